@@ -1,0 +1,127 @@
+#!/usr/bin/env bash
+# Installs what is missing, builds what has changed, and runs PoroHpc.
+#   ./run.sh                      the showcase example
+#   ./run.sh test [ARGS...]       all tests; ARGS go to dotnet test
+#   ./run.sh [-n RANKS] ARGS...   porohpc ARGS, under mpiexec when -n is given
+#   ./run.sh install PREFIX       a relocatable installation with PREFIX/bin/porohpc
+#   ./run.sh pack FOLDER          a .NET tool package
+set -euo pipefail
+
+root=$(dirname "$(readlink -f "${BASH_SOURCE[0]}")")
+build=$root/build
+export DOTNET_CLI_TELEMETRY_OPTOUT=1 DOTNET_NOLOGO=1
+
+fail() {
+  echo "error: $2" >&2
+  exit "$1"
+}
+
+install_packages() {
+  local package missing=() as_root=()
+  command -v dpkg-query >/dev/null || return 0
+  for package; do
+    [[ $(dpkg-query -W -f '${db:Status-Status}' "$package" 2>/dev/null) == installed* ]] || missing+=("$package")
+  done
+  ((${#missing[@]})) || return 0
+  if ((EUID != 0)); then
+    command -v sudo >/dev/null || fail 1 "these packages are missing: ${missing[*]}. Install them as root, or set PETSC_DIR"
+    as_root=(sudo)
+  fi
+  echo "installing ${missing[*]}" >&2
+  "${as_root[@]}" apt-get update -qq >&2 || true
+  quietly "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive apt-get install -y --no-install-recommends "${missing[@]}"
+}
+
+# Shows a command's output only if it fails.
+quietly() {
+  local output
+  output=$("$@" 2>&1 </dev/null) || {
+    echo "$output" >&2
+    fail 1 "this command failed: $*"
+  }
+}
+
+publish() {
+  local target=$1
+  shift
+  quietly dotnet publish "$root/src/App" -c Release --use-current-runtime -p:PublishReadyToRun=true -p:RunAnalyzers=false \
+    --disable-build-servers -o "$target" "$@"
+}
+
+# The stamp holds what the build was made for, and its time says from which sources.
+wanted="$root ${PETSC_DIR:-} ${PETSC_ARCH:-}"
+is_built() {
+  [[ -x $build/app/porohpc && -f $build/stamp && $(<"$build/stamp") == "$wanted" ]] &&
+    [[ -z $(find "$root"/{src,cmake,Directory.Build.props} "$root"/examples/*.* -newer "$build/stamp" -print -quit) ]]
+}
+
+set_up() {
+  is_built && return
+  command -v dotnet >/dev/null || fail 1 "the .NET 10 SDK is needed, and dotnet is not on the PATH"
+  mkdir -p "$build"
+  exec 9>"$build/lock"
+  flock 9 2>/dev/null || true
+  if ! is_built; then
+    [[ -n ${PETSC_DIR:-} ]] || install_packages gcc make cmake pkg-config libpetsc-real-dev openmpi-bin libopenblas0-serial
+    echo "building PoroHpc" >&2
+    [[ -f $build/stamp && $(<"$build/stamp") == "$wanted" ]] || rm -rf "$build"/{stamp,native,app}
+    echo "$wanted" >"$build/stamp.new"
+    quietly cmake -S "$root/src/Native" -B "$build/native" -DCMAKE_BUILD_TYPE=Release
+    quietly cmake --build "$build/native"
+    publish "$build/app" --no-self-contained
+    mv "$build/stamp.new" "$build/stamp"
+  fi 9>&-
+  exec 9>&-
+}
+
+launch() {
+  local ranks=$1 launcher=mpiexec candidate
+  shift
+  for candidate in "${PETSC_DIR:-/none}"/{,"${PETSC_ARCH:-}"/}bin/mpiexec; do
+    [[ ! -x $candidate ]] || launcher=$candidate
+  done
+  # Open MPI 4 and 5 read these; other MPIs need none of them.
+  export OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 OMPI_MCA_rmaps_base_oversubscribe=1 OMPI_MCA_orte_execute_quiet=1
+  export PRTE_MCA_rmaps_default_mapping_policy=${PRTE_MCA_rmaps_default_mapping_policy:-:oversubscribe}
+  [[ ! -t 1 ]] || export POROHPC_TERMINAL=1
+  exec "$launcher" -n "$ranks" "$build/app/porohpc" "$@"
+}
+
+ranks=
+if [[ ${1:-} == -n ]]; then
+  [[ ${2:-} =~ ^[1-9][0-9]*$ ]] || fail 2 "-n needs a number of ranks, as in ./run.sh -n 4 run CASE"
+  ranks=$2
+  shift 2
+fi
+[[ ${1:-} != install && ${1:-} != pack || ($# == 2 && -n $2) ]] || fail 2 "usage: ./run.sh $1 FOLDER"
+set_up
+# The program looks for .NET in the usual places only, and a cluster's is seldom there.
+if [[ -z ${DOTNET_ROOT:-} ]] && dotnet=$(command -v dotnet) && dotnet=$(dirname "$(readlink -f "$dotnet")") && [[ -d $dotnet/shared ]]; then
+  export DOTNET_ROOT=$dotnet
+fi
+(($#)) || set -- run "$root/examples/footing.json"
+
+case $1 in
+test)
+  shift
+  [[ -n ${PETSC_DIR:-} ]] || install_packages chromium python3-meshio python3-vtk9 gmsh
+  exec dotnet test "$root/PoroHpc.sln" -c Release --disable-build-servers "$@"
+  ;;
+install)
+  mkdir -p "$2"/{bin,share/porohpc}
+  prefix=$(readlink -f "$2")
+  publish "$prefix/lib/porohpc" --self-contained
+  ln -sfn ../lib/porohpc/porohpc "$prefix/bin/porohpc"
+  cp -R "$prefix/lib/porohpc/examples" "$root"/{docs,README.md,LICENSE} "$prefix/share/porohpc"
+  cp "$root/docs/case.schema.json" "$prefix/share/porohpc"
+  echo "installed $prefix/bin/porohpc"
+  ;;
+pack)
+  quietly dotnet pack "$root/src/App" -c Release --disable-build-servers -o "$2"
+  echo "install with: dotnet tool install --global PoroHpc --source $2"
+  ;;
+*)
+  [[ -z $ranks ]] || launch "$ranks" "$@"
+  exec "$build/app/porohpc" "$@"
+  ;;
+esac

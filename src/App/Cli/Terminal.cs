@@ -1,0 +1,91 @@
+using System.Diagnostics;
+using System.Text;
+using System.Text.Unicode;
+using PoroHpc.Runs;
+
+namespace PoroHpc.Cli;
+
+/// <summary>
+/// Standard output and error. It writes to the raw streams, because under mpiexec a log file looks like a terminal,
+/// and <see cref="Console"/>'s writers would then send it escape codes.
+/// </summary>
+internal sealed class Terminal : IProgressView
+{
+    private const int BarLength = 30, LineLength = 100;
+
+    private static readonly string[] s_rankVariables = ["OMPI_COMM_WORLD_RANK", "PMIX_RANK", "PMI_RANK"];
+
+    private readonly Stream _output = Console.OpenStandardOutput(), _error = Console.OpenStandardError();
+    private readonly byte[] _line = new byte[2 * LineLength];
+    private readonly Stopwatch _clock = new();
+
+    // run.sh sets the variable when it starts mpiexec on a terminal.
+    private readonly bool _interactive = Environment.GetEnvironmentVariable("POROHPC_TERMINAL") == "1" || (LauncherRank is null && !Console.IsOutputRedirected);
+    private double _firstFraction, _shownFraction, _shownSeconds;
+    private bool _barIsUp;
+
+    /// <summary>This process's rank by its launcher's word, for use where MPI is not running.</summary>
+    public static int? LauncherRank =>
+        int.TryParse(s_rankVariables.Select(Environment.GetEnvironmentVariable).FirstOrDefault(value => value is not null), out int rank) ? rank : null;
+
+    public void Say(string text) => Write(text.StartsWith("warning: ", StringComparison.Ordinal) ? _error : _output, text);
+
+    public void Complain(string text) => Write(_error, text);
+
+    /// <summary>A bar on a terminal. In a log, a line for every tenth of the run, and at least one a minute.</summary>
+    public void Show(int step, double time, double fraction)
+    {
+        if (!_clock.IsRunning)
+        {
+            _clock.Start();
+            _firstFraction = fraction;
+        }
+        double seconds = _clock.Elapsed.TotalSeconds;
+        if (seconds - _shownSeconds < (_interactive ? 0.1 : 60) && (int)(10 * fraction + 1e-9) == (int)(10 * _shownFraction + 1e-9))
+        {
+            return;
+        }
+        (_shownFraction, _shownSeconds) = (fraction, seconds);
+        Span<byte> line = _line;
+        int length = 0;
+        if (_interactive)
+        {
+            line.Fill((byte)' ');
+            line[2..(2 + (int)(BarLength * Math.Min(1, fraction)))].Fill((byte)'#');
+            (line[0], line[1], line[BarLength + 2], length) = ((byte)'\r', (byte)'[', (byte)']', BarLength + 4);
+        }
+        Utf8.TryWrite(line[length..], $"{100 * fraction,3:F0}%  step {step}  t = {time:g4}", out int written);
+        length += written;
+        if (fraction > _firstFraction && fraction < 1)
+        {
+            long left = (long)Math.Min(1e9, Math.Ceiling(seconds * (1 - fraction) / (fraction - _firstFraction)));
+            Utf8.TryWrite(line[length..], $"  {left / 3600}:{left / 60 % 60:D2}:{left % 60:D2} left", out written);
+            length += written;
+        }
+        line[length] = _interactive ? (byte)' ' : (byte)'\n';
+        Send(_output, line[..(_interactive ? Math.Max(length, 79) : length + 1)]);
+        _barIsUp = _interactive;
+    }
+
+    // A log that cannot be written must not end the run; the results have checks of their own.
+    private static void Send(Stream stream, ReadOnlySpan<byte> bytes)
+    {
+        try
+        {
+            stream.Write(bytes);
+        }
+        catch (Exception error) when (error is IOException or ArgumentOutOfRangeException)
+        {
+        }
+    }
+
+    private void Write(Stream stream, string text)
+    {
+        if (_barIsUp)
+        {
+            Send(_output, Encoding.ASCII.GetBytes($"\r{"",79}\r"));
+            _barIsUp = false;
+        }
+        Send(stream, Encoding.UTF8.GetBytes(string.Concat(text.Select(c => char.IsControl(c) && c != '\n' ? ' ' : c)) + "\n"));
+    }
+}

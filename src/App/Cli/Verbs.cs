@@ -1,0 +1,106 @@
+using CommandLine;
+using PoroHpc.Cases;
+using PoroHpc.Studies;
+
+namespace PoroHpc.Cli;
+
+internal abstract class CaseVerb
+{
+    [Value(0, MetaName = "CASE", HelpText = "The case file.")]
+    public string? Case { get; set; }
+
+    [Option("set", MetaValue = "KEY=VALUE", HelpText = "Replace a value of the case, as in time.steps=100 or 'mesh.box.cells=[64,64]'. May be repeated.")]
+    public IEnumerable<string> Settings { get; set; } = [];
+
+    public CaseFile Load() => CaseFile.Load(Case ?? throw new InputFailure("a case file is needed; porohpc new writes one to start from")).With(Settings);
+}
+
+internal abstract class SolvingVerb : CaseVerb
+{
+    [Option("output", MetaValue = "DIR", HelpText = "The folder for the results.")]
+    public string? Output { get; set; }
+
+    [Option("wall-limit", MetaValue = "TIME", HelpText = "Stop with a checkpoint before this much time has passed: 1h30m, 90s or 1:30:00.")]
+    public string? WallLimit { get; set; }
+}
+
+[Verb("run", HelpText = "Solve a case.")]
+internal sealed class RunVerb : SolvingVerb
+{
+    [Option("resume", HelpText = "Go on from the checkpoint in the results folder, on any number of ranks.")]
+    public bool Resume { get; set; }
+}
+
+[Verb("check", HelpText = "Validate a case; print its groups, unknowns, coupling and scheme.")]
+internal sealed class CheckVerb : CaseVerb;
+
+[Verb("new", HelpText = "Write a commented starter case.")]
+internal sealed class NewVerb
+{
+    [Value(0, MetaName = "NAME", HelpText = "The case to write, as NAME.json. An example's name gives that example.")]
+    public string? Name { get; set; }
+
+    [Option("from", MetaValue = "EXAMPLE", HelpText = "The example to start from; terzaghi by default.")]
+    public string? From { get; set; }
+}
+
+[Verb("study convergence", HelpText = "Measure errors and orders under refinement.")]
+internal sealed class ConvergenceVerb : SolvingVerb
+{
+    [Option("in", Default = Refine.Time, MetaValue = "WHAT", HelpText = "What to refine: time, space or both.")]
+    public Refine In { get; set; }
+
+    [Option("levels", Default = 3, MetaValue = "N", HelpText = "How many runs for each scheme. The first is the case as it is; each one halves.")]
+    public int Levels { get; set; }
+
+    [Option("schemes", Separator = ',', MetaValue = "LIST", HelpText = "The schemes to compare, as in semi-explicit,implicit:2. A number caps the iterations.")]
+    public IEnumerable<string> Schemes { get; set; } = [];
+
+    [Option("reference", HelpText = "Compare with a finer run even if the case has an exact solution.")]
+    public bool Reference { get; set; }
+}
+
+[Verb("study sweep", HelpText = "Run a case for many values of one key.")]
+internal sealed class SweepVerb : SolvingVerb
+{
+    [Option("key", Required = true, MetaValue = "KEY", HelpText = "A dotted path, as for --set.")]
+    public string Key { get; set; } = "";
+
+    [Option("values", MetaValue = "LIST", HelpText = "Values separated by commas.")]
+    public string? Values { get; set; }
+
+    [Option("range", MetaValue = "A:B:N", HelpText = "N values from A to B; add :log to space them by ratio.")]
+    public string? Range { get; set; }
+}
+
+[Verb("study scaling", HelpText = "Time a case on several rank counts.")]
+internal sealed class ScalingVerb : CaseVerb
+{
+    [Option("output", MetaValue = "DIR", HelpText = "The folder for the results.")]
+    public string? Output { get; set; }
+
+    [Option("ranks", Separator = ',', MetaValue = "LIST", HelpText = "The rank counts, as in 1,2,4. By default, powers of 2 up to this machine's cores.")]
+    public IEnumerable<int> Ranks { get; set; } = [];
+
+    [Option("weak", HelpText = "Grow the mesh with the rank count. The default is strong scaling.")]
+    public bool Weak { get; set; }
+
+    [Option("launcher", Default = "mpiexec", MetaValue = "COMMAND", HelpText = "Such as srun. It gets -n and the count, unless it holds {ranks}.")]
+    public string Launcher { get; set; } = "";
+
+    [Option("collect", MetaValue = "DIR...", HelpText = "Launch nothing; report on these result folders.")]
+    public IEnumerable<string> Collect { get; set; } = [];
+}
+
+[Verb("reproduce", HelpText = "Compute the figures and tables of Altmann and Maier's paper.")]
+internal sealed class ReproduceVerb
+{
+    [Option("quick", HelpText = "Coarser versions, in a minute or so.")]
+    public bool Quick { get; set; }
+
+    [Option("output", Default = "reproduction", MetaValue = "DIR", HelpText = "The folder for the results.")]
+    public string Output { get; set; } = "";
+}
+
+[Verb("schema", HelpText = "Print the JSON Schema of the case file.")]
+internal sealed class SchemaVerb;

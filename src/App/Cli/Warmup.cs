@@ -1,0 +1,8 @@
+namespace PoroHpc.Cli;
+
+internal static class Warmup
+{
+    public static void Run()
+    {
+    }
+}

@@ -1,0 +1,53 @@
+namespace PoroHpc.Common;
+
+/// <summary>Turns a failure on some ranks into the same failure on all, so that none is left waiting.</summary>
+internal static class Agreement
+{
+    /// <summary>Runs work that does not communicate. Collective.</summary>
+    public static void Together(this Communicator world, Action work) => world.Together(work, static work => work());
+
+    public static T Together<T>(this Communicator world, Func<T> work)
+    {
+        T result = default!;
+        world.Together(() => { result = work(); });
+        return result;
+    }
+
+    /// <summary>The form that allocates nothing, given a static lambda.</summary>
+    public static void Together<TState>(this Communicator world, TState state, Action<TState> work)
+    {
+        Failure? failure = null;
+        try
+        {
+            work(state);
+        }
+        catch (Failure error)
+        {
+            failure = error;
+        }
+        catch (Exception error) when (error is IOException or UnauthorizedAccessException)
+        {
+            failure = new Failure(ExitCode.Machine, $"cannot write results: {error.Message}");
+        }
+        int first = (int)world.Reduce(failure is null ? world.Size : (long)world.Rank, Reduction.Min);
+        if (first < world.Size)
+        {
+            ExitCode code = world.Broadcast<ExitCode>([failure?.Code ?? default], first)[0];
+            throw Failure.Of(code, world.Broadcast(failure?.Message ?? "", first));
+        }
+    }
+
+    /// <summary>Runs work on the root alone. Collective.</summary>
+    public static void OnRoot(this Communicator world, Action work) => world.Together(world.IsRoot ? work : () => { });
+
+    /// <summary>Computes text on the root and returns it everywhere. Collective.</summary>
+    public static string FromRoot(this Communicator world, Func<string> work) =>
+        world.Broadcast(world.Together(() => world.IsRoot ? work() : ""));
+
+    /// <summary>The exception to throw for an error from inside a collective call, which not all ranks may have met.</summary>
+    public static Exception Share(Failure failure)
+    {
+        (bool all, bool lowest) = Session.MeetFailedRanks();
+        return all ? failure : new LoneFailure(failure, lowest);
+    }
+}

@@ -1,0 +1,39 @@
+namespace PoroHpc.Common;
+
+/// <summary>What every part of one run shares: the ranks, the clock, the way to the user, and the native objects.</summary>
+internal sealed class Job(Communicator world, Action<string> say) : IDisposable
+{
+    private readonly List<string> _warnings = [];
+    private readonly Owner _owner = new();
+
+    public Communicator World => world;
+
+    public Phases Phases { get; } = new();
+
+    /// <summary>Complete on the root.</summary>
+    public IReadOnlyList<string> Warnings => _warnings;
+
+    /// <summary>Prints a line if this is the root.</summary>
+    public void Say(string line)
+    {
+        if (world.IsRoot)
+        {
+            say(line);
+        }
+    }
+
+    /// <summary>Prints a warning once, and keeps it for the summary.</summary>
+    public void Warn(string warning)
+    {
+        if (!_warnings.Contains(warning))
+        {
+            _warnings.Add(warning);
+            Say("warning: " + warning);
+        }
+    }
+
+    /// <summary>Keeps an object until the run ends.</summary>
+    public T Own<T>(T item) where T : IDisposable => _owner.Own(item);
+
+    public void Dispose() => _owner.Dispose();
+}

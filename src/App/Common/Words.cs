@@ -1,0 +1,56 @@
+using System.Text;
+
+namespace PoroHpc.Common;
+
+/// <summary>Pieces of messages.</summary>
+internal static class Words
+{
+    /// <summary>A number to read, not to compute with: lower-case exponent, few digits.</summary>
+    public static string Number(double value, int digits = 6) => value.ToString("g" + digits);
+
+    public static string Point(ReadOnlySpan<double> coordinates) =>
+        $"({string.Join(", ", Array.ConvertAll(coordinates.ToArray(), value => Number(value)))})";
+
+    /// <summary>Users' text, quoted, on one line and cut short.</summary>
+    public static string Quote(string text) =>
+        $"\"{string.Concat(text.Take(60).Select(c => char.IsControl(c) ? ' ' : c))}{(text.Length > 60 ? "..." : "")}\"";
+
+    /// <summary>Suggests the nearest of the known words if one is near, and lists them otherwise.</summary>
+    public static string Suggest(string word, IEnumerable<string> known)
+    {
+        string[] choices = [.. known];
+        string given = word[..Math.Min(word.Length, 60)].ToLowerInvariant();
+        string? nearest = choices.MinBy(choice => Distance(given, choice.ToLowerInvariant()));
+        return nearest is not null && Distance(given, nearest.ToLowerInvariant()) <= Math.Max(2, given.Length / 3)
+            ? $"did you mean {nearest}?"
+            : $"use one of {string.Join(", ", choices.Take(40))}";
+    }
+
+    /// <summary>Aligned plain text: the first column to the left, the others to the right.</summary>
+    public static string Table(IReadOnlyList<IReadOnlyList<string>> rows)
+    {
+        int[] widths = [.. Enumerable.Range(0, rows[0].Count).Select(column => rows.Max(row => row[column].Length))];
+        var text = new StringBuilder();
+        foreach (IReadOnlyList<string> row in rows)
+        {
+            text.AppendJoin("  ", row.Select((cell, i) => i == 0 ? cell.PadRight(widths[i]) : cell.PadLeft(widths[i])));
+            text.Append('\n');
+        }
+        return text.ToString().TrimEnd('\n');
+    }
+
+    private static int Distance(string a, string b)
+    {
+        int[] row = [.. Enumerable.Range(0, b.Length + 1)];
+        for (int i = 1; i <= a.Length; i++)
+        {
+            int diagonal = row[0]++;
+            for (int j = 1; j <= b.Length; j++)
+            {
+                int best = Math.Min(Math.Min(row[j], row[j - 1]) + 1, diagonal + (a[i - 1] == b[j - 1] ? 0 : 1));
+                (diagonal, row[j]) = (row[j], best);
+            }
+        }
+        return row[^1];
+    }
+}

@@ -1,0 +1,195 @@
+namespace PoroHpc.Formulas;
+
+/// <summary>
+/// Formulas compiled to operations on batches of points. Equal parts are computed once. Parts that depend on time
+/// alone are computed once for each time, and, on request, parts that depend on position alone once for good.
+/// </summary>
+internal sealed class Evaluator
+{
+    public const int Batch = 256;
+
+    // Each stored part costs a number a point.
+    private const int MaxStoredParts = 12;
+
+    private readonly IReadOnlyList<Formula> _formulas;
+    private readonly Points _points;
+    private readonly List<Instruction> _instructions = [];
+    private readonly List<Register> _uniforms = [];
+    private readonly Register[] _outputs;
+    private readonly Register _strain = new(), _pressure = new();
+    private readonly TimeProgram _timeParts;
+    private double _time;
+    private int _start;
+
+    /// <param name="repeated">Whether the same points will be evaluated many times.</param>
+    public Evaluator(IReadOnlyList<Formula> formulas, Points points, bool repeated = false)
+    {
+        (_formulas, _points) = (formulas, points);
+        Expr[] roots = Unify(formulas);
+        static bool Varies(Expr node) => node.Uses(~Dependence.Time);
+        List<Expr> nodes = Expr.Walk(roots, node => Varies(node) && node.Dependence != Dependence.Space);
+        List<Expr> stored = nodes.FindAll(node => node.Dependence == Dependence.Space);
+        if (!repeated || stored.Count > MaxStoredParts)
+        {
+            (nodes, stored) = (Expr.Walk(roots, Varies), []);
+        }
+
+        Dictionary<Expr, Register> registers = new() { [Expr.Strain] = _strain, [Expr.Pressure] = _pressure };
+        Store(stored, registers);
+        List<Expr> uniforms = nodes.FindAll(node => !Varies(node));
+        uniforms.ForEach(node => _uniforms.Add(registers[node] = new Register()));
+        _timeParts = new TimeProgram(uniforms);
+        Compile(nodes.FindAll(node => !registers.ContainsKey(node)), roots, registers);
+        _outputs = Array.ConvertAll(roots, root => registers[root]);
+        SetTime(0);
+    }
+
+    public int PointCount => _points.Count;
+
+    /// <summary>Inputs of the next batch, for formulas that use them.</summary>
+    public Span<double> Strain => _strain.Values;
+
+    public Span<double> Pressure => _pressure.Values;
+
+    /// <summary>The values of one formula on the last batch.</summary>
+    public ReadOnlySpan<double> this[int formula] => _outputs[formula].At(_start)[..Math.Min(Batch, PointCount - _start)];
+
+    /// <summary>All values of one formula, which must be finite.</summary>
+    public static double[] Evaluate(Formula formula, Points points, double time = 0)
+    {
+        var evaluator = new Evaluator([formula], points);
+        evaluator.SetTime(time);
+        double[] values = new double[points.Count];
+        for (int start = 0; start < values.Length; start += Batch)
+        {
+            evaluator.Run(start);
+            evaluator[0].CopyTo(values.AsSpan(start));
+        }
+        return values;
+    }
+
+    public void SetTime(double time)
+    {
+        _timeParts.At(_time = time);
+        for (int i = 0; i < _uniforms.Count; i++)
+        {
+            _uniforms[i].Values.AsSpan().Fill(_timeParts[i]);
+        }
+    }
+
+    /// <summary>Evaluates the batch that begins at a multiple of <see cref="Batch"/>, refusing values that are not finite.</summary>
+    public void Run(int start)
+    {
+        RunUnchecked(start);
+        for (int formula = 0; formula < _outputs.Length; formula++)
+        {
+            if (!VectorOperations.AllFinite(_outputs[formula].At(start)))
+            {
+                RefuseInfinite(formula);
+            }
+        }
+    }
+
+    public void RunUnchecked(int start)
+    {
+        _start = start;
+        foreach (Instruction step in _instructions)
+        {
+            if (step.Operands is [Register a, ..] all)
+            {
+                VectorOperations.Apply(
+                    step.Operation, a.At(start), all[all.Length / 2].At(start), all[^1].At(start), step.Result.Values);
+            }
+            else
+            {
+                _points.Fill(step.Operation - Operation.X, start, step.Result.Values.AsSpan(0, Math.Min(Batch, PointCount - start)));
+            }
+        }
+    }
+
+    // Makes equal parts the same object.
+    private static Expr[] Unify(IReadOnlyList<Formula> formulas)
+    {
+        Expr[] roots = [.. formulas.Select(formula => formula.Value)];
+        Dictionary<Expr, Expr> unified = [];
+        Dictionary<Shape, Expr> known = [];
+        foreach (Expr node in Expr.Walk(roots))
+        {
+            Expr[] of = Array.ConvertAll(node.Operands, operand => unified[operand]);
+            var shape = new Shape(node.Operation, BitConverter.DoubleToInt64Bits(node.Number), node.Table,
+                of.FirstOrDefault(), of.ElementAtOrDefault(1), of.ElementAtOrDefault(2));
+            if (!known.TryGetValue(shape, out Expr? same))
+            {
+                known[shape] = same = of.Length == 0 ? node : Expr.Of(node.Operation, of);
+            }
+            unified[node] = same;
+        }
+        return Array.ConvertAll(roots, root => unified[root]);
+    }
+
+    private void Store(List<Expr> parts, Dictionary<Expr, Register> registers)
+    {
+        if (parts.Count == 0)
+        {
+            return;
+        }
+        var once = new Evaluator(parts.ConvertAll(part => new Formula(part, "")), _points);
+        parts.ForEach(part => registers[part] = new Register(new double[PointCount + Batch], stride: 1));
+        for (int start = 0; start < PointCount; start += Batch)
+        {
+            once.RunUnchecked(start);
+            for (int i = 0; i < parts.Count; i++)
+            {
+                once[i].CopyTo(registers[parts[i]].At(start));
+            }
+        }
+    }
+
+    // Registers are reused after their last reader, which keeps the working set in the first-level cache.
+    private void Compile(List<Expr> nodes, Expr[] roots, Dictionary<Expr, Register> registers)
+    {
+        Dictionary<Expr, Expr?> lastReader = [];
+        nodes.ForEach(node => Array.ForEach(node.Operands, operand => lastReader[operand] = node));
+        foreach (Expr kept in roots.Concat(registers.Keys))
+        {
+            lastReader[kept] = null;
+        }
+        Stack<Register> free = new();
+        foreach (Expr node in nodes)
+        {
+            foreach (Expr operand in node.Operands.Distinct().Where(operand => lastReader[operand] == node))
+            {
+                free.Push(registers[operand]);
+            }
+            registers[node] = free.Count > 0 ? free.Pop() : new Register();
+            _instructions.Add(new(node.Operation, Array.ConvertAll(node.Operands, operand => registers[operand]), registers[node]));
+        }
+    }
+
+    // The lanes past the last point hold anything, so the search may find nothing.
+    private void RefuseInfinite(int formula)
+    {
+        ReadOnlySpan<double> values = this[formula];
+        for (int i = 0; i < values.Length; i++)
+        {
+            if (!double.IsFinite(values[i]))
+            {
+                string when = _formulas[formula].Value.Uses(Dependence.Time) ? $" and t = {Words.Number(_time)}" : "";
+                throw new InputFailure(
+                    $"{_formulas[formula].Key} gives {values[i]} at {_points.Describe(_start + i)}{when}; it must be finite");
+            }
+        }
+    }
+
+    private sealed record Shape(Operation Operation, long Number, TimeTable? Table, Expr? A, Expr? B, Expr? C);
+
+    private sealed record Instruction(Operation Operation, Register[] Operands, Register Result);
+
+    /// <summary>One batch of values, or with stride 1 the values at all points.</summary>
+    private sealed class Register(double[]? values = null, int stride = 0)
+    {
+        public double[] Values { get; } = values ?? new double[Batch];
+
+        public Span<double> At(int start) => Values.AsSpan(start * stride, Batch);
+    }
+}

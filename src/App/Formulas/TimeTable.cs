@@ -1,0 +1,34 @@
+namespace PoroHpc.Formulas;
+
+/// <summary>
+/// A piecewise linear function of time, constant past its ends. Times do not descend. Two equal times make a jump,
+/// and at that very time the earlier value holds, so that a step which ends there does not feel the jump.
+/// </summary>
+internal sealed class TimeTable(double[] times, double[] values)
+{
+    public ReadOnlySpan<double> Times => times;
+
+    public double ValueAt(double time)
+    {
+        int end = SegmentEnd(time);
+        return end == 0 ? values[0] : end == times.Length ? values[^1] : values[end] + SlopeAt(time) * (time - times[end]);
+    }
+
+    public double SlopeAt(double time)
+    {
+        int end = SegmentEnd(time);
+        return end == 0 || end == times.Length ? 0 : (values[end] - values[end - 1]) / (times[end] - times[end - 1]);
+    }
+
+    // The first row at or after the time.
+    private int SegmentEnd(double time)
+    {
+        int low = 0, high = times.Length;
+        while (low < high)
+        {
+            int middle = (low + high) / 2;
+            (low, high) = times[middle] < time ? (middle + 1, high) : (low, middle);
+        }
+        return low;
+    }
+}

@@ -1,0 +1,136 @@
+using System.Numerics;
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
+using Lanes = System.Numerics.Vector<double>;
+
+namespace PoroHpc.Formulas;
+
+/// <summary>The operations on whole batches. Spans have one length, a multiple of the vector width.</summary>
+internal static class VectorOperations
+{
+    private interface IOperator
+    {
+        static abstract Lanes Apply(Lanes a, Lanes b);
+    }
+
+    public static void Apply(
+        Operation operation, ReadOnlySpan<double> a, ReadOnlySpan<double> b, ReadOnlySpan<double> c, Span<double> result)
+    {
+        switch (operation)
+        {
+            case Operation.Add: Map<Add>(a, b, result); break;
+            case Operation.Subtract: Map<Subtract>(a, b, result); break;
+            case Operation.Multiply: Map<Multiply>(a, b, result); break;
+            case Operation.Divide: Map<Divide>(a, b, result); break;
+            case Operation.Less: Map<Less>(a, b, result); break;
+            case Operation.Min: Map<Min>(a, b, result); break;
+            case Operation.Max: Map<Max>(a, b, result); break;
+            case Operation.Negate: Map<Negate>(a, a, result); break;
+            case Operation.Abs: Map<Abs>(a, a, result); break;
+            case Operation.Sqrt: Map<Sqrt>(a, a, result); break;
+            case Operation.Sin: Map<Sin>(a, a, result); break;
+            case Operation.Cos: Map<Cos>(a, a, result); break;
+            case Operation.Exp: Map<Exp>(a, a, result); break;
+            case Operation.Log: Map<Log>(a, a, result); break;
+            default:
+                for (int i = 0; i < result.Length; i++)
+                {
+                    result[i] = Operations.Apply(operation, a[i], b[i], c[i]);
+                }
+                break;
+        }
+    }
+
+    [MethodImpl(Kernel.Hot)]
+    public static bool AllFinite(ReadOnlySpan<double> values)
+    {
+        Lanes zeroUnlessInfinite = Lanes.Zero;
+        foreach (Lanes lanes in MemoryMarshal.Cast<double, Lanes>(values))
+        {
+            zeroUnlessInfinite |= lanes - lanes;
+        }
+        return zeroUnlessInfinite == Lanes.Zero;
+    }
+
+    [MethodImpl(Kernel.Hot)]
+    private static void Map<T>(ReadOnlySpan<double> a, ReadOnlySpan<double> b, Span<double> result) where T : struct, IOperator
+    {
+        Span<Lanes> z = MemoryMarshal.Cast<double, Lanes>(result);
+        ReadOnlySpan<Lanes> x = MemoryMarshal.Cast<double, Lanes>(a)[..z.Length], y = MemoryMarshal.Cast<double, Lanes>(b)[..z.Length];
+        for (int i = 0; i < z.Length; i++)
+        {
+            z[i] = T.Apply(x[i], y[i]);
+        }
+    }
+
+    private readonly struct Add : IOperator
+    {
+        public static Lanes Apply(Lanes a, Lanes b) => a + b;
+    }
+
+    private readonly struct Subtract : IOperator
+    {
+        public static Lanes Apply(Lanes a, Lanes b) => a - b;
+    }
+
+    private readonly struct Multiply : IOperator
+    {
+        public static Lanes Apply(Lanes a, Lanes b) => a * b;
+    }
+
+    private readonly struct Divide : IOperator
+    {
+        public static Lanes Apply(Lanes a, Lanes b) => a / b;
+    }
+
+    private readonly struct Less : IOperator
+    {
+        public static Lanes Apply(Lanes a, Lanes b) => Vector.ConditionalSelect(
+            Vector.IsNaN(a) | Vector.IsNaN(b), new Lanes(double.NaN), Vector.LessThan<double>(a, b) & Lanes.One);
+    }
+
+    private readonly struct Min : IOperator
+    {
+        public static Lanes Apply(Lanes a, Lanes b) => Vector.Min(a, b);
+    }
+
+    private readonly struct Max : IOperator
+    {
+        public static Lanes Apply(Lanes a, Lanes b) => Vector.Max(a, b);
+    }
+
+    private readonly struct Negate : IOperator
+    {
+        public static Lanes Apply(Lanes a, Lanes b) => -a;
+    }
+
+    private readonly struct Abs : IOperator
+    {
+        public static Lanes Apply(Lanes a, Lanes b) => Vector.Abs(a);
+    }
+
+    private readonly struct Sqrt : IOperator
+    {
+        public static Lanes Apply(Lanes a, Lanes b) => Vector.SquareRoot(a);
+    }
+
+    private readonly struct Sin : IOperator
+    {
+        public static Lanes Apply(Lanes a, Lanes b) => Vector.Sin(a);
+    }
+
+    private readonly struct Cos : IOperator
+    {
+        public static Lanes Apply(Lanes a, Lanes b) => Vector.Cos(a);
+    }
+
+    private readonly struct Exp : IOperator
+    {
+        public static Lanes Apply(Lanes a, Lanes b) => Vector.Exp(a);
+    }
+
+    private readonly struct Log : IOperator
+    {
+        public static Lanes Apply(Lanes a, Lanes b) => Vector.Log(a);
+    }
+}

@@ -1,0 +1,215 @@
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
+
+namespace PoroHpc.Meshes.Gmsh;
+
+/// <summary>
+/// Turns a Gmsh file into a checked mesh that one rank holds whole. Unused nodes and repeated cells go. Vertices are
+/// numbered along a space-filling curve and cells follow them, so the order of the file affects neither speed nor results.
+/// </summary>
+internal sealed class GmshMesh
+{
+    private readonly GmshFile _file;
+    private readonly int _dimension;
+    private readonly List<Group> _groups = [];
+    private readonly Dictionary<(int Dimension, int Number), int> _groupIndex = [];
+    private readonly int[] _vertexOfNode;
+    private readonly double[] _coordinates;
+
+    private GmshMesh(GmshFile file, double scale)
+    {
+        _file = file;
+        _dimension = file.ByDimension[3].Tags.Count > 0 ? 3
+            : file.ByDimension[2].Tags.Count > 0 ? 2
+            : throw new InputFailure($"{file.Path} has no surface or volume cells. Where there are physical groups, Gmsh "
+                + "saves only their elements: add a Physical Surface or Physical Volume");
+        _groups.Add(new Group(_dimension - 1, 0, "all"));
+        _vertexOfNode = new int[file.NodeTags.Length];
+        Array.Fill(_vertexOfNode, -1);
+        file.ByDimension[_dimension].Corners.ForEach(node => _vertexOfNode[node] = 0);
+        int[] nodes = [.. Enumerable.Range(0, _vertexOfNode.Length).Where(node => _vertexOfNode[node] == 0)];
+        SortAlongCurve(nodes);
+        _coordinates = new double[nodes.Length * _dimension];
+        for (int vertex = 0; vertex < nodes.Length; vertex++)
+        {
+            _vertexOfNode[nodes[vertex]] = vertex;
+            for (int i = 0; i < _dimension; i++)
+            {
+                _coordinates[vertex * _dimension + i] = scale * file.Coordinates[3 * nodes[vertex] + i];
+            }
+        }
+    }
+
+    private int VertexCount => _coordinates.Length / _dimension;
+
+    public static Mesh Build(GmshFile file, double scale, Action<string> warn)
+    {
+        if (file.HasHigherOrder)
+        {
+            warn($"{file.Path} has higher-order cells; only their corners are used");
+        }
+        return new GmshMesh(file, scale).Build(warn);
+    }
+
+    private Mesh Build(Action<string> warn)
+    {
+        int d = _dimension;
+        (int[] cells, int[] sets, long[] tags) = SortedCells();
+        var topology = new Topology(d, _coordinates, cells, cell => $"{_file.Path}: element {tags[cell]}");
+        List<Patch> patches = topology.OuterFacets();
+        (int[] cellLabels, CellLabel[] labels) = Label(sets, topology.Bodies());
+        for (int dimension = d - 1; dimension >= 0; dimension--)
+        {
+            AddPatches(dimension, topology, patches, warn);
+        }
+        long[] natural = new long[VertexCount];
+        for (int vertex = 0; vertex < natural.Length; vertex++)
+        {
+            natural[vertex] = vertex;
+        }
+        var vertices = new Nodes(new Numbering([0, VertexCount], 0, []), natural, _coordinates);
+        return new Mesh(d, vertices, cells, cellLabels, labels, [.. patches], [.. _groups]);
+    }
+
+    // Morton order, with equal resolution on all axes.
+    private void SortAlongCurve(int[] nodes)
+    {
+        double[] used = new double[3 * nodes.Length];
+        for (int n = 0; n < nodes.Length; n++)
+        {
+            Array.Copy(_file.Coordinates, 3 * nodes[n], used, 3 * n, 3);
+        }
+        (double[] low, double[] high) = Simplex.Bounds(used, 3);
+        double extent = Math.Max(high[0] - low[0], Math.Max(high[1] - low[1], high[2] - low[2]));
+        long[] keys = new long[nodes.Length];
+        for (int n = 0; n < nodes.Length; n++)
+        {
+            if (_dimension == 2 && Math.Abs(used[3 * n + 2] - used[2]) > 1e-9 * extent)
+            {
+                throw new InputFailure($"{_file.Path} is a surface mesh: node {_file.NodeTags[nodes[n]]} at "
+                    + $"{Words.Point(used.AsSpan(3 * n, 3))} leaves the plane z = {Words.Number(used[2])}. A 2D mesh must be "
+                    + "parallel to the x-y plane; for 3D, mesh the volume (gmsh -3, with a Physical Volume)");
+            }
+            for (int i = 0; i < _dimension; i++)
+            {
+                long position = (long)((used[3 * n + i] - low[i]) / extent * ((1 << 20) - 1) + 0.5);
+                for (int bit = 0; bit < 20; bit++)
+                {
+                    keys[n] |= (position >> bit & 1) << (3 * bit + i);
+                }
+            }
+        }
+        Array.Sort(keys, nodes);
+    }
+
+    // Sorts each cell's corners, and the cells by their corners. A repeated cell adds its groups to the first copy.
+    [MethodImpl(Kernel.Hot)]
+    private (int[] Cells, int[] Sets, long[] Tags) SortedCells()
+    {
+        Simplices listed = _file.ByDimension[_dimension];
+        int n = _dimension + 1, count = 0;
+        int[] corners = Vertices(listed, n), lowest = new int[listed.Tags.Count];
+        for (int cell = 0; cell < lowest.Length; cell++)
+        {
+            lowest[cell] = corners[cell * n];
+        }
+        var buckets = Graph.CellsOfNodes(lowest, 1, VertexCount);
+        int[] cells = new int[corners.Length], sets = new int[lowest.Length];
+        long[] tags = new long[lowest.Length];
+        Dictionary<(int, int), int> unions = [];
+        Comparison<int> byCorners = (a, b) => corners.AsSpan(a * n, n).SequenceCompareTo(corners.AsSpan(b * n, n));
+        for (int vertex = 0; vertex < VertexCount; vertex++)
+        {
+            buckets.Items.AsSpan(buckets.Start[vertex], buckets[vertex].Length).Sort(byCorners);
+        }
+        for (int k = 0; k < lowest.Length; k++)
+        {
+            int cell = buckets.Items[k], set = listed.Sets[cell];
+            if (k == 0 || byCorners(cell, buckets.Items[k - 1]) != 0)
+            {
+                corners.AsSpan(cell * n, n).CopyTo(cells.AsSpan(count * n));
+                (sets[count], tags[count++]) = (set, listed.Tags[cell]);
+                continue;
+            }
+            if (unions.TryAdd((sets[count - 1], set), _file.GroupSets.Count))
+            {
+                _file.GroupSets.Add([.. _file.GroupSets[sets[count - 1]].Union(_file.GroupSets[set])]);
+            }
+            sets[count - 1] = unions[(sets[count - 1], set)];
+        }
+        Array.Resize(ref cells, count * n);
+        return (cells, sets[..count], tags);
+    }
+
+    [MethodImpl(Kernel.Hot)]
+    private int[] Vertices(Simplices simplices, int n)
+    {
+        ReadOnlySpan<int> nodes = CollectionsMarshal.AsSpan(simplices.Corners);
+        int[] vertices = new int[nodes.Length];
+        for (int first = 0; first < nodes.Length; first += n)
+        {
+            for (int k = first; k < first + n; k++)
+            {
+                int vertex = _vertexOfNode[nodes[k]], at = k;
+                for (; at > first && vertices[at - 1] > vertex; at--)
+                {
+                    vertices[at] = vertices[at - 1];
+                }
+                vertices[at] = vertex;
+            }
+        }
+        return vertices;
+    }
+
+    private (int[] CellLabels, CellLabel[] Labels) Label(int[] sets, int[] bodies)
+    {
+        List<CellLabel> labels = [];
+        Dictionary<long, int> known = [];
+        int[] cellLabels = new int[sets.Length];
+        for (int cell = 0; cell < sets.Length; cell++)
+        {
+            long key = (long)bodies[cell] * _file.GroupSets.Count + sets[cell];
+            if (!known.TryGetValue(key, out cellLabels[cell]))
+            {
+                known[key] = cellLabels[cell] = labels.Count;
+                labels.Add(new CellLabel(GroupsOf(_dimension, sets[cell]), bodies[cell]));
+            }
+        }
+        return (cellLabels, [.. labels]);
+    }
+
+    private void AddPatches(int dimension, Topology topology, List<Patch> patches, Action<string> warn)
+    {
+        Simplices listed = _file.ByDimension[dimension];
+        int[] vertices = Vertices(listed, dimension + 1);
+        Dictionary<int, int[]> groupsOfSet = [];
+        HashSet<Patch> seen = [];
+        for (int k = 0; k < listed.Sets.Count; k++)
+        {
+            if (!groupsOfSet.TryGetValue(listed.Sets[k], out int[]? groups))
+            {
+                groupsOfSet[listed.Sets[k]] = groups = GroupsOf(dimension, listed.Sets[k]);
+            }
+            foreach (int group in groups)
+            {
+                if (topology.Find(vertices.AsSpan(k * (dimension + 1), dimension + 1), group) is not { } patch)
+                {
+                    warn($"{_file.Path}: group {Words.Quote(_groups[group].Title)} has elements that are not part of any cell; they are ignored");
+                }
+                else if (seen.Add(patch))
+                {
+                    patches.Add(patch);
+                }
+            }
+        }
+    }
+
+    private int[] GroupsOf(int dimension, int set) => Array.ConvertAll([.. _file.GroupSets[set].Order()], number =>
+    {
+        if (_groupIndex.TryAdd((dimension, number), _groups.Count))
+        {
+            _groups.Add(new Group(dimension, number, _file.Names.GetValueOrDefault((dimension, number)) is { Length: > 0 } name ? name : null));
+        }
+        return _groupIndex[(dimension, number)];
+    });
+}

@@ -1,0 +1,122 @@
+namespace PoroHpc.Meshes;
+
+/// <summary>A rank's nodes.</summary>
+/// <param name="Natural">For each local node, its number in an order that does not depend on the rank count.</param>
+internal sealed record Nodes(Numbering Numbering, long[] Natural, double[] Coordinates);
+
+/// <summary>A named or numbered part of a mesh: a region, or a set of facets, edges or points.</summary>
+internal sealed record Group(int Dimension, int Number, string? Name)
+{
+    /// <summary>The index of the group that every mesh has: its whole outer boundary.</summary>
+    public const int All = 0;
+
+    public string Title => Name ?? Number.ToString();
+}
+
+/// <summary>What cells share: the regions they are in (indices of groups), and their connected piece of the mesh.</summary>
+internal sealed record CellLabel(int[] Groups, int Body);
+
+/// <summary>A facet, edge or point in a group: the corners of a cell whose bits are set.</summary>
+internal readonly record struct Patch(int Cell, int Corners, int Group);
+
+/// <summary>Interpolation from a coarser level to the owned nodes of a finer one.</summary>
+/// <param name="Offsets">The first coarse node of each rank, and the total.</param>
+/// <param name="Coordinates">Of the owned coarse nodes.</param>
+/// <param name="Parents"><paramref name="Width"/> global coarse nodes for each fine node, padded with -1.</param>
+internal sealed record Coarsening(long[] Offsets, double[] Coordinates, int Width, long[] Parents, double[] Weights);
+
+/// <summary>
+/// A rank's part of a mesh of triangles or tetrahedra: the vertices that it owns and every cell that touches one. It
+/// can therefore assemble its rows without communication. A cell's corners are in the same order on every rank count,
+/// with either orientation, and the cell belongs to the rank that owns the first.
+/// </summary>
+internal sealed class Mesh(
+    int dimension, Nodes vertices, int[] cells, int[] cellLabels, CellLabel[] labels, Patch[] patches, Group[] groups)
+{
+    private Edges? _edges;
+
+    public int Dimension => dimension;
+
+    public int CornerCount => dimension + 1;
+
+    public Nodes Vertices => vertices;
+
+    public int OwnedVertices => vertices.Numbering.OwnedCount;
+
+    /// <summary>The local vertices of each local cell.</summary>
+    public int[] Cells => cells;
+
+    public int CellCount => cellLabels.Length;
+
+    /// <summary>For each cell, an index into <see cref="Labels"/>.</summary>
+    public int[] CellLabels => cellLabels;
+
+    /// <summary>The same on all ranks, as are the groups.</summary>
+    public CellLabel[] Labels => labels;
+
+    public Group[] Groups => groups;
+
+    /// <summary>At least those that touch an owned vertex.</summary>
+    public Patch[] Patches => patches;
+
+    /// <summary>The nested levels below this mesh, finest first.</summary>
+    public Coarsening[] Coarsenings { get; init; } = [];
+
+    public Edges Edges => _edges ??= new Edges(this);
+
+    public ReadOnlySpan<int> Corners(int cell) => cells.AsSpan(cell * CornerCount, CornerCount);
+
+    public ReadOnlySpan<double> Position(int vertex) => vertices.Coordinates.AsSpan(vertex * dimension, dimension);
+
+    public bool Owns(int cell) => cells[cell * CornerCount] < OwnedVertices;
+
+    /// <summary>The cells that this rank owns, so that each is counted once over all ranks.</summary>
+    public int[] OwnedCells()
+    {
+        var owned = new List<int>(CellCount);
+        for (int cell = 0; cell < CellCount; cell++)
+        {
+            if (Owns(cell))
+            {
+                owned.Add(cell);
+            }
+        }
+        return [.. owned];
+    }
+
+    /// <summary>The box around the whole mesh. Collective.</summary>
+    public (double[] Low, double[] High) Bounds(Communicator world)
+    {
+        (double[] low, double[] high) = LocalBounds();
+        world.Reduce(low, Reduction.Min);
+        world.Reduce(high, Reduction.Max);
+        return (low, high);
+    }
+
+    public (double[] Low, double[] High) LocalBounds() => Simplex.Bounds(vertices.Coordinates, dimension);
+
+    /// <summary>A hash of coordinates and cells that does not depend on the rank count. Collective.</summary>
+    public long Fingerprint(Communicator world)
+    {
+        ulong sum = 0;
+        for (int vertex = 0; vertex < OwnedVertices; vertex++)
+        {
+            ulong hash = (ulong)vertices.Natural[vertex];
+            foreach (double coordinate in Position(vertex))
+            {
+                hash = Kernel.Mix(hash) ^ BitConverter.DoubleToUInt64Bits(coordinate);
+            }
+            sum += Kernel.Mix(hash);
+        }
+        for (int cell = 0; cell < CellCount; cell++)
+        {
+            ulong hash = 0;
+            foreach (int vertex in Owns(cell) ? Corners(cell) : [])
+            {
+                hash = Kernel.Mix(hash + (ulong)vertices.Natural[vertex]);
+            }
+            sum += hash;
+        }
+        return world.Reduce((long)sum, Reduction.Sum);
+    }
+}

@@ -1,0 +1,166 @@
+namespace PoroHpc.Meshes;
+
+/// <summary>
+/// A mesh's vertices together with its edges' midpoints: the nodes of quadratic elements, and the vertices of the
+/// refined mesh. A midpoint belongs to the owner of its edge's end with the lower natural number.
+/// </summary>
+internal sealed class Midpoints
+{
+    private readonly Mesh _mesh;
+
+    // Each node is a pair of vertices: a vertex with itself, or an edge from its lower end. Owned nodes come first.
+    private readonly int[] _from, _to;
+
+    /// <summary>Collective.</summary>
+    public Midpoints(Communicator world, Mesh mesh)
+    {
+        _mesh = mesh;
+        (_from, _to) = (new int[mesh.Vertices.Numbering.Count + mesh.Edges.Count], new int[mesh.Vertices.Numbering.Count + mesh.Edges.Count]);
+        int[] first = ListNodes();
+        int owned = first[mesh.OwnedVertices];
+        long[] offsets = world.Offsets(owned), global = new long[_from.Length], natural = new long[_from.Length];
+        long[] firstNatural = NaturalStarts(world, first);
+        for (int node = 0; node < owned; node++)
+        {
+            global[node] = offsets[world.Rank] + node;
+            natural[node] = firstNatural[_from[node]] + node - first[_from[node]];
+        }
+        AskOwners(world, first, global, natural);
+
+        var numbering = Numbering.Covering(offsets, world.Rank, global.AsSpan(owned));
+        int d = mesh.Dimension;
+        int[] ofVertex = new int[mesh.Vertices.Numbering.Count], ofEdge = new int[mesh.Edges.Count];
+        Nodes = new Nodes(numbering, new long[numbering.Count], new double[numbering.Count * d]);
+        for (int node = 0; node < _from.Length; node++)
+        {
+            int local = numbering.Local(global[node]), a = _from[node], b = _to[node];
+            (a == b ? ref ofVertex[a] : ref ofEdge[mesh.Edges.OfEntry[mesh.Edges.Neighbours.Find(a, b)]]) = local;
+            Nodes.Natural[local] = natural[node];
+            for (int i = 0; i < d; i++)
+            {
+                Nodes.Coordinates[local * d + i] = (mesh.Position(a)[i] + mesh.Position(b)[i]) / 2;
+            }
+        }
+        CellNodes = Connect(ofVertex, ofEdge);
+        Coarsening = Interpolation(owned);
+    }
+
+    public Nodes Nodes { get; }
+
+    /// <summary>For each cell, the nodes at its corners and then those on its edges.</summary>
+    public int[] CellNodes { get; }
+
+    public Coarsening Coarsening { get; }
+
+    // Lists each vertex followed by its edges, by ascending natural number of the far end. Returns where each begins.
+    private int[] ListNodes()
+    {
+        long[] natural = _mesh.Vertices.Natural;
+        int[] first = new int[natural.Length + 1];
+        int count = 0;
+        for (int vertex = 0; vertex < natural.Length; vertex++)
+        {
+            (_from[count], _to[count++]) = (vertex, vertex);
+            foreach (int other in _mesh.Edges.Neighbours[vertex])
+            {
+                if (natural[other] > natural[vertex])
+                {
+                    int at = count++;
+                    for (_from[at] = vertex; natural[_to[at - 1]] > natural[other]; at--)
+                    {
+                        _to[at] = _to[at - 1];
+                    }
+                    _to[at] = other;
+                }
+            }
+            first[vertex + 1] = count;
+        }
+        return first;
+    }
+
+    // A prefix sum of the owned vertices' node counts in natural order, each rank summing one slab of that order.
+    private long[] NaturalStarts(Communicator world, int[] first)
+    {
+        long slab = (_mesh.Vertices.Numbering.GlobalCount + world.Size - 1) / world.Size;
+        int[] destinations = new int[_mesh.OwnedVertices];
+        long[] requests = new long[2 * destinations.Length];
+        for (int vertex = 0; vertex < destinations.Length; vertex++)
+        {
+            destinations[vertex] = (int)(_mesh.Vertices.Natural[vertex] / slab);
+            (requests[2 * vertex], requests[2 * vertex + 1]) = (_mesh.Vertices.Natural[vertex] % slab, first[vertex + 1] - first[vertex]);
+        }
+        var route = new Route(world, destinations);
+        long[] arrivals = route.Send<long>(requests, 2), sums = new long[slab + 1], answers = new long[route.ArrivalCount];
+        for (int i = 0; i < answers.Length; i++)
+        {
+            sums[arrivals[2 * i] + 1] = arrivals[2 * i + 1];
+        }
+        for (int i = 0; i < slab; i++)
+        {
+            sums[i + 1] += sums[i];
+        }
+        long before = world.Offsets(sums[slab])[world.Rank];
+        for (int i = 0; i < answers.Length; i++)
+        {
+            answers[i] = before + sums[arrivals[2 * i]];
+        }
+        return route.Answer<long>(answers);
+    }
+
+    private void AskOwners(Communicator world, int[] first, long[] global, long[] natural)
+    {
+        Numbering vertices = _mesh.Vertices.Numbering;
+        int owned = first[vertices.OwnedCount];
+        int[] owners = new int[_from.Length - owned];
+        long[] pairs = new long[2 * owners.Length];
+        for (int i = 0; i < owners.Length; i++)
+        {
+            (pairs[2 * i], pairs[2 * i + 1]) = (vertices.Global(_from[owned + i]), vertices.Global(_to[owned + i]));
+            owners[i] = vertices.Owner(pairs[2 * i]);
+        }
+        var route = new Route(world, owners);
+        long[] asked = route.Send<long>(pairs, 2);
+        for (int i = 0; i < asked.Length; i += 2)
+        {
+            int node = Array.IndexOf(_to, vertices.Local(asked[i + 1]), first[vertices.Local(asked[i])]);
+            (asked[i], asked[i + 1]) = (global[node], natural[node]);
+        }
+        long[] answers = route.Answer<long>(asked, 2);
+        for (int i = 0; i < owners.Length; i++)
+        {
+            (global[owned + i], natural[owned + i]) = (answers[2 * i], answers[2 * i + 1]);
+        }
+    }
+
+    private int[] Connect(int[] ofVertex, int[] ofEdge)
+    {
+        int edges = Simplex.EdgeCount(_mesh.Dimension), count = 0;
+        int[] cellNodes = new int[checked(_mesh.CellCount * (_mesh.CornerCount + edges))];
+        for (int cell = 0; cell < _mesh.CellCount; cell++)
+        {
+            foreach (int vertex in _mesh.Corners(cell))
+            {
+                cellNodes[count++] = ofVertex[vertex];
+            }
+            foreach (int edge in _mesh.Edges.OfCell.AsSpan(cell * edges, edges))
+            {
+                cellNodes[count++] = ofEdge[edge];
+            }
+        }
+        return cellNodes;
+    }
+
+    private Coarsening Interpolation(int owned)
+    {
+        Numbering vertices = _mesh.Vertices.Numbering;
+        long[] parents = new long[2 * owned];
+        double[] weights = new double[2 * owned];
+        for (int node = 0; node < owned; node++)
+        {
+            bool onEdge = _from[node] != _to[node];
+            (parents[2 * node], weights[2 * node]) = (vertices.Global(_from[node]), onEdge ? 0.5 : 1);
+            (parents[2 * node + 1], weights[2 * node + 1]) = onEdge ? (vertices.Global(_to[node]), 0.5) : (-1, 0);
+        }
+        return new Coarsening(vertices.Offsets, _mesh.Vertices.Coordinates[..(vertices.OwnedCount * _mesh.Dimension)], 2, parents, weights);
+    }
+}

@@ -1,0 +1,62 @@
+using System.Text.Encodings.Web;
+using System.Text.Json;
+using System.Text.Json.Nodes;
+using PoroHpc.Physics;
+
+namespace PoroHpc.Output;
+
+/// <summary>The parts of summary.json that both its writer and its readers need.</summary>
+internal static class Summary
+{
+    public const int FormatVersion = 1;
+
+    /// <summary>JSON has no NaN or infinity; they become null.</summary>
+    public static JsonNode? Number(double value) => double.IsFinite(value) ? JsonValue.Create(value) : null;
+
+    public static JsonArray Numbers(IEnumerable<double> values) => [.. values.Select(Number)];
+
+    public static double NumberOf(JsonNode? node) => node is JsonValue value && double.TryParse(value.ToJsonString(), out double number) ? number : double.NaN;
+
+    public static JsonObject Of(Norms norms) => new(Norms.Names.Zip(norms.Values, (name, value) => KeyValuePair.Create(name, Number(value))));
+
+    public static Norms NormsOf(JsonNode? node)
+    {
+        double[] values = Array.ConvertAll(Norms.Names, name => NumberOf(node?[name]));
+        return new Norms(values[0], values[1], values[2], values[3]);
+    }
+
+    public static void Write(string folder, JsonObject summary)
+    {
+        using var text = new MemoryStream();
+        using (var writer = new Utf8JsonWriter(text, new JsonWriterOptions { Indented = true, Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping }))
+        {
+            summary.WriteTo(writer);
+        }
+        Files.Replace(Path.Combine(folder, ResultFolder.Summary), System.Text.Encoding.UTF8.GetString(text.ToArray()) + "\n");
+    }
+
+    /// <summary>Reads a summary, given its path or its folder. Returns null if there is none.</summary>
+    public static JsonObject? Read(string path)
+    {
+        path = Directory.Exists(path) ? Path.Combine(path, ResultFolder.Summary) : path;
+        try
+        {
+            return !File.Exists(path) ? null
+                : JsonNode.Parse(InputFile.ReadText(path, 1 << 28)) is JsonObject summary && NumberOf(summary["formatVersion"]) == FormatVersion ? summary
+                : throw new InputFailure($"{path} is not a PoroHpc summary of format version {FormatVersion}");
+        }
+        catch (JsonException error)
+        {
+            throw new InputFailure($"{path} is not valid JSON, at line {error.LineNumber + 1}");
+        }
+    }
+
+    public static string[][] PhaseTable(JsonObject summary)
+    {
+        JsonNode seconds = summary["seconds"]!;
+        double total = NumberOf(seconds["total"]);
+        string[] names = ["startup", .. Phases.Names[1..], Phases.Names[0], "total"];
+        return [["phase", "seconds", "share"], .. names.Where(name => NumberOf(seconds[name]) >= 0.0005)
+            .Select(name => (string[])[name, $"{NumberOf(seconds[name]):F3}", $"{100 * NumberOf(seconds[name]) / total:F1}%"])];
+    }
+}

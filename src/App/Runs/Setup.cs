@@ -1,0 +1,49 @@
+using PoroHpc.Cases;
+using PoroHpc.Meshes;
+using PoroHpc.Meshes.Gmsh;
+using PoroHpc.Physics;
+
+namespace PoroHpc.Runs;
+
+/// <summary>A case that has been read, checked and laid on its distributed mesh.</summary>
+internal sealed record Setup(Case Case, Problem Problem, long Cells, double Volume)
+{
+    public long Unknowns => Problem.Displacement.GlobalUnknowns + Problem.Pressure.GlobalUnknowns;
+
+    /// <summary>Collective.</summary>
+    public static Setup Build(Host host, Job job, CaseFile file)
+    {
+        Communicator world = job.World;
+        CaseReader reader = world.Together(() => new CaseReader(file));
+        host.Options.BeginRun(reader.Solver.Petsc);
+        MeshSource source = reader.Mesh;
+        Mesh mesh;
+        Case @case;
+        using (job.Phases.Enter(Phase.Mesh))
+        {
+            Mesh? whole = world.Together(() => source.File is { } path && world.IsRoot
+                ? GmshMesh.Build(new GmshFile(path, InputFile.ReadBytes(path, GmshFile.MaxBytes)), source.Scale, job.Warn)
+                : null);
+            long[] size = world.Broadcast<long>([whole?.Dimension ?? 0, whole?.CellCount ?? 0, whole?.OwnedVertices ?? 0]);
+            @case = world.Together(() => reader.Read(source.Box?.Cells.Length ?? (int)size[0]));
+            world.Together(() => SizeLimits.Check(@case, size[1], size[2], world.Size));
+            mesh = source.Box is { } box ? BoxMesh.Build(box, source.Scale, world.Rank, world.Size) : Distribution.Scatter(world, whole);
+            for (int level = 0; level < source.Refine; level++)
+            {
+                mesh = Refinement.Refine(world, mesh);
+            }
+            _ = mesh.Edges;
+        }
+        using Phases.Scope phase = job.Phases.Enter(Phase.Assembly);
+        var problem = new Problem(world, @case.Model, mesh, @case.Discretization);
+        (long cells, double volume) = (0, 0);
+        for (int cell = 0; cell < mesh.CellCount; cell++)
+        {
+            (cells, volume) = mesh.Owns(cell) ? (cells + 1, volume + problem.Geometry.Volumes[cell]) : (cells, volume);
+        }
+        return new Setup(@case, problem, world.Reduce(cells, Reduction.Sum), world.Reduce(volume, Reduction.Sum));
+    }
+
+    public string Describe() => $"{Case.File.Name}: {Problem.Mesh.Dimension}D, {Problem.Pressure.GlobalUnknowns} vertices, {Cells} cells, "
+        + $"{Problem.Discretization.Element}, {Unknowns} unknowns";
+}

@@ -1,0 +1,169 @@
+using System.Text.Json.Nodes;
+using PoroHpc.Cases;
+using PoroHpc.Output;
+using PoroHpc.Output.Reports;
+using PoroHpc.Schemes;
+
+namespace PoroHpc.Runs;
+
+/// <param name="Folder">Overrides the case's.</param>
+/// <param name="Startup">The seconds that passed before the run began, where they should count for it.</param>
+internal sealed record RunRequest(CaseFile Case, string? Folder = null, bool Resume = false, IProgressView? Progress = null, double Startup = 0);
+
+/// <summary>How a run ended. A failure here is one that left results behind.</summary>
+internal sealed record RunResult(string Folder, JsonObject Summary, Failure? Failure, bool HasReport);
+
+/// <summary>One run: a case in, results out. Every method is collective.</summary>
+internal sealed class Simulation
+{
+    private readonly Host _host;
+    private readonly Job _job;
+    private readonly RunRequest _request;
+    private readonly Setup _setup;
+    private readonly Recorder _recorder;
+    private readonly Equations _equations;
+    private readonly Coupling _coupling;
+    private readonly double _began;
+    private SchemeChoice? _choice;
+
+    // Null until there is a state worth reporting.
+    private Integrator? _integrator;
+
+    private Simulation(Host host, Job job, RunRequest request)
+    {
+        (_host, _job, _request, _began) = (host, job, request, host.Stop.Seconds - request.Startup);
+        _setup = Setup.Build(host, job, request.Case);
+        _recorder = job.Own(new Recorder(job, _setup.Problem, Case.Output, request.Folder ?? Case.Output.Directory));
+        job.Say($"{_setup.Describe()}, on {job.World.Size} rank{(job.World.Size == 1 ? "" : "s")}");
+        _equations = new Equations(job, _setup.Problem, host.Options, Case.Solver.Tolerance);
+        _coupling = new Coupling(job, _equations);
+    }
+
+    private Case Case => _setup.Case;
+
+    private double Seconds => _host.Stop.Seconds - _began;
+
+    /// <exception cref="Failure">The run could not begin. Earlier results in its folder are untouched.</exception>
+    public static RunResult Run(Host host, RunRequest request)
+    {
+        using var job = new Job(host.World, host.Say);
+        var simulation = new Simulation(host, job, request);
+        Failure? failure = null;
+        try
+        {
+            simulation.Advance(simulation.Begin());
+        }
+        catch (Failure error) when (error is NumericalFailure || simulation._recorder.IsStarted)
+        {
+            failure = error;
+        }
+        return simulation.Finish(failure);
+    }
+
+    private Integrator Begin()
+    {
+        _choice = SchemeChoice.Make(Case.Time, _coupling);
+        _job.Say($"scheme: {_choice.Name}, order {Case.Time.Order}; {_choice.Reason}");
+        if (_choice.PastLimit)
+        {
+            _job.Warn($"{_choice.Reason}, so the run may be unstable; time.scheme auto is safe");
+        }
+        if (Case.Output.Times.Length > 0 && Case.Output.Times[^1] > Case.Time.End * (1 + 1e-9))
+        {
+            _job.Warn($"output.times goes on to {Words.Number(Case.Output.Times[^1])}, past time.end; those fields will not be written");
+        }
+        var integrator = new Integrator(_job, _equations, Case.Time, _choice, Case.Output.Times);
+        if (_request.Resume && _recorder.TryResume(integrator.State, Case.Time))
+        {
+            integrator.Resume();
+            _job.Say($"resuming after step {integrator.State.Ledger.Step}, at t = {Words.Number(integrator.State.Ledger.Time)}");
+            return _integrator = integrator;
+        }
+        if (_request.Resume)
+        {
+            _job.Say($"there is no checkpoint in {_recorder.Folder}, so the run starts from the beginning");
+        }
+        integrator.Start();
+        _recorder.Start();
+        _recorder.Record(_integrator = integrator, _equations, Seconds);
+        return integrator;
+    }
+
+    private void Advance(Integrator integrator)
+    {
+        var watch = new ModelWatch(_job, _setup.Problem);
+        Ledger ledger = integrator.State.Ledger;
+        while (!integrator.IsFinished)
+        {
+            double before = Seconds;
+            integrator.Advance();
+            watch.Check(integrator.State, integrator.Flow.Permeability, integrator.IsFinished);
+            _recorder.Record(integrator, _equations, Seconds);
+            _request.Progress?.Show(ledger.Step, ledger.Time, Case.Time is { Steps: int steps, Growth: not 1 } ? (double)ledger.Step / steps : ledger.Time / Case.Time.End);
+            if (!integrator.IsFinished && _host.Stop.IsDue(_job.World, Seconds - before))
+            {
+                throw new Failure(ExitCode.Stopped, $"stopped by {_host.Stop.Reason} after step {ledger.Step}, at t = {Words.Number(ledger.Time)}; go on with --resume");
+            }
+        }
+        if (ledger.Unstable)
+        {
+            throw new NumericalFailure("the semi-explicit scheme was unstable, so the results mean nothing. Set time.scheme to auto", unstable: true);
+        }
+    }
+
+    // Saves what can be saved. If that fails too, the user hears of the first failure, unless the run was to be resumed.
+    private RunResult Finish(Failure? failure)
+    {
+        using Phases.Scope phase = _job.Phases.Enter(Phase.Output);
+        void Try(Action work)
+        {
+            try
+            {
+                work();
+            }
+            catch (Failure error)
+            {
+                failure = failure is null or { Code: ExitCode.Stopped } ? error : failure;
+            }
+        }
+        List<Picture>? pictures = null;
+        var summary = new RunSummary(_host, _job, _setup, _equations, _coupling, _choice, _integrator);
+        Try(_recorder.IsStarted ? _recorder.Flush : _recorder.Start);
+        if (_integrator is { } integrator && failure is not { Code: ExitCode.Machine })
+        {
+            Try(() => _recorder.WriteCheckpoint(integrator.State, Seconds));
+            Try(() => summary.Measure(_recorder.Probes));
+            if (Case.Output.Fields != FieldOutput.None && failure is not { Code: ExitCode.Stopped })
+            {
+                Try(() => pictures = LastFields(integrator, failure is not null));
+            }
+        }
+        foreach (string option in failure is null ? _host.Options.Unused() : [])
+        {
+            _job.Warn($"the PETSc option -{option} was never used; check its spelling and its prefix (elasticity_, pressure_ or coupled_)");
+        }
+        JsonObject json = summary.ToJson(failure, _request.Startup, Seconds, _recorder.EarlierSeconds);
+        Try(() => _job.World.OnRoot(() =>
+        {
+            Summary.Write(_recorder.Folder, json);
+            if (pictures is not null)
+            {
+                string report = RunReport.Build(Case.File.Name, json, pictures, _recorder.Columns, History.Read(_recorder.Folder, _recorder.Columns.Length));
+                Files.Replace(Path.Combine(_recorder.Folder, ResultFolder.Report), report);
+            }
+        }));
+        return new RunResult(_recorder.Folder, json, failure, pictures is not null);
+    }
+
+    // After a failure the last state that stood is written whether it was due or not.
+    private List<Picture> LastFields(Integrator integrator, bool failed)
+    {
+        if (failed)
+        {
+            _recorder.WriteFields(integrator);
+            _recorder.Flush();
+        }
+        integrator.Flow.UpdatePermeability(integrator.State.Displacement, integrator.State.Pressure);
+        return FieldPictures.Draw(_job.World, _setup.Problem, integrator.State, integrator.Flow.Permeability.Factors);
+    }
+}

@@ -1,0 +1,109 @@
+using PoroHpc.Cases;
+using PoroHpc.Elements;
+using PoroHpc.Output;
+using PoroHpc.Physics;
+using PoroHpc.Schemes;
+
+namespace PoroHpc.Runs;
+
+/// <summary>The last state of a finished run, read back from its checkpoint. Every method is collective.</summary>
+internal sealed class StoredSolution : IDisposable
+{
+    private readonly Job _job;
+    private readonly Problem _problem;
+    private readonly State _state;
+
+    public StoredSolution(Host host, CaseFile file, string folder)
+    {
+        _job = new Job(host.World, _ => { });
+        try
+        {
+            _problem = Setup.Build(host, _job, file).Problem;
+            _state = new State(_job, _problem);
+            _ = new Checkpoint(_job, _problem, folder).Read(_state) ?? throw new InputFailure($"{folder} has lost its checkpoint; delete the folder to compute it again");
+        }
+        catch (Failure)
+        {
+            _job.Dispose();
+            throw;
+        }
+    }
+
+    public Norms Norms => Norms.Of(_job.World, _problem, _state.Displacement, _state.Pressure);
+
+    /// <summary>The norms of another solution minus this one, on this mesh. They are exact if this mesh refines the other's.</summary>
+    public Norms DistanceFrom(StoredSolution other)
+    {
+        var finder = new CellFinder(other._problem.Mesh, other._problem.Geometry, int.MaxValue);
+        Subtract(other._problem.Displacement, other._state.Displacement, finder, _problem.Displacement, _state.Displacement, _state.NextDisplacement);
+        Subtract(other._problem.Pressure, other._state.Pressure, finder, _problem.Pressure, _state.Pressure, _state.NextPressure);
+        return Norms.Of(_job.World, _problem, _state.NextDisplacement, _state.NextPressure);
+    }
+
+    public void Dispose() => _job.Dispose();
+
+    // Asks every rank whose part may hold a node for the other field's value there, and takes the best answer.
+    private void Subtract(Space from, Vec field, CellFinder finder, Space to, Vec own, Vec difference)
+    {
+        Communicator world = _job.World;
+        int d = to.Mesh.Dimension, width = to.Components + 1;
+        (double[] low, double[] high) = from.Mesh.LocalBounds();
+        double[] boxes = new double[2 * d * world.Size];
+        world.AllGather<double>([.. low.Select((x, i) => x - 1e-6 * (high[i] - x)), .. high.Select((x, i) => x + 1e-6 * (x - low[i]))], boxes);
+        List<int> ranks = [], nodes = [];
+        List<double> points = [];
+        for (int node = 0; node < to.Numbering.OwnedCount; node++)
+        {
+            ReadOnlySpan<double> point = to.Nodes.Coordinates.AsSpan(node * d, d);
+            for (int rank = 0; rank < world.Size; rank++)
+            {
+                bool inside = true;
+                for (int i = 0; i < d; i++)
+                {
+                    inside &= point[i] >= boxes[2 * d * rank + i] && point[i] <= boxes[2 * d * rank + d + i];
+                }
+                if (inside)
+                {
+                    ranks.Add(rank);
+                    nodes.Add(node);
+                    points.AddRange(point);
+                }
+            }
+        }
+        var route = new Route(world, [.. ranks]);
+        double[] answers = route.Answer<double>(Sample(from, field, finder, route.Send<double>([.. points], d)), width);
+        double[] depths = new double[to.Numbering.OwnedCount];
+        Array.Fill(depths, double.NegativeInfinity);
+        for (int k = 0; k < nodes.Count; k++)
+        {
+            if (answers[k * width] > depths[nodes[k]])
+            {
+                depths[nodes[k]] = answers[k * width];
+                answers.AsSpan(k * width + 1, to.Components).CopyTo(difference.Owned[(nodes[k] * to.Components)..]);
+            }
+        }
+        if (world.Any(depths.Any(depth => depth < -1e-4)))
+        {
+            throw new InputFailure("two runs that should be compared do not cover the same domain");
+        }
+        difference.Add(-1, own);
+        difference.UpdateGhosts();
+    }
+
+    // For each point, how deep it lies in its cell, and the field's value.
+    private static double[] Sample(Space space, Vec field, CellFinder finder, double[] points)
+    {
+        int d = space.Mesh.Dimension, width = space.Components + 1;
+        double[] answers = new double[points.Length / d * width], barycentric = new double[d + 1], shape = new double[space.Basis.Count];
+        for (int k = 0; k < points.Length / d; k++)
+        {
+            (int cell, answers[k * width]) = finder.Find(points.AsSpan(k * d, d), barycentric);
+            if (cell >= 0)
+            {
+                space.Basis.Values(barycentric, shape);
+                space.Interpolate(field.Local, cell, shape, answers.AsSpan(k * width + 1));
+            }
+        }
+        return answers;
+    }
+}

@@ -1,0 +1,201 @@
+namespace PoroHpc.Solvers;
+
+/// <summary>The operators of a coupled solve.</summary>
+/// <param name="Flow">Holds P = C + L + τB.</param>
+/// <param name="FixedStress">L, which helps the preconditioner and is not part of the equations.</param>
+/// <param name="AddPlates">Adds to its second argument the fluid that plates displace under the pressure in its first.</param>
+internal sealed record CoupledBlocks(LinearSystem Solid, LinearSystem Flow, Mat Divergence, Mat? FixedStress, Action<Vec, Vec> AddPlates);
+
+/// <summary>
+/// Solves [A, -Dᵀ; D, P - L] for corrections that vanish on the fixed unknowns. Rows and columns are scaled by the
+/// root of the diagonals of A and P, which gives both fields one unit. The default preconditioner is the block
+/// triangle [A, 0; D, P], through the two systems' own preconditioners. Every method is collective.
+/// </summary>
+internal sealed class CoupledSystem
+{
+    // When single multigrid cycles take longer than this, the blocks are solved roughly instead.
+    private const int Patience = 60;
+    private const double RoughTolerance = 1e-3;
+
+    private readonly Job _job;
+    private readonly PetscOptions _options;
+    private readonly string _name, _prefix;
+    private readonly CoupledBlocks _blocks;
+    private readonly Ksp _ksp;
+    private readonly Mat _operator;
+    private readonly Vec _rhs, _solution, _u, _p, _uWork, _pWork, _pOther, _uScale, _pScale;
+    private readonly bool _assembled;
+    private readonly Action _setUp;
+    private readonly int _split;
+    private bool _solvesBlocks, _configured;
+
+    public CoupledSystem(Job job, PetscOptions options, string name, CoupledBlocks blocks)
+    {
+        (_job, _options, _name, _prefix, _blocks) = (job, options, name, name + "_", blocks);
+        _split = blocks.Solid.Space.OwnedUnknowns;
+        int rows = _split + blocks.Flow.Space.OwnedUnknowns;
+        (_rhs, _u, _p) = (job.Own(Vec.Create(rows, 1, [])), job.Own(blocks.Solid.Space.CreateVector()), job.Own(blocks.Flow.Space.CreateVector()));
+        (_solution, _uWork, _uScale) = (job.Own(_rhs.Similar()), job.Own(_u.Similar()), job.Own(_u.Similar()));
+        (_pWork, _pOther, _pScale) = (job.Own(_p.Similar()), job.Own(_p.Similar()), job.Own(_p.Similar()));
+        _operator = job.Own(Mat.CreateShell(rows, Multiply));
+        _ksp = job.Own(new Ksp(_prefix));
+        _assembled = options.Given(_prefix + "pc_type") is not null;
+        if (!_assembled)
+        {
+            _ksp.UseShell(rows, Precondition);
+        }
+        options.Default(_prefix, "-ksp_type fgmres -ksp_gmres_restart 60 -ksp_max_it 1000 -ksp_atol 0 -ksp_gmres_cgs_refinement_type refine_ifneeded");
+        InverseRootOfDiagonal(blocks.Solid, _uScale);
+        _setUp = SetUp;
+    }
+
+    public long Iterations { get; private set; }
+
+    /// <summary>Call this after P has changed.</summary>
+    public void Rescale() => InverseRootOfDiagonal(_blocks.Flow, _pScale);
+
+    /// <summary>The norm of a residual, or with <paramref name="ofSolution"/> that of a solution, in the scaled unknowns.</summary>
+    public double Norm(Vec u, Vec p, bool ofSolution = false)
+    {
+        Pack(u, p, _rhs.Owned, divide: ofSolution);
+        return _rhs.Norm();
+    }
+
+    /// <summary>Adds the correction for these residuals to u and p, accurate to the target in <see cref="Norm"/>.</summary>
+    public void Correct(Vec uResidual, Vec pResidual, double target, Vec u, Vec p)
+    {
+        using Phases.Scope phase = _job.Phases.Enter(Phase.Coupled);
+        if (_assembled || !_configured)
+        {
+            _options.Blaming(_prefix, _setUp);
+        }
+        double reduction = Math.Max(2, Norm(uResidual, pResidual) / target);
+        bool patient = !_assembled && !_solvesBlocks && _ksp.IterationLimit > Patience;
+        SolveResult result = _ksp.Solve(_rhs, _solution, 1 / reduction, patient ? Patience : _ksp.IterationLimit);
+        Iterations += result.Iterations;
+        if (!result.Converged && patient)
+        {
+            _solvesBlocks = true;
+            Correct(uResidual, pResidual, target, u, p);
+            return;
+        }
+        if (!result.Converged)
+        {
+            throw new NumericalFailure($"the {_name} solve did not converge in {result.Iterations} iterations: PETSc's reason is "
+                + $"{result.Reason}. See its progress with -{_prefix}ksp_monitor");
+        }
+        _blocks.Flow.RecordOuterSolve(result.Iterations, reduction);
+        Unpack(_solution.Owned, divide: false);
+        u.Add(1, _u);
+        p.Add(1, _p);
+    }
+
+    private void SetUp()
+    {
+        using Mat? assembled = _assembled ? Assemble() : null;
+        _ksp.SetOperators(_operator, assembled ?? _operator);
+        if (!_configured)
+        {
+            _ksp.ReadOptions();
+            _ksp.AddField("displacement", 0, _split, _blocks.Solid.Space.Components);
+            _ksp.AddField("pressure", _split, _p.Owned.Length, 1);
+        }
+        _configured = true;
+        _ksp.SetUp();
+    }
+
+    private void Multiply(ReadOnlySpan<double> x, Span<double> y)
+    {
+        (LinearSystem solid, LinearSystem flow, Mat divergence, Mat? fixedStress, Action<Vec, Vec> addPlates) = _blocks;
+        Unpack(x, divide: false);
+        flow.Matrix.Multiply(_p, _pWork);
+        _pOther.Clear();
+        fixedStress?.Multiply(_p, _pOther);
+        _pWork.ScaleAndAdd(1 / flow.Scale, -1, _pOther);
+        divergence.MultiplyAdd(_u, _pWork);
+        addPlates(_p, _pWork);
+        solid.Matrix.Multiply(_u, _uWork);
+        divergence.MultiplyTransposed(_p, _u);
+        _uWork.ScaleAndAdd(1 / solid.Scale, -1, _u);
+        Pack(_uWork, _pWork, y, divide: false);
+    }
+
+    private void Precondition(ReadOnlySpan<double> x, Span<double> y)
+    {
+        Unpack(x, divide: true);
+        Invert(_blocks.Solid, _u, _uWork);
+        _blocks.Divergence.Multiply(_uWork, _pOther);
+        _p.Add(-1, _pOther);
+        _blocks.Flow.Fixed.Zero(_p.Owned);
+        Invert(_blocks.Flow, _p, _pWork);
+        Pack(_uWork, _pWork, y, divide: true);
+    }
+
+    private void Invert(LinearSystem system, Vec x, Vec y)
+    {
+        if (_solvesBlocks)
+        {
+            y.Clear();
+            system.Solve(x, y, RoughTolerance);
+        }
+        else
+        {
+            system.Precondition(x, y);
+            system.Fixed.Zero(y.Owned);
+        }
+    }
+
+    // For preconditioners that need entries. The plates' term is left out: its rank is low, so the Krylov method absorbs it.
+    private Mat Assemble()
+    {
+        using var owner = new Owner();
+        (LinearSystem solid, LinearSystem flow, Mat divergence, Mat? fixedStress, _) = _blocks;
+        _uWork.Set(1 / solid.Scale, _uScale);
+        _pWork.Set(1 / flow.Scale, _pScale);
+        Mat a = owner.Own(solid.Matrix.ScaledCopy(_uWork, _uScale)), p = owner.Own(flow.Matrix.ScaledCopy(_pWork, _pScale));
+        _uWork.CopyFrom(_uScale);
+        _pWork.CopyFrom(_pScale);
+        solid.Fixed.Zero(_uWork.Owned);
+        flow.Fixed.Zero(_pWork.Owned);
+        if (fixedStress is not null)
+        {
+            p.Add(-1, owner.Own(fixedStress.ScaledCopy(_pWork, _pWork)));
+        }
+        Mat d = owner.Own(divergence.ScaledCopy(_pWork, _uWork));
+        _pOther.Set(-1, _pWork);
+        return Mat.Join(a, owner.Own(owner.Own(divergence.ScaledCopy(_pOther, _uWork)).Transposed()), d, p);
+    }
+
+    private void Unpack(ReadOnlySpan<double> x, bool divide)
+    {
+        Scale(x[.._split], _uScale.Owned, _u.Owned, divide);
+        Scale(x[_split..], _pScale.Owned, _p.Owned, divide);
+        _blocks.Solid.Fixed.Zero(_u.Owned);
+        _blocks.Flow.Fixed.Zero(_p.Owned);
+    }
+
+    private void Pack(Vec u, Vec p, Span<double> y, bool divide)
+    {
+        Scale(u.Owned, _uScale.Owned, y[.._split], divide);
+        Scale(p.Owned, _pScale.Owned, y[_split..], divide);
+        _blocks.Solid.Fixed.Zero(y[.._split]);
+        _blocks.Flow.Fixed.Zero(y[_split..]);
+    }
+
+    private static void Scale(ReadOnlySpan<double> from, ReadOnlySpan<double> scale, Span<double> to, bool divide)
+    {
+        for (int i = 0; i < to.Length; i++)
+        {
+            to[i] = divide ? from[i] / scale[i] : from[i] * scale[i];
+        }
+    }
+
+    private static void InverseRootOfDiagonal(LinearSystem system, Vec result)
+    {
+        system.Matrix.GetDiagonal(result);
+        foreach (ref double value in result.Owned)
+        {
+            value = Math.Sqrt(system.Scale / value);
+        }
+    }
+}

@@ -1,0 +1,86 @@
+namespace PoroHpc.Solvers;
+
+/// <param name="Tolerance">The true residual that every linear solve must reach, relative to its right-hand side.</param>
+/// <param name="Petsc">The case's PETSc options, by name without the dash.</param>
+internal sealed record SolverSettings(double Tolerance, IReadOnlyDictionary<string, string> Petsc);
+
+/// <summary>Layers PETSc's options: what the process started with wins, then the case, then the defaults.</summary>
+internal sealed class PetscOptions
+{
+    // PETSc reads these as it shuts down, or to no effect that it would record.
+    private static readonly string[] s_readElsewhere = ["log_view", "options_", "no_signal_handler", "memory_view", "malloc_", "objects_dump"];
+
+    private readonly Dictionary<string, string> _process = Options.All();
+    private readonly HashSet<string> _added = [];
+    private Dictionary<string, string> _user = [];
+
+    /// <summary>The options that the process started with, as one text.</summary>
+    public string OfProcess => string.Join(' ', _process);
+
+    /// <summary>Forgets the last run's options and takes this case's.</summary>
+    public void BeginRun(IReadOnlyDictionary<string, string> ofCase)
+    {
+        Forget("");
+        _user = new(_process, StringComparer.OrdinalIgnoreCase);
+        foreach ((string name, string value) in ofCase)
+        {
+            if (_user.TryAdd(name, value))
+            {
+                Add(name, value);
+            }
+        }
+    }
+
+    /// <summary>What the user gave for an option, or null.</summary>
+    public string? Given(string name) => _user.GetValueOrDefault(name);
+
+    /// <summary>The user's options under a prefix, as they would be typed.</summary>
+    public string GivenUnder(string prefix) => string.Join(' ', _user
+        .Where(option => option.Key.StartsWith(prefix, StringComparison.OrdinalIgnoreCase))
+        .Select(option => $"-{option.Key} {option.Value}".TrimEnd()));
+
+    /// <summary>Sets the options that the user has not, given as in "-ksp_type cg -pc_type mg".</summary>
+    public void Default(string prefix, string options)
+    {
+        foreach ((string name, string value) in Options.Parse(options.Split(' ', StringSplitOptions.RemoveEmptyEntries)))
+        {
+            if (!_user.ContainsKey(prefix + name))
+            {
+                Add(prefix + name, value);
+            }
+        }
+    }
+
+    /// <summary>Removes what was added under a prefix.</summary>
+    public void Forget(string prefix)
+    {
+        foreach (string name in _added.Where(name => name.StartsWith(prefix, StringComparison.Ordinal) && (prefix.Length == 0 || !_user.ContainsKey(name))).ToArray())
+        {
+            Options.Clear(name);
+            _added.Remove(name);
+        }
+    }
+
+    /// <summary>The user's options that nothing has read on this rank.</summary>
+    public IEnumerable<string> Unused() => _user.Keys.Where(name =>
+        !Options.WasUsed(name) && !s_readElsewhere.Any(start => name.StartsWith(start, StringComparison.Ordinal)));
+
+    /// <summary>Runs a collective call that reads the options under a prefix, and blames them if PETSc refuses.</summary>
+    public void Blaming(string prefix, Action work)
+    {
+        try
+        {
+            work();
+        }
+        catch (PetscException error) when (!error.IsOutOfMemory && GivenUnder(prefix).Length > 0)
+        {
+            throw Agreement.Share(new InputFailure($"PETSc cannot use {GivenUnder(prefix)}: {error.Message.ReplaceLineEndings(" ")}"));
+        }
+    }
+
+    private void Add(string name, string value)
+    {
+        Options.Set(name, value);
+        _added.Add(name);
+    }
+}

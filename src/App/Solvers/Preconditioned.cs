@@ -1,0 +1,98 @@
+using PoroHpc.Elements;
+
+namespace PoroHpc.Solvers;
+
+/// <summary>One positive definite system: its name in messages, its options prefix, and its unknowns.</summary>
+/// <param name="Preconditioner">One to use in place of multigrid, for a mass matrix.</param>
+internal sealed record SystemKind(string Name, string Prefix, Phase Phase, Space Space, bool[] IsFixed, string? Preconditioner = null);
+
+/// <summary>The PETSc matrix and KSP of a system, configured from the defaults and the user's options.</summary>
+internal sealed class Preconditioned
+{
+    // Nested multigrid that needs more iterations than this does not suit the problem.
+    private const int Patience = 40;
+
+    private readonly Job _job;
+    private readonly SystemKind _kind;
+    private readonly PetscOptions _options;
+    private readonly SolverDefaults _defaults;
+    private readonly double _tolerance;
+    private readonly Action _setUp;
+    private string? _fallback;
+    private Multigrid? _multigrid;
+
+    /// <summary>Collective, as are the methods.</summary>
+    public Preconditioned(Job job, PetscOptions options, SystemKind kind, double tolerance)
+    {
+        (_job, _options, _kind, _tolerance) = (job, options, kind, tolerance);
+        Space space = kind.Space;
+        _defaults = new SolverDefaults(options, kind.Prefix, space.Mesh.Dimension, space.Components, job.World.Size);
+        string algebraic = _defaults.Algebraic(space.GlobalUnknowns);
+        Type = options.Given(kind.Prefix + "pc_type") ?? kind.Preconditioner ?? (space.Coarsenings.Length > 0 ? "mg" : algebraic);
+        if (Type == "mg")
+        {
+            _multigrid = space.Coarsenings.Length > 0
+                ? new Multigrid(job, space, kind.IsFixed)
+                : throw new InputFailure($"-{kind.Prefix}pc_type mg needs nested meshes: a box, mesh.refine, or P2-P1 elements. Use gamg or hypre");
+            _fallback = options.GivenUnder(kind.Prefix + "pc_").Length + options.GivenUnder(kind.Prefix + "mg_").Length == 0
+                && (algebraic != "gamg" || space.Components == 1) ? algebraic : null;
+        }
+        bool blocked = Type == "mg" && space.Components > 1;
+        options.Blaming(kind.Prefix, () => Matrix = job.Own(Mat.Create(space.Pattern, blocked, kind.Prefix)));
+        if (Type != "mg" && !Type.Contains("cholesky") && Type != "lu")
+        {
+            NearNullSpace.Attach(job, Matrix, space.Numbering.OwnedCount, space.Components, space.Nodes.Coordinates);
+        }
+        Configure(Matrix);
+        _setUp = () => Ksp.SetUp();
+    }
+
+    public Mat Matrix { get; private set; } = null!;
+
+    public Ksp Ksp { get; private set; } = null!;
+
+    /// <summary>PETSc's name of the preconditioner.</summary>
+    public string Type { get; private set; }
+
+    public RebuildRule Rule { get; private set; } = null!;
+
+    /// <summary>How long a solve may go on before it fails or, if there is one, the fallback takes over.</summary>
+    public int IterationLimit => _fallback is null ? Ksp.IterationLimit : Math.Min(Patience, Ksp.IterationLimit);
+
+    /// <summary>Recomputes the coarse matrices, if any, from values whose fixed rows and columns are zero.</summary>
+    public void UpdateLevels(double[] values, double scale) => _multigrid?.Update(values, scale);
+
+    public void SetUp() => _options.Blaming(_kind.Prefix, _setUp);
+
+    /// <summary>Gives up nested multigrid for a factorisation or algebraic multigrid, if that is still open.</summary>
+    public bool TryFallBack()
+    {
+        if (_fallback is null || Ksp.IterationLimit <= Patience)
+        {
+            return false;
+        }
+        using Phases.Scope phase = _job.Phases.Enter(Phase.SolverSetup);
+        _job.Say($"the {_kind.Name} system resists nested multigrid; switching to {_fallback}");
+        (Type, _fallback, _multigrid) = (_fallback, null, null);
+        Ksp.Dispose();
+        _options.Forget(_kind.Prefix);
+        Mat basis = _kind.Space.Components == 1 ? Matrix : _job.Own(Matrix.ScaledCopy(null, null));
+        basis.DeclarePositiveDefinite();
+        Configure(basis);
+        SetUp();
+        return true;
+    }
+
+    private void Configure(Mat basis)
+    {
+        _defaults.Apply(Type, _multigrid?.BottomUnknowns ?? _kind.Space.GlobalUnknowns, _tolerance);
+        Ksp = _job.Own(new Ksp(_kind.Prefix));
+        Ksp.SetOperators(Matrix, basis);
+        _multigrid?.Attach(Ksp, Matrix);
+        _options.Blaming(_kind.Prefix, Ksp.ReadOptions);
+        Rule = new RebuildRule(
+            _options.Given(_kind.Prefix + "ksp_type") == "preonly" ? 0
+            : Type is "hypre" or "gamg" or "ml" || _multigrid?.BottomUnknowns > SolverDefaults.Tiny ? 8
+            : 2);
+    }
+}

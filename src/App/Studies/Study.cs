@@ -1,0 +1,70 @@
+using System.Text.Json.Nodes;
+using PoroHpc.Cases;
+using PoroHpc.Output;
+using PoroHpc.Runs;
+
+namespace PoroHpc.Studies;
+
+/// <summary>Runs a study's cases in this process, on all its ranks. Every method is collective.</summary>
+internal sealed class Study : IDisposable
+{
+    private readonly Host _host, _silent;
+    private readonly string _folder;
+    private readonly StudyOutput? _output;
+
+    public Study(Host host, string folder)
+    {
+        (_host, _silent, _folder) = (host, host with { Say = _ => { } }, folder);
+        _output = host.World.Together(() => host.World.IsRoot ? new StudyOutput(folder, host.Say) : null);
+    }
+
+    /// <summary>Runs a case, or takes its results from an earlier attempt. Fields are written only if the case asks for them.</summary>
+    /// <param name="label">Null to say nothing.</param>
+    public Trial Run(CaseFile file, string? label)
+    {
+        file = file.Find("output.fields") is null ? file.With("output.fields=none") : file;
+        string folder = _host.World.FromRoot(() => Trial.FolderOf(_folder, file, $"{_host.World.Size} {_host.Options.OfProcess}"));
+        string stored = _host.World.FromRoot(() => Summary.Read(folder)?.ToJsonString() ?? "null");
+        Trial? earlier = Trial.Finished(folder, JsonNode.Parse(stored) as JsonObject);
+        Trial trial = (earlier ?? Compute(file, folder)) with { Case = file };
+        if (label is not null)
+        {
+            Say($"{label}: {(trial.Problem is null ? $"{trial.Seconds:F2} s" : $"{trial.Status}: {trial.Problem}")}{(earlier is null ? "" : " (done earlier)")}");
+        }
+        return trial;
+    }
+
+    public StoredSolution Load(Trial trial) => new(_silent, trial.Case!, trial.Folder);
+
+    public void Say(string text)
+    {
+        if (_host.World.IsRoot)
+        {
+            _host.Say(text);
+        }
+    }
+
+    public void Write(string name, Findings findings, Func<Output.Reports.Page> page) => _host.World.OnRoot(() => _output!.Write(name, findings, page()));
+
+    public void Dispose() => _output?.Dispose();
+
+    private Trial Compute(CaseFile file, string folder)
+    {
+        const string Interrupted = "the study was interrupted; the same command goes on from here";
+        if (_host.Stop.IsDue(_host.World, 0))
+        {
+            throw new Failure(ExitCode.Stopped, Interrupted);
+        }
+        try
+        {
+            RunResult result = Simulation.Run(_silent, new RunRequest(file, folder, Resume: true));
+            return result.Failure is { Code: ExitCode.Stopped or ExitCode.Machine } fatal
+                ? throw new Failure(fatal.Code, fatal.Code == ExitCode.Stopped ? Interrupted : fatal.Message)
+                : new Trial(folder, result.Summary, result.Failure?.Message);
+        }
+        catch (InputFailure refusal)
+        {
+            return new Trial(folder, null, refusal.Message);
+        }
+    }
+}

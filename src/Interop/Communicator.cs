@@ -1,0 +1,105 @@
+using System.Runtime.InteropServices;
+using static PoroHpc.Interop.Native;
+
+namespace PoroHpc.Interop;
+
+public enum Reduction
+{
+    Sum,
+    Min,
+    Max,
+}
+
+/// <summary>All ranks of the job. Every method but <see cref="Send"/> and <see cref="Receive"/> is collective.</summary>
+public sealed unsafe class Communicator
+{
+    internal Communicator(int rank, int size) => (Rank, Size) = (rank, size);
+
+    public int Rank { get; }
+
+    public int Size { get; }
+
+    public bool IsRoot => Rank == 0;
+
+    public void Reduce(Span<double> values, Reduction reduction)
+    {
+        fixed (double* data = values)
+        {
+            Check(Size == 1 ? 0 : poro_reduce_double(data, values.Length, (int)reduction));
+        }
+    }
+
+    public double Reduce(double value, Reduction reduction)
+    {
+        Reduce(new Span<double>(ref value), reduction);
+        return value;
+    }
+
+    public long Reduce(long value, Reduction reduction)
+    {
+        Check(Size == 1 ? 0 : poro_reduce_long(&value, 1, (int)reduction));
+        return value;
+    }
+
+    public bool Any(bool flag) => Reduce(flag ? 1L : 0L, Reduction.Max) != 0;
+
+    /// <summary>Returns the root's items on every rank; what the others pass is ignored.</summary>
+    public T[] Broadcast<T>(T[] items, int root = 0) where T : unmanaged
+    {
+        int count = items.Length;
+        Check(poro_broadcast(&count, sizeof(int), root));
+        T[] result = Rank == root ? items : new T[count];
+        fixed (T* data = result)
+        {
+            Check(poro_broadcast(data, checked(count * sizeof(T)), root));
+        }
+        return result;
+    }
+
+    public string Broadcast(string text, int root = 0) => new(Broadcast(text.ToCharArray(), root));
+
+    /// <summary>Fills <paramref name="all"/> with every rank's items, in rank order. All pass the same number.</summary>
+    public void AllGather<T>(ReadOnlySpan<T> mine, Span<T> all) where T : unmanaged
+    {
+        fixed (T* from = mine, to = all[..(mine.Length * Size)])
+        {
+            Check(poro_all_gather(from, to, mine.Length * sizeof(T)));
+        }
+    }
+
+    /// <summary>Where each rank's share begins when the shares are laid end to end, followed by the total.</summary>
+    public long[] Offsets(long share)
+    {
+        long[] offsets = new long[Size + 1];
+        AllGather(new ReadOnlySpan<long>(in share), offsets.AsSpan(1));
+        for (int rank = 0; rank < Size; rank++)
+        {
+            offsets[rank + 1] += offsets[rank];
+        }
+        return offsets;
+    }
+
+    public void Send<T>(ReadOnlySpan<T> items, int to) where T : unmanaged
+    {
+        ArgumentOutOfRangeException.ThrowIfEqual(to, Rank);
+        int count = items.Length;
+        Check(poro_send(&count, 1, sizeof(int), to));
+        fixed (T* data = &MemoryMarshal.GetReference(items))
+        {
+            Check(poro_send(data, count, sizeof(T), to));
+        }
+    }
+
+    public T[] Receive<T>(int from) where T : unmanaged
+    {
+        ArgumentOutOfRangeException.ThrowIfEqual(from, Rank);
+        int count;
+        Check(poro_receive(&count, 1, sizeof(int), from));
+        var items = new T[count];
+        fixed (T* data = items)
+        {
+            Check(poro_receive(data, count, sizeof(T), from));
+        }
+        return items;
+    }
+}

@@ -1,0 +1,97 @@
+using static PoroHpc.Interop.Native;
+
+namespace PoroHpc.Interop;
+
+/// <summary>How a solve ended. <paramref name="Reason"/> is PETSc's name for a failure, and null on convergence.</summary>
+public readonly record struct SolveResult(int Iterations, string? Reason)
+{
+    public bool Converged => Reason is null;
+}
+
+/// <summary>A linear solver with its preconditioner, configured through options. Every method is collective.</summary>
+public sealed unsafe class Ksp : NativeObject
+{
+    private Shell? _shell;
+
+    public Ksp(string prefix) : base(Create(prefix))
+    {
+    }
+
+    /// <summary>The relative tolerance that the options asked for.</summary>
+    public double Tolerance { get; private set; }
+
+    /// <summary>The iteration limit that the options asked for.</summary>
+    public int IterationLimit { get; private set; }
+
+    /// <summary>The matrix to solve with, and the one to build the preconditioner from.</summary>
+    public void SetOperators(Mat matrix, Mat basis) => Check(poro_ksp_set_operators(Handle, matrix.Handle, basis.Handle));
+
+    public void UseShell(int ownedRows, LinearMap precondition)
+    {
+        _shell = new Shell(ownedRows, precondition);
+        Check(poro_ksp_use_shell(Handle, _shell.Callback));
+    }
+
+    /// <summary>Uses PCMG. Operators run from coarsest to finest; transfer l links levels l and l + 1.</summary>
+    public void UseMultigrid(IReadOnlyList<Mat> operators, IReadOnlyList<Mat> interpolations, IReadOnlyList<Mat> restrictions)
+    {
+        fixed (nint* a = Handles(operators), p = Handles(interpolations), r = Handles(restrictions))
+        {
+            Check(poro_ksp_use_multigrid(Handle, operators.Count, a, p, r));
+        }
+    }
+
+    /// <summary>Names a run of this rank's rows for PCFIELDSPLIT.</summary>
+    public void AddField(string name, int first, int count, int block) =>
+        Check(poro_ksp_add_field(Handle, name, first, count, block));
+
+    public void ReadOptions()
+    {
+        double tolerance;
+        int limit;
+        Check(poro_ksp_set_from_options(Handle));
+        Check(poro_ksp_get_limits(Handle, &tolerance, &limit));
+        (Tolerance, IterationLimit) = (tolerance, limit);
+    }
+
+    /// <summary>Builds the preconditioner from the matrix as it is now. Later changes of the matrix do not rebuild it.</summary>
+    public void SetUp() => Check(poro_ksp_set_up(Handle));
+
+    /// <summary>Solves from zero to a residual of <paramref name="tolerance"/> times the norm of <paramref name="rhs"/>.</summary>
+    public SolveResult Solve(Vec rhs, Vec x, double tolerance, int iterationLimit)
+    {
+        int iterations, reason;
+        byte* text;
+        int code = poro_ksp_solve(
+            Handle, rhs.Handle, x.Handle, tolerance, iterationLimit, &iterations, &reason, &text);
+        Shell.ThrowPending();
+        Check(code);
+        return new SolveResult(iterations, reason > 0 ? null : Text(text));
+    }
+
+    /// <summary>Applies the preconditioner once.</summary>
+    public void Precondition(Vec x, Vec y) => Check(poro_ksp_precondition(Handle, x.Handle, y.Handle));
+
+    private protected override void Destroy(nint handle)
+    {
+        Check(poro_ksp_destroy(handle));
+        _shell?.Free();
+    }
+
+    private static nint[] Handles(IReadOnlyList<Mat> matrices)
+    {
+        nint[] handles = new nint[matrices.Count];
+        for (int i = 0; i < handles.Length; i++)
+        {
+            handles[i] = matrices[i].Handle;
+        }
+        return handles;
+    }
+
+    private static nint Create(string prefix)
+    {
+        nint handle;
+        Check(poro_ksp_create(prefix, &handle));
+        return handle;
+    }
+}

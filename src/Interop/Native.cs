@@ -1,0 +1,233 @@
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
+
+// Every signature is blittable, which lets ReadyToRun compile the call stubs ahead of time.
+[assembly: DisableRuntimeMarshalling]
+
+namespace PoroHpc.Interop;
+
+/// <summary>The functions of src/Native, one to one.</summary>
+internal static unsafe partial class Native
+{
+    internal const string Library = "porohpc_native";
+    internal const int AbiVersion = 1;
+
+    internal static void Check(int code)
+    {
+        if (code != 0)
+        {
+            throw new PetscException(code, Text(poro_error_text()));
+        }
+    }
+
+    internal static string Text(byte* utf8) => Marshal.PtrToStringUTF8((nint)utf8) ?? "";
+
+    [LibraryImport(Library)]
+    internal static partial int poro_abi_version();
+
+    [LibraryImport(Library)]
+    internal static partial int poro_index_bits();
+
+    [LibraryImport(Library)]
+    internal static partial byte* poro_error_text();
+
+    [LibraryImport(Library)]
+    internal static partial int poro_versions(int* compiled, int* loaded);
+
+    [LibraryImport(Library, StringMarshalling = StringMarshalling.Utf8)]
+    internal static partial int poro_has_package(string? name, int* has);
+
+    [LibraryImport(Library)]
+    internal static partial int poro_start_mpi(int* rank, int* size);
+
+    [LibraryImport(Library)]
+    internal static partial int poro_start_petsc(int argc, byte** argv);
+
+    [LibraryImport(Library)]
+    internal static partial int poro_finish();
+
+    [LibraryImport(Library)]
+    internal static partial void poro_meet_failed_ranks(double seconds, int* all, int* lowest);
+
+    [LibraryImport(Library)]
+    internal static partial void poro_abort(int code);
+
+    [LibraryImport(Library, StringMarshalling = StringMarshalling.Utf8)]
+    internal static partial int poro_option_set(string? name, string? value);
+
+    [LibraryImport(Library, StringMarshalling = StringMarshalling.Utf8)]
+    internal static partial int poro_option_clear(string? name);
+
+    [LibraryImport(Library)]
+    internal static partial int poro_options_all(byte** text);
+
+    [LibraryImport(Library)]
+    internal static partial int poro_free(byte* text);
+
+    [LibraryImport(Library, StringMarshalling = StringMarshalling.Utf8)]
+    internal static partial int poro_option_used(string? name, int* used);
+
+    [LibraryImport(Library)]
+    internal static partial int poro_log_begin();
+
+    [LibraryImport(Library, StringMarshalling = StringMarshalling.Utf8)]
+    internal static partial int poro_stage_register(string? name, int* stage);
+
+    [LibraryImport(Library)]
+    internal static partial int poro_stage_push(int stage);
+
+    [LibraryImport(Library)]
+    internal static partial int poro_stage_pop();
+
+    [LibraryImport(Library)]
+    internal static partial int poro_reduce_double(double* values, int count, int op);
+
+    [LibraryImport(Library)]
+    internal static partial int poro_reduce_long(long* values, int count, int op);
+
+    [LibraryImport(Library)]
+    internal static partial int poro_broadcast(void* data, int bytes, int root);
+
+    [LibraryImport(Library)]
+    internal static partial int poro_all_gather(void* mine, void* all, int bytes);
+
+    [LibraryImport(Library)]
+    internal static partial int poro_all_to_all_counts(int* send, int* receive);
+
+    [LibraryImport(Library)]
+    internal static partial int poro_all_to_all(
+        void* send, int* sendCounts, int* sendStarts, void* receive, int* receiveCounts, int* receiveStarts, int bytes);
+
+    [LibraryImport(Library)]
+    internal static partial int poro_send(void* data, int count, int bytes, int to);
+
+    [LibraryImport(Library)]
+    internal static partial int poro_receive(void* data, int count, int bytes, int from);
+
+    [LibraryImport(Library)]
+    internal static partial int poro_vec_create(int block, int owned, int ghostCount, long* ghosts, nint* vec);
+
+    [LibraryImport(Library)]
+    internal static partial int poro_vec_duplicate(nint from, nint* vec);
+
+    [LibraryImport(Library)]
+    internal static partial int poro_vec_storage(nint vec, double** values);
+
+    [LibraryImport(Library)]
+    internal static partial int poro_vec_destroy(nint vec);
+
+    [LibraryImport(Library)]
+    internal static partial int poro_vec_axpy(nint y, double a, nint x);
+
+    [LibraryImport(Library)]
+    internal static partial int poro_vec_axpby(nint y, double a, double b, nint x);
+
+    [LibraryImport(Library)]
+    internal static partial int poro_vec_maxpy(nint y, int count, double* a, nint* x);
+
+    [LibraryImport(Library)]
+    internal static partial int poro_vec_multiply(nint result, nint x, nint y);
+
+    [LibraryImport(Library)]
+    internal static partial int poro_vec_dot(nint x, nint y, double* result);
+
+    [LibraryImport(Library)]
+    internal static partial int poro_vec_ghosts_begin(nint vec);
+
+    [LibraryImport(Library)]
+    internal static partial int poro_vec_ghosts_end(nint vec);
+
+    [LibraryImport(Library, StringMarshalling = StringMarshalling.Utf8)]
+    internal static partial int poro_mat_create(Pattern* pattern, int blocked, string? prefix, nint* mat);
+
+    [LibraryImport(Library)]
+    internal static partial int poro_mat_fill(nint mat, Pattern* pattern, double* values, double scale);
+
+    [LibraryImport(Library)]
+    internal static partial int poro_mat_declare_spd(nint mat);
+
+    [LibraryImport(Library)]
+    internal static partial int poro_mat_set_near_null_space(nint mat, int count, nint* orthonormal);
+
+    [LibraryImport(Library)]
+    internal static partial int poro_mat_destroy(nint mat);
+
+    [LibraryImport(Library)]
+    internal static partial int poro_mat_mult(nint mat, nint x, nint y);
+
+    [LibraryImport(Library)]
+    internal static partial int poro_mat_mult_add(nint mat, nint x, nint add, nint y);
+
+    [LibraryImport(Library)]
+    internal static partial int poro_mat_mult_transpose(nint mat, nint x, nint y);
+
+    [LibraryImport(Library)]
+    internal static partial int poro_mat_transpose(nint mat, nint* result);
+
+    [LibraryImport(Library)]
+    internal static partial int poro_mat_axpy(nint y, double a, nint x);
+
+    [LibraryImport(Library)]
+    internal static partial int poro_mat_diagonal(nint mat, nint diagonal);
+
+    [LibraryImport(Library)]
+    internal static partial int poro_mat_scaled_copy(nint mat, nint left, nint right, nint* result);
+
+    [LibraryImport(Library)]
+    internal static partial int poro_mat_join(nint* blocks, nint* result);
+
+    [LibraryImport(Library, StringMarshalling = StringMarshalling.Utf8)]
+    internal static partial int poro_partition(
+        int count, int* start, int* neighbours, string? type, int parts, int* part);
+
+    [LibraryImport(Library)]
+    internal static partial int poro_mat_create_shell(int rows, Callback* callback, nint* mat);
+
+    [LibraryImport(Library, StringMarshalling = StringMarshalling.Utf8)]
+    internal static partial int poro_ksp_create(string? prefix, nint* ksp);
+
+    [LibraryImport(Library)]
+    internal static partial int poro_ksp_use_shell(nint ksp, Callback* callback);
+
+    [LibraryImport(Library)]
+    internal static partial int poro_ksp_use_multigrid(
+        nint ksp, int levels, nint* operators, nint* interpolations, nint* restrictions);
+
+    [LibraryImport(Library, StringMarshalling = StringMarshalling.Utf8)]
+    internal static partial int poro_ksp_add_field(nint ksp, string? name, int first, int count, int block);
+
+    [LibraryImport(Library)]
+    internal static partial int poro_ksp_destroy(nint ksp);
+
+    [LibraryImport(Library)]
+    internal static partial int poro_ksp_set_operators(nint ksp, nint mat, nint basis);
+
+    [LibraryImport(Library)]
+    internal static partial int poro_ksp_set_from_options(nint ksp);
+
+    [LibraryImport(Library)]
+    internal static partial int poro_ksp_set_up(nint ksp);
+
+    [LibraryImport(Library)]
+    internal static partial int poro_ksp_get_limits(nint ksp, double* tolerance, int* iterations);
+
+    [LibraryImport(Library)]
+    internal static partial int poro_ksp_solve(
+        nint ksp, nint rhs, nint x, double tolerance, int limit, int* iterations, int* reason, byte** reasonText);
+
+    [LibraryImport(Library)]
+    internal static partial int poro_ksp_precondition(nint ksp, nint x, nint y);
+
+    internal struct Pattern
+    {
+        public int* RowStart, Columns;
+        public long* GhostColumns;
+        public int Rows, OwnedColumns, RowBlock, ColumnBlock;
+    }
+
+    internal struct Callback
+    {
+        public delegate* unmanaged<nint, double*, double*, int> Apply;
+        public nint Target;
+    }
+}

@@ -1,0 +1,106 @@
+using System.Runtime.InteropServices;
+using static PoroHpc.Interop.Native;
+
+namespace PoroHpc.Interop;
+
+/// <summary>MPI and PETSc for the life of the process. There can be one, once, used from the thread that started it.</summary>
+public sealed unsafe class Session : IDisposable
+{
+    private const double MeetingSeconds = 2;
+
+    /// <summary>Loads the native library and starts MPI. Collective.</summary>
+    /// <exception cref="DllNotFoundException">The library is missing or does not fit; the message says what to do.</exception>
+    public Session()
+    {
+        PetscVersion = LoadLibrary();
+        int rank, size;
+        Check(poro_start_mpi(&rank, &size));
+        World = new Communicator(rank, size);
+    }
+
+    public Communicator World { get; }
+
+    public Version PetscVersion { get; }
+
+    /// <summary>The width of PETSc's indices: 32 or 64.</summary>
+    public static int IndexBits => poro_index_bits();
+
+    /// <summary>Whether PETSc was built with an external package such as "hypre".</summary>
+    public static bool HasPackage(string name)
+    {
+        int has;
+        Check(poro_has_package(name, &has));
+        return has != 0;
+    }
+
+    /// <summary>Starts PETSc with its command-line options. Collective.</summary>
+    public static void StartPetsc(IEnumerable<string> options)
+    {
+        // PETSc's handler would take the SIGSEGV that .NET turns into exceptions. PETSc keeps these strings for good.
+        string[] words = ["porohpc", "-no_signal_handler", .. options];
+        byte** argv = (byte**)NativeMemory.AllocZeroed((nuint)words.Length + 1, (nuint)sizeof(byte*));
+        for (int i = 0; i < words.Length; i++)
+        {
+            argv[i] = (byte*)Marshal.StringToCoTaskMemUTF8(words[i]);
+        }
+        Check(poro_start_petsc(words.Length, argv));
+    }
+
+    /// <summary>
+    /// For a rank that has met an error which the others may not share. Waits briefly for them. If all come, the
+    /// error is collective after all. If not, nothing collective may follow, and the lowest one should abort the job.
+    /// </summary>
+    public static (bool All, bool Lowest) MeetFailedRanks()
+    {
+        int all, lowest;
+        poro_meet_failed_ranks(MeetingSeconds, &all, &lowest);
+        return (all != 0, lowest != 0);
+    }
+
+    /// <summary>Ends every rank at once.</summary>
+    public static void Abort(int exitCode) => poro_abort(exitCode);
+
+    /// <summary>Ends PETSc, which prints its log if asked to, and then MPI. Collective.</summary>
+    public void Dispose() => Check(poro_finish());
+
+    private static Version LoadLibrary()
+    {
+        const string Advice = "Load the PETSc and MPI modules that PoroHpc was built with, or build it again on this "
+            + "machine with ./run.sh install PREFIX.";
+        UseOneThreadPerRank();
+        string path = Path.Combine(AppContext.BaseDirectory, $"lib{Library}.so");
+        nint library;
+        try
+        {
+            library = NativeLibrary.Load(path);
+        }
+        catch (Exception error) when (error is DllNotFoundException or BadImageFormatException)
+        {
+            throw new DllNotFoundException($"cannot load {path}: {error.Message.Trim().Split('\n')[^1]}. {Advice}");
+        }
+        if (!NativeLibrary.TryGetExport(library, nameof(poro_abi_version), out _) || poro_abi_version() != AbiVersion)
+        {
+            throw new DllNotFoundException($"{path} belongs to another version of PoroHpc. {Advice}");
+        }
+        int* built = stackalloc int[3], loaded = stackalloc int[3];
+        Check(poro_versions(built, loaded));
+        if (built[0] != loaded[0] || built[1] != loaded[1])
+        {
+            throw new DllNotFoundException(
+                $"{path} was built for PETSc {built[0]}.{built[1]}, but {loaded[0]}.{loaded[1]} is loaded. {Advice}");
+        }
+        return new Version(loaded[0], loaded[1], loaded[2]);
+    }
+
+    // BLAS reads these when it is loaded, and .NET's own setter does not reach C's environment.
+    private static void UseOneThreadPerRank()
+    {
+        var setenv = (delegate* unmanaged<byte*, byte*, int, int>)NativeLibrary.GetExport(
+            NativeLibrary.GetMainProgramHandle(), "setenv");
+        fixed (byte* openBlas = "OPENBLAS_NUM_THREADS"u8, openMp = "OMP_NUM_THREADS"u8, one = "1"u8)
+        {
+            setenv(openBlas, one, 0);
+            setenv(openMp, one, 0);
+        }
+    }
+}

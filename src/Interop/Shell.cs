@@ -1,0 +1,49 @@
+using System.Runtime.ExceptionServices;
+using System.Runtime.InteropServices;
+
+namespace PoroHpc.Interop;
+
+/// <summary>Computes y from x, on this rank's rows. Called collectively.</summary>
+public delegate void LinearMap(ReadOnlySpan<double> x, Span<double> y);
+
+/// <summary>Lets PETSc call a <see cref="LinearMap"/>. An exception cannot cross C frames, so it waits for the caller.</summary>
+internal sealed unsafe class Shell
+{
+    private static ExceptionDispatchInfo? s_pending;
+    private readonly int _length;
+    private readonly LinearMap _map;
+
+    public Shell(int length, LinearMap map)
+    {
+        (_length, _map) = (length, map);
+        Callback = (Native.Callback*)NativeMemory.Alloc((nuint)sizeof(Native.Callback));
+        Callback->Apply = &Apply;
+        Callback->Target = GCHandle.ToIntPtr(GCHandle.Alloc(this));
+    }
+
+    public Native.Callback* Callback { get; }
+
+    public static void ThrowPending() => Interlocked.Exchange(ref s_pending, null)?.Throw();
+
+    public void Free()
+    {
+        GCHandle.FromIntPtr(Callback->Target).Free();
+        NativeMemory.Free(Callback);
+    }
+
+    [UnmanagedCallersOnly]
+    private static int Apply(nint target, double* x, double* y)
+    {
+        try
+        {
+            var shell = (Shell)GCHandle.FromIntPtr(target).Target!;
+            shell._map(new ReadOnlySpan<double>(x, shell._length), new Span<double>(y, shell._length));
+            return 0;
+        }
+        catch (Exception error)
+        {
+            s_pending = ExceptionDispatchInfo.Capture(error);
+            return 1;
+        }
+    }
+}

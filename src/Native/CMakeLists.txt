@@ -1,0 +1,17 @@
+cmake_minimum_required(VERSION 3.18)
+project(PoroHpcNative C)
+
+list(APPEND CMAKE_MODULE_PATH "${CMAKE_CURRENT_SOURCE_DIR}/../../cmake")
+find_package(PETSc 3.18 REQUIRED)
+
+# The shim must use the MPI that PETSc was built with.
+if(NOT MPI_C_COMPILER AND PETSc_C_COMPILER MATCHES "mpi[^/]*$")
+  find_program(MPI_C_COMPILER NAMES "${PETSc_C_COMPILER}" mpicc)
+endif()
+find_package(MPI REQUIRED COMPONENTS C)
+
+option(POROHPC_WERROR "Treat compiler warnings as errors" OFF)
+add_library(porohpc_native SHARED session.c comm.c vec.c mat.c ksp.c)
+set_target_properties(porohpc_native PROPERTIES C_STANDARD 11 C_VISIBILITY_PRESET hidden)
+target_compile_options(porohpc_native PRIVATE -Wall -Wextra $<$<BOOL:${POROHPC_WERROR}>:-Werror>)
+target_link_libraries(porohpc_native PRIVATE PETSc::PETSc MPI::MPI_C)

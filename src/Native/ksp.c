@@ -1,0 +1,127 @@
+/* Krylov solvers, their multigrid levels, and operators that call back into C#. */
+#include "shim.h"
+
+typedef int32_t (*PoroApply)(void *target, const double *x, double *y);
+
+/* Owned by the caller, for as long as the shell that it serves. */
+typedef struct {
+    PoroApply apply;
+    void *target;
+} PoroCallback;
+
+static PetscErrorCode call_back(const PoroCallback *callback, Vec x, Vec y) {
+    const PetscScalar *in;
+    PetscScalar *out;
+    TRY(VecGetArrayRead(x, &in));
+    TRY(VecGetArray(y, &out));
+    const int32_t code = callback->apply(callback->target, in, out);
+    TRY(VecRestoreArray(y, &out));
+    TRY(VecRestoreArrayRead(x, &in));
+    return code ? PETSC_ERR_USER : 0;
+}
+
+static PetscErrorCode shell_multiply(Mat mat, Vec x, Vec y) {
+    PoroCallback *callback;
+    TRY(MatShellGetContext(mat, &callback));
+    return call_back(callback, x, y);
+}
+
+static PetscErrorCode shell_precondition(PC pc, Vec x, Vec y) {
+    PoroCallback *callback;
+    TRY(PCShellGetContext(pc, &callback));
+    return call_back(callback, x, y);
+}
+
+EXPORT int32_t poro_mat_create_shell(int32_t rows, PoroCallback *callback, Mat *mat) {
+    TRY(MatCreateShell(PETSC_COMM_WORLD, rows, rows, PETSC_DETERMINE, PETSC_DETERMINE, callback, mat));
+    return MatShellSetOperation(*mat, MATOP_MULT, (void (*)(void))shell_multiply);
+}
+
+EXPORT int32_t poro_ksp_create(const char *prefix, KSP *ksp) {
+    TRY(KSPCreate(PETSC_COMM_WORLD, ksp));
+    return KSPSetOptionsPrefix(*ksp, prefix);
+}
+
+EXPORT int32_t poro_ksp_use_shell(KSP ksp, PoroCallback *callback) {
+    PC pc;
+    TRY(KSPGetPC(ksp, &pc));
+    TRY(PCSetType(pc, PCSHELL));
+    TRY(PCShellSetContext(pc, callback));
+    return PCShellSetApply(pc, shell_precondition);
+}
+
+/* Level 0 is the coarsest. Entry l of the transfers leads from level l to level l + 1, or back. */
+EXPORT int32_t poro_ksp_use_multigrid(KSP ksp, int32_t levels, Mat *operators, Mat *interpolations, Mat *restrictions) {
+    PC pc;
+    TRY(KSPGetPC(ksp, &pc));
+    TRY(PCSetType(pc, PCMG));
+    TRY(PCMGSetLevels(pc, levels, NULL));
+    for (int32_t level = 0; level < levels; level++) {
+        KSP smoother;
+        TRY(PCMGGetSmoother(pc, level, &smoother));
+        TRY(KSPSetOperators(smoother, operators[level], operators[level]));
+        if (level == 0) continue;
+        TRY(PCMGSetInterpolation(pc, level, interpolations[level - 1]));
+        TRY(PCMGSetRestriction(pc, level, restrictions[level - 1]));
+    }
+    return 0;
+}
+
+/* Names a run of this rank's rows for PCFIELDSPLIT; other preconditioners ignore it. */
+EXPORT int32_t poro_ksp_add_field(KSP ksp, const char *name, int32_t first, int32_t count, int32_t block) {
+    PC pc;
+    Mat mat;
+    IS rows;
+    PetscInt start;
+    TRY(KSPGetPC(ksp, &pc));
+    TRY(KSPGetOperators(ksp, NULL, &mat));
+    TRY(MatGetOwnershipRange(mat, &start, NULL));
+    TRY(ISCreateStride(PETSC_COMM_WORLD, count, start + first, 1, &rows));
+    TRY(ISSetBlockSize(rows, block));
+    TRY(PCFieldSplitSetIS(pc, name, rows));
+    return ISDestroy(&rows);
+}
+
+EXPORT int32_t poro_ksp_destroy(KSP ksp) { return KSPDestroy(&ksp); }
+EXPORT int32_t poro_ksp_set_operators(KSP ksp, Mat mat, Mat basis) { return KSPSetOperators(ksp, mat, basis); }
+EXPORT int32_t poro_ksp_set_from_options(KSP ksp) { return KSPSetFromOptions(ksp); }
+
+/* Builds the preconditioner from the matrix as it is now, and keeps it until the next call. */
+EXPORT int32_t poro_ksp_set_up(KSP ksp) {
+    TRY(KSPSetReusePreconditioner(ksp, PETSC_FALSE));
+    TRY(KSPSetUp(ksp));
+    TRY(KSPSetUpOnBlocks(ksp));
+    return KSPSetReusePreconditioner(ksp, PETSC_TRUE);
+}
+
+EXPORT int32_t poro_ksp_get_limits(KSP ksp, double *tolerance, int32_t *iterations) {
+    PetscInt limit;
+    TRY(KSPGetTolerances(ksp, tolerance, NULL, NULL, &limit));
+    *iterations = (int32_t)PetscMin(limit, INT32_MAX);
+    return 0;
+}
+
+EXPORT int32_t poro_ksp_solve(KSP ksp, Vec rhs, Vec x, double tolerance, int32_t limit,
+                              int32_t *iterations, int32_t *reason, const char **reasonText) {
+    KSPConvergedReason why;
+    PetscInt count;
+    PetscReal absolute, divergence;
+    /* C# writes into the storage unseen, so any cached norm is stale. */
+    TRY(PetscObjectStateIncrease((PetscObject)rhs));
+    TRY(PetscObjectStateIncrease((PetscObject)x));
+    TRY(KSPGetTolerances(ksp, NULL, &absolute, &divergence, NULL));
+    TRY(KSPSetTolerances(ksp, tolerance, absolute, divergence, limit));
+    TRY(KSPSetInitialGuessNonzero(ksp, PETSC_FALSE));
+    TRY(KSPSolve(ksp, rhs, x));
+    TRY(KSPGetIterationNumber(ksp, &count));
+    TRY(KSPGetConvergedReason(ksp, &why));
+    *iterations = (int32_t)count, *reason = why;
+    return KSPGetConvergedReasonString(ksp, reasonText);
+}
+
+EXPORT int32_t poro_ksp_precondition(KSP ksp, Vec x, Vec y) {
+    PC pc;
+    TRY(PetscObjectStateIncrease((PetscObject)x));
+    TRY(KSPGetPC(ksp, &pc));
+    return PCApply(pc, x, y);
+}

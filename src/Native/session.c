@@ -1,0 +1,122 @@
+/* Start-up, shut-down, errors, options and log stages. */
+#include "shim.h"
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+static char errorText[2048];
+static MPI_Comm failureComm = MPI_COMM_NULL;
+
+static PetscErrorCode keep_error(MPI_Comm comm, int line, const char *function, const char *file, PetscErrorCode code,
+                                 PetscErrorType type, const char *message, void *context) {
+    (void)comm, (void)line, (void)file, (void)context;
+    if (type == PETSC_ERROR_INITIAL) snprintf(errorText, sizeof errorText, "%s (in %s)", message, function);
+    return code;
+}
+
+int32_t poro_mpi_code(int code) {
+    int length;
+    if (code == MPI_SUCCESS) return 0;
+    MPI_Error_string(code, errorText, &length);
+    return PETSC_ERR_MPI;
+}
+
+static int launched(void) {
+    const char *names[] = {"OMPI_COMM_WORLD_SIZE", "PMI_RANK", "PMIX_RANK", "SLURM_STEP_ID", "ALPS_APP_PE"};
+    for (size_t i = 0; i < sizeof names / sizeof *names; i++)
+        if (getenv(names[i])) return 1;
+    return 0;
+}
+
+EXPORT int32_t poro_abi_version(void) { return PORO_ABI_VERSION; }
+EXPORT int32_t poro_index_bits(void) { return 8 * sizeof(PetscInt); }
+EXPORT const char *poro_error_text(void) { return errorText; }
+
+/* The release of PETSc that the shim was compiled against, and the one that is loaded. */
+EXPORT int32_t poro_versions(int32_t *compiled, int32_t *loaded) {
+    PetscInt major = 0, minor = 0, patch = 0;
+    TRY(PetscGetVersionNumber(&major, &minor, &patch, NULL));
+    compiled[0] = PETSC_VERSION_MAJOR, compiled[1] = PETSC_VERSION_MINOR, compiled[2] = PETSC_VERSION_SUBMINOR;
+    loaded[0] = (int32_t)major, loaded[1] = (int32_t)minor, loaded[2] = (int32_t)patch;
+    return 0;
+}
+
+EXPORT int32_t poro_has_package(const char *name, int32_t *has) {
+    PetscBool found;
+    TRY(PetscHasExternalPackage(name, &found));
+    *has = found;
+    return 0;
+}
+
+EXPORT int32_t poro_start_mpi(int32_t *rank, int32_t *size) {
+    int provided;
+    /* .NET needs SIGSEGV for null references, and UCX takes it by default. */
+    setenv("UCX_ERROR_SIGNALS", "", 0);
+    if (!launched()) {
+        /* A lone process needs neither Open MPI's daemon nor a network. Under a launcher the site's settings stand. */
+        setenv("OMPI_MCA_ess_singleton_isolated", "1", 0);
+        setenv("OMPI_MCA_pml", "ob1", 0);
+        setenv("OMPI_MCA_btl", "self", 0);
+    }
+    TRY_MPI(MPI_Init_thread(NULL, NULL, MPI_THREAD_FUNNELED, &provided));
+    TRY_MPI(MPI_Comm_dup(MPI_COMM_WORLD, &failureComm));
+    TRY_MPI(MPI_Comm_rank(MPI_COMM_WORLD, rank));
+    return poro_mpi_code(MPI_Comm_size(MPI_COMM_WORLD, size));
+}
+
+/* PETSc keeps argv, which must therefore outlive the session. */
+EXPORT int32_t poro_start_petsc(int32_t argc, char **argv) {
+    int count = argc;
+    TRY(PetscPushErrorHandler(keep_error, NULL));
+    return PetscInitialize(&count, &argv, NULL, NULL);
+}
+
+EXPORT int32_t poro_finish(void) {
+    int32_t code = PetscInitializeCalled ? PetscFinalize() : 0;
+    MPI_Comm_free(&failureComm);
+    MPI_Finalize();
+    return code;
+}
+
+/* Called by a rank that has failed. Sets *all when every rank calls it within the time; otherwise sets *lowest on the
+   lowest rank among those that did, and the job can only be aborted. */
+EXPORT void poro_meet_failed_ranks(double seconds, int32_t *all, int32_t *lowest) {
+    MPI_Request request;
+    int done = 0, heard = 0, rank, size;
+    MPI_Comm_rank(failureComm, &rank);
+    MPI_Comm_size(failureComm, &size);
+    MPI_Ibarrier(failureComm, &request);
+    for (double end = MPI_Wtime() + seconds; !done && MPI_Wtime() < end; usleep(200))
+        MPI_Test(&request, &done, MPI_STATUS_IGNORE);
+    *all = done, *lowest = rank == 0;
+    if (done) return;
+    for (int higher = rank + 1; higher < size; higher++) {
+        MPI_Isend(NULL, 0, MPI_BYTE, higher, 0, failureComm, &request);
+        MPI_Request_free(&request);
+    }
+    for (double end = MPI_Wtime() + seconds / 2; MPI_Wtime() < end; usleep(200))
+        if (!heard) MPI_Iprobe(MPI_ANY_SOURCE, 0, failureComm, &heard, MPI_STATUS_IGNORE);
+    *lowest = !heard;
+}
+
+EXPORT void poro_abort(int32_t code) { MPI_Abort(MPI_COMM_WORLD, code); }
+
+EXPORT int32_t poro_option_set(const char *name, const char *value) { return PetscOptionsSetValue(NULL, name, value); }
+EXPORT int32_t poro_option_clear(const char *name) { return PetscOptionsClearValue(NULL, name); }
+
+/* Every option in the database, without marking any as read. Free the text with poro_free. */
+EXPORT int32_t poro_options_all(char **text) { return PetscOptionsGetAll(NULL, text); }
+EXPORT int32_t poro_free(char *text) { return PetscFree(text); }
+
+EXPORT int32_t poro_option_used(const char *name, int32_t *used) {
+    PetscBool flag;
+    TRY(PetscOptionsUsed(NULL, name, &flag));
+    *used = flag;
+    return 0;
+}
+
+EXPORT int32_t poro_log_begin(void) { return PetscLogDefaultBegin(); }
+EXPORT int32_t poro_stage_register(const char *name, int32_t *stage) { return PetscLogStageRegister(name, stage); }
+EXPORT int32_t poro_stage_push(int32_t stage) { return PetscLogStagePush(stage); }
+EXPORT int32_t poro_stage_pop(void) { return PetscLogStagePop(); }

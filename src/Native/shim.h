@@ -1,0 +1,35 @@
+/* PETSc and MPI behind fixed-width types. Functions that can fail return PETSc's error code, 0 on success. */
+#ifndef POROHPC_SHIM_H
+#define POROHPC_SHIM_H
+
+#include <petsc/private/petscimpl.h>
+#include <petscksp.h>
+#include <stdint.h>
+
+#if defined(PETSC_USE_COMPLEX) || !defined(PETSC_USE_REAL_DOUBLE)
+#error "PoroHpc needs a PETSc with real, double-precision scalars"
+#endif
+
+#define EXPORT __attribute__((visibility("default")))
+
+/* Raise this, and Native.AbiVersion with it, whenever a signature changes. */
+#define PORO_ABI_VERSION 1
+
+#define TRY(call)                                                                                                      \
+    do {                                                                                                               \
+        int32_t code_ = (int32_t)(call);                                                                               \
+        if (code_) return code_;                                                                                       \
+    } while (0)
+
+/* As TRY for an MPI call, keeping MPI's error text. */
+#define TRY_MPI(call) TRY(poro_mpi_code(call))
+int32_t poro_mpi_code(int code);
+
+/* The owned block rows of a matrix. Columns below ownedColumns are this rank's; the others index ghostColumns. */
+typedef struct {
+    const int32_t *rowStart, *columns;
+    const int64_t *ghostColumns;
+    int32_t rows, ownedColumns, rowBlock, columnBlock;
+} PoroPattern;
+
+#endif
