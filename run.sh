@@ -83,6 +83,10 @@ launch() {
   # Open MPI 4 and 5 read these; other MPIs need none of them.
   export OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 OMPI_MCA_rmaps_base_oversubscribe=1 OMPI_MCA_orte_execute_quiet=1
   export PRTE_MCA_rmaps_default_mapping_policy=${PRTE_MCA_rmaps_default_mapping_policy:-:oversubscribe}
+  # Outside a batch job all ranks are on this machine, and probing for networks would take longer than a small run.
+  if [[ -z ${PETSC_DIR:-}${SLURM_JOB_ID:-}${PBS_JOBID:-}${LSB_JOBID:-}${PE_HOSTFILE:-}${OMPI_MCA_orte_default_hostfile:-} ]]; then
+    export OMPI_MCA_pml=${OMPI_MCA_pml:-ob1} OMPI_MCA_btl=${OMPI_MCA_btl:-^openib,ofi,uct}
+  fi
   [[ ! -t 1 ]] || export POROHPC_TERMINAL=1
   exec "$launcher" -n "$ranks" "$build/app/porohpc" "$@"
 }

@@ -69,6 +69,9 @@ public sealed unsafe class Ksp : NativeObject
         return new SolveResult(iterations, reason > 0 ? null : Text(text));
     }
 
+    /// <summary>The residual that the last solve left, not preconditioned. CG has it at hand.</summary>
+    public void GetResidual(Vec work, Vec residual) => Check(poro_ksp_residual(Handle, work.Handle, residual.Handle));
+
     /// <summary>Applies the preconditioner once.</summary>
     public void Precondition(Vec x, Vec y) => Check(poro_ksp_precondition(Handle, x.Handle, y.Handle));
 

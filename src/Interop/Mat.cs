@@ -22,14 +22,15 @@ public sealed unsafe class Mat : NativeObject
 
     private Mat(nint handle, Shell? shell = null) : base(handle) => _shell = shell;
 
-    /// <summary>A matrix with exactly this pattern: BAIJ if blocked, else AIJ, unless options under the prefix say otherwise.</summary>
-    public static Mat Create(MatPattern pattern, bool blocked = false, string? prefix = null)
+    /// <summary>A matrix with exactly this pattern: of one of PETSc's types, unless options under the prefix say otherwise.</summary>
+    public static Mat Create(MatPattern pattern, string type = "aij", string? prefix = null)
     {
         nint handle;
         fixed (int* start = pattern.RowStart, columns = pattern.Columns)
+        fixed (long* ghosts = pattern.GhostColumns)
         {
-            Pattern native = Describe(pattern, start, columns, null);
-            Check(poro_mat_create(&native, blocked ? 1 : 0, prefix, &handle));
+            Pattern native = Describe(pattern, start, columns, ghosts);
+            Check(poro_mat_create(&native, type, prefix, &handle));
         }
         return new Mat(handle);
     }

@@ -26,6 +26,9 @@ internal static unsafe partial class Native
     internal static partial int poro_abi_version();
 
     [LibraryImport(Library)]
+    internal static partial void poro_advise_huge_pages(void* start, long bytes);
+
+    [LibraryImport(Library)]
     internal static partial int poro_index_bits();
 
     [LibraryImport(Library)]
@@ -138,7 +141,7 @@ internal static unsafe partial class Native
     internal static partial int poro_vec_ghosts_end(nint vec);
 
     [LibraryImport(Library, StringMarshalling = StringMarshalling.Utf8)]
-    internal static partial int poro_mat_create(Pattern* pattern, int blocked, string? prefix, nint* mat);
+    internal static partial int poro_mat_create(Pattern* pattern, string? type, string? prefix, nint* mat);
 
     [LibraryImport(Library)]
     internal static partial int poro_mat_fill(nint mat, Pattern* pattern, double* values, double scale);
@@ -214,6 +217,9 @@ internal static unsafe partial class Native
     [LibraryImport(Library)]
     internal static partial int poro_ksp_solve(
         nint ksp, nint rhs, nint x, double tolerance, int limit, int* iterations, int* reason, byte** reasonText);
+
+    [LibraryImport(Library)]
+    internal static partial int poro_ksp_residual(nint ksp, nint work, nint residual);
 
     [LibraryImport(Library)]
     internal static partial int poro_ksp_precondition(nint ksp, nint x, nint y);

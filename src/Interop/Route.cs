@@ -9,6 +9,7 @@ namespace PoroHpc.Interop;
 public sealed unsafe class Route
 {
     private readonly int[] _sendCounts, _sendStarts, _receiveCounts, _receiveStarts, _slots;
+    private readonly bool _inOrder = true;
 
     public Route(Communicator world, ReadOnlySpan<int> destinations)
     {
@@ -27,7 +28,7 @@ public sealed unsafe class Route
         _receiveStarts = Starts(_receiveCounts);
         for (int i = 0; i < destinations.Length; i++)
         {
-            _slots[i] += _sendStarts[destinations[i]];
+            _inOrder &= (_slots[i] += _sendStarts[destinations[i]]) == i;
         }
     }
 
@@ -36,19 +37,20 @@ public sealed unsafe class Route
 
     public T[] Send<T>(ReadOnlySpan<T> items, int width = 1) where T : unmanaged
     {
-        T[] sorted = new T[items.Length], arrivals = new T[ArrivalCount * width];
-        for (int i = 0; i < _slots.Length; i++)
-        {
-            items.Slice(i * width, width).CopyTo(sorted.AsSpan(_slots[i] * width));
-        }
-        SendSorted<T>(sorted, arrivals, width);
+        var arrivals = new T[ArrivalCount * width];
+        Send<T>(items, arrivals, width);
         return arrivals;
     }
 
-    /// <summary>As <see cref="Send"/> without allocating, for a route whose destinations ascend.</summary>
-    public void SendSorted<T>(ReadOnlySpan<T> items, Span<T> arrivals, int width) where T : unmanaged
+    /// <summary>This form allocates nothing if the destinations ascend.</summary>
+    public void Send<T>(ReadOnlySpan<T> items, Span<T> arrivals, int width) where T : unmanaged
     {
-        fixed (T* send = items[..(_slots.Length * width)], receive = arrivals[..(ArrivalCount * width)])
+        T[]? sorted = _inOrder ? null : new T[items.Length];
+        for (int i = 0; sorted is not null && i < _slots.Length; i++)
+        {
+            items.Slice(i * width, width).CopyTo(sorted.AsSpan(_slots[i] * width));
+        }
+        fixed (T* send = (sorted ?? items)[..(_slots.Length * width)], receive = arrivals[..(ArrivalCount * width)])
         {
             Exchange(send, _sendCounts, _sendStarts, receive, _receiveCounts, _receiveStarts, width * sizeof(T));
         }

@@ -57,6 +57,18 @@ public sealed unsafe class Session : IDisposable
         return (all != 0, lowest != 0);
     }
 
+    /// <summary>A zeroed array that lies on huge pages if the system grants them, as PETSc's own arrays do.</summary>
+    public static T[] LargeArray<T>(int length) where T : unmanaged
+    {
+        T[] array = GC.AllocateUninitializedArray<T>(length);
+        fixed (T* start = array)
+        {
+            poro_advise_huge_pages(start, (long)length * sizeof(T));
+        }
+        Array.Clear(array);
+        return array;
+    }
+
     /// <summary>Ends every rank at once.</summary>
     public static void Abort(int exitCode) => poro_abort(exitCode);
 

@@ -119,6 +119,12 @@ EXPORT int32_t poro_ksp_solve(KSP ksp, Vec rhs, Vec x, double tolerance, int32_t
     return KSPGetConvergedReasonString(ksp, reasonText);
 }
 
+EXPORT int32_t poro_ksp_residual(KSP ksp, Vec work, Vec residual) {
+    Vec result;
+    TRY(KSPBuildResidual(ksp, work, residual, &result));
+    return result == residual ? 0 : VecCopy(result, residual);
+}
+
 EXPORT int32_t poro_ksp_precondition(KSP ksp, Vec x, Vec y) {
     PC pc;
     TRY(PetscObjectStateIncrease((PetscObject)x));

@@ -1,24 +1,37 @@
 /* Sparse matrices on a fixed pattern, and graph partitioning. Blocks of values are stored column by column. */
 #include "shim.h"
 
-EXPORT int32_t poro_mat_create(const PoroPattern *pattern, int32_t blocked, const char *prefix, Mat *mat) {
+static PetscInt global_column(const PoroPattern *pattern, PetscInt firstOwned, int32_t entry) {
+    const int32_t column = pattern->columns[entry];
+    return column < pattern->ownedColumns ? firstOwned + column : (PetscInt)pattern->ghostColumns[column - pattern->ownedColumns];
+}
+
+static int32_t keeps_upper(Mat mat, PetscBool *upper) {
+    return PetscObjectTypeCompareAny((PetscObject)mat, upper, MATSEQSBAIJ, MATMPISBAIJ, "");
+}
+
+EXPORT int32_t poro_mat_create(const PoroPattern *pattern, const char *type, const char *prefix, Mat *mat) {
     const PetscInt rb = pattern->rowBlock, cb = pattern->columnBlock;
     PetscInt *own, *other;
-    PetscBool isBlocked;
+    PetscBool isBlocked, upper;
+    PetscInt firstColumn = 0, columns = pattern->ownedColumns;
     TRY(MatCreate(PETSC_COMM_WORLD, mat));
     TRY(MatSetSizes(*mat, pattern->rows * rb, pattern->ownedColumns * cb, PETSC_DETERMINE, PETSC_DETERMINE));
     TRY(MatSetBlockSizes(*mat, rb, cb));
-    TRY(MatSetType(*mat, blocked ? MATBAIJ : MATAIJ));
+    TRY(MatSetType(*mat, type));
     if (prefix) {
         TRY(MatSetOptionsPrefix(*mat, prefix));
         TRY(MatSetFromOptions(*mat));
     }
     TRY(PetscObjectTypeCompareAny((PetscObject)*mat, &isBlocked, MATSEQBAIJ, MATMPIBAIJ, MATSEQSBAIJ, MATMPISBAIJ, ""));
+    TRY(keeps_upper(*mat, &upper));
+    if (upper) TRY_MPI(MPI_Exscan(&columns, &firstColumn, 1, MPIU_INT, MPI_SUM, PETSC_COMM_WORLD));
+    if (!PetscGlobalRank) firstColumn = 0;
     const PetscInt height = isBlocked ? 1 : rb, width = isBlocked ? 1 : cb;
     TRY(PetscCalloc2(pattern->rows * height + 1, &own, pattern->rows * height + 1, &other));
     for (PetscInt row = 0; row < pattern->rows; row++)
         for (int32_t k = pattern->rowStart[row]; k < pattern->rowStart[row + 1]; k++)
-            for (PetscInt i = 0; i < height; i++)
+            for (PetscInt i = 0; i < height && (!upper || global_column(pattern, firstColumn, k) >= firstColumn + row); i++)
                 (pattern->columns[k] < pattern->ownedColumns ? own : other)[row * height + i] += width;
     if (isBlocked) {
         TRY(MatXAIJSetPreallocation(*mat, rb, own, other, own, other));
@@ -37,21 +50,22 @@ static int32_t insert_rows(Mat mat, const PoroPattern *pattern, const double *va
     const PetscInt rb = pattern->rowBlock, cb = pattern->columnBlock;
     PetscInt firstRow, firstColumn, longest = 0, *columns;
     PetscScalar *scaled;
+    PetscBool upper;
+    TRY(keeps_upper(mat, &upper));
     TRY(MatGetOwnershipRange(mat, &firstRow, NULL));
     TRY(MatGetOwnershipRangeColumn(mat, &firstColumn, NULL));
     for (PetscInt row = 0; row < pattern->rows; row++)
         longest = PetscMax(longest, pattern->rowStart[row + 1] - pattern->rowStart[row]);
     TRY(PetscMalloc2(longest + 1, &columns, longest * rb * cb + 1, &scaled));
     for (PetscInt row = 0; row < pattern->rows; row++) {
-        const PetscInt start = pattern->rowStart[row], count = pattern->rowStart[row + 1] - start;
         const PetscInt globalRow = firstRow / rb + row;
-        for (PetscInt k = 0; k < count; k++) {
-            const int32_t column = pattern->columns[start + k];
-            columns[k] = column < pattern->ownedColumns
-                             ? firstColumn / cb + column
-                             : (PetscInt)pattern->ghostColumns[column - pattern->ownedColumns];
+        PetscInt count = 0;
+        for (int32_t k = pattern->rowStart[row]; k < pattern->rowStart[row + 1]; k++) {
+            columns[count] = global_column(pattern, firstColumn / cb, k);
+            if (upper && columns[count] < globalRow) continue;
+            for (PetscInt i = 0; i < rb * cb; i++) scaled[count * rb * cb + i] = scale * values[(size_t)k * rb * cb + i];
+            count++;
         }
-        for (PetscInt k = 0; k < count * rb * cb; k++) scaled[k] = scale * values[(size_t)start * rb * cb + k];
         if (rb * cb == 1) TRY(MatSetValues(mat, 1, &globalRow, count, columns, scaled, INSERT_VALUES));
         if (rb * cb > 1) TRY(MatSetValuesBlocked(mat, 1, &globalRow, count, columns, scaled, INSERT_VALUES));
     }
@@ -96,9 +110,9 @@ EXPORT int32_t poro_mat_fill(Mat mat, const PoroPattern *pattern, const double *
 }
 
 EXPORT int32_t poro_mat_declare_spd(Mat mat) {
-    TRY(MatSetOption(mat, MAT_SPD, PETSC_TRUE));
-    TRY(MatSetOption(mat, MAT_SYMMETRY_ETERNAL, PETSC_TRUE));
-    return MatSetOption(mat, MAT_SPD_ETERNAL, PETSC_TRUE);
+    PetscBool refuses; /* The parallel block formats do not know this option in PETSc 3.18. */
+    TRY(PetscObjectTypeCompareAny((PetscObject)mat, &refuses, MATMPIBAIJ, MATMPISBAIJ, ""));
+    return refuses ? 0 : MatSetOption(mat, MAT_SPD, PETSC_TRUE);
 }
 
 EXPORT int32_t poro_mat_set_near_null_space(Mat mat, int32_t count, const Vec *orthonormal) {

@@ -3,6 +3,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/mman.h>
 #include <unistd.h>
 
 static char errorText[2048];
@@ -20,6 +21,24 @@ int32_t poro_mpi_code(int code) {
     if (code == MPI_SUCCESS) return 0;
     MPI_Error_string(code, errorText, &length);
     return PETSC_ERR_MPI;
+}
+
+/* Asks for huge pages under the part of a range that they can cover. Matrices stream faster from them, and a first
+   touch is several times cheaper. It is only advice, so failure does not matter. */
+EXPORT void poro_advise_huge_pages(void *start, int64_t bytes) {
+#ifdef MADV_HUGEPAGE
+    const uintptr_t page = 1 << 21, first = ((uintptr_t)start + page - 1) & ~(page - 1), end = ((uintptr_t)start + bytes) & ~(page - 1);
+    if (end > first) madvise((void *)first, end - first, MADV_HUGEPAGE);
+#endif
+}
+
+static PetscErrorCode (*allocate)(size_t, PetscBool, int, const char *, const char *, void **);
+
+static PetscErrorCode allocate_advised(size_t bytes, PetscBool clear, int line, const char *function, const char *file, void **result) {
+    TRY(allocate(bytes, PETSC_FALSE, line, function, file, result));
+    poro_advise_huge_pages(*result, (int64_t)bytes);
+    if (clear && bytes) memset(*result, 0, bytes);
+    return 0;
 }
 
 static int launched(void) {
@@ -69,7 +88,9 @@ EXPORT int32_t poro_start_mpi(int32_t *rank, int32_t *size) {
 EXPORT int32_t poro_start_petsc(int32_t argc, char **argv) {
     int count = argc;
     TRY(PetscPushErrorHandler(keep_error, NULL));
-    return PetscInitialize(&count, &argv, NULL, NULL);
+    TRY(PetscInitialize(&count, &argv, NULL, NULL));
+    allocate = PetscTrMalloc, PetscTrMalloc = allocate_advised;
+    return 0;
 }
 
 EXPORT int32_t poro_finish(void) {

@@ -5,17 +5,13 @@ using PoroHpc.Runs;
 
 namespace PoroHpc.Cli;
 
-/// <summary>
-/// Standard output and error. It writes to the raw streams, because under mpiexec a log file looks like a terminal,
-/// and <see cref="Console"/>'s writers would then send it escape codes.
-/// </summary>
+/// <summary>What the user sees: lines of plain text, and progress.</summary>
 internal sealed class Terminal : IProgressView
 {
     private const int BarLength = 30, LineLength = 100;
 
     private static readonly string[] s_rankVariables = ["OMPI_COMM_WORLD_RANK", "PMIX_RANK", "PMI_RANK"];
 
-    private readonly Stream _output = Console.OpenStandardOutput(), _error = Console.OpenStandardError();
     private readonly byte[] _line = new byte[2 * LineLength];
     private readonly Stopwatch _clock = new();
 
@@ -28,9 +24,9 @@ internal sealed class Terminal : IProgressView
     public static int? LauncherRank =>
         int.TryParse(s_rankVariables.Select(Environment.GetEnvironmentVariable).FirstOrDefault(value => value is not null), out int rank) ? rank : null;
 
-    public void Say(string text) => Write(text.StartsWith("warning: ", StringComparison.Ordinal) ? _error : _output, text);
+    public void Say(string text) => Write(text, error: text.StartsWith("warning: ", StringComparison.Ordinal));
 
-    public void Complain(string text) => Write(_error, text);
+    public void Complain(string text) => Write(text, error: true);
 
     /// <summary>A bar on a terminal. In a log, a line for every tenth of the run, and at least one a minute.</summary>
     public void Show(int step, double time, double fraction)
@@ -63,29 +59,17 @@ internal sealed class Terminal : IProgressView
             length += written;
         }
         line[length] = _interactive ? (byte)' ' : (byte)'\n';
-        Send(_output, line[..(_interactive ? Math.Max(length, 79) : length + 1)]);
+        StandardStreams.Write(line[..(_interactive ? Math.Max(length, 79) : length + 1)], error: false);
         _barIsUp = _interactive;
     }
 
-    // A log that cannot be written must not end the run; the results have checks of their own.
-    private static void Send(Stream stream, ReadOnlySpan<byte> bytes)
-    {
-        try
-        {
-            stream.Write(bytes);
-        }
-        catch (Exception error) when (error is IOException or ArgumentOutOfRangeException)
-        {
-        }
-    }
-
-    private void Write(Stream stream, string text)
+    private void Write(string text, bool error)
     {
         if (_barIsUp)
         {
-            Send(_output, Encoding.ASCII.GetBytes($"\r{"",79}\r"));
+            StandardStreams.Write(Encoding.ASCII.GetBytes($"\r{"",79}\r"), error: false);
             _barIsUp = false;
         }
-        Send(stream, Encoding.UTF8.GetBytes(string.Concat(text.Select(c => char.IsControl(c) && c != '\n' ? ' ' : c)) + "\n"));
+        StandardStreams.Write(Encoding.UTF8.GetBytes(string.Concat(text.Select(c => char.IsControl(c) && c != '\n' ? ' ' : c)) + "\n"), error);
     }
 }

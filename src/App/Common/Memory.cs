@@ -12,13 +12,14 @@ internal static class Memory
         }
     }
 
-    /// <summary>Returns large set-up arrays to the system, so that PETSc's allocations can take their place.</summary>
-    /// <param name="numbers">Roughly how many numbers have become garbage; few are not worth a collection.</param>
-    public static void Release(long numbers)
+    /// <summary>Frees the garbage of one stage of set-up for the next, which would otherwise take fresh memory.</summary>
+    /// <param name="cells">The size of the local mesh; a small one is not worth a collection.</param>
+    /// <param name="last">Whether set-up is over, so that the memory should go back to the system, for PETSc's work vectors.</param>
+    public static void Recycle(int cells, bool last = false)
     {
-        if (numbers > 1_000_000)
+        if (cells > 50_000)
         {
-            GC.Collect(2, GCCollectionMode.Aggressive, blocking: true, compacting: true);
+            GC.Collect(2, last ? GCCollectionMode.Aggressive : GCCollectionMode.Forced, blocking: true, compacting: last);
         }
     }
 }

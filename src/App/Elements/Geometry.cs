@@ -3,42 +3,67 @@ using PoroHpc.Meshes;
 
 namespace PoroHpc.Elements;
 
-/// <summary>The volume of every local cell, and the gradients of its barycentric coordinates.</summary>
+/// <summary>A cell's volume, and the gradients of the barycentric coordinates of all its corners but the first.</summary>
+internal readonly struct CellShape<T> where T : struct, IDimension
+{
+    public readonly Triple<T> First, Second, Third;
+    public readonly double Volume;
+
+    [MethodImpl(Kernel.Inline)]
+    public CellShape(ReadOnlySpan<double> coordinates, ReadOnlySpan<int> corners)
+    {
+        (Triple<T> a, Triple<T> b, Triple<T> c) = Triple<T>.Differences(coordinates, corners);
+        (Triple<T> x, Triple<T> y, Triple<T> z) = T.Value == 2 ? (new(b.Y, -b.X, 0), new(-a.Y, a.X, 0), default) : (b.Cross(c), c.Cross(a), a.Cross(b));
+        double determinant = a * x, reciprocal = 1 / determinant;
+        (First, Second, Third, Volume) = (reciprocal * x, reciprocal * y, reciprocal * z, Math.Abs(determinant) * (T.Value == 2 ? 0.5 : 1.0 / 6));
+    }
+
+    /// <summary>The gradient for the first corner.</summary>
+    public Triple<T> Zeroth
+    {
+        [MethodImpl(Kernel.Inline)]
+        get => T.Value == 2 ? -(First + Second) : -(First + Second + Third);
+    }
+}
+
+/// <summary>The shapes of the local cells. Gradients are not stored: computing them takes no longer than fetching them would.</summary>
 internal sealed class Geometry
 {
     private readonly Mesh _mesh;
 
     public Geometry(Mesh mesh)
     {
-        _mesh = mesh;
-        Volumes = GC.AllocateUninitializedArray<double>(mesh.CellCount);
-        Inverses = GC.AllocateUninitializedArray<double>(checked(mesh.CellCount * mesh.Dimension * mesh.Dimension));
+        (_mesh, Volumes) = (mesh, new double[mesh.CellCount]);
         Action measure = mesh.Dimension == 2 ? Measure<Plane> : Measure<Solid>;
         measure();
     }
 
     public double[] Volumes { get; }
 
-    /// <summary>For each cell, the gradients of all coordinates but the first, which is minus their sum.</summary>
-    public double[] Inverses { get; }
-
-    /// <summary>Writes the gradient of each corner's coordinate.</summary>
+    /// <summary>Writes the gradient of each corner's barycentric coordinate.</summary>
     [MethodImpl(Kernel.Inline)]
-    public void Gradients(int cell, Span<double> gradients) => Gradients(cell, _mesh.Dimension, gradients);
-
-    /// <summary>The form for kernels that know the dimension as a constant.</summary>
-    [MethodImpl(Kernel.Inline)]
-    public void Gradients(int cell, int d, Span<double> gradients)
+    public void Gradients(int cell, Span<double> gradients)
     {
-        ReadOnlySpan<double> inverse = Inverses.AsSpan(cell * d * d, d * d);
-        for (int i = 0; i < d; i++)
+        if (_mesh.Dimension == 2)
         {
-            double sum = 0;
-            for (int a = 0; a < d; a++)
-            {
-                sum += gradients[(a + 1) * d + i] = inverse[a * d + i];
-            }
-            gradients[i] = -sum;
+            Gradients<Plane>(cell, gradients);
+        }
+        else
+        {
+            Gradients<Solid>(cell, gradients);
+        }
+    }
+
+    [MethodImpl(Kernel.Hot)]
+    public void Gradients<T>(int cell, Span<double> gradients) where T : struct, IDimension
+    {
+        var shape = new CellShape<T>(_mesh.Vertices.Coordinates, _mesh.Cells.AsSpan(cell * (T.Value + 1), T.Value + 1));
+        shape.Zeroth.CopyTo(gradients);
+        shape.First.CopyTo(gradients[T.Value..]);
+        shape.Second.CopyTo(gradients[(2 * T.Value)..]);
+        if (T.Value == 3)
+        {
+            shape.Third.CopyTo(gradients[9..]);
         }
     }
 
@@ -47,18 +72,20 @@ internal sealed class Geometry
     public double Barycentric(int cell, ReadOnlySpan<double> point, Span<double> coordinates)
     {
         int d = _mesh.Dimension;
-        ReadOnlySpan<double> origin = _mesh.Position(_mesh.Corners(cell)[0]), inverse = Inverses.AsSpan(cell * d * d, d * d);
-        double first = 1, least = 1;
-        for (int a = 0; a < d; a++)
+        ReadOnlySpan<double> origin = _mesh.Position(_mesh.Corners(cell)[0]);
+        Span<double> gradients = stackalloc double[12];
+        Gradients(cell, gradients);
+        double least = 1;
+        for (int a = 0; a <= d; a++)
         {
-            double sum = 0;
+            double sum = a == 0 ? 1 : 0;
             for (int i = 0; i < d; i++)
             {
-                sum += inverse[a * d + i] * (point[i] - origin[i]);
+                sum += gradients[a * d + i] * (point[i] - origin[i]);
             }
-            (coordinates[a + 1], first, least) = (sum, first - sum, Math.Min(least, sum));
+            least = Math.Min(least, coordinates[a] = sum);
         }
-        return Math.Min(least, coordinates[0] = first);
+        return least;
     }
 
     /// <summary>A facet's normal out of its cell, with the facet's area as its length.</summary>
@@ -81,39 +108,12 @@ internal sealed class Geometry
         return Math.Sqrt(v[0] * v[0] + v[1] * v[1] + (v.Length == 3 ? v[2] * v[2] : 0));
     }
 
-    // A triangle is treated as a prism of unit height, so that one cofactor formula serves both.
     [MethodImpl(Kernel.Hot)]
     private void Measure<T>() where T : struct, IDimension
     {
-        double[] x = _mesh.Vertices.Coordinates;
-        Span<double> e = [0, 0, 0, 0, 0, 0, 0, 0, 1];
         for (int cell = 0; cell < Volumes.Length; cell++)
         {
-            ReadOnlySpan<int> corners = _mesh.Corners(cell);
-            for (int a = 0; a < T.Value; a++)
-            {
-                for (int i = 0; i < T.Value; i++)
-                {
-                    e[3 * a + i] = x[corners[a + 1] * T.Value + i] - x[corners[0] * T.Value + i];
-                }
-            }
-            double determinant = e[0] * Cofactor(e, 0, 0) + e[1] * Cofactor(e, 0, 1) + e[2] * Cofactor(e, 0, 2);
-            double reciprocal = 1 / determinant;
-            Volumes[cell] = Math.Abs(determinant) / (T.Value == 2 ? 2 : 6);
-            for (int a = 0; a < T.Value; a++)
-            {
-                for (int i = 0; i < T.Value; i++)
-                {
-                    Inverses[(cell * T.Value + a) * T.Value + i] = Cofactor(e, a, i) * reciprocal;
-                }
-            }
+            Volumes[cell] = new CellShape<T>(_mesh.Vertices.Coordinates, _mesh.Corners(cell)).Volume;
         }
-    }
-
-    [MethodImpl(Kernel.Inline)]
-    private static double Cofactor(ReadOnlySpan<double> e, int a, int i)
-    {
-        int b = a == 2 ? 0 : 3 * a + 3, c = a == 0 ? 6 : 3 * a - 3, j = i == 2 ? 0 : i + 1, k = i == 0 ? 2 : i - 1;
-        return e[b + j] * e[c + k] - e[b + k] * e[c + j];
     }
 }

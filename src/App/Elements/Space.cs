@@ -6,13 +6,11 @@ namespace PoroHpc.Elements;
 /// <summary>A continuous finite-element space on a rank's part of the mesh. An unknown is node × components + component.</summary>
 internal sealed class Space
 {
-    private readonly double[] _atCentroid;
-
     /// <summary>Collective.</summary>
     public Space(Communicator world, Mesh mesh, int order, int components)
     {
         (Mesh, Basis, Components) = (mesh, new Basis(mesh.Dimension, order), components);
-        _atCentroid = Basis.Derivatives(Quadrature.Of(mesh.Dimension, 1).Points[0]);
+        DerivativesAtCentroid = Basis.Derivatives(Quadrature.Of(mesh.Dimension, 1).Points[0]);
         if (order == 1)
         {
             Graph all = mesh.Edges.Neighbours;
@@ -28,6 +26,8 @@ internal sealed class Space
     public Mesh Mesh { get; }
 
     public Basis Basis { get; }
+
+    public double[] DerivativesAtCentroid { get; }
 
     public int Components { get; }
 
@@ -108,16 +108,14 @@ internal sealed class Space
         }
     }
 
-    /// <summary>A field's gradient at a point of a cell, a row for each component.</summary>
+    /// <summary>A field's gradient at a cell's centroid, a row for each component.</summary>
     /// <param name="gradients">From <see cref="Geometry.Gradients(int, Span{double})"/>.</param>
-    /// <param name="derivatives">From <see cref="Basis.Derivatives"/>, or empty for the centroid.</param>
     [MethodImpl(Kernel.Hot)]
-    public void Gradient(
-        ReadOnlySpan<double> field, int cell, ReadOnlySpan<double> gradients, ReadOnlySpan<double> derivatives, Span<double> result)
+    public void Gradient(ReadOnlySpan<double> field, int cell, ReadOnlySpan<double> gradients, Span<double> result)
     {
         int d = Mesh.Dimension, components = Components;
         ReadOnlySpan<int> nodes = NodesOf(cell);
-        derivatives = derivatives.IsEmpty ? _atCentroid : derivatives;
+        double[] derivatives = DerivativesAtCentroid;
         for (int i = 0; i < components; i++)
         {
             double x = 0, y = 0, z = 0;

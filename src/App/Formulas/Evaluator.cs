@@ -1,3 +1,6 @@
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
+
 namespace PoroHpc.Formulas;
 
 /// <summary>
@@ -73,7 +76,7 @@ internal sealed class Evaluator
         _timeParts.At(_time = time);
         for (int i = 0; i < _uniforms.Count; i++)
         {
-            _uniforms[i].Values.AsSpan().Fill(_timeParts[i]);
+            _uniforms[i].Values.Fill(_timeParts[i]);
         }
     }
 
@@ -90,6 +93,7 @@ internal sealed class Evaluator
         }
     }
 
+    [MethodImpl(Kernel.Hot)]
     public void RunUnchecked(int start)
     {
         _start = start;
@@ -102,7 +106,7 @@ internal sealed class Evaluator
             }
             else
             {
-                _points.Fill(step.Operation - Operation.X, start, step.Result.Values.AsSpan(0, Math.Min(Batch, PointCount - start)));
+                _points.Fill(step.Operation - Operation.X, start, step.Result.Values[..Math.Min(Batch, PointCount - start)]);
             }
         }
     }
@@ -134,7 +138,7 @@ internal sealed class Evaluator
             return;
         }
         var once = new Evaluator(parts.ConvertAll(part => new Formula(part, "")), _points);
-        parts.ForEach(part => registers[part] = new Register(new double[PointCount + Batch], stride: 1));
+        parts.ForEach(part => registers[part] = new Register(PointCount));
         for (int start = 0; start < PointCount; start += Batch)
         {
             once.RunUnchecked(start);
@@ -185,11 +189,23 @@ internal sealed class Evaluator
 
     private sealed record Instruction(Operation Operation, Register[] Operands, Register Result);
 
-    /// <summary>One batch of values, or with stride 1 the values at all points.</summary>
-    private sealed class Register(double[]? values = null, int stride = 0)
+    /// <summary>One batch of values, or the values at all points. Batches begin on cache lines.</summary>
+    private sealed class Register
     {
-        public double[] Values { get; } = values ?? new double[Batch];
+        private const int Line = 8;
 
-        public Span<double> At(int start) => Values.AsSpan(start * stride, Batch);
+        private readonly double[] _values;
+        private readonly int _first, _stride;
+
+        public Register(int points = 0)
+        {
+            (_values, _stride) = (GC.AllocateArray<double>(points + Batch + Line, pinned: true), points > 0 ? 1 : 0);
+            _first = (int)(-Marshal.UnsafeAddrOfPinnedArrayElement(_values, 0) / sizeof(double) & (Line - 1));
+        }
+
+        public Span<double> Values => At(0);
+
+        [MethodImpl(Kernel.Inline)]
+        public Span<double> At(int start) => _values.AsSpan(_first + start * _stride, Batch);
     }
 }

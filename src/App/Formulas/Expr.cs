@@ -70,6 +70,10 @@ internal sealed class Expr
                 Of(operation, operands[0], Math.Floor(n / 2)) * Of(operation, operands[0], Math.Ceiling(n / 2)),
             (Operation.Divide, var n) when double.IsPow2(n) && double.IsNormal(1 / n) =>
                 Of(Operation.Multiply, operands[0], 1 / n),
+            (Operation.Multiply, _) when operands is [{ Operation: Operation.Multiply, Operands: [Expr a, Expr b] }, Expr c]
+                && a.Uses(~Dependence.Time) && !b.Uses(~Dependence.Time) && !c.Uses(~Dependence.Time) =>
+                // Factors that are the same at all points are multiplied first.
+                Of(operation, a, Of(operation, b, c)),
             _ => new Expr(operation, Dependence.None, operands),
         };
     }

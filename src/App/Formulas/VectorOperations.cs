@@ -5,7 +5,7 @@ using Lanes = System.Numerics.Vector<double>;
 
 namespace PoroHpc.Formulas;
 
-/// <summary>The operations on whole batches. Spans have one length, a multiple of the vector width.</summary>
+/// <summary>The operations on whole batches. Spans have one length, a multiple of twice the vector width.</summary>
 internal static class VectorOperations
 {
     private interface IOperator
@@ -13,6 +13,7 @@ internal static class VectorOperations
         static abstract Lanes Apply(Lanes a, Lanes b);
     }
 
+    [MethodImpl(Kernel.Hot)]
     public static void Apply(
         Operation operation, ReadOnlySpan<double> a, ReadOnlySpan<double> b, ReadOnlySpan<double> c, Span<double> result)
     {
@@ -57,9 +58,13 @@ internal static class VectorOperations
     {
         Span<Lanes> z = MemoryMarshal.Cast<double, Lanes>(result);
         ReadOnlySpan<Lanes> x = MemoryMarshal.Cast<double, Lanes>(a)[..z.Length], y = MemoryMarshal.Cast<double, Lanes>(b)[..z.Length];
-        for (int i = 0; i < z.Length; i++)
+
+        // The lengths have been checked above; checking each element as well would double the work.
+        ref Lanes left = ref MemoryMarshal.GetReference(x), right = ref MemoryMarshal.GetReference(y), to = ref MemoryMarshal.GetReference(z);
+        for (nint i = 0; i + 1 < z.Length; i += 2)
         {
-            z[i] = T.Apply(x[i], y[i]);
+            Unsafe.Add(ref to, i) = T.Apply(Unsafe.Add(ref left, i), Unsafe.Add(ref right, i));
+            Unsafe.Add(ref to, i + 1) = T.Apply(Unsafe.Add(ref left, i + 1), Unsafe.Add(ref right, i + 1));
         }
     }
 

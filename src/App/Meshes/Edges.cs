@@ -11,7 +11,7 @@ internal sealed class Edges
         int vertexCount = mesh.Vertices.Numbering.Count, perCell = Simplex.EdgeCount(mesh.Dimension);
         Graph graph = Neighbours = Graph.CellsOfNodes(mesh.Cells, mesh.CornerCount, vertexCount)
             .NodesOfCells(mesh.Cells, mesh.CornerCount, vertexCount);
-        int[] ofEntry = OfEntry = new int[graph.Items.Length], nextBelow = graph.Start[..^1];
+        int[] ofEntry = OfEntry = Session.LargeArray<int>(graph.Items.Length), nextBelow = graph.Start[..^1];
         int count = 0;
         for (int vertex = 0; vertex < vertexCount; vertex++)
         {
@@ -28,7 +28,7 @@ internal sealed class Edges
             }
         }
         Count = count;
-        int[] ofCell = OfCell = new int[mesh.CellCount * perCell];
+        int[] ofCell = OfCell = Session.LargeArray<int>(checked(mesh.CellCount * perCell));
         for (int cell = 0; cell < mesh.CellCount; cell++)
         {
             ReadOnlySpan<int> corners = mesh.Corners(cell);

@@ -49,7 +49,7 @@ internal sealed class CellFields(Problem problem, int[] cells)
                 }
             }
             problem.Geometry.Gradients(cell, gradients);
-            problem.Pressure.Gradient(p, cell, gradients, [], slope);
+            problem.Pressure.Gradient(p, cell, gradients, slope);
             for (int i = 0; i < d; i++)
             {
                 double sum = 0;

@@ -34,9 +34,9 @@ internal sealed class Checkpoint(Job job, Problem problem, string folder)
             using SafeFileHandle file = _world.Together(() => Files.OpenShared(partial));
             foreach ((NaturalOrder order, Vec field) in Fields(state))
             {
-                double[] slab = order.ToSlab(field);
-                _world.Together(() => Files.Write<double>(file, slab, first + offset + order.SlabOffset));
-                (checksum, offset) = (checksum + order.Checksum(slab, offset), offset + order.FieldBytes);
+                order.ToSlab(field);
+                _world.Together(() => Files.Write<double>(file, order.Slab, first + offset + order.SlabOffset));
+                (checksum, offset) = (checksum + order.Checksum(offset), offset + order.FieldBytes);
             }
             checksum = _world.Reduce(checksum, Reduction.Sum);
             _world.Together(() =>
@@ -121,10 +121,9 @@ internal sealed class Checkpoint(Job job, Problem problem, string folder)
         });
         foreach ((NaturalOrder order, Vec field) in Fields(state))
         {
-            double[] slab = order.NewSlab();
-            ReadAt(first + offset + order.SlabOffset, slab);
-            order.FromSlab(slab, field);
-            (checksum, offset) = (checksum + order.Checksum(slab, offset), offset + order.FieldBytes);
+            ReadAt(first + offset + order.SlabOffset, order.Slab);
+            order.FromSlab(field);
+            (checksum, offset) = (checksum + order.Checksum(offset), offset + order.FieldBytes);
         }
         long[] stored = new long[1];
         ReadAt(first + offset, stored);

@@ -16,6 +16,7 @@ internal sealed class NaturalOrder
     private readonly int[] _places;
     private readonly int _width;
     private readonly long _firstNode;
+    private readonly double[] _arrivals;
 
     /// <summary>Collective.</summary>
     public NaturalOrder(Communicator world, Space space)
@@ -28,6 +29,7 @@ internal sealed class NaturalOrder
         }
         (_route, _width, _firstNode) = (new Route(world, ranks), space.Components, Math.Min(total, slab * world.Rank));
         _places = _route.Send<int>(places);
+        (_arrivals, Slab) = (new double[_places.Length * _width], new double[_places.Length * _width]);
         FieldBytes = total * _width * sizeof(double);
     }
 
@@ -36,41 +38,40 @@ internal sealed class NaturalOrder
     /// <summary>Where this rank's slab begins within a field.</summary>
     public long SlabOffset => _firstNode * _width * sizeof(double);
 
-    public double[] NewSlab() => new double[_places.Length * _width];
+    /// <summary>This rank's part of one field at a time.</summary>
+    public double[] Slab { get; }
 
     /// <summary>Collective.</summary>
-    public double[] ToSlab(Vec field)
+    public void ToSlab(Vec field)
     {
-        double[] arrivals = _route.Send<double>(field.Owned, _width), slab = NewSlab();
+        _route.Send<double>(field.Owned, _arrivals, _width);
         for (int n = 0, k = 0; n < _places.Length; n++)
         {
             for (int i = 0; i < _width; i++)
             {
-                slab[_places[n] * _width + i] = arrivals[k++];
+                Slab[_places[n] * _width + i] = _arrivals[k++];
             }
         }
-        return slab;
     }
 
     /// <summary>Collective.</summary>
-    public void FromSlab(double[] slab, Vec field)
+    public void FromSlab(Vec field)
     {
-        double[] answers = NewSlab();
         for (int n = 0; n < _places.Length; n++)
         {
-            Array.Copy(slab, _places[n] * _width, answers, n * _width, _width);
+            Array.Copy(Slab, _places[n] * _width, _arrivals, n * _width, _width);
         }
-        _route.Answer<double>(answers, _width).CopyTo(field.Owned);
+        _route.Answer<double>(_arrivals, _width).CopyTo(field.Owned);
         field.UpdateGhosts();
     }
 
     /// <summary>This rank's part of the checksum. Each block is hashed with its place among the file's data.</summary>
-    public long Checksum(double[] slab, long fieldOffset)
+    public long Checksum(long fieldOffset)
     {
         ulong sum = 0;
-        for (int start = 0; start < slab.Length; start += BlockNodes * _width)
+        for (int start = 0; start < Slab.Length; start += BlockNodes * _width)
         {
-            ReadOnlySpan<double> block = slab.AsSpan(start, Math.Min(BlockNodes * _width, slab.Length - start));
+            ReadOnlySpan<double> block = Slab.AsSpan(start, Math.Min(BlockNodes * _width, Slab.Length - start));
             sum += XxHash64.HashToUInt64(MemoryMarshal.AsBytes(block), fieldOffset + SlabOffset + (long)start * sizeof(double));
         }
         return (long)sum;

@@ -7,32 +7,32 @@ namespace PoroHpc.Physics;
 /// <summary>D, from d(u, q) = ∫ α div u q: a row for each pressure unknown.</summary>
 internal static class DivergenceOperator
 {
-    public static (MatPattern Pattern, double[] Values) Assemble(Problem problem)
+    public static (MatPattern Pattern, Scratch Values) Assemble(Problem problem)
     {
         Graph rows = problem.Displacement.NeighboursOf(problem.Pressure);
         MatPattern pattern = problem.Displacement.PatternOf(rows, 1);
-        double[] values = new double[pattern.ValueCount];
-        Action<Problem, Graph, double[]> add = problem.Mesh.Dimension == 2 ? Add<Plane> : Add<Solid>;
-        add(problem, rows, values);
+        var values = new Scratch(pattern.ValueCount);
+        Action<Problem, Graph, Span<double>> add = problem.Mesh.Dimension == 2 ? Add<Plane> : Add<Solid>;
+        add(problem, rows, values.Values);
         return (pattern, values);
     }
 
     [MethodImpl(Kernel.Hot)]
-    private static void Add<T>(Problem problem, Graph rows, double[] values) where T : struct, IDimension
+    private static void Add<T>(Problem problem, Graph rows, Span<double> values) where T : struct, IDimension
     {
         Basis basis = problem.Displacement.Basis;
         (int[] first, int[] second, double[] means) = Means(basis);
         Span<double> gradients = stackalloc double[12];
         for (int cell = 0; cell < problem.Mesh.CellCount; cell++)
         {
-            problem.Geometry.Gradients(cell, T.Value, gradients);
+            problem.Geometry.Gradients<T>(cell, gradients);
             double weight = problem.Materials.Biot[cell] * problem.Geometry.Volumes[cell];
             ReadOnlySpan<int> vertices = problem.Mesh.Corners(cell), nodes = problem.Displacement.NodesOf(cell);
             for (int m = 0; m < vertices.Length; m++)
             {
                 for (int n = 0; n < nodes.Length && vertices[m] < rows.Rows; n++)
                 {
-                    Span<double> block = values.AsSpan(rows.Find(vertices[m], nodes[n]) * T.Value, T.Value);
+                    Span<double> block = values.Slice(rows.Find(vertices[m], nodes[n]) * T.Value, T.Value);
                     int k = 2 * (m * nodes.Length + n);
                     for (int i = 0; i < T.Value; i++)
                     {

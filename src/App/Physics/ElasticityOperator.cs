@@ -9,17 +9,23 @@ namespace PoroHpc.Physics;
 /// <summary>The values of A, from a(u, v) = ∫ 2μ ε(u):ε(v) + λ div u div v, on the displacement space's pattern.</summary>
 internal static class ElasticityOperator
 {
-    public static double[] Assemble(Problem problem) => problem.Mesh.Dimension == 2 ? Assemble<Plane>(problem) : Assemble<Solid>(problem);
+    public static Scratch Assemble(Problem problem)
+    {
+        var values = new Scratch(problem.Displacement.Pattern.ValueCount);
+        Action<Problem, Span<double>> add = problem.Mesh.Dimension == 2 ? Add<Plane> : Add<Solid>;
+        add(problem, values.Values);
+        return values;
+    }
 
     // Each vector lane is a cell. The block of two nodes is a fixed combination of the blocks of two corners.
     [MethodImpl(Kernel.Hot)]
-    private static double[] Assemble<T>(Problem problem) where T : struct, IDimension
+    private static void Add<T>(Problem problem, Span<double> values) where T : struct, IDimension
     {
         int d = T.Value, dd = T.Value * T.Value, corners = T.Value + 1, width = Lanes.Count;
         Space space = problem.Displacement;
         Graph pattern = space.Neighbours;
         int count = space.Basis.Count, owned = space.Numbering.OwnedCount;
-        double[] values = new double[space.Pattern.ValueCount], combinations = Combinations(space.Basis);
+        double[] combinations = Combinations(space.Basis);
         Span<double> gradients = stackalloc double[12];
         Span<Lanes> inputs = stackalloc Lanes[corners * d + 2], ofCorners = stackalloc Lanes[corners * corners * dd];
         Span<Lanes> ofNodes = count == corners ? ofCorners : stackalloc Lanes[count * count * dd];
@@ -29,7 +35,7 @@ internal static class ElasticityOperator
             int lanes = Math.Min(width, problem.Mesh.CellCount - first);
             for (int lane = 0, cell = first; lane < lanes; lane++, cell++)
             {
-                problem.Geometry.Gradients(cell, d, gradients);
+                problem.Geometry.Gradients<T>(cell, gradients);
                 for (int k = 0; k < corners * d; k++)
                 {
                     inputLanes[k * width + lane] = gradients[k];
@@ -49,7 +55,7 @@ internal static class ElasticityOperator
                 {
                     for (int n = 0; n < count && nodes[m] < owned; n++)
                     {
-                        Span<double> block = values.AsSpan(pattern.Find(nodes[m], nodes[n]) * dd, dd);
+                        Span<double> block = values.Slice(pattern.Find(nodes[m], nodes[n]) * dd, dd);
                         ReadOnlySpan<double> source = blockLanes.Slice((m * count + n) * dd * width + lane, (dd - 1) * width + 1);
                         for (int j = 0; j < T.Value; j++)
                         {
@@ -62,7 +68,6 @@ internal static class ElasticityOperator
                 }
             }
         }
-        return values;
     }
 
     [MethodImpl(Kernel.Hot)]

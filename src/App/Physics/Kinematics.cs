@@ -1,4 +1,6 @@
 using System.Runtime.CompilerServices;
+using PoroHpc.Elements;
+using PoroHpc.Formulas;
 using PoroHpc.Meshes;
 
 namespace PoroHpc.Physics;
@@ -33,7 +35,7 @@ internal static class Kinematics
         int d = problem.Mesh.Dimension;
         Span<double> gradients = stackalloc double[12];
         problem.Geometry.Gradients(cell, gradients);
-        problem.Displacement.Gradient(displacement, cell, gradients, [], strain);
+        problem.Displacement.Gradient(displacement, cell, gradients, strain);
         double trace = 0;
         for (int i = 0; i < d; i++)
         {
@@ -47,18 +49,26 @@ internal static class Kinematics
     }
 
     /// <summary>The largest strain component or dilatation in any local cell.</summary>
-    [MethodImpl(Kernel.Hot)]
-    public static double LargestStrain(Problem problem, ReadOnlySpan<double> displacement)
+    /// <param name="batch">Scratch space on the displacement's space.</param>
+    public static double LargestStrain(Problem problem, FieldBatch batch, ReadOnlySpan<double> displacement)
     {
-        Span<double> strain = stackalloc double[problem.Mesh.Dimension * problem.Mesh.Dimension];
+        int d = problem.Mesh.Dimension;
         double largest = 0;
-        for (int cell = 0; cell < problem.Mesh.CellCount; cell++)
+        for (int first = 0; first < problem.Mesh.CellCount; first += Evaluator.Batch)
         {
-            largest = double.MaxNative(largest, Math.Abs(Strain(problem, displacement, cell, strain)));
-            foreach (double component in strain)
+            batch.Gather(displacement, problem.Materials.AllCells.AsSpan(first, Math.Min(Evaluator.Batch, problem.Mesh.CellCount - first)));
+            batch.Differentiate(problem.Displacement.DerivativesAtCentroid);
+            for (int i = 0; i < d; i++)
             {
-                largest = double.MaxNative(largest, Math.Abs(component));
+                largest = Math.Max(largest, Rows.Largest(batch.Derivative(i, i)));
+                for (int j = 0; j < i; j++)
+                {
+                    Rows.Add(batch.Derivative(i, j), 1, batch.Derivative(j, i));
+                    largest = Math.Max(largest, Rows.Largest(batch.Derivative(i, j)) / 2);
+                }
+                Rows.Add(i == 0 ? [] : batch.Derivative(0, 0), 1, batch.Derivative(i, i));
             }
+            largest = Math.Max(largest, Rows.Largest(batch.Derivative(0, 0)));
         }
         return largest;
     }
@@ -80,22 +90,14 @@ internal static class Kinematics
     private static void LinearDilatations<T>(Problem problem, ReadOnlySpan<double> u, ReadOnlySpan<int> cells, Span<double> result)
         where T : struct, IDimension
     {
-        (int[] vertices, double[] inverses) = (problem.Mesh.Cells, problem.Geometry.Inverses);
+        ReadOnlySpan<int> vertices = problem.Mesh.Cells;
+        ReadOnlySpan<double> coordinates = problem.Mesh.Vertices.Coordinates;
         for (int n = 0; n < cells.Length; n++)
         {
-            ReadOnlySpan<int> corners = vertices.AsSpan(cells[n] * (T.Value + 1), T.Value + 1);
-            ReadOnlySpan<double> inverse = inverses.AsSpan(cells[n] * T.Value * T.Value, T.Value * T.Value);
-            ReadOnlySpan<double> origin = u.Slice(corners[0] * T.Value, T.Value);
-            double sum = 0;
-            for (int a = 0; a < T.Value; a++)
-            {
-                ReadOnlySpan<double> corner = u.Slice(corners[a + 1] * T.Value, T.Value);
-                for (int i = 0; i < T.Value; i++)
-                {
-                    sum += inverse[a * T.Value + i] * (corner[i] - origin[i]);
-                }
-            }
-            result[n] = sum;
+            ReadOnlySpan<int> corners = vertices.Slice(cells[n] * (T.Value + 1), T.Value + 1);
+            var shape = new CellShape<T>(coordinates, corners);
+            (Triple<T> a, Triple<T> b, Triple<T> c) = Triple<T>.Differences(u, corners);
+            result[n] = shape.First * a + shape.Second * b + (T.Value == 3 ? shape.Third * c : 0);
         }
     }
 }

@@ -1,6 +1,4 @@
-using System.Numerics;
 using System.Runtime.CompilerServices;
-using System.Runtime.InteropServices;
 using PoroHpc.Elements;
 using PoroHpc.Formulas;
 using PoroHpc.Meshes;
@@ -19,7 +17,7 @@ internal sealed class LoadIntegral
     private readonly Domain _domain;
     private readonly QuadraturePoints _points;
     private readonly Evaluator _evaluator;
-    private readonly double[] _weights, _sums;
+    private readonly double[] _weights, _values, _sums;
     private readonly int _ruleSize;
 
     public LoadIntegral(Domain domain, Density[] densities, bool repeated)
@@ -32,9 +30,10 @@ internal sealed class LoadIntegral
         _weights = new double[rule.Count * domain.Basis.Count];
         for (int k = 0; k < _weights.Length; k++)
         {
-            (int q, int n) = Math.DivRem(k, domain.Basis.Count);
+            (int n, int q) = Math.DivRem(k, rule.Count);
             _weights[k] = rule.Weights[q] * domain.Basis.Values(rule.Points[q])[n];
         }
+        _values = new double[densities.Length * rule.Count * Evaluator.Batch];
         _sums = new double[densities.Length * domain.Basis.Count * Evaluator.Batch];
     }
 
@@ -45,24 +44,20 @@ internal sealed class LoadIntegral
     public void SetTime(double time) => _evaluator.SetTime(time);
 
     /// <summary>Integrates all densities over a block of simplices, for <see cref="Scatter"/> to hand out.</summary>
-    [MethodImpl(Kernel.Hot)]
     public void Integrate(int block)
     {
         int nodes = _domain.Basis.Count;
-        Array.Clear(_sums);
         for (int q = 0; q < _ruleSize; q++)
         {
             _evaluator.Run(_points.Start(block, q));
-            for (int k = 0; k < Densities.Length * nodes; k++)
+            for (int density = 0; density < Densities.Length; density++)
             {
-                ReadOnlySpan<Vector<double>> values = MemoryMarshal.Cast<double, Vector<double>>(_evaluator[k / nodes]);
-                Span<Vector<double>> sums = MemoryMarshal.Cast<double, Vector<double>>(_sums.AsSpan(k * Evaluator.Batch))[..values.Length];
-                var weight = new Vector<double>(_weights[q * nodes + k % nodes]);
-                for (int i = 0; i < values.Length; i++)
-                {
-                    sums[i] += weight * values[i];
-                }
+                _evaluator[density].CopyTo(_values.AsSpan((density * _ruleSize + q) * Evaluator.Batch));
             }
+        }
+        for (int k = 0; k < Densities.Length * nodes; k++)
+        {
+            Rows.Combine(_sums.AsSpan(k * Evaluator.Batch, Evaluator.Batch), _weights.AsSpan(k % nodes * _ruleSize, _ruleSize), _values.AsSpan(k / nodes * _ruleSize * Evaluator.Batch));
         }
     }
 
@@ -70,24 +65,23 @@ internal sealed class LoadIntegral
     [MethodImpl(Kernel.Hot)]
     public double Scatter(int block, int density, Span<double> target, int stride)
     {
-        int count = _domain.Basis.Count;
-        int[] nodes = _domain.Nodes;
-        double[] measure = Densities[density].Measure;
+        (int count, int[] nodes, double[] measure) = (_domain.Basis.Count, _domain.Nodes, Densities[density].Measure);
         ReadOnlySpan<int> simplices = _points.Block(block);
+        ReadOnlySpan<double> sums = _sums.AsSpan(density * count * Evaluator.Batch);
         double total = 0;
-        for (int n = 0; n < count; n++)
+        for (int i = 0; i < simplices.Length; i++)
         {
-            ReadOnlySpan<double> sums = _sums.AsSpan((density * count + n) * Evaluator.Batch, simplices.Length);
-            for (int i = 0; i < simplices.Length; i++)
+            (double size, double sum, int k) = (measure[simplices[i]], 0, i);
+            foreach (int node in nodes.AsSpan(simplices[i] * count, count))
             {
-                int at = nodes[simplices[i] * count + n] * stride;
-                if ((uint)at < (uint)target.Length)
+                if ((uint)(node * stride) < (uint)target.Length)
                 {
-                    double value = measure[simplices[i]] * sums[i];
-                    target[at] += value;
-                    total += value;
+                    target[node * stride] += size * sums[k];
+                    sum += sums[k];
                 }
+                k += Evaluator.Batch;
             }
+            total += size * sum;
         }
         return total;
     }

@@ -1,4 +1,3 @@
-using System.Runtime.CompilerServices;
 using PoroHpc.Elements;
 using PoroHpc.Formulas;
 
@@ -33,100 +32,92 @@ internal sealed record Norms(double PressureL2, double PressureH1, double Displa
             Ratio(DisplacementL2, reference.DisplacementL2), Ratio(DisplacementEnergy, reference.DisplacementEnergy));
     }
 
-    // A sample of a solution lists p, u, ∇p and ∇u, as the formulas do.
+    // The formulas list p, u, ∇p and ∇u.
     private sealed class Integrals(Problem problem, int degree, Formula[] formulas, double time)
     {
-        private readonly double[] _sums = new double[8];
+        private readonly int _d = problem.Mesh.Dimension;
+        private readonly FieldBatch _u = new(problem.Displacement, problem.Geometry), _p = new(problem.Pressure, problem.Geometry);
+        private readonly double[] _volume = new double[Evaluator.Batch], _lambda = new double[Evaluator.Batch], _shear = new double[Evaluator.Batch];
+        private readonly double[] _sums = new double[8], _row = new double[Evaluator.Batch], _weighted = new double[Evaluator.Batch];
+        private Evaluator _exact = null!;
+        private int _count;
 
         public (Norms Difference, Norms Exact) Over(Communicator world, Vec displacement, Vec pressure)
         {
-            Action<Vec, Vec> integrate = problem.Mesh.Dimension == 2 ? Integrate<Plane> : Integrate<Solid>;
-            world.Together(() => integrate(displacement, pressure));
+            world.Together(() => Integrate(displacement, pressure));
             world.Reduce(_sums, Reduction.Sum);
             double[] roots = Array.ConvertAll(_sums, Math.Sqrt);
             return (new(roots[0], roots[1], roots[2], roots[3]), new(roots[4], roots[5], roots[6], roots[7]));
         }
 
-        [MethodImpl(Kernel.Hot)]
-        private void Integrate<T>(Vec displacement, Vec pressure) where T : struct, IDimension
+        private void Integrate(Vec displacement, Vec pressure)
         {
-            int d = T.Value, size = (d + 1) * (d + 1);
-            var rule = Quadrature.Of(d, degree);
-            Space space = problem.Displacement;
+            var rule = Quadrature.Of(_d, degree);
+            Basis basis = problem.Displacement.Basis;
             var points = new QuadraturePoints(problem.Mesh, problem.Mesh.Cells, problem.Mesh.OwnedCells(), rule);
-            var evaluator = new Evaluator(formulas, points);
-            evaluator.SetTime(time);
-            double[][] shapes = Array.ConvertAll(rule.Points, space.Basis.Values), slopes = Array.ConvertAll(rule.Points, space.Basis.Derivatives);
-            double[] exact = new double[rule.Count * formulas.Length * Evaluator.Batch];
-            ReadOnlySpan<double> u = displacement.Local, p = pressure.Local;
-            Span<double> gradients = stackalloc double[12], sample = stackalloc double[size], other = stackalloc double[size];
+            (_exact = new Evaluator(formulas, points)).SetTime(time);
+            double[][] shapes = Array.ConvertAll(rule.Points, basis.Values), slopes = Array.ConvertAll(rule.Points, basis.Derivatives);
+            double[] linear = problem.Pressure.Basis.Derivatives(rule.Points[0]);
             for (int block = 0; block < points.BlockCount; block++)
             {
-                for (int k = 0; k < rule.Count * formulas.Length; k++)
-                {
-                    if (k % size == 0)
-                    {
-                        evaluator.Run(points.Start(block, k / size));
-                    }
-                    evaluator[k % size].CopyTo(exact.AsSpan(k * Evaluator.Batch));
-                }
                 ReadOnlySpan<int> cells = points.Block(block);
-                for (int n = 0; n < cells.Length; n++)
+                for (_count = 0; _count < cells.Length; _count++)
                 {
-                    int cell = cells[n];
-                    problem.Geometry.Gradients(cell, d, gradients);
-                    problem.Pressure.Gradient(p, cell, gradients, [], sample[(d + 1)..]);
-                    for (int q = 0; q < rule.Count; q++)
+                    double volume = _volume[_count] = problem.Geometry.Volumes[cells[_count]];
+                    (_lambda[_count], _shear[_count]) = (volume * problem.Materials.Lambda[cells[_count]], volume * problem.Materials.Shear[cells[_count]]);
+                }
+                _u.Gather(displacement.Local, cells);
+                _p.Gather(pressure.Local, cells);
+                _p.Differentiate(linear);
+                for (int q = 0; q < rule.Count; q++)
+                {
+                    _p.Interpolate(rule.Points[q]);
+                    _u.Interpolate(shapes[q]);
+                    if (q == 0 || basis.Order > 1)
                     {
-                        problem.Pressure.Interpolate(p, cell, rule.Points[q], sample);
-                        space.Interpolate(u, cell, shapes[q], sample[1..]);
-                        if (q == 0 || space.Basis.Order > 1)
-                        {
-                            space.Gradient(u, cell, gradients, slopes[q], sample[(2 * d + 1)..]);
-                        }
-                        double weight = rule.Weights[q] * problem.Geometry.Volumes[cell];
-                        if (formulas.Length == 0)
-                        {
-                            Add<T>(sample, cell, weight, 0);
-                            continue;
-                        }
-                        for (int k = 0; k < size; k++)
-                        {
-                            other[k] = exact[(q * size + k) * Evaluator.Batch + n];
-                        }
-                        Add<T>(other, cell, weight, 4);
-                        for (int k = 0; k < size; k++)
-                        {
-                            other[k] -= sample[k];
-                        }
-                        Add<T>(other, cell, weight, 0);
+                        _u.Differentiate(slopes[q]);
+                    }
+                    _exact.Run(points.Start(block, q));
+                    Add(rule.Weights[q], 1, _sums);
+                    if (formulas.Length > 0)
+                    {
+                        Add(rule.Weights[q], 0, _sums.AsSpan(4));
                     }
                 }
             }
         }
 
-        [MethodImpl(Kernel.Inline)]
-        private void Add<T>(ReadOnlySpan<double> sample, int cell, double weight, int first) where T : struct, IDimension
+        // Adds the squares of the exact solution, if any, minus a share of the computed one.
+        private void Add(double weight, double share, Span<double> sums)
         {
-            int d = T.Value;
-            ReadOnlySpan<double> gradient = sample.Slice(2 * d + 1, d * d);
-            double slope = 0, length = 0, trace = 0, shear = 0;
-            for (int i = 0; i < T.Value; i++)
+            double Squares(double[] measure, params ReadOnlySpan<int> terms)
             {
-                length += sample[1 + i] * sample[1 + i];
-                slope += sample[d + 1 + i] * sample[d + 1 + i];
-                trace += gradient[i * d + i];
-                for (int j = 0; j < T.Value; j++)
+                Span<double> row = _row.AsSpan(0, _count);
+                row.Clear();
+                foreach (int k in terms)
                 {
-                    double doubled = gradient[i * d + j] + gradient[j * d + i];
-                    shear += doubled * doubled;
+                    (int field, int axis) = k <= _d ? (k, -1) : Math.DivRem(k - _d - 1, _d);
+                    (FieldBatch batch, int component) = field == 0 ? (_p, 0) : (_u, field - 1);
+                    Rows.Add(share == 0 ? [] : row, -share, axis < 0 ? batch.Value(component) : batch.Derivative(component, axis));
+                    Rows.Add(formulas.Length == 0 ? [] : row, 1, formulas.Length == 0 ? [] : _exact[k]);
+                }
+                Array.Clear(_weighted);
+                Rows.AddProduct(_weighted.AsSpan(0, _count), measure, row);
+                return weight * Rows.Dot(row, _weighted);
+            }
+            int Gradient(int i, int j) => (i + 2) * _d + 1 + j;
+            sums[0] += Squares(_volume, 0);
+            sums[3] += Squares(_lambda, ((ReadOnlySpan<int>)[Gradient(0, 0), Gradient(1, 1), Gradient(2, 2)])[.._d]);
+            for (int i = 0; i < _d; i++)
+            {
+                sums[1] += Squares(_volume, _d + 1 + i);
+                sums[2] += Squares(_volume, 1 + i);
+                sums[3] += 2 * Squares(_shear, Gradient(i, i));
+                for (int j = 0; j < i; j++)
+                {
+                    sums[3] += Squares(_shear, Gradient(i, j), Gradient(j, i));
                 }
             }
-            Span<double> sums = _sums.AsSpan(first, 4);
-            sums[0] += weight * sample[0] * sample[0];
-            sums[1] += weight * slope;
-            sums[2] += weight * length;
-            sums[3] += weight * (problem.Materials.Shear[cell] * shear / 2 + problem.Materials.Lambda[cell] * trace * trace);
         }
     }
 }

@@ -32,7 +32,7 @@ internal static class StorageOperator
             }
         }
         Graph pattern = problem.Pressure.Neighbours;
-        double[] values = new double[pattern.Start[^1]];
+        double[] values = Session.LargeArray<double>(pattern.Start[^1]);
         for (int row = 0; row < pattern.Rows; row++)
         {
             for (int k = pattern.Start[row]; k < pattern.Start[row + 1]; k++)
@@ -42,6 +42,24 @@ internal static class StorageOperator
             values[pattern.Find(row, row)] = rowSums[row];
         }
         return values;
+    }
+
+    /// <summary>result = offset + K p, for assembled values K and a pressure with current ghosts. It spares PETSc a copy of them.</summary>
+    [MethodImpl(Kernel.Hot)]
+    public static void Apply(Problem problem, double[] values, ReadOnlySpan<double> pressure, ReadOnlySpan<double> offset, Span<double> result)
+    {
+        Graph pattern = problem.Pressure.Neighbours;
+        for (int row = 0; row < result.Length; row++)
+        {
+            ReadOnlySpan<int> columns = pattern[row];
+            ReadOnlySpan<double> entries = values.AsSpan(pattern.Start[row], columns.Length);
+            double sum = offset[row];
+            for (int k = 0; k < columns.Length; k++)
+            {
+                sum += entries[k] * pressure[columns[k]];
+            }
+            result[row] = sum;
+        }
     }
 
     /// <summary>For each owned vertex, its share of ∫ (<paramref name="volume"/> + <paramref name="storage"/>/M + <paramref name="theta"/> α²/K).</summary>

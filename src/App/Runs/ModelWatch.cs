@@ -1,3 +1,4 @@
+using PoroHpc.Elements;
 using PoroHpc.Physics;
 using PoroHpc.Schemes;
 
@@ -10,6 +11,7 @@ internal sealed class ModelWatch(Job job, Problem problem)
 
     private readonly double[] _clamped = new double[problem.Model.Materials.Length];
     private readonly bool[] _reported = new bool[problem.Model.Materials.Length];
+    private readonly FieldBatch _batch = new(problem.Displacement, problem.Geometry);
     private double _norm, _strain;
 
     /// <summary>Needs current ghosts.</summary>
@@ -34,7 +36,7 @@ internal sealed class ModelWatch(Job job, Problem problem)
         double norm = _strain > LargeStrain ? 0 : state.Displacement.Norm();
         if (norm > 0 && (last || norm > 8 * _norm || (norm > 1.1 * _norm && _strain * norm / _norm > LargeStrain)))
         {
-            (_norm, _strain) = (norm, job.World.Reduce(Kinematics.LargestStrain(problem, state.Displacement.Local), Reduction.Max));
+            (_norm, _strain) = (norm, job.World.Reduce(Kinematics.LargestStrain(problem, _batch, state.Displacement.Local), Reduction.Max));
             if (_strain > LargeStrain)
             {
                 job.Warn($"strains reach {Words.Number(_strain, 3)} at t = {Words.Number(state.Ledger.Time)}, which is too large for a small-strain model; "

@@ -33,6 +33,8 @@ internal sealed record Setup(Case Case, Problem Problem, long Cells, double Volu
                 mesh = Refinement.Refine(world, mesh);
             }
             _ = mesh.Edges;
+            whole = null;
+            Memory.Recycle(mesh.CellCount);
         }
         using Phases.Scope phase = job.Phases.Enter(Phase.Assembly);
         var problem = new Problem(world, @case.Model, mesh, @case.Discretization);

@@ -1,12 +1,10 @@
-using PoroHpc.Physics;
+using System.Runtime.CompilerServices;
 
 namespace PoroHpc.Schemes;
 
 /// <summary>The books of a run: flow through and force on the named boundaries, mass balance, and pressure range.</summary>
 internal sealed class Balance(Job job, Equations equations, Flow flow, Weights weights)
 {
-    private readonly Problem _problem = equations.Problem;
-
     /// <summary>The volume per time that enters through each named boundary.</summary>
     public double[] Flows { get; } = new double[equations.Problem.Surfaces.Names.Length];
 
@@ -22,6 +20,7 @@ internal sealed class Balance(Job job, Equations equations, Flow flow, Weights w
     }
 
     /// <summary>Books the step that has just been accepted. Collective. Updates the ghosts as well.</summary>
+    [MethodImpl(Kernel.Hot)]
     public void Record(State state, in TimeStep step)
     {
         (double net, double gross) = flow.BoundaryFlows(state.Pressure, Flows);
@@ -30,7 +29,7 @@ internal sealed class Balance(Job job, Equations equations, Flow flow, Weights w
         ReadOnlySpan<double> p = state.Pressure.Owned, content = state.Contents[0].Owned, initial = state.InitialContent.Owned;
         ReadOnlySpan<double> supply = equations.Loading.Supply.Owned, capacity = weights.Capacities;
         (double gained, double held, double low, double high) = (0, 0, ledger.PressureRange[0], ledger.PressureRange[1]);
-        for (int vertex = 0; vertex < _problem.Mesh.OwnedVertices; vertex++)
+        for (int vertex = 0; vertex < p.Length; vertex++)
         {
             (net, gross) = (net + supply[vertex], gross + Math.Abs(supply[vertex]));
             gained += content[vertex] - initial[vertex];

@@ -7,6 +7,9 @@ namespace PoroHpc.Schemes;
 internal sealed class CoupledResidual(
     Job job, PetscOptions options, string name, Mechanics mechanics, Flow flow, LinearSystem pressure, double tolerance)
 {
+    // A slender or sharply layered body has no solution in double precision with a residual below this share of its norm.
+    private const double RoundOff = 4e-15;
+
     private readonly Vec _u = job.Own(mechanics.Rhs.Similar()), _uLoad = job.Own(mechanics.Rhs.Similar());
     private readonly Vec _p = job.Own(flow.Rhs.Similar()), _pLoad = job.Own(flow.Rhs.Similar());
     private double _target;
@@ -32,7 +35,7 @@ internal sealed class CoupledResidual(
         {
             throw new NumericalFailure($"the residual of the {name} system has overflowed");
         }
-        _target = Math.Max(tolerance / 10 * load, Math.Min(LinearSystem.RoundOff * System.Norm(u, p, ofSolution: true), 1e-3 * load));
+        _target = Math.Max(tolerance / 10 * load, Math.Min(RoundOff * System.Norm(u, p, ofSolution: true), 1e-3 * load));
         Relative = residual / load;
         return residual <= _target;
     }

@@ -13,6 +13,8 @@ internal sealed class Equations
         (Problem, Options, Tolerance) = (problem, options, tolerance);
         var checks = new WellPosedness(job.World, problem);
         checks.CheckSupports();
+        // A comes first, because its assembly needs the most memory.
+        LinearSystem elasticity = AssembleElasticity(job);
         Loading = new Loading(job, problem);
         Mat divergence = job.Own(AssembleDivergence(problem));
         using (Vec ones = Loading.Supply.Similar(), force = Loading.Force.Similar())
@@ -21,8 +23,7 @@ internal sealed class Equations
             divergence.MultiplyTransposed(ones, force);
             HasUndrainedResponse = checks.CheckPressure(force.Owned);
         }
-        Memory.Release(problem.Displacement.Pattern.ValueCount);
-        Mechanics = new Mechanics(job, problem, Loading, divergence, options, tolerance);
+        Mechanics = new Mechanics(job, problem, Loading, elasticity, divergence);
     }
 
     public Problem Problem { get; }
@@ -38,9 +39,25 @@ internal sealed class Equations
     /// <summary>Whether the pressure is determined even while no fluid can drain.</summary>
     public bool HasUndrainedResponse { get; }
 
+    private LinearSystem AssembleElasticity(Job job)
+    {
+        var kind = new SystemKind("elasticity", "elasticity_", Phase.Elasticity, Problem.Displacement, Problem.Supports.IsFixed);
+        var system = new LinearSystem(job, Options, kind, Tolerance, depth: 14);
+        using (Scratch values = ElasticityOperator.Assemble(Problem))
+        {
+            system.SetMatrix(values.Values);
+        }
+        system.Freeze();
+        Memory.Recycle(Problem.Mesh.CellCount);
+        return system;
+    }
+
     private static Mat AssembleDivergence(Problem problem)
     {
-        (MatPattern pattern, double[] values) = DivergenceOperator.Assemble(problem);
-        return Mat.Create(pattern, values);
+        (MatPattern pattern, Scratch values) = DivergenceOperator.Assemble(problem);
+        using (values)
+        {
+            return Mat.Create(pattern, values.Values);
+        }
     }
 }

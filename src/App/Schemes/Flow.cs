@@ -13,7 +13,7 @@ internal sealed class Flow
     private readonly Job _job;
     private readonly Problem _problem;
     private readonly Loading _loading;
-    private readonly Mat _divergence, _storage;
+    private readonly Mat _divergence;
     private readonly ConductionOperator _conduction;
     private readonly double[] _storageValues, _values, _reactions;
     private readonly Vec _offset;
@@ -26,13 +26,12 @@ internal sealed class Flow
         (_job, _problem, _loading, _divergence) = (job, problem, loading, divergence);
         double theta = fixedStress ? StorageOperator.FixedStressWeight : 0;
         _storageValues = StorageOperator.Assemble(problem, 1, theta);
-        _storage = job.Own(Mat.Create(problem.Pressure.Pattern, _storageValues));
         FixedStress = fixedStress ? job.Own(Mat.Create(problem.Pressure.Pattern, StorageOperator.Assemble(problem, 0, theta))) : null;
         (Permeability, _conduction) = (new PermeabilityField(problem), new ConductionOperator(problem));
-        (_values, _reactions) = (new double[_storageValues.Length], new double[problem.Mesh.OwnedVertices]);
+        (_values, _reactions) = (Session.LargeArray<double>(_storageValues.Length), new double[problem.Mesh.OwnedVertices]);
         (Rhs, _offset) = (job.Own(loading.Supply.Similar()), job.Own(loading.Supply.Similar()));
         var kind = new SystemKind("pressure", "pressure_", Phase.Pressure, problem.Pressure, problem.Drains.IsFixed);
-        System = new LinearSystem(job, options, kind, tolerance, depth: int.Parse(Environment.GetEnvironmentVariable("DP") ?? "8"));
+        System = new LinearSystem(job, options, kind, tolerance, depth: 12);
     }
 
     /// <summary>Holds C + L + τB.</summary>
@@ -89,8 +88,8 @@ internal sealed class Flow
     public void Content(Vec pressure, Vec content)
     {
         using Phases.Scope phase = _job.Phases.Enter(Phase.Pressure);
-        content.CopyFrom(_offset);
-        _storage.MultiplyAdd(pressure, content);
+        pressure.UpdateGhosts();
+        StorageOperator.Apply(_problem, _storageValues, pressure.Local, _offset.Owned, content.Owned);
     }
 
     /// <summary>Brings <see cref="Permeability"/> up to date. The displacement needs current ghosts.</summary>

@@ -38,6 +38,7 @@ internal sealed class Integrator
         _control = time.Steps is null
             ? new AdaptiveSteps(time, [.. TimeProgram.Corners(equations.Problem.Model.Data, time.End).Concat(outputTimes).Order()], weights, equations.Tolerance)
             : new FixedSteps(time, outputTimes);
+        Memory.Recycle(equations.Problem.Mesh.CellCount, last: true);
     }
 
     public State State { get; }

@@ -16,16 +16,10 @@ internal sealed class Mechanics
     private readonly double[] _reactions, _plateForces;
     private Settled? _settled;
 
-    public Mechanics(Job job, Problem problem, Loading loading, Mat divergence, PetscOptions options, double tolerance)
+    /// <param name="system">Holds A.</param>
+    public Mechanics(Job job, Problem problem, Loading loading, LinearSystem system, Mat divergence)
     {
-        (_job, _problem, _loading, Divergence) = (job, problem, loading, divergence);
-        var kind = new SystemKind("elasticity", "elasticity_", Phase.Elasticity, problem.Displacement, problem.Supports.IsFixed);
-        System = new LinearSystem(job, options, kind, tolerance, depth: int.Parse(Environment.GetEnvironmentVariable("DU") ?? "16"));
-        using (job.Phases.Enter(Phase.Assembly))
-        {
-            Assemble();
-            Memory.Release(problem.Displacement.Pattern.ValueCount);
-        }
+        (_job, _problem, _loading, System, Divergence) = (job, problem, loading, system, divergence);
         Rhs = job.Own(loading.Force.Similar());
         (_reactions, _plateForces) = (new double[problem.Displacement.OwnedUnknowns], new double[problem.Plates.Length]);
         _plates = new Plates(job, problem.Plates, System, divergence, loading.Supply, _reactions);
@@ -106,9 +100,6 @@ internal sealed class Mechanics
         }
         AddReactions(displacement, totals);
     }
-
-    // A method of its own, so that the values are garbage once it returns.
-    private void Assemble() => System.SetMatrix(ElasticityOperator.Assemble(_problem));
 
     private void Equilibrate(Vec displacement)
     {

@@ -1,3 +1,5 @@
+using System.Numerics;
+using System.Runtime.CompilerServices;
 using PoroHpc.Physics;
 
 namespace PoroHpc.Schemes;
@@ -5,10 +7,12 @@ namespace PoroHpc.Schemes;
 /// <summary>Norms of nodal fields that mean the same on any mesh and in any units. Every method is collective.</summary>
 internal sealed class Weights
 {
+    private readonly Communicator _world;
     private readonly Vec _work, _contentWeights, _inverseCapacityRoots;
 
     public Weights(Job job, Problem problem, Vec template)
     {
+        _world = job.World;
         Vec Like() => job.Own(template.Similar());
         (_work, _contentWeights, _inverseCapacityRoots, CapacityRoots) = (Like(), Like(), Like(), Like());
         Capacities = StorageOperator.Lumped(problem, 0, 1, 1);
@@ -29,12 +33,7 @@ internal sealed class Weights
     /// <summary>The root of the energy that a pressure stores.</summary>
     public double Pressure(Vec pressure) => Norm(pressure, CapacityRoots);
 
-    public double Distance(Vec a, Vec b)
-    {
-        _work.CopyFrom(a);
-        _work.Add(-1, b);
-        return Pressure(_work);
-    }
+    public double Distance(Vec a, Vec b) => Norm(a, CapacityRoots, b);
 
     /// <summary>The same for the pressure that would store this fluid content.</summary>
     public double Content(Vec content) => Norm(content, _inverseCapacityRoots);
@@ -47,9 +46,21 @@ internal sealed class Weights
         return Norm(_work, _contentWeights);
     }
 
-    private double Norm(Vec field, Vec weights)
+    [MethodImpl(Kernel.Hot)]
+    private double Norm(Vec field, Vec weights, Vec? minus = null)
     {
-        _work.SetProduct(field, weights);
-        return _work.Norm();
+        ReadOnlySpan<double> x = field.Owned, y = (minus ?? field).Owned, w = weights.Owned;
+        (double share, int i, Vector<double> sums) = (minus is null ? 0 : 1, 0, Vector<double>.Zero);
+        for (; i <= x.Length - Vector<double>.Count; i += Vector<double>.Count)
+        {
+            Vector<double> weighted = new Vector<double>(w[i..]) * (new Vector<double>(x[i..]) - share * new Vector<double>(y[i..]));
+            sums += weighted * weighted;
+        }
+        double sum = Vector.Sum(sums);
+        for (; i < x.Length; i++)
+        {
+            sum += Math.Pow(w[i] * (x[i] - share * y[i]), 2);
+        }
+        return Math.Sqrt(_world.Reduce(sum, Reduction.Sum));
     }
 }

@@ -8,16 +8,15 @@ namespace PoroHpc.Solvers;
 /// </summary>
 internal sealed class Elimination
 {
-    private readonly MatPattern _pattern;
     private readonly bool[] _isFixed;
-    private readonly int[] _rows, _entries;
-    private readonly double[] _blocks;
+    private readonly int[] _rows, _columns, _entries;
+    private readonly double[] _blocks, _saved;
     private readonly int _size;
 
     [MethodImpl(Kernel.Hot)]
     public Elimination(MatPattern pattern, bool[] isFixed)
     {
-        (_pattern, _isFixed, _size) = (pattern, isFixed, pattern.RowBlock);
+        (_isFixed, _size) = (isFixed, pattern.RowBlock);
         bool[] touched = new bool[isFixed.Length / _size];
         List<int> rows = [], entries = [], owned = [], local = [];
         for (int unknown = 0; unknown < isFixed.Length; unknown++)
@@ -40,7 +39,8 @@ internal sealed class Elimination
             }
         }
         (_rows, _entries, Owned, Local) = ([.. rows], [.. entries], [.. owned], [.. owned, .. local]);
-        _blocks = new double[_entries.Length * _size * _size];
+        _columns = Array.ConvertAll(_entries, entry => pattern.Columns[entry]);
+        (_blocks, _saved) = (new double[_entries.Length * _size * _size], new double[Local.Length]);
     }
 
     /// <summary>The fixed unknowns that this rank owns.</summary>
@@ -58,7 +58,7 @@ internal sealed class Elimination
         {
             Span<double> block = values.Slice(_entries[n] * size * size, size * size);
             block.CopyTo(_blocks.AsSpan(n * size * size));
-            for (int j = 0, column = _pattern.Columns[_entries[n]] * size; j < size; j++)
+            for (int j = 0, column = _columns[n] * size; j < size; j++)
             {
                 for (int i = 0; i < size; i++)
                 {
@@ -73,7 +73,7 @@ internal sealed class Elimination
     {
         for (int n = 0; n < _entries.Length; n++)
         {
-            for (int i = 0; i < _size && _pattern.Columns[_entries[n]] == _rows[n]; i++)
+            for (int i = 0; i < _size && _columns[n] == _rows[n]; i++)
             {
                 if (_isFixed[_rows[n] * _size + i])
                 {
@@ -116,6 +116,23 @@ internal sealed class Elimination
         }
     }
 
+    /// <summary>Keeps a vector's fixed entries, ghosts included, for <see cref="Restore"/>.</summary>
+    public void Save(ReadOnlySpan<double> vector)
+    {
+        for (int n = 0; n < Local.Length; n++)
+        {
+            _saved[n] = vector[Local[n]];
+        }
+    }
+
+    public void Restore(Span<double> vector)
+    {
+        for (int n = 0; n < Local.Length; n++)
+        {
+            vector[Local[n]] = _saved[n];
+        }
+    }
+
     /// <summary>Copies the fixed entries, ghosts included.</summary>
     public void Copy(ReadOnlySpan<double> from, Span<double> to)
     {
@@ -132,17 +149,15 @@ internal sealed class Elimination
         int size = _size;
         for (int n = 0; n < _entries.Length; n++)
         {
-            int row = _rows[n] * size, column = _pattern.Columns[_entries[n]] * size;
-            for (int i = 0; i < size; i++)
+            int row = _rows[n] * size, column = _columns[n] * size;
+            for (int j = 0; j < size; j++)
             {
-                if (_isFixed[row + i] == fixedRows)
+                if (x[column + j] is var value and not 0 && (fixedRows || _isFixed[column + j]))
                 {
-                    double sum = 0;
-                    for (int j = 0; j < size; j++)
+                    for (int i = 0; i < size; i++)
                     {
-                        sum += fixedRows || _isFixed[column + j] ? _blocks[(n * size + j) * size + i] * x[column + j] : 0;
+                        y[row + i] += _isFixed[row + i] == fixedRows ? sign * value * _blocks[(n * size + j) * size + i] : 0;
                     }
-                    y[row + i] += sign * sum;
                 }
             }
         }

@@ -34,7 +34,7 @@ internal sealed class GalerkinProduct
         _children = Graph.CellsOfNodes(_parents[..(fine.Rows * _width)], 1, _touched.Count);
         _positions = new int[_touched.Count];
         Graph rows = _partial = PartialPattern();
-        Values = _partialValues = new double[_partial.Items.Length * _area];
+        Values = _partialValues = Session.LargeArray<double>(_partial.Items.Length * _area);
         if (world.Size > 1)
         {
             (_route, long[] arrivals) = SendForeignRows(world);
@@ -52,7 +52,7 @@ internal sealed class GalerkinProduct
     public double[] Values { get; }
 
     /// <summary>Refreshes <see cref="Values"/>. Collective.</summary>
-    public void Compute(double[] fineValues)
+    public void Compute(ReadOnlySpan<double> fineValues)
     {
         Array.Clear(_partialValues);
         switch (_fine.RowBlock)
@@ -63,7 +63,7 @@ internal sealed class GalerkinProduct
         }
         if (_route is not null)
         {
-            _route.SendSorted<double>(_partialValues.AsSpan(_ownTargets.Length * _area), _arrivals, _area);
+            _route.Send<double>(_partialValues.AsSpan(_ownTargets.Length * _area), _arrivals, _area);
             Array.Clear(Values);
             AddBlocks(_partialValues, _ownTargets);
             AddBlocks(_arrivals, _arrivalTargets);
@@ -71,7 +71,7 @@ internal sealed class GalerkinProduct
     }
 
     [MethodImpl(Kernel.Hot)]
-    private void Accumulate<T>(double[] fineValues) where T : struct, IDimension
+    private void Accumulate<T>(ReadOnlySpan<double> fineValues) where T : struct, IDimension
     {
         (int[] start, int[] columns, int[] parents, double[] weights) = (_fine.RowStart, _fine.Columns, _parents, _weights);
         (int[] positions, double[] sums, int width, int area) = (_positions, _partialValues, _width, T.Value * T.Value);
@@ -85,7 +85,7 @@ internal sealed class GalerkinProduct
             {
                 for (int k = start[link / width], end = start[link / width + 1]; k < end; k++)
                 {
-                    ReadOnlySpan<double> block = fineValues.AsSpan(k * area, area);
+                    ReadOnlySpan<double> block = fineValues.Slice(k * area, area);
                     for (int other = columns[k] * width, last = other + width; other < last && parents[other] >= 0; other++)
                     {
                         Span<double> sum = sums.AsSpan(positions[parents[other]], area);

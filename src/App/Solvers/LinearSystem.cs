@@ -8,21 +8,17 @@ namespace PoroHpc.Solvers;
 /// </summary>
 internal sealed class LinearSystem
 {
-    /// <summary>How far above machine precision times |K||x| a residual can be told from round-off.</summary>
-    public const double RoundOff = 4e-15;
-
-    private const int MostAttempts = 4;
+    private const int MostAttempts = 4, ShortRun = 8;
 
     private readonly Job _job;
     private readonly SystemKind _kind;
     private readonly MatPattern _pattern;
     private readonly Preconditioned _solver;
     private readonly ProjectedGuess _guess;
-    private readonly Vec _rhs, _solution, _residual, _correction;
+    private readonly Vec _start, _solution, _residual, _correction, _image;
 
     // PETSc gets the matrix scaled to entries near 1, because its pivot tests are absolute.
     private double _scale;
-    private bool _changed;
 
     /// <param name="depth">How many recent solutions the starting guess draws on.</param>
     public LinearSystem(Job job, PetscOptions options, SystemKind kind, double tolerance, int depth)
@@ -31,9 +27,10 @@ internal sealed class LinearSystem
         (_job, _kind, _pattern) = (job, kind, kind.Space.Pattern);
         Fixed = new Elimination(_pattern, kind.IsFixed);
         _solver = new Preconditioned(job, options, kind, tolerance);
-        _rhs = job.Own(kind.Space.CreateVector());
-        (_solution, _residual, _correction) = (job.Own(_rhs.Similar()), job.Own(_rhs.Similar()), job.Own(_rhs.Similar()));
-        _guess = new ProjectedGuess(job, _rhs, depth);
+        _start = job.Own(kind.Space.CreateVector());
+        Vec Like() => job.Own(_start.Similar());
+        (_solution, _residual, _correction, _image) = (Like(), Like(), Like(), Like());
+        _guess = new ProjectedGuess(job, _start, depth);
     }
 
     public Space Space => _kind.Space;
@@ -54,7 +51,7 @@ internal sealed class LinearSystem
     public long Setups { get; private set; }
 
     /// <summary>Takes the values of K, and overwrites them. The preconditioner follows only when that pays.</summary>
-    public void SetMatrix(double[] values)
+    public void SetMatrix(Span<double> values)
     {
         double size = Size(values);
         bool rebuild = _solver.Rule.IsDue(size);
@@ -67,7 +64,7 @@ internal sealed class LinearSystem
         }
         Fixed.RestoreDiagonal(values, 1 / _scale);
         Matrix.Fill(_pattern, values, _scale);
-        _changed = true;
+        _guess.MatrixChanged();
         if (rebuild)
         {
             using Phases.Scope phase = _job.Phases.Enter(Phase.SolverSetup);
@@ -78,31 +75,39 @@ internal sealed class LinearSystem
         }
     }
 
+    /// <summary>Promises that the matrix will not change again, which frees what a change would need.</summary>
+    public void Freeze() => _solver.Freeze();
+
     /// <summary>Solves for the free entries of <paramref name="x"/>, whose fixed ones, ghosts included, hold the given values.</summary>
     /// <param name="tolerance">A looser one than the solver's own, for a solve whose result is not worth remembering.</param>
     public void Solve(Vec rhs, Vec x, double? tolerance = null)
     {
         using Phases.Scope phase = _job.Phases.Enter(_kind.Phase);
-        _rhs.CopyFrom(rhs);
-        Fixed.Lift(x.Local, _rhs.Owned);
-        double norm = _rhs.Norm();
+        _residual.CopyFrom(rhs);
+        Fixed.Lift(x.Local, _residual.Owned);
+        double norm = _residual.Norm();
         if (!double.IsFinite(norm))
         {
             throw new NumericalFailure($"the right-hand side of the {_kind.Name} system has overflowed");
         }
-        _solution.Clear();
-        if (norm > 0)
+        Solves++;
+        Fixed.Save(x.Local);
+        bool guessed = norm > 0 && tolerance is null;
+        double residual = guessed ? Guess(x) : norm, target = (tolerance ?? _solver.Ksp.Tolerance) * norm;
+        if (!guessed)
         {
-            double residual = tolerance is null ? Guess() : Residual();
-            if ((Iterate(residual, (tolerance ?? _solver.Ksp.Tolerance) * norm) || _changed) && tolerance is null)
+            x.Clear();
+        }
+        if (!(residual <= target) || (guessed && _guess.IsStale))
+        {
+            Iterate(guessed ? _start : _residual, residual, target);
+            x.Add(1, _solution);
+            if (guessed)
             {
-                _guess.Add(_solution, _rhs, _residual);
-                _changed = false;
+                _guess.Add(_solution, _start, _residual);
             }
         }
-        Solves++;
-        Fixed.Copy(x.Local, _solution.Local);
-        x.CopyFrom(_solution);
+        Fixed.Restore(x.Local);
     }
 
     /// <summary>Writes rhs - K x on the free rows and 0 on the others, and the same for an x that is zero where it is free.</summary>
@@ -125,84 +130,82 @@ internal sealed class LinearSystem
     /// <summary>Tells the rebuild rule how the preconditioner did inside another solver.</summary>
     public void RecordOuterSolve(int iterations, double reduction) => _solver.Rule.Record(iterations, reduction);
 
-    // The fit assumes a matrix that changes smoothly. Where that was wrong, the latest solution is the better start.
-    private double Guess()
+    // Turns the right-hand side into the guess's residual, which goes to _start. The fit assumes a matrix that changes
+    // smoothly; where that was wrong, the latest solution is the better start.
+    private double Guess(Vec x)
     {
-        double ofLatest = _guess.Form(_rhs, _solution), residual = Residual();
-        if (_guess.Latest is { } latest && _changed && !(residual <= ofLatest))
+        double ofLatest = _guess.Form(_residual, x), residual = StartFrom(x);
+        if (_guess.IsStale && !(residual <= 2 * ofLatest))
         {
-            _correction.CopyFrom(_solution);
-            _solution.CopyFrom(latest);
-            if (Residual() is var other && !(residual < other))
-            {
-                residual = other;
-            }
-            else
-            {
-                _solution.CopyFrom(_correction);
-                Residual();
-            }
+            _guess.UseLatest(x);
+            residual = StartFrom(x);
         }
         return residual;
     }
 
-    // Returns whether any work was needed.
-    private bool Iterate(double residual, double target)
+    private double StartFrom(Vec x)
     {
-        int total = 0, attempt = 0;
-        for (; !(residual <= target) && (attempt == 0 || !(residual <= Floor())); attempt++)
+        Matrix.Multiply(x, _start);
+        _start.ScaleAndAdd(-1 / _scale, 1, _residual);
+        return _start.Norm();
+    }
+
+    // Finds the correction _solution and what is left, _residual. An attempt's effect is measured by a product with the
+    // matrix, not taken on the KSP's word. In a short run of CG, its own residual is that product.
+    private void Iterate(Vec start, double residual, double target)
+    {
+        bool started = false;
+        for (int attempt = 0, total = 0; !(residual <= target); attempt++)
         {
             if (attempt == MostAttempts)
             {
-                throw Diverged(total, $"its true residual stays at {Words.Number(residual / _rhs.Norm(), 2)} of the right-hand side");
+                throw Diverged(total, $"its true residual stays {Words.Number(residual / target, 2)} times too large");
             }
-            SolveResult result = _solver.Ksp.Solve(_residual, _correction, Math.Min(0.5, target / residual), _solver.IterationLimit);
+            SolveResult result = _solver.Ksp.Solve(start, _correction, Math.Min(0.5, target / residual), _solver.IterationLimit);
             (total, Iterations) = (total + result.Iterations, Iterations + result.Iterations);
+            bool measured = result is { Converged: true, Iterations: <= ShortRun } && _solver.IsCg;
             if (!result.Converged && !_solver.TryFallBack())
             {
                 throw Diverged(total, $"PETSc's reason is {result.Reason}");
             }
             if (result.Converged || result.Reason == "DIVERGED_ITS")
             {
-                double before = residual;
-                _solution.Add(_scale, _correction);
-                residual = Residual();
+                _solution.ScaleAndAdd(started ? 1 : 0, _scale, _correction);
+                if (measured)
+                {
+                    _solver.Ksp.GetResidual(_image, _residual);
+                }
+                else
+                {
+                    Matrix.Multiply(_correction, _image);
+                    _image.ScaleAndAdd(-1, 1, start);
+                    _residual.CopyFrom(_image);
+                }
+                (double before, residual, start, started) = (residual, _residual.Norm(), _residual, true);
                 if (result.Converged)
                 {
                     _solver.Rule.Record(result.Iterations, before / residual);
                 }
             }
         }
-        return attempt > 0;
-    }
-
-    private double Residual()
-    {
-        Matrix.Multiply(_solution, _residual);
-        _residual.ScaleAndAdd(-1 / _scale, 1, _rhs);
-        return _residual.Norm();
-    }
-
-    // A slender or sharply layered body has no x in double precision whose residual is as small as asked. The floor is
-    // capped, because a singular system's x grows without bound.
-    private double Floor()
-    {
-        Matrix.GetDiagonal(_correction);
-        _correction.SetProduct(_correction, _solution);
-        return Math.Min(RoundOff * _correction.Norm() / _scale, 1e-3 * _rhs.Norm());
+        if (!started)
+        {
+            _solution.Clear();
+            _residual.CopyFrom(start);
+        }
     }
 
     private NumericalFailure Diverged(int iterations, string why) =>
         new($"the {_kind.Name} solve did not converge in {iterations} iterations: {why}. See its progress with -{_kind.Prefix}ksp_monitor");
 
     // The largest entry among some rows' own.
-    private double Size(double[] values)
+    private double Size(ReadOnlySpan<double> values)
     {
         double largest = 0;
         int area = _pattern.RowBlock * _pattern.RowBlock;
         for (int row = 0; row < _pattern.Rows; row += 1 + _pattern.Rows / 1000)
         {
-            foreach (double value in values.AsSpan(_pattern.RowStart[row] * area, (_pattern.RowStart[row + 1] - _pattern.RowStart[row]) * area))
+            foreach (double value in values.Slice(_pattern.RowStart[row] * area, (_pattern.RowStart[row + 1] - _pattern.RowStart[row]) * area))
             {
                 largest = Math.Max(largest, value);
             }

@@ -15,7 +15,7 @@ internal sealed class Multigrid
     private readonly List<Mat> _interpolations = [], _restrictions = [];
 
     /// <summary>Collective, as are the methods.</summary>
-    public Multigrid(Job job, Space space, bool[] isFixed)
+    public Multigrid(Job job, Space space, bool[] isFixed, string format)
     {
         (Numbering nodes, MatPattern pattern) = (space.Numbering, space.Pattern);
         foreach (Coarsening coarsening in space.Coarsenings)
@@ -27,7 +27,7 @@ internal sealed class Multigrid
             (nodes, pattern, isFixed) = (product.Coarse, product.Pattern, coarseFixed);
             BottomUnknowns = nodes.GlobalCount * space.Components;
             bool bottom = BottomUnknowns <= SolverDefaults.Tiny || ReferenceEquals(coarsening, space.Coarsenings[^1]);
-            Mat matrix = job.Own(Mat.Create(pattern, blocked: !bottom && space.Components > 1));
+            Mat matrix = job.Own(Mat.Create(pattern, bottom ? "aij" : format));
             _levels.Add(new Level(product, new Elimination(pattern, isFixed), matrix));
             if (bottom)
             {
@@ -43,12 +43,13 @@ internal sealed class Multigrid
         ksp.UseMultigrid([.. Enumerable.Reverse(_levels).Select(level => level.Matrix), finest], _interpolations, _restrictions);
 
     /// <summary>Recomputes all levels from the finest values, whose fixed rows and columns must be zero.</summary>
-    public void Update(double[] values, double scale)
+    public void Update(ReadOnlySpan<double> values, double scale)
     {
         foreach ((GalerkinProduct product, Elimination elimination, _) in _levels)
         {
             product.Compute(values);
-            elimination.Remove(values = product.Values);
+            elimination.Remove(product.Values);
+            values = product.Values;
         }
         foreach ((GalerkinProduct product, Elimination elimination, Mat matrix) in _levels)
         {

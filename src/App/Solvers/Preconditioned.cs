@@ -29,16 +29,16 @@ internal sealed class Preconditioned
         _defaults = new SolverDefaults(options, kind.Prefix, space.Mesh.Dimension, space.Components, job.World.Size);
         string algebraic = _defaults.Algebraic(space.GlobalUnknowns);
         Type = options.Given(kind.Prefix + "pc_type") ?? kind.Preconditioner ?? (space.Coarsenings.Length > 0 ? "mg" : algebraic);
+        string format = _defaults.MatrixFormat(Type);
         if (Type == "mg")
         {
             _multigrid = space.Coarsenings.Length > 0
-                ? new Multigrid(job, space, kind.IsFixed)
+                ? new Multigrid(job, space, kind.IsFixed, format)
                 : throw new InputFailure($"-{kind.Prefix}pc_type mg needs nested meshes: a box, mesh.refine, or P2-P1 elements. Use gamg or hypre");
             _fallback = options.GivenUnder(kind.Prefix + "pc_").Length + options.GivenUnder(kind.Prefix + "mg_").Length == 0
                 && (algebraic != "gamg" || space.Components == 1) ? algebraic : null;
         }
-        bool blocked = Type == "mg" && space.Components > 1;
-        options.Blaming(kind.Prefix, () => Matrix = job.Own(Mat.Create(space.Pattern, blocked, kind.Prefix)));
+        options.Blaming(kind.Prefix, () => Matrix = job.Own(Mat.Create(space.Pattern, format, kind.Prefix)));
         if (Type != "mg" && !Type.Contains("cholesky") && Type != "lu")
         {
             NearNullSpace.Attach(job, Matrix, space.Numbering.OwnedCount, space.Components, space.Nodes.Coordinates);
@@ -54,13 +54,17 @@ internal sealed class Preconditioned
     /// <summary>PETSc's name of the preconditioner.</summary>
     public string Type { get; private set; }
 
+    public bool IsCg { get; private set; }
+
     public RebuildRule Rule { get; private set; } = null!;
 
     /// <summary>How long a solve may go on before it fails or, if there is one, the fallback takes over.</summary>
     public int IterationLimit => _fallback is null ? Ksp.IterationLimit : Math.Min(Patience, Ksp.IterationLimit);
 
     /// <summary>Recomputes the coarse matrices, if any, from values whose fixed rows and columns are zero.</summary>
-    public void UpdateLevels(double[] values, double scale) => _multigrid?.Update(values, scale);
+    public void UpdateLevels(ReadOnlySpan<double> values, double scale) => _multigrid?.Update(values, scale);
+
+    public void Freeze() => _multigrid = null;
 
     public void SetUp() => _options.Blaming(_kind.Prefix, _setUp);
 
@@ -85,13 +89,14 @@ internal sealed class Preconditioned
 
     private void Configure(Mat basis)
     {
-        _defaults.Apply(Type, _multigrid?.BottomUnknowns ?? _kind.Space.GlobalUnknowns, _tolerance);
+        string method = _defaults.Apply(Type, _multigrid?.BottomUnknowns ?? _kind.Space.GlobalUnknowns, _tolerance);
+        IsCg = method == "cg";
         Ksp = _job.Own(new Ksp(_kind.Prefix));
         Ksp.SetOperators(Matrix, basis);
         _multigrid?.Attach(Ksp, Matrix);
         _options.Blaming(_kind.Prefix, Ksp.ReadOptions);
         Rule = new RebuildRule(
-            _options.Given(_kind.Prefix + "ksp_type") == "preonly" ? 0
+            method == "preonly" ? 0
             : Type is "hypre" or "gamg" or "ml" || _multigrid?.BottomUnknowns > SolverDefaults.Tiny ? 8
             : 2);
     }

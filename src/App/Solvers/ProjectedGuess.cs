@@ -1,75 +1,110 @@
-using System.Numerics;
-using System.Runtime.CompilerServices;
-using System.Runtime.InteropServices;
-
 namespace PoroHpc.Solvers;
 
 /// <summary>
-/// A starting guess from recent solutions: the combination whose images under the matrix come closest to the new
+/// A starting guess from earlier solutions: the combination whose image under the matrix comes closest to the new
 /// right-hand side. For a constant matrix that is a projection. For one that drifts with time it is an extrapolation
-/// whose order adapts itself. The fit uses short random sketches of the vectors, so it costs one pass over each.
+/// whose order adapts itself. Every method is collective.
 /// </summary>
+/// <remarks>
+/// The basis holds what each solve added to its guess, because combining nearly equal solutions would cancel the very
+/// digits that matter. Images are kept as sketches only, so a fit costs one pass over the right-hand side.
+/// </remarks>
+/// <param name="depth">The most vectors to hold. When they are used up, the span of the latest solutions stays.</param>
 internal sealed class ProjectedGuess(Job job, Vec template, int depth)
 {
-    private const int Length = 256, SignCount = 8192;
-    private static readonly double[] s_signs = CreateSigns();
+    private const int Length = Sketch.Length;
 
-    // Newest first. They are created as needed.
-    private readonly Vec[] _solutions = new Vec[depth];
-    private readonly double[] _images = new double[depth * Length], _basis = new double[depth * Length], _target = new double[Length];
-    private readonly double[] _triangle = new double[depth * depth], _weights = new double[depth];
-    private int _count;
+    private readonly Vec[] _basis = new Vec[depth];
+    private readonly int _kept = (2 * depth + 2) / 3;
 
-    /// <summary>The newest solution, if there is one.</summary>
-    public Vec? Latest => _count > 0 ? _solutions[0] : null;
+    // Rows of Length: the images of the basis, and scratch space. Rows of depth: recent solutions in the basis, newest first.
+    private readonly double[] _images = new double[depth * Length], _work = new double[depth * Length];
+    private readonly double[] _solutions = new double[depth * depth], _triangle = new double[depth * depth], _weights = new double[depth];
+    private readonly double[] _rhs = new double[Length], _left = new double[Length];
+    private int _count, _addsUntilFresh;
 
-    /// <summary>Writes the guess. Returns roughly the residual that <see cref="Latest"/> had for its own matrix. Collective.</summary>
+    /// <summary>Whether some images are those of an earlier matrix.</summary>
+    public bool IsStale => _addsUntilFresh > 0;
+
+    public void MatrixChanged() => _addsUntilFresh = _count > 0 ? depth : 0;
+
+    /// <summary>Writes the guess. Returns roughly the residual that the latest solution would have with its own matrix.</summary>
     public double Form(Vec rhs, Vec guess)
     {
-        guess.Clear();
-        if (_count == 0)
+        if (_count == depth)
         {
-            return 0;
+            Compress();
         }
-        Sketch(rhs.Owned, _target);
-        double distance = 0;
-        for (int i = 0; i < Length; i++)
-        {
-            distance += (_target[i] - _images[i]) * (_target[i] - _images[i]);
-        }
+        Sketch.Of(job.World, rhs.Owned, _rhs);
+        Array.Copy(_solutions, _weights, depth);
+        double ofLatest = Math.Sqrt(Rows.Dot(Unexplained(), _left));
         Fit();
-        guess.Add(_weights.AsSpan(0, _count), _solutions);
-        return Math.Sqrt(distance);
+        Combine(guess);
+        return ofLatest;
     }
 
-    /// <summary>Remembers a solution, given its right-hand side and what was left of that. Collective.</summary>
-    public void Add(Vec solution, Vec rhs, Vec residual)
+    /// <summary>Makes the latest solution the guess instead.</summary>
+    public void UseLatest(Vec guess)
     {
-        Vec slot = _count < depth ? job.Own(template.Similar()) : _solutions[^1];
-        _count = Math.Min(_count + 1, depth);
-        Array.Copy(_solutions, 0, _solutions, 1, _count - 1);
-        Array.Copy(_images, 0, _images, Length, (_count - 1) * Length);
-        (_solutions[0] = slot).CopyFrom(solution);
-        Sketch(rhs.Owned, _images.AsSpan(0, Length));
-        Sketch(residual.Owned, _target);
-        Subtract(_images.AsSpan(0, Length), 1, _target);
+        Array.Copy(_solutions, _weights, depth);
+        Combine(guess);
     }
 
-    // Least squares by modified Gram-Schmidt. An image that adds only round-off to the newer ones is left out.
-    private void Fit()
+    /// <summary>Remembers what a solve added to the guess, given the residuals before and after.</summary>
+    public void Add(Vec correction, Vec before, Vec after)
     {
-        Array.Copy(_images, _basis, _count * Length);
+        Span<double> image = _images.AsSpan(_count * Length, Length);
+        if (IsStale)
+        {
+            // The solution as a whole gets its image under the present matrix.
+            Unexplained().CopyTo(image);
+            _addsUntilFresh--;
+        }
+        else
+        {
+            Sketch.Of(job.World, before.Owned, image);
+        }
+        Sketch.Of(job.World, after.Owned, _left);
+        Rows.Add(image, -1, _left);
+        (_basis[_count] ??= job.Own(template.Similar())).CopyFrom(correction);
+        _weights[_count++] = 1;
+        Array.Copy(_solutions, 0, _solutions, depth, (depth - 1) * depth);
+        Array.Copy(_weights, _solutions, depth);
+    }
+
+    private void Combine(Vec guess)
+    {
+        guess.Clear();
+        guess.Add(_weights.AsSpan(0, _count), _basis);
+    }
+
+    private double[] Unexplained()
+    {
+        _rhs.CopyTo(_left, 0);
         for (int j = 0; j < _count; j++)
         {
-            Span<double> column = _basis.AsSpan(j * Length, Length);
-            double square = Dot(column, column);
-            bool useful = square > 1e-24 * Dot(_images.AsSpan(j * Length, Length), _images.AsSpan(j * Length, Length));
+            Rows.Add(_left, -_weights[j], _images.AsSpan(j * Length, Length));
+        }
+        return _left;
+    }
+
+    // Least squares by modified Gram-Schmidt. An image that adds only round-off to the others is left out.
+    private void Fit()
+    {
+        Array.Copy(_images, _work, _count * Length);
+        Array.Clear(_weights);
+        _rhs.CopyTo(_left, 0);
+        for (int j = 0; j < _count; j++)
+        {
+            Span<double> column = _work.AsSpan(j * Length, Length);
+            double square = Rows.Dot(column, column);
+            bool useful = square > 1e-20 * Square(j);
             for (int k = j + 1; k <= _count; k++)
             {
-                Span<double> other = k < _count ? _basis.AsSpan(k * Length, Length) : _target;
-                double share = useful ? Dot(column, other) / square : 0;
+                Span<double> other = k < _count ? _work.AsSpan(k * Length, Length) : _left;
+                double share = useful ? Rows.Dot(column, other) / square : 0;
                 (k < _count ? ref _triangle[j * depth + k] : ref _weights[j]) = share;
-                Subtract(other, share, column);
+                Rows.Add(other, -share, column);
             }
         }
         for (int j = _count - 1; j >= 0; j--)
@@ -81,59 +116,63 @@ internal sealed class ProjectedGuess(Job job, Vec template, int depth)
         }
     }
 
-    // A count sketch: the vector is cut into pieces, which are summed with random signs.
-    [MethodImpl(Kernel.Hot)]
-    private void Sketch(ReadOnlySpan<double> vector, Span<double> sketch)
+    // The new basis is the latest solutions, made orthonormal with each old vector scaled to a unit image.
+    private void Compress()
     {
-        sketch.Clear();
-        Span<Vector<double>> sums = MemoryMarshal.Cast<double, Vector<double>>(sketch);
-        for (int start = 0; start < vector.Length; start += Length)
+        Span<double> change = _triangle, scales = _weights;
+        for (int j = 0; j < depth; j++)
         {
-            ReadOnlySpan<double> piece = vector.Slice(start, Math.Min(Length, vector.Length - start));
-            ReadOnlySpan<double> signs = s_signs.AsSpan((int)(Kernel.Mix((ulong)job.World.Rank << 32 | (uint)start) % SignCount), Length);
-            ReadOnlySpan<Vector<double>> x = MemoryMarshal.Cast<double, Vector<double>>(piece), y = MemoryMarshal.Cast<double, Vector<double>>(signs);
-            for (int i = 0; i < x.Length; i++)
+            scales[j] = Square(j);
+        }
+        _solutions.CopyTo(change);
+        Array.Clear(_solutions);
+        for (int i = 0; i < _kept; i++)
+        {
+            Span<double> row = change.Slice(i * depth, depth);
+            for (int pass = 0; pass < 2 * i; pass++)
             {
-                sums[i] += x[i] * y[i];
+                double share = Inner(row, change.Slice(pass % i * depth, depth), scales);
+                Rows.Add(row, -share, change.Slice(pass % i * depth, depth));
+                _solutions[i * depth + pass % i] += share;
             }
-            for (int i = x.Length * Vector<double>.Count; i < piece.Length; i++)
+            double norm = _solutions[i * depth + i] = Math.Sqrt(Inner(row, row, scales));
+            foreach (ref double entry in row)
             {
-                sketch[i] += piece[i] * signs[i];
+                entry = norm > 0 ? entry / norm : 0;
             }
         }
-        job.World.Reduce(sketch, Reduction.Sum);
-    }
-
-    [MethodImpl(Kernel.Hot)]
-    private static double Dot(ReadOnlySpan<double> a, ReadOnlySpan<double> b)
-    {
-        ReadOnlySpan<Vector<double>> x = MemoryMarshal.Cast<double, Vector<double>>(a), y = MemoryMarshal.Cast<double, Vector<double>>(b);
-        Vector<double> sum = Vector<double>.Zero;
-        for (int i = 0; i < x.Length; i++)
+        Transform(change, -1, Length);
+        for (int start = 0; start < template.Owned.Length; start += Length)
         {
-            sum += x[i] * y[i];
+            Transform(change, start, Math.Min(Length, template.Owned.Length - start));
         }
-        return Vector.Sum(sum);
+        _count = _kept;
     }
 
-    [MethodImpl(Kernel.Hot)]
-    private static void Subtract(Span<double> from, double factor, ReadOnlySpan<double> other)
+    // Changes a stretch of the basis vectors in place or, for a negative start, their images.
+    private void Transform(ReadOnlySpan<double> change, int start, int length)
     {
-        Span<Vector<double>> x = MemoryMarshal.Cast<double, Vector<double>>(from);
-        ReadOnlySpan<Vector<double>> y = MemoryMarshal.Cast<double, Vector<double>>(other);
-        for (int i = 0; i < x.Length; i++)
+        Span<double> Row(int j) => start < 0 ? _images.AsSpan(j * Length, Length) : _basis[j].Owned.Slice(start, length);
+        for (int j = 0; j < depth; j++)
         {
-            x[i] -= factor * y[i];
+            Row(j).CopyTo(_work.AsSpan(j * Length));
+        }
+        for (int i = 0; i < _kept; i++)
+        {
+            Rows.Combine(_left, change.Slice(i * depth, depth), _work);
+            _left.AsSpan(0, length).CopyTo(Row(i));
         }
     }
 
-    private static double[] CreateSigns()
+    private double Square(int image) => Rows.Dot(_images.AsSpan(image * Length, Length), _images.AsSpan(image * Length, Length));
+
+    private static double Inner(ReadOnlySpan<double> a, ReadOnlySpan<double> b, ReadOnlySpan<double> scales)
     {
-        double[] signs = new double[SignCount + Length];
-        for (int i = 0; i < signs.Length; i++)
+        double sum = 0;
+        for (int j = 0; j < a.Length; j++)
         {
-            signs[i] = Kernel.Noise(i) < 0.5 ? -1 : 1;
+            sum += a[j] * scales[j] * b[j];
         }
-        return signs;
+        return sum;
     }
 }

@@ -23,20 +23,29 @@ internal sealed class SolverDefaults(PetscOptions options, string prefix, int di
         : block == 1 && Session.HasPackage("hypre") ? "hypre"
         : "gamg";
 
-    /// <summary>Sets the defaults that suit the preconditioner, and those of the Krylov method.</summary>
+    /// <summary>
+    /// PETSc's matrix type. Multigrid's time is the matrix streaming from memory, so blocks are stored as blocks, and
+    /// only one triangle unless the user's smoother may need both. Other preconditioners need plain rows.
+    /// </summary>
+    public string MatrixFormat(string preconditioner) =>
+        preconditioner != "mg" || block == 1 ? "aij" : options.GivenUnder(prefix + "mg_levels_pc_").Length > 0 ? "baij" : "sbaij";
+
+    /// <summary>Sets the defaults that suit the preconditioner, and those of the Krylov method, which it returns.</summary>
     /// <param name="bottomUnknowns">The size of the coarsest level: of the system itself without PCMG.</param>
-    public void Apply(string preconditioner, long bottomUnknowns, double tolerance)
+    public string Apply(string preconditioner, long bottomUnknowns, double tolerance)
     {
         string method = options.Given(prefix + "ksp_type") ?? (s_symmetric.Contains(preconditioner) ? "cg" : "gmres");
         options.Default(prefix, $"-ksp_type {method} -ksp_rtol {tolerance} -ksp_atol 0");
         options.Default(prefix, s_trueResidual.Contains(method) ? "-ksp_norm_type unpreconditioned" : "");
         Precondition(prefix, preconditioner, bottomUnknowns);
+        return method;
     }
 
     private void Precondition(string under, string type, long unknowns)
     {
         options.Default(under, $"-pc_type {type} " + type switch
         {
+            "mg" when block > 1 => "-mg_levels_pc_type jacobi -mg_levels_ksp_max_it 2 -mg_levels_ksp_chebyshev_esteig 0,0.2,0,1.1",
             "mg" when options.Given(under + "mg_levels_ksp_type") is null && options.Given(under + "mg_levels_pc_type") is null =>
                 "-pc_mg_distinct_smoothup "
                 + "-mg_levels_ksp_type richardson -mg_levels_ksp_max_it 1 -mg_levels_pc_type sor -mg_levels_pc_sor_local_forward "

@@ -1,0 +1,101 @@
+using System.Numerics;
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
+
+namespace PoroHpc.Common;
+
+/// <summary>
+/// Vectorised arithmetic on short rows of numbers. The first row gives the length. These few loops compile in far less
+/// time than their generic equivalents in System.Numerics.Tensors.
+/// </summary>
+internal static class Rows
+{
+    /// <summary>y += a x</summary>
+    [MethodImpl(Kernel.Hot)]
+    public static void Add(Span<double> y, double a, ReadOnlySpan<double> x)
+    {
+        Span<Vector<double>> to = MemoryMarshal.Cast<double, Vector<double>>(y);
+        ReadOnlySpan<Vector<double>> from = Lanes(x)[..to.Length];
+        for (int i = 0; i < to.Length; i++)
+        {
+            to[i] += a * from[i];
+        }
+        for (int i = to.Length * Vector<double>.Count; i < y.Length; i++)
+        {
+            y[i] += a * x[i];
+        }
+    }
+
+    /// <summary>y = Σ factorⱼ rowⱼ, for rows that lie end to end. The length is a multiple of four vectors.</summary>
+    [MethodImpl(Kernel.Hot)]
+    public static void Combine(Span<double> y, ReadOnlySpan<double> factors, ReadOnlySpan<double> rows)
+    {
+        Span<Vector<double>> to = MemoryMarshal.Cast<double, Vector<double>>(y);
+        ReadOnlySpan<Vector<double>> from = Lanes(rows);
+        for (int i = 0; i < to.Length; i += 4)
+        {
+            Vector<double> a = default, b = default, c = default, d = default;
+            for (int j = 0; j < factors.Length; j++)
+            {
+                ReadOnlySpan<Vector<double>> x = from.Slice(j * to.Length + i, 4);
+                var factor = new Vector<double>(factors[j]);
+                (a, b) = (Vector.MultiplyAddEstimate(factor, x[0], a), Vector.MultiplyAddEstimate(factor, x[1], b));
+                (c, d) = (Vector.MultiplyAddEstimate(factor, x[2], c), Vector.MultiplyAddEstimate(factor, x[3], d));
+            }
+            (to[i + 3], to[i + 2], to[i + 1], to[i]) = (d, c, b, a);
+        }
+    }
+
+    /// <summary>yᵢ += aᵢ bᵢ</summary>
+    [MethodImpl(Kernel.Hot)]
+    public static void AddProduct(Span<double> y, ReadOnlySpan<double> a, ReadOnlySpan<double> b)
+    {
+        Span<Vector<double>> to = MemoryMarshal.Cast<double, Vector<double>>(y);
+        ReadOnlySpan<Vector<double>> left = Lanes(a)[..to.Length], right = Lanes(b)[..to.Length];
+        for (int i = 0; i < to.Length; i++)
+        {
+            to[i] += left[i] * right[i];
+        }
+        for (int i = to.Length * Vector<double>.Count; i < y.Length; i++)
+        {
+            y[i] += a[i] * b[i];
+        }
+    }
+
+    [MethodImpl(Kernel.Hot)]
+    public static double Dot(ReadOnlySpan<double> a, ReadOnlySpan<double> b)
+    {
+        ReadOnlySpan<Vector<double>> x = Lanes(a), y = Lanes(b)[..x.Length];
+        Vector<double> sums = Vector<double>.Zero;
+        for (int i = 0; i < x.Length; i++)
+        {
+            sums += x[i] * y[i];
+        }
+        double sum = Vector.Sum(sums);
+        for (int i = x.Length * Vector<double>.Count; i < a.Length; i++)
+        {
+            sum += a[i] * b[i];
+        }
+        return sum;
+    }
+
+    /// <summary>The largest absolute value.</summary>
+    [MethodImpl(Kernel.Hot)]
+    public static double Largest(ReadOnlySpan<double> row)
+    {
+        Vector<double> lanes = Vector<double>.Zero;
+        foreach (Vector<double> values in Lanes(row))
+        {
+            lanes = Vector.MaxNative(lanes, Vector.Abs(values));
+        }
+        double largest = 0;
+        for (int i = 0; i < Vector<double>.Count; i++)
+        {
+            largest = Math.Max(largest, Math.Max(lanes[i], i < row.Length ? Math.Abs(row[^(i + 1)]) : 0));
+        }
+        return largest;
+    }
+
+    [MethodImpl(Kernel.Inline)]
+    private static ReadOnlySpan<Vector<double>> Lanes(ReadOnlySpan<double> row) => MemoryMarshal.Cast<double, Vector<double>>(row);
+}
