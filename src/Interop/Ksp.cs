@@ -41,6 +41,9 @@ public sealed unsafe class Ksp : NativeObject
         }
     }
 
+    /// <summary>Has algebraic multigrid, once set up, smooth with blocked matrices, which stream from memory faster.</summary>
+    public void BlockLevels(Mat finest) => Check(poro_ksp_block_levels(Handle, finest.Handle));
+
     /// <summary>Names a run of this rank's rows for PCFIELDSPLIT.</summary>
     public void AddField(string name, int first, int count, int block) =>
         Check(poro_ksp_add_field(Handle, name, first, count, block));

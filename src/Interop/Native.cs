@@ -222,6 +222,9 @@ internal static unsafe partial class Native
     internal static partial int poro_ksp_residual(nint ksp, nint work, nint residual);
 
     [LibraryImport(Library)]
+    internal static partial int poro_ksp_block_levels(nint ksp, nint finest);
+
+    [LibraryImport(Library)]
     internal static partial int poro_ksp_precondition(nint ksp, nint x, nint y);
 
     internal struct Pattern

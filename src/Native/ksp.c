@@ -67,6 +67,26 @@ EXPORT int32_t poro_ksp_use_multigrid(KSP ksp, int32_t levels, Mat *operators, M
     return 0;
 }
 
+/* Has a multigrid preconditioner that is set up smooth with blocked matrices: the given one on the finest level, and
+   converted ones below. */
+EXPORT int32_t poro_ksp_block_levels(KSP ksp, Mat finest) {
+    PC pc;
+    PetscInt levels;
+    TRY(KSPGetPC(ksp, &pc));
+    TRY(PCMGGetLevels(pc, &levels));
+    for (PetscInt level = 1; level < levels; level++) {
+        KSP smoother;
+        Mat plain, blocked = finest;
+        TRY(PCMGGetSmoother(pc, level, &smoother));
+        TRY(KSPGetOperators(smoother, &plain, NULL));
+        if (level < levels - 1) TRY(MatConvert(plain, MATBAIJ, MAT_INITIAL_MATRIX, &blocked));
+        TRY(KSPSetOperators(smoother, blocked, blocked));
+        TRY(PCMGSetResidual(pc, level, NULL, blocked));
+        if (level < levels - 1) TRY(MatDestroy(&blocked));
+    }
+    return 0;
+}
+
 /* Names a run of this rank's rows for PCFIELDSPLIT; other preconditioners ignore it. */
 EXPORT int32_t poro_ksp_add_field(KSP ksp, const char *name, int32_t first, int32_t count, int32_t block) {
     PC pc;

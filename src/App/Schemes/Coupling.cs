@@ -7,7 +7,7 @@ namespace PoroHpc.Schemes;
 internal sealed class Coupling
 {
     private const int MostSteps = 30;
-    private const double SolveTolerance = 1e-4, Settled = 1e-3;
+    private const double SolveTolerance = 1e-3, Settled = 3e-3;
 
     private readonly Job _job;
     private readonly Equations _equations;
@@ -66,7 +66,7 @@ internal sealed class Coupling
         {
             storage.Fixed.Zero(next.Owned);
             rough.Clear();
-            storage.Solve(next, rough, SolveTolerance / 100);
+            storage.Solve(next, rough, SolveTolerance / 10);
             double norm = Math.Sqrt(rough.Dot(next));
             if (!(norm > (step == 0 ? 0 : 10 * SolveTolerance * omega)))
             {

@@ -102,7 +102,7 @@ internal sealed class InitialState(Job job, Equations equations, Flow flow, Weig
         var storage = new LinearSystem(job, equations.Options, kind, equations.Tolerance, depth: 1);
         storage.SetMatrix(StorageOperator.Assemble(_problem, 1, flow.FixedStress is null ? 0 : StorageOperator.FixedStressWeight));
         var residual = new CoupledResidual(job, equations.Options, "undrained", _mechanics, flow, storage, equations.Tolerance);
-        _mechanics.Prescribe(u);
+        _mechanics.PrescribeBesidePlates(u);
         for (int attempt = 0; !residual.IsSmall(u, p, state.InitialContent, 0); attempt++)
         {
             if (attempt == 10)

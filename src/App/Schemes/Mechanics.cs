@@ -56,15 +56,12 @@ internal sealed class Mechanics
         }
     }
 
-    /// <summary>Writes the prescribed displacements, and puts the plates back at zero.</summary>
-    public void Prescribe(Vec displacement)
+    /// <summary>Writes the prescribed displacements, and leaves the plates where they are.</summary>
+    public void PrescribeBesidePlates(Vec displacement)
     {
-        Span<double> values = displacement.Local;
-        ReadOnlySpan<double> given = _loading.Displacement.Local, settled = _settled is null ? [] : _settled.Prescribed.Local;
-        foreach (int unknown in System.Fixed.Local)
-        {
-            values[unknown] = given[unknown] - (settled.IsEmpty ? 0 : settled[unknown]);
-        }
+        _plates.SavePositions(displacement);
+        Prescribe(displacement);
+        _plates.RestorePositions(displacement);
     }
 
     /// <summary>Moves the plates until they carry their forces under <see cref="Rhs"/>. The other equations stay as they are.</summary>
@@ -99,6 +96,17 @@ internal sealed class Mechanics
             totals[k] = _loading.Forces.Totals[k] + (_settled?.Forces[k] ?? 0);
         }
         AddReactions(displacement, totals);
+    }
+
+    // Puts the plates back at zero.
+    private void Prescribe(Vec displacement)
+    {
+        Span<double> values = displacement.Local;
+        ReadOnlySpan<double> given = _loading.Displacement.Local, settled = _settled is null ? [] : _settled.Prescribed.Local;
+        foreach (int unknown in System.Fixed.Local)
+        {
+            values[unknown] = given[unknown] - (settled.IsEmpty ? 0 : settled[unknown]);
+        }
     }
 
     private void Equilibrate(Vec displacement)

@@ -11,13 +11,17 @@ internal sealed class Picard : IScheme
     private readonly Flow _flow;
     private readonly CoupledResidual _residual;
     private readonly Vec _history;
+
+    // What the last step's first solve added. It is only a starting guess for the next one's.
+    private readonly Vec _uChange, _pChange;
     private readonly int? _cap;
+    private double _changeSize = 1;
 
     public Picard(Job job, PetscOptions options, Mechanics mechanics, Flow flow, int? cap, double tolerance)
     {
         (_mechanics, _flow, _cap) = (mechanics, flow, cap);
         _residual = new CoupledResidual(job, options, "coupled", mechanics, flow, flow.System, tolerance);
-        _history = job.Own(flow.Rhs.Similar());
+        (_history, _pChange, _uChange) = (job.Own(flow.Rhs.Similar()), job.Own(flow.Rhs.Similar()), job.Own(mechanics.Rhs.Similar()));
     }
 
     public long LinearIterations => _residual.System.Iterations;
@@ -27,19 +31,30 @@ internal sealed class Picard : IScheme
         (Vec u, Vec p) = (state.NextDisplacement, state.NextPressure);
         state.History(step, _history);
         _flow.Freeze(state.Displacement, state.Pressure, step.Weight);
+        double ratio = step.Restart ? 0 : Math.Min(2, step.Size / _changeSize);
         u.CopyFrom(state.Displacement);
         p.CopyFrom(state.Pressure);
-        _mechanics.Prescribe(u);
+        u.Add(ratio, _uChange);
+        p.Add(ratio, _pChange);
+        _mechanics.PrescribeBesidePlates(u);
         _flow.Prescribe(p);
         int iterations = 0;
-        while (!_residual.IsSmall(u, p, _history, step.Weight) && iterations != _cap)
+        for (bool small; !(small = _residual.IsSmall(u, p, _history, step.Weight)) || iterations == 0;)
         {
-            if (iterations++ == MostIterations && _cap is null)
+            if (iterations == (_cap ?? MostIterations))
             {
-                throw new NumericalFailure($"the Picard iteration did not converge in {MostIterations} iterations: its residual is "
+                _ = _cap ?? throw new NumericalFailure($"the Picard iteration did not converge in {MostIterations} iterations: its residual is "
                     + $"{Words.Number(_residual.Relative, 2)}. Take smaller steps, or set time.scheme to fixed-stress");
+                break;
             }
-            _residual.Correct(u, p);
+            if (!small)
+            {
+                _residual.Correct(u, p);
+            }
+            if (++iterations == 1)
+            {
+                RememberChange(state, step.Size);
+            }
             if (iterations != _cap)
             {
                 _flow.Freeze(u, p, step.Weight);
@@ -47,5 +62,14 @@ internal sealed class Picard : IScheme
         }
         _flow.Content(p, state.NextContent);
         return iterations;
+    }
+
+    private void RememberChange(State state, double size)
+    {
+        _uChange.Set(-1, state.Displacement);
+        _uChange.Add(1, state.NextDisplacement);
+        _pChange.Set(-1, state.Pressure);
+        _pChange.Add(1, state.NextPressure);
+        _changeSize = size;
     }
 }

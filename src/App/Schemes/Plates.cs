@@ -50,6 +50,26 @@ internal sealed class Plates
         }
     }
 
+    public void SavePositions(Vec displacement)
+    {
+        for (int k = 0; k < _plates.Length; k++)
+        {
+            _moves[k] = _plates[k].Unknowns is [int first, ..] ? displacement.Owned[first] : 0;
+        }
+    }
+
+    /// <summary>Leaves the ghosts to the next <see cref="Balance"/>.</summary>
+    public void RestorePositions(Vec displacement)
+    {
+        for (int k = 0; k < _plates.Length; k++)
+        {
+            foreach (int unknown in _plates[k].Unknowns)
+            {
+                displacement.Owned[unknown] = _moves[k];
+            }
+        }
+    }
+
     /// <summary>Adds the fluid content that the plates' motion under a pressure makes room for.</summary>
     public void AddResponse(Vec pressure, Vec content)
     {

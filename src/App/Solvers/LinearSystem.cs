@@ -63,12 +63,11 @@ internal sealed class LinearSystem
             _solver.UpdateLevels(values, _scale);
         }
         Fixed.RestoreDiagonal(values, 1 / _scale);
-        Matrix.Fill(_pattern, values, _scale);
+        _solver.Fill(_pattern, values, _scale);
         _guess.MatrixChanged();
         if (rebuild)
         {
             using Phases.Scope phase = _job.Phases.Enter(Phase.SolverSetup);
-            Matrix.DeclarePositiveDefinite();
             _solver.SetUp();
             _solver.Rule.Rebuilt(size);
             Setups++;

@@ -18,6 +18,7 @@ internal sealed class Preconditioned
     private readonly SolverDefaults _defaults;
     private readonly double _tolerance;
     private readonly Action _setUp;
+    private Mat _basis;
     private string? _fallback;
     private Multigrid? _multigrid;
 
@@ -39,12 +40,22 @@ internal sealed class Preconditioned
                 && (algebraic != "gamg" || space.Components == 1) ? algebraic : null;
         }
         options.Blaming(kind.Prefix, () => Matrix = job.Own(Mat.Create(space.Pattern, format, kind.Prefix)));
-        if (Type != "mg" && !Type.Contains("cholesky") && Type != "lu")
+        // GAMG builds its levels from plain rows.
+        _basis = Type == "gamg" && format != "aij" ? job.Own(Mat.Create(space.Pattern)) : Matrix;
+        if (Type != "mg" && Type != "cholesky" && Type != "lu")
         {
-            NearNullSpace.Attach(job, Matrix, space.Numbering.OwnedCount, space.Components, space.Nodes.Coordinates);
+            NearNullSpace.Attach(job, _basis, space.Numbering.OwnedCount, space.Components, space.Nodes.Coordinates);
         }
-        Configure(Matrix);
-        _setUp = () => Ksp.SetUp();
+        Configure();
+        _setUp = () =>
+        {
+            _basis.DeclarePositiveDefinite();
+            Ksp.SetUp();
+            if (Type == "gamg" && _basis != Matrix)
+            {
+                Ksp.BlockLevels(Matrix);
+            }
+        };
     }
 
     public Mat Matrix { get; private set; } = null!;
@@ -64,6 +75,15 @@ internal sealed class Preconditioned
     /// <summary>Recomputes the coarse matrices, if any, from values whose fixed rows and columns are zero.</summary>
     public void UpdateLevels(ReadOnlySpan<double> values, double scale) => _multigrid?.Update(values, scale);
 
+    public void Fill(MatPattern pattern, ReadOnlySpan<double> values, double scale)
+    {
+        Matrix.Fill(pattern, values, scale);
+        if (_basis != Matrix)
+        {
+            _basis.Fill(pattern, values, scale);
+        }
+    }
+
     public void Freeze() => _multigrid = null;
 
     public void SetUp() => _options.Blaming(_kind.Prefix, _setUp);
@@ -80,19 +100,18 @@ internal sealed class Preconditioned
         (Type, _fallback, _multigrid) = (_fallback, null, null);
         Ksp.Dispose();
         _options.Forget(_kind.Prefix);
-        Mat basis = _kind.Space.Components == 1 ? Matrix : _job.Own(Matrix.ScaledCopy(null, null));
-        basis.DeclarePositiveDefinite();
-        Configure(basis);
+        _basis = _kind.Space.Components == 1 ? Matrix : _job.Own(Matrix.ScaledCopy(null, null));
+        Configure();
         SetUp();
         return true;
     }
 
-    private void Configure(Mat basis)
+    private void Configure()
     {
         string method = _defaults.Apply(Type, _multigrid?.BottomUnknowns ?? _kind.Space.GlobalUnknowns, _tolerance);
         IsCg = method == "cg";
         Ksp = _job.Own(new Ksp(_kind.Prefix));
-        Ksp.SetOperators(Matrix, basis);
+        Ksp.SetOperators(Matrix, _basis);
         _multigrid?.Attach(Ksp, Matrix);
         _options.Blaming(_kind.Prefix, Ksp.ReadOptions);
         Rule = new RebuildRule(

@@ -28,7 +28,7 @@ internal sealed class SolverDefaults(PetscOptions options, string prefix, int di
     /// only one triangle unless the user's smoother may need both. Other preconditioners need plain rows.
     /// </summary>
     public string MatrixFormat(string preconditioner) =>
-        preconditioner != "mg" || block == 1 ? "aij" : options.GivenUnder(prefix + "mg_levels_pc_").Length > 0 ? "baij" : "sbaij";
+        preconditioner is not ("mg" or "gamg") || block == 1 ? "aij" : options.GivenUnder(prefix + "mg_levels_pc_").Length > 0 ? "baij" : "sbaij";
 
     /// <summary>Sets the defaults that suit the preconditioner, and those of the Krylov method, which it returns.</summary>
     /// <param name="bottomUnknowns">The size of the coarsest level: of the system itself without PCMG.</param>
@@ -50,9 +50,10 @@ internal sealed class SolverDefaults(PetscOptions options, string prefix, int di
                 "-pc_mg_distinct_smoothup "
                 + "-mg_levels_ksp_type richardson -mg_levels_ksp_max_it 1 -mg_levels_pc_type sor -mg_levels_pc_sor_local_forward "
                 + "-mg_levels_up_ksp_type richardson -mg_levels_up_ksp_max_it 1 -mg_levels_up_pc_type sor -mg_levels_up_pc_sor_local_backward",
-            "gamg" => "-mg_levels_ksp_max_it 1 -mg_levels_pc_type jacobi -pc_gamg_coarse_eq_limit 500",
-            "hypre" when dimension == 3 || block > 1 => "-pc_hypre_boomeramg_strong_threshold 0.5 -pc_hypre_boomeramg_coarsen_type HMIS "
-                + "-pc_hypre_boomeramg_interp_type ext+i -pc_hypre_boomeramg_P_max 4",
+            "gamg" => "-mg_levels_ksp_max_it 2 -mg_levels_pc_type jacobi -pc_gamg_coarse_eq_limit 500",
+            "hypre" => $"-pc_hypre_boomeramg_strong_threshold {(block > 1 ? 0.5 : 0.25)} -pc_hypre_boomeramg_coarsen_type HMIS "
+                + $"-pc_hypre_boomeramg_interp_type ext+i -pc_hypre_boomeramg_P_max 4 -pc_hypre_boomeramg_agg_nl {(block == 1 && dimension == 3 ? 1 : 0)} "
+                + "-pc_hypre_boomeramg_no_CF -pc_hypre_boomeramg_relax_type_down l1-Gauss-Seidel -pc_hypre_boomeramg_relax_type_up backward-l1-Gauss-Seidel",
             "cholesky" when (unknowns > Tiny || ranks > 1) && FactorPackage is { } package => "-pc_factor_mat_solver_type " + package,
             "cholesky" => "-pc_factor_mat_ordering_type nd -pc_factor_zeropivot 0",
             "redundant" => "-redundant_pc_type cholesky -redundant_pc_factor_mat_ordering_type nd -redundant_pc_factor_zeropivot 0",

@@ -87,7 +87,8 @@ internal sealed class GmshCursor(string path, byte[] bytes)
         string found = Line();
         bool ended = found.Length == 0 || AtEnd;
         _at = at;
-        return Error(ended ? $"the file ends where {wanted} should follow; it is truncated" : $"expected {wanted}, found {Words.Quote(found)}");
+        return Error(ended ? $"the file ends where {wanted} should follow; it is truncated"
+            : $"expected {wanted}, found {Words.Quote(found)}{(found.StartsWith("$End", StringComparison.Ordinal) ? "; the section is empty or too short" : "")}");
     }
 
     [MethodImpl(Kernel.Hot)]

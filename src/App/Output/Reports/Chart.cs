@@ -1,6 +1,5 @@
 using OxyPlot;
 using OxyPlot.Axes;
-using OxyPlot.Legends;
 using OxyPlot.Series;
 
 namespace PoroHpc.Output.Reports;
@@ -30,6 +29,10 @@ internal sealed class Chart(string title, string xLabel, string yLabel, bool log
 
     public bool HasPoints => _curves.Exists(curve => curve.Points.Count > 0);
 
+    /// <summary>The named curves. The page lays them out, since only a browser knows how wide text is.</summary>
+    public IEnumerable<(string Name, string Colour, bool Dashed)> Legend => _curves.Where(curve => curve.Title is not null)
+        .Select(curve => (curve.Title, $"#{curve.Color.R:x2}{curve.Color.G:x2}{curve.Color.B:x2}", curve.LineStyle == LineStyle.Dash));
+
     /// <summary>Whether the y axis starts at zero.</summary>
     public bool FromZero { get; init; }
 
@@ -39,7 +42,7 @@ internal sealed class Chart(string title, string xLabel, string yLabel, bool log
         var colour = OxyColor.Parse(s_colours[(stroke == Stroke.Overlay ? _colours - 1 : _colours++) % s_colours.Length]);
         var curve = new LineSeries
         {
-            Title = name is null ? null : Plain(name),
+            Title = name,
             Color = colour,
             StrokeThickness = 1.6,
             LineStyle = stroke == Stroke.Overlay ? LineStyle.None : stroke == Stroke.Dashed || _colours > s_colours.Length ? LineStyle.Dash : LineStyle.Solid,
@@ -57,20 +60,13 @@ internal sealed class Chart(string title, string xLabel, string yLabel, bool log
 
     public string ToSvg()
     {
-        var model = new PlotModel { DefaultFont = "Helvetica", PlotAreaBorderColor = OxyColors.Gray, Padding = new OxyThickness(4, 8, 24, 4) };
+        var model = new PlotModel { DefaultFont = "sans-serif", PlotAreaBorderColor = OxyColors.Gray, PlotMargins = new OxyThickness(92, 4, 24, 46) };
         model.Axes.Add(Axis(AxisPosition.Bottom, xLabel, logX, point => point.X));
         model.Axes.Add(Axis(AxisPosition.Left, yLabel, logY, point => point.Y));
-        model.Legends.Add(new Legend
-        {
-            LegendPlacement = LegendPlacement.Outside,
-            LegendPosition = LegendPosition.BottomLeft,
-            LegendOrientation = LegendOrientation.Horizontal,
-            LegendMargin = 0,
-        });
         _curves.ForEach(model.Series.Add);
-        string svg = SvgExporter.ExportToString(model, 550, 340, isDocument: false);
+        string svg = SvgExporter.ExportToString(model, 550, 310, isDocument: false);
         // Clip paths get the same ids in every chart, and one page holds several.
-        return svg[svg.IndexOf("<svg", StringComparison.Ordinal)..].Replace("<svg ", "<svg viewBox=\"0 0 550 340\" ")
+        return svg[svg.IndexOf("<svg", StringComparison.Ordinal)..].Replace("<svg ", "<svg viewBox=\"0 0 550 310\" ")
             .Replace("clipPath id=\"", $"clipPath id=\"c{GetHashCode()}").Replace("clip-path=\"url(#", $"clip-path=\"url(#c{GetHashCode()}");
     }
 
@@ -87,7 +83,7 @@ internal sealed class Chart(string title, string xLabel, string yLabel, bool log
         Axis axis = log ? new LogarithmicAxis { Base = high < 100 * low ? 2 : 10 } : new LinearAxis();
         (axis.Position, axis.Title, axis.LabelFormatter) = (position, Plain(label), value => Words.Number(value, 4));
         (axis.MajorGridlineStyle, axis.MajorGridlineColor, axis.MinorTickSize) = (LineStyle.Solid, OxyColor.Parse("#E9ECF0"), 0);
-        (axis.MinimumPadding, axis.MaximumPadding, axis.AxisTitleDistance) = (0.04, 0.04, 10);
+        (axis.MinimumPadding, axis.MaximumPadding, axis.AxisTitleDistance) = (0.04, 0.04, position == AxisPosition.Left ? 24 : 6);
         if (log && high < 2 * low)
         {
             (axis.Minimum, axis.Maximum) = (low / 2, high * 2);

@@ -1,3 +1,4 @@
+using PoroHpc.Elements;
 using PoroHpc.Physics;
 using PoroHpc.Schemes;
 
@@ -14,7 +15,11 @@ internal static class FieldPictures
     {
         int d = problem.Mesh.Dimension;
         (double[] low, double[] high) = problem.Mesh.Bounds(world);
-        (double[] focus, double magnification) = Focus(world, problem, state.Displacement, low, high);
+        double[] extents = [.. high.Zip(low, (a, b) => a - b)], excess = state.Pressure.Owned.ToArray();
+        Rows.Add(state.SettledPressure is null ? [] : excess, -1, state.SettledPressure is null ? [] : state.SettledPressure.Owned);
+        (double[] moving, double largest) = Peak(world, problem.Displacement, state.Displacement.Owned, extents);
+        double ideal = Exaggeration / largest, decade = Math.Pow(10, Math.Floor(Math.Log10(ideal)));
+        double magnification = double.IsNormal(ideal) ? decade * (ideal >= 5 * decade ? 5 : ideal >= 2 * decade ? 2 : 1) : 1;
         double[] shape = new double[problem.Displacement.Basis.Count], pressure = new double[1];
         double Pressure(int cell, double[] point, double[] shift)
         {
@@ -35,47 +40,45 @@ internal static class FieldPictures
             return factors[cell] * (tensor[0][cell] + tensor[d + 1][cell] + (d == 3 ? tensor[8][cell] : 0)) / d;
         }
 
-        int[] normals = d == 2 ? [2] : [1, 0, 2];
-        Slice[] slices = Array.ConvertAll(normals, normal => new Slice(world, problem, (low, high), normal, d == 2 ? 0 : focus[normal], 1.1 * Exaggeration));
-        double[][] pressures = Array.ConvertAll(slices, slice => slice.Draw(Pressure));
-        IEnumerable<Picture> Row(string title, string note, double[][] images, double[][]? backdrops = null, bool mayBeLog = false)
+        // Slices pass through a field's peak, drawn a little towards the middle so that they cut cells.
+        Slice[] Through(double[] peak) => d == 2 ? [new Slice(world, problem, (low, high), 2, 0, 1.1 * Exaggeration)] : Array.ConvertAll((int[])[1, 0, 2], normal =>
+            new Slice(world, problem, (low, high), normal, double.Lerp(peak[normal], (low[normal] + high[normal]) / 2, 1e-4), 1.1 * Exaggeration));
+        List<Picture> Row(string title, string note, Slice[] slices, Func<int, double[], double[], double> sample, bool overShape = false, bool mayBeLog = false)
         {
+            double[][] images = Array.ConvertAll(slices, slice => slice.Draw(sample));
+            double[]?[] backdrops = Array.ConvertAll(slices, slice => overShape ? slice.Draw(Permeability) : null);
             double[] drawn = [.. images.SelectMany(image => image).Where(double.IsFinite).DefaultIfEmpty()];
-            return slices.Where(_ => world.IsRoot).Select((slice, k) => Picture.Of(
-                d == 2 ? title : $"{title} at {"xyz"[normals[k]]} = {Words.Number(Math.Round(focus[normals[k]] / (high[normals[k]] - low[normals[k]]), 3) * (high[normals[k]] - low[normals[k]]) + 0.0, 3)}",
-                slice.Note + note, images[k], slice.Width, (drawn.Min(), drawn.Max()), backdrops?[k], mayBeLog));
+            return [.. slices.Where(_ => world.IsRoot).Select((slice, k) =>
+                Picture.Of(title + slice.Place, slice.Note + note, images[k], slice.Width, (drawn.Min(), drawn.Max()), backdrops[k], mayBeLog))];
         }
+        Slice[] wet = Through(Peak(world, problem.Pressure, excess, [1]).Place);
         return
         [
-            .. Row("Pressure", "", pressures),
-            .. Row("Deformed shape", $" Displacement times {Words.Number(magnification)}, coloured by its length; grey is the shape at rest.",
-                Array.ConvertAll(slices, slice => slice.Draw(Moved)), pressures),
-            .. Row("Permeability", problem.Materials.IsIsotropic ? "" : " Mean of the diagonal.", Array.ConvertAll(slices, slice => slice.Draw(Permeability)), mayBeLog: true),
+            .. Row("Pressure", "", wet, Pressure),
+            .. Row("Deformed shape", $" Displacement times {Words.Number(magnification)}, coloured by its length; grey is the shape at rest.", Through(moving), Moved, overShape: true),
+            .. Row("Permeability", problem.Materials.IsIsotropic ? "" : " Mean of the diagonal.", wet, Permeability, mayBeLog: true),
         ];
     }
 
-    // Slices pass through where the body moves most, drawn a little towards the middle so that they cut cells.
-    private static (double[] Focus, double Magnification) Focus(Communicator world, Problem problem, Vec displacement, double[] low, double[] high)
+    // The largest of a field's values, each component in its own unit, and the mean place of those that come near it.
+    private static (double[] Place, double Value) Peak(Communicator world, Space space, ReadOnlySpan<double> field, double[] units)
     {
-        int d = low.Length;
-        ReadOnlySpan<double> u = displacement.Owned, x = problem.Displacement.Nodes.Coordinates;
+        int d = space.Mesh.Dimension;
         double largest = 0;
-        for (int k = 0; k < u.Length; k++)
+        for (int k = 0; k < field.Length; k++)
         {
-            largest = Math.Max(largest, Math.Abs(u[k]) / (high[k % d] - low[k % d]));
+            largest = Math.Max(largest, Math.Abs(field[k]) / units[k % units.Length]);
         }
         largest = world.Reduce(largest, Reduction.Max);
         double[] sums = new double[d + 1];
-        for (int k = 0; k < u.Length; k++)
+        for (int k = 0; k < field.Length; k++)
         {
-            for (int i = 0; i <= d && !(Math.Abs(u[k]) / (high[k % d] - low[k % d]) < 0.99 * largest); i++)
+            for (int i = 0; i <= d && !(Math.Abs(field[k]) / units[k % units.Length] < 0.99 * largest); i++)
             {
-                sums[i] += i < d ? x[k - k % d + i] : 1;
+                sums[i] += i < d ? space.Nodes.Coordinates[k / units.Length * d + i] : 1;
             }
         }
         world.Reduce(sums, Reduction.Sum);
-        double ideal = Exaggeration / largest, decade = Math.Pow(10, Math.Floor(Math.Log10(ideal)));
-        return ([.. Enumerable.Range(0, d).Select(i => double.Lerp(sums[i] / sums[d], (low[i] + high[i]) / 2, 1e-4))],
-            double.IsNormal(ideal) ? decade * (ideal >= 5 * decade ? 5 : ideal >= 2 * decade ? 2 : 1) : 1);
+        return (Array.ConvertAll(sums[..d], sum => sum / sums[d]), largest);
     }
 }

@@ -15,12 +15,14 @@ internal sealed class Page(string title)
         .scroll { overflow-x: auto; }
         table { border-collapse: collapse; margin: 8px 0; font-size: 14px; font-variant-numeric: tabular-nums; }
         th, td { padding: 3px 12px 3px 0; text-align: left; border-bottom: 1px solid #e9ecf0; vertical-align: top; }
-        .figures { display: flex; flex-wrap: wrap; gap: 16px 24px; align-items: flex-end; margin: 12px 0; }
+        .figures { display: flex; flex-wrap: wrap; gap: 16px 24px; align-items: flex-start; margin: 12px 0; }
         figure { margin: 0; max-width: 100%; }
         figcaption { font-weight: 600; font-size: 14px; margin-bottom: 4px; overflow-wrap: anywhere; }
         img, svg { max-width: 100%; height: auto; display: block; }
-        .picture { width: 360px; }
-        .picture img { margin: 0 auto; max-height: 360px; }
+        .legend { display: flex; flex-wrap: wrap; gap: 0 14px; max-width: 440px; margin-left: 100px; font-size: 13px; overflow-wrap: anywhere; }
+        .legend i { display: inline-block; width: 20px; margin-right: 5px; vertical-align: middle; }
+        .picture { width: 372px; }
+        .picture img { margin: 0 auto; height: 300px; object-fit: contain; }
         .bar { height: 12px; margin-top: 8px; }
         .ticks { display: flex; justify-content: space-between; font-size: 12px; }
         small { color: #5b6675; display: block; }
@@ -45,7 +47,8 @@ internal sealed class Page(string title)
     }
 
     public Page Charts(params IEnumerable<Chart> charts) => Figures(charts.Where(chart => chart.HasPoints).Select(chart =>
-        $"<figure><figcaption>{Escape(chart.Title)}</figcaption>{chart.ToSvg()}</figure>"));
+        $"<figure><figcaption>{Escape(chart.Title)}</figcaption>{chart.ToSvg()}<div class=\"legend\">" + string.Concat(chart.Legend.Select(curve =>
+            $"<span><i style=\"border-top: 2px {(curve.Dashed ? "dashed" : "solid")} {curve.Colour}\"></i>{Escape(curve.Name)}</span>")) + "</div></figure>"));
 
     public Page Pictures(IEnumerable<Picture> pictures) => Figures(pictures.Select(picture => $"""
         <figure class="picture"><figcaption>{Escape(picture.Title)}</figcaption>

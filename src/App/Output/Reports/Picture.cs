@@ -22,9 +22,10 @@ internal sealed record Picture(string Title, string Note, byte[] Png, string[] T
                 : (byte)(backdrop is not null && double.IsFinite(backdrop[k]) ? 1 : 0);
         }
         int digits = flat ? 3 : Math.Clamp((int)Math.Log10(Math.Abs(high) / (high - low)) + 3, 3, 10);
+        string Tick(double value) => Words.Number(Math.Abs(value) < 1e-4 * (high - low) && !log ? 0 : double.Parse(Words.Number(value, digits)), Math.Max(digits, 6));
         return new Picture(title, note + (log ? " Logarithmic scale." : ""), Encode(rows, width, pixels.Length / width), flat
-            ? ["", Words.Number(high, digits) + " everywhere", ""]
-            : [Words.Number(low, digits), Words.Number(log ? Math.Sqrt(low * high) : (low + high) / 2, digits), Words.Number(high, digits)]);
+            ? ["", Tick(high) + " everywhere", ""]
+            : [Tick(low), Tick(log ? Math.Sqrt(low * high) : (low + high) / 2), Tick(high)]);
     }
 
     // An 8-bit indexed PNG. Each row starts with filter type 0.

@@ -40,7 +40,7 @@ internal static class RunReport
                 .Where(c => endings.Any(ending => columns[c].EndsWith(ending, StringComparison.Ordinal)))];
             double Peak(int c) => history[c].Select(Math.Abs).DefaultIfEmpty().Max();
             double largest = chosen.Select(Peak).DefaultIfEmpty().Max();
-            foreach (int c in chosen.Where(c => Peak(c) > 1e-6 * largest))
+            foreach (int c in chosen.Where(c => Peak(c) > 1e-4 * largest || endings[0] == ".pressure"))
             {
                 int dot = columns[c].LastIndexOf('.');
                 chart.Add(columns[c][..dot] + (endings.Length > 1 ? ", " + char.ToLowerInvariant(columns[c][^1]) : ""), time.Skip(first), history[c].Skip(first));

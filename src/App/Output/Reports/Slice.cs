@@ -30,11 +30,19 @@ internal sealed class Slice
         (Width, _height) = ((int)(Pixels * Math.Min(1, shape)), (int)(Pixels / Math.Max(1, shape)));
         (_left, _top) = (low[_across] - margin * wide, high[_up] + margin * tall);
         (_xScale, _yScale) = (Width / (wide * (1 + 2 * margin)), _height / (tall * (1 + 2 * margin)));
+        if (_mesh.Dimension == 3)
+        {
+            double unit = Math.Pow(10, Math.Floor(Math.Log10(high[normal] - low[normal])) - 2);
+            Place = $" at {"xyz"[normal]} = {Words.Number(Math.Round(level / unit) * unit + 0.0, 9)}";
+        }
         Note = $"{"xyz"[_across]} from {Words.Number(low[_across], 4)} to {Words.Number(high[_across], 4)} across, "
             + $"{"xyz"[_up]} from {Words.Number(low[_up], 4)} to {Words.Number(high[_up], 4)} up{(shape == wide / tall ? "" : ", not to scale")}.";
     }
 
     public int Width { get; }
+
+    /// <summary>Such as " at z = 2"; empty in 2D.</summary>
+    public string Place { get; } = "";
 
     public string Note { get; }
 
