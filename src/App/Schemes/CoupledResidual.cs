@@ -41,9 +41,9 @@ internal sealed class CoupledResidual(
     }
 
     /// <summary>Solves the linear system whose residual <see cref="IsSmall"/> has just measured.</summary>
-    public void Correct(Vec u, Vec p)
+    public void Correct(Vec u, Vec p, double share = 1)
     {
-        System.Correct(_u, _p, _target / 2, u, p);
+        System.Correct(_u, _p, _target / 2, share, u, p);
         mechanics.Load(p);
         mechanics.BalancePlates(u);
     }

@@ -38,7 +38,17 @@ internal sealed class Coupling
     public double? Measured { get; private set; }
 
     /// <summary>Returns ω, by the Lanczos method in the inner product of C. Collective.</summary>
-    public double Measure() => double.IsInfinity(Bound) ? Bound : Measured ??= Lanczos();
+    public double Measure()
+    {
+        try
+        {
+            return double.IsInfinity(Bound) ? Bound : Measured ??= Lanczos();
+        }
+        catch (NumericalFailure failure)
+        {
+            throw new NumericalFailure($"at step 0 (measuring the coupling), {failure.Message}");
+        }
+    }
 
     public string Describe() =>
         (double.IsInfinity(Bound) ? "the coupling is infinite (storage 0)"

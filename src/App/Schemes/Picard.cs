@@ -5,7 +5,7 @@ namespace PoroHpc.Schemes;
 /// <summary>The implicit scheme: each iteration solves the coupled linear system, with B frozen at the last iterate.</summary>
 internal sealed class Picard : IScheme
 {
-    private const int MostIterations = 200;
+    private const int MostIterations = 300, PlainIterations = 30;
 
     private readonly Mechanics _mechanics;
     private readonly Flow _flow;
@@ -49,7 +49,8 @@ internal sealed class Picard : IScheme
             }
             if (!small)
             {
-                _residual.Correct(u, p);
+                // An iteration that is still going by then is probably circling, and damping draws it in.
+                _residual.Correct(u, p, _cap is not null || iterations < PlainIterations ? 1 : iterations < 4 * PlainIterations ? 0.5 : 0.25);
             }
             if (++iterations == 1)
             {

@@ -61,8 +61,8 @@ internal sealed class CoupledSystem
         return _rhs.Norm();
     }
 
-    /// <summary>Adds the correction for these residuals to u and p, accurate to the target in <see cref="Norm"/>.</summary>
-    public void Correct(Vec uResidual, Vec pResidual, double target, Vec u, Vec p)
+    /// <summary>Adds a share of the correction for these residuals to u and p, accurate to the target in <see cref="Norm"/>.</summary>
+    public void Correct(Vec uResidual, Vec pResidual, double target, double share, Vec u, Vec p)
     {
         using Phases.Scope phase = _job.Phases.Enter(Phase.Coupled);
         if (_assembled || !_configured)
@@ -76,7 +76,7 @@ internal sealed class CoupledSystem
         if (!result.Converged && patient)
         {
             _solvesBlocks = true;
-            Correct(uResidual, pResidual, target, u, p);
+            Correct(uResidual, pResidual, target, share, u, p);
             return;
         }
         if (!result.Converged)
@@ -86,8 +86,8 @@ internal sealed class CoupledSystem
         }
         _blocks.Flow.RecordOuterSolve(result.Iterations, reduction);
         Unpack(_solution.Owned, divide: false);
-        u.Add(1, _u);
-        p.Add(1, _p);
+        u.Add(share, _u);
+        p.Add(share, _p);
     }
 
     private void SetUp()

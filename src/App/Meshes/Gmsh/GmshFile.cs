@@ -261,7 +261,7 @@ internal sealed class GmshFile
         }
         HasHigherOrder |= kind.Nodes > shape.Corners;
         Simplices simplices = ByDimension[shape.Dimension];
-        shape.Split(corners[..shape.Corners], simplices.Corners);
+        shape.Split(corners[..shape.Corners], Coordinates, simplices.Corners);
         while (simplices.Tags.Count * (shape.Dimension + 1) < simplices.Corners.Count)
         {
             simplices.Tags.Add(tag);

@@ -19,10 +19,10 @@ internal sealed record GmshShape(int Dimension, int Corners, int[][] Faces)
     public static bool TryGet(int type, out (GmshShape Shape, int Nodes) kind) => s_types.TryGetValue(type, out kind);
 
     /// <summary>
-    /// Appends the element as simplices. Every quadrilateral is cut from its lowest node, and a solid is the cone from
+    /// Appends the element as simplices. Every convex quadrilateral is cut from its lowest node, and a solid is the cone from
     /// its lowest node over the faces without that node, so that neighbours cut a shared face alike.
     /// </summary>
-    public void Split(ReadOnlySpan<int> corners, List<int> simplices)
+    public void Split(ReadOnlySpan<int> corners, double[] coordinates, List<int> simplices)
     {
         if (Corners == Dimension + 1)
         {
@@ -31,7 +31,8 @@ internal sealed record GmshShape(int Dimension, int Corners, int[][] Faces)
         }
         if (Dimension == 2)
         {
-            Fan(corners, [], simplices);
+            int from = Lowest(corners);
+            Fan(corners, IsInside(corners, from, coordinates) ? from : (from + 1) % 4, [], simplices);
             return;
         }
         int apex = corners[Lowest(corners)];
@@ -44,14 +45,22 @@ internal sealed record GmshShape(int Dimension, int Corners, int[][] Faces)
             }
             if (!nodes[..face.Length].Contains(apex))
             {
-                Fan(nodes[..face.Length], [apex], simplices);
+                Fan(nodes[..face.Length], Lowest(nodes[..face.Length]), [apex], simplices);
             }
         }
     }
 
-    private static void Fan(ReadOnlySpan<int> polygon, ReadOnlySpan<int> apex, List<int> simplices)
+    // Whether the diagonal from a corner has the other two corners on its two sides, as it may not in a concave cell.
+    private static bool IsInside(ReadOnlySpan<int> quad, int from, double[] coordinates)
     {
-        int from = Lowest(polygon), n = polygon.Length;
+        (Triple<Solid> a, Triple<Solid> diagonal, Triple<Solid> b) =
+            Triple<Solid>.Differences(coordinates, [quad[from], quad[(from + 1) % 4], quad[(from + 2) % 4], quad[(from + 3) % 4]]);
+        return diagonal.Cross(a) * diagonal.Cross(b) < -1e-9 * (diagonal * diagonal) * Math.Sqrt(a * a * (b * b));
+    }
+
+    private static void Fan(ReadOnlySpan<int> polygon, int from, ReadOnlySpan<int> apex, List<int> simplices)
+    {
+        int n = polygon.Length;
         for (int a = 1; a + 1 < n; a++)
         {
             simplices.AddRange(apex);

@@ -1,0 +1,92 @@
+namespace PoroHpc.Tests.Accuracy;
+
+internal sealed class SchemeTests : Sandbox
+{
+    [Test]
+    public void SemiExplicitStepsFinishInsideTheirLimit() =>
+        Assert.That(Run(Example("sharpness"), "materials.0.biotCoefficient=1.5").Warnings, Does.Not.Contain("limit"));
+
+    [Test]
+    public void AnUnstableRunEndsWithAdviceAndKeepsItsResults([Values(1, 3)] int ranks)
+    {
+        Outcome run = Try(Example("sharpness"), ranks, "materials.0.biotCoefficient=3").Failed(3, "unstable", "auto");
+        Assert.That((string)run.Summary["status"]!, Is.EqualTo("unstable"));
+        Assert.That(run.Warnings, Does.Contain("past the semi-explicit scheme's limit"));
+        Assert.That(run.Column("step"), Has.Length.EqualTo(run["steps"] + 1).And.Length.EqualTo(run.Series.Length));
+    }
+
+    [TestCase("time.order=2", "materials.0.biotCoefficient=1.5")]
+    [TestCase("time.steps=4", "materials.0.biotCoefficient=5")]
+    [TestCase("time.stopWhenUnstable=false", "materials.0.biotCoefficient=3")]
+    public void OtherInstabilitiesAreCaughtToo(string setting, string coupling) => Try(Example("sharpness"), 1, setting, coupling, "output.fields=none").Failed(3, "unstable");
+
+    [Test]
+    public void LoadsThatAlternateAreNotTakenForInstability() =>
+        Assert.That(Run(Example("sharpness"), "source=300*t*cos(32*pi*t)", "initial.pressure=0", "materials.0.biotCoefficient=0.3")["steps"], Is.EqualTo(32));
+
+    [Test]
+    public void AutoFollowsTheImplicitSchemeAtAnyCoupling([Values(0.05, 1, 1.6, 2, 3, 5)] double alpha)
+    {
+        Outcome auto = Run(Example("sharpness"), "time.scheme=auto", $"materials.0.biotCoefficient={alpha}");
+        Assert.That((string)auto.Summary["scheme"]!, Is.EqualTo(alpha <= 1 ? "semi-explicit" : "fixed-stress"));
+        Assert.That(auto.Output, Does.Contain("chosen by auto"));
+        if (alpha > 1)
+        {
+            auto.Matches(Run(Example("sharpness"), "time.scheme=implicit", $"materials.0.biotCoefficient={alpha}"), 0.01);
+            // On a clamped body the coupling tends to α²M/(λ + 2μ).
+            Assert.That(auto["coupling"], Is.EqualTo(alpha * alpha / 3).Within(5).Percent);
+        }
+    }
+
+    [Test]
+    public void ConvergedSweepsAreTheImplicitScheme([Values(4, 32)] int steps) =>
+        Run(Example("sharpness"), 2, "time.scheme=fixed-stress", "materials.0.biotCoefficient=5", $"time.steps={steps}")
+            .Matches(Run(Example("sharpness"), "time.scheme=implicit", "materials.0.biotCoefficient=5", $"time.steps={steps}"), 1e-5);
+
+    [Test]
+    public void AutoRecoversWhenThePermeabilityUpsetsSingleSweeps()
+    {
+        string[] steep = ["materials.0.permeabilityLaw={'type':'exponential','exponent':40}", "source=20", "time.end=8", "time.steps=16"];
+        Try(Example("sharpness"), 1, steep).Failed(3, "unstable");
+        Outcome auto = Run(Example("sharpness"), [.. steep, "time.scheme=auto"]);
+        Assert.That(auto.Warnings, Does.Contain("auto goes on with several"));
+        auto.Matches(Run(Example("sharpness"), [.. steep, "time.scheme=fixed-stress"]), 0.01);
+    }
+
+    [Test]
+    public void AJumpInTheLoadRestartsTheScheme([Values("'steps':200,'order':2", "'steps':200,'scheme':'stabilized'", "'tolerance':1e-4,'order':2")] string stepping)
+    {
+        // The second load arrives halfway, and the two responses add up.
+        Outcome run = Run(Example("terzaghi"), "boundaries.2.normalLoad=if(t > 1e6, 2e4, 1e4)", $"time={{'end':2e6,{stepping}}}");
+        Assert.That(run["probes.base.pressure"], Is.EqualTo(Series.Terzaghi(2e6).Pressure + Series.Terzaghi(1e6).Pressure).Within(0.2).Percent);
+        // Just after the jump the new load rests on the fluid alone. An extrapolation across the jump would overshoot that.
+        Assert.That(run.Column("base.pressure").Max(), Is.EqualTo(1e4 + Series.Terzaghi(1e6).Pressure).Within(0.5).Percent);
+    }
+
+    [Test]
+    public void AdaptiveStepsLandOnCornersAndOutputTimes()
+    {
+        Outcome run = Run(Example("terzaghi"), "definitions.load={'table':[[0,0],[1234.5,1e4],[7e5,1e4],[7e5,0]]}", "boundaries.2.normalLoad=load",
+            "time={'end':1e6,'tolerance':1e-2}", "output.fields=all", "output.times=[333.25,9e5]");
+        Assert.That(run.Column("time"), Is.SupersetOf(new[] { 333.25, 1234.5, 7e5, 9e5, 1e6 }).And.Ordered);
+        Assert.That(run.Series.Select(frame => frame.Time), Is.EqualTo(new[] { 333.25, 9e5 }));
+    }
+
+    [Test]
+    public void AdaptiveStepsRetryWhenASolveFails()
+    {
+        // Three Jacobi iterations suffice only while the step is small enough for the mass matrix to dominate.
+        string[] weak = ["mesh.box.cells=[8,8]", "materials.0.biotCoefficient=0.1", "discretization.stabilize=true", "-pressure_pc_type jacobi -pressure_ksp_max_it 3", "time.end=0.5"];
+        Try(Example("sharpness"), 1, [.. weak, "time.steps=16"]).Failed(3, "pressure solve");
+        Outcome run = Run(Example("sharpness"), [.. weak, "time.steps=null", "time.tolerance=0.1", "time.scheme=auto"]);
+        Assert.That(run["iterations.rejectedSteps"], Is.Positive);
+        Assert.That(run["norms.pressureL2"], Is.EqualTo(Run(Example("sharpness"), [.. weak[..3], "time.end=0.5", "time.steps=400"])["norms.pressureL2"]).Within(2).Percent);
+    }
+
+    [Test]
+    public void GrowingStepsHaveTheirRatioAndEndOnTime()
+    {
+        Outcome run = Run(Example("terzaghi"), "time={'end':15,'steps':4,'growth':2}");
+        Assert.That(run.Column("time"), Is.EqualTo(new[] { 0, 1, 3, 7, 15 }).Within(1e-12));
+    }
+}

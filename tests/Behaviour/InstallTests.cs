@@ -1,0 +1,50 @@
+namespace PoroHpc.Tests.Behaviour;
+
+[Category("Install")]
+internal sealed class InstallTests : Sandbox
+{
+    private static readonly double s_basePressure = Series.Terzaghi(0.2 * 100 / 1.2e-5).Pressure;
+
+    [Test]
+    [Order(1)]
+    public void AnInstallationWorksMovedWithoutItsCloneOrDotnetAndSoDoesTheToolPackage()
+    {
+        // The clone gets the working tree's files, so that uncommitted changes are tested too.
+        Execute("git", "clone", "-q", "file://" + Repository, "the clone").Succeeded();
+        Execute("sh", "-c", "cd \"$0\" && git ls-files -z -c -o --exclude-standard | xargs -0 sh -c 'for f; do [ ! -e \"$f\" ] || cp -p --parents \"$f\" \"$0\"; done' \"$1\"", Repository, At("the clone")).Succeeded();
+        Execute(At("the clone/run.sh"), "install", "first place").Succeeded();
+        Execute(At("the clone/run.sh"), "pack", "packages").Succeeded();
+        Directory.Delete(At("the clone"), recursive: true);
+        Directory.Move(At("first place"), At("second place"));
+
+        Execute("sh", "-c", "mkdir path && ln -s \"$(command -v mpiexec)\" path/ && ln -s /bin/false path/ssh").Succeeded();
+        Outcome run = Start([At("path/mpiexec"), "-n", "2", At("second place/bin/porohpc"), "run", "second place/share/porohpc/examples/terzaghi.json", "--output", "out"],
+            ("PATH", At("path")), ("DOTNET_ROOT", At("nowhere"))).Wait().Succeeded();
+        Assert.That(run["probes.base.pressure"], Is.EqualTo(s_basePressure).Within(1).Percent);
+        Assert.That(File.Exists(At("second place/lib/porohpc/libcoreclr.so")) && File.Exists(At("second place/share/porohpc/case.schema.json")));
+
+        Execute("dotnet", "tool", "install", "PoroHpc", "--source", At("packages"), "--tool-path", "tool").Succeeded();
+        Execute(At("tool/porohpc"), "new", "column").Succeeded();
+        run = Execute("mpiexec", "-n", "2", At("tool/porohpc"), "run", "column.json", "--output", "out2").Succeeded();
+        Assert.That(run["probes.base.pressure"], Is.EqualTo(s_basePressure).Within(1).Percent);
+    }
+
+    [TestCase("rm app/libporohpc_native.so", "cannot load")]
+    [TestCase("echo text > app/libporohpc_native.so", "cannot load")]
+    [TestCase("echo 'int poro_abi_version(void) { return -1; }' | cc -shared -fPIC -xc - -o app/libporohpc_native.so", "another version")]
+    public void AMissingOrMismatchedLibraryGetsAdvice(string damage, string message)
+    {
+        Execute("sh", "-c", $"cp -R \"$0\" app && {damage}", Path.GetDirectoryName(Executable)!).Succeeded();
+        Execute("mpiexec", "-n", "2", At("app/porohpc"), "run", Example("terzaghi")).Failed(1, message, "./run.sh install");
+    }
+
+    [Test]
+    public void TheScriptKeepsTheCallersFolderAndExitCode()
+    {
+        string script = Path.Combine(Repository, "run.sh");
+        Execute(script, "new", "mine").Succeeded();
+        Execute(script, "-n", "3", "run", "mine.json", "--set", "time.steps=2").Succeeded();
+        Assert.That(File.Exists(At("mine-results/report.html")));
+        Execute(script, "new", "mine").Failed(2, "exists already");
+    }
+}

@@ -1,0 +1,127 @@
+using PoroHpc.Cases;
+using PoroHpc.Runs;
+
+namespace PoroHpc.Tests.Behaviour;
+
+internal sealed class RestartTests : Sandbox
+{
+    private static readonly string[] s_out = ["--output out"], s_resume = ["--output out --resume"];
+
+    // Every step writes fields and a checkpoint, which is most of its time, so kills often land inside those.
+    [TestCase("sharpness", "time={'end':1,'steps':40,'scheme':'semi-explicit'}", 1)]
+    [TestCase("sharpness", "time={'end':1,'steps':40,'scheme':'semi-explicit','order':2,'growth':1.02}", 2)]
+    [TestCase("sharpness", "time={'end':1,'steps':40,'scheme':'implicit','order':2}", 3)]
+    [TestCase("mandel", "time={'end':2000,'steps':40,'scheme':'stabilized'}", 4)]
+    [TestCase("mandel", "time={'end':2000,'steps':40,'scheme':'fixed-stress','order':2}", 5)]
+    [TestCase("terzaghi", "time={'end':1e6,'tolerance':3e-3}", 6)]
+    [TestCase("subsidence", "mesh.refine=0", 7)]
+    public void AKilledRunResumesOnOtherRankCountsAsIfUnbroken(string example, string setting, int seed)
+    {
+        string[] settings = [setting, "output.fields=all", "output.times=null", "output.checkpointEvery=1"];
+        Outcome whole = Run(Example(example), settings);
+        var random = new Random(seed);
+        for (int kill = 0, ranks = 1 + seed % 3; kill < 2; kill++, ranks = 1 + ranks % 3)
+        {
+            Running run = Start([.. Launch(ranks), "run", Example(example), .. Set([.. settings, .. s_resume])]).Reach(2 + 10 * kill + random.Next(8));
+            Thread.SpinWait(random.Next(100_000));
+            run.Process.Kill(entireProcessTree: true);
+            Assert.That(run.Wait().Code, Is.Not.Zero, "the kill must come before the end");
+        }
+        Outcome resumed = Run(Example(example), 1 + (seed + 2) % 3, [.. settings, .. s_resume]);
+        Assert.That(resumed.Output, Does.Contain("resuming after step"));
+        AssertSame(resumed, whole);
+    }
+
+    [TestCase("USR1", 1)]
+    [TestCase("USR1", 2)]
+    [TestCase("TERM", 1)]
+    [TestCase("INT", 1)]
+    public void ASignalStopsTheRunWithACheckpoint(string signal, int ranks)
+    {
+        string[] settings = ["time.steps=4000", "output.fields=none"];
+        // A shell's background jobs ignore Ctrl-C, and tests may be one.
+        Running running = Start(["env", "--default-signal=INT", .. Launch(ranks), "run", Example("terzaghi"), .. Set([.. settings, .. s_out])]).Reach(3);
+        Execute("sh", "-c", $"kill -{signal} {running.Process.Id}").Succeeded();
+        Outcome stopped = running.Wait();
+        Assert.That((stopped.Code, (string)stopped.Summary["status"]!), Is.EqualTo((75, "stopped")), stopped.Error);
+        Assert.That(Run(Example("terzaghi"), [.. settings, .. s_resume]).Column("step"), Is.EqualTo(Enumerable.Range(0, 4001)));
+    }
+
+    [Test]
+    public void TheWallLimitStillAllowsOneStepEachJob()
+    {
+        Assert.That(Try(Example("terzaghi"), 2, ["--wall-limit 0.001s", .. s_out]).Code, Is.EqualTo(75));
+        Outcome again = Try(Example("terzaghi"), 1, ["--wall-limit 0.001s", .. s_resume]);
+        Assert.That((again.Code, again["steps"]), Is.EqualTo((75, 2.0)));
+    }
+
+    [Test]
+    public void AFinishedRunCanBeExtendedWithOtherSolvers()
+    {
+        Run(Example("sharpness"), 2, ["time.end=0.5", "time.steps=16", "output.fields=all", .. s_out]);
+        AssertSame(Run(Example("sharpness"), 3, ["-pressure_pc_type jacobi", "output.fields=all", .. s_resume]), Run(Example("sharpness"), "output.fields=all"));
+    }
+
+    [TestCase("mesh.box.cells=[4,41]", "another mesh")]
+    [TestCase("mesh.scale=1.001", "another mesh")]
+    [TestCase("discretization.element=P2-P1", "the element P1-P1")]
+    [TestCase("time.end=1", "already at")]
+    [TestCase("output.probes=[]", "other columns")]
+    public void AnotherProblemIsRefusedAndNothingIsLost(string setting, string message)
+    {
+        Run(Example("terzaghi"), ["time.steps=3", .. s_out]);
+        Dictionary<string, byte[]> Content() => Directory.GetFiles(At("out"), "*", SearchOption.AllDirectories).ToDictionary(path => path, File.ReadAllBytes);
+        Dictionary<string, byte[]> before = Content();
+        Try(Example("terzaghi"), 2, [setting, .. s_resume]).Failed(2, message);
+        Assert.That(Content(), Is.EquivalentTo(before));
+    }
+
+    [Test]
+    public void ADamagedCheckpointFallsBackToTheOneBefore()
+    {
+        string[] settings = ["time.steps=10", "output.checkpointEvery=4", "output.fields=all"];
+        Run(Example("terzaghi"), [.. settings, .. s_out]);
+        byte[] bytes = File.ReadAllBytes(At("out/checkpoint/latest.bin"));
+        bytes[^100] ^= 1;
+        File.WriteAllBytes(At("out/checkpoint/latest.bin"), bytes);
+        Outcome resumed = Run(Example("terzaghi"), 3, [.. settings, .. s_resume]);
+        Assert.That(resumed.Warnings, Does.Contain("is damaged").And.Contain("at step 8"));
+        AssertSame(resumed, Run(Example("terzaghi"), settings));
+    }
+
+    [Test]
+    public void MutatedCheckpointsAreNeverBelieved()
+    {
+        CaseFile file = CaseFile.Load(Example("terzaghi")).With("mesh.box.cells=[1,3]", "time.steps=2", "output.fields=none");
+        InProcess.With(host => Simulation.Run(host, new RunRequest(file, At("out"))));
+        byte[] sample = File.ReadAllBytes(At("out/checkpoint/latest.bin"));
+        var random = new Random(6);
+        for (int trial = 0; trial < 300; trial++)
+        {
+            byte[] mutant = trial == 0 ? sample : Mutation.Of(sample, random);
+            File.WriteAllBytes(At("out/checkpoint/latest.bin"), mutant);
+            Assert.That(InProcess.With(host => Mutation.IsRefused(() => new StoredSolution(host, file, At("out")).Dispose(), $"mutation {trial}")), Is.Not.EqualTo(mutant.SequenceEqual(sample)));
+        }
+    }
+
+    // tests/Formats keeps a run of each released format version.
+    [Test]
+    public void ResultsOfFormatVersionOneStillResume()
+    {
+        Execute("cp", "-R", Path.Combine(Repository, "tests", "Formats", "version-1"), "out").Succeeded();
+        Outcome resumed = Run(At("out/case.json"), 2, ["output.fields=all", .. s_resume]);
+        Assert.That(resumed.Output, Does.Contain("resuming after step 1"));
+        AssertSame(resumed, Run(At("out/case.json"), "output.fields=all"));
+    }
+
+    private static void AssertSame(Outcome resumed, Outcome whole)
+    {
+        resumed.Matches(whole, 1e-6);
+        Assert.That(resumed.Column("step"), Is.EqualTo(whole.Column("step")));
+        Assert.That(resumed.Column("time"), Is.EqualTo(whole.Column("time")).Within(1e-10).Percent);
+        Assert.That(resumed.Series.Select(frame => (Path.GetFileName(frame.File), new FileInfo(frame.File).Length)),
+            Is.EqualTo(whole.Series.Select(frame => (Path.GetFileName(frame.File), new FileInfo(frame.File).Length))));
+        Assert.That(resumed["pressureRange.1"], Is.EqualTo(whole["pressureRange.1"]).Within(1e-4).Percent);
+        Assert.That(resumed["massBalance"], Is.LessThan(1e-6));
+    }
+}

@@ -1,0 +1,50 @@
+using System.Collections.Concurrent;
+using PoroHpc.Interop;
+using PoroHpc.Runs;
+using PoroHpc.Solvers;
+
+namespace PoroHpc.Tests.Support;
+
+/// <summary>PETSc inside the test process, on the one thread that may use it.</summary>
+internal static class InProcess
+{
+    private static readonly BlockingCollection<Action<Host>> s_work = Serve();
+
+    /// <summary>Runs work, and checks that it leaves no PETSc object behind.</summary>
+    public static T With<T>(Func<Host, T> work)
+    {
+        var result = new TaskCompletionSource<T>();
+        s_work.Add(host =>
+        {
+            try
+            {
+                int before = NativeObject.LiveCount;
+                T value = work(host);
+                result.SetResult(NativeObject.LiveCount == before ? value : throw new InvalidOperationException("a PETSc object is still alive"));
+            }
+            catch (Exception error)
+            {
+                result.SetException(error);
+            }
+        });
+        return result.Task.GetAwaiter().GetResult();
+    }
+
+    private static BlockingCollection<Action<Host>> Serve()
+    {
+        _ = CleanEnvironment;
+        BlockingCollection<Action<Host>> work = [];
+        new Thread(() =>
+        {
+            var session = new Session();
+            Session.StartPetsc([]);
+            var host = new Host(session, new PetscOptions(), new StopRequest(), _ => { });
+            foreach (Action<Host> item in work.GetConsumingEnumerable())
+            {
+                item(host);
+            }
+        })
+        { IsBackground = true }.Start();
+        return work;
+    }
+}

@@ -1,0 +1,86 @@
+using System.Diagnostics;
+
+namespace PoroHpc.Tests.Support;
+
+/// <summary>A test that runs the real program, in a folder of its own.</summary>
+internal abstract class Sandbox
+{
+    private int _runs;
+
+    protected string Folder { get; } = Directory.CreateTempSubdirectory("porohpc-test-").FullName;
+
+    [TearDown]
+    public void RemoveFolder() => Directory.Delete(Folder, recursive: true);
+
+    protected static string[] Launch(int ranks) => ranks == 1 ? [Executable] : ["mpiexec", "-n", $"{ranks}", Executable];
+
+    protected string At(string name) => Path.Combine(Folder, name);
+
+    protected string Write(string name, string text)
+    {
+        Directory.CreateDirectory(Path.GetDirectoryName(At(name))!);
+        File.WriteAllText(At(name), text);
+        return At(name);
+    }
+
+    /// <summary>Writes a case whose JSON uses single quotes.</summary>
+    protected string Case(string json, string name = "case.json") => Write(name, json.Replace('\'', '"'));
+
+    protected Running Start(string[] command, params (string, string?)[] environment)
+    {
+        int output = Array.LastIndexOf(command, "--output");
+        return new Running(Process.Start(Command(Folder, command, environment))!, At(output < 0 ? "" : command[output + 1]));
+    }
+
+    protected Outcome Execute(params string[] command) => Start(command).Wait();
+
+    /// <summary>Runs a case with <see cref="Set"/>'s assignments, in a new results folder unless they name one.</summary>
+    protected Outcome Try(string file, int ranks, params string[] settings) =>
+        Execute([.. Launch(ranks), "run", file, .. Set(settings.Any(word => word.StartsWith("--output", StringComparison.Ordinal)) ? settings : [.. settings, $"--output out{++_runs}"])]);
+
+    /// <summary>As <see cref="Try"/>, for a run that must finish. It writes the final fields only if asked to.</summary>
+    protected Outcome Run(string file, int ranks, params string[] settings) => Try(file, ranks, ["output.fields=none", .. settings]).Succeeded();
+
+    protected Outcome Run(string file, params string[] settings) => Run(file, 1, settings);
+
+    /// <summary>Meshes a geometry with Gmsh itself.</summary>
+    protected string Gmsh(string geometry, string name, params string[] options)
+    {
+        Require("gmsh");
+        Execute(["gmsh", Write(name + ".geo", geometry), "-3", "-v", "2", "-o", At(name + ".msh"), .. options]).Succeeded();
+        return At(name + ".msh");
+    }
+}
+
+internal sealed class Running(Process process, string results)
+{
+    private readonly Task<string> _output = process.StandardOutput.ReadToEndAsync(), _error = process.StandardError.ReadToEndAsync();
+
+    public Process Process => process;
+
+    /// <summary>The limit only keeps a hang from stalling the suite.</summary>
+    public Outcome Wait(int seconds = 400)
+    {
+        process.StandardInput.Close();
+        if (!process.WaitForExit(TimeSpan.FromSeconds(seconds)))
+        {
+            process.Kill(entireProcessTree: true);
+            Assert.Fail($"the command hangs: {string.Join(' ', process.StartInfo.ArgumentList)}");
+        }
+        using (process)
+        {
+            return new Outcome(process.ExitCode, _output.Result, _error.Result, results);
+        }
+    }
+
+    /// <summary>Waits until history.csv has that many rows, or the run has ended.</summary>
+    public Running Reach(int rows)
+    {
+        string path = Path.Combine(results, "history.csv");
+        while (!process.HasExited && !(File.Exists(path) && File.ReadAllLines(path).Length > rows))
+        {
+            Thread.Sleep(1);
+        }
+        return this;
+    }
+}

@@ -1,0 +1,66 @@
+using System.Collections;
+using System.Diagnostics;
+
+[assembly: Parallelizable(ParallelScope.All)]
+[assembly: FixtureLifeCycle(LifeCycle.InstancePerTestCase)]
+
+namespace PoroHpc.Tests.Support;
+
+internal static class Tools
+{
+    public static readonly string Repository = FindRepository(AppContext.BaseDirectory);
+
+    /// <summary>The program as ./run.sh has built it.</summary>
+    public static readonly string Executable = Path.Combine(Repository, "build", "app", "porohpc");
+
+    /// <summary>The environment before MPI, started inside the test process, adds its own variables.</summary>
+    public static readonly IDictionary CleanEnvironment = Environment.GetEnvironmentVariables();
+
+    public static string Example(string name) => Path.Combine(Repository, "examples", name + ".json");
+
+    /// <summary>A --set for each assignment. Single quotes stand for double ones, and words with a dash in front pass as they are.</summary>
+    public static string[] Set(params string[] assignments) =>
+        [.. assignments.SelectMany(text => text.StartsWith('-') ? text.Split(' ') : ["--set", text.Replace('\'', '"')])];
+
+    public static double Order(double coarse, double fine, double ratio = 2) => Math.Log(coarse / fine) / Math.Log(ratio);
+
+    /// <summary>./run.sh test installs these tools, except beside a PETSc of the user's own.</summary>
+    public static void Require(string program)
+    {
+        bool found = Environment.GetEnvironmentVariable("PATH")!.Split(':').Any(folder => File.Exists(Path.Combine(folder, program)));
+        if (!found && Environment.GetEnvironmentVariable("CI") != "true")
+        {
+            Assert.Ignore($"{program} is not installed");
+        }
+    }
+
+    public static ProcessStartInfo Command(string folder, IEnumerable<string> words, params (string Name, string? Value)[] environment)
+    {
+        var start = new ProcessStartInfo(words.First(), words.Skip(1))
+        {
+            WorkingDirectory = folder,
+            RedirectStandardInput = true,
+            RedirectStandardOutput = true,
+            RedirectStandardError = true,
+        };
+        start.Environment.Clear();
+        foreach (DictionaryEntry entry in CleanEnvironment)
+        {
+            start.Environment[(string)entry.Key] = (string?)entry.Value;
+        }
+        // Tests run side by side, so ranks must neither spin nor claim cores.
+        foreach (string name in (string[])["ALLOW_RUN_AS_ROOT", "ALLOW_RUN_AS_ROOT_CONFIRM", "MCA_rmaps_base_oversubscribe", "MCA_mpi_yield_when_idle", "MCA_orte_execute_quiet"])
+        {
+            start.Environment["OMPI_" + name] = "1";
+        }
+        start.Environment["OMPI_MCA_hwloc_base_binding_policy"] = "none";
+        start.Environment["OMPI_MCA_odls_base_sigkill_timeout"] = "0";
+        start.Environment.TryAdd("OMPI_MCA_pml", "ob1");
+        start.Environment.TryAdd("OMPI_MCA_btl", "self,vader");
+        Array.ForEach(environment, variable => start.Environment[variable.Name] = variable.Value);
+        return start;
+    }
+
+    private static string FindRepository(string folder) =>
+        File.Exists(Path.Combine(folder, "PoroHpc.sln")) ? folder : FindRepository(Path.GetDirectoryName(folder.TrimEnd('/'))!);
+}
