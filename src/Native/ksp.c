@@ -108,8 +108,12 @@ EXPORT int32_t poro_ksp_set_from_options(KSP ksp) { return KSPSetFromOptions(ksp
 
 /* Builds the preconditioner from the matrix as it is now, and keeps it until the next call. */
 EXPORT int32_t poro_ksp_set_up(KSP ksp) {
+    PC pc;
     TRY(KSPSetReusePreconditioner(ksp, PETSC_FALSE));
     TRY(KSPSetUp(ksp));
+    /* KSPSetUp returns early unless the operators were set anew, and new values in the same matrix do not count. */
+    TRY(KSPGetPC(ksp, &pc));
+    TRY(PCSetUp(pc));
     TRY(KSPSetUpOnBlocks(ksp));
     return KSPSetReusePreconditioner(ksp, PETSC_TRUE);
 }

@@ -75,6 +75,8 @@ EXPORT int32_t poro_start_mpi(int32_t *rank, int32_t *size) {
     if (!launched()) {
         /* A lone process needs neither Open MPI's daemon nor a network. Under a launcher the site's settings stand. */
         setenv("OMPI_MCA_ess_singleton_isolated", "1", 0);
+        /* All such processes would share one session folder, and remove it under each other. */
+        setenv("OMPI_MCA_orte_create_session_dirs", "0", 0);
         setenv("OMPI_MCA_pml", "ob1", 0);
         setenv("OMPI_MCA_btl", "self", 0);
     }

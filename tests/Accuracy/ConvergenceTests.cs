@@ -58,10 +58,10 @@ internal sealed class ConvergenceTests : Sandbox
         AssertOrders(On(cells, 1), On(2 * cells, 2), ("pressureL2", 2), ("pressureH1", 1), ("displacementL2", 2), ("displacementEnergy", energyOrder));
     }
 
-    [TestCase("'size': [1, 1], 'cells': [12, 10], 'pattern': 'crossed'", 2)]
-    [TestCase("'size': [1, 1, 1], 'cells': [9, 10, 8]", 3)]
+    [TestCase("'size': [1, 1], 'cells': [9, 7], 'pattern': 'crossed'", 2)]
+    [TestCase("'size': [1, 1, 1], 'cells': [5, 4, 5]", 3)]
     public void ErrorsFallAtTheTheoreticalOrdersOnRefinedBoxes(string box, int d) => AssertOrders(
-        Run(Case(InSpace(d)), $"mesh.box={{{box}}}"), Run(Case(InSpace(d)), 3, $"mesh.box={{{box}}}", "mesh.refine=1"),
+        Run(Case(InSpace(d)), $"mesh.box={{{box}}}", $"mesh.refine={4 - d}"), Run(Case(InSpace(d)), 3, $"mesh.box={{{box}}}", $"mesh.refine={5 - d}"),
         ("pressureL2", 2), ("pressureH1", 1), ("displacementL2", 2), ("displacementEnergy", 1));
 
     [TestCase("semi-explicit", 1, 2)]
@@ -81,8 +81,11 @@ internal sealed class ConvergenceTests : Sandbox
         // Auto gets a coupling at which it sweeps. The last step is about five times the first.
         Outcome With(int steps) => Run(Case(InTime(d)), $"time.scheme={scheme}", $"time.order={order}", $"time.steps={steps}",
             $"time.growth={Math.Pow(5, 1.0 / steps)}", $"materials.0.biotModulus={(scheme == "auto" ? 50 : 1)}");
-        (Outcome coarse, Outcome fine) = (With(64), With(128));
-        Assert.That(((string[])["pressureL2", "displacementEnergy"]).Select(norm => Order(coarse["errors." + norm], fine["errors." + norm])), Is.All.EqualTo(order).Within(Slack));
+        // Its sweeps stop at an error anywhere below a bound of this order, so its order shows only over a wide range, as a least value.
+        int ratio = scheme == "auto" ? 16 : 2;
+        (Outcome coarse, Outcome fine) = (With(64), With(64 * ratio));
+        Assert.That(((string[])["pressureL2", "displacementEnergy"]).Select(norm => Order(coarse["errors." + norm], fine["errors." + norm], ratio)),
+            Is.All.InRange(order - Slack, scheme == "auto" ? double.PositiveInfinity : order + Slack));
     }
 
     [Test]

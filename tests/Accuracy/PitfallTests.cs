@@ -118,7 +118,8 @@ internal sealed class PitfallTests : Sandbox
     {
         string mesh = Gmsh("""
             SetFactory("OpenCASCADE");
-            Rectangle(1) = {0, 0, 0, 1, 1}; Rectangle(2) = {1, 0, 0, 2, 1}; Rectangle(3) = {3, 0, 0, 4, 1}; Coherence;
+            Rectangle(1) = {0, 0, 0, 1, 1}; Rectangle(2) = {1, 0, 0, 2, 1}; Rectangle(3) = {3, 0, 0, 4, 1};
+            BooleanFragments{ Surface{1:3}; Delete; }{}
             Physical Surface(2) = {1, 2}; Physical Surface(1) = {3}; Physical Curve(2) = Curve In BoundingBox{-0.1, -1, -1, 0.1, 2, 1};
             """, "strip", "-format", format);
         string Material(int region, int modulus) => $"{{'region':{region},'lambda':0,'shearModulus':{modulus},'biotCoefficient':0,'storage':1,'viscosity':1,'permeability':1}}";

@@ -46,8 +46,13 @@ internal sealed class SchemeTests : Sandbox
     [Test]
     public void AutoRecoversWhenThePermeabilityUpsetsSingleSweeps()
     {
-        string[] steep = ["materials.0.permeabilityLaw={'type':'exponential','exponent':40}", "source=20", "time.end=8", "time.steps=16"];
-        Try(Example("sharpness"), 1, steep).Failed(3, "unstable");
+        string[] steep =
+        [
+            // A weakly coupled column that swells a little and opens a lot. With long steps, each undoes the last.
+            "materials.0.permeabilityLaw={'type':'exponential','exponent':700}", "materials.0.biotCoefficient=0.1", "initial.pressure=0", "source=0.1", "time.end=80", "time.steps=4",
+            "boundaries=[{'on':['xmin','xmax'],'displacement':{'x':0}},{'on':'ymin','displacement':{'y':0},'pressure':0}]", "mesh.box.cells=[2,16]",
+        ];
+        Assert.That(Run(Example("sharpness"), steep).Warnings, Does.Contain("more than tenfold"));
         Outcome auto = Run(Example("sharpness"), [.. steep, "time.scheme=auto"]);
         Assert.That(auto.Warnings, Does.Contain("auto goes on with several"));
         auto.Matches(Run(Example("sharpness"), [.. steep, "time.scheme=fixed-stress"]), 0.01);
@@ -75,8 +80,8 @@ internal sealed class SchemeTests : Sandbox
     [Test]
     public void AdaptiveStepsRetryWhenASolveFails()
     {
-        // Three Jacobi iterations suffice only while the step is small enough for the mass matrix to dominate.
-        string[] weak = ["mesh.box.cells=[8,8]", "materials.0.biotCoefficient=0.1", "discretization.stabilize=true", "-pressure_pc_type jacobi -pressure_ksp_max_it 3", "time.end=0.5"];
+        // A few Jacobi iterations suffice only while the step is small enough for the mass matrix to dominate.
+        string[] weak = ["mesh.box.cells=[32,32]", "materials.0.biotCoefficient=0.1", "discretization.stabilize=true", "-pressure_pc_type jacobi -pressure_ksp_max_it 20", "time.end=0.5"];
         Try(Example("sharpness"), 1, [.. weak, "time.steps=16"]).Failed(3, "pressure solve");
         Outcome run = Run(Example("sharpness"), [.. weak, "time.steps=null", "time.tolerance=0.1", "time.scheme=auto"]);
         Assert.That(run["iterations.rejectedSteps"], Is.Positive);

@@ -22,7 +22,7 @@ internal sealed class FileTests : Sandbox
     [TestCase("terzaghi", "P2-P1", "0")]
     public void VtkAndMeshioReadWhatThreeRanksWrote(string example, string element, string regions)
     {
-        Require("meshio");
+        Require("/usr/lib/python3/dist-packages/meshio");
         Outcome run = Run(Example(example), 3, "mesh.refine=0", "time={'end':50,'steps':1}", "output.fields=final", $"discretization.element={element}");
         string[] lines = Execute("/usr/bin/python3", "-c", Readers, run.Series[0].File).Succeeded().Output.Split('\n');
         // VTK sums signed volumes, so a cell with the wrong orientation or node order would show.

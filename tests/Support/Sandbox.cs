@@ -29,7 +29,7 @@ internal abstract class Sandbox
     protected Running Start(string[] command, params (string, string?)[] environment)
     {
         int output = Array.LastIndexOf(command, "--output");
-        return new Running(Process.Start(Command(Folder, command, environment))!, At(output < 0 ? "" : command[output + 1]));
+        return new Running(Process.Start(Command(Folder, command, environment))!, At(output < 0 ? "" : command.ElementAtOrDefault(output + 1) ?? ""));
     }
 
     protected Outcome Execute(params string[] command) => Start(command).Wait();
@@ -47,7 +47,7 @@ internal abstract class Sandbox
     protected string Gmsh(string geometry, string name, params string[] options)
     {
         Require("gmsh");
-        Execute(["gmsh", Write(name + ".geo", geometry), "-3", "-v", "2", "-o", At(name + ".msh"), .. options]).Succeeded();
+        Execute(["gmsh", Write(name + ".geo", geometry + "\n"), "-3", "-v", "2", "-o", At(name + ".msh"), .. options]).Succeeded();
         return At(name + ".msh");
     }
 }

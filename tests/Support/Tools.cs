@@ -27,7 +27,7 @@ internal static class Tools
     /// <summary>./run.sh test installs these tools, except beside a PETSc of the user's own.</summary>
     public static void Require(string program)
     {
-        bool found = Environment.GetEnvironmentVariable("PATH")!.Split(':').Any(folder => File.Exists(Path.Combine(folder, program)));
+        bool found = Environment.GetEnvironmentVariable("PATH")!.Split(':').Any(folder => Path.Exists(Path.Combine(folder, program)));
         if (!found && Environment.GetEnvironmentVariable("CI") != "true")
         {
             Assert.Ignore($"{program} is not installed");

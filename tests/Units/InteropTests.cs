@@ -63,7 +63,8 @@ internal sealed class InteropTests : Sandbox
         var meter = new Meter();
         CaseFile file = CaseFile.Load(Example(example)).With("mesh.box.cells=[12,12]", "time.steps=100", "output.fields=none", setting);
         RunResult result = InProcess.With(host => Simulation.Run(host, new RunRequest(file, At("out"), Progress: meter)));
-        Assert.That((result.Failure, meter.Bytes[100] - meter.Bytes[50]), Is.EqualTo((default(Common.Failure), 0L)));
+        Assert.That(result.Failure, Is.Null);
+        Assert.That(Enumerable.Range(51, 50).Where(step => meter.Bytes[step] != meter.Bytes[step - 1]), Is.Empty);
     }
 
     private sealed class Meter : IProgressView

@@ -15,6 +15,8 @@ internal static class Program
 
     private static int Main(string[] words)
     {
+        // CommandLineParser asks Console for its width, which would send escape codes to what it takes for a terminal.
+        Environment.SetEnvironmentVariable("TERM", "dumb");
         using var signals = new Owner();
         foreach ((PosixSignal signal, string name) in (ReadOnlySpan<(PosixSignal, string)>)[(PosixSignal.SIGTERM, "SIGTERM"), (PosixSignal.SIGINT, "Ctrl-C"), (UserSignal, "SIGUSR1")])
         {

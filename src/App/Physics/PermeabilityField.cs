@@ -33,10 +33,14 @@ internal sealed class PermeabilityField
     /// <summary>For each material, whether the last update met its law's clamp in a local cell.</summary>
     public bool[] Clamped { get; }
 
+    /// <summary>Whether the last update changed the factor of a local cell more than tenfold.</summary>
+    public bool Leaped { get; private set; }
+
     /// <summary>Needs current ghosts in the fields that the laws use.</summary>
     [MethodImpl(Kernel.Hot)]
     public void Update(double time, ReadOnlySpan<double> displacement, ReadOnlySpan<double> pressure)
     {
+        Leaped = false;
         for (int m = 0; m < _laws.Length; m++)
         {
             Evaluator law = _laws[m];
@@ -56,13 +60,15 @@ internal sealed class PermeabilityField
                 }
                 law.RunUnchecked(_centroids[m].Start(block, 0));
                 ReadOnlySpan<double> values = law[0], clamps = law[1];
-                bool clamped = false;
+                (bool clamped, bool leaped) = (false, false);
                 for (int n = 0; n < cells.Length; n++)
                 {
-                    Factors[cells[n]] = values[n] is >= 0 and <= double.MaxValue ? values[n] : throw Refuse(m, block, n);
+                    ref double stored = ref Factors[cells[n]];
+                    leaped |= stored > 0 & (values[n] > 10 * stored | stored > 10 * values[n]);
+                    stored = values[n] is >= 0 and <= double.MaxValue ? values[n] : throw Refuse(m, block, n);
                     clamped |= clamps[n] != 0;
                 }
-                Clamped[m] |= clamped;
+                (Clamped[m], Leaped) = (Clamped[m] | clamped, Leaped | leaped);
             }
         }
     }

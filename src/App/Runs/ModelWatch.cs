@@ -5,7 +5,7 @@ using PoroHpc.Schemes;
 namespace PoroHpc.Runs;
 
 /// <summary>Warns when a solution leaves the range that the model is meant for. Every method is collective.</summary>
-internal sealed class ModelWatch(Job job, Problem problem)
+internal sealed class ModelWatch(Job job, Problem problem, double solverTolerance)
 {
     private const double LargeStrain = 0.1;
 
@@ -31,6 +31,11 @@ internal sealed class ModelWatch(Job job, Problem problem)
                 PermeabilityLaw law = problem.Model.Materials[m].Law;
                 job.Warn($"{law.Factor.Key}: the {law.Type} law reached its clamp at t = {Words.Number(state.Ledger.Time)}; past it the permeability no longer follows the strain");
             }
+        }
+        if (last && state.Ledger.MassBalance > Math.Max(1e-6, 1e3 * solverTolerance))
+        {
+            job.Warn($"the mass balance is off by {Words.Number(state.Ledger.MassBalance, 2)}, far more than solver.tolerance explains; "
+                + "the permeabilities may differ by more than double precision can carry");
         }
         // Strains take a pass over the cells, so they are measured only when the displacement's growth gives cause.
         double norm = _strain > LargeStrain ? 0 : state.Displacement.Norm();

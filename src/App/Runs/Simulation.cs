@@ -91,7 +91,7 @@ internal sealed class Simulation
 
     private void Advance(Integrator integrator)
     {
-        var watch = new ModelWatch(_job, _setup.Problem);
+        var watch = new ModelWatch(_job, _setup.Problem, Case.Solver.Tolerance);
         Ledger ledger = integrator.State.Ledger;
         while (!integrator.IsFinished)
         {

@@ -23,22 +23,22 @@ internal sealed class AdaptiveSteps(TimeSettings time, double[] landings, Weight
         {
             throw new NumericalFailure($"the run has reached the limit of {TimeSettings.MaxSteps} steps; raise time.tolerance");
         }
+        // The first try is long whatever lies in its way, to show what size of change is to come.
         double size = Math.Min(ledger.ProposedStep > 0 ? ledger.ProposedStep : time.End, Longest * time.End);
-        int next = Array.BinarySearch(landings, ledger.Time + Shortest * time.End) is var at && at < 0 ? ~at : at;
-        double goal = next < landings.Length && landings[next] < time.End * (1 - Shortest) ? landings[next] : time.End, left = goal - ledger.Time;
+        double goal = ledger.ProposedStep > 0 ? Goal(ledger) : time.End, left = goal - ledger.Time;
         return left <= size * (1 + 1e-9) ? (goal, left) : left < 2 * size ? (ledger.Time + left / 2, left / 2) : (ledger.Time + size, size);
     }
 
     public bool Accepts(State state, in TimeStep step)
     {
         Ledger ledger = state.Ledger;
-        // Rejected steps count too: a long first try shows what size of change is to come.
+        // Rejected steps count too.
         ledger.ChangeScale = Math.Max(ledger.ChangeScale, weights.FreeContent([1, -1], [state.NextContent, state.InitialContent]));
         double allowed = time.Tolerance * ledger.ChangeScale
             + 30 * solverTolerance * (weights.Pressure(state.NextPressure) + weights.Content(state.NextContent));
         (double error, int power) = Estimate(state, step);
         double factor = error > 0 ? Safety * Math.Pow(allowed / error, 1.0 / power) : MostGrowth;
-        bool accepted = error <= allowed;
+        bool accepted = error <= allowed && step.End <= Goal(ledger);
         _retries = accepted ? 0 : _retries;
         Resize(ledger, step.Size * Math.Clamp(factor, 0.05, MostGrowth));
         return accepted || ledger.ProposedStep >= Shortest * time.End ? accepted
@@ -49,6 +49,12 @@ internal sealed class AdaptiveSteps(TimeSettings time, double[] landings, Weight
     {
         Resize(ledger, step.Size / 4);
         return ++_retries <= MostRetries && ledger.ProposedStep >= Shortest * time.End;
+    }
+
+    private double Goal(Ledger ledger)
+    {
+        int next = Array.BinarySearch(landings, ledger.Time + Shortest * time.End) is var at && at < 0 ? ~at : at;
+        return next < landings.Length && landings[next] < time.End * (1 - Shortest) ? landings[next] : time.End;
     }
 
     // The local error, and the power of the step size that it goes with.

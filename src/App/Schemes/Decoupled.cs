@@ -28,7 +28,9 @@ internal sealed class Decoupled(
     Job job, Mechanics mechanics, Flow flow, Weights weights, Sweeps sweeps, bool convergedRestarts, int? cap, double tolerance) : IScheme
 {
     private const int MostSweeps = 500;
-    private const double LittleChange = 0.05;
+
+    // The displacement lags by this share of the prediction's error, and BDF2's own error is far below that.
+    private const double LittleChange = 0.05, LittleChangeAtOrder2 = 0.005;
 
     private readonly Vec _history = job.Own(flow.Rhs.Similar()), _predicted = job.Own(flow.Rhs.Similar()), _guess = job.Own(flow.Rhs.Similar());
     private readonly Anderson _anderson = new(job, weights.CapacityRoots);
@@ -46,7 +48,7 @@ internal sealed class Decoupled(
             mechanics.Solve(_guess, u);
             flow.Solve(u, _guess, _history, step.Weight, p);
             flow.Content(p, state.NextContent);
-            if (rule == Sweeps.One || sweep == cap || IsSettled(rule, p, state.NextContent, sweep))
+            if (rule == Sweeps.One || sweep == cap || IsSettled(rule != Sweeps.Few ? 0 : step.Ratio > 0 ? LittleChangeAtOrder2 : LittleChange, p, state.NextContent, sweep))
             {
                 return sweep;
             }
@@ -55,10 +57,10 @@ internal sealed class Decoupled(
     }
 
     // The content counts in the scale, because in a drained body the pressure is nothing but the solvers' noise.
-    private bool IsSettled(Sweeps rule, Vec pressure, Vec content, int sweep)
+    private bool IsSettled(double little, Vec pressure, Vec content, int sweep)
     {
         double change = weights.Distance(pressure, _guess), scale = weights.Pressure(pressure) + weights.Content(content);
-        if (change <= 10 * tolerance * scale || (rule == Sweeps.Few && change <= LittleChange * weights.Distance(pressure, _predicted)))
+        if (change <= 10 * tolerance * scale || (little > 0 && change <= little * weights.Distance(pressure, _predicted)))
         {
             return true;
         }

@@ -95,7 +95,7 @@ internal sealed class Flow
     /// <summary>Brings <see cref="Permeability"/> up to date. The displacement needs current ghosts.</summary>
     public void UpdatePermeability(Vec displacement, Vec pressure)
     {
-        if (Permeability.Dependence.HasFlag(Dependence.Pressure))
+        if ((Permeability.Dependence & Dependence.Pressure) != 0)
         {
             pressure.UpdateGhosts();
         }

@@ -34,7 +34,7 @@ internal sealed class Integrator
         _scheme = choice.Sweeps is { } sweeps
             ? new Decoupled(job, equations.Mechanics, Flow, weights, sweeps, time.Order == 2 || choice.Kind == SchemeKind.Stabilized, time.MaxIterations, equations.Tolerance)
             : new Picard(job, equations.Options, equations.Mechanics, Flow, time.MaxIterations, equations.Tolerance);
-        _oscillation = semiExplicit && (choice.PastLimit || Flow.Permeability.IsNonlinear) ? new Oscillation(weights) : null;
+        _oscillation = semiExplicit && (choice.PastLimit || Flow.Permeability.IsNonlinear) ? new Oscillation(weights, choice.PastLimit) : null;
         _control = time.Steps is null
             ? new AdaptiveSteps(time, [.. TimeProgram.Corners(equations.Problem.Model.Data, time.End).Concat(outputTimes).Order()], weights, equations.Tolerance)
             : new FixedSteps(time, outputTimes);
@@ -75,6 +75,7 @@ internal sealed class Integrator
         _initial.Resume();
         State.Displacement.UpdateGhosts();
         State.Pressure.UpdateGhosts();
+        Flow.UpdatePermeability(State.Displacement, State.Pressure);
         State.Ledger.Sweeping &= _time.Scheme == SchemeKind.Auto;
     }
 
@@ -112,7 +113,7 @@ internal sealed class Integrator
         }
         catch (NumericalFailure failure)
         {
-            if (_control.Retries(State.Ledger, step) || TakeUpSweeping(step))
+            if (_control.Retries(State.Ledger, step) || (State.Ledger.Reversals > 0 && TakeUpSweeping(step)))
             {
                 return false;
             }
@@ -127,9 +128,15 @@ internal sealed class Integrator
             return true;
         }
         _oscillation.Measure(State, loadsAreCalm);
-        if ((_oscillation.IsStarting || _oscillation.IsUnstable) && TakeUpSweeping(step))
+        // The first step's permeability is the initial state's, or that of the loads that have just arrived.
+        bool leaped = State.Ledger.Step > 0 && _job.World.Any(Flow.Permeability.Leaped);
+        if ((leaped || _oscillation.IsStarting || _oscillation.IsUnstable) && TakeUpSweeping(step))
         {
             return false;
+        }
+        if (leaped)
+        {
+            _job.Warn("the permeability changes more than tenfold within a step, and the semi-explicit scheme follows a step behind; take smaller steps, or set time.scheme to auto");
         }
         State.Ledger.Unstable |= _oscillation.IsUnstable;
         return _oscillation.IsUnstable && _time.StopWhenUnstable ? throw Unstable(step) : true;

@@ -92,7 +92,7 @@ internal sealed class LinearSystem
         Solves++;
         Fixed.Save(x.Local);
         bool guessed = norm > 0 && tolerance is null;
-        double residual = guessed ? Guess(x) : norm, target = (tolerance ?? _solver.Ksp.Tolerance) * norm;
+        double residual = guessed ? Guess(x, norm) : norm, target = (tolerance ?? _solver.Ksp.Tolerance) * norm;
         if (!guessed)
         {
             x.Clear();
@@ -131,12 +131,18 @@ internal sealed class LinearSystem
 
     // Turns the right-hand side into the guess's residual, which goes to _start. The fit assumes a matrix that changes
     // smoothly; where that was wrong, the latest solution is the better start.
-    private double Guess(Vec x)
+    private double Guess(Vec x, double rhsNorm)
     {
         double ofLatest = _guess.Form(_residual, x), residual = StartFrom(x);
         if (_guess.IsStale && !(residual <= 2 * ofLatest))
         {
             _guess.UseLatest(x);
+            residual = StartFrom(x);
+        }
+        // A guess that is worse than none may be huge, and the correction would then cancel the solution's digits.
+        if (!(residual <= 1.5 * rhsNorm))
+        {
+            _guess.Forget(x);
             residual = StartFrom(x);
         }
         return residual;

@@ -50,6 +50,14 @@ internal sealed class ProjectedGuess(Job job, Vec template, int depth)
         Combine(guess);
     }
 
+    /// <summary>Starts again from an empty basis, and so from a zero guess.</summary>
+    public void Forget(Vec guess)
+    {
+        (_count, _addsUntilFresh) = (0, 0);
+        Array.Clear(_solutions);
+        UseLatest(guess);
+    }
+
     /// <summary>Remembers what a solve added to the guess, given the residuals before and after.</summary>
     public void Add(Vec correction, Vec before, Vec after)
     {
