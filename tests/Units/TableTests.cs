@@ -13,6 +13,7 @@ internal sealed class TableTests
     [TestCase("t\tload\n0\t0\n1,5\t\u221220\n3\t1000\n")]
     [TestCase("# t load\n  0    0\n  1.5  -20\n  3    1000\n")]
     [TestCase("t,load\n0,0\n\"1,5\",-20\n3,1000\n")]
+    [TestCase("load (Pa),Time (s)\n0,0\n-20,1.5\n1000,3\n")]
     public void EveryWayOfSavingGivesTheSameRows(string text) =>
         Assert.That(TableFile.Parse(text, "load.csv").Select(row => (row.Time, row.Value)), Is.EqualTo(new (double, double)[] { (0, 0), (1.5, -20), (3, 1000) }));
 
@@ -24,6 +25,8 @@ internal sealed class TableTests
     [TestCase("O,5\n1,6\n", "line 1")]
     [TestCase("0,0\n1,5 kPa\n", "line 2")]
     [TestCase("0,0\n1,NaN\n", "line 2")]
+    [TestCase("0,0\n#DIV/0!,5\n2,1\n", "line 2")]
+    [TestCase("0,0,first\n1,1,second\n", "just a time and a value")]
     [TestCase("time,load\n", "no row of two numbers")]
     public void WhatIsAmbiguousIsRefusedWithItsCause(string text, string part) =>
         Assert.That(() => TableFile.Parse(text, "load.csv"), Throws.TypeOf<InputFailure>().With.Message.Contains(part));

@@ -16,6 +16,8 @@ internal sealed class Checkpoint(Job job, Problem problem, string folder)
     private readonly long _mesh = problem.Mesh.Fingerprint(job.World);
     private readonly NaturalOrder _displacements = new(job.World, problem.Displacement), _pressures = new(job.World, problem.Pressure);
 
+    public static bool ExistsIn(string folder) => File.Exists(Path.Combine(folder, Latest)) || File.Exists(Path.Combine(folder, Previous));
+
     /// <summary>The file takes its place only once it is whole and on disk. The one that it replaces is kept.</summary>
     public void Write(State state, List<Frame> frames, double seconds)
     {

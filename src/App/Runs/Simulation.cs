@@ -24,6 +24,9 @@ internal sealed class Simulation
     private readonly Equations _equations;
     private readonly Coupling _coupling;
     private readonly double _began;
+
+    // Whether the folder holds a run to go on from, which a failure to get going must not set aside.
+    private readonly bool _hasCheckpoint;
     private SchemeChoice? _choice;
 
     // Null until there is a state worth reporting.
@@ -34,6 +37,7 @@ internal sealed class Simulation
         (_host, _job, _request, _began) = (host, job, request, host.Stop.Seconds - request.Startup);
         _setup = Setup.Build(host, job, request.Case);
         _recorder = job.Own(new Recorder(job, _setup.Problem, Case.Output, request.Folder ?? Case.Output.Directory));
+        _hasCheckpoint = request.Resume && job.World.Any(Checkpoint.ExistsIn(_recorder.Folder));
         job.Say($"{_setup.Describe()}, on {job.World.Size} rank{(job.World.Size == 1 ? "" : "s")}");
         _equations = new Equations(job, _setup.Problem, host.Options, Case.Solver.Tolerance);
         _coupling = new Coupling(job, _equations);
@@ -53,7 +57,7 @@ internal sealed class Simulation
         {
             simulation.Advance(simulation.Begin());
         }
-        catch (Failure error) when (error is NumericalFailure || simulation._recorder.IsStarted)
+        catch (Failure error) when (simulation._recorder.IsStarted || (error is NumericalFailure && !simulation._hasCheckpoint))
         {
             failure = error;
         }

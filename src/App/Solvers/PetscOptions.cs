@@ -8,7 +8,7 @@ internal sealed record SolverSettings(double Tolerance, IReadOnlyDictionary<stri
 internal sealed class PetscOptions
 {
     // PETSc reads these as it shuts down, or to no effect that it would record.
-    private static readonly string[] s_readElsewhere = ["log_view", "options_", "no_signal_handler", "memory_view", "malloc_", "objects_dump"];
+    private static readonly string[] s_readElsewhere = ["log_view", "options_left", "options_view", "no_signal_handler", "memory_view", "malloc_", "objects_dump"];
 
     private readonly Dictionary<string, string> _process = Options.All();
     private readonly HashSet<string> _added = [];
@@ -63,7 +63,8 @@ internal sealed class PetscOptions
 
     /// <summary>The user's options that nothing has read on this rank.</summary>
     public IEnumerable<string> Unused() => _user.Keys.Where(name =>
-        !Options.WasUsed(name) && !s_readElsewhere.Any(start => name.StartsWith(start, StringComparison.Ordinal)));
+        !Options.WasUsed(name) && !s_readElsewhere.Any(start => name.StartsWith(start, StringComparison.Ordinal))
+        && !(name.StartsWith("options_", StringComparison.Ordinal) && _process.ContainsKey(name)));
 
     /// <summary>Runs a collective call that reads the options under a prefix, and blames them if PETSc refuses.</summary>
     public void Blaming(string prefix, Action work)

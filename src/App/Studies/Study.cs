@@ -62,7 +62,7 @@ internal sealed class Study : IDisposable
                 ? throw new Failure(fatal.Code, fatal.Code == ExitCode.Stopped ? Interrupted : fatal.Message)
                 : new Trial(folder, result.Summary, result.Failure?.Message);
         }
-        catch (InputFailure refusal)
+        catch (Failure refusal) when (refusal.Code is ExitCode.Input or ExitCode.Numerics)
         {
             return new Trial(folder, null, refusal.Message);
         }
