@@ -44,7 +44,8 @@ public sealed unsafe class Communicator
     public bool Any(bool flag) => Reduce(flag ? 1L : 0L, Reduction.Max) != 0;
 
     /// <summary>Returns the root's items on every rank; what the others pass is ignored.</summary>
-    public T[] Broadcast<T>(T[] items, int root = 0) where T : unmanaged
+    public T[] Broadcast<T>(T[] items, int root = 0)
+        where T : unmanaged
     {
         int count = items.Length;
         Check(poro_broadcast(&count, sizeof(int), root));
@@ -59,9 +60,13 @@ public sealed unsafe class Communicator
     public string Broadcast(string text, int root = 0) => new(Broadcast(text.ToCharArray(), root));
 
     /// <summary>Fills <paramref name="all"/> with every rank's items, in rank order. All pass the same number.</summary>
-    public void AllGather<T>(ReadOnlySpan<T> mine, Span<T> all) where T : unmanaged
+    public void AllGather<T>(ReadOnlySpan<T> mine, Span<T> all)
+        where T : unmanaged
     {
-        fixed (T* from = mine, to = all[..(mine.Length * Size)])
+        fixed (
+            T* from = mine,
+                to = all[..(mine.Length * Size)]
+        )
         {
             Check(poro_all_gather(from, to, mine.Length * sizeof(T)));
         }
@@ -79,7 +84,8 @@ public sealed unsafe class Communicator
         return offsets;
     }
 
-    public void Send<T>(ReadOnlySpan<T> items, int to) where T : unmanaged
+    public void Send<T>(ReadOnlySpan<T> items, int to)
+        where T : unmanaged
     {
         ArgumentOutOfRangeException.ThrowIfEqual(to, Rank);
         int count = items.Length;
@@ -90,7 +96,8 @@ public sealed unsafe class Communicator
         }
     }
 
-    public T[] Receive<T>(int from) where T : unmanaged
+    public T[] Receive<T>(int from)
+        where T : unmanaged
     {
         ArgumentOutOfRangeException.ThrowIfEqual(from, Rank);
         int count;

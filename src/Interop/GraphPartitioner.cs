@@ -9,7 +9,11 @@ public static unsafe class GraphPartitioner
     public static int[] Split(ReadOnlySpan<int> start, ReadOnlySpan<int> neighbours, string? type, int parts)
     {
         int[] part = new int[start.Length - 1];
-        fixed (int* i = start, j = neighbours, result = part)
+        fixed (
+            int* i = start,
+                j = neighbours,
+                result = part
+        )
         {
             Check(poro_partition(part.Length, i, j, type, parts, result));
         }

@@ -13,9 +13,8 @@ public sealed unsafe class Ksp : NativeObject
 {
     private Shell? _shell;
 
-    public Ksp(string prefix) : base(Create(prefix))
-    {
-    }
+    public Ksp(string prefix)
+        : base(Create(prefix)) { }
 
     /// <summary>The relative tolerance that the options asked for.</summary>
     public double Tolerance { get; private set; }
@@ -24,7 +23,8 @@ public sealed unsafe class Ksp : NativeObject
     public int IterationLimit { get; private set; }
 
     /// <summary>The matrix to solve with, and the one to build the preconditioner from.</summary>
-    public void SetOperators(Mat matrix, Mat basis) => Check(poro_ksp_set_operators(Handle, matrix.Handle, basis.Handle));
+    public void SetOperators(Mat matrix, Mat basis) =>
+        Check(poro_ksp_set_operators(Handle, matrix.Handle, basis.Handle));
 
     public void UseShell(int ownedRows, LinearMap precondition)
     {
@@ -33,9 +33,17 @@ public sealed unsafe class Ksp : NativeObject
     }
 
     /// <summary>Uses PCMG. Operators run from coarsest to finest; transfer l links levels l and l + 1.</summary>
-    public void UseMultigrid(IReadOnlyList<Mat> operators, IReadOnlyList<Mat> interpolations, IReadOnlyList<Mat> restrictions)
+    public void UseMultigrid(
+        IReadOnlyList<Mat> operators,
+        IReadOnlyList<Mat> interpolations,
+        IReadOnlyList<Mat> restrictions
+    )
     {
-        fixed (nint* a = Handles(operators), p = Handles(interpolations), r = Handles(restrictions))
+        fixed (
+            nint* a = Handles(operators),
+                p = Handles(interpolations),
+                r = Handles(restrictions)
+        )
         {
             Check(poro_ksp_use_multigrid(Handle, operators.Count, a, p, r));
         }
@@ -63,10 +71,10 @@ public sealed unsafe class Ksp : NativeObject
     /// <summary>Solves from zero to a residual of <paramref name="tolerance"/> times the norm of <paramref name="rhs"/>.</summary>
     public SolveResult Solve(Vec rhs, Vec x, double tolerance, int iterationLimit)
     {
-        int iterations, reason;
+        int iterations,
+            reason;
         byte* text;
-        int code = poro_ksp_solve(
-            Handle, rhs.Handle, x.Handle, tolerance, iterationLimit, &iterations, &reason, &text);
+        int code = poro_ksp_solve(Handle, rhs.Handle, x.Handle, tolerance, iterationLimit, &iterations, &reason, &text);
         Shell.ThrowPending();
         Check(code);
         return new SolveResult(iterations, reason > 0 ? null : Text(text));

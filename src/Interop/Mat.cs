@@ -7,7 +7,13 @@ namespace PoroHpc.Interop;
 /// <param name="Columns">Local block columns, ascending in each row. Those from <paramref name="OwnedColumns"/> on are ghosts.</param>
 /// <param name="GhostColumns">The global numbers of the ghost columns, ascending.</param>
 public sealed record MatPattern(
-    int[] RowStart, int[] Columns, int OwnedColumns, long[] GhostColumns, int RowBlock, int ColumnBlock)
+    int[] RowStart,
+    int[] Columns,
+    int OwnedColumns,
+    long[] GhostColumns,
+    int RowBlock,
+    int ColumnBlock
+)
 {
     public int Rows => RowStart.Length - 1;
 
@@ -20,13 +26,17 @@ public sealed unsafe class Mat : NativeObject
 {
     private readonly Shell? _shell;
 
-    private Mat(nint handle, Shell? shell = null) : base(handle) => _shell = shell;
+    private Mat(nint handle, Shell? shell = null)
+        : base(handle) => _shell = shell;
 
     /// <summary>A matrix with exactly this pattern: of one of PETSc's types, unless options under the prefix say otherwise.</summary>
     public static Mat Create(MatPattern pattern, string type = "aij", string? prefix = null)
     {
         nint handle;
-        fixed (int* start = pattern.RowStart, columns = pattern.Columns)
+        fixed (
+            int* start = pattern.RowStart,
+                columns = pattern.Columns
+        )
         fixed (long* ghosts = pattern.GhostColumns)
         {
             Pattern native = Describe(pattern, start, columns, ghosts);
@@ -64,7 +74,10 @@ public sealed unsafe class Mat : NativeObject
     /// <summary>Replaces all values by <paramref name="scale"/> times the given ones, on the pattern of creation.</summary>
     public void Fill(MatPattern pattern, ReadOnlySpan<double> values, double scale)
     {
-        fixed (int* start = pattern.RowStart, columns = pattern.Columns)
+        fixed (
+            int* start = pattern.RowStart,
+                columns = pattern.Columns
+        )
         fixed (long* ghosts = pattern.GhostColumns)
         fixed (double* data = values[..pattern.ValueCount])
         {
@@ -121,14 +134,15 @@ public sealed unsafe class Mat : NativeObject
         _shell?.Free();
     }
 
-    private static Pattern Describe(MatPattern pattern, int* start, int* columns, long* ghosts) => new()
-    {
-        RowStart = start,
-        Columns = columns,
-        GhostColumns = ghosts,
-        Rows = pattern.Rows,
-        OwnedColumns = pattern.OwnedColumns,
-        RowBlock = pattern.RowBlock,
-        ColumnBlock = pattern.ColumnBlock,
-    };
+    private static Pattern Describe(MatPattern pattern, int* start, int* columns, long* ghosts) =>
+        new()
+        {
+            RowStart = start,
+            Columns = columns,
+            GhostColumns = ghosts,
+            Rows = pattern.Rows,
+            OwnedColumns = pattern.OwnedColumns,
+            RowBlock = pattern.RowBlock,
+            ColumnBlock = pattern.ColumnBlock,
+        };
 }

@@ -99,7 +99,14 @@ internal static unsafe partial class Native
 
     [LibraryImport(Library)]
     internal static partial int poro_all_to_all(
-        void* send, int* sendCounts, int* sendStarts, void* receive, int* receiveCounts, int* receiveStarts, int bytes);
+        void* send,
+        int* sendCounts,
+        int* sendStarts,
+        void* receive,
+        int* receiveCounts,
+        int* receiveStarts,
+        int bytes
+    );
 
     [LibraryImport(Library)]
     internal static partial int poro_send(void* data, int count, int bytes, int to);
@@ -181,7 +188,13 @@ internal static unsafe partial class Native
 
     [LibraryImport(Library, StringMarshalling = StringMarshalling.Utf8)]
     internal static partial int poro_partition(
-        int count, int* start, int* neighbours, string? type, int parts, int* part);
+        int count,
+        int* start,
+        int* neighbours,
+        string? type,
+        int parts,
+        int* part
+    );
 
     [LibraryImport(Library)]
     internal static partial int poro_mat_create_shell(int rows, Callback* callback, nint* mat);
@@ -194,7 +207,12 @@ internal static unsafe partial class Native
 
     [LibraryImport(Library)]
     internal static partial int poro_ksp_use_multigrid(
-        nint ksp, int levels, nint* operators, nint* interpolations, nint* restrictions);
+        nint ksp,
+        int levels,
+        nint* operators,
+        nint* interpolations,
+        nint* restrictions
+    );
 
     [LibraryImport(Library, StringMarshalling = StringMarshalling.Utf8)]
     internal static partial int poro_ksp_add_field(nint ksp, string? name, int first, int count, int block);
@@ -216,7 +234,15 @@ internal static unsafe partial class Native
 
     [LibraryImport(Library)]
     internal static partial int poro_ksp_solve(
-        nint ksp, nint rhs, nint x, double tolerance, int limit, int* iterations, int* reason, byte** reasonText);
+        nint ksp,
+        nint rhs,
+        nint x,
+        double tolerance,
+        int limit,
+        int* iterations,
+        int* reason,
+        byte** reasonText
+    );
 
     [LibraryImport(Library)]
     internal static partial int poro_ksp_residual(nint ksp, nint work, nint residual);
@@ -229,9 +255,13 @@ internal static unsafe partial class Native
 
     internal struct Pattern
     {
-        public int* RowStart, Columns;
+        public int* RowStart,
+            Columns;
         public long* GhostColumns;
-        public int Rows, OwnedColumns, RowBlock, ColumnBlock;
+        public int Rows,
+            OwnedColumns,
+            RowBlock,
+            ColumnBlock;
     }
 
     internal struct Callback

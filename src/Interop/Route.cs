@@ -8,7 +8,11 @@ namespace PoroHpc.Interop;
 /// </summary>
 public sealed unsafe class Route
 {
-    private readonly int[] _sendCounts, _sendStarts, _receiveCounts, _receiveStarts, _slots;
+    private readonly int[] _sendCounts,
+        _sendStarts,
+        _receiveCounts,
+        _receiveStarts,
+        _slots;
     private readonly bool _inOrder = true;
 
     public Route(Communicator world, ReadOnlySpan<int> destinations)
@@ -20,7 +24,10 @@ public sealed unsafe class Route
         {
             _slots[i] = _sendCounts[destinations[i]]++;
         }
-        fixed (int* send = _sendCounts, receive = _receiveCounts)
+        fixed (
+            int* send = _sendCounts,
+                receive = _receiveCounts
+        )
         {
             Check(poro_all_to_all_counts(send, receive));
         }
@@ -35,7 +42,8 @@ public sealed unsafe class Route
     /// <summary>How many items arrive here. They come ordered by sender, and each sender's in its own order.</summary>
     public int ArrivalCount => _receiveStarts[^1];
 
-    public T[] Send<T>(ReadOnlySpan<T> items, int width = 1) where T : unmanaged
+    public T[] Send<T>(ReadOnlySpan<T> items, int width = 1)
+        where T : unmanaged
     {
         var arrivals = new T[ArrivalCount * width];
         Send<T>(items, arrivals, width);
@@ -43,24 +51,33 @@ public sealed unsafe class Route
     }
 
     /// <summary>This form allocates nothing if the destinations ascend.</summary>
-    public void Send<T>(ReadOnlySpan<T> items, Span<T> arrivals, int width) where T : unmanaged
+    public void Send<T>(ReadOnlySpan<T> items, Span<T> arrivals, int width)
+        where T : unmanaged
     {
         T[]? sorted = _inOrder ? null : new T[items.Length];
         for (int i = 0; sorted is not null && i < _slots.Length; i++)
         {
             items.Slice(i * width, width).CopyTo(sorted.AsSpan(_slots[i] * width));
         }
-        fixed (T* send = (sorted ?? items)[..(_slots.Length * width)], receive = arrivals[..(ArrivalCount * width)])
+        fixed (
+            T* send = (sorted ?? items)[..(_slots.Length * width)],
+                receive = arrivals[..(ArrivalCount * width)]
+        )
         {
             Exchange(send, _sendCounts, _sendStarts, receive, _receiveCounts, _receiveStarts, width * sizeof(T));
         }
     }
 
     /// <summary>Takes one answer for each arrival, and returns the answers to this rank's items in their order.</summary>
-    public T[] Answer<T>(ReadOnlySpan<T> answers, int width = 1) where T : unmanaged
+    public T[] Answer<T>(ReadOnlySpan<T> answers, int width = 1)
+        where T : unmanaged
     {
-        T[] sorted = new T[_slots.Length * width], result = new T[sorted.Length];
-        fixed (T* send = answers[..(ArrivalCount * width)], receive = sorted)
+        T[] sorted = new T[_slots.Length * width],
+            result = new T[sorted.Length];
+        fixed (
+            T* send = answers[..(ArrivalCount * width)],
+                receive = sorted
+        )
         {
             Exchange(send, _receiveCounts, _receiveStarts, receive, _sendCounts, _sendStarts, width * sizeof(T));
         }
@@ -72,11 +89,23 @@ public sealed unsafe class Route
     }
 
     private static void Exchange(
-        void* send, int[] sendCounts, int[] sendStarts, void* receive, int[] receiveCounts, int[] receiveStarts, int bytes)
+        void* send,
+        int[] sendCounts,
+        int[] sendStarts,
+        void* receive,
+        int[] receiveCounts,
+        int[] receiveStarts,
+        int bytes
+    )
     {
         // MPI refuses two equal buffers, even null ones that carry nothing.
         byte* none = stackalloc byte[2];
-        fixed (int* a = sendCounts, b = sendStarts, c = receiveCounts, d = receiveStarts)
+        fixed (
+            int* a = sendCounts,
+                b = sendStarts,
+                c = receiveCounts,
+                d = receiveStarts
+        )
         {
             Check(poro_all_to_all(send == null ? none : send, a, b, receive == null ? none + 1 : receive, c, d, bytes));
         }

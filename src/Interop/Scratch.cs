@@ -15,7 +15,8 @@ public sealed unsafe class Scratch : IDisposable
         Native.poro_advise_huge_pages(_start, (long)length * sizeof(double));
     }
 
-    public Span<double> Values => _start != null ? new(_start, _length) : throw new ObjectDisposedException(nameof(Scratch));
+    public Span<double> Values =>
+        _start != null ? new(_start, _length) : throw new ObjectDisposedException(nameof(Scratch));
 
     public void Dispose()
     {

@@ -13,7 +13,8 @@ public sealed unsafe class Session : IDisposable
     public Session()
     {
         PetscVersion = LoadLibrary();
-        int rank, size;
+        int rank,
+            size;
         Check(poro_start_mpi(&rank, &size));
         World = new Communicator(rank, size);
     }
@@ -52,13 +53,15 @@ public sealed unsafe class Session : IDisposable
     /// </summary>
     public static (bool All, bool Lowest) MeetFailedRanks()
     {
-        int all, lowest;
+        int all,
+            lowest;
         poro_meet_failed_ranks(MeetingSeconds, &all, &lowest);
         return (all != 0, lowest != 0);
     }
 
     /// <summary>A zeroed array that lies on huge pages if the system grants them, as PETSc's own arrays do.</summary>
-    public static T[] LargeArray<T>(int length) where T : unmanaged
+    public static T[] LargeArray<T>(int length)
+        where T : unmanaged
     {
         T[] array = GC.AllocateUninitializedArray<T>(length);
         fixed (T* start = array)
@@ -77,7 +80,8 @@ public sealed unsafe class Session : IDisposable
 
     private static Version LoadLibrary()
     {
-        const string Advice = "Load the PETSc and MPI modules that PoroHpc was built with, or build it again on this "
+        const string Advice =
+            "Load the PETSc and MPI modules that PoroHpc was built with, or build it again on this "
             + "machine with ./run.sh install PREFIX.";
         UseOneThreadPerRank();
         string path = Path.Combine(AppContext.BaseDirectory, $"lib{Library}.so");
@@ -94,12 +98,14 @@ public sealed unsafe class Session : IDisposable
         {
             throw new DllNotFoundException($"{path} belongs to another version of PoroHpc. {Advice}");
         }
-        int* built = stackalloc int[3], loaded = stackalloc int[3];
+        int* built = stackalloc int[3],
+            loaded = stackalloc int[3];
         Check(poro_versions(built, loaded));
         if (built[0] != loaded[0] || built[1] != loaded[1])
         {
             throw new DllNotFoundException(
-                $"{path} was built for PETSc {built[0]}.{built[1]}, but {loaded[0]}.{loaded[1]} is loaded. {Advice}");
+                $"{path} was built for PETSc {built[0]}.{built[1]}, but {loaded[0]}.{loaded[1]} is loaded. {Advice}"
+            );
         }
         return new Version(loaded[0], loaded[1], loaded[2]);
     }
@@ -107,9 +113,13 @@ public sealed unsafe class Session : IDisposable
     // BLAS reads these when it is loaded, and .NET's own setter does not reach C's environment.
     private static void UseOneThreadPerRank()
     {
-        var setenv = (delegate* unmanaged<byte*, byte*, int, int>)NativeLibrary.GetExport(
-            NativeLibrary.GetMainProgramHandle(), "setenv");
-        fixed (byte* openBlas = "OPENBLAS_NUM_THREADS"u8, openMp = "OMP_NUM_THREADS"u8, one = "1"u8)
+        var setenv = (delegate* unmanaged<byte*, byte*, int, int>)
+            NativeLibrary.GetExport(NativeLibrary.GetMainProgramHandle(), "setenv");
+        fixed (
+            byte* openBlas = "OPENBLAS_NUM_THREADS"u8,
+                openMp = "OMP_NUM_THREADS"u8,
+                one = "1"u8
+        )
         {
             setenv(openBlas, one, 0);
             setenv(openMp, one, 0);

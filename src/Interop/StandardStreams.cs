@@ -13,7 +13,11 @@ public static unsafe partial class StandardStreams
     {
         fixed (byte* start = bytes)
         {
-            for (nint done = 0, written; done < bytes.Length && (written = write(error ? 2 : 1, start + done, bytes.Length - done)) > 0;)
+            for (
+                nint done = 0, written;
+                done < bytes.Length && (written = write(error ? 2 : 1, start + done, bytes.Length - done)) > 0;
+
+            )
             {
                 done += written;
             }

@@ -7,9 +7,11 @@ namespace PoroHpc.Interop;
 public sealed unsafe class Vec : NativeObject
 {
     private readonly double* _storage;
-    private readonly int _ownedLength, _localLength;
+    private readonly int _ownedLength,
+        _localLength;
 
-    private Vec(nint handle, int ownedLength, int localLength) : base(handle)
+    private Vec(nint handle, int ownedLength, int localLength)
+        : base(handle)
     {
         double* storage;
         Check(poro_vec_storage(handle, &storage));

@@ -125,8 +125,8 @@ EXPORT int32_t poro_ksp_get_limits(KSP ksp, double *tolerance, int32_t *iteratio
     return 0;
 }
 
-EXPORT int32_t poro_ksp_solve(KSP ksp, Vec rhs, Vec x, double tolerance, int32_t limit,
-                              int32_t *iterations, int32_t *reason, const char **reasonText) {
+EXPORT int32_t poro_ksp_solve(KSP ksp, Vec rhs, Vec x, double tolerance, int32_t limit, int32_t *iterations,
+                              int32_t *reason, const char **reasonText) {
     KSPConvergedReason why;
     PetscInt count;
     PetscReal absolute, divergence;

@@ -3,7 +3,8 @@
 
 static PetscInt global_column(const PoroPattern *pattern, PetscInt firstOwned, int32_t entry) {
     const int32_t column = pattern->columns[entry];
-    return column < pattern->ownedColumns ? firstOwned + column : (PetscInt)pattern->ghostColumns[column - pattern->ownedColumns];
+    return column < pattern->ownedColumns ? firstOwned + column
+                                          : (PetscInt)pattern->ghostColumns[column - pattern->ownedColumns];
 }
 
 static int32_t keeps_upper(Mat mat, PetscBool *upper) {
@@ -31,7 +32,8 @@ EXPORT int32_t poro_mat_create(const PoroPattern *pattern, const char *type, con
     TRY(PetscCalloc2(pattern->rows * height + 1, &own, pattern->rows * height + 1, &other));
     for (PetscInt row = 0; row < pattern->rows; row++)
         for (int32_t k = pattern->rowStart[row]; k < pattern->rowStart[row + 1]; k++)
-            for (PetscInt i = 0; i < height && (!upper || global_column(pattern, firstColumn, k) >= firstColumn + row); i++)
+            for (PetscInt i = 0; i < height && (!upper || global_column(pattern, firstColumn, k) >= firstColumn + row);
+                 i++)
                 (pattern->columns[k] < pattern->ownedColumns ? own : other)[row * height + i] += width;
     if (isBlocked) {
         TRY(MatXAIJSetPreallocation(*mat, rb, own, other, own, other));
@@ -63,7 +65,8 @@ static int32_t insert_rows(Mat mat, const PoroPattern *pattern, const double *va
         for (int32_t k = pattern->rowStart[row]; k < pattern->rowStart[row + 1]; k++) {
             columns[count] = global_column(pattern, firstColumn / cb, k);
             if (upper && columns[count] < globalRow) continue;
-            for (PetscInt i = 0; i < rb * cb; i++) scaled[count * rb * cb + i] = scale * values[(size_t)k * rb * cb + i];
+            for (PetscInt i = 0; i < rb * cb; i++)
+                scaled[count * rb * cb + i] = scale * values[(size_t)k * rb * cb + i];
             count++;
         }
         if (rb * cb == 1) TRY(MatSetValues(mat, 1, &globalRow, count, columns, scaled, INSERT_VALUES));

@@ -27,14 +27,16 @@ int32_t poro_mpi_code(int code) {
    touch is several times cheaper. It is only advice, so failure does not matter. */
 EXPORT void poro_advise_huge_pages(void *start, int64_t bytes) {
 #ifdef MADV_HUGEPAGE
-    const uintptr_t page = 1 << 21, first = ((uintptr_t)start + page - 1) & ~(page - 1), end = ((uintptr_t)start + bytes) & ~(page - 1);
+    const uintptr_t page = 1 << 21, first = ((uintptr_t)start + page - 1) & ~(page - 1),
+                    end = ((uintptr_t)start + bytes) & ~(page - 1);
     if (end > first) madvise((void *)first, end - first, MADV_HUGEPAGE);
 #endif
 }
 
 static PetscErrorCode (*allocate)(size_t, PetscBool, int, const char *, const char *, void **);
 
-static PetscErrorCode allocate_advised(size_t bytes, PetscBool clear, int line, const char *function, const char *file, void **result) {
+static PetscErrorCode allocate_advised(size_t bytes, PetscBool clear, int line, const char *function, const char *file,
+                                       void **result) {
     TRY(allocate(bytes, PETSC_FALSE, line, function, file, result));
     poro_advise_huge_pages(*result, (int64_t)bytes);
     if (clear && bytes) memset(*result, 0, bytes);

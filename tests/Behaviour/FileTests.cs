@@ -23,36 +23,81 @@ internal sealed class FileTests : Sandbox
     public void VtkAndMeshioReadWhatThreeRanksWrote(string example, string element, string regions)
     {
         Require("/usr/lib/python3/dist-packages/meshio");
-        Outcome run = Run(Example(example), 3, "mesh.refine=0", "time={'end':50,'steps':1}", "output.fields=final", $"discretization.element={element}");
+        Outcome run = Run(
+            Example(example),
+            3,
+            "mesh.refine=0",
+            "time={'end':50,'steps':1}",
+            "output.fields=final",
+            $"discretization.element={element}"
+        );
         string[] lines = Execute("/usr/bin/python3", "-c", Readers, run.Series[0].File).Succeeded().Output.Split('\n');
         // VTK sums signed volumes, so a cell with the wrong orientation or node order would show.
-        Assert.That(lines[0].Split(' ').Select(double.Parse),
-            Is.EqualTo(new[] { run["mesh.cells"], run["mesh.cells"], run["mesh.volume"], run["pressureRange.1"], run["pressureRange.1"] }).Within(1e-6).Percent);
-        Assert.That(lines[1], Is.EqualTo("displacement pressure dilatation permeability darcyFlux effectiveStress totalStress region " + regions));
+        Assert.That(
+            lines[0].Split(' ').Select(double.Parse),
+            Is.EqualTo(
+                    new[]
+                    {
+                        run["mesh.cells"],
+                        run["mesh.cells"],
+                        run["mesh.volume"],
+                        run["pressureRange.1"],
+                        run["pressureRange.1"],
+                    }
+                )
+                .Within(1e-6)
+                .Percent
+        );
+        Assert.That(
+            lines[1],
+            Is.EqualTo(
+                "displacement pressure dilatation permeability darcyFlux effectiveStress totalStress region " + regions
+            )
+        );
     }
 
     [TestCase("output.every=4", new[] { 0, 4, 8, 10.0 })]
     [TestCase("output.times=[2.5,10]", new[] { 2.5, 10 })]
     [TestCase("output.fields=final", new[] { 10.0 })]
     public void FieldsAreWrittenWhenAskedFor(string setting, double[] times) =>
-        Assert.That(Try(Example("terzaghi"), 1, "time={'end':10,'steps':10}", setting).Succeeded().Series.Select(frame => frame.Time), Is.EqualTo(times));
+        Assert.That(
+            Try(Example("terzaghi"), 1, "time={'end':10,'steps':10}", setting)
+                .Succeeded()
+                .Series.Select(frame => frame.Time),
+            Is.EqualTo(times)
+        );
 
     [Test]
     public void ANewRunSetsEarlierResultsAsideAndLeavesOtherFilesAlone()
     {
         Try(Example("terzaghi"), 1, "time.steps=3", "--output out").Succeeded();
-        string[] foreign = [Write("out/notes.txt", "mine"), Write("out/fields/step-one.vtu", "mine"), Write("out/checkpoint/mine.bin", "mine")];
+        string[] foreign =
+        [
+            Write("out/notes.txt", "mine"),
+            Write("out/fields/step-one.vtu", "mine"),
+            Write("out/checkpoint/mine.bin", "mine"),
+        ];
         Try(Example("terzaghi"), 1, "materials.0.viscosity=-1", "--output out").Failed(2);
-        Outcome second = Try(Example("terzaghi"), 2, "time.steps=2", "--output out").Succeeded(), first = second with { Folder = At("out/earlier-1") };
+        Outcome second = Try(Example("terzaghi"), 2, "time.steps=2", "--output out").Succeeded(),
+            first = second with { Folder = At("out/earlier-1") };
         Assert.That(second.Output, Does.Contain("moved to out/earlier-1"));
         Assert.That(foreign.Select(File.ReadAllText), Is.All.EqualTo("mine"));
-        Assert.That((first.Series.Count(frame => File.Exists(frame.File)), first.Column("step").Length, second.Series.Length), Is.EqualTo((4, 4, 3)));
+        Assert.That(
+            (first.Series.Count(frame => File.Exists(frame.File)), first.Column("step").Length, second.Series.Length),
+            Is.EqualTo((4, 4, 3))
+        );
     }
 
     [Test]
     public void TwoRunsCannotShareAFolder()
     {
-        Running first = Start([Executable, "run", Example("terzaghi"), .. Set("time.steps=10000000", "output.fields=none", "--output out")]).Reach(2);
+        Running first = Start([
+                Executable,
+                "run",
+                Example("terzaghi"),
+                .. Set("time.steps=10000000", "output.fields=none", "--output out"),
+            ])
+            .Reach(2);
         Outcome second = Try(Example("terzaghi"), 2, "--output out");
         first.Process.Kill();
         first.Wait();
@@ -60,16 +105,40 @@ internal sealed class FileTests : Sandbox
     }
 
     [Test]
-    public void AFolderThatCannotBeMadeIsAMachineFailure() => Try(Example("terzaghi"), 3, $"--output {Write("a-file", "")}/out").Failed(1, "cannot write results");
+    public void AFolderThatCannotBeMadeIsAMachineFailure() =>
+        Try(Example("terzaghi"), 3, $"--output {Write("a-file", "")}/out").Failed(1, "cannot write results");
 
     [Test]
     public void RunningOutOfSpaceLeavesEarlierFilesReadable()
     {
         // A limit on file size stands in for a full disk: the history passes it after some hundred steps. .NET's and MPI's
         // shared memory would pass it too, so they are turned off.
-        Outcome run = Start(["mpiexec", "-n", "2", "sh", "-c", "ulimit -f 128; exec \"$@\"", "sh", Executable, "run", Example("terzaghi"),
-            .. Set("mesh.box.cells=[1,4]", "time.steps=2000", "output.every=50", "output.checkpointEvery=50", "--output out")],
-            ("DOTNET_EnableWriteXorExecute", "0"), ("OMPI_MCA_btl", "self,tcp"), ("OMPI_MCA_btl_tcp_if_include", "lo")).Wait().Failed(1, "cannot write results");
+        Outcome run = Start(
+                [
+                    "mpiexec",
+                    "-n",
+                    "2",
+                    "sh",
+                    "-c",
+                    "ulimit -f 128; exec \"$@\"",
+                    "sh",
+                    Executable,
+                    "run",
+                    Example("terzaghi"),
+                    .. Set(
+                        "mesh.box.cells=[1,4]",
+                        "time.steps=2000",
+                        "output.every=50",
+                        "output.checkpointEvery=50",
+                        "--output out"
+                    ),
+                ],
+                ("DOTNET_EnableWriteXorExecute", "0"),
+                ("OMPI_MCA_btl", "self,tcp"),
+                ("OMPI_MCA_btl_tcp_if_include", "lo")
+            )
+            .Wait()
+            .Failed(1, "cannot write results");
         Assert.That(run.Column("massBalance"), Has.Length.GreaterThan(100).And.None.NaN);
         Assert.That(run.Field("pressure"), Has.Length.EqualTo(10));
         Assert.That((string)run.Summary["status"]!, Is.EqualTo("failed"));
@@ -88,46 +157,94 @@ internal sealed class FileTests : Sandbox
             void Save(string name, string text) => File.WriteAllBytes(Write($"{folder}/{name}", ""), save(text));
             Save("sous sol/maillé.msh", new TestMesh(2, 4, 0.1).ToString().Replace("ymax", "crête à sec"));
             Save("charge été.csv", table);
-            Save("cas d'essai.json", """
+            Save(
+                "cas d'essai.json",
+                """
                 // Un cas écrit à la main.
                 { "definitions": { "é": { "file": "charge été.csv" } }, "mesh": { "file": "sous sol\\maillé.msh" },
                   "materials": [{ "lambda": 100.5, "shearModulus": 100, "biotCoefficient": 1, "storage": 0, "viscosity": 1, "permeability": 1e-2 }],
                   "boundaries": [{ "on": "ymin", "displacement": [0, 0] }, { "on": "crête à sec", "normalLoad": "é*1.5", "pressure": 0 }],
                   "time": { "end": 1, "steps": 4 }, }
-                """);
-            return Start([Executable, "run", $"{folder}/cas d'essai.json", "--output", $"{folder}/résultats 1"], environment).Wait().Succeeded();
+                """
+            );
+            return Start(
+                    [Executable, "run", $"{folder}/cas d'essai.json", "--output", $"{folder}/résultats 1"],
+                    environment
+                )
+                .Wait()
+                .Succeeded();
         }
         Encoding encoding = CodePagesEncodingProvider.Instance.GetEncoding(codePage) ?? Encoding.GetEncoding(codePage);
-        Outcome saved = With("mes données", text => [.. mark ? encoding.GetPreamble() : [], .. encoding.GetBytes(text.ReplaceLineEndings(lineEnd))],
-            "Essai d'été\n\ntemps;charge\n0;0\n0,5;2,5\n;\n1;1\n", ("LC_ALL", "de_DE.UTF-8"));
+        Outcome saved = With(
+            "mes données",
+            text => [.. mark ? encoding.GetPreamble() : [], .. encoding.GetBytes(text.ReplaceLineEndings(lineEnd))],
+            "Essai d'été\n\ntemps;charge\n0;0\n0,5;2,5\n;\n1;1\n",
+            ("LC_ALL", "de_DE.UTF-8")
+        );
         Outcome clean = With("clean", Encoding.UTF8.GetBytes, "0,0\n0.5,2.5\n1,1\n");
-        Assert.That(File.ReadAllText(Path.Combine(saved.Folder, "history.csv")), Is.EqualTo(File.ReadAllText(Path.Combine(clean.Folder, "history.csv"))).And.Contain("crête à sec.inflow"));
+        Assert.That(
+            File.ReadAllText(Path.Combine(saved.Folder, "history.csv")),
+            Is.EqualTo(File.ReadAllText(Path.Combine(clean.Folder, "history.csv"))).And.Contain("crête à sec.inflow")
+        );
         Assert.That(clean.Column("crête à sec.forceY")[2], Is.EqualTo(-3.75).Within(1e-12));
     }
 
     [Test]
-    public void ALogIsPlainText() => Assert.That(
-        Start([.. Launch(2), "run", Example("terzaghi")], ("TERM", "xterm")).Wait().Succeeded().Output, Does.Contain("100%").And.Contain("elasticity").And.Not.Match("[\u001b\r]"));
+    public void ALogIsPlainText() =>
+        Assert.That(
+            Start([.. Launch(2), "run", Example("terzaghi")], ("TERM", "xterm")).Wait().Succeeded().Output,
+            Does.Contain("100%").And.Contain("elasticity").And.Not.Match("[\u001b\r]")
+        );
 
     [Test]
     public void AReportLoadsCleanlyInABrowserAndNamesStayText()
     {
-        const string Name = "=1+1,\"</svg><img src=//127.0.0.1:9/x onerror=alert(1)><script>document.title='owned'</script>";
+        const string Name =
+            "=1+1,\"</svg><img src=//127.0.0.1:9/x onerror=alert(1)><script>document.title='owned'</script>";
         Require("chromium");
-        Outcome run = Execute(Executable, "run", Example("terzaghi"), "--set", "time.steps=5", "--set", $"output.probes.0.name={Name}", "--output", "out").Succeeded();
+        Outcome run = Execute(
+                Executable,
+                "run",
+                Example("terzaghi"),
+                "--set",
+                "time.steps=5",
+                "--set",
+                $"output.probes.0.name={Name}",
+                "--output",
+                "out"
+            )
+            .Succeeded();
         Assert.That(File.ReadLines(At("out/history.csv")).First(), Does.Contain(",\"'=1+1,\"\"</svg>"));
 
         // The copy gets a script that reports what the browser did with the page, in place of the policy that forbids one.
         string page = File.ReadAllText(Path.Combine(run.Folder, "report.html"));
-        string probe = System.Text.RegularExpressions.Regex.Replace(page, "<meta http-equiv[^>]*>", """
+        string probe = System.Text.RegularExpressions.Regex.Replace(
+            page,
+            "<meta http-equiv[^>]*>",
+            """
             <script>let errors = 0; addEventListener('error', () => errors++, true); addEventListener('load', () => document.title = [
               'errors', errors, 'requests', performance.getEntriesByType('resource').length, 'scripts', document.scripts.length,
               'pictures', [...document.images].filter(image => image.naturalWidth > 0).length, 'of', document.images.length,
               'charts', document.querySelectorAll('svg polyline').length > 5, 'name', document.body.innerText.includes('<img src=//127.0.0.1:9/x')].join(' '));</script>
-            """);
-        Outcome Browse(string path) => Execute(["chromium", "--headless", .. Environment.IsPrivilegedProcess ? ["--no-sandbox"] : (string[])[], $"--user-data-dir={At("profile")}",
-            "--disable-background-networking", "--host-resolver-rules=MAP * ~NOTFOUND", "--enable-logging=stderr", "--dump-dom", "file://" + path]).Succeeded();
-        Assert.That(Browse(Write("probe.html", probe)).Output, Does.Contain("<title>errors 0 requests 0 scripts 1 pictures 3 of 3 charts true name true</title>"));
+            """
+        );
+        Outcome Browse(string path) =>
+            Execute([
+                    "chromium",
+                    "--headless",
+                    .. Environment.IsPrivilegedProcess ? ["--no-sandbox"] : (string[])[],
+                    $"--user-data-dir={At("profile")}",
+                    "--disable-background-networking",
+                    "--host-resolver-rules=MAP * ~NOTFOUND",
+                    "--enable-logging=stderr",
+                    "--dump-dom",
+                    "file://" + path,
+                ])
+                .Succeeded();
+        Assert.That(
+            Browse(Write("probe.html", probe)).Output,
+            Does.Contain("<title>errors 0 requests 0 scripts 1 pictures 3 of 3 charts true name true</title>")
+        );
         Assert.That(Browse(Path.Combine(run.Folder, "report.html")).Error, Does.Not.Contain("CONSOLE"));
     }
 }

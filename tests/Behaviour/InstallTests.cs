@@ -11,17 +11,42 @@ internal sealed class InstallTests : Sandbox
     {
         // The clone gets the working tree's files, so that uncommitted changes are tested too.
         Execute("git", "clone", "-q", "file://" + Repository, "the clone").Succeeded();
-        Execute("sh", "-c", "cd \"$0\" && git ls-files -z -c -o --exclude-standard | xargs -0 sh -c 'for f; do [ ! -e \"$f\" ] || cp -p --parents \"$f\" \"$0\"; done' \"$1\"", Repository, At("the clone")).Succeeded();
+        Execute(
+                "sh",
+                "-c",
+                "cd \"$0\" && git ls-files -z -c -o --exclude-standard | xargs -0 sh -c 'for f; do [ ! -e \"$f\" ] || cp -p --parents \"$f\" \"$0\"; done' \"$1\"",
+                Repository,
+                At("the clone")
+            )
+            .Succeeded();
         Execute(At("the clone/run.sh"), "install", "first place").Succeeded();
         Execute(At("the clone/run.sh"), "pack", "packages").Succeeded();
         Directory.Delete(At("the clone"), recursive: true);
         Directory.Move(At("first place"), At("second place"));
 
-        Execute("sh", "-c", "mkdir path && ln -s \"$(command -v mpiexec)\" path/ && ln -s /bin/false path/ssh").Succeeded();
-        Outcome run = Start([At("path/mpiexec"), "-n", "2", At("second place/bin/porohpc"), "run", "second place/share/porohpc/examples/terzaghi.json", "--output", "out"],
-            ("PATH", At("path")), ("DOTNET_ROOT", At("nowhere"))).Wait().Succeeded();
+        Execute("sh", "-c", "mkdir path && ln -s \"$(command -v mpiexec)\" path/ && ln -s /bin/false path/ssh")
+            .Succeeded();
+        Outcome run = Start(
+                [
+                    At("path/mpiexec"),
+                    "-n",
+                    "2",
+                    At("second place/bin/porohpc"),
+                    "run",
+                    "second place/share/porohpc/examples/terzaghi.json",
+                    "--output",
+                    "out",
+                ],
+                ("PATH", At("path")),
+                ("DOTNET_ROOT", At("nowhere"))
+            )
+            .Wait()
+            .Succeeded();
         Assert.That(run["probes.base.pressure"], Is.EqualTo(s_basePressure).Within(1).Percent);
-        Assert.That(File.Exists(At("second place/lib/porohpc/libcoreclr.so")) && File.Exists(At("second place/share/porohpc/case.schema.json")));
+        Assert.That(
+            File.Exists(At("second place/lib/porohpc/libcoreclr.so"))
+                && File.Exists(At("second place/share/porohpc/case.schema.json"))
+        );
 
         Execute("dotnet", "tool", "install", "PoroHpc", "--source", At("packages"), "--tool-path", "tool").Succeeded();
         Execute(At("tool/porohpc"), "new", "column").Succeeded();
@@ -31,11 +56,15 @@ internal sealed class InstallTests : Sandbox
 
     [TestCase("rm app/libporohpc_native.so", "cannot load")]
     [TestCase("echo text > app/libporohpc_native.so", "cannot load")]
-    [TestCase("echo 'int poro_abi_version(void) { return -1; }' | cc -shared -fPIC -xc - -o app/libporohpc_native.so", "another version")]
+    [TestCase(
+        "echo 'int poro_abi_version(void) { return -1; }' | cc -shared -fPIC -xc - -o app/libporohpc_native.so",
+        "another version"
+    )]
     public void AMissingOrMismatchedLibraryGetsAdvice(string damage, string message)
     {
         Execute("sh", "-c", $"cp -R \"$0\" app && {damage}", Path.GetDirectoryName(Executable)!).Succeeded();
-        Execute("mpiexec", "-n", "2", At("app/porohpc"), "run", Example("terzaghi")).Failed(1, message, "./run.sh install");
+        Execute("mpiexec", "-n", "2", At("app/porohpc"), "run", Example("terzaghi"))
+            .Failed(1, message, "./run.sh install");
     }
 
     [Test]

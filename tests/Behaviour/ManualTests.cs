@@ -8,11 +8,22 @@ namespace PoroHpc.Tests.Behaviour;
 /// </summary>
 internal sealed partial class ManualTests : Sandbox
 {
-    private static readonly string[] s_pages = ["README.md", .. Directory.GetFiles(Path.Combine(Repository, "docs"), "*.md").Select(path => "docs/" + Path.GetFileName(path)).Order()];
+    private static readonly string[] s_pages =
+    [
+        "README.md",
+        .. Directory
+            .GetFiles(Path.Combine(Repository, "docs"), "*.md")
+            .Select(path => "docs/" + Path.GetFileName(path))
+            .Order(),
+    ];
 
     private static IEnumerable<string> PagesWithCommands => s_pages.Where(page => Text(page).Contains("```sh\n"));
 
-    private static IEnumerable<string> Examples => Directory.GetFiles(Path.Combine(Repository, "examples"), "*.json").Select(Path.GetFileNameWithoutExtension).Order()!;
+    private static IEnumerable<string> Examples =>
+        Directory
+            .GetFiles(Path.Combine(Repository, "examples"), "*.json")
+            .Select(Path.GetFileNameWithoutExtension)
+            .Order()!;
 
     [TestCaseSource(nameof(PagesWithCommands))]
     public void APagesCommandsWorkAsWritten(string page)
@@ -20,7 +31,11 @@ internal sealed partial class ManualTests : Sandbox
         Require("gmsh");
         Directory.CreateSymbolicLink(At("examples"), Path.Combine(Repository, "examples"));
         File.CreateSymbolicLink(At("run.sh"), Path.Combine(Repository, "run.sh"));
-        foreach ((string language, string body) in Block().Matches(Text(page)).Select(block => (block.Groups[1].Value, block.Groups[2].Value)))
+        foreach (
+            (string language, string body) in Block()
+                .Matches(Text(page))
+                .Select(block => (block.Groups[1].Value, block.Groups[2].Value))
+        )
         {
             if (FileName().Match(body) is { Success: true } name)
             {
@@ -28,25 +43,48 @@ internal sealed partial class ManualTests : Sandbox
             }
             else if (language == "sh")
             {
-                Start(["bash", "-ec", body], ("PATH", Path.GetDirectoryName(Executable) + ":" + CleanEnvironment["PATH"])).Wait().Succeeded();
+                Start(
+                        ["bash", "-ec", body],
+                        ("PATH", Path.GetDirectoryName(Executable) + ":" + CleanEnvironment["PATH"])
+                    )
+                    .Wait()
+                    .Succeeded();
             }
         }
     }
 
     [TestCaseSource(nameof(s_pages))]
-    public void LinksLeadSomewhere(string page) => Assert.That(
-        Link().Matches(Text(page)).Select(link => link.Groups[1].Value).Where(target => !Path.Exists(Path.Combine(Repository, Path.GetDirectoryName(page)!, target))), Is.Empty);
+    public void LinksLeadSomewhere(string page) =>
+        Assert.That(
+            Link()
+                .Matches(Text(page))
+                .Select(link => link.Groups[1].Value)
+                .Where(target => !Path.Exists(Path.Combine(Repository, Path.GetDirectoryName(page)!, target))),
+            Is.Empty
+        );
 
     [TestCaseSource(nameof(Examples))]
     public void EveryExampleCanBeCopiedAndChecked(string example)
     {
         Execute(Executable, "new", "work/mine", "--from", example).Succeeded();
-        Assert.That(Execute([Executable, "check", "work/mine.json", .. Set(example switch
-        {
-            "cube" => "mesh.box.cells=[4,4,4]",
-            "square" or "network" => "mesh.box.cells=[8,8]",
-            _ => "mesh.refine=0",
-        })]).Succeeded().Output, Does.Contain("is valid"));
+        Assert.That(
+            Execute([
+                    Executable,
+                    "check",
+                    "work/mine.json",
+                    .. Set(
+                        example switch
+                        {
+                            "cube" => "mesh.box.cells=[4,4,4]",
+                            "square" or "network" => "mesh.box.cells=[8,8]",
+                            _ => "mesh.refine=0",
+                        }
+                    ),
+                ])
+                .Succeeded()
+                .Output,
+            Does.Contain("is valid")
+        );
     }
 
     private static string Text(string page) => File.ReadAllText(Path.Combine(Repository, page));

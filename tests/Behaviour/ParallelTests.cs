@@ -17,10 +17,25 @@ internal sealed class ParallelTests : Sandbox
     }
 
     [Test]
-    public void RanksMayOwnNothing([Values] bool file, [Values("P1-P1", "P2-P1")] string element, [Values("auto", "implicit")] string scheme)
+    public void RanksMayOwnNothing(
+        [Values] bool file,
+        [Values("P1-P1", "P2-P1")] string element,
+        [Values("auto", "implicit")] string scheme
+    )
     {
-        string[] settings = [file ? $"mesh={{'file':'{Write("two.msh", new TestMesh(2, 1).ToString())}'}}" : "mesh.box={'size':[1,1],'cells':[1,1]}", "mesh.scale=100",
-            $"discretization.element={element}", $"time.scheme={scheme}", "time.steps=3", "output.fields=all", "wells=[{'at':[20,30],'rate':1e-6}]", $"mesh.refine={(scheme == "auto" ? 0 : 1)}"];
+        string[] settings =
+        [
+            file
+                ? $"mesh={{'file':'{Write("two.msh", new TestMesh(2, 1).ToString())}'}}"
+                : "mesh.box={'size':[1,1],'cells':[1,1]}",
+            "mesh.scale=100",
+            $"discretization.element={element}",
+            $"time.scheme={scheme}",
+            "time.steps=3",
+            "output.fields=all",
+            "wells=[{'at':[20,30],'rate':1e-6}]",
+            $"mesh.refine={(scheme == "auto" ? 0 : 1)}",
+        ];
         Outcome many = Run(Example("mandel"), 5, settings);
         many.Matches(Run(Example("mandel"), settings), 1e-6);
         Assert.That(many.Field("totalStress"), Has.Length.EqualTo(many["mesh.cells"]));
@@ -28,7 +43,8 @@ internal sealed class ParallelTests : Sandbox
 
     [TestCase("materials.0.viscosity=if(x + y > 1.9, -1, 1)", "materials[0].viscosity is -1 at (")]
     [TestCase("source=sqrt(2.6 - x - y - t)", "source gives NaN at (")]
-    public void BadInputOnOneRankEndsAllWithOneMessage(string setting, string message) => Try(Example("sharpness"), 3, setting).Failed(2, message);
+    public void BadInputOnOneRankEndsAllWithOneMessage(string setting, string message) =>
+        Try(Example("sharpness"), 3, setting).Failed(2, message);
 
     // The last rank alone is started through a shell that handicaps it.
     [TestCase("exec \"$@\" -elasticity_ksp_type none-such", 2, "none-such", Description = "in set-up")]
@@ -38,13 +54,17 @@ internal sealed class ParallelTests : Sandbox
     {
         Directory.CreateDirectory(At("elsewhere"));
         string[] run = [Executable, "run", Example("sharpness"), "--output", "out"];
-        Start(["mpiexec", "-n", "2", .. run, ":", "-n", "1", "sh", "-c", script, "sh", .. run]).Wait(seconds: 60).Failed(code, message);
+        Start(["mpiexec", "-n", "2", .. run, ":", "-n", "1", "sh", "-c", script, "sh", .. run])
+            .Wait(seconds: 60)
+            .Failed(code, message);
     }
 
     [Test]
     public void ARankThatRunsOutOfMemoryEndsTheJobWithOneMessage()
     {
         string[] run = [Executable, "run", Example("square"), "--set", "mesh.box.cells=[280,280]", "--output", "out"];
-        Start(["mpiexec", "-n", "1", .. run, ":", "-n", "1", "env", "DOTNET_GCHeapHardLimit=0x3600000", .. run]).Wait(seconds: 60).Failed(1, "out of memory");
+        Start(["mpiexec", "-n", "1", .. run, ":", "-n", "1", "env", "DOTNET_GCHeapHardLimit=0x3600000", .. run])
+            .Wait(seconds: 60)
+            .Failed(1, "out of memory");
     }
 }

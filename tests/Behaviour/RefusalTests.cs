@@ -2,7 +2,10 @@ namespace PoroHpc.Tests.Behaviour;
 
 internal sealed class RefusalTests : Sandbox
 {
-    [TestCase("materials.0.poissonRatio=0.5", "terzaghi.json: materials[0].poissonRatio is 0.5; it must lie between -1 and 0.5")]
+    [TestCase(
+        "materials.0.poissonRatio=0.5",
+        "terzaghi.json: materials[0].poissonRatio is 0.5; it must lie between -1 and 0.5"
+    )]
     [TestCase("materials.0.viscocity=1", "\"materials[0].viscocity\" is not a known key; did you mean viscosity?")]
     [TestCase("materials.0.lambda=1", "it must have one pair")]
     [TestCase("materials.0.biotModulus=1", "both biotModulus and storage")]
@@ -10,7 +13,10 @@ internal sealed class RefusalTests : Sandbox
     [TestCase("materials.0.viscosity=1+t", "must not depend on t")]
     [TestCase("materials.0.permeability=[[1,2],[2,1]]", "positive definite")]
     [TestCase("materials.0.permeability=[[1,0.1],[0.2,1]]", "symmetric")]
-    [TestCase("materials.0.permeabilityLaw={'type':'exponential','exponent':1,'porosity':0.3}", "not a key of the exponential law")]
+    [TestCase(
+        "materials.0.permeabilityLaw={'type':'exponential','exponent':1,'porosity':0.3}",
+        "not a key of the exponential law"
+    )]
     [TestCase("materials.0.permeabilityLaw={'type':'formula','factor':'y - 5'}", "permeabilityLaw.factor gives")]
     [TestCase("materials.0.where=y<5", "has no material")]
     [TestCase("materials.0.region=clay", "no such region")]
@@ -19,10 +25,16 @@ internal sealed class RefusalTests : Sandbox
     [TestCase("boundaries.2.where=x>7", "boundaries[2] selects no facet")]
     [TestCase("boundaries.2.traction=[0,0,1]", "a list of 2 values")]
     [TestCase("boundaries.0.displacement={'y':0}", "nothing stops translation along x")]
-    [TestCase("boundaries=[{'on':'ymin','displacement':{'x':0}},{'on':'xmin','displacement':{'y':0}}]", "nothing stops rotation about z")]
+    [TestCase(
+        "boundaries=[{'on':'ymin','displacement':{'x':0}},{'on':'xmin','displacement':{'y':0}}]",
+        "nothing stops rotation about z"
+    )]
     [TestCase("boundaries.1={'on':'ymin','plate':{'axis':'y','force':1}}", "nothing stops translation along y")]
     [TestCase("boundaries=[{'on':'all','displacement':[0,0]}]", "pressure in the body is undetermined")]
-    [TestCase("output.probes.0.at=[0.5,-0.01]", "output.probes[0] (\"base\") is at (0.5, -0.01), which is outside the mesh")]
+    [TestCase(
+        "output.probes.0.at=[0.5,-0.01]",
+        "output.probes[0] (\"base\") is at (0.5, -0.01), which is outside the mesh"
+    )]
     [TestCase("wells=[{'from':[0.5,5],'to':[0.5,15],'rate':1}]", "50% of that is outside")]
     [TestCase("source=sqrt(y - 5)", "source gives NaN at (")]
     [TestCase("initial.pressure=1/x", "initial.pressure gives Infinity at (0, 0)")]
@@ -45,13 +57,18 @@ internal sealed class RefusalTests : Sandbox
     }
 
     [Test]
-    public void AProblemTooLargeForTheIndicesSaysSo() => Try(Example("cube"), 2, "mesh.box.cells=[1000,1000,1000]").Failed(2, "mesh.box.cells", "32-bit indices");
+    public void AProblemTooLargeForTheIndicesSaysSo() =>
+        Try(Example("cube"), 2, "mesh.box.cells=[1000,1000,1000]").Failed(2, "mesh.box.cells", "32-bit indices");
 
     [Test]
     public void APieceThatNothingHoldsIsFound()
     {
-        string mesh = Gmsh("SetFactory(\"OpenCASCADE\"); Rectangle(1) = {0, 0, 0, 1, 1}; Rectangle(2) = {2, 0, 0, 1, 1};", "two");
-        Try(Example("sharpness"), 3, $"mesh={{'file':'{mesh}'}}", "boundaries.0.where=x < 1.5").Failed(2, "the separate piece of the mesh between (2, 0) and (3, 1) can move freely");
+        string mesh = Gmsh(
+            "SetFactory(\"OpenCASCADE\"); Rectangle(1) = {0, 0, 0, 1, 1}; Rectangle(2) = {2, 0, 0, 1, 1};",
+            "two"
+        );
+        Try(Example("sharpness"), 3, $"mesh={{'file':'{mesh}'}}", "boundaries.0.where=x < 1.5")
+            .Failed(2, "the separate piece of the mesh between (2, 0) and (3, 1) can move freely");
     }
 
     [TestCase("{ \"mesh\": {\n oops } }", "line 2")]
@@ -59,7 +76,8 @@ internal sealed class RefusalTests : Sandbox
     [TestCase("{ \"time\": 1, \"Time\": 2 }", "given twice")]
     [TestCase("{ \"time\": 1, \"time\": 2 }", "time")]
     [TestCase("", "not valid JSON")]
-    public void ABrokenFileIsNamed(string text, string message) => Try(Write("broken.json", text), 2).Failed(2, "broken.json", message);
+    public void ABrokenFileIsNamed(string text, string message) =>
+        Try(Write("broken.json", text), 2).Failed(2, "broken.json", message);
 
     [TestCase("frobnicate", "not a command")]
     [TestCase("run", "a case file is needed")]
@@ -70,23 +88,36 @@ internal sealed class RefusalTests : Sandbox
     [TestCase("study sweep a.json", "--key is required")]
     [TestCase("study convergence a.json --in everything", "--in")]
     [TestCase("new x --from nothing", "not an example")]
-    public void ABadCommandLineIsBadInput(string words, string message) => Execute([Executable, .. words.Split(' ')]).Failed(2, message);
+    public void ABadCommandLineIsBadInput(string words, string message) =>
+        Execute([Executable, .. words.Split(' ')]).Failed(2, message);
 
     [TestCase("--help", "study scaling")]
     [TestCase("run --help", "--wall-limit")]
     [TestCase("study sweep --help", "--range")]
     [TestCase("--version", "-bit indices")]
-    public void HelpHelps(string words, string part) => Assert.That(Execute([Executable, .. words.Split(' ')]).Succeeded().Output, Does.Contain(part));
+    public void HelpHelps(string words, string part) =>
+        Assert.That(Execute([Executable, .. words.Split(' ')]).Succeeded().Output, Does.Contain(part));
 
     [Test]
     public void KeysAndWordsIgnoreCaseButNamesDoNot()
     {
-        Outcome run = Run(Example("sharpness"), "TIME.Scheme=Semi-Explicit", "definitions={'M':2,'m':0.5,'T':1}", "Materials.0.BiotModulus=M*m*T");
+        Outcome run = Run(
+            Example("sharpness"),
+            "TIME.Scheme=Semi-Explicit",
+            "definitions={'M':2,'m':0.5,'T':1}",
+            "Materials.0.BiotModulus=M*m*T"
+        );
         run.Matches(Run(Example("sharpness")), 1e-12);
     }
 
     [Test]
-    public void CheckReportsGroupsUnknownsCouplingAndScheme() => Assert.That(
-        Execute([.. Launch(2), "check", Example("sharpness"), "--set", "time.scheme=auto"]).Succeeded().Output,
-        Does.Contain("1635 unknowns").And.Match(@"xmin \(1\) +boundary +16 +1\n").And.Contain("the coupling is 0.3").And.Contain("alpha^2 M/mu is 1").And.Contain("scheme: semi-explicit"));
+    public void CheckReportsGroupsUnknownsCouplingAndScheme() =>
+        Assert.That(
+            Execute([.. Launch(2), "check", Example("sharpness"), "--set", "time.scheme=auto"]).Succeeded().Output,
+            Does.Contain("1635 unknowns")
+                .And.Match(@"xmin \(1\) +boundary +16 +1\n")
+                .And.Contain("the coupling is 0.3")
+                .And.Contain("alpha^2 M/mu is 1")
+                .And.Contain("scheme: semi-explicit")
+        );
 }

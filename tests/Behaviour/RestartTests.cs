@@ -5,7 +5,8 @@ namespace PoroHpc.Tests.Behaviour;
 
 internal sealed class RestartTests : Sandbox
 {
-    private static readonly string[] s_out = ["--output out"], s_resume = ["--output out --resume"];
+    private static readonly string[] s_out = ["--output out"],
+        s_resume = ["--output out --resume"];
 
     // Every step writes fields and a checkpoint, which is most of its time, so kills often land inside those.
     [TestCase("sharpness", "time={'end':1,'steps':40,'scheme':'semi-explicit'}", 1)]
@@ -22,7 +23,8 @@ internal sealed class RestartTests : Sandbox
         var random = new Random(seed);
         for (int kill = 0, ranks = 1 + seed % 3; kill < 2; kill++, ranks = 1 + ranks % 3)
         {
-            Running run = Start([.. Launch(ranks), "run", Example(example), .. Set([.. settings, .. s_resume])]).Reach(2 + 10 * kill + random.Next(8));
+            Running run = Start([.. Launch(ranks), "run", Example(example), .. Set([.. settings, .. s_resume])])
+                .Reach(2 + 10 * kill + random.Next(8));
             Thread.SpinWait(random.Next(100_000));
             run.Process.Kill(entireProcessTree: true);
             Assert.That(run.Wait().Code, Is.Not.Zero, "the kill must come before the end");
@@ -40,11 +42,22 @@ internal sealed class RestartTests : Sandbox
     {
         string[] settings = ["time.steps=4000", "output.fields=none"];
         // A shell's background jobs ignore Ctrl-C, and tests may be one.
-        Running running = Start(["env", "--default-signal=INT", .. Launch(ranks), "run", Example("terzaghi"), .. Set([.. settings, .. s_out])]).Reach(3);
+        Running running = Start([
+                "env",
+                "--default-signal=INT",
+                .. Launch(ranks),
+                "run",
+                Example("terzaghi"),
+                .. Set([.. settings, .. s_out]),
+            ])
+            .Reach(3);
         Execute("sh", "-c", $"kill -{signal} {running.Process.Id}").Succeeded();
         Outcome stopped = running.Wait();
         Assert.That((stopped.Code, (string)stopped.Summary["status"]!), Is.EqualTo((75, "stopped")), stopped.Error);
-        Assert.That(Run(Example("terzaghi"), [.. settings, .. s_resume]).Column("step"), Is.EqualTo(Enumerable.Range(0, 4001)));
+        Assert.That(
+            Run(Example("terzaghi"), [.. settings, .. s_resume]).Column("step"),
+            Is.EqualTo(Enumerable.Range(0, 4001))
+        );
     }
 
     [Test]
@@ -59,7 +72,10 @@ internal sealed class RestartTests : Sandbox
     public void AFinishedRunCanBeExtendedWithOtherSolvers()
     {
         Run(Example("sharpness"), 2, ["time.end=0.5", "time.steps=16", "output.fields=all", .. s_out]);
-        AssertSame(Run(Example("sharpness"), 3, ["-pressure_pc_type jacobi", "output.fields=all", .. s_resume]), Run(Example("sharpness"), "output.fields=all"));
+        AssertSame(
+            Run(Example("sharpness"), 3, ["-pressure_pc_type jacobi", "output.fields=all", .. s_resume]),
+            Run(Example("sharpness"), "output.fields=all")
+        );
     }
 
     [TestCase("mesh.box.cells=[4,41]", "another mesh")]
@@ -70,7 +86,10 @@ internal sealed class RestartTests : Sandbox
     public void AnotherProblemIsRefusedAndNothingIsLost(string setting, string message)
     {
         Run(Example("terzaghi"), ["time.steps=3", .. s_out]);
-        Dictionary<string, byte[]> Content() => Directory.GetFiles(At("out"), "*", SearchOption.AllDirectories).ToDictionary(path => path, File.ReadAllBytes);
+        Dictionary<string, byte[]> Content() =>
+            Directory
+                .GetFiles(At("out"), "*", SearchOption.AllDirectories)
+                .ToDictionary(path => path, File.ReadAllBytes);
         Dictionary<string, byte[]> before = Content();
         Try(Example("terzaghi"), 2, [setting, .. s_resume]).Failed(2, message);
         Assert.That(Content(), Is.EquivalentTo(before));
@@ -92,7 +111,9 @@ internal sealed class RestartTests : Sandbox
     [Test]
     public void MutatedCheckpointsAreNeverBelieved()
     {
-        CaseFile file = CaseFile.Load(Example("terzaghi")).With("mesh.box.cells=[1,3]", "time.steps=2", "output.fields=none");
+        CaseFile file = CaseFile
+            .Load(Example("terzaghi"))
+            .With("mesh.box.cells=[1,3]", "time.steps=2", "output.fields=none");
         InProcess.With(host => Simulation.Run(host, new RunRequest(file, At("out"))));
         byte[] sample = File.ReadAllBytes(At("out/checkpoint/latest.bin"));
         var random = new Random(6);
@@ -100,7 +121,12 @@ internal sealed class RestartTests : Sandbox
         {
             byte[] mutant = trial == 0 ? sample : Mutation.Of(sample, random);
             File.WriteAllBytes(At("out/checkpoint/latest.bin"), mutant);
-            Assert.That(InProcess.With(host => Mutation.IsRefused(() => new StoredSolution(host, file, At("out")).Dispose(), $"mutation {trial}")), Is.Not.EqualTo(mutant.SequenceEqual(sample)));
+            Assert.That(
+                InProcess.With(host =>
+                    Mutation.IsRefused(() => new StoredSolution(host, file, At("out")).Dispose(), $"mutation {trial}")
+                ),
+                Is.Not.EqualTo(mutant.SequenceEqual(sample))
+            );
         }
     }
 
@@ -119,8 +145,10 @@ internal sealed class RestartTests : Sandbox
         resumed.Matches(whole, 1e-6);
         Assert.That(resumed.Column("step"), Is.EqualTo(whole.Column("step")));
         Assert.That(resumed.Column("time"), Is.EqualTo(whole.Column("time")).Within(1e-10).Percent);
-        Assert.That(resumed.Series.Select(frame => (Path.GetFileName(frame.File), new FileInfo(frame.File).Length)),
-            Is.EqualTo(whole.Series.Select(frame => (Path.GetFileName(frame.File), new FileInfo(frame.File).Length))));
+        Assert.That(
+            resumed.Series.Select(frame => (Path.GetFileName(frame.File), new FileInfo(frame.File).Length)),
+            Is.EqualTo(whole.Series.Select(frame => (Path.GetFileName(frame.File), new FileInfo(frame.File).Length)))
+        );
         Assert.That(resumed["pressureRange.1"], Is.EqualTo(whole["pressureRange.1"]).Within(1e-4).Percent);
         Assert.That(resumed["massBalance"], Is.LessThan(1e-6));
     }

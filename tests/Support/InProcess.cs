@@ -20,7 +20,11 @@ internal static class InProcess
             {
                 int before = NativeObject.LiveCount;
                 T value = work(host);
-                result.SetResult(NativeObject.LiveCount == before ? value : throw new InvalidOperationException("a PETSc object is still alive"));
+                result.SetResult(
+                    NativeObject.LiveCount == before
+                        ? value
+                        : throw new InvalidOperationException("a PETSc object is still alive")
+                );
             }
             catch (Exception error)
             {
@@ -44,7 +48,9 @@ internal static class InProcess
                 item(host);
             }
         })
-        { IsBackground = true }.Start();
+        {
+            IsBackground = true,
+        }.Start();
         return work;
     }
 }

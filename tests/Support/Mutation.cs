@@ -13,16 +13,31 @@ internal static class Mutation
         List<byte> bytes = [.. original];
         for (int edits = random.Next(1, 4); edits > 0 && bytes.Count > 0; edits--)
         {
-            int at = random.Next(bytes.Count), length = Math.Min(random.Next(1, 9), bytes.Count - at);
+            int at = random.Next(bytes.Count),
+                length = Math.Min(random.Next(1, 9), bytes.Count - at);
             switch (random.Next(8))
             {
-                case 0: bytes[at] = (byte)random.Next(256); break;
-                case 1 or 2: bytes[at] = "0123456789 -\n,.e(;\""u8[random.Next(19)]; break;
-                case 3: bytes.RemoveRange(at, length); break;
-                case 4: bytes.InsertRange(random.Next(bytes.Count), bytes.GetRange(at, length)); break;
-                case 5: bytes.InsertRange(at, "999999999"u8); break;
-                case 6: bytes[at] ^= (byte)(1 << random.Next(8)); break;
-                default: bytes.RemoveRange(at, random.Next(4) == 0 ? bytes.Count - at : 1); break;
+                case 0:
+                    bytes[at] = (byte)random.Next(256);
+                    break;
+                case 1 or 2:
+                    bytes[at] = "0123456789 -\n,.e(;\""u8[random.Next(19)];
+                    break;
+                case 3:
+                    bytes.RemoveRange(at, length);
+                    break;
+                case 4:
+                    bytes.InsertRange(random.Next(bytes.Count), bytes.GetRange(at, length));
+                    break;
+                case 5:
+                    bytes.InsertRange(at, "999999999"u8);
+                    break;
+                case 6:
+                    bytes[at] ^= (byte)(1 << random.Next(8));
+                    break;
+                default:
+                    bytes.RemoveRange(at, random.Next(4) == 0 ? bytes.Count - at : 1);
+                    break;
             }
         }
         return [.. bytes];

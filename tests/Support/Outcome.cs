@@ -15,12 +15,21 @@ internal sealed partial record Outcome(int Code, string Output, string Error, st
 
     public double[] Norms => [.. Summary["norms"]!.AsObject().Select(norm => (double)norm.Value!)];
 
-    public (double Time, string File)[] Series => [.. XDocument.Load(Path.Combine(Folder, "fields.pvd")).Descendants("DataSet")
-        .Select(entry => ((double)entry.Attribute("timestep")!, Path.Combine(Folder, (string)entry.Attribute("file")!)))];
+    public (double Time, string File)[] Series =>
+        [
+            .. XDocument
+                .Load(Path.Combine(Folder, "fields.pvd"))
+                .Descendants("DataSet")
+                .Select(entry =>
+                    ((double)entry.Attribute("timestep")!, Path.Combine(Folder, (string)entry.Attribute("file")!))
+                ),
+        ];
 
     /// <summary>A number of the summary, by a dotted path that may hold list indices.</summary>
     public double this[string path] =>
-        (double)path.Split('.').Aggregate(Summary, (node, key) => (int.TryParse(key, out int index) ? node[index] : node[key])!);
+        (double)
+            path.Split('.')
+                .Aggregate(Summary, (node, key) => (int.TryParse(key, out int index) ? node[index] : node[key])!);
 
     public Outcome Succeeded()
     {
@@ -41,13 +50,20 @@ internal sealed partial record Outcome(int Code, string Output, string Error, st
     }
 
     /// <summary>Norms are never zero by symmetry, so each is compared relatively.</summary>
-    public void Matches(Outcome other, double tolerance) => Assert.That(Norms, Is.EqualTo(other.Norms).Within(100 * tolerance).Percent);
+    public void Matches(Outcome other, double tolerance) =>
+        Assert.That(Norms, Is.EqualTo(other.Norms).Within(100 * tolerance).Percent);
 
     public double[] Column(string name, string file = "history.csv")
     {
         string[][] rows = [.. File.ReadLines(Path.Combine(Folder, file)).Select(line => line.Split(','))];
         Assert.That(rows[0], Does.Contain(name));
-        return [.. rows.Skip(1).Select(row => row[Array.IndexOf(rows[0], name)] is { Length: > 0 } cell ? double.Parse(cell) : double.NaN)];
+        return
+        [
+            .. rows.Skip(1)
+                .Select(row =>
+                    row[Array.IndexOf(rows[0], name)] is { Length: > 0 } cell ? double.Parse(cell) : double.NaN
+                ),
+        ];
     }
 
     /// <summary>A Float64 or Int64 array of the last VTU file, an entry for each point or cell.</summary>
@@ -55,21 +71,39 @@ internal sealed partial record Outcome(int Code, string Output, string Error, st
     {
         byte[] bytes = File.ReadAllBytes(Series[^1].File);
         int data = bytes.AsSpan().IndexOf("\"raw\">\n_"u8) + 8;
-        Match array = ArrayTag().Matches(System.Text.Encoding.ASCII.GetString(bytes, 0, data)).Single(match => match.Groups[2].Value == name);
+        Match array = ArrayTag()
+            .Matches(System.Text.Encoding.ASCII.GetString(bytes, 0, data))
+            .Single(match => match.Groups[2].Value == name);
         int start = data + int.Parse(array.Groups[4].Value) + 8;
-        return [.. Enumerable.Range(0, (int)BitConverter.ToInt64(bytes, start - 8) / 8)
-            .Select(k => array.Groups[1].Value == "Int64" ? BitConverter.ToInt64(bytes, start + 8 * k) : BitConverter.ToDouble(bytes, start + 8 * k))
-            .Chunk(array.Groups[3].Success ? int.Parse(array.Groups[3].Value) : 1)];
+        return
+        [
+            .. Enumerable
+                .Range(0, (int)BitConverter.ToInt64(bytes, start - 8) / 8)
+                .Select(k =>
+                    array.Groups[1].Value == "Int64"
+                        ? BitConverter.ToInt64(bytes, start + 8 * k)
+                        : BitConverter.ToDouble(bytes, start + 8 * k)
+                )
+                .Chunk(array.Groups[3].Success ? int.Parse(array.Groups[3].Value) : 1),
+        ];
     }
 
     /// <summary>The centroids of the last VTU file's cells.</summary>
     public double[][] Centroids()
     {
         double[][] points = Field("Points");
-        return [.. Field("connectivity").Chunk((int)Field("offsets")[0][0])
-            .Select(cell => Enumerable.Range(0, 3).Select(i => cell.Average(node => points[(int)node[0]][i])).ToArray())];
+        return
+        [
+            .. Field("connectivity")
+                .Chunk((int)Field("offsets")[0][0])
+                .Select(cell =>
+                    Enumerable.Range(0, 3).Select(i => cell.Average(node => points[(int)node[0]][i])).ToArray()
+                ),
+        ];
     }
 
-    [GeneratedRegex("type=\"(\\w+)\" Name=\"(\\w+)\"(?: NumberOfComponents=\"(\\d+)\")? format=\"appended\" offset=\"(\\d+)\"")]
+    [GeneratedRegex(
+        "type=\"(\\w+)\" Name=\"(\\w+)\"(?: NumberOfComponents=\"(\\d+)\")? format=\"appended\" offset=\"(\\d+)\""
+    )]
     private static partial Regex ArrayTag();
 }

@@ -12,7 +12,8 @@ internal abstract class Sandbox
     [TearDown]
     public void RemoveFolder() => Directory.Delete(Folder, recursive: true);
 
-    protected static string[] Launch(int ranks) => ranks == 1 ? [Executable] : ["mpiexec", "-n", $"{ranks}", Executable];
+    protected static string[] Launch(int ranks) =>
+        ranks == 1 ? [Executable] : ["mpiexec", "-n", $"{ranks}", Executable];
 
     protected string At(string name) => Path.Combine(Folder, name);
 
@@ -29,17 +30,30 @@ internal abstract class Sandbox
     protected Running Start(string[] command, params (string, string?)[] environment)
     {
         int output = Array.LastIndexOf(command, "--output");
-        return new Running(Process.Start(Command(Folder, command, environment))!, At(output < 0 ? "" : command.ElementAtOrDefault(output + 1) ?? ""));
+        return new Running(
+            Process.Start(Command(Folder, command, environment))!,
+            At(output < 0 ? "" : command.ElementAtOrDefault(output + 1) ?? "")
+        );
     }
 
     protected Outcome Execute(params string[] command) => Start(command).Wait();
 
     /// <summary>Runs a case with <see cref="Set"/>'s assignments, in a new results folder unless they name one.</summary>
     protected Outcome Try(string file, int ranks, params string[] settings) =>
-        Execute([.. Launch(ranks), "run", file, .. Set(settings.Any(word => word.StartsWith("--output", StringComparison.Ordinal)) ? settings : [.. settings, $"--output out{++_runs}"])]);
+        Execute([
+            .. Launch(ranks),
+            "run",
+            file,
+            .. Set(
+                settings.Any(word => word.StartsWith("--output", StringComparison.Ordinal))
+                    ? settings
+                    : [.. settings, $"--output out{++_runs}"]
+            ),
+        ]);
 
     /// <summary>As <see cref="Try"/>, for a run that must finish. It writes the final fields only if asked to.</summary>
-    protected Outcome Run(string file, int ranks, params string[] settings) => Try(file, ranks, ["output.fields=none", .. settings]).Succeeded();
+    protected Outcome Run(string file, int ranks, params string[] settings) =>
+        Try(file, ranks, ["output.fields=none", .. settings]).Succeeded();
 
     protected Outcome Run(string file, params string[] settings) => Run(file, 1, settings);
 
@@ -47,14 +61,16 @@ internal abstract class Sandbox
     protected string Gmsh(string geometry, string name, params string[] options)
     {
         Require("gmsh");
-        Execute(["gmsh", Write(name + ".geo", geometry + "\n"), "-3", "-v", "2", "-o", At(name + ".msh"), .. options]).Succeeded();
+        Execute(["gmsh", Write(name + ".geo", geometry + "\n"), "-3", "-v", "2", "-o", At(name + ".msh"), .. options])
+            .Succeeded();
         return At(name + ".msh");
     }
 }
 
 internal sealed class Running(Process process, string results)
 {
-    private readonly Task<string> _output = process.StandardOutput.ReadToEndAsync(), _error = process.StandardError.ReadToEndAsync();
+    private readonly Task<string> _output = process.StandardOutput.ReadToEndAsync(),
+        _error = process.StandardError.ReadToEndAsync();
 
     public Process Process => process;
 

@@ -13,32 +13,83 @@ internal sealed record TestMesh(int Dimension, int Cells, double Jitter = 0, boo
         int[] stride = [1, n, n * n];
         int Index(int node, int axis) => node / stride[axis] % n;
         int count = d == 2 ? n * n : n * n * n;
-        var text = new StringBuilder($"$MeshFormat\n2.2 0 8\n$EndMeshFormat\n$PhysicalNames\n{2 * d + 2}\n{d} 1 \"low\"\n{d} 2 \"high\"\n");
-        text.AppendJoin("", Enumerable.Range(0, 2 * d).Select(face => $"{d - 1} {face + 1} \"{"xyz"[face / 2]}{(face % 2 == 0 ? "min" : "max")}\"\n"));
+        var text = new StringBuilder(
+            $"$MeshFormat\n2.2 0 8\n$EndMeshFormat\n$PhysicalNames\n{2 * d + 2}\n{d} 1 \"low\"\n{d} 2 \"high\"\n"
+        );
+        text.AppendJoin(
+            "",
+            Enumerable
+                .Range(0, 2 * d)
+                .Select(face => $"{d - 1} {face + 1} \"{"xyz"[face / 2]}{(face % 2 == 0 ? "min" : "max")}\"\n")
+        );
         text.Append($"$EndPhysicalNames\n$Nodes\n{count}\n");
         int Tag(int node) => Untidy ? 3 * (count - node) + 5 : node + 1;
         for (int node = 0; node < count; node++)
         {
-            double Coordinate(int axis) => axis >= d ? 0 : (Index(node, axis)
-                + (Index(node, axis) % Cells == 0 || (axis == d - 1 && 2 * Index(node, axis) == Cells) ? 0 : Jitter * (2 * random.NextDouble() - 1))) / Cells;
+            double Coordinate(int axis) =>
+                axis >= d
+                    ? 0
+                    : (
+                        Index(node, axis)
+                        + (
+                            Index(node, axis) % Cells == 0 || (axis == d - 1 && 2 * Index(node, axis) == Cells)
+                                ? 0
+                                : Jitter * (2 * random.NextDouble() - 1)
+                        )
+                    ) / Cells;
             text.Append($"{Tag(node)} {Coordinate(0)} {Coordinate(1)} {Coordinate(2)}\n");
         }
         List<(int Group, int[] Nodes)> elements = [];
-        int[][] paths = d == 2 ? [[0, 1], [1, 0]] : [[0, 1, 2], [0, 2, 1], [1, 0, 2], [1, 2, 0], [2, 0, 1], [2, 1, 0]];
-        foreach (int origin in Enumerable.Range(0, count).Where(node => Enumerable.Range(0, d).All(axis => Index(node, axis) < Cells)))
+        int[][] paths =
+            d == 2
+                ?
+                [
+                    [0, 1],
+                    [1, 0],
+                ]
+                :
+                [
+                    [0, 1, 2],
+                    [0, 2, 1],
+                    [1, 0, 2],
+                    [1, 2, 0],
+                    [2, 0, 1],
+                    [2, 1, 0],
+                ];
+        foreach (
+            int origin in Enumerable
+                .Range(0, count)
+                .Where(node => Enumerable.Range(0, d).All(axis => Index(node, axis) < Cells))
+        )
         {
-            foreach (int[] cell in paths.Select(path => Enumerable.Range(0, d + 1).Select(k => origin + path.Take(k).Sum(axis => stride[axis])).ToArray()))
+            foreach (
+                int[] cell in paths.Select(path =>
+                    Enumerable.Range(0, d + 1).Select(k => origin + path.Take(k).Sum(axis => stride[axis])).ToArray()
+                )
+            )
             {
                 elements.Add((2 * Index(origin, d - 1) < Cells ? 1 : 2, cell));
-                elements.AddRange(Enumerable.Range(0, 2 * d).Select(face => (face + 1, Array.FindAll(cell, node => Index(node, face / 2) == face % 2 * Cells)))
-                    .Where(facet => facet.Item2.Length == d));
+                elements.AddRange(
+                    Enumerable
+                        .Range(0, 2 * d)
+                        .Select(face =>
+                            (face + 1, Array.FindAll(cell, node => Index(node, face / 2) == face % 2 * Cells))
+                        )
+                        .Where(facet => facet.Item2.Length == d)
+                );
             }
         }
         text.Append($"$EndNodes\n$Elements\n{elements.Count}\n");
-        foreach (((int group, int[] nodes), int k) in elements.OrderBy(_ => Untidy ? random.Next() : 0).Select((element, k) => (element, k)))
+        foreach (
+            ((int group, int[] nodes), int k) in elements
+                .OrderBy(_ => Untidy ? random.Next() : 0)
+                .Select((element, k) => (element, k))
+        )
         {
             IEnumerable<int> listed = Untidy && k % 2 == 0 ? [nodes[1], nodes[0], .. nodes[2..]] : nodes;
-            text.Append($"{k + 1} {(nodes.Length == 4 ? 4 : nodes.Length - 1)} 2 {group} {group} {string.Join(' ', listed.Select(Tag))}\n");
+            text.Append(
+                $"{k + 1} {(nodes.Length == 4 ? 4 : nodes.Length - 1)} 2 {group} {group} {string.Join(' ', listed.Select(Tag))}\n"
+            );
         }
         return text.Append("$EndElements\n").ToString();
     }

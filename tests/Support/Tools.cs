@@ -20,21 +20,33 @@ internal static class Tools
 
     /// <summary>A --set for each assignment. Single quotes stand for double ones, and words with a dash in front pass as they are.</summary>
     public static string[] Set(params string[] assignments) =>
-        [.. assignments.SelectMany(text => text.StartsWith('-') ? text.Split(' ') : ["--set", text.Replace('\'', '"')])];
+        [
+            .. assignments.SelectMany(text =>
+                text.StartsWith('-') ? text.Split(' ') : ["--set", text.Replace('\'', '"')]
+            ),
+        ];
 
-    public static double Order(double coarse, double fine, double ratio = 2) => Math.Log(coarse / fine) / Math.Log(ratio);
+    public static double Order(double coarse, double fine, double ratio = 2) =>
+        Math.Log(coarse / fine) / Math.Log(ratio);
 
     /// <summary>./run.sh test installs these tools, except beside a PETSc of the user's own.</summary>
     public static void Require(string program)
     {
-        bool found = Environment.GetEnvironmentVariable("PATH")!.Split(':').Any(folder => Path.Exists(Path.Combine(folder, program)));
+        bool found = Environment
+            .GetEnvironmentVariable("PATH")!
+            .Split(':')
+            .Any(folder => Path.Exists(Path.Combine(folder, program)));
         if (!found && Environment.GetEnvironmentVariable("CI") != "true")
         {
             Assert.Ignore($"{program} is not installed");
         }
     }
 
-    public static ProcessStartInfo Command(string folder, IEnumerable<string> words, params (string Name, string? Value)[] environment)
+    public static ProcessStartInfo Command(
+        string folder,
+        IEnumerable<string> words,
+        params (string Name, string? Value)[] environment
+    )
     {
         var start = new ProcessStartInfo(words.First(), words.Skip(1))
         {
@@ -49,7 +61,16 @@ internal static class Tools
             start.Environment[(string)entry.Key] = (string?)entry.Value;
         }
         // Tests run side by side, so ranks must neither spin nor claim cores.
-        foreach (string name in (string[])["ALLOW_RUN_AS_ROOT", "ALLOW_RUN_AS_ROOT_CONFIRM", "MCA_rmaps_base_oversubscribe", "MCA_mpi_yield_when_idle", "MCA_orte_execute_quiet"])
+        foreach (
+            string name in (string[])
+                [
+                    "ALLOW_RUN_AS_ROOT",
+                    "ALLOW_RUN_AS_ROOT_CONFIRM",
+                    "MCA_rmaps_base_oversubscribe",
+                    "MCA_mpi_yield_when_idle",
+                    "MCA_orte_execute_quiet",
+                ]
+        )
         {
             start.Environment["OMPI_" + name] = "1";
         }
@@ -62,5 +83,7 @@ internal static class Tools
     }
 
     private static string FindRepository(string folder) =>
-        File.Exists(Path.Combine(folder, "PoroHpc.sln")) ? folder : FindRepository(Path.GetDirectoryName(folder.TrimEnd('/'))!);
+        File.Exists(Path.Combine(folder, "PoroHpc.sln"))
+            ? folder
+            : FindRepository(Path.GetDirectoryName(folder.TrimEnd('/'))!);
 }

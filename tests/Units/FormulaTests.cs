@@ -9,28 +9,57 @@ internal sealed class FormulaTests
     private const string Seed = "0000000000a1";
 
     // A formula's text together with its meaning, computed without the product.
-    private static readonly Gen<(string Text, Func<double, double, double> Value)> s_formulas = Gen.Recursive<(string Text, Func<double, double, double> Value)>((depth, inner) =>
-    {
-        Gen<(string, Func<double, double, double>)> leaf = Gen.Int[0, 6].Select<int, (string, Func<double, double, double>)>(k =>
-            k < 3 ? ("x", (x, _) => x) : k < 5 ? ("t", (_, t) => t) : ($"{k / 4.0}", (_, _) => k / 4.0));
-        return depth > 3 ? leaf : Gen.Select(Gen.Int[0, 11], inner, inner).Select<(int, (string Text, Func<double, double, double> Value), (string Text, Func<double, double, double> Value)), (string, Func<double, double, double>)>(choice =>
+    private static readonly Gen<(string Text, Func<double, double, double> Value)> s_formulas = Gen.Recursive<(
+        string Text,
+        Func<double, double, double> Value
+    )>(
+        (depth, inner) =>
         {
-            (int kind, (string a, Func<double, double, double> f), (string b, Func<double, double, double> g)) = choice;
-            return kind switch
-            {
-                0 or 1 => ($"({a} + {b})", (x, t) => f(x, t) + g(x, t)),
-                2 => ($"({a} - {b})", (x, t) => f(x, t) - g(x, t)),
-                3 or 4 => ($"{a}*{b}", (x, t) => f(x, t) * g(x, t)),
-                5 => ($"({a}/(2 + ({b})^2))", (x, t) => f(x, t) / (2 + Math.Pow(g(x, t), 2))),
-                6 => ($"sin({a})", (x, t) => Math.Sin(f(x, t))),
-                7 => ($"exp(-cos({a}))", (x, t) => Math.Exp(-Math.Cos(f(x, t)))),
-                8 => ($"log(sqrt(1 + ({a})**2))", (x, t) => Math.Log(1 + f(x, t) * f(x, t)) / 2),
-                9 => ($"atan2({a}, 2 + tanh({b}))", (x, t) => Math.Atan(f(x, t) / (2 + Math.Tanh(g(x, t))))),
-                10 => ($"(1.5 + sin({a}))^cos({b})", (x, t) => Math.Pow(1.5 + Math.Sin(f(x, t)), Math.Cos(g(x, t)))),
-                _ => ($"(-{a})", (x, t) => -f(x, t)),
-            };
-        });
-    });
+            Gen<(string, Func<double, double, double>)> leaf = Gen.Int[0, 6]
+                .Select<int, (string, Func<double, double, double>)>(k =>
+                    k < 3 ? ("x", (x, _) => x)
+                    : k < 5 ? ("t", (_, t) => t)
+                    : ($"{k / 4.0}", (_, _) => k / 4.0)
+                );
+            return depth > 3
+                ? leaf
+                : Gen.Select(Gen.Int[0, 11], inner, inner)
+                    .Select<
+                        (
+                            int,
+                            (string Text, Func<double, double, double> Value),
+                            (string Text, Func<double, double, double> Value)
+                        ),
+                        (string, Func<double, double, double>)
+                    >(choice =>
+                    {
+                        (
+                            int kind,
+                            (string a, Func<double, double, double> f),
+                            (string b, Func<double, double, double> g)
+                        ) = choice;
+                        return kind switch
+                        {
+                            0 or 1 => ($"({a} + {b})", (x, t) => f(x, t) + g(x, t)),
+                            2 => ($"({a} - {b})", (x, t) => f(x, t) - g(x, t)),
+                            3 or 4 => ($"{a}*{b}", (x, t) => f(x, t) * g(x, t)),
+                            5 => ($"({a}/(2 + ({b})^2))", (x, t) => f(x, t) / (2 + Math.Pow(g(x, t), 2))),
+                            6 => ($"sin({a})", (x, t) => Math.Sin(f(x, t))),
+                            7 => ($"exp(-cos({a}))", (x, t) => Math.Exp(-Math.Cos(f(x, t)))),
+                            8 => ($"log(sqrt(1 + ({a})**2))", (x, t) => Math.Log(1 + f(x, t) * f(x, t)) / 2),
+                            9 => (
+                                $"atan2({a}, 2 + tanh({b}))",
+                                (x, t) => Math.Atan(f(x, t) / (2 + Math.Tanh(g(x, t))))
+                            ),
+                            10 => (
+                                $"(1.5 + sin({a}))^cos({b})",
+                                (x, t) => Math.Pow(1.5 + Math.Sin(f(x, t)), Math.Cos(g(x, t)))
+                            ),
+                            _ => ($"(-{a})", (x, t) => -f(x, t)),
+                        };
+                    });
+        }
+    );
 
     [TestCase("1/2", 0.5)]
     [TestCase("-x^2", -9)]
@@ -44,7 +73,8 @@ internal sealed class FormulaTests
     [TestCase("max(1, x, 2) - min(x, 5) + abs(-x) + log10(100*x/3)", 5)]
     [TestCase("asin(x/3) + acos(0) + 4*atan(x/3) - 2*pi + tan(0) + cosh(x)^2 - sinh(x)^2", 1)]
     [TestCase("sin(1e9*x) - sin(3e9)", 0)]
-    public void FormulasMeanWhatTheManualSays(string text, double atThree) => Assert.That(Value(Parse(text), 3, 0), Is.EqualTo(atThree).Within(1e-12));
+    public void FormulasMeanWhatTheManualSays(string text, double atThree) =>
+        Assert.That(Value(Parse(text), 3, 0), Is.EqualTo(atThree).Within(1e-12));
 
     [TestCase("", "expected a number")]
     [TestCase("2*", "character 3")]
@@ -57,30 +87,64 @@ internal sealed class FormulaTests
     [TestCase("0 < x < 1", "do not chain")]
     [TestCase("1e999", "not a finite number")]
     public void MistakesAreNamed(string text, string part) =>
-        Assert.That(() => Parse(text), Throws.TypeOf<InputFailure>().With.Message.Contains(part).And.Message.StartsWith("key is"));
+        Assert.That(
+            () => Parse(text),
+            Throws.TypeOf<InputFailure>().With.Message.Contains(part).And.Message.StartsWith("key is")
+        );
 
     [Test]
-    public void CompiledFormulasMatchScalarArithmetic() => Sample(s_formulas, formula =>
-    {
-        double[] points = [.. Enumerable.Range(0, 300).SelectMany(k => (double[])[k / 100.0 - 1.5, 0])];
-        var evaluator = new Evaluator([new Formula(Parse(formula.Text), "key")], new ListedPoints(points, 2), repeated: true);
-        evaluator.SetTime(0.7);
-        evaluator.Run(Evaluator.Batch);
-        return Enumerable.Range(0, 44).All(k => Near(evaluator[0][k], formula.Value(points[2 * (Evaluator.Batch + k)], 0.7), 1e-11));
-    });
+    public void CompiledFormulasMatchScalarArithmetic() =>
+        Sample(
+            s_formulas,
+            formula =>
+            {
+                double[] points = [.. Enumerable.Range(0, 300).SelectMany(k => (double[])[k / 100.0 - 1.5, 0])];
+                var evaluator = new Evaluator(
+                    [new Formula(Parse(formula.Text), "key")],
+                    new ListedPoints(points, 2),
+                    repeated: true
+                );
+                evaluator.SetTime(0.7);
+                evaluator.Run(Evaluator.Batch);
+                return Enumerable
+                    .Range(0, 44)
+                    .All(k => Near(evaluator[0][k], formula.Value(points[2 * (Evaluator.Batch + k)], 0.7), 1e-11));
+            }
+        );
 
     [Test]
-    public void DerivativesMatchDifferenceQuotients() => Sample(s_formulas, formula =>
-        Near(Value(Parse(formula.Text).Derivative(Expr.X), 0.4, 0.7), (formula.Value(0.4 + 1e-5, 0.7) - formula.Value(0.4 - 1e-5, 0.7)) / 2e-5, 1e-6)
-        && Near(Value(Parse(formula.Text).Derivative(Expr.Time), 0.4, 0.7), (formula.Value(0.4, 0.7 + 1e-5) - formula.Value(0.4, 0.7 - 1e-5)) / 2e-5, 1e-6));
+    public void DerivativesMatchDifferenceQuotients() =>
+        Sample(
+            s_formulas,
+            formula =>
+                Near(
+                    Value(Parse(formula.Text).Derivative(Expr.X), 0.4, 0.7),
+                    (formula.Value(0.4 + 1e-5, 0.7) - formula.Value(0.4 - 1e-5, 0.7)) / 2e-5,
+                    1e-6
+                )
+                && Near(
+                    Value(Parse(formula.Text).Derivative(Expr.Time), 0.4, 0.7),
+                    (formula.Value(0.4, 0.7 + 1e-5) - formula.Value(0.4, 0.7 - 1e-5)) / 2e-5,
+                    1e-6
+                )
+        );
 
     [Test]
-    public void SeparatedPartsAddUpToTheFormula() => Sample(s_formulas, formula =>
-    {
-        Separated parts = Parse(formula.Text).Separate();
-        // Each factor is evaluated with the other's variable wrong, which it must not notice.
-        return Near(parts.Terms.Sum(term => Value(term.Time, 9, 0.7) * Value(term.Space, 0.4, 9)) + Value(parts.Rest, 0.4, 0.7), formula.Value(0.4, 0.7), 1e-11);
-    });
+    public void SeparatedPartsAddUpToTheFormula() =>
+        Sample(
+            s_formulas,
+            formula =>
+            {
+                Separated parts = Parse(formula.Text).Separate();
+                // Each factor is evaluated with the other's variable wrong, which it must not notice.
+                return Near(
+                    parts.Terms.Sum(term => Value(term.Time, 9, 0.7) * Value(term.Space, 0.4, 9))
+                        + Value(parts.Rest, 0.4, 0.7),
+                    formula.Value(0.4, 0.7),
+                    1e-11
+                );
+            }
+        );
 
     [Test]
     public void MutatedFormulasGiveAValueOrARefusal()
@@ -89,7 +153,9 @@ internal sealed class FormulaTests
         int refused = 0;
         for (int trial = 0; trial < 5000; trial++)
         {
-            string text = System.Text.Encoding.Latin1.GetString(Mutation.Of("if(x<=1.5e-1, atan2(-x^2, t)/3, max(1, 2)**sin(pi*x))"u8.ToArray(), random));
+            string text = System.Text.Encoding.Latin1.GetString(
+                Mutation.Of("if(x<=1.5e-1, atan2(-x^2, t)/3, max(1, 2)**sin(pi*x))"u8.ToArray(), random)
+            );
             refused += Mutation.IsRefused(() => Value(Parse(text), 0.3, 0.2), text) ? 1 : 0;
         }
         Assert.That(refused, Is.InRange(1000, 4950), "the mutations must reach both outcomes");
@@ -105,24 +171,39 @@ internal sealed class FormulaTests
         {
             definitions.Add($"d{k}", k == 0 ? "x" : string.Format(pattern, $"d{k - 1}"), $"definitions.d{k}");
         }
-        Assert.That(definitions.ParseAll, refusal is null ? Throws.Nothing : Throws.TypeOf<InputFailure>().With.Message.Contains(refusal).And.Message.StartsWith("definitions.d"));
+        Assert.That(
+            definitions.ParseAll,
+            refusal is null
+                ? Throws.Nothing
+                : Throws.TypeOf<InputFailure>().With.Message.Contains(refusal).And.Message.StartsWith("definitions.d")
+        );
     }
 
     [Test]
-    public void LengthAndNestingHaveLimits() => Assert.Multiple(() =>
-    {
-        Assert.That(() => Parse(new string('(', 5000) + "x" + new string(')', 5000)), Throws.Exception.Message.Contains("nest deeper"));
-        Assert.That(() => Parse(new string(' ', 30000) + "1"), Throws.Exception.Message.Contains("characters"));
-        Assert.That(() => Parse(string.Join('^', Enumerable.Repeat("x", 5000))), Throws.Exception.Message.Contains("limit of 2000"));
-        Assert.That(Value(Parse(new string('-', 10001) + "x"), 3, 0), Is.EqualTo(-3));
-    });
+    public void LengthAndNestingHaveLimits() =>
+        Assert.Multiple(() =>
+        {
+            Assert.That(
+                () => Parse(new string('(', 5000) + "x" + new string(')', 5000)),
+                Throws.Exception.Message.Contains("nest deeper")
+            );
+            Assert.That(() => Parse(new string(' ', 30000) + "1"), Throws.Exception.Message.Contains("characters"));
+            Assert.That(
+                () => Parse(string.Join('^', Enumerable.Repeat("x", 5000))),
+                Throws.Exception.Message.Contains("limit of 2000")
+            );
+            Assert.That(Value(Parse(new string('-', 10001) + "x"), 3, 0), Is.EqualTo(-3));
+        });
 
     [Test]
     public void TablesAreLinearWithJumpsAndConstantPastTheirEnds()
     {
         var table = new TimeTable([1, 2, 2, 4], [10, 20, 0, 4]);
         Assert.That(((double[])[0, 1.5, 2, 3, 9]).Select(table.ValueAt), Is.EqualTo(new[] { 10, 15, 20, 2, 4 }));
-        Assert.That(TimeProgram.Corners([Expr.Of(table) * Parse("if(t^2 > 9, x, 0)")], 3.5), Is.EqualTo(new[] { 1, 2, 2, 3 }).Within(1e-14));
+        Assert.That(
+            TimeProgram.Corners([Expr.Of(table) * Parse("if(t^2 > 9, x, 0)")], 3.5),
+            Is.EqualTo(new[] { 1, 2, 2, 3 }).Within(1e-14)
+        );
     }
 
     private static void Sample<T>(Gen<T> values, Func<T, bool> holds)
@@ -139,5 +220,6 @@ internal sealed class FormulaTests
 
     private static Expr Parse(string text) => new Definitions().Parse(text, "key");
 
-    private static double Value(Expr value, double x, double t) => Evaluator.Evaluate(new Formula(value, "key"), new ListedPoints([x, 0, 0], 3), t)[0];
+    private static double Value(Expr value, double x, double t) =>
+        Evaluator.Evaluate(new Formula(value, "key"), new ListedPoints([x, 0, 0], 3), t)[0];
 }

@@ -9,51 +9,67 @@ internal sealed class InteropTests : Sandbox
     private static readonly MatPattern s_pattern = new([0, 2, 5, 7], [0, 1, 0, 1, 2, 1, 2], 3, [], 1, 1);
 
     [Test]
-    public void ASolveSeesValuesThatWereRefreshedInPlace() => Assert.That(InProcess.With(_ =>
-    {
-        using Mat matrix = Mat.Create(s_pattern, [1, 1, 1, 1, 1, 1, 1]);
-        matrix.Fill(s_pattern, [2, -1, -1, 2, -1, -1, 2], 0.5);
-        using Vec rhs = Vec.Create(3, 1, []), x = rhs.Similar();
-        rhs.Owned.Fill(1);
-        using var solver = new Ksp("test_");
-        solver.SetOperators(matrix, matrix);
-        solver.Solve(rhs, x, 1e-12, 10);
-        return x.Owned.ToArray();
-    }), Is.EqualTo(new[] { 3, 4, 3 }).Within(1e-10));
+    public void ASolveSeesValuesThatWereRefreshedInPlace() =>
+        Assert.That(
+            InProcess.With(_ =>
+            {
+                using Mat matrix = Mat.Create(s_pattern, [1, 1, 1, 1, 1, 1, 1]);
+                matrix.Fill(s_pattern, [2, -1, -1, 2, -1, -1, 2], 0.5);
+                using Vec rhs = Vec.Create(3, 1, []),
+                    x = rhs.Similar();
+                rhs.Owned.Fill(1);
+                using var solver = new Ksp("test_");
+                solver.SetOperators(matrix, matrix);
+                solver.Solve(rhs, x, 1e-12, 10);
+                return x.Owned.ToArray();
+            }),
+            Is.EqualTo(new[] { 3, 4, 3 }).Within(1e-10)
+        );
 
     [Test]
-    public void PetscErrorsCarryPetscsText() => Assert.That(
-        () => InProcess.With(_ =>
-        {
-            using Vec a = Vec.Create(3, 1, []), b = Vec.Create(4, 1, []);
-            return a.Dot(b);
-        }),
-        Throws.TypeOf<PetscException>().With.Message.Contains("Incompatible vector"));
+    public void PetscErrorsCarryPetscsText() =>
+        Assert.That(
+            () =>
+                InProcess.With(_ =>
+                {
+                    using Vec a = Vec.Create(3, 1, []),
+                        b = Vec.Create(4, 1, []);
+                    return a.Dot(b);
+                }),
+            Throws.TypeOf<PetscException>().With.Message.Contains("Incompatible vector")
+        );
 
     [Test]
-    public void AnExceptionInACallbackReachesTheCaller() => Assert.That(
-        () => InProcess.With(_ =>
-        {
-            using Mat shell = Mat.CreateShell(3, (_, _) => throw new TimeoutException("from the callback"));
-            using Vec rhs = Vec.Create(3, 1, []), x = rhs.Similar();
-            rhs.Owned.Fill(1);
-            using var solver = new Ksp("shell_");
-            solver.SetOperators(shell, shell);
-            solver.UseShell(3, (from, to) => from.CopyTo(to));
-            return solver.Solve(rhs, x, 1e-8, 10);
-        }),
-        Throws.TypeOf<TimeoutException>());
+    public void AnExceptionInACallbackReachesTheCaller() =>
+        Assert.That(
+            () =>
+                InProcess.With(_ =>
+                {
+                    using Mat shell = Mat.CreateShell(3, (_, _) => throw new TimeoutException("from the callback"));
+                    using Vec rhs = Vec.Create(3, 1, []),
+                        x = rhs.Similar();
+                    rhs.Owned.Fill(1);
+                    using var solver = new Ksp("shell_");
+                    solver.SetOperators(shell, shell);
+                    solver.UseShell(3, (from, to) => from.CopyTo(to));
+                    return solver.Solve(rhs, x, 1e-8, 10);
+                }),
+            Throws.TypeOf<TimeoutException>()
+        );
 
     [Test]
-    public void ADisposedVectorRefusesUse() => Assert.That(
-        () => InProcess.With(_ =>
-        {
-            var vector = Vec.Create(3, 1, []);
-            vector.Dispose();
-            vector.Dispose();
-            return vector.Owned[0];
-        }),
-        Throws.TypeOf<ObjectDisposedException>());
+    public void ADisposedVectorRefusesUse() =>
+        Assert.That(
+            () =>
+                InProcess.With(_ =>
+                {
+                    var vector = Vec.Create(3, 1, []);
+                    vector.Dispose();
+                    vector.Dispose();
+                    return vector.Owned[0];
+                }),
+            Throws.TypeOf<ObjectDisposedException>()
+        );
 
     [TestCase("square", "time.scheme=semi-explicit")]
     [TestCase("square", "time.scheme=implicit")]
@@ -61,8 +77,12 @@ internal sealed class InteropTests : Sandbox
     public void TheTimeLoopAllocatesNothingOnceItsWorkVectorsExist(string example, string setting)
     {
         var meter = new Meter();
-        CaseFile file = CaseFile.Load(Example(example)).With("mesh.box.cells=[12,12]", "time.steps=100", "output.fields=none", setting);
-        RunResult result = InProcess.With(host => Simulation.Run(host, new RunRequest(file, At("out"), Progress: meter)));
+        CaseFile file = CaseFile
+            .Load(Example(example))
+            .With("mesh.box.cells=[12,12]", "time.steps=100", "output.fields=none", setting);
+        RunResult result = InProcess.With(host =>
+            Simulation.Run(host, new RunRequest(file, At("out"), Progress: meter))
+        );
         Assert.That(result.Failure, Is.Null);
         Assert.That(Enumerable.Range(51, 50).Where(step => meter.Bytes[step] != meter.Bytes[step - 1]), Is.Empty);
     }
@@ -71,6 +91,7 @@ internal sealed class InteropTests : Sandbox
     {
         public long[] Bytes { get; } = new long[101];
 
-        public void Show(int step, double time, double fraction) => Bytes[step] = GC.GetAllocatedBytesForCurrentThread();
+        public void Show(int step, double time, double fraction) =>
+            Bytes[step] = GC.GetAllocatedBytesForCurrentThread();
     }
 }

@@ -29,8 +29,15 @@ internal sealed class MeshTests : Sandbox
         var rule = Quadrature.Of(dimension, degree);
         for (int a = 0; a <= degree; a++)
         {
-            Assert.That(rule.Points.Zip(rule.Weights, (point, weight) => weight * Math.Pow(point[0], a) * Math.Pow(point[^1], degree - a)).Sum(),
-                Is.EqualTo(Factorial(a) * Factorial(degree - a) * Factorial(dimension) / Factorial(degree + dimension)).Within(1e-14));
+            Assert.That(
+                rule.Points.Zip(
+                        rule.Weights,
+                        (point, weight) => weight * Math.Pow(point[0], a) * Math.Pow(point[^1], degree - a)
+                    )
+                    .Sum(),
+                Is.EqualTo(Factorial(a) * Factorial(degree - a) * Factorial(dimension) / Factorial(degree + dimension))
+                    .Within(1e-14)
+            );
         }
     }
 
@@ -40,14 +47,27 @@ internal sealed class MeshTests : Sandbox
         var random = new Random(3);
         for (int trial = 0; trial < 200; trial++)
         {
-            int d = random.Next(2, 4), ranks = random.Next(1, 20);
-            var box = new Box(new double[d], [.. Enumerable.Range(0, d).Select(_ => 0.1 + 10 * random.NextDouble())],
-                [.. Enumerable.Range(0, d).Select(_ => random.Next(1, 8))], d == 2 && trial % 2 == 0);
+            int d = random.Next(2, 4),
+                ranks = random.Next(1, 20);
+            var box = new Box(
+                new double[d],
+                [.. Enumerable.Range(0, d).Select(_ => 0.1 + 10 * random.NextDouble())],
+                [.. Enumerable.Range(0, d).Select(_ => random.Next(1, 8))],
+                d == 2 && trial % 2 == 0
+            );
             Mesh[] parts = [.. Enumerable.Range(0, ranks).Select(rank => BoxMesh.Build(box, 1, rank, ranks))];
             long[] natural = [.. parts.SelectMany(part => part.Vertices.Natural[..part.OwnedVertices])];
             Assert.That(natural.Order(), Is.EqualTo(Enumerable.Range(0, BoxMesh.Build(box, 1, 0, 1).OwnedVertices)));
-            Assert.That(parts.Sum(part => part.OwnedCells().Sum(cell => new Geometry(part).Volumes[cell])), Is.EqualTo(box.Size.Aggregate((a, b) => a * b)).Within(1e-10).Percent);
-            Assert.That(parts.All(part => part.Vertices.Numbering.Ghosts.Select(ghost => natural[ghost]).SequenceEqual(part.Vertices.Natural[part.OwnedVertices..])));
+            Assert.That(
+                parts.Sum(part => part.OwnedCells().Sum(cell => new Geometry(part).Volumes[cell])),
+                Is.EqualTo(box.Size.Aggregate((a, b) => a * b)).Within(1e-10).Percent
+            );
+            Assert.That(
+                parts.All(part =>
+                    part.Vertices.Numbering.Ghosts.Select(ghost => natural[ghost])
+                        .SequenceEqual(part.Vertices.Natural[part.OwnedVertices..])
+                )
+            );
         }
     }
 
@@ -58,13 +78,37 @@ internal sealed class MeshTests : Sandbox
         for (int trial = 0; trial < 100; trial++)
         {
             int d = random.Next(2, 4);
-            Mesh mesh = BoxMesh.Build(new Box(new double[d], [.. Enumerable.Range(0, d).Select(_ => Math.Pow(10, random.NextDouble()))],
-                [.. Enumerable.Range(0, d).Select(_ => random.Next(2, 14))], d == 2 && trial % 2 == 0), 1, 0, 1);
+            Mesh mesh = BoxMesh.Build(
+                new Box(
+                    new double[d],
+                    [.. Enumerable.Range(0, d).Select(_ => Math.Pow(10, random.NextDouble()))],
+                    [.. Enumerable.Range(0, d).Select(_ => random.Next(2, 14))],
+                    d == 2 && trial % 2 == 0
+                ),
+                1,
+                0,
+                1
+            );
             double[] fine = mesh.Vertices.Coordinates;
             foreach (Coarsening level in mesh.Coarsenings)
             {
-                Assert.That(Enumerable.Range(0, fine.Length).Max(k => Math.Abs(fine[k] - Enumerable.Range(k / d * level.Width, level.Width)
-                    .Sum(n => level.Parents[n] < 0 ? 0 : level.Weights[n] * level.Coordinates[level.Parents[n] * d + k % d]))), Is.LessThan(1e-10));
+                Assert.That(
+                    Enumerable
+                        .Range(0, fine.Length)
+                        .Max(k =>
+                            Math.Abs(
+                                fine[k]
+                                    - Enumerable
+                                        .Range(k / d * level.Width, level.Width)
+                                        .Sum(n =>
+                                            level.Parents[n] < 0
+                                                ? 0
+                                                : level.Weights[n] * level.Coordinates[level.Parents[n] * d + k % d]
+                                        )
+                            )
+                        ),
+                    Is.LessThan(1e-10)
+                );
                 fine = level.Coordinates;
             }
             Assert.That(fine, Has.Length.LessThanOrEqualTo(24), "the last level is one square or cube");
@@ -75,7 +119,10 @@ internal sealed class MeshTests : Sandbox
     public void GeometricPartitionsAreBalanced([Values(2, 3, 7, 200)] int parts)
     {
         int[] owners = Distribution.Bisect(Load(Encoding.UTF8.GetBytes(new TestMesh(3, 4, 0.2).ToString())), parts);
-        Assert.That(Enumerable.Range(0, parts).Select(part => owners.Count(owner => owner == part)), Is.All.InRange(125 / parts, 125 / parts + 1));
+        Assert.That(
+            Enumerable.Range(0, parts).Select(part => owners.Count(owner => owner == part)),
+            Is.All.InRange(125 / parts, 125 / parts + 1)
+        );
     }
 
     [TestCase("-format msh22")]
@@ -92,9 +139,15 @@ internal sealed class MeshTests : Sandbox
         var geometry = new Geometry(mesh);
         int Group(string name) => Array.FindIndex(mesh.Groups, group => group.Name == name);
         double Area(string name) => mesh.Patches.Where(patch => patch.Group == Group(name)).Sum(geometry.Area);
-        double Volume(string name) => mesh.OwnedCells().Where(cell => mesh.Labels[mesh.CellLabels[cell]].Groups.Contains(Group(name))).Sum(cell => geometry.Volumes[cell]);
+        double Volume(string name) =>
+            mesh.OwnedCells()
+                .Where(cell => mesh.Labels[mesh.CellLabels[cell]].Groups.Contains(Group(name)))
+                .Sum(cell => geometry.Volumes[cell]);
         // A face that neighbours had cut differently would count as outer boundary.
-        Assert.That(new[] { geometry.Volumes.Sum(), Volume("block: all"), Volume("tetrahedra"), Area("all"), Area("far end") }, Is.EqualTo(new[] { 3, 3, 1, 14, 1 }).Within(1e-9));
+        Assert.That(
+            new[] { geometry.Volumes.Sum(), Volume("block: all"), Volume("tetrahedra"), Area("all"), Area("far end") },
+            Is.EqualTo(new[] { 3, 3, 1, 14, 1 }).Within(1e-9)
+        );
     }
 
     [TestCase("-format msh22")]
@@ -106,7 +159,9 @@ internal sealed class MeshTests : Sandbox
     {
         byte[] sample = File.ReadAllBytes(Gmsh(Mixed, "mixed", options.Split(' ')));
         var random = new Random(5);
-        int refused = Enumerable.Range(0, 1500).Count(trial => Mutation.IsRefused(() => Load(Mutation.Of(sample, random)), $"mutation {trial}"));
+        int refused = Enumerable
+            .Range(0, 1500)
+            .Count(trial => Mutation.IsRefused(() => Load(Mutation.Of(sample, random)), $"mutation {trial}"));
         Assert.That(refused, Is.InRange(300, 1490), "the mutations must reach both outcomes");
     }
 
@@ -118,14 +173,20 @@ internal sealed class MeshTests : Sandbox
     [TestCase("$Nodes\n9\n", "$Nodes\n2000000000\n", "2000000000 nodes are declared")]
     [TestCase("$EndElements\n", "", "truncated")]
     [TestCase("2.2 0 8", "3.0 0 8", "msh41")]
-    public void ABadFileIsRefusedWithItsPlace(string from, string to, string part) => Assert.That(
-        () => Load(Encoding.UTF8.GetBytes(new TestMesh(2, 2).ToString().Replace(from, to))), Throws.TypeOf<InputFailure>().With.Message.Contains(part));
+    public void ABadFileIsRefusedWithItsPlace(string from, string to, string part) =>
+        Assert.That(
+            () => Load(Encoding.UTF8.GetBytes(new TestMesh(2, 2).ToString().Replace(from, to))),
+            Throws.TypeOf<InputFailure>().With.Message.Contains(part)
+        );
 
     [Test]
     public void AConcaveQuadrilateralIsCutAlongItsInnerDiagonal([Values("1 2 3 4", "4 3 2 1")] string corners)
     {
-        Mesh mesh = Load(Encoding.UTF8.GetBytes(
-            $"$MeshFormat\n2.2 0 8\n$EndMeshFormat\n$Nodes\n4\n1 0 0 0\n2 1 1 0\n3 2 0 0\n4 1 3 0\n$EndNodes\n$Elements\n1\n1 3 0 {corners}\n$EndElements\n"));
+        Mesh mesh = Load(
+            Encoding.UTF8.GetBytes(
+                $"$MeshFormat\n2.2 0 8\n$EndMeshFormat\n$Nodes\n4\n1 0 0 0\n2 1 1 0\n3 2 0 0\n4 1 3 0\n$EndNodes\n$Elements\n1\n1 3 0 {corners}\n$EndElements\n"
+            )
+        );
         Assert.That(new Geometry(mesh).Volumes.Sum(), Is.EqualTo(2).Within(1e-14));
     }
 

@@ -15,7 +15,10 @@ internal sealed class TableTests
     [TestCase("t,load\n0,0\n\"1,5\",-20\n3,1000\n")]
     [TestCase("load (Pa),Time (s)\n0,0\n-20,1.5\n1000,3\n")]
     public void EveryWayOfSavingGivesTheSameRows(string text) =>
-        Assert.That(TableFile.Parse(text, "load.csv").Select(row => (row.Time, row.Value)), Is.EqualTo(new (double, double)[] { (0, 0), (1.5, -20), (3, 1000) }));
+        Assert.That(
+            TableFile.Parse(text, "load.csv").Select(row => (row.Time, row.Value)),
+            Is.EqualTo(new (double, double)[] { (0, 0), (1.5, -20), (3, 1000) })
+        );
 
     [TestCase("0;0\n1;1.500\n", "line 2 has 1.500, which is ambiguous")]
     [TestCase("0\t0\n1\t1,500\n", "thousands")]
@@ -36,7 +39,9 @@ internal sealed class TableTests
     {
         var random = new Random(2);
         byte[] sample = Encoding.UTF8.GetBytes("Title\n\"time\";load\n0;0\n1,5;-2e1\n\n3;1000\n");
-        int refused = Enumerable.Range(0, 3000).Select(_ => InputFile.Decode(InputFile.Narrow(Mutation.Of(sample, random))))
+        int refused = Enumerable
+            .Range(0, 3000)
+            .Select(_ => InputFile.Decode(InputFile.Narrow(Mutation.Of(sample, random))))
             .Count(text => Mutation.IsRefused(() => TableFile.Parse(text, "load.csv"), text));
         Assert.That(refused, Is.InRange(300, 2900), "the mutations must reach both outcomes");
     }

@@ -11,7 +11,8 @@ namespace PoroHpc.Cases;
 internal sealed class CaseConfiguration(CaseFile file) : ConfigurationProvider, IConfigurationSource
 {
     /// <summary>The value of a section that is an object, and the start of that of a list, before its length.</summary>
-    public const string ObjectMark = "\0{", ListMark = "\0[";
+    public const string ObjectMark = "\0{",
+        ListMark = "\0[";
 
     public IConfigurationProvider Build(IConfigurationBuilder builder) => this;
 
@@ -37,7 +38,8 @@ internal sealed class CaseConfiguration(CaseFile file) : ConfigurationProvider, 
         }
         else if (node is not null)
         {
-            Data[path] = node.GetValueKind() == JsonValueKind.String ? ((string)node!).Replace('\0', ' ') : node.ToJsonString();
+            Data[path] =
+                node.GetValueKind() == JsonValueKind.String ? ((string)node!).Replace('\0', ' ') : node.ToJsonString();
         }
     }
 
@@ -46,9 +48,14 @@ internal sealed class CaseConfiguration(CaseFile file) : ConfigurationProvider, 
         Key? key = shape?.Keys?.FirstOrDefault(key => key.Name.Equals(name, StringComparison.OrdinalIgnoreCase));
         if (key is null && shape?.Keys is not null)
         {
-            throw new InputFailure($"{file.FilePath}: {Words.Quote(label)} is not a known key; {Words.Suggest(name, shape.Keys.Select(known => known.Name))}");
+            throw new InputFailure(
+                $"{file.FilePath}: {Words.Quote(label)} is not a known key; {Words.Suggest(name, shape.Keys.Select(known => known.Name))}"
+            );
         }
-        string inner = ConfigurationPath.Combine(path, shape?.Name == "definitions" ? Section.CaseSensitive(name) : name);
+        string inner = ConfigurationPath.Combine(
+            path,
+            shape?.Name == "definitions" ? Section.CaseSensitive(name) : name
+        );
         if (value is not null && Data.ContainsKey(inner))
         {
             throw new InputFailure($"{file.FilePath}: {Words.Quote(label)} is given twice; keys ignore letter case");

@@ -25,7 +25,10 @@ internal sealed class CaseFile
 
     /// <summary>The paths of the mesh and the tables, as the case gives them.</summary>
     public IEnumerable<string> Attachments =>
-        from holder in (Find("definitions") as JsonObject ?? []).Select(entry => entry.Value).Prepend(Find("mesh")).OfType<JsonObject>()
+        from holder in (Find("definitions") as JsonObject ?? [])
+            .Select(entry => entry.Value)
+            .Prepend(Find("mesh"))
+            .OfType<JsonObject>()
         let file = Member(holder, "file")
         where holder[file]?.GetValueKind() == JsonValueKind.String
         select (string)holder[file]!;
@@ -35,15 +38,23 @@ internal sealed class CaseFile
         string text = InputFile.ReadText(path, MaxBytes);
         try
         {
-            var file = new CaseFile(path, JsonNode.Parse(text, null, s_syntax) as JsonObject ?? throw new InputFailure($"{path}: a case must be a JSON object, in braces"));
+            var file = new CaseFile(
+                path,
+                JsonNode.Parse(text, null, s_syntax) as JsonObject
+                    ?? throw new InputFailure($"{path}: a case must be a JSON object, in braces")
+            );
             // Strings are decoded on first use, and a broken escape should show now.
             file.Json.ToJsonString();
             return file;
         }
         catch (Exception error) when (error is JsonException or InvalidOperationException)
         {
-            string place = error is JsonException { LineNumber: long line } at ? $" line {line + 1}, column {at.BytePositionInLine + 1}:" : "";
-            string hint = text.AsSpan().ContainsAny('\u201C', '\u201D') ? " The file has typographic quotes; JSON needs straight ones." : "";
+            string place = error is JsonException { LineNumber: long line } at
+                ? $" line {line + 1}, column {at.BytePositionInLine + 1}:"
+                : "";
+            string hint = text.AsSpan().ContainsAny('\u201C', '\u201D')
+                ? " The file has typographic quotes; JSON needs straight ones."
+                : "";
             throw new InputFailure($"{path}:{place} not valid JSON: {error.Message.Split(" LineNumber:")[0]}{hint}");
         }
     }
@@ -61,17 +72,24 @@ internal sealed class CaseFile
 
     /// <summary>The value at a dotted path of keys, or null.</summary>
     public JsonNode? Find(string path) =>
-        path.Split('.').Aggregate((JsonNode?)Json, (node, name) => node is JsonObject holder ? holder[Member(holder, name)] : null);
+        path.Split('.')
+            .Aggregate(
+                (JsonNode?)Json,
+                (node, name) => node is JsonObject holder ? holder[Member(holder, name)] : null
+            );
 
     /// <summary>Resolves a path of the case, which may have been written on Windows.</summary>
     public string Resolve(string path)
     {
-        string folder = Path.GetDirectoryName(FilePath) ?? "", asGiven = Path.Combine(folder, path);
+        string folder = Path.GetDirectoryName(FilePath) ?? "",
+            asGiven = Path.Combine(folder, path);
         return Path.Exists(asGiven) ? asGiven : Path.Combine(folder, path.Replace('\\', '/'));
     }
 
     private static string Member(JsonObject holder, string name) =>
-        holder.Select(entry => entry.Key).FirstOrDefault(key => key.Equals(name, StringComparison.OrdinalIgnoreCase), name);
+        holder
+            .Select(entry => entry.Key)
+            .FirstOrDefault(key => key.Equals(name, StringComparison.OrdinalIgnoreCase), name);
 
     private static JsonNode? ParseValue(string text, string assignment)
     {
@@ -79,13 +97,16 @@ internal sealed class CaseFile
         {
             return JsonNode.Parse(text, null, s_syntax);
         }
-        catch (JsonException) when (!text.AsSpan().TrimStart().StartsWith('[') && !text.AsSpan().TrimStart().StartsWith('{'))
+        catch (JsonException)
+            when (!text.AsSpan().TrimStart().StartsWith('[') && !text.AsSpan().TrimStart().StartsWith('{'))
         {
             return text;
         }
         catch (JsonException)
         {
-            throw new InputFailure($"--set {Words.Quote(assignment)}: the value is not valid JSON; quote it for the shell, as in 'key=[\"x\", 1]'");
+            throw new InputFailure(
+                $"--set {Words.Quote(assignment)}: the value is not valid JSON; quote it for the shell, as in 'key=[\"x\", 1]'"
+            );
         }
     }
 
@@ -95,20 +116,33 @@ internal sealed class CaseFile
         string[] names = assignment[..Math.Max(0, equals)].Trim().Replace('[', '.').Replace("]", "").Split('.');
         if (names.Contains("") || names.Length > 16)
         {
-            throw new InputFailure($"--set {Words.Quote(assignment)} must have the form key=value, as in time.steps=100");
+            throw new InputFailure(
+                $"--set {Words.Quote(assignment)} must have the form key=value, as in time.steps=100"
+            );
         }
         JsonNode holder = Json;
         for (int depth = 0; depth < names.Length; depth++)
         {
             bool last = depth == names.Length - 1;
-            JsonNode? fresh = last ? ParseValue(assignment[(equals + 1)..], assignment) : int.TryParse(names[depth + 1], out _) ? new JsonArray() : new JsonObject();
+            JsonNode? fresh =
+                last ? ParseValue(assignment[(equals + 1)..], assignment)
+                : int.TryParse(names[depth + 1], out _) ? new JsonArray()
+                : new JsonObject();
             if (holder is JsonObject entries)
             {
                 // Names in formulas keep their case.
-                string key = depth == 1 && names[0].Equals("definitions", StringComparison.OrdinalIgnoreCase) ? names[1] : Member(entries, names[depth]);
+                string key =
+                    depth == 1 && names[0].Equals("definitions", StringComparison.OrdinalIgnoreCase)
+                        ? names[1]
+                        : Member(entries, names[depth]);
                 holder = (entries[key] = last ? fresh : entries[key] ?? fresh)!;
             }
-            else if (holder is JsonArray items && int.TryParse(names[depth], out int index) && index >= 0 && index <= items.Count)
+            else if (
+                holder is JsonArray items
+                && int.TryParse(names[depth], out int index)
+                && index >= 0
+                && index <= items.Count
+            )
             {
                 if (index == items.Count)
                 {
@@ -118,9 +152,14 @@ internal sealed class CaseFile
             }
             else
             {
-                throw new InputFailure($"--set {Words.Quote(assignment)}: {string.Join('.', names[..depth])} is " + (holder is JsonArray list
-                    ? $"a list, so a number from 0 to {list.Count} must follow"
-                    : "a single value, with no keys inside"));
+                throw new InputFailure(
+                    $"--set {Words.Quote(assignment)}: {string.Join('.', names[..depth])} is "
+                        + (
+                            holder is JsonArray list
+                                ? $"a list, so a number from 0 to {list.Count} must follow"
+                                : "a single value, with no keys inside"
+                        )
+                );
             }
         }
     }

@@ -12,12 +12,20 @@ internal sealed record MeshSource(string Key, Box? Box, string? File, double Sca
 
 /// <summary>A case whose every key has been checked, as far as that can be done without cells.</summary>
 internal sealed record Case(
-    CaseFile File, MeshSource Mesh, Model Model, Discretization Discretization, TimeSettings Time, SolverSettings Solver, OutputSettings Output);
+    CaseFile File,
+    MeshSource Mesh,
+    Model Model,
+    Discretization Discretization,
+    TimeSettings Time,
+    SolverSettings Solver,
+    OutputSettings Output
+);
 
 /// <summary>Turns a case file into a <see cref="Case"/>. The dimension of a mesh file is known only once it has been read, hence two stages.</summary>
 internal sealed class CaseReader
 {
-    public const int MaxCellsPerAxis = 1_000_000, MaxRefinements = 12;
+    public const int MaxCellsPerAxis = 1_000_000,
+        MaxRefinements = 12;
 
     private readonly CaseFile _file;
     private readonly Definitions _definitions = new();
@@ -34,8 +42,11 @@ internal sealed class CaseReader
         _definitions.ParseAll();
         (Mesh, Time) = (ReadMesh(_root["mesh"]), ReadTime(_root["time"]));
         Solver = new SolverSettings(
-            _root["solver"]["tolerance"].Optional?.Number(new(1e-15, 0.1, "be at least 1e-15, and less than 0.1", IncludesLow: true)) ?? 1e-8,
-            ReadPetscOptions(_root["solver"]["petsc"]));
+            _root["solver"]
+                ["tolerance"]
+                .Optional?.Number(new(1e-15, 0.1, "be at least 1e-15, and less than 0.1", IncludesLow: true)) ?? 1e-8,
+            ReadPetscOptions(_root["solver"]["petsc"])
+        );
     }
 
     public MeshSource Mesh { get; }
@@ -48,8 +59,19 @@ internal sealed class CaseReader
     {
         _definitions.Flatten = dimension == 2;
         Section elements = _root["discretization"];
-        var discretization = new Discretization(1 + (elements["element"].Optional?.Word() ?? 0), elements["stabilize"].Optional?.Flag() ?? true);
-        return new Case(_file, Mesh, new ModelReader(_root, dimension).Read(_file.FilePath), discretization, Time, Solver, ReadOutput(_root["output"], dimension));
+        var discretization = new Discretization(
+            1 + (elements["element"].Optional?.Word() ?? 0),
+            elements["stabilize"].Optional?.Flag() ?? true
+        );
+        return new Case(
+            _file,
+            Mesh,
+            new ModelReader(_root, dimension).Read(_file.FilePath),
+            discretization,
+            Time,
+            Solver,
+            ReadOutput(_root["output"], dimension)
+        );
     }
 
     private static TimeSettings ReadTime(Section time)
@@ -57,29 +79,47 @@ internal sealed class CaseReader
         time.Either("steps", "tolerance", required: true);
         time.Either("growth", "tolerance", required: false);
         var settings = new TimeSettings(
-            time.Key, time["end"].Number(Interval.Positive), time["steps"].Optional?.Integer(1, TimeSettings.MaxSteps),
-            time["growth"].Optional?.Number(Interval.Positive) ?? 1, time["tolerance"].Optional?.Number(Interval.Fraction) ?? 0,
-            (SchemeKind)(time["scheme"].Optional?.Word() ?? 0), time["order"].Optional?.Integer(1, 2) ?? 1,
-            time["maxIterations"].Optional?.Integer(1, 100_000), time["stopWhenUnstable"].Optional?.Flag() ?? true);
+            time.Key,
+            time["end"].Number(Interval.Positive),
+            time["steps"].Optional?.Integer(1, TimeSettings.MaxSteps),
+            time["growth"].Optional?.Number(Interval.Positive) ?? 1,
+            time["tolerance"].Optional?.Number(Interval.Fraction) ?? 0,
+            (SchemeKind)(time["scheme"].Optional?.Word() ?? 0),
+            time["order"].Optional?.Integer(1, 2) ?? 1,
+            time["maxIterations"].Optional?.Integer(1, 100_000),
+            time["stopWhenUnstable"].Optional?.Flag() ?? true
+        );
         // Growing steps start from zero, where small sizes are exact. Shrinking ones are added to a time near the end.
         double decades = Math.Log10(settings.Growth) * ((settings.Steps ?? 1) - 1);
         return settings switch
         {
-            { Order: 2, Scheme: SchemeKind.Stabilized } =>
-                throw time["order"].Refuse("be 1 for the stabilized scheme, which is unstable at order 2; use auto or fixed-stress"),
-            { Order: 2, Growth: > 2.4 } => throw time["growth"].Refuse("be at most 2.4 at order 2, or BDF2 is unstable"),
-            _ when decades is > 30 or < -8 => throw time["growth"].Refuse($"be nearer to 1: over {settings.Steps} steps it changes their size by {decades:F0} orders of magnitude"),
+            { Order: 2, Scheme: SchemeKind.Stabilized } => throw time["order"]
+                .Refuse("be 1 for the stabilized scheme, which is unstable at order 2; use auto or fixed-stress"),
+            { Order: 2, Growth: > 2.4 } => throw time["growth"]
+                .Refuse("be at most 2.4 at order 2, or BDF2 is unstable"),
+            _ when decades is > 30 or < -8 => throw time["growth"]
+                .Refuse(
+                    $"be nearer to 1: over {settings.Steps} steps it changes their size by {decades:F0} orders of magnitude"
+                ),
             _ => settings,
         };
     }
 
     private static Dictionary<string, string> ReadPetscOptions(Section petsc)
     {
-        string[] words = [.. (petsc.IsObject
-                ? petsc.Members.Select(option => $"-{option.Name.TrimStart('-')} {option.Value.TextOrEmpty()}")
-                : petsc.IsList ? petsc.Items.Select(item => item.Text()) : [petsc.TextOrEmpty()])
-            .SelectMany(text => text.Split((char[]?)null, StringSplitOptions.RemoveEmptyEntries))];
-        return (words.Length == 0 || Options.IsName(words[0])) && words.Length <= 400 && words.All(word => word.Length < 250)
+        string[] words =
+        [
+            .. (
+                petsc.IsObject
+                    ? petsc.Members.Select(option => $"-{option.Name.TrimStart('-')} {option.Value.TextOrEmpty()}")
+                : petsc.IsList ? petsc.Items.Select(item => item.Text())
+                : [petsc.TextOrEmpty()]
+            ).SelectMany(text => text.Split((char[]?)null, StringSplitOptions.RemoveEmptyEntries)),
+        ];
+        return
+            (words.Length == 0 || Options.IsName(words[0]))
+            && words.Length <= 400
+            && words.All(word => word.Length < 250)
             ? Options.Parse(words)
             : throw petsc.Refuse("be at most 200 PETSc options, such as \"-pressure_pc_type hypre\"");
     }
@@ -91,7 +131,10 @@ internal sealed class CaseReader
             _definitions.Add(name, value.Text("be a formula, or an object with \"table\" or \"file\""), value.Key);
             return;
         }
-        if (value.Members.FirstOrDefault(member => member.Name.ToLowerInvariant() is not ("table" or "file")).Value is { } unknown)
+        if (
+            value.Members.FirstOrDefault(member => member.Name.ToLowerInvariant() is not ("table" or "file")).Value is
+            { } unknown
+        )
         {
             throw new InputFailure($"{unknown.Key} is not a known key; use table or file");
         }
@@ -104,18 +147,29 @@ internal sealed class CaseReader
         string? path = definition["file"].Optional is { } file ? _file.Resolve(file.Text()) : null;
         List<(int Line, double Time, double Value)> rows = path is not null
             ? TableFile.Parse(InputFile.ReadText(path, TableFile.MaxBytes), path)
-            : [.. definition["table"].Items.Select((row, k) => row.IsList && row.Items is [Section time, Section value]
-                ? (k, time.Number(), value.Number())
-                : throw row.Refuse("be a pair [time, value]"))];
+            :
+            [
+                .. definition["table"]
+                    .Items.Select(
+                        (row, k) =>
+                            row.IsList && row.Items is [Section time, Section value]
+                                ? (k, time.Number(), value.Number())
+                                : throw row.Refuse("be a pair [time, value]")
+                    ),
+            ];
         for (int k = 1; k < rows.Count; k++)
         {
             if (rows[k].Time < rows[k - 1].Time || (k > 1 && rows[k].Time == rows[k - 2].Time))
             {
-                throw new InputFailure($"{(path is null ? $"{definition["table"].Key}[{k}]" : $"{path}: line {rows[k].Line}")} has the time {Words.Number(rows[k].Time)} "
-                    + $"after {Words.Number(rows[k - 1].Time)}; times must ascend, and only two may be equal, for a jump");
+                throw new InputFailure(
+                    $"{(path is null ? $"{definition["table"].Key}[{k}]" : $"{path}: line {rows[k].Line}")} has the time {Words.Number(rows[k].Time)} "
+                        + $"after {Words.Number(rows[k - 1].Time)}; times must ascend, and only two may be equal, for a jump"
+                );
             }
         }
-        return rows.Count > 0 ? new TimeTable([.. rows.Select(row => row.Time)], [.. rows.Select(row => row.Value)]) : throw definition["table"].Refuse("have at least one row");
+        return rows.Count > 0
+            ? new TimeTable([.. rows.Select(row => row.Time)], [.. rows.Select(row => row.Value)])
+            : throw definition["table"].Refuse("have at least one row");
     }
 
     private MeshSource ReadMesh(Section mesh)
@@ -124,35 +178,58 @@ internal sealed class CaseReader
         Box? box = null;
         if (mesh["box"].Optional is { } given)
         {
-            int d = given["size"].IsList && given["size"].Items.Length is var count and (2 or 3) ? count : throw given["size"].Refuse("be a list of 2 or 3 lengths");
+            int d =
+                given["size"].IsList && given["size"].Items.Length is var count and (2 or 3)
+                    ? count
+                    : throw given["size"].Refuse("be a list of 2 or 3 lengths");
             box = new Box(
-                given["origin"].Optional?.Point(d) ?? new double[d], Array.ConvertAll(given["size"].Items, size => size.Number(Interval.Positive)),
-                Array.ConvertAll(given["cells"].Vector(d), cells => cells.Integer(1, MaxCellsPerAxis)), Crossed: given["pattern"].Optional?.Word() == 1);
+                given["origin"].Optional?.Point(d) ?? new double[d],
+                Array.ConvertAll(given["size"].Items, size => size.Number(Interval.Positive)),
+                Array.ConvertAll(given["cells"].Vector(d), cells => cells.Integer(1, MaxCellsPerAxis)),
+                Crossed: given["pattern"].Optional?.Word() == 1
+            );
             if (box.Crossed && d == 3)
             {
                 throw given["pattern"].Refuse("be diagonal, since crossed is for 2D");
             }
-            if (Enumerable.Range(0, d).Any(axis => box.Size[axis] / box.Cells[axis] < 1e-10 * Math.Abs(box.Origin[axis])))
+            if (
+                Enumerable
+                    .Range(0, d)
+                    .Any(axis => box.Size[axis] / box.Cells[axis] < 1e-10 * Math.Abs(box.Origin[axis]))
+            )
             {
                 throw given["origin"].Refuse("be nearer to zero: the cells would be lost in its round-off");
             }
         }
-        return new MeshSource(mesh.Key, box, mesh["file"].Optional is { } file ? _file.Resolve(file.Text()) : null,
-            mesh["scale"].Optional?.Number(Interval.Positive) ?? 1, mesh["refine"].Optional?.Integer(0, MaxRefinements) ?? 0);
+        return new MeshSource(
+            mesh.Key,
+            box,
+            mesh["file"].Optional is { } file ? _file.Resolve(file.Text()) : null,
+            mesh["scale"].Optional?.Number(Interval.Positive) ?? 1,
+            mesh["refine"].Optional?.Integer(0, MaxRefinements) ?? 0
+        );
     }
 
     private OutputSettings ReadOutput(Section output, int dimension)
     {
         output.Either("every", "times", required: false);
-        Probe[] probes = Array.ConvertAll(output["probes"].Items, probe => new Probe(probe.Key, probe["name"].Text(), probe["at"].Point(dimension)));
+        Probe[] probes = Array.ConvertAll(
+            output["probes"].Items,
+            probe => new Probe(probe.Key, probe["name"].Text(), probe["at"].Point(dimension))
+        );
         if (probes.GroupBy(probe => probe.Name).FirstOrDefault(same => same.Count() > 1) is { } twice)
         {
-            throw new InputFailure($"{twice.Last().Key}.name is {Words.Quote(twice.Key)}, which an earlier probe has; names must differ");
+            throw new InputFailure(
+                $"{twice.Last().Key}.name is {Words.Quote(twice.Key)}, which an earlier probe has; names must differ"
+            );
         }
         return new OutputSettings(
             output["directory"].Optional is { } directory ? _file.Resolve(directory.Text()) : _file.Name + "-results",
-            (FieldOutput)(output["fields"].Optional?.Word() ?? 0), output["every"].Optional?.Integer(1, int.MaxValue) ?? 1,
-            [.. output["times"].Items.Select(time => time.Number(Interval.NotNegative)).Order()], probes,
-            output["checkpointEvery"].Optional?.Integer(1, int.MaxValue));
+            (FieldOutput)(output["fields"].Optional?.Word() ?? 0),
+            output["every"].Optional?.Integer(1, int.MaxValue) ?? 1,
+            [.. output["times"].Items.Select(time => time.Number(Interval.NotNegative)).Order()],
+            probes,
+            output["checkpointEvery"].Optional?.Integer(1, int.MaxValue)
+        );
     }
 }

@@ -11,7 +11,11 @@ internal sealed record Key(string Name, string Types, string Meaning, Key[]? Key
 /// <summary>Every key of the case file. It finds unknown keys, and it is the source of the JSON Schema.</summary>
 internal static class CaseShape
 {
-    private const string Real = "number string", Count = "integer", Vector = "array", Names = "string integer array", Word = "string";
+    private const string Real = "number string",
+        Count = "integer",
+        Vector = "array",
+        Names = "string integer array",
+        Word = "string";
 
     private static readonly Key[] s_material =
     [
@@ -27,12 +31,22 @@ internal static class CaseShape
         new("storage", Real, "1/M, which may be 0."),
         new("viscosity", Real, "The fluid's dynamic viscosity."),
         new("permeability", "number string array", "At zero strain: one value, a diagonal, or a symmetric matrix."),
-        new("permeabilityLaw", "object", "How permeability changes with the dilatation.",
-        [
-            new("type", Word, "The law.", Words: [.. PermeabilityLaws.All.Keys]),
-            .. PermeabilityLaws.All.Values.SelectMany(law => law.Keys).Distinct().Select(key => new Key(key, Real,
-                $"For {string.Join(", ", PermeabilityLaws.All.Where(law => law.Value.Keys.Contains(key)).Select(law => law.Key))}.")),
-        ]),
+        new(
+            "permeabilityLaw",
+            "object",
+            "How permeability changes with the dilatation.",
+            [
+                new("type", Word, "The law.", Words: [.. PermeabilityLaws.All.Keys]),
+                .. PermeabilityLaws
+                    .All.Values.SelectMany(law => law.Keys)
+                    .Distinct()
+                    .Select(key => new Key(
+                        key,
+                        Real,
+                        $"For {string.Join(", ", PermeabilityLaws.All.Where(law => law.Value.Keys.Contains(key)).Select(law => law.Key))}."
+                    )),
+            ]
+        ),
         new("density", Real, "The bulk density, for gravity."),
         new("fluidDensity", Real, "The fluid's density, for gravity."),
     ];
@@ -41,86 +55,152 @@ internal static class CaseShape
     [
         new("on", Names, "Boundaries, by name or number, or all for the whole outer boundary."),
         new("where", Real, "A formula that narrows them, at facet centroids."),
-        new("displacement", "array object", "A vector, or some of its components.", [.. "xyz".Select(axis => new Key($"{axis}", Real, $"Along {axis}."))]),
+        new(
+            "displacement",
+            "array object",
+            "A vector, or some of its components.",
+            [.. "xyz".Select(axis => new Key($"{axis}", Real, $"Along {axis}."))]
+        ),
         new("traction", Vector, "The total traction."),
         new("normalLoad", Real, "A pressure on the surface; positive pushes in."),
-        new("plate", "object", "A rigid, frictionless plate.",
-            [new("axis", Word, "The axis that it moves along.", Words: ["x", "y", "z"]), new("force", Real, "The total force along the axis.")]),
+        new(
+            "plate",
+            "object",
+            "A rigid, frictionless plate.",
+            [
+                new("axis", Word, "The axis that it moves along.", Words: ["x", "y", "z"]),
+                new("force", Real, "The total force along the axis."),
+            ]
+        ),
         new("pressure", Real, "The pore pressure."),
         new("inflow", Real, "The Darcy flux; positive inward."),
     ];
 
-    public static readonly Key Root = new("", "object", "A PoroHpc case.",
-    [
-        new("$schema", Word, "For editors; ignored."),
-        new("definitions", "object", "Names for formulas: a formula, { \"table\": [[t, v], ...] } or { \"file\": \"load.csv\" }."),
-        new("mesh", "object", "A box or a Gmsh file.",
+    public static readonly Key Root = new(
+        "",
+        "object",
+        "A PoroHpc case.",
         [
-            new("box", "object", "A rectangle or a cuboid.",
-            [
-                new("size", Vector, "The lengths of its sides."),
-                new("cells", Vector, "The number of cells along each side."),
-                new("origin", Vector, "Its lowest corner."),
-                new("pattern", Word, "How squares are cut into triangles.", Words: ["diagonal", "crossed"]),
-            ]),
-            new("file", Word, "A Gmsh file, relative to the case."),
-            new("scale", Real, "A factor on the coordinates."),
-            new("refine", Count, "The number of uniform refinements."),
-        ]),
-        new("materials", Vector, "The materials.", s_material),
-        new("gravity", Vector, "The acceleration of gravity. It needs both densities."),
-        new("bodyForce", Vector, "Force per volume."),
-        new("source", Real, "Fluid volume per volume and time."),
-        new("wells", Vector, "Point and line sources.",
-        [
-            new("at", Vector, "A point."),
-            new("from", Vector, "One end of a line."),
-            new("to", Vector, "The other end."),
-            new("rate", Real, "Volume per time; positive injects."),
-        ]),
-        new("boundaries", Vector, "Boundary conditions. The rest is free and sealed.", s_boundary),
-        new("initial", "object", "The state at t = 0.",
-        [
-            new("pressure", Real, "A formula, or steady."),
-            new("loads", Word, "Whether the loads arrive at t = 0 or are already in equilibrium.", Words: ["sudden", "settled"]),
-        ]),
-        new("exact", "object", "A known solution, to report errors against.",
-        [
-            new("displacement", Vector, "The exact displacement."),
-            new("pressure", Real, "The exact pressure."),
-            new("derive", "boolean", "Whether bodyForce and source follow from it."),
-        ]),
-        new("discretization", "object", "The elements.",
-        [
-            new("element", Word, "The orders of displacement and pressure.", Words: ["P1-P1", "P2-P1"]),
-            new("stabilize", "boolean", "Whether P1-P1 is stabilised against pressure oscillations."),
-        ]),
-        new("time", "object", "The time stepping.",
-        [
-            new("end", Real, "The end time."),
-            new("steps", Count, "The number of steps. Give this or tolerance."),
-            new("growth", Real, "The ratio of one step to the last."),
-            new("tolerance", Real, "The relative error allowed in an adaptive step."),
-            new("scheme", Word, "The scheme.", Words: TimeSettings.SchemeNames),
-            new("order", Count, "1 for backward Euler, 2 for BDF2."),
-            new("maxIterations", Count, "A cap on sweeps or Picard iterations; reaching it is accepted."),
-            new("stopWhenUnstable", "boolean", "Whether an unstable run stops at once, or goes on to the end."),
-        ]),
-        new("solver", "object", "The linear solvers.",
-        [
-            new("tolerance", Real, "The relative true residual of each solve."),
-            new("petsc", "string array object", "PETSc options: as typed, as a list of words, or by name."),
-        ]),
-        new("output", "object", "The results.",
-        [
-            new("directory", Word, "The folder, relative to the case."),
-            new("fields", Word, "When fields are written.", Words: ["all", "final", "none"]),
-            new("every", Count, "Write fields at every so many steps."),
-            new("times", Vector, "Write fields at these times."),
-            new("probes", Vector, "Points to follow.", [new("name", Word, "Its name in the results."), new("at", Vector, "Its position.")]),
-            new("checkpointEvery", Count, "Write a checkpoint at every so many steps."),
-        ]),
-    ]);
+            new("$schema", Word, "For editors; ignored."),
+            new(
+                "definitions",
+                "object",
+                "Names for formulas: a formula, { \"table\": [[t, v], ...] } or { \"file\": \"load.csv\" }."
+            ),
+            new(
+                "mesh",
+                "object",
+                "A box or a Gmsh file.",
+                [
+                    new(
+                        "box",
+                        "object",
+                        "A rectangle or a cuboid.",
+                        [
+                            new("size", Vector, "The lengths of its sides."),
+                            new("cells", Vector, "The number of cells along each side."),
+                            new("origin", Vector, "Its lowest corner."),
+                            new("pattern", Word, "How squares are cut into triangles.", Words: ["diagonal", "crossed"]),
+                        ]
+                    ),
+                    new("file", Word, "A Gmsh file, relative to the case."),
+                    new("scale", Real, "A factor on the coordinates."),
+                    new("refine", Count, "The number of uniform refinements."),
+                ]
+            ),
+            new("materials", Vector, "The materials.", s_material),
+            new("gravity", Vector, "The acceleration of gravity. It needs both densities."),
+            new("bodyForce", Vector, "Force per volume."),
+            new("source", Real, "Fluid volume per volume and time."),
+            new(
+                "wells",
+                Vector,
+                "Point and line sources.",
+                [
+                    new("at", Vector, "A point."),
+                    new("from", Vector, "One end of a line."),
+                    new("to", Vector, "The other end."),
+                    new("rate", Real, "Volume per time; positive injects."),
+                ]
+            ),
+            new("boundaries", Vector, "Boundary conditions. The rest is free and sealed.", s_boundary),
+            new(
+                "initial",
+                "object",
+                "The state at t = 0.",
+                [
+                    new("pressure", Real, "A formula, or steady."),
+                    new(
+                        "loads",
+                        Word,
+                        "Whether the loads arrive at t = 0 or are already in equilibrium.",
+                        Words: ["sudden", "settled"]
+                    ),
+                ]
+            ),
+            new(
+                "exact",
+                "object",
+                "A known solution, to report errors against.",
+                [
+                    new("displacement", Vector, "The exact displacement."),
+                    new("pressure", Real, "The exact pressure."),
+                    new("derive", "boolean", "Whether bodyForce and source follow from it."),
+                ]
+            ),
+            new(
+                "discretization",
+                "object",
+                "The elements.",
+                [
+                    new("element", Word, "The orders of displacement and pressure.", Words: ["P1-P1", "P2-P1"]),
+                    new("stabilize", "boolean", "Whether P1-P1 is stabilised against pressure oscillations."),
+                ]
+            ),
+            new(
+                "time",
+                "object",
+                "The time stepping.",
+                [
+                    new("end", Real, "The end time."),
+                    new("steps", Count, "The number of steps. Give this or tolerance."),
+                    new("growth", Real, "The ratio of one step to the last."),
+                    new("tolerance", Real, "The relative error allowed in an adaptive step."),
+                    new("scheme", Word, "The scheme.", Words: TimeSettings.SchemeNames),
+                    new("order", Count, "1 for backward Euler, 2 for BDF2."),
+                    new("maxIterations", Count, "A cap on sweeps or Picard iterations; reaching it is accepted."),
+                    new("stopWhenUnstable", "boolean", "Whether an unstable run stops at once, or goes on to the end."),
+                ]
+            ),
+            new(
+                "solver",
+                "object",
+                "The linear solvers.",
+                [
+                    new("tolerance", Real, "The relative true residual of each solve."),
+                    new("petsc", "string array object", "PETSc options: as typed, as a list of words, or by name."),
+                ]
+            ),
+            new(
+                "output",
+                "object",
+                "The results.",
+                [
+                    new("directory", Word, "The folder, relative to the case."),
+                    new("fields", Word, "When fields are written.", Words: ["all", "final", "none"]),
+                    new("every", Count, "Write fields at every so many steps."),
+                    new("times", Vector, "Write fields at these times."),
+                    new(
+                        "probes",
+                        Vector,
+                        "Points to follow.",
+                        [new("name", Word, "Its name in the results."), new("at", Vector, "Its position.")]
+                    ),
+                    new("checkpointEvery", Count, "Write a checkpoint at every so many steps."),
+                ]
+            ),
+        ]
+    );
 
     public static JsonObject Schema()
     {
@@ -135,7 +215,9 @@ internal static class CaseShape
         var schema = new JsonObject
         {
             ["description"] = key.Meaning,
-            ["type"] = key.Types.Contains(' ') ? new JsonArray([.. key.Types.Split(' ').Select(type => (JsonNode)type)]) : key.Types,
+            ["type"] = key.Types.Contains(' ')
+                ? new JsonArray([.. key.Types.Split(' ').Select(type => (JsonNode)type)])
+                : key.Types,
         };
         if (key.Words is not null)
         {
@@ -144,7 +226,9 @@ internal static class CaseShape
         if (key.Keys is not null)
         {
             JsonNode holder = key.Types == Vector ? schema["items"] = new JsonObject { ["type"] = "object" } : schema;
-            holder["properties"] = new JsonObject(key.Keys.Select(inner => KeyValuePair.Create(inner.Name, (JsonNode?)SchemaOf(inner))));
+            holder["properties"] = new JsonObject(
+                key.Keys.Select(inner => KeyValuePair.Create(inner.Name, (JsonNode?)SchemaOf(inner)))
+            );
             holder["additionalProperties"] = false;
         }
         return schema;

@@ -6,7 +6,14 @@ namespace PoroHpc.Cases;
 /// <summary>Reads one entry of <c>materials</c>. What cannot be checked until there are cells becomes a requirement.</summary>
 internal sealed class MaterialReader(Section material, int dimension) : ILawParameters
 {
-    private static readonly string[] s_elastic = ["lambda", "youngsModulus", "poissonRatio", "bulkModulus", "shearModulus"];
+    private static readonly string[] s_elastic =
+    [
+        "lambda",
+        "youngsModulus",
+        "poissonRatio",
+        "bulkModulus",
+        "shearModulus",
+    ];
     private static readonly Interval s_poisson = new(-1, 0.5, "lie between -1 and 0.5");
 
     private readonly List<Requirement> _requirements = [];
@@ -16,20 +23,36 @@ internal sealed class MaterialReader(Section material, int dimension) : ILawPara
     {
         (Expr lambda, Expr shear) = Elasticity();
         material.Either("biotModulus", "storage", required: true);
-        Expr Density(string key) => material[key].Exists ? Value(material[key], Interval.NotNegative) : gravity ? throw material[key].Refuse("be given, since there is gravity") : 0;
+        Expr Density(string key) =>
+            material[key].Exists ? Value(material[key], Interval.NotNegative)
+            : gravity ? throw material[key].Refuse("be given, since there is gravity")
+            : 0;
         return new Material(
-            material.Key, material["region"].Optional?.Names() ?? [], material["where"].Optional?.Formula(Dependence.Space), lambda, shear,
+            material.Key,
+            material["region"].Optional?.Names() ?? [],
+            material["where"].Optional?.Formula(Dependence.Space),
+            lambda,
+            shear,
             Value(material["biotCoefficient"], Interval.NotNegative),
-            material["storage"].Exists ? Value(material["storage"], Interval.NotNegative) : 1 / Value(material["biotModulus"], Interval.Positive),
-            Value(material["viscosity"], Interval.Positive), Permeability(material["permeability"]), Law(), Density("density"), Density("fluidDensity"),
-            [.. _requirements]);
+            material["storage"].Exists
+                ? Value(material["storage"], Interval.NotNegative)
+                : 1 / Value(material["biotModulus"], Interval.Positive),
+            Value(material["viscosity"], Interval.Positive),
+            Permeability(material["permeability"]),
+            Law(),
+            Density("density"),
+            Density("fluidDensity"),
+            [.. _requirements]
+        );
     }
 
     Expr ILawParameters.Value(string key, Interval interval, double? fallback) =>
         !_law[key].Exists && fallback is { } value ? value : Value(_law[key], interval);
 
     Expr ILawParameters.Response(string key) =>
-        _law[key].Formula(Dependence.Space | Dependence.Time | Dependence.Strain | Dependence.Pressure, Interval.Positive).Value;
+        _law[key]
+            .Formula(Dependence.Space | Dependence.Time | Dependence.Strain | Dependence.Pressure, Interval.Positive)
+            .Value;
 
     void ILawParameters.RequireOrder(string lowKey, Expr low, string highKey, Expr high) =>
         Require($"{_law[highKey].Key} minus {lowKey}", high - low, Interval.Positive);
@@ -51,8 +74,10 @@ internal sealed class MaterialReader(Section material, int dimension) : ILawPara
                 Expr shear = Positive("shearModulus");
                 return (Positive("bulkModulus") - 2 * shear / 3, shear);
             default:
-                throw new InputFailure($"{material.Key} has {(given.Length == 0 ? "no elastic constants" : string.Join(" and ", given))}; it must have one pair: "
-                    + "lambda and shearModulus, youngsModulus and poissonRatio, or bulkModulus and shearModulus");
+                throw new InputFailure(
+                    $"{material.Key} has {(given.Length == 0 ? "no elastic constants" : string.Join(" and ", given))}; it must have one pair: "
+                        + "lambda and shearModulus, youngsModulus and poissonRatio, or bulkModulus and shearModulus"
+                );
         }
     }
 
@@ -64,28 +89,55 @@ internal sealed class MaterialReader(Section material, int dimension) : ILawPara
         }
         int d = dimension;
         Section[] rows = section.Vector(d);
-        Expr[] k = [.. Enumerable.Range(0, d * d).Select(n => rows[0].IsList
-            ? Value(rows[n / d].Vector(d)[n % d], n / d == n % d ? Interval.Positive : Interval.Finite)
-            : n / d == n % d ? Value(rows[n / d], Interval.Positive) : 0)];
+        Expr[] k =
+        [
+            .. Enumerable
+                .Range(0, d * d)
+                .Select(n =>
+                    rows[0].IsList
+                        ? Value(rows[n / d].Vector(d)[n % d], n / d == n % d ? Interval.Positive : Interval.Finite)
+                    : n / d == n % d ? Value(rows[n / d], Interval.Positive)
+                    : 0
+                ),
+        ];
 
         // Entries relative to the diagonal, so that the tests have no scale.
-        Expr Relative(int i, int j) => j >= d || i >= d ? 0 : k[i * d + j] / Expr.Pow(k[i * d + i], 0.5) / Expr.Pow(k[j * d + j], 0.5);
+        Expr Relative(int i, int j) =>
+            j >= d || i >= d ? 0 : k[i * d + j] / Expr.Pow(k[i * d + i], 0.5) / Expr.Pow(k[j * d + j], 0.5);
         (Expr a, Expr b, Expr c) = (Relative(0, 1), Relative(0, 2), Relative(1, 2));
         foreach ((int i, int j) in (ReadOnlySpan<(int, int)>)[(0, 1), (0, 2), (1, 2)])
         {
-            Require($"{section.Key}'s relative difference of [{i}][{j}] and [{j}][{i}]", Relative(i, j) - Relative(j, i), new(-1e-9, 1e-9, "be 0, for a symmetric matrix"));
+            Require(
+                $"{section.Key}'s relative difference of [{i}][{j}] and [{j}][{i}]",
+                Relative(i, j) - Relative(j, i),
+                new(-1e-9, 1e-9, "be 0, for a symmetric matrix")
+            );
         }
-        Require($"{section.Key}'s least scaled principal minor", Expr.Min(1 - a * a, 1 + 2 * a * b * c - a * a - b * b - c * c),
-            Interval.Positive with { Rule = "be positive, for a positive definite matrix" });
+        Require(
+            $"{section.Key}'s least scaled principal minor",
+            Expr.Min(1 - a * a, 1 + 2 * a * b * c - a * a - b * b - c * c),
+            Interval.Positive with
+            {
+                Rule = "be positive, for a positive definite matrix",
+            }
+        );
         return k;
     }
 
     private PermeabilityLaw Law()
     {
         (string type, LawType law) = PermeabilityLaws.All.ElementAt(_law.Exists ? _law["type"].Word() : 0);
-        if (PermeabilityLaws.All.Values.SelectMany(other => other.Keys).Except(law.Keys).FirstOrDefault(key => _law[key].Exists) is { } stray)
+        if (
+            PermeabilityLaws
+                .All.Values.SelectMany(other => other.Keys)
+                .Except(law.Keys)
+                .FirstOrDefault(key => _law[key].Exists) is
+            { } stray
+        )
         {
-            throw new InputFailure($"{_law[stray].Key} is not a key of the {type} law, which takes {(law.Keys.Length == 0 ? "none" : string.Join(", ", law.Keys))}");
+            throw new InputFailure(
+                $"{_law[stray].Key} is not a key of the {type} law, which takes {(law.Keys.Length == 0 ? "none" : string.Join(", ", law.Keys))}"
+            );
         }
         (Expr factor, Expr clamped) = law.Build(this);
         return new PermeabilityLaw(type, new Formula(factor, _law.Key + (type == "formula" ? ".factor" : "")), clamped);

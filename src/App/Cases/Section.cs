@@ -1,3 +1,4 @@
+using System.Globalization;
 using System.Text;
 using Microsoft.Extensions.Configuration;
 using PoroHpc.Formulas;
@@ -21,41 +22,71 @@ internal sealed class Section(IConfigurationSection section, string key, Key? sh
     public Section? Optional => Exists ? this : null;
 
     /// <summary>The entries of a list; none if the key is absent.</summary>
-    public Section[] Items => !Exists ? [] : !IsList ? throw Refuse("be a list, in square brackets") :
-        [.. Enumerable.Range(0, int.Parse(section.Value.AsSpan(CaseConfiguration.ListMark.Length)))
-            .Select(k => new Section(section.GetSection($"{k}"), $"{key}[{k}]", shape, definitions))];
+    public Section[] Items =>
+        !Exists ? []
+        : !IsList ? throw Refuse("be a list, in square brackets")
+        :
+        [
+            .. Enumerable
+                .Range(0, int.Parse(section.Value.AsSpan(CaseConfiguration.ListMark.Length)))
+                .Select(k => new Section(section.GetSection($"{k}"), $"{key}[{k}]", shape, definitions)),
+        ];
 
     /// <summary>The members of an object whose keys are free.</summary>
-    public IEnumerable<(string Name, Section Value)> Members => Exists && !IsObject ? throw Refuse("be an object, in braces") :
-        from child in section.GetChildren()
-        let name = shape?.Name == "definitions" ? Encoding.UTF8.GetString(Convert.FromHexString(child.Key)) : child.Key
-        select (name, new Section(child, $"{key}.{name}", null, definitions));
+    public IEnumerable<(string Name, Section Value)> Members =>
+        Exists && !IsObject
+            ? throw Refuse("be an object, in braces")
+            : from child in section.GetChildren()
+              let name = shape?.Name == "definitions"
+                  ? Encoding.UTF8.GetString(Convert.FromHexString(child.Key))
+                  : child.Key
+              select (name, new Section(child, $"{key}.{name}", null, definitions));
 
-    public Section this[string name] => Exists && !IsObject ? throw Refuse("be an object, in braces") : new(
-        section.GetSection(name), key + (key.EndsWith(": ", StringComparison.Ordinal) ? "" : ".") + name, shape?.Keys?.Single(known => known.Name == name), definitions);
+    public Section this[string name] =>
+        Exists && !IsObject
+            ? throw Refuse("be an object, in braces")
+            : new(
+                section.GetSection(name),
+                key + (key.EndsWith(": ", StringComparison.Ordinal) ? "" : ".") + name,
+                shape?.Keys?.Single(known => known.Name == name),
+                definitions
+            );
 
     public static Section Root(CaseFile file, Definitions definitions) =>
-        new(new ConfigurationBuilder().Add(new CaseConfiguration(file)).Build().GetSection("case"), file.FilePath + ": ", CaseShape.Root, definitions);
+        new(
+            new ConfigurationBuilder().Add(new CaseConfiguration(file)).Build().GetSection("case"),
+            file.FilePath + ": ",
+            CaseShape.Root,
+            definitions
+        );
 
     /// <summary>A configuration key that keeps a name's letter case.</summary>
     public static string CaseSensitive(string name) => Convert.ToHexString(Encoding.UTF8.GetBytes(name));
 
-    public InputFailure Refuse(string rule) => new(Exists
-        ? $"{key} is {(IsList ? $"a list of {Items.Length}" : IsObject ? "an object" : double.TryParse(section.Value, out _) ? section.Value : Words.Quote(section.Value!))}; it must {rule}"
-        : $"{key} is missing; it must {rule}");
+    public InputFailure Refuse(string rule) =>
+        new(
+            Exists
+                ? $"{key} is {(IsList ? $"a list of {Items.Length}" : IsObject ? "an object" : double.TryParse(section.Value, out _) ? section.Value : Words.Quote(section.Value!))}; it must {rule}"
+                : $"{key} is missing; it must {rule}"
+        );
 
-    public string Text(string rule = "be text") => Exists && !IsList && !IsObject && section.Value!.Trim().Length > 0 ? section.Value : throw Refuse(rule);
+    public string Text(string rule = "be text") =>
+        Exists && !IsList && !IsObject && section.Value!.Trim().Length > 0 ? section.Value : throw Refuse(rule);
 
     public string TextOrEmpty() => string.IsNullOrWhiteSpace(section.Value) ? "" : Text();
 
     /// <summary>One name or a list of them.</summary>
-    public string[] Names() => IsList && Items.Length > 0 ? Array.ConvertAll(Items, item => item.Text("be a name or a number")) : [Text("be a name, a number, or a list of them")];
+    public string[] Names() =>
+        IsList && Items.Length > 0
+            ? Array.ConvertAll(Items, item => item.Text("be a name or a number"))
+            : [Text("be a name, a number, or a list of them")];
 
     /// <summary>The index of this key's option word, among those that its shape lists.</summary>
     public int Word()
     {
         string[] words = shape!.Words!;
-        string rule = $"be one of {string.Join(", ", words)}", given = Text(rule).Trim();
+        string rule = $"be one of {string.Join(", ", words)}",
+            given = Text(rule).Trim();
         int index = Array.FindIndex(words, word => word.Equals(given, StringComparison.OrdinalIgnoreCase));
         return index >= 0 ? index : throw Refuse(rule);
     }
@@ -66,7 +97,9 @@ internal sealed class Section(IConfigurationSection section, string key, Key? sh
     {
         string rule = $"be a whole number from {low} to {high}";
         Expr value = definitions.Parse(Text(rule), key);
-        return value.IsConstant && double.IsInteger(value.Number) && value.Number >= low && value.Number <= high ? (int)value.Number : throw Refuse(rule);
+        return value.IsConstant && double.IsInteger(value.Number) && value.Number >= low && value.Number <= high
+            ? (int)value.Number
+            : throw Refuse(rule);
     }
 
     public double Number(Interval? interval = null) => Formula(Dependence.None, interval).Value.Number;
@@ -75,19 +108,33 @@ internal sealed class Section(IConfigurationSection section, string key, Key? sh
     public Formula Formula(Dependence allowed, Interval? interval = null)
     {
         string text = Text("be a number or a formula");
-        Expr value = double.TryParse(text, System.Globalization.NumberStyles.Float, null, out double number) && char.IsAsciiDigit(text[^1]) ? number : definitions.Parse(text, key);
+        Expr value =
+            double.TryParse(text, NumberStyles.Float, null, out double number) && char.IsAsciiDigit(text[^1])
+                ? number
+                : definitions.Parse(text, key);
         if ((value.Dependence & ~allowed) is var extra and not Dependence.None)
         {
-            throw Refuse("not depend on " + (extra.HasFlag(Dependence.Strain) ? "strain, which only a permeability law knows"
-                : extra.HasFlag(Dependence.Pressure) ? "p, which only a permeability law knows" : extra.HasFlag(Dependence.Time) ? "t" : "x, y or z"));
+            throw Refuse(
+                "not depend on "
+                    + (
+                        extra.HasFlag(Dependence.Strain) ? "strain, which only a permeability law knows"
+                        : extra.HasFlag(Dependence.Pressure) ? "p, which only a permeability law knows"
+                        : extra.HasFlag(Dependence.Time) ? "t"
+                        : "x, y or z"
+                    )
+            );
         }
         interval ??= Interval.Finite;
-        return !value.IsConstant || interval.Contains(value.Number) ? new Formula(value, key) : throw interval.Refuse(key, value.Number);
+        return !value.IsConstant || interval.Contains(value.Number)
+            ? new Formula(value, key)
+            : throw interval.Refuse(key, value.Number);
     }
 
     /// <summary>A list with an entry for each axis.</summary>
     public Section[] Vector(int dimension) =>
-        IsList && Items.Length == dimension ? Items : throw Refuse($"be a list of {dimension} values, since the mesh is {dimension}D");
+        IsList && Items.Length == dimension
+            ? Items
+            : throw Refuse($"be a list of {dimension} values, since the mesh is {dimension}D");
 
     public double[] Point(int dimension) => Array.ConvertAll(Vector(dimension), item => item.Number());
 
@@ -96,9 +143,11 @@ internal sealed class Section(IConfigurationSection section, string key, Key? sh
     {
         if (this[first].Exists ? this[second].Exists : required && !this[second].Exists)
         {
-            throw new InputFailure(this[first].Exists
-                ? $"{key} has both {first} and {second}; give one (--set removes a key with the value null)"
-                : $"{key} needs {first} or {second}");
+            throw new InputFailure(
+                this[first].Exists
+                    ? $"{key} has both {first} and {second}; give one (--set removes a key with the value null)"
+                    : $"{key} needs {first} or {second}"
+            );
         }
     }
 }

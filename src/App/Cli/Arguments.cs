@@ -22,13 +22,20 @@ internal sealed partial class Arguments
 
     private static readonly Type[] s_verbs =
     [
-        typeof(RunVerb), typeof(CheckVerb), typeof(NewVerb), typeof(ConvergenceVerb), typeof(SweepVerb), typeof(ScalingVerb),
-        typeof(ReproduceVerb), typeof(SchemaVerb),
+        typeof(RunVerb),
+        typeof(CheckVerb),
+        typeof(NewVerb),
+        typeof(ConvergenceVerb),
+        typeof(SweepVerb),
+        typeof(ScalingVerb),
+        typeof(ReproduceVerb),
+        typeof(SchemaVerb),
     ];
 
     private static readonly string[] s_flags = ["--resume", "--quick", "--weak", "--reference", "--help", "--version"];
 
-    private readonly List<string> _positional = [], _named = [];
+    private readonly List<string> _positional = [],
+        _named = [];
 
     public Arguments(string[] words)
     {
@@ -39,14 +46,23 @@ internal sealed partial class Arguments
             if (Options.IsName(word))
             {
                 // After an option without a value, a case file is still the case.
-                bool hasValue = Follows() && !Options.IsName(words[at + 1])
-                    && !(words[at + 1].EndsWith(".json", StringComparison.OrdinalIgnoreCase) && !_positional.Exists(given => given.Contains('.')));
+                bool hasValue =
+                    Follows()
+                    && !Options.IsName(words[at + 1])
+                    && !(
+                        words[at + 1].EndsWith(".json", StringComparison.OrdinalIgnoreCase)
+                        && !_positional.Exists(given => given.Contains('.'))
+                    );
                 Petsc.AddRange(hasValue ? [word, words[++at]] : [word]);
             }
             else if (word.StartsWith("--", StringComparison.Ordinal))
             {
                 _named.AddRange(word.Split('=', 2));
-                for (bool wanted = !s_flags.Contains(word) && !word.Contains('='); wanted && Follows(); wanted = word == "--collect")
+                for (
+                    bool wanted = !s_flags.Contains(word) && !word.Contains('=');
+                    wanted && Follows();
+                    wanted = word == "--collect"
+                )
                 {
                     _named.Add(words[++at]);
                 }
@@ -66,8 +82,12 @@ internal sealed partial class Arguments
     public List<string> Petsc { get; } = [];
 
     /// <summary>Whether the command solves anything. The others must not start MPI: one of them launches MPI jobs.</summary>
-    public bool NeedsPetsc => !_named.Contains("--help")
-        && (_named.Contains("--version") || _positional is ["run" or "check" or "reproduce" or "study convergence" or "study sweep", ..]);
+    public bool NeedsPetsc =>
+        !_named.Contains("--help")
+        && (
+            _named.Contains("--version")
+            || _positional is ["run" or "check" or "reproduce" or "study convergence" or "study sweep", ..]
+        );
 
     /// <summary>Seconds, from "1h30m", "90s", "2d", "1:30:00" or a bare number of seconds.</summary>
     public static double Duration(string text)
@@ -76,7 +96,9 @@ internal sealed partial class Arguments
         double Part(string name) => match.Groups[name].Success ? double.Parse(match.Groups[name].Value) : 0;
         return match.Success && match.Length > 0
             ? ((Part("d") * 24 + Part("h")) * 60 + Part("m")) * 60 + Part("s")
-            : throw new InputFailure($"--wall-limit is {Words.Quote(text)}; it must be a time such as 1h30m, 90s or 1:30:00");
+            : throw new InputFailure(
+                $"--wall-limit is {Words.Quote(text)}; it must be a time such as 1h30m, 90s or 1:30:00"
+            );
     }
 
     /// <summary>A verb with its options, a <see cref="Help"/> or a <see cref="VersionRequest"/>.</summary>
@@ -86,41 +108,86 @@ internal sealed partial class Arguments
         {
             return new VersionRequest();
         }
-        bool wantsHelp = _named.Contains("--help") || _positional is ["help", ..] || _positional.Count + _named.Count == 0;
+        bool wantsHelp =
+            _named.Contains("--help") || _positional is ["help", ..] || _positional.Count + _named.Count == 0;
         using var parser = new Parser(settings =>
         {
-            (settings.AllowMultiInstance, settings.CaseInsensitiveEnumValues, settings.GetoptMode, settings.AutoVersion) = (true, true, true, false);
+            (
+                settings.AllowMultiInstance,
+                settings.CaseInsensitiveEnumValues,
+                settings.GetoptMode,
+                settings.AutoVersion
+            ) = (true, true, true, false);
             settings.MaximumDisplayWidth = 110;
         });
         ParserResult<object> result = parser.ParseArguments(
-            wantsHelp ? ["help", .. _positional.SkipWhile(word => word == "help").Take(1)] : [.. _positional, .. _named], s_verbs);
+            wantsHelp
+                ? ["help", .. _positional.SkipWhile(word => word == "help").Take(1)]
+                : [.. _positional, .. _named],
+            s_verbs
+        );
         if (wantsHelp)
         {
-            return new Help(HelpText.AutoBuild(result, text =>
-            {
-                (text.Heading, text.Copyright, text.AdditionalNewLineAfterOption, text.AutoVersion) = (
-                    "porohpc: Biot poroelasticity with strain-dependent permeability, on PETSc and MPI",
-                    "usage: porohpc COMMAND [CASE] [options] [PETSc options]; also COMMAND --help, and --version", false, false);
-                return text;
-            }, maxDisplayWidth: 110).ToString().TrimEnd() + "\n" + Epilogue);
+            return new Help(
+                HelpText
+                    .AutoBuild(
+                        result,
+                        text =>
+                        {
+                            (text.Heading, text.Copyright, text.AdditionalNewLineAfterOption, text.AutoVersion) = (
+                                "porohpc: Biot poroelasticity with strain-dependent permeability, on PETSc and MPI",
+                                "usage: porohpc COMMAND [CASE] [options] [PETSc options]; also COMMAND --help, and --version",
+                                false,
+                                false
+                            );
+                            return text;
+                        },
+                        maxDisplayWidth: 110
+                    )
+                    .ToString()
+                    .TrimEnd()
+                    + "\n"
+                    + Epilogue
+            );
         }
-        return result is not Parsed<object> parsed ? throw new InputFailure(Describe(result.Errors.First(), result.TypeInfo.Current))
-            : _positional.ElementAtOrDefault(parsed.Value is CaseVerb or NewVerb ? 2 : 1) is { } extra ? throw new InputFailure($"unexpected argument {Words.Quote(extra)}; see porohpc {_positional[0]} --help")
-            : _named is [.., string last] && last.StartsWith("--", StringComparison.Ordinal) && !s_flags.Contains(last) ? throw new InputFailure($"{last} needs a value")
+        return result is not Parsed<object> parsed
+                ? throw new InputFailure(Describe(result.Errors.First(), result.TypeInfo.Current))
+            : _positional.ElementAtOrDefault(parsed.Value is CaseVerb or NewVerb ? 2 : 1) is { } extra
+                ? throw new InputFailure(
+                    $"unexpected argument {Words.Quote(extra)}; see porohpc {_positional[0]} --help"
+                )
+            : _named is [.., string last] && last.StartsWith("--", StringComparison.Ordinal) && !s_flags.Contains(last)
+                ? throw new InputFailure($"{last} needs a value")
             : parsed.Value;
     }
 
-    private static string Describe(Error error, Type verb) => error switch
-    {
-        UnknownOptionError unknown => $"{Words.Quote("--" + unknown.Token)} is not an option of this command; " + Words.Suggest("--" + unknown.Token,
-            verb.GetProperties().SelectMany(property => property.GetCustomAttributes(false)).OfType<OptionAttribute>().Select(option => "--" + option.LongName).Append("--help")),
-        TokenError bad => $"{Words.Quote(bad.Token)} is not a command; " + Words.Suggest(bad.Token,
-            s_verbs.SelectMany(type => type.GetCustomAttributes(false)).OfType<VerbAttribute>().Select(known => known.Name)),
-        MissingRequiredOptionError missing => $"--{missing.NameInfo.LongName} is required",
-        NamedError named => $"--{named.NameInfo.LongName} has no value, or one that it cannot take; see --help",
-        _ => "a command is needed; see porohpc --help",
-    };
+    private static string Describe(Error error, Type verb) =>
+        error switch
+        {
+            UnknownOptionError unknown => $"{Words.Quote("--" + unknown.Token)} is not an option of this command; "
+                + Words.Suggest(
+                    "--" + unknown.Token,
+                    verb.GetProperties()
+                        .SelectMany(property => property.GetCustomAttributes(false))
+                        .OfType<OptionAttribute>()
+                        .Select(option => "--" + option.LongName)
+                        .Append("--help")
+                ),
+            TokenError bad => $"{Words.Quote(bad.Token)} is not a command; "
+                + Words.Suggest(
+                    bad.Token,
+                    s_verbs
+                        .SelectMany(type => type.GetCustomAttributes(false))
+                        .OfType<VerbAttribute>()
+                        .Select(known => known.Name)
+                ),
+            MissingRequiredOptionError missing => $"--{missing.NameInfo.LongName} is required",
+            NamedError named => $"--{named.NameInfo.LongName} has no value, or one that it cannot take; see --help",
+            _ => "a command is needed; see porohpc --help",
+        };
 
-    [GeneratedRegex(@"^(?:(?:(?<d>[0-9]+)-)?(?<h>[0-9]+):(?<m>[0-9]{2}):(?<s>[0-9]{2})|(?:(?<d>[0-9]+(\.[0-9]+)?)d)?(?:(?<h>[0-9]+(\.[0-9]+)?)h)?(?:(?<m>[0-9]+(\.[0-9]+)?)m)?(?:(?<s>[0-9]+(\.[0-9]+)?)s?)?)$")]
+    [GeneratedRegex(
+        @"^(?:(?:(?<d>[0-9]+)-)?(?<h>[0-9]+):(?<m>[0-9]{2}):(?<s>[0-9]{2})|(?:(?<d>[0-9]+(\.[0-9]+)?)d)?(?:(?<h>[0-9]+(\.[0-9]+)?)h)?(?:(?<m>[0-9]+(\.[0-9]+)?)m)?(?:(?<s>[0-9]+(\.[0-9]+)?)s?)?)$"
+    )]
     private static partial Regex DurationPattern();
 }

@@ -1,4 +1,6 @@
+using System.Text.Encodings.Web;
 using System.Text.Json;
+using System.Text.Json.Nodes;
 using PoroHpc.Cases;
 using PoroHpc.Output;
 using PoroHpc.Physics;
@@ -11,36 +13,71 @@ namespace PoroHpc.Cli;
 /// <summary>What each verb does.</summary>
 internal sealed class Commands(Terminal terminal, StopRequest stop)
 {
-    private static readonly string[] s_packages = ["hypre", "mumps", "suitesparse", "superlu_dist", "ml", "ptscotch", "parmetis"];
+    private static readonly string[] s_packages =
+    [
+        "hypre",
+        "mumps",
+        "suitesparse",
+        "superlu_dist",
+        "ml",
+        "ptscotch",
+        "parmetis",
+    ];
 
     /// <summary>The verbs that run on all ranks.</summary>
     public void Solve(object verb, Host host)
     {
-        stop.WallLimit = verb is SolvingVerb { WallLimit: { } limit } ? Arguments.Duration(limit) : double.PositiveInfinity;
+        stop.WallLimit = verb is SolvingVerb { WallLimit: { } limit }
+            ? Arguments.Duration(limit)
+            : double.PositiveInfinity;
         CaseFile? file = verb is CaseVerb withCase ? host.World.Together(withCase.Load) : null;
         switch (verb)
         {
             case RunVerb run:
-                Run(host, new RunRequest(file!, Folder(run.Output), run.Resume, host.World.IsRoot ? terminal : null, stop.Seconds));
+                Run(
+                    host,
+                    new RunRequest(
+                        file!,
+                        Folder(run.Output),
+                        run.Resume,
+                        host.World.IsRoot ? terminal : null,
+                        stop.Seconds
+                    )
+                );
                 break;
             case CheckVerb:
                 CaseCheck.Run(host, file!);
                 break;
             case ConvergenceVerb study:
-                int levels = study.Levels is >= 2 and <= 16 ? study.Levels : throw new InputFailure($"--levels is {study.Levels}; it must be from 2 to 16");
-                Convergence.Run(host, file!, Folder(study.Output) ?? file!.Name + "-convergence-study", study.In, levels, [.. study.Schemes], study.Reference);
+                int levels = study.Levels is >= 2 and <= 16
+                    ? study.Levels
+                    : throw new InputFailure($"--levels is {study.Levels}; it must be from 2 to 16");
+                Convergence.Run(
+                    host,
+                    file!,
+                    Folder(study.Output) ?? file!.Name + "-convergence-study",
+                    study.In,
+                    levels,
+                    [.. study.Schemes],
+                    study.Reference
+                );
                 break;
             case SweepVerb study:
-                string[] values = study.Values is null == study.Range is null ? throw new InputFailure("a sweep needs either --values or --range")
-                    : study.Values is null ? Sweep.Range(study.Range!) : Sweep.List(study.Values);
+                string[] values =
+                    study.Values is null == study.Range is null
+                        ? throw new InputFailure("a sweep needs either --values or --range")
+                    : study.Values is null ? Sweep.Range(study.Range!)
+                    : Sweep.List(study.Values);
                 Sweep.Run(host, file!, Folder(study.Output) ?? file!.Name + "-sweep-study", study.Key, values);
                 break;
             case ReproduceVerb paper:
                 Reproduction.Run(host, Folder(paper.Output)!, paper.Quick);
                 break;
             case VersionRequest when host.World.IsRoot:
-                terminal.Say($"porohpc {Host.Version}\nPETSc {host.Session.PetscVersion}, {Session.IndexBits}-bit indices\n"
-                    + $"solver packages: {string.Join(", ", s_packages.Where(Session.HasPackage).Select(name => name == "suitesparse" ? "cholmod" : name).Prepend("gamg"))}");
+                terminal.Say(
+                    $"porohpc {Host.Version}\nPETSc {host.Session.PetscVersion}, {Session.IndexBits}-bit indices\n"
+                        + $"solver packages: {string.Join(", ", s_packages.Where(Session.HasPackage).Select(name => name == "suitesparse" ? "cholmod" : name).Prepend("gamg"))}"
+                );
                 break;
         }
     }
@@ -54,7 +91,17 @@ internal sealed class Commands(Terminal terminal, StopRequest stop)
                 terminal.Say(help.Text);
                 break;
             case SchemaVerb:
-                terminal.Say(CaseShape.Schema().ToJsonString(new JsonSerializerOptions { WriteIndented = true, Encoder = System.Text.Encodings.Web.JavaScriptEncoder.UnsafeRelaxedJsonEscaping }));
+                terminal.Say(
+                    CaseShape
+                        .Schema()
+                        .ToJsonString(
+                            new JsonSerializerOptions
+                            {
+                                WriteIndented = true,
+                                Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping,
+                            }
+                        )
+                );
                 break;
             case NewVerb starter:
                 New(starter);
@@ -68,21 +115,34 @@ internal sealed class Commands(Terminal terminal, StopRequest stop)
         }
     }
 
-    private static string? Folder(string? given) => given?.Length == 0 ? throw new InputFailure("--output is empty; it must name a folder") : given;
+    private static string? Folder(string? given) =>
+        given?.Length == 0 ? throw new InputFailure("--output is empty; it must name a folder") : given;
 
     private void Run(Host host, RunRequest request)
     {
-        (string folder, System.Text.Json.Nodes.JsonObject summary, Failure? failure, bool hasReport) = Simulation.Run(host, request);
+        (string folder, JsonObject summary, Failure? failure, bool hasReport) = Simulation.Run(host, request);
         if (host.World.IsRoot && failure is null)
         {
             string[] parts = summary["errors"] is null ? ["norms"] : ["norms", "errors"];
-            terminal.Say("\n" + Words.Table([["norm", .. parts.Select(part => part == "norms" ? "value" : "relative error")],
-                .. Norms.Names.Select(norm => (string[])[norm, .. parts.Select(part => Words.Number(Summary.NumberOf(summary[part]![norm]), 7))])]));
+            terminal.Say(
+                "\n"
+                    + Words.Table([
+                        ["norm", .. parts.Select(part => part == "norms" ? "value" : "relative error")],
+                        .. Norms.Names.Select(norm =>
+                            (string[])
+                                [norm, .. parts.Select(part => Words.Number(Summary.NumberOf(summary[part]![norm]), 7))]
+                        ),
+                    ])
+            );
             terminal.Say("\n" + Words.Table(Summary.PhaseTable(summary)) + "\n");
         }
         if (host.World.IsRoot && failure is not { Code: ExitCode.Machine })
         {
-            terminal.Say(hasReport ? $"results: {folder}\nreport: {Path.Combine(folder, ResultFolder.Report)}" : $"results: {folder}");
+            terminal.Say(
+                hasReport
+                    ? $"results: {folder}\nreport: {Path.Combine(folder, ResultFolder.Report)}"
+                    : $"results: {folder}"
+            );
         }
         if (failure is not null)
         {
@@ -92,24 +152,49 @@ internal sealed class Commands(Terminal terminal, StopRequest stop)
 
     private void New(NewVerb verb)
     {
-        string name = verb.Name is { Length: > 0 } given ? given : throw new InputFailure($"a name is needed; the examples are {string.Join(", ", Examples.Names)}");
-        string target = name.EndsWith(".json", StringComparison.OrdinalIgnoreCase) ? name : name + ".json", stem = Path.GetFileNameWithoutExtension(target);
+        string name = verb.Name is { Length: > 0 } given
+            ? given
+            : throw new InputFailure($"a name is needed; the examples are {string.Join(", ", Examples.Names)}");
+        string target = name.EndsWith(".json", StringComparison.OrdinalIgnoreCase) ? name : name + ".json",
+            stem = Path.GetFileNameWithoutExtension(target);
         string example = verb.From ?? (Examples.Names.Contains(stem) ? stem : "terzaghi");
-        terminal.Say($"wrote {string.Join(", ", Examples.Copy(example, target))}, from the {example} example\nnext: porohpc run {target}");
+        terminal.Say(
+            $"wrote {string.Join(", ", Examples.Copy(example, target))}, from the {example} example\nnext: porohpc run {target}"
+        );
     }
 
     private void Scale(ScalingVerb verb, IEnumerable<string> petscOptions)
     {
-        int[] ranks = verb.Ranks.Any() ? [.. verb.Ranks.Distinct().Order()] : [.. Enumerable.Range(0, int.Log2(Environment.ProcessorCount) + 1).Select(n => 1 << n)];
+        int[] ranks = verb.Ranks.Any()
+            ? [.. verb.Ranks.Distinct().Order()]
+            : [.. Enumerable.Range(0, int.Log2(Environment.ProcessorCount) + 1).Select(n => 1 << n)];
         string[] command = verb.Launcher.Split(' ', StringSplitOptions.RemoveEmptyEntries);
-        if ((Terminal.LauncherRank is not null ? "study scaling launches its own runs, so start it without mpiexec, or without -n"
-            : ranks[0] < 1 ? $"--ranks has {ranks[0]}; counts must be positive"
-            : command.Length == 0 ? "--launcher is empty; it must be a command such as mpiexec or srun" : null) is { } problem)
+        if (
+            (
+                Terminal.LauncherRank is not null
+                    ? "study scaling launches its own runs, so start it without mpiexec, or without -n"
+                : ranks[0] < 1 ? $"--ranks has {ranks[0]}; counts must be positive"
+                : command.Length == 0 ? "--launcher is empty; it must be a command such as mpiexec or srun"
+                : null
+            ) is
+            { } problem
+        )
         {
             throw new InputFailure(problem);
         }
         CaseFile file = verb.Load();
-        var launcher = new Launcher(command, [.. verb.Settings.SelectMany(setting => (string[])["--set", setting]), .. petscOptions]);
-        Scaling.Launch(file, Folder(verb.Output) ?? file.Name + "-scaling-study", ranks, verb.Weak, launcher, terminal.Say, () => stop.IsSignalled);
+        var launcher = new Launcher(
+            command,
+            [.. verb.Settings.SelectMany(setting => (string[])["--set", setting]), .. petscOptions]
+        );
+        Scaling.Launch(
+            file,
+            Folder(verb.Output) ?? file.Name + "-scaling-study",
+            ranks,
+            verb.Weak,
+            launcher,
+            terminal.Say,
+            () => stop.IsSignalled
+        );
     }
 }

@@ -8,7 +8,8 @@ namespace PoroHpc.Cli;
 internal static class Program
 {
     // Linux's numbers; .NET has no names for these.
-    private const PosixSignal UserSignal = (PosixSignal)10, FileTooLarge = (PosixSignal)25;
+    private const PosixSignal UserSignal = (PosixSignal)10,
+        FileTooLarge = (PosixSignal)25;
 
     private static readonly StopRequest s_stop = new();
     private static readonly Terminal s_terminal = new();
@@ -18,14 +19,22 @@ internal static class Program
         // CommandLineParser asks Console for its width, which would send escape codes to what it takes for a terminal.
         Environment.SetEnvironmentVariable("TERM", "dumb");
         using var signals = new Owner();
-        foreach ((PosixSignal signal, string name) in (ReadOnlySpan<(PosixSignal, string)>)[(PosixSignal.SIGTERM, "SIGTERM"), (PosixSignal.SIGINT, "Ctrl-C"), (UserSignal, "SIGUSR1")])
+        foreach (
+            (PosixSignal signal, string name) in (ReadOnlySpan<(PosixSignal, string)>)
+                [(PosixSignal.SIGTERM, "SIGTERM"), (PosixSignal.SIGINT, "Ctrl-C"), (UserSignal, "SIGUSR1")]
+        )
         {
             // A second Ctrl-C ends the process at once.
-            signals.Own(PosixSignalRegistration.Create(signal, context =>
-            {
-                context.Cancel = signal != PosixSignal.SIGINT || !s_stop.IsSignalled;
-                s_stop.Signal(name);
-            }));
+            signals.Own(
+                PosixSignalRegistration.Create(
+                    signal,
+                    context =>
+                    {
+                        context.Cancel = signal != PosixSignal.SIGINT || !s_stop.IsSignalled;
+                        s_stop.Signal(name);
+                    }
+                )
+            );
         }
         signals.Own(PosixSignalRegistration.Create(FileTooLarge, context => context.Cancel = true));
 
@@ -61,7 +70,10 @@ internal static class Program
         try
         {
             StartPetsc(arguments.Petsc);
-            commands.Solve(parsing.GetAwaiter().GetResult(), new Host(session, new PetscOptions(), s_stop, s_terminal.Say));
+            commands.Solve(
+                parsing.GetAwaiter().GetResult(),
+                new Host(session, new PetscOptions(), s_stop, s_terminal.Say)
+            );
             if (NativeObject.LiveCount > 0)
             {
                 throw new InvalidOperationException($"{NativeObject.LiveCount} PETSc objects were not disposed");
@@ -83,7 +95,10 @@ internal static class Program
         }
         catch (PetscException error)
         {
-            throw new LoneFailure(new InputFailure($"PETSc cannot start with these options: {error.Message}"), Session.MeetFailedRanks().Lowest);
+            throw new LoneFailure(
+                new InputFailure($"PETSc cannot start with these options: {error.Message}"),
+                Session.MeetFailedRanks().Lowest
+            );
         }
     }
 
@@ -106,14 +121,27 @@ internal static class Program
             LoneFailure lone => (lone.Code, lone.Message),
             DllNotFoundException => (ExitCode.Machine, error.Message),
             IOException or UnauthorizedAccessException => (ExitCode.Machine, $"cannot write results: {error.Message}"),
-            OutOfMemoryException or PetscException { IsOutOfMemory: true } => (ExitCode.Machine, "out of memory; use more machines or fewer cells"),
-            OverflowException => (ExitCode.Machine, "a rank's part of the problem is too large for 32-bit indices; use more ranks"),
+            OutOfMemoryException or PetscException { IsOutOfMemory: true } => (
+                ExitCode.Machine,
+                "out of memory; use more machines or fewer cells"
+            ),
+            OverflowException => (
+                ExitCode.Machine,
+                "a rank's part of the problem is too large for 32-bit indices; use more ranks"
+            ),
             PetscException => (ExitCode.Machine, $"PETSc failed: {error.Message}"),
-            _ => (ExitCode.Machine, $"this is a bug in PoroHpc: {error.GetType().Name}: {error.Message} (POROHPC_TRACE=1 shows where)"),
+            _ => (
+                ExitCode.Machine,
+                $"this is a bug in PoroHpc: {error.GetType().Name}: {error.Message} (POROHPC_TRACE=1 shows where)"
+            ),
         };
         if (speak)
         {
-            s_terminal.Complain((code == ExitCode.Stopped ? "" : "error: ") + message + (Environment.GetEnvironmentVariable("POROHPC_TRACE") == "1" ? "\n" + error : ""));
+            s_terminal.Complain(
+                (code == ExitCode.Stopped ? "" : "error: ")
+                    + message
+                    + (Environment.GetEnvironmentVariable("POROHPC_TRACE") == "1" ? "\n" + error : "")
+            );
         }
         return (int)code;
     }

@@ -8,7 +8,8 @@ namespace PoroHpc.Cli;
 /// <summary>What the user sees: lines of plain text, and progress.</summary>
 internal sealed class Terminal : IProgressView
 {
-    private const int BarLength = 30, LineLength = 100;
+    private const int BarLength = 30,
+        LineLength = 100;
 
     private static readonly string[] s_rankVariables = ["OMPI_COMM_WORLD_RANK", "PMIX_RANK", "PMI_RANK"];
 
@@ -16,13 +17,22 @@ internal sealed class Terminal : IProgressView
     private readonly Stopwatch _clock = new();
 
     // run.sh sets the variable when it starts mpiexec on a terminal.
-    private readonly bool _interactive = Environment.GetEnvironmentVariable("POROHPC_TERMINAL") == "1" || (LauncherRank is null && !Console.IsOutputRedirected);
-    private double _firstFraction, _shownFraction, _shownSeconds;
+    private readonly bool _interactive =
+        Environment.GetEnvironmentVariable("POROHPC_TERMINAL") == "1"
+        || (LauncherRank is null && !Console.IsOutputRedirected);
+    private double _firstFraction,
+        _shownFraction,
+        _shownSeconds;
     private bool _barIsUp;
 
     /// <summary>This process's rank by its launcher's word, for use where MPI is not running.</summary>
     public static int? LauncherRank =>
-        int.TryParse(s_rankVariables.Select(Environment.GetEnvironmentVariable).FirstOrDefault(value => value is not null), out int rank) ? rank : null;
+        int.TryParse(
+            s_rankVariables.Select(Environment.GetEnvironmentVariable).FirstOrDefault(value => value is not null),
+            out int rank
+        )
+            ? rank
+            : null;
 
     public void Say(string text) => Write(text, error: text.StartsWith("warning: ", StringComparison.Ordinal));
 
@@ -37,7 +47,10 @@ internal sealed class Terminal : IProgressView
             _firstFraction = fraction;
         }
         double seconds = _clock.Elapsed.TotalSeconds;
-        if (seconds - _shownSeconds < (_interactive ? 0.1 : 60) && (int)(10 * fraction + 1e-9) == (int)(10 * _shownFraction + 1e-9))
+        if (
+            seconds - _shownSeconds < (_interactive ? 0.1 : 60)
+            && (int)(10 * fraction + 1e-9) == (int)(10 * _shownFraction + 1e-9)
+        )
         {
             return;
         }
@@ -70,6 +83,9 @@ internal sealed class Terminal : IProgressView
             StandardStreams.Write(Encoding.ASCII.GetBytes($"\r{"",79}\r"), error: false);
             _barIsUp = false;
         }
-        StandardStreams.Write(Encoding.UTF8.GetBytes(string.Concat(text.Select(c => char.IsControl(c) && c != '\n' ? ' ' : c)) + "\n"), error);
+        StandardStreams.Write(
+            Encoding.UTF8.GetBytes(string.Concat(text.Select(c => char.IsControl(c) && c != '\n' ? ' ' : c)) + "\n"),
+            error
+        );
     }
 }

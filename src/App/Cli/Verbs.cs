@@ -9,10 +9,17 @@ internal abstract class CaseVerb
     [Value(0, MetaName = "CASE", HelpText = "The case file.")]
     public string? Case { get; set; }
 
-    [Option("set", MetaValue = "KEY=VALUE", HelpText = "Replace a value of the case, as in time.steps=100 or 'mesh.box.cells=[64,64]'. May be repeated.")]
+    [Option(
+        "set",
+        MetaValue = "KEY=VALUE",
+        HelpText = "Replace a value of the case, as in time.steps=100 or 'mesh.box.cells=[64,64]'. May be repeated."
+    )]
     public IEnumerable<string> Settings { get; set; } = [];
 
-    public CaseFile Load() => CaseFile.Load(Case ?? throw new InputFailure("a case file is needed; porohpc new writes one to start from")).With(Settings);
+    public CaseFile Load() =>
+        CaseFile
+            .Load(Case ?? throw new InputFailure("a case file is needed; porohpc new writes one to start from"))
+            .With(Settings);
 }
 
 internal abstract class SolvingVerb : CaseVerb
@@ -20,7 +27,11 @@ internal abstract class SolvingVerb : CaseVerb
     [Option("output", MetaValue = "DIR", HelpText = "The folder for the results.")]
     public string? Output { get; set; }
 
-    [Option("wall-limit", MetaValue = "TIME", HelpText = "Stop with a checkpoint before this much time has passed: 1h30m, 90s or 1:30:00.")]
+    [Option(
+        "wall-limit",
+        MetaValue = "TIME",
+        HelpText = "Stop with a checkpoint before this much time has passed: 1h30m, 90s or 1:30:00."
+    )]
     public string? WallLimit { get; set; }
 }
 
@@ -50,10 +61,20 @@ internal sealed class ConvergenceVerb : SolvingVerb
     [Option("in", Default = Refine.Time, MetaValue = "WHAT", HelpText = "What to refine: time, space or both.")]
     public Refine In { get; set; }
 
-    [Option("levels", Default = 3, MetaValue = "N", HelpText = "How many runs for each scheme. The first is the case as it is; each one halves.")]
+    [Option(
+        "levels",
+        Default = 3,
+        MetaValue = "N",
+        HelpText = "How many runs for each scheme. The first is the case as it is; each one halves."
+    )]
     public int Levels { get; set; }
 
-    [Option("schemes", Separator = ',', MetaValue = "LIST", HelpText = "The schemes to compare, as in semi-explicit,implicit:2. A number caps the iterations.")]
+    [Option(
+        "schemes",
+        Separator = ',',
+        MetaValue = "LIST",
+        HelpText = "The schemes to compare, as in semi-explicit,implicit:2. A number caps the iterations."
+    )]
     public IEnumerable<string> Schemes { get; set; } = [];
 
     [Option("reference", HelpText = "Compare with a finer run even if the case has an exact solution.")]
@@ -79,13 +100,23 @@ internal sealed class ScalingVerb : CaseVerb
     [Option("output", MetaValue = "DIR", HelpText = "The folder for the results.")]
     public string? Output { get; set; }
 
-    [Option("ranks", Separator = ',', MetaValue = "LIST", HelpText = "The rank counts, as in 1,2,4. By default, powers of 2 up to this machine's cores.")]
+    [Option(
+        "ranks",
+        Separator = ',',
+        MetaValue = "LIST",
+        HelpText = "The rank counts, as in 1,2,4. By default, powers of 2 up to this machine's cores."
+    )]
     public IEnumerable<int> Ranks { get; set; } = [];
 
     [Option("weak", HelpText = "Grow the mesh with the rank count. The default is strong scaling.")]
     public bool Weak { get; set; }
 
-    [Option("launcher", Default = "mpiexec", MetaValue = "COMMAND", HelpText = "Such as srun. It gets -n and the count, unless it holds {ranks}.")]
+    [Option(
+        "launcher",
+        Default = "mpiexec",
+        MetaValue = "COMMAND",
+        HelpText = "Such as srun. It gets -n and the count, unless it holds {ranks}."
+    )]
     public string Launcher { get; set; } = "";
 
     [Option("collect", MetaValue = "DIR...", HelpText = "Launch nothing; report on these result folders.")]

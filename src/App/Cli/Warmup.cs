@@ -10,16 +10,41 @@ namespace PoroHpc.Cli;
 internal static class Warmup
 {
     // In the order in which a run needs them.
-    private static readonly string[] s_folders = ["Meshes", "Elements", "Formulas", "Common", "Physics", "Solvers", "Schemes"];
+    private static readonly string[] s_folders =
+    [
+        "Meshes",
+        "Elements",
+        "Formulas",
+        "Common",
+        "Physics",
+        "Solvers",
+        "Schemes",
+    ];
 
     public static void Run()
     {
-        const BindingFlags All = BindingFlags.Public | BindingFlags.NonPublic | BindingFlags.Static | BindingFlags.Instance | BindingFlags.DeclaredOnly;
-        new Evaluator([new Formula(new Definitions().Parse("sin(x)*cos(x)/exp(-x) + min(x, t) - max(x, 1)", ""), "")], new ListedPoints([0, 0], 2)).Run(0);
+        const BindingFlags All =
+            BindingFlags.Public
+            | BindingFlags.NonPublic
+            | BindingFlags.Static
+            | BindingFlags.Instance
+            | BindingFlags.DeclaredOnly;
+        new Evaluator(
+            [new Formula(new Definitions().Parse("sin(x)*cos(x)/exp(-x) + min(x, t) - max(x, 1)", ""), "")],
+            new ListedPoints([0, 0], 2)
+        ).Run(0);
         Type[] types = typeof(Warmup).Assembly.GetTypes();
-        foreach (Type type in s_folders.SelectMany(folder => types.Where(type => type.Namespace == "PoroHpc." + folder && !type.IsGenericType)))
+        foreach (
+            Type type in s_folders.SelectMany(folder =>
+                types.Where(type => type.Namespace == "PoroHpc." + folder && !type.IsGenericType)
+            )
+        )
         {
-            foreach (MethodBase method in type.GetMembers(All).OfType<MethodBase>().Where(method => ((int)method.MethodImplementationFlags & (int)Kernel.Hot) != 0))
+            foreach (
+                MethodBase method in type.GetMembers(All)
+                    .OfType<MethodBase>()
+                    .Where(method => ((int)method.MethodImplementationFlags & (int)Kernel.Hot) != 0)
+            )
             {
                 if (!method.IsGenericMethod)
                 {

@@ -9,7 +9,10 @@ internal static class Agreement
     public static T Together<T>(this Communicator world, Func<T> work)
     {
         T result = default!;
-        world.Together(() => { result = work(); });
+        world.Together(() =>
+        {
+            result = work();
+        });
         return result;
     }
 

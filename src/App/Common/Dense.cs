@@ -6,7 +6,8 @@ internal static class Dense
     /// <summary>The eigenvalues of a symmetric matrix, ascending, each with its unit vector. Jacobi's method.</summary>
     public static (double Value, double[] Vector)[] Eigen(ReadOnlySpan<double> matrix, int n)
     {
-        double[] a = matrix[..(n * n)].ToArray(), v = new double[n * n];
+        double[] a = matrix[..(n * n)].ToArray(),
+            v = new double[n * n];
         for (int i = 0; i < n; i++)
         {
             v[i * n + i] = 1;
@@ -58,8 +59,10 @@ internal static class Dense
         (double sin, double cos) = Math.SinCos(angle);
         for (int k = 0; k < n * stride; k += stride)
         {
-            (a[first + k], a[second + k]) =
-                (cos * a[first + k] - sin * a[second + k], sin * a[first + k] + cos * a[second + k]);
+            (a[first + k], a[second + k]) = (
+                cos * a[first + k] - sin * a[second + k],
+                sin * a[first + k] + cos * a[second + k]
+            );
         }
     }
 }

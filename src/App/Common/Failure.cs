@@ -17,12 +17,13 @@ internal class Failure(ExitCode code, string message) : Exception(message)
 {
     public ExitCode Code { get; } = code;
 
-    public static Failure Of(ExitCode code, string message) => code switch
-    {
-        ExitCode.Input => new InputFailure(message),
-        ExitCode.Numerics => new NumericalFailure(message),
-        _ => new Failure(code, message),
-    };
+    public static Failure Of(ExitCode code, string message) =>
+        code switch
+        {
+            ExitCode.Input => new InputFailure(message),
+            ExitCode.Numerics => new NumericalFailure(message),
+            _ => new Failure(code, message),
+        };
 }
 
 internal sealed class InputFailure(string message) : Failure(ExitCode.Input, message);

@@ -33,7 +33,8 @@ internal sealed class Job(Communicator world, Action<string> say) : IDisposable
     }
 
     /// <summary>Keeps an object until the run ends.</summary>
-    public T Own<T>(T item) where T : IDisposable => _owner.Own(item);
+    public T Own<T>(T item)
+        where T : IDisposable => _owner.Own(item);
 
     public void Dispose() => _owner.Dispose();
 }

@@ -1,3 +1,5 @@
+using System.Diagnostics;
+
 namespace PoroHpc.Common;
 
 internal static class Memory
@@ -7,7 +9,7 @@ internal static class Memory
     {
         get
         {
-            using var process = System.Diagnostics.Process.GetCurrentProcess();
+            using var process = Process.GetCurrentProcess();
             return process.PeakWorkingSet64 / 1048576.0;
         }
     }
@@ -19,7 +21,12 @@ internal static class Memory
     {
         if (cells > 50_000)
         {
-            GC.Collect(2, last ? GCCollectionMode.Aggressive : GCCollectionMode.Forced, blocking: true, compacting: last);
+            GC.Collect(
+                2,
+                last ? GCCollectionMode.Aggressive : GCCollectionMode.Forced,
+                blocking: true,
+                compacting: last
+            );
         }
     }
 }

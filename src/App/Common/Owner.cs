@@ -5,7 +5,8 @@ internal sealed class Owner : IDisposable
 {
     private readonly Stack<IDisposable> _items = new();
 
-    public T Own<T>(T item) where T : IDisposable
+    public T Own<T>(T item)
+        where T : IDisposable
     {
         _items.Push(item);
         return item;

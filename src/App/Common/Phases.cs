@@ -22,8 +22,17 @@ internal sealed class Phases
 {
     public static readonly string[] Names =
     [
-        "other", "mesh", "assembly", "solverSetup", "coupling", "loads", "permeability", "elasticity", "pressure",
-        "coupled", "output",
+        "other",
+        "mesh",
+        "assembly",
+        "solverSetup",
+        "coupling",
+        "loads",
+        "permeability",
+        "elasticity",
+        "pressure",
+        "coupled",
+        "output",
     ];
 
     private static LogStage[]? s_stages;

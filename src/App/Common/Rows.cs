@@ -34,7 +34,10 @@ internal static class Rows
         ReadOnlySpan<Vector<double>> from = Lanes(rows);
         for (int i = 0; i < to.Length; i += 4)
         {
-            Vector<double> a = default, b = default, c = default, d = default;
+            Vector<double> a = default,
+                b = default,
+                c = default,
+                d = default;
             for (int j = 0; j < factors.Length; j++)
             {
                 ReadOnlySpan<Vector<double>> x = from.Slice(j * to.Length + i, 4);
@@ -51,7 +54,8 @@ internal static class Rows
     public static void AddProduct(Span<double> y, ReadOnlySpan<double> a, ReadOnlySpan<double> b)
     {
         Span<Vector<double>> to = MemoryMarshal.Cast<double, Vector<double>>(y);
-        ReadOnlySpan<Vector<double>> left = Lanes(a)[..to.Length], right = Lanes(b)[..to.Length];
+        ReadOnlySpan<Vector<double>> left = Lanes(a)[..to.Length],
+            right = Lanes(b)[..to.Length];
         for (int i = 0; i < to.Length; i++)
         {
             to[i] += left[i] * right[i];
@@ -65,7 +69,8 @@ internal static class Rows
     [MethodImpl(Kernel.Hot)]
     public static double Dot(ReadOnlySpan<double> a, ReadOnlySpan<double> b)
     {
-        ReadOnlySpan<Vector<double>> x = Lanes(a), y = Lanes(b)[..x.Length];
+        ReadOnlySpan<Vector<double>> x = Lanes(a),
+            y = Lanes(b)[..x.Length];
         Vector<double> sums = Vector<double>.Zero;
         for (int i = 0; i < x.Length; i++)
         {
@@ -97,5 +102,6 @@ internal static class Rows
     }
 
     [MethodImpl(Kernel.Inline)]
-    private static ReadOnlySpan<Vector<double>> Lanes(ReadOnlySpan<double> row) => MemoryMarshal.Cast<double, Vector<double>>(row);
+    private static ReadOnlySpan<Vector<double>> Lanes(ReadOnlySpan<double> row) =>
+        MemoryMarshal.Cast<double, Vector<double>>(row);
 }

@@ -3,7 +3,8 @@ using System.Runtime.CompilerServices;
 namespace PoroHpc.Common;
 
 /// <summary>A vector in space that lives in registers. In 2D its last component is never read, so the compiler drops it.</summary>
-internal readonly record struct Triple<T>(double X, double Y, double Z) where T : struct, IDimension
+internal readonly record struct Triple<T>(double X, double Y, double Z)
+    where T : struct, IDimension
 {
     [MethodImpl(Kernel.Inline)]
     public static Triple<T> operator +(Triple<T> a, Triple<T> b) => new(a.X + b.X, a.Y + b.Y, a.Z + b.Z);
@@ -19,13 +20,16 @@ internal readonly record struct Triple<T>(double X, double Y, double Z) where T 
 
     /// <summary>The dot product.</summary>
     [MethodImpl(Kernel.Inline)]
-    public static double operator *(Triple<T> a, Triple<T> b) => T.Value == 3 ? a.X * b.X + a.Y * b.Y + a.Z * b.Z : a.X * b.X + a.Y * b.Y;
+    public static double operator *(Triple<T> a, Triple<T> b) =>
+        T.Value == 3 ? a.X * b.X + a.Y * b.Y + a.Z * b.Z : a.X * b.X + a.Y * b.Y;
 
     /// <summary>A vector field's values at a cell's other corners, minus that at its first.</summary>
     [MethodImpl(Kernel.Inline)]
     public static (Triple<T>, Triple<T>, Triple<T>) Differences(ReadOnlySpan<double> field, ReadOnlySpan<int> corners)
     {
-        Triple<T> origin = At(field, corners[0]), a = At(field, corners[1]) - origin, b = At(field, corners[2]) - origin;
+        Triple<T> origin = At(field, corners[0]),
+            a = At(field, corners[1]) - origin,
+            b = At(field, corners[2]) - origin;
         Triple<T> c = T.Value == 3 ? At(field, corners[3]) - origin : default;
         return (a, b, c);
     }

@@ -8,8 +8,11 @@ internal sealed class FieldBatch(Space space, Geometry geometry)
 {
     private const int Batch = Evaluator.Batch;
 
-    private readonly double[] _nodal = new double[space.Basis.Count * space.Components * Batch], _slope = new double[Batch];
-    private readonly double[] _inverses = new double[9 * Batch], _values = new double[3 * Batch], _gradients = new double[9 * Batch];
+    private readonly double[] _nodal = new double[space.Basis.Count * space.Components * Batch],
+        _slope = new double[Batch];
+    private readonly double[] _inverses = new double[9 * Batch],
+        _values = new double[3 * Batch],
+        _gradients = new double[9 * Batch];
     private int _count;
 
     /// <summary>A component, at the point of the last <see cref="Interpolate"/>.</summary>
@@ -22,7 +25,11 @@ internal sealed class FieldBatch(Space space, Geometry geometry)
     [MethodImpl(Kernel.Hot)]
     public void Gather(ReadOnlySpan<double> field, ReadOnlySpan<int> cells)
     {
-        (int nodes, int components, int size) = (space.Basis.Count, space.Components, space.Mesh.Dimension * space.Mesh.Dimension);
+        (int nodes, int components, int size) = (
+            space.Basis.Count,
+            space.Components,
+            space.Mesh.Dimension * space.Mesh.Dimension
+        );
         (int[] cellNodes, _count) = (space.CellNodes, cells.Length);
         for (int k = 0; k < nodes * components; k++)
         {

@@ -4,18 +4,28 @@ using PoroHpc.Meshes;
 namespace PoroHpc.Elements;
 
 /// <summary>A cell's volume, and the gradients of the barycentric coordinates of all its corners but the first.</summary>
-internal readonly struct CellShape<T> where T : struct, IDimension
+internal readonly struct CellShape<T>
+    where T : struct, IDimension
 {
-    public readonly Triple<T> First, Second, Third;
+    public readonly Triple<T> First,
+        Second,
+        Third;
     public readonly double Volume;
 
     [MethodImpl(Kernel.Inline)]
     public CellShape(ReadOnlySpan<double> coordinates, ReadOnlySpan<int> corners)
     {
         (Triple<T> a, Triple<T> b, Triple<T> c) = Triple<T>.Differences(coordinates, corners);
-        (Triple<T> x, Triple<T> y, Triple<T> z) = T.Value == 2 ? (new(b.Y, -b.X, 0), new(-a.Y, a.X, 0), default) : (b.Cross(c), c.Cross(a), a.Cross(b));
-        double determinant = a * x, reciprocal = 1 / determinant;
-        (First, Second, Third, Volume) = (reciprocal * x, reciprocal * y, reciprocal * z, Math.Abs(determinant) * (T.Value == 2 ? 0.5 : 1.0 / 6));
+        (Triple<T> x, Triple<T> y, Triple<T> z) =
+            T.Value == 2 ? (new(b.Y, -b.X, 0), new(-a.Y, a.X, 0), default) : (b.Cross(c), c.Cross(a), a.Cross(b));
+        double determinant = a * x,
+            reciprocal = 1 / determinant;
+        (First, Second, Third, Volume) = (
+            reciprocal * x,
+            reciprocal * y,
+            reciprocal * z,
+            Math.Abs(determinant) * (T.Value == 2 ? 0.5 : 1.0 / 6)
+        );
     }
 
     /// <summary>The gradient for the first corner.</summary>
@@ -55,7 +65,8 @@ internal sealed class Geometry
     }
 
     [MethodImpl(Kernel.Hot)]
-    public void Gradients<T>(int cell, Span<double> gradients) where T : struct, IDimension
+    public void Gradients<T>(int cell, Span<double> gradients)
+        where T : struct, IDimension
     {
         var shape = new CellShape<T>(_mesh.Vertices.Coordinates, _mesh.Cells.AsSpan(cell * (T.Value + 1), T.Value + 1));
         shape.Zeroth.CopyTo(gradients);
@@ -91,7 +102,8 @@ internal sealed class Geometry
     /// <summary>A facet's normal out of its cell, with the facet's area as its length.</summary>
     public double[] AreaVector(Patch facet)
     {
-        int d = _mesh.Dimension, opposite = int.TrailingZeroCount(~facet.Corners);
+        int d = _mesh.Dimension,
+            opposite = int.TrailingZeroCount(~facet.Corners);
         Span<double> gradients = stackalloc double[12];
         Gradients(facet.Cell, gradients);
         double[] vector = new double[d];
@@ -109,7 +121,8 @@ internal sealed class Geometry
     }
 
     [MethodImpl(Kernel.Hot)]
-    private void Measure<T>() where T : struct, IDimension
+    private void Measure<T>()
+        where T : struct, IDimension
     {
         for (int cell = 0; cell < Volumes.Length; cell++)
         {

@@ -31,7 +31,12 @@ internal sealed record Quadrature(double[][] Points, double[] Weights)
     {
         if (dimension == 0)
         {
-            return new([[1]], [1]);
+            return new(
+                [
+                    [1],
+                ],
+                [1]
+            );
         }
         Quadrature below = Collapsed(dimension - 1, count);
         double[][] points = new double[below.Count * count][];

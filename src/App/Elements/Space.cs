@@ -19,7 +19,11 @@ internal sealed class Space
             return;
         }
         var midpoints = new Midpoints(world, mesh);
-        (Nodes, CellNodes, Coarsenings) = (midpoints.Nodes, midpoints.CellNodes, [midpoints.Coarsening, .. mesh.Coarsenings]);
+        (Nodes, CellNodes, Coarsenings) = (
+            midpoints.Nodes,
+            midpoints.CellNodes,
+            [midpoints.Coarsening, .. mesh.Coarsenings]
+        );
         Neighbours = NeighboursOf(CellNodes, Basis.Count, Numbering.OwnedCount);
     }
 
@@ -47,8 +51,6 @@ internal sealed class Space
 
     public int OwnedUnknowns => Numbering.OwnedCount * Components;
 
-    public int LocalUnknowns => Numbering.Count * Components;
-
     public long GlobalUnknowns => Numbering.GlobalCount * Components;
 
     public ReadOnlySpan<int> NodesOf(int cell) => CellNodes.AsSpan(cell * Basis.Count, Basis.Count);
@@ -66,7 +68,8 @@ internal sealed class Space
         int[] nodes = new int[count + (Basis.Order - 1) * Simplex.EdgeCount(count - 1)];
         for (int n = 0; n < nodes.Length; n++)
         {
-            int support = 0, match = 0;
+            int support = 0,
+                match = 0;
             for (int a = 0; a < count; a++)
             {
                 support |= (Simplex.Support(count - 1, n) >> a & 1) << corners[a];
@@ -81,9 +84,8 @@ internal sealed class Space
     }
 
     /// <summary>For each owned node of another space on this mesh, the nodes of this space that it shares a cell with.</summary>
-    public Graph NeighboursOf(Space rows) => rows.Basis == Basis
-        ? Neighbours
-        : NeighboursOf(rows.CellNodes, rows.Basis.Count, rows.Numbering.OwnedCount);
+    public Graph NeighboursOf(Space rows) =>
+        rows.Basis == Basis ? Neighbours : NeighboursOf(rows.CellNodes, rows.Basis.Count, rows.Numbering.OwnedCount);
 
     /// <summary>The pattern of a matrix whose columns are this space's unknowns.</summary>
     public MatPattern PatternOf(Graph rows, int rowComponents) =>
@@ -113,12 +115,15 @@ internal sealed class Space
     [MethodImpl(Kernel.Hot)]
     public void Gradient(ReadOnlySpan<double> field, int cell, ReadOnlySpan<double> gradients, Span<double> result)
     {
-        int d = Mesh.Dimension, components = Components;
+        int d = Mesh.Dimension,
+            components = Components;
         ReadOnlySpan<int> nodes = NodesOf(cell);
         double[] derivatives = DerivativesAtCentroid;
         for (int i = 0; i < components; i++)
         {
-            double x = 0, y = 0, z = 0;
+            double x = 0,
+                y = 0,
+                z = 0;
             for (int a = 0; a <= d; a++)
             {
                 double slope = derivatives[a * (d + 2)] * field[nodes[a] * components + i];
@@ -126,7 +131,11 @@ internal sealed class Space
                 {
                     slope += derivatives[n * (d + 1) + a] * field[nodes[n] * components + i];
                 }
-                (x, y, z) = (x + slope * gradients[a * d], y + slope * gradients[a * d + 1], z + slope * gradients[a * d + d - 1]);
+                (x, y, z) = (
+                    x + slope * gradients[a * d],
+                    y + slope * gradients[a * d + 1],
+                    z + slope * gradients[a * d + d - 1]
+                );
             }
             (result[i * d + d - 1], result[i * d], result[i * d + 1]) = (z, x, y);
         }

@@ -13,7 +13,8 @@ internal static class Calculus
         Dictionary<Expr, Expr> derivatives = [];
         foreach (Expr node in Walk([value], node => node.Uses(variable.Dependence)))
         {
-            derivatives[node] = node == variable ? 1
+            derivatives[node] =
+                node == variable ? 1
                 : !node.Uses(variable.Dependence) ? 0
                 : Rule(node, Array.ConvertAll(node.Operands, operand => derivatives[operand]));
         }
@@ -52,7 +53,10 @@ internal static class Calculus
         {
             return f.Operation == Operation.Table ? Of(f.Table!, slope: true) : 0;
         }
-        Expr a = f.Operands[0], b = f.Operands[^1], da = d[0], db = d[^1];
+        Expr a = f.Operands[0],
+            b = f.Operands[^1],
+            da = d[0],
+            db = d[^1];
         return f.Operation switch
         {
             Operation.Add => da + db,
@@ -92,9 +96,21 @@ internal sealed record Separated(Product[] Terms, Expr Rest)
     public Separated Plus(Separated other) => new([.. Terms, .. other.Terms], Rest + other.Rest);
 
     /// <summary>Scales by a factor of time alone or of space alone.</summary>
-    public Separated Times(Expr factor) => new(
-        Array.ConvertAll(Terms, term => factor.Uses(Dependence.Time)
-            ? term with { Time = Of(Operation.Multiply, term.Time, factor) }
-            : term with { Space = Of(Operation.Multiply, term.Space, factor) }),
-        Rest * factor);
+    public Separated Times(Expr factor) =>
+        new(
+            Array.ConvertAll(
+                Terms,
+                term =>
+                    factor.Uses(Dependence.Time)
+                        ? term with
+                        {
+                            Time = Of(Operation.Multiply, term.Time, factor),
+                        }
+                        : term with
+                        {
+                            Space = Of(Operation.Multiply, term.Space, factor),
+                        }
+            ),
+            Rest * factor
+        );
 }

@@ -1,9 +1,12 @@
+using System.Runtime.CompilerServices;
+
 namespace PoroHpc.Formulas;
 
 /// <summary>The names that formulas may use. Definitions refer to each other in any order, and are parsed once.</summary>
 internal sealed class Definitions
 {
-    public const int MaxCount = 2_000, MaxChain = 100;
+    public const int MaxCount = 2_000,
+        MaxChain = 100;
 
     private readonly Dictionary<string, Expr> _known = new()
     {
@@ -23,7 +26,8 @@ internal sealed class Definitions
     public void Add(string name, string text, string key) => _pending.Add(Checked(name, key), () => Parse(text, key));
 
     /// <param name="read">Called once all definitions are known, since a table's entries may use them.</param>
-    public void Add(string name, Func<TimeTable> read, string key) => _pending.Add(Checked(name, key), () => Expr.Of(read()));
+    public void Add(string name, Func<TimeTable> read, string key) =>
+        _pending.Add(Checked(name, key), () => Expr.Of(read()));
 
     /// <summary>Parses the definitions that nothing has used yet, so that their errors show too.</summary>
     public void ParseAll()
@@ -59,17 +63,21 @@ internal sealed class Definitions
             {
                 "strain" => Expr.Strain,
                 "p" => Expr.Pressure,
-                _ when FormulaParser.IsFunction(name) => throw new FormatException($"{name} needs its arguments in brackets"),
+                _ when FormulaParser.IsFunction(name) => throw new FormatException(
+                    $"{name} needs its arguments in brackets"
+                ),
                 _ => throw new FormatException(
-                    $"{Words.Quote(name)} is not defined; {Words.Suggest(name, _pending.Keys.Union(_known.Keys))}"),
+                    $"{Words.Quote(name)} is not defined; {Words.Suggest(name, _pending.Keys.Union(_known.Keys))}"
+                ),
             };
         }
         if (_chain.Contains(name))
         {
             throw new FormatException(
-                $"definitions form a cycle: {string.Join(" -> ", _chain.SkipWhile(link => link != name).Append(name))}");
+                $"definitions form a cycle: {string.Join(" -> ", _chain.SkipWhile(link => link != name).Append(name))}"
+            );
         }
-        if (_chain.Count == MaxChain || !System.Runtime.CompilerServices.RuntimeHelpers.TryEnsureSufficientExecutionStack())
+        if (_chain.Count == MaxChain || !RuntimeHelpers.TryEnsureSufficientExecutionStack())
         {
             throw new FormatException($"definitions refer to each other deeper than the limit of {MaxChain}");
         }
@@ -82,7 +90,9 @@ internal sealed class Definitions
     private string Checked(string name, string key)
     {
         string? problem =
-            name.Length == 0 || char.IsDigit(name[0]) || !name.All(c => char.IsLetter(c) || char.IsAsciiDigit(c) || c == '_')
+            name.Length == 0
+            || char.IsDigit(name[0])
+            || !name.All(c => char.IsLetter(c) || char.IsAsciiDigit(c) || c == '_')
                 ? "is not a name; use letters, digits and _, and start with a letter"
             : _known.ContainsKey(name) || FormulaParser.IsFunction(name) || name == "strain"
                 ? "already has a meaning in formulas; choose another name"

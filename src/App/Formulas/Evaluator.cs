@@ -19,7 +19,8 @@ internal sealed class Evaluator
     private readonly List<Instruction> _instructions = [];
     private readonly List<Register> _uniforms = [];
     private readonly Register[] _outputs;
-    private readonly Register _strain = new(), _pressure = new();
+    private readonly Register _strain = new(),
+        _pressure = new();
     private readonly TimeProgram _timeParts;
     private double _time;
     private int _start;
@@ -55,7 +56,8 @@ internal sealed class Evaluator
     public Span<double> Pressure => _pressure.Values;
 
     /// <summary>The values of one formula on the last batch.</summary>
-    public ReadOnlySpan<double> this[int formula] => _outputs[formula].At(_start)[..Math.Min(Batch, PointCount - _start)];
+    public ReadOnlySpan<double> this[int formula] =>
+        _outputs[formula].At(_start)[..Math.Min(Batch, PointCount - _start)];
 
     /// <summary>All values of one formula, which must be finite.</summary>
     public static double[] Evaluate(Formula formula, Points points, double time = 0)
@@ -102,11 +104,20 @@ internal sealed class Evaluator
             if (step.Operands is [Register a, ..] all)
             {
                 VectorOperations.Apply(
-                    step.Operation, a.At(start), all[all.Length / 2].At(start), all[^1].At(start), step.Result.Values);
+                    step.Operation,
+                    a.At(start),
+                    all[all.Length / 2].At(start),
+                    all[^1].At(start),
+                    step.Result.Values
+                );
             }
             else
             {
-                _points.Fill(step.Operation - Operation.X, start, step.Result.Values[..Math.Min(Batch, PointCount - start)]);
+                _points.Fill(
+                    step.Operation - Operation.X,
+                    start,
+                    step.Result.Values[..Math.Min(Batch, PointCount - start)]
+                );
             }
         }
     }
@@ -120,8 +131,14 @@ internal sealed class Evaluator
         foreach (Expr node in Expr.Walk(roots))
         {
             Expr[] of = Array.ConvertAll(node.Operands, operand => unified[operand]);
-            var shape = new Shape(node.Operation, BitConverter.DoubleToInt64Bits(node.Number), node.Table,
-                of.FirstOrDefault(), of.ElementAtOrDefault(1), of.ElementAtOrDefault(2));
+            var shape = new Shape(
+                node.Operation,
+                BitConverter.DoubleToInt64Bits(node.Number),
+                node.Table,
+                of.FirstOrDefault(),
+                of.ElementAtOrDefault(1),
+                of.ElementAtOrDefault(2)
+            );
             if (!known.TryGetValue(shape, out Expr? same))
             {
                 known[shape] = same = of.Length == 0 ? node : Expr.Of(node.Operation, of);
@@ -166,7 +183,9 @@ internal sealed class Evaluator
                 free.Push(registers[operand]);
             }
             registers[node] = free.Count > 0 ? free.Pop() : new Register();
-            _instructions.Add(new(node.Operation, Array.ConvertAll(node.Operands, operand => registers[operand]), registers[node]));
+            _instructions.Add(
+                new(node.Operation, Array.ConvertAll(node.Operands, operand => registers[operand]), registers[node])
+            );
         }
     }
 
@@ -180,7 +199,8 @@ internal sealed class Evaluator
             {
                 string when = _formulas[formula].Value.Uses(Dependence.Time) ? $" and t = {Words.Number(_time)}" : "";
                 throw new InputFailure(
-                    $"{_formulas[formula].Key} gives {values[i]} at {_points.Describe(_start + i)}{when}; it must be finite");
+                    $"{_formulas[formula].Key} gives {values[i]} at {_points.Describe(_start + i)}{when}; it must be finite"
+                );
             }
         }
     }
@@ -195,7 +215,8 @@ internal sealed class Evaluator
         private const int Line = 8;
 
         private readonly double[] _values;
-        private readonly int _first, _stride;
+        private readonly int _first,
+            _stride;
 
         public Register(int points = 0)
         {

@@ -6,9 +6,12 @@ internal sealed record Formula(Expr Value, string Key);
 /// <summary>An immutable expression. Parts may be shared, so every walk remembers the nodes it has seen.</summary>
 internal sealed class Expr
 {
-    public static readonly Expr X = Leaf(Operation.X, Dependence.Space), Y = Leaf(Operation.Y, Dependence.Space),
-        Z = Leaf(Operation.Z, Dependence.Space), Time = Leaf(Operation.Time, Dependence.Time),
-        Strain = Leaf(Operation.Strain, Dependence.Strain), Pressure = Leaf(Operation.Pressure, Dependence.Pressure);
+    public static readonly Expr X = Leaf(Operation.X, Dependence.Space),
+        Y = Leaf(Operation.Y, Dependence.Space),
+        Z = Leaf(Operation.Z, Dependence.Space),
+        Time = Leaf(Operation.Time, Dependence.Time),
+        Strain = Leaf(Operation.Strain, Dependence.Strain),
+        Pressure = Leaf(Operation.Pressure, Dependence.Pressure);
 
     public static readonly Expr[] Axes = [X, Y, Z];
 
@@ -42,38 +45,65 @@ internal sealed class Expr
 
     public bool IsConstant => Operation == Operation.Constant;
 
-    public static implicit operator Expr(double number) => new(Operation.Constant, Dependence.None, []) { Number = number };
+    public static implicit operator Expr(double number) =>
+        new(Operation.Constant, Dependence.None, []) { Number = number };
 
-    public static Expr operator +(Expr a, Expr b) => a.Is(0) ? b : b.Is(0) ? a : Of(Operation.Add, a, b);
+    public static Expr operator +(Expr a, Expr b) =>
+        a.Is(0) ? b
+        : b.Is(0) ? a
+        : Of(Operation.Add, a, b);
 
-    public static Expr operator -(Expr a, Expr b) => b.Is(0) ? a : a.Is(0) ? -b : Of(Operation.Subtract, a, b);
+    public static Expr operator -(Expr a, Expr b) =>
+        b.Is(0) ? a
+        : a.Is(0) ? -b
+        : Of(Operation.Subtract, a, b);
 
     public static Expr operator -(Expr a) => Of(Operation.Negate, a);
 
     public static Expr operator *(Expr a, Expr b) =>
-        a.Is(0) || b.Is(0) ? 0 : a.Is(1) ? b : b.Is(1) ? a : Of(Operation.Multiply, a, b);
+        a.Is(0) || b.Is(0) ? 0
+        : a.Is(1) ? b
+        : b.Is(1) ? a
+        : Of(Operation.Multiply, a, b);
 
-    public static Expr operator /(Expr a, Expr b) => a.Is(0) ? a : b.Is(1) ? a : Of(Operation.Divide, a, b);
+    public static Expr operator /(Expr a, Expr b) =>
+        a.Is(0) ? a
+        : b.Is(1) ? a
+        : Of(Operation.Divide, a, b);
 
     /// <summary>The operation as written, with constants folded. Unlike the operators it never drops a term.</summary>
     public static Expr Of(Operation operation, params Expr[] operands)
     {
         if (Array.TrueForAll(operands, operand => operand.IsConstant))
         {
-            return Operations.Apply(operation, operands[0].Number, operands[operands.Length / 2].Number, operands[^1].Number);
+            return Operations.Apply(
+                operation,
+                operands[0].Number,
+                operands[operands.Length / 2].Number,
+                operands[^1].Number
+            );
         }
         return (operation, operands[^1].IsConstant ? operands[^1].Number : double.NaN) switch
         {
             (Operation.Power, 1) => operands[0],
             (Operation.Power, 0.5) => Of(Operation.Sqrt, operands[0]),
-            (Operation.Power, var n) when n is >= 2 and <= 8 && double.IsInteger(n) =>
-                Of(operation, operands[0], Math.Floor(n / 2)) * Of(operation, operands[0], Math.Ceiling(n / 2)),
-            (Operation.Divide, var n) when double.IsPow2(n) && double.IsNormal(1 / n) =>
-                Of(Operation.Multiply, operands[0], 1 / n),
-            (Operation.Multiply, _) when operands is [{ Operation: Operation.Multiply, Operands: [Expr a, Expr b] }, Expr c]
-                && a.Uses(~Dependence.Time) && !b.Uses(~Dependence.Time) && !c.Uses(~Dependence.Time) =>
-                // Factors that are the same at all points are multiplied first.
-                Of(operation, a, Of(operation, b, c)),
+            (Operation.Power, var n) when n is >= 2 and <= 8 && double.IsInteger(n) => Of(
+                operation,
+                operands[0],
+                Math.Floor(n / 2)
+            ) * Of(operation, operands[0], Math.Ceiling(n / 2)),
+            (Operation.Divide, var n) when double.IsPow2(n) && double.IsNormal(1 / n) => Of(
+                Operation.Multiply,
+                operands[0],
+                1 / n
+            ),
+            (Operation.Multiply, _)
+                when operands is [{ Operation: Operation.Multiply, Operands: [Expr a, Expr b] }, Expr c]
+                    && a.Uses(~Dependence.Time)
+                    && !b.Uses(~Dependence.Time)
+                    && !c.Uses(~Dependence.Time) =>
+            // Factors that are the same at all points are multiplied first.
+            Of(operation, a, Of(operation, b, c)),
             _ => new Expr(operation, Dependence.None, operands),
         };
     }
@@ -137,9 +167,12 @@ internal sealed class Expr
         }
         foreach (Expr node in Walk([this]))
         {
-            copies.TryAdd(node, node.Operands.Length == 0
-                ? node
-                : Of(node.Operation, Array.ConvertAll(node.Operands, operand => copies[operand])));
+            copies.TryAdd(
+                node,
+                node.Operands.Length == 0
+                    ? node
+                    : Of(node.Operation, Array.ConvertAll(node.Operands, operand => copies[operand]))
+            );
         }
         return copies[this];
     }

@@ -7,10 +7,32 @@ namespace PoroHpc.Formulas;
 /// <summary>The grammar of formulas. Errors are <see cref="FormatException"/>s that say what is wrong, and where.</summary>
 internal static class FormulaParser
 {
-    public const int MaxLength = 20_000, MaxNesting = 100, MaxDepth = 2_000, MaxSize = 200_000;
+    public const int MaxLength = 20_000,
+        MaxNesting = 100,
+        MaxDepth = 2_000,
+        MaxSize = 200_000;
 
     private static readonly string[] s_functions =
-        ["sin", "cos", "tan", "asin", "acos", "atan", "atan2", "sinh", "cosh", "tanh", "exp", "log", "log10", "sqrt", "abs", "min", "max", "if"];
+    [
+        "sin",
+        "cos",
+        "tan",
+        "asin",
+        "acos",
+        "atan",
+        "atan2",
+        "sinh",
+        "cosh",
+        "tanh",
+        "exp",
+        "log",
+        "log10",
+        "sqrt",
+        "abs",
+        "min",
+        "max",
+        "if",
+    ];
 
     private static readonly Parser<Expr> s_grammar = BuildGrammar();
 
@@ -26,13 +48,23 @@ internal static class FormulaParser
         int nesting = 0;
         foreach (char c in text)
         {
-            if ((nesting += c == '(' ? 1 : c == ')' ? -1 : 0) > MaxNesting)
+            if (
+                (
+                    nesting +=
+                        c == '(' ? 1
+                        : c == ')' ? -1
+                        : 0
+                ) > MaxNesting
+            )
             {
                 throw new FormatException($"its brackets nest deeper than the limit of {MaxNesting}");
             }
         }
         // Word processors and spreadsheets bring these along.
-        var context = new Context(text.Replace('\u2212', '-').Replace('\u00A0', ' ').Replace("**", "^ ").TrimEnd(), resolve);
+        var context = new Context(
+            text.Replace('\u2212', '-').Replace('\u00A0', ' ').Replace("**", "^ ").TrimEnd(),
+            resolve
+        );
         try
         {
             var result = default(ParseResult<Expr>);
@@ -42,8 +74,11 @@ internal static class FormulaParser
             }
             context.SkipWhiteSpace();
             throw new ParseException(
-                context.Scanner.Cursor.Current == ',' ? "unexpected comma (decimals take a point)" : "expected an operator",
-                context.Scanner.Cursor.Position);
+                context.Scanner.Cursor.Current == ','
+                    ? "unexpected comma (decimals take a point)"
+                    : "expected an operator",
+                context.Scanner.Cursor.Position
+            );
         }
         catch (ParseException error)
         {
@@ -55,15 +90,20 @@ internal static class FormulaParser
     {
         Deferred<Expr> formula = Deferred<Expr>();
         Parser<string> close = Terms.Text(")").ElseError("expected a closing bracket");
-        Parser<string> Symbol(params string[] symbols) => OneOf(Array.ConvertAll(symbols, symbol => Terms.Text(symbol)));
+        Parser<string> Symbol(params string[] symbols) =>
+            OneOf(Array.ConvertAll(symbols, symbol => Terms.Text(symbol)));
 
         Parser<Expr> call = new Word(name: true)
             .And(ZeroOrOne(Terms.Text("(").SkipAnd(Separated(Terms.Text(","), formula)).AndSkip(close)))
-            .Then((context, parts) => parts.Item2 is null
-                ? ((Context)context).Resolve(parts.Item1)
-                : Call(parts.Item1, [.. parts.Item2]));
+            .Then(
+                (context, parts) =>
+                    parts.Item2 is null ? ((Context)context).Resolve(parts.Item1) : Call(parts.Item1, [.. parts.Item2])
+            );
         Parser<Expr> atom = OneOf(
-                new Word(name: false).Then(Number), call, Terms.Text("(").SkipAnd(formula).AndSkip(close))
+                new Word(name: false).Then(Number),
+                call,
+                Terms.Text("(").SkipAnd(formula).AndSkip(close)
+            )
             .ElseError("expected a number, a name or an opening bracket");
 
         // Signs and powers are read as lists, not by recursion, so that only brackets use the stack.
@@ -72,15 +112,18 @@ internal static class FormulaParser
             operand.And(ZeroOrMany(Symbol(symbols).And(operand))).Then(parts => Fold(parts.Item1, parts.Item2));
 
         Parser<Expr> sum = Chain(Chain(power, "*", "/"), "+", "-");
-        formula.Parser = sum.And(ZeroOrMany(Symbol("<=", ">=", "==", "!=", "<", ">").And(sum))).Then(parts =>
-            parts.Item2.Count <= 1
-                ? Fold(parts.Item1, parts.Item2)
-                : throw new FormatException("comparisons do not chain; write (a < x)*(x < b)"));
+        formula.Parser = sum.And(ZeroOrMany(Symbol("<=", ">=", "==", "!=", "<", ">").And(sum)))
+            .Then(parts =>
+                parts.Item2.Count <= 1
+                    ? Fold(parts.Item1, parts.Item2)
+                    : throw new FormatException("comparisons do not chain; write (a < x)*(x < b)")
+            );
         return formula;
     }
 
     private static Expr Number(string text) =>
-        double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out double value) && double.IsFinite(value)
+        double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out double value)
+        && double.IsFinite(value)
             ? value
             : throw new FormatException($"{Words.Quote(text)} is not a finite number");
 
@@ -100,19 +143,21 @@ internal static class FormulaParser
     {
         foreach ((string symbol, Expr b) in rest)
         {
-            a = Bounded(symbol switch
-            {
-                "+" => Expr.Of(Operation.Add, a, b),
-                "-" => Expr.Of(Operation.Subtract, a, b),
-                "*" => Expr.Of(Operation.Multiply, a, b),
-                "/" => Expr.Of(Operation.Divide, a, b),
-                "<" => Expr.Less(a, b),
-                ">" => Expr.Less(b, a),
-                "<=" => Expr.Of(Operation.LessOrEqual, a, b),
-                ">=" => Expr.Of(Operation.LessOrEqual, b, a),
-                "==" => Expr.Of(Operation.Equal, a, b),
-                _ => 1 - Expr.Of(Operation.Equal, a, b),
-            });
+            a = Bounded(
+                symbol switch
+                {
+                    "+" => Expr.Of(Operation.Add, a, b),
+                    "-" => Expr.Of(Operation.Subtract, a, b),
+                    "*" => Expr.Of(Operation.Multiply, a, b),
+                    "/" => Expr.Of(Operation.Divide, a, b),
+                    "<" => Expr.Less(a, b),
+                    ">" => Expr.Less(b, a),
+                    "<=" => Expr.Of(Operation.LessOrEqual, a, b),
+                    ">=" => Expr.Of(Operation.LessOrEqual, b, a),
+                    "==" => Expr.Of(Operation.Equal, a, b),
+                    _ => 1 - Expr.Of(Operation.Equal, a, b),
+                }
+            );
         }
         return a;
     }
@@ -128,15 +173,21 @@ internal static class FormulaParser
         {
             return arguments.Aggregate((a, b) => Bounded(Expr.Of(operation, a, b)));
         }
-        int wanted = operation == Operation.If ? 3 : operation < Operation.If ? 2 : 1;
+        int wanted =
+            operation == Operation.If ? 3
+            : operation < Operation.If ? 2
+            : 1;
         return arguments.Length == wanted
             ? Expr.Of(operation, arguments)
-            : throw new FormatException($"{name} takes {wanted} argument{(wanted > 1 ? "s" : "")}, not {arguments.Length}");
+            : throw new FormatException(
+                $"{name} takes {wanted} argument{(wanted > 1 ? "s" : "")}, not {arguments.Length}"
+            );
     }
 
     private static Expr Bounded(Expr value) =>
         value.Depth > MaxDepth ? throw new FormatException($"it chains more than the limit of {MaxDepth} operations")
-        : value.Size > MaxSize ? throw new FormatException($"with its definitions written out it passes the limit of {MaxSize} operations")
+        : value.Size > MaxSize
+            ? throw new FormatException($"with its definitions written out it passes the limit of {MaxSize} operations")
         : value;
 
     private sealed class Context(string text, Func<string, Expr> resolve) : ParseContext(new Scanner(text))
@@ -164,7 +215,9 @@ internal static class FormulaParser
 
         private static bool InName(char c, int at) => char.IsLetter(c) || c == '_' || (at > 0 && char.IsAsciiDigit(c));
 
-        private static bool InNumber(ReadOnlySpan<char> text, int at) => char.IsAsciiDigit(text[at]) || text[at] == '.'
+        private static bool InNumber(ReadOnlySpan<char> text, int at) =>
+            char.IsAsciiDigit(text[at])
+            || text[at] == '.'
             || (at > 0 && (text[at] is 'e' or 'E' || (text[at] is '+' or '-' && text[at - 1] is 'e' or 'E')));
     }
 }

@@ -2,9 +2,42 @@ namespace PoroHpc.Formulas;
 
 internal enum Operation
 {
-    Constant, X, Y, Z, Time, Strain, Pressure, Table, TableSlope,
-    Add, Subtract, Multiply, Divide, Power, Less, LessOrEqual, Equal, Min, Max, Atan2, If,
-    Negate, Sin, Cos, Tan, Asin, Acos, Atan, Sinh, Cosh, Tanh, Exp, Log, Log10, Sqrt, Abs,
+    Constant,
+    X,
+    Y,
+    Z,
+    Time,
+    Strain,
+    Pressure,
+    Table,
+    TableSlope,
+    Add,
+    Subtract,
+    Multiply,
+    Divide,
+    Power,
+    Less,
+    LessOrEqual,
+    Equal,
+    Min,
+    Max,
+    Atan2,
+    If,
+    Negate,
+    Sin,
+    Cos,
+    Tan,
+    Asin,
+    Acos,
+    Atan,
+    Sinh,
+    Cosh,
+    Tanh,
+    Exp,
+    Log,
+    Log10,
+    Sqrt,
+    Abs,
 }
 
 /// <summary>What an expression varies with.</summary>
@@ -21,39 +54,44 @@ internal enum Dependence
 internal static class Operations
 {
     /// <summary>The scalar meaning of every operation that has operands.</summary>
-    public static double Apply(Operation operation, double a, double b, double c) => operation switch
-    {
-        Operation.Add => a + b,
-        Operation.Subtract => a - b,
-        Operation.Multiply => a * b,
-        Operation.Divide => a / b,
-        Operation.Power => Math.Pow(a, b),
-        Operation.Less => Truth(a < b, a, b),
-        Operation.LessOrEqual => Truth(a <= b, a, b),
-        Operation.Equal => Truth(a == b, a, b),
-        Operation.Min => Math.Min(a, b),
-        Operation.Max => Math.Max(a, b),
-        Operation.Atan2 => Math.Atan2(a, b),
-        Operation.If => double.IsNaN(a) ? a : a != 0 ? b : c,
-        Operation.Negate => -a,
-        Operation.Sin => Math.Sin(a),
-        Operation.Cos => Math.Cos(a),
-        Operation.Tan => Math.Tan(a),
-        Operation.Asin => Math.Asin(a),
-        Operation.Acos => Math.Acos(a),
-        Operation.Atan => Math.Atan(a),
-        Operation.Sinh => Math.Sinh(a),
-        Operation.Cosh => Math.Cosh(a),
-        Operation.Tanh => Math.Tanh(a),
-        Operation.Exp => Math.Exp(a),
-        Operation.Log => Math.Log(a),
-        Operation.Log10 => Math.Log10(a),
-        Operation.Sqrt => Math.Sqrt(a),
-        Operation.Abs => Math.Abs(a),
-        _ => throw new ArgumentOutOfRangeException(nameof(operation)),
-    };
+    public static double Apply(Operation operation, double a, double b, double c) =>
+        operation switch
+        {
+            Operation.Add => a + b,
+            Operation.Subtract => a - b,
+            Operation.Multiply => a * b,
+            Operation.Divide => a / b,
+            Operation.Power => Math.Pow(a, b),
+            Operation.Less => Truth(a < b, a, b),
+            Operation.LessOrEqual => Truth(a <= b, a, b),
+            Operation.Equal => Truth(a == b, a, b),
+            Operation.Min => Math.Min(a, b),
+            Operation.Max => Math.Max(a, b),
+            Operation.Atan2 => Math.Atan2(a, b),
+            Operation.If => double.IsNaN(a) ? a
+            : a != 0 ? b
+            : c,
+            Operation.Negate => -a,
+            Operation.Sin => Math.Sin(a),
+            Operation.Cos => Math.Cos(a),
+            Operation.Tan => Math.Tan(a),
+            Operation.Asin => Math.Asin(a),
+            Operation.Acos => Math.Acos(a),
+            Operation.Atan => Math.Atan(a),
+            Operation.Sinh => Math.Sinh(a),
+            Operation.Cosh => Math.Cosh(a),
+            Operation.Tanh => Math.Tanh(a),
+            Operation.Exp => Math.Exp(a),
+            Operation.Log => Math.Log(a),
+            Operation.Log10 => Math.Log10(a),
+            Operation.Sqrt => Math.Sqrt(a),
+            Operation.Abs => Math.Abs(a),
+            _ => throw new ArgumentOutOfRangeException(nameof(operation)),
+        };
 
     // A comparison passes NaN on, so that a condition cannot hide one.
     private static double Truth(bool holds, double a, double b) =>
-        double.IsNaN(a) || double.IsNaN(b) ? double.NaN : holds ? 1 : 0;
+        double.IsNaN(a) || double.IsNaN(b) ? double.NaN
+        : holds ? 1
+        : 0;
 }

@@ -4,7 +4,8 @@ namespace PoroHpc.Formulas;
 internal sealed class TimeProgram
 {
     private readonly Expr[] _nodes;
-    private readonly int[] _operands, _outputs;
+    private readonly int[] _operands,
+        _outputs;
     private readonly double[] _values;
 
     public TimeProgram(IReadOnlyList<Expr> outputs)
@@ -67,7 +68,11 @@ internal sealed class TimeProgram
                 Operation.Table => node.Table!.ValueAt(time),
                 Operation.TableSlope => node.Table!.SlopeAt(time),
                 _ => Operations.Apply(
-                    node.Operation, _values[_operands[3 * i]], _values[_operands[3 * i + 1]], _values[_operands[3 * i + 2]]),
+                    node.Operation,
+                    _values[_operands[3 * i]],
+                    _values[_operands[3 * i + 1]],
+                    _values[_operands[3 * i + 2]]
+                ),
             };
         }
         return this;
@@ -93,7 +98,8 @@ internal sealed class TimeFunction(Formula formula)
 {
     private readonly TimeProgram _program = new([formula.Value]);
 
-    public double At(double time) => _program.At(time)[0] is var value && double.IsFinite(value)
-        ? value
-        : throw new InputFailure($"{formula.Key} gives {value} at t = {Words.Number(time)}; it must be finite");
+    public double At(double time) =>
+        _program.At(time)[0] is var value && double.IsFinite(value)
+            ? value
+            : throw new InputFailure($"{formula.Key} gives {value} at t = {Words.Number(time)}; it must be finite");
 }

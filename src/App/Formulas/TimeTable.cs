@@ -11,7 +11,9 @@ internal sealed class TimeTable(double[] times, double[] values)
     public double ValueAt(double time)
     {
         int end = SegmentEnd(time);
-        return end == 0 ? values[0] : end == times.Length ? values[^1] : values[end] + SlopeAt(time) * (time - times[end]);
+        return end == 0 ? values[0]
+            : end == times.Length ? values[^1]
+            : values[end] + SlopeAt(time) * (time - times[end]);
     }
 
     public double SlopeAt(double time)
@@ -23,7 +25,8 @@ internal sealed class TimeTable(double[] times, double[] values)
     // The first row at or after the time.
     private int SegmentEnd(double time)
     {
-        int low = 0, high = times.Length;
+        int low = 0,
+            high = times.Length;
         while (low < high)
         {
             int middle = (low + high) / 2;

@@ -15,24 +15,57 @@ internal static class VectorOperations
 
     [MethodImpl(Kernel.Hot)]
     public static void Apply(
-        Operation operation, ReadOnlySpan<double> a, ReadOnlySpan<double> b, ReadOnlySpan<double> c, Span<double> result)
+        Operation operation,
+        ReadOnlySpan<double> a,
+        ReadOnlySpan<double> b,
+        ReadOnlySpan<double> c,
+        Span<double> result
+    )
     {
         switch (operation)
         {
-            case Operation.Add: Map<Add>(a, b, result); break;
-            case Operation.Subtract: Map<Subtract>(a, b, result); break;
-            case Operation.Multiply: Map<Multiply>(a, b, result); break;
-            case Operation.Divide: Map<Divide>(a, b, result); break;
-            case Operation.Less: Map<Less>(a, b, result); break;
-            case Operation.Min: Map<Min>(a, b, result); break;
-            case Operation.Max: Map<Max>(a, b, result); break;
-            case Operation.Negate: Map<Negate>(a, a, result); break;
-            case Operation.Abs: Map<Abs>(a, a, result); break;
-            case Operation.Sqrt: Map<Sqrt>(a, a, result); break;
-            case Operation.Sin: Map<Sin>(a, a, result); break;
-            case Operation.Cos: Map<Cos>(a, a, result); break;
-            case Operation.Exp: Map<Exp>(a, a, result); break;
-            case Operation.Log: Map<Log>(a, a, result); break;
+            case Operation.Add:
+                Map<Add>(a, b, result);
+                break;
+            case Operation.Subtract:
+                Map<Subtract>(a, b, result);
+                break;
+            case Operation.Multiply:
+                Map<Multiply>(a, b, result);
+                break;
+            case Operation.Divide:
+                Map<Divide>(a, b, result);
+                break;
+            case Operation.Less:
+                Map<Less>(a, b, result);
+                break;
+            case Operation.Min:
+                Map<Min>(a, b, result);
+                break;
+            case Operation.Max:
+                Map<Max>(a, b, result);
+                break;
+            case Operation.Negate:
+                Map<Negate>(a, a, result);
+                break;
+            case Operation.Abs:
+                Map<Abs>(a, a, result);
+                break;
+            case Operation.Sqrt:
+                Map<Sqrt>(a, a, result);
+                break;
+            case Operation.Sin:
+                Map<Sin>(a, a, result);
+                break;
+            case Operation.Cos:
+                Map<Cos>(a, a, result);
+                break;
+            case Operation.Exp:
+                Map<Exp>(a, a, result);
+                break;
+            case Operation.Log:
+                Map<Log>(a, a, result);
+                break;
             default:
                 for (int i = 0; i < result.Length; i++)
                 {
@@ -54,13 +87,17 @@ internal static class VectorOperations
     }
 
     [MethodImpl(Kernel.Hot)]
-    private static void Map<T>(ReadOnlySpan<double> a, ReadOnlySpan<double> b, Span<double> result) where T : struct, IOperator
+    private static void Map<T>(ReadOnlySpan<double> a, ReadOnlySpan<double> b, Span<double> result)
+        where T : struct, IOperator
     {
         Span<Lanes> z = MemoryMarshal.Cast<double, Lanes>(result);
-        ReadOnlySpan<Lanes> x = MemoryMarshal.Cast<double, Lanes>(a)[..z.Length], y = MemoryMarshal.Cast<double, Lanes>(b)[..z.Length];
+        ReadOnlySpan<Lanes> x = MemoryMarshal.Cast<double, Lanes>(a)[..z.Length],
+            y = MemoryMarshal.Cast<double, Lanes>(b)[..z.Length];
 
         // The lengths have been checked above; checking each element as well would double the work.
-        ref Lanes left = ref MemoryMarshal.GetReference(x), right = ref MemoryMarshal.GetReference(y), to = ref MemoryMarshal.GetReference(z);
+        ref Lanes left = ref MemoryMarshal.GetReference(x),
+            right = ref MemoryMarshal.GetReference(y),
+            to = ref MemoryMarshal.GetReference(z);
         for (nint i = 0; i + 1 < z.Length; i += 2)
         {
             Unsafe.Add(ref to, i) = T.Apply(Unsafe.Add(ref left, i), Unsafe.Add(ref right, i));
@@ -90,8 +127,12 @@ internal static class VectorOperations
 
     private readonly struct Less : IOperator
     {
-        public static Lanes Apply(Lanes a, Lanes b) => Vector.ConditionalSelect(
-            Vector.IsNaN(a) | Vector.IsNaN(b), new Lanes(double.NaN), Vector.LessThan<double>(a, b) & Lanes.One);
+        public static Lanes Apply(Lanes a, Lanes b) =>
+            Vector.ConditionalSelect(
+                Vector.IsNaN(a) | Vector.IsNaN(b),
+                new Lanes(double.NaN),
+                Vector.LessThan<double>(a, b) & Lanes.One
+            );
     }
 
     private readonly struct Min : IOperator

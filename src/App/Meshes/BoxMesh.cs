@@ -8,7 +8,8 @@ internal sealed record Box(double[] Origin, double[] Size, int[] Cells, bool Cro
 internal static class BoxMesh
 {
     // Simplices by the corners of a square or cube: bit n of a corner is a step along axis n, and 4 is a square's centre.
-    private static readonly int[] s_diagonal = [0, 1, 3, 0, 2, 3], s_crossed = [0, 1, 4, 0, 2, 4, 1, 3, 4, 2, 3, 4];
+    private static readonly int[] s_diagonal = [0, 1, 3, 0, 2, 3],
+        s_crossed = [0, 1, 4, 0, 2, 4, 1, 3, 4, 2, 3, 4];
     private static readonly int[] s_cube = [0, 1, 3, 7, 0, 1, 5, 7, 0, 2, 3, 7, 0, 2, 6, 7, 0, 4, 5, 7, 0, 4, 6, 7];
 
     public static Mesh Build(Box box, double scale, int rank, int ranks)
@@ -45,7 +46,15 @@ internal static class BoxMesh
             sites[numbering.Local(global)] = site;
         }
         var vertices = new Nodes(numbering, Array.ConvertAll(sites, lattice.Natural), lattice.Coordinates(sites));
-        return new Mesh(d, vertices, cells, new int[cells.Length / (d + 1)], [new CellLabel([], 0)], [.. patches], groups)
+        return new Mesh(
+            d,
+            vertices,
+            cells,
+            new int[cells.Length / (d + 1)],
+            [new CellLabel([], 0)],
+            [.. patches],
+            groups
+        )
         {
             Coarsenings = LatticeLevels.Build(lattice, rank),
         };
@@ -55,13 +64,20 @@ internal static class BoxMesh
     [MethodImpl(Kernel.Hot)]
     private static int[] Connect(Lattice lattice, int rank, Dictionary<long, Site> ghosts, List<Patch> patches)
     {
-        int d = lattice.Dimension, count = 0;
-        int[] shapes = d == 3 ? s_cube : lattice.Crossed ? s_crossed : s_diagonal;
+        int d = lattice.Dimension,
+            count = 0;
+        int[] shapes =
+            d == 3 ? s_cube
+            : lattice.Crossed ? s_crossed
+            : s_diagonal;
         (Site low, Site high) = lattice.Block(rank);
         int First(int axis) => Math.Max(low[axis] - 1, 0);
         int Extent(int axis) => axis < d ? Math.Min(high[axis], lattice.Cells(axis)) - First(axis) : 1;
-        long start = lattice.Offsets[rank], owned = lattice.Offsets[rank + 1] - start;
-        int boxes = owned == 0 ? 0 : checked(Extent(0) * Extent(1) * Extent(2)), width = Extent(0), height = Extent(1);
+        long start = lattice.Offsets[rank],
+            owned = lattice.Offsets[rank + 1] - start;
+        int boxes = owned == 0 ? 0 : checked(Extent(0) * Extent(1) * Extent(2)),
+            width = Extent(0),
+            height = Extent(1);
         int[] cells = new int[checked(boxes * shapes.Length)];
         Dictionary<long, int> places = [];
         Span<Site> sites = stackalloc Site[8];
@@ -71,7 +87,13 @@ internal static class BoxMesh
             var origin = new Site(First(0) + n % width, First(1) + n / width % height, First(2) + n / width / height);
             for (int c = 0; c < (lattice.Crossed ? 5 : 1 << d); c++)
             {
-                sites[c] = c == 1 << d ? origin with { Centre = true } : new(origin.I + (c & 1), origin.J + (c >> 1 & 1), origin.K + (c >> 2));
+                sites[c] =
+                    c == 1 << d
+                        ? origin with
+                        {
+                            Centre = true,
+                        }
+                        : new(origin.I + (c & 1), origin.J + (c >> 1 & 1), origin.K + (c >> 2));
                 local[c] = lattice.Global(sites[c]) - start;
             }
             bool onBoundary = false;
@@ -105,11 +127,19 @@ internal static class BoxMesh
         return cells;
     }
 
-    private static void AddFacets(Lattice lattice, ReadOnlySpan<Site> sites, ReadOnlySpan<int> shape, int cell, List<Patch> patches)
+    private static void AddFacets(
+        Lattice lattice,
+        ReadOnlySpan<Site> sites,
+        ReadOnlySpan<int> shape,
+        int cell,
+        List<Patch> patches
+    )
     {
         for (int face = 0; face < 2 * lattice.Dimension; face++)
         {
-            int axis = face / 2, line = face % 2 * lattice.Cells(axis), corners = 0;
+            int axis = face / 2,
+                line = face % 2 * lattice.Cells(axis),
+                corners = 0;
             for (int a = 0; a < shape.Length; a++)
             {
                 corners |= !sites[shape[a]].Centre && sites[shape[a]][axis] == line ? 1 << a : 0;

@@ -40,7 +40,8 @@ internal static class Distribution
                 }
                 return;
             }
-            double[] points = new double[vertices.Length * d], keys = new double[vertices.Length];
+            double[] points = new double[vertices.Length * d],
+                keys = new double[vertices.Length];
             for (int n = 0; n < keys.Length; n++)
             {
                 mesh.Position(vertices[n]).CopyTo(points.AsSpan(n * d));
@@ -68,7 +69,8 @@ internal static class Distribution
         {
             return Bisect(mesh, parts);
         }
-        Graph graph = Graph.CellsOfNodes(mesh.Cells, mesh.CornerCount, mesh.OwnedVertices)
+        Graph graph = Graph
+            .CellsOfNodes(mesh.Cells, mesh.CornerCount, mesh.OwnedVertices)
             .NodesOfCells(mesh.Cells, mesh.CornerCount, mesh.OwnedVertices);
         try
         {
@@ -76,7 +78,10 @@ internal static class Distribution
         }
         catch (PetscException error)
         {
-            throw Failure.Of(chosen is null ? ExitCode.Machine : ExitCode.Input, $"-mat_partitioning_type {type}: {error.Message}");
+            throw Failure.Of(
+                chosen is null ? ExitCode.Machine : ExitCode.Input,
+                $"-mat_partitioning_type {type}: {error.Message}"
+            );
         }
     }
 
@@ -94,7 +99,11 @@ internal static class Distribution
             ranks[k] = ranks.AsSpan(k - k % n, k % n).Contains(ranks[k]) ? -1 : ranks[k];
         }
         var cellsOfRank = Graph.CellsOfNodes(ranks, n, world.Size);
-        var patchesOfCell = Graph.CellsOfNodes(Array.ConvertAll(whole.Patches, patch => patch.Cell), 1, whole.CellCount);
+        var patchesOfCell = Graph.CellsOfNodes(
+            Array.ConvertAll(whole.Patches, patch => patch.Cell),
+            1,
+            whole.CellCount
+        );
         long[] offsets = Array.ConvertAll(verticesOfRank.Start, start => (long)start);
 
         Part Cut(int rank)
@@ -122,7 +131,14 @@ internal static class Distribution
                 natural[local] = verticesOfRank.Items[numbering.Global(local)];
                 whole.Position((int)natural[local]).CopyTo(coordinates.AsSpan(local * whole.Dimension));
             }
-            return new Part(numbering.Ghosts, natural, coordinates, [.. corners.ConvertAll(numbering.Local)], [.. labels], [.. patches]);
+            return new Part(
+                numbering.Ghosts,
+                natural,
+                coordinates,
+                [.. corners.ConvertAll(numbering.Local)],
+                [.. labels],
+                [.. patches]
+            );
         }
         for (int rank = 1; rank < world.Size; rank++)
         {
@@ -140,28 +156,55 @@ internal static class Distribution
             writer.Write(items.Length);
             Array.ForEach(items, write);
         }
-        Write(whole?.Groups ?? [], group =>
-        {
-            writer.Write(group.Dimension);
-            writer.Write(group.Number);
-            writer.Write(group.Name ?? "");
-        });
-        Write(whole?.Labels ?? [], label =>
-        {
-            Write(label.Groups, writer.Write);
-            writer.Write(label.Body);
-        });
+        Write(
+            whole?.Groups ?? [],
+            group =>
+            {
+                writer.Write(group.Dimension);
+                writer.Write(group.Number);
+                writer.Write(group.Name ?? "");
+            }
+        );
+        Write(
+            whole?.Labels ?? [],
+            label =>
+            {
+                Write(label.Groups, writer.Write);
+                writer.Write(label.Body);
+            }
+        );
         using var reader = new BinaryReader(new MemoryStream(world.Broadcast(buffer.ToArray())));
         T[] Read<T>(Func<T> read) => Array.ConvertAll(new int[reader.ReadInt32()], _ => read());
-        return (Read(() => new Group(reader.ReadInt32(), reader.ReadInt32(), reader.ReadString() is { Length: > 0 } name ? name : null)),
-            Read(() => new CellLabel(Read(reader.ReadInt32), reader.ReadInt32())));
+        return (
+            Read(() =>
+                new Group(
+                    reader.ReadInt32(),
+                    reader.ReadInt32(),
+                    reader.ReadString() is { Length: > 0 } name ? name : null
+                )
+            ),
+            Read(() => new CellLabel(Read(reader.ReadInt32), reader.ReadInt32()))
+        );
     }
 
-    private sealed record Part(long[] Ghosts, long[] Natural, double[] Coordinates, int[] Cells, int[] Labels, Patch[] Patches)
+    private sealed record Part(
+        long[] Ghosts,
+        long[] Natural,
+        double[] Coordinates,
+        int[] Cells,
+        int[] Labels,
+        Patch[] Patches
+    )
     {
-        public static Part Receive(Communicator world) => new(
-            world.Receive<long>(0), world.Receive<long>(0), world.Receive<double>(0), world.Receive<int>(0),
-            world.Receive<int>(0), world.Receive<Patch>(0));
+        public static Part Receive(Communicator world) =>
+            new(
+                world.Receive<long>(0),
+                world.Receive<long>(0),
+                world.Receive<double>(0),
+                world.Receive<int>(0),
+                world.Receive<int>(0),
+                world.Receive<Patch>(0)
+            );
 
         public void Send(Communicator world, int rank)
         {

@@ -8,10 +8,13 @@ internal sealed class Edges
     [MethodImpl(Kernel.Hot)]
     public Edges(Mesh mesh)
     {
-        int vertexCount = mesh.Vertices.Numbering.Count, perCell = Simplex.EdgeCount(mesh.Dimension);
-        Graph graph = Neighbours = Graph.CellsOfNodes(mesh.Cells, mesh.CornerCount, vertexCount)
+        int vertexCount = mesh.Vertices.Numbering.Count,
+            perCell = Simplex.EdgeCount(mesh.Dimension);
+        Graph graph = Neighbours = Graph
+            .CellsOfNodes(mesh.Cells, mesh.CornerCount, vertexCount)
             .NodesOfCells(mesh.Cells, mesh.CornerCount, vertexCount);
-        int[] ofEntry = OfEntry = Session.LargeArray<int>(graph.Items.Length), nextBelow = graph.Start[..^1];
+        int[] ofEntry = OfEntry = Session.LargeArray<int>(graph.Items.Length),
+            nextBelow = graph.Start[..^1];
         int count = 0;
         for (int vertex = 0; vertex < vertexCount; vertex++)
         {
@@ -34,8 +37,9 @@ internal sealed class Edges
             ReadOnlySpan<int> corners = mesh.Corners(cell);
             for (int e = 0; e < perCell; e++)
             {
-                ofCell[cell * perCell + e] =
-                    ofEntry[graph.Find(corners[Simplex.EdgeCorners[2 * e]], corners[Simplex.EdgeCorners[2 * e + 1]])];
+                ofCell[cell * perCell + e] = ofEntry[
+                    graph.Find(corners[Simplex.EdgeCorners[2 * e]], corners[Simplex.EdgeCorners[2 * e + 1]])
+                ];
             }
         }
     }

@@ -3,7 +3,10 @@ namespace PoroHpc.Meshes;
 /// <summary>A vertex of a lattice: a grid point, or the centre of the square whose lowest corner that point is.</summary>
 internal readonly record struct Site(int I, int J, int K, bool Centre = false)
 {
-    public int this[int axis] => axis == 0 ? I : axis == 1 ? J : K;
+    public int this[int axis] =>
+        axis == 0 ? I
+        : axis == 1 ? J
+        : K;
 
     public Site Step(int axis) => new(I + (axis == 0 ? 1 : 0), J + (axis == 1 ? 1 : 0), K + (axis == 2 ? 1 : 0));
 }
@@ -34,7 +37,9 @@ internal sealed class Lattice
         for (int rank = 0; rank + 1 < Offsets.Length; rank++)
         {
             (Site low, Site high) = Block(rank);
-            Offsets[rank + 1] = Offsets[rank] + (long)(high.I - low.I) * (high.J - low.J) * (high.K - low.K)
+            Offsets[rank + 1] =
+                Offsets[rank]
+                + (long)(high.I - low.I) * (high.J - low.J) * (high.K - low.K)
                 + (long)Centres(0, low, high) * Centres(1, low, high);
         }
     }
@@ -93,8 +98,10 @@ internal sealed class Lattice
         for (int axis = 0; axis < 3; axis++)
         {
             lines[axis] = Array.ConvertAll(kept[axis], line => Lines[axis][line]);
-            splits[axis] = Array.ConvertAll(_splits[axis], split =>
-                Array.BinarySearch(kept[axis], (int)split) is var at && at >= 0 ? at : (long)~at);
+            splits[axis] = Array.ConvertAll(
+                _splits[axis],
+                split => Array.BinarySearch(kept[axis], (int)split) is var at && at >= 0 ? at : (long)~at
+            );
         }
         return new Lattice(Dimension, lines, splits, Crossed);
     }
@@ -102,9 +109,13 @@ internal sealed class Lattice
     /// <summary>A rank's grid points: from the first site up to but not including the second.</summary>
     public (Site Low, Site High) Block(int rank)
     {
-        int x = rank % Slabs(0), y = rank / Slabs(0) % Slabs(1), z = rank / Slabs(0) / Slabs(1);
-        return (new Site((int)_splits[0][x], (int)_splits[1][y], (int)_splits[2][z]),
-            new Site((int)_splits[0][x + 1], (int)_splits[1][y + 1], (int)_splits[2][z + 1]));
+        int x = rank % Slabs(0),
+            y = rank / Slabs(0) % Slabs(1),
+            z = rank / Slabs(0) / Slabs(1);
+        return (
+            new Site((int)_splits[0][x], (int)_splits[1][y], (int)_splits[2][z]),
+            new Site((int)_splits[0][x + 1], (int)_splits[1][y + 1], (int)_splits[2][z + 1])
+        );
     }
 
     /// <summary>A rank's vertices in the order of their numbers: row by row, each row followed by its centres.</summary>
@@ -132,17 +143,26 @@ internal sealed class Lattice
 
     public long Global(Site site)
     {
-        int x = _slabOfLine[0][site.I], y = _slabOfLine[1][site.J], z = _slabOfLine[2][site.K];
-        long[] xs = _splits[0], ys = _splits[1];
-        long width = xs[x + 1] - xs[x], centres = Crossed ? Math.Min(xs[x + 1], Cells(0)) - xs[x] : 0;
+        int x = _slabOfLine[0][site.I],
+            y = _slabOfLine[1][site.J],
+            z = _slabOfLine[2][site.K];
+        long[] xs = _splits[0],
+            ys = _splits[1];
+        long width = xs[x + 1] - xs[x],
+            centres = Crossed ? Math.Min(xs[x + 1], Cells(0)) - xs[x] : 0;
         long row = (site.K - _splits[2][z]) * (ys[y + 1] - ys[y]) + site.J - ys[y];
-        return Offsets[x + Slabs(0) * (y + Slabs(1) * z)] + row * (width + centres) + (site.Centre ? width : 0) + site.I - xs[x];
+        return Offsets[x + Slabs(0) * (y + Slabs(1) * z)]
+            + row * (width + centres)
+            + (site.Centre ? width : 0)
+            + site.I
+            - xs[x];
     }
 
     /// <summary>The global number that the vertex has on one rank.</summary>
     public long Natural(Site site) =>
         ((long)site.K * Lines[1].Length + site.J) * (Lines[0].Length + (Crossed ? Cells(0) : 0))
-        + (site.Centre ? Lines[0].Length : 0) + site.I;
+        + (site.Centre ? Lines[0].Length : 0)
+        + site.I;
 
     public double Coordinate(Site site, int axis) =>
         site.Centre ? (Lines[axis][site[axis]] + Lines[axis][site[axis] + 1]) / 2 : Lines[axis][site[axis]];
@@ -162,5 +182,6 @@ internal sealed class Lattice
 
     private int Slabs(int axis) => _splits[axis].Length - 1;
 
-    private int Centres(int axis, Site low, Site high) => Crossed ? Math.Max(0, Math.Min(high[axis], Cells(axis)) - low[axis]) : 0;
+    private int Centres(int axis, Site low, Site high) =>
+        Crossed ? Math.Max(0, Math.Min(high[axis], Cells(axis)) - low[axis]) : 0;
 }

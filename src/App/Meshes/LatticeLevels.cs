@@ -18,7 +18,10 @@ internal static class LatticeLevels
             double[] spacing = new double[3];
             for (int axis = 0; axis < 3; axis++)
             {
-                spacing[axis] = fine.Cells(axis) > 1 ? (fine.Lines[axis][^1] - fine.Lines[axis][0]) / fine.Cells(axis) : double.PositiveInfinity;
+                spacing[axis] =
+                    fine.Cells(axis) > 1
+                        ? (fine.Lines[axis][^1] - fine.Lines[axis][0]) / fine.Cells(axis)
+                        : double.PositiveInfinity;
             }
             double finest = Math.Min(spacing[0], Math.Min(spacing[1], spacing[2]));
             if (double.IsInfinity(finest))
@@ -42,7 +45,10 @@ internal static class LatticeLevels
         int single = -1;
         for (int cell = 0; lines.Length % 2 == 0 && cell < lines.Length - 1; cell += 2)
         {
-            single = single < 0 || lines[cell + 1] - lines[cell] > 0.999 * (lines[single + 1] - lines[single]) ? cell : single;
+            single =
+                single < 0 || lines[cell + 1] - lines[cell] > 0.999 * (lines[single + 1] - lines[single])
+                    ? cell
+                    : single;
         }
         List<int> kept = [];
         for (int line = 0; line < lines.Length; line += halve && line != single ? 2 : 1)
@@ -56,8 +62,14 @@ internal static class LatticeLevels
     [MethodImpl(Kernel.Hot)]
     private static Coarsening Interpolate(Lattice fine, Lattice coarse, int rank)
     {
-        int d = fine.Dimension, width = d + 1;
-        int[][] cellOfLine = [new int[fine.Lines[0].Length], new int[fine.Lines[1].Length], new int[fine.Lines[2].Length]];
+        int d = fine.Dimension,
+            width = d + 1;
+        int[][] cellOfLine =
+        [
+            new int[fine.Lines[0].Length],
+            new int[fine.Lines[1].Length],
+            new int[fine.Lines[2].Length],
+        ];
         for (int axis = 0; axis < d; axis++)
         {
             for (int line = 0, cell = 0; line < cellOfLine[axis].Length; line++)
@@ -70,7 +82,8 @@ internal static class LatticeLevels
         long[] parents = new long[sites.Length * width];
         double[] weights = new double[parents.Length];
         Array.Fill(parents, -1);
-        Span<double> fraction = stackalloc double[d], weight = stackalloc double[width];
+        Span<double> fraction = stackalloc double[d],
+            weight = stackalloc double[width];
         Span<Site> corner = stackalloc Site[width];
         for (int n = 0; n < sites.Length; n++)
         {
@@ -78,7 +91,8 @@ internal static class LatticeLevels
             corner[0] = new Site(cellOfLine[0][site.I], cellOfLine[1][site.J], cellOfLine[2][site.K]);
             for (int axis = 0; axis < d; axis++)
             {
-                double low = coarse.Lines[axis][corner[0][axis]], high = coarse.Lines[axis][corner[0][axis] + 1];
+                double low = coarse.Lines[axis][corner[0][axis]],
+                    high = coarse.Lines[axis][corner[0][axis] + 1];
                 fraction[axis] = (fine.Coordinate(site, axis) - low) / (high - low);
             }
             if (fine.Crossed)
@@ -120,7 +134,8 @@ internal static class LatticeLevels
     // The triangle of a point stands on the nearest side of the square.
     private static void LocateCrossed(Span<double> fraction, Span<Site> corner, Span<double> weight)
     {
-        int across = Math.Abs(fraction[0] - 0.5) > Math.Abs(fraction[1] - 0.5) ? 0 : 1, along = 1 - across;
+        int across = Math.Abs(fraction[0] - 0.5) > Math.Abs(fraction[1] - 0.5) ? 0 : 1,
+            along = 1 - across;
         double inward = 0.5 - Math.Abs(fraction[across] - 0.5);
         corner[2] = corner[0] with { Centre = true };
         corner[0] = fraction[across] > 0.5 ? corner[0].Step(across) : corner[0];

@@ -31,7 +31,14 @@ internal sealed record Coarsening(long[] Offsets, double[] Coordinates, int Widt
 /// with either orientation, and the cell belongs to the rank that owns the first.
 /// </summary>
 internal sealed class Mesh(
-    int dimension, Nodes vertices, int[] cells, int[] cellLabels, CellLabel[] labels, Patch[] patches, Group[] groups)
+    int dimension,
+    Nodes vertices,
+    int[] cells,
+    int[] cellLabels,
+    CellLabel[] labels,
+    Patch[] patches,
+    Group[] groups
+)
 {
     private Edges? _edges;
 

@@ -9,16 +9,22 @@ internal sealed class Midpoints
     private readonly Mesh _mesh;
 
     // Each node is a pair of vertices: a vertex with itself, or an edge from its lower end. Owned nodes come first.
-    private readonly int[] _from, _to;
+    private readonly int[] _from,
+        _to;
 
     /// <summary>Collective.</summary>
     public Midpoints(Communicator world, Mesh mesh)
     {
         _mesh = mesh;
-        (_from, _to) = (new int[mesh.Vertices.Numbering.Count + mesh.Edges.Count], new int[mesh.Vertices.Numbering.Count + mesh.Edges.Count]);
+        (_from, _to) = (
+            new int[mesh.Vertices.Numbering.Count + mesh.Edges.Count],
+            new int[mesh.Vertices.Numbering.Count + mesh.Edges.Count]
+        );
         int[] first = ListNodes();
         int owned = first[mesh.OwnedVertices];
-        long[] offsets = world.Offsets(owned), global = new long[_from.Length], natural = new long[_from.Length];
+        long[] offsets = world.Offsets(owned),
+            global = new long[_from.Length],
+            natural = new long[_from.Length];
         long[] firstNatural = NaturalStarts(world, first);
         for (int node = 0; node < owned; node++)
         {
@@ -29,11 +35,14 @@ internal sealed class Midpoints
 
         var numbering = Numbering.Covering(offsets, world.Rank, global.AsSpan(owned));
         int d = mesh.Dimension;
-        int[] ofVertex = new int[mesh.Vertices.Numbering.Count], ofEdge = new int[mesh.Edges.Count];
+        int[] ofVertex = new int[mesh.Vertices.Numbering.Count],
+            ofEdge = new int[mesh.Edges.Count];
         Nodes = new Nodes(numbering, new long[numbering.Count], new double[numbering.Count * d]);
         for (int node = 0; node < _from.Length; node++)
         {
-            int local = numbering.Local(global[node]), a = _from[node], b = _to[node];
+            int local = numbering.Local(global[node]),
+                a = _from[node],
+                b = _to[node];
             (a == b ? ref ofVertex[a] : ref ofEdge[mesh.Edges.OfEntry[mesh.Edges.Neighbours.Find(a, b)]]) = local;
             Nodes.Natural[local] = natural[node];
             for (int i = 0; i < d; i++)
@@ -87,10 +96,15 @@ internal sealed class Midpoints
         for (int vertex = 0; vertex < destinations.Length; vertex++)
         {
             destinations[vertex] = (int)(_mesh.Vertices.Natural[vertex] / slab);
-            (requests[2 * vertex], requests[2 * vertex + 1]) = (_mesh.Vertices.Natural[vertex] % slab, first[vertex + 1] - first[vertex]);
+            (requests[2 * vertex], requests[2 * vertex + 1]) = (
+                _mesh.Vertices.Natural[vertex] % slab,
+                first[vertex + 1] - first[vertex]
+            );
         }
         var route = new Route(world, destinations);
-        long[] arrivals = route.Send<long>(requests, 2), sums = new long[slab + 1], answers = new long[route.ArrivalCount];
+        long[] arrivals = route.Send<long>(requests, 2),
+            sums = new long[slab + 1],
+            answers = new long[route.ArrivalCount];
         for (int i = 0; i < answers.Length; i++)
         {
             sums[arrivals[2 * i] + 1] = arrivals[2 * i + 1];
@@ -134,7 +148,8 @@ internal sealed class Midpoints
 
     private int[] Connect(int[] ofVertex, int[] ofEdge)
     {
-        int edges = Simplex.EdgeCount(_mesh.Dimension), count = 0;
+        int edges = Simplex.EdgeCount(_mesh.Dimension),
+            count = 0;
         int[] cellNodes = new int[checked(_mesh.CellCount * (_mesh.CornerCount + edges))];
         for (int cell = 0; cell < _mesh.CellCount; cell++)
         {
@@ -161,6 +176,12 @@ internal sealed class Midpoints
             (parents[2 * node], weights[2 * node]) = (vertices.Global(_from[node]), onEdge ? 0.5 : 1);
             (parents[2 * node + 1], weights[2 * node + 1]) = onEdge ? (vertices.Global(_to[node]), 0.5) : (-1, 0);
         }
-        return new Coarsening(vertices.Offsets, _mesh.Vertices.Coordinates[..(vertices.OwnedCount * _mesh.Dimension)], 2, parents, weights);
+        return new Coarsening(
+            vertices.Offsets,
+            _mesh.Vertices.Coordinates[..(vertices.OwnedCount * _mesh.Dimension)],
+            2,
+            parents,
+            weights
+        );
     }
 }

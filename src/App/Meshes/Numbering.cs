@@ -34,7 +34,8 @@ internal sealed record Numbering(long[] Offsets, int Rank, long[] Ghosts)
     /// <summary>The run that a number falls in, given where the runs begin. Runs may be empty.</summary>
     public static int RunOf(ReadOnlySpan<long> offsets, long number)
     {
-        int low = 0, high = offsets.Length - 1;
+        int low = 0,
+            high = offsets.Length - 1;
         while (high - low > 1)
         {
             int middle = (low + high) / 2;
@@ -46,12 +47,15 @@ internal sealed record Numbering(long[] Offsets, int Rank, long[] Ghosts)
     public long Global(int local) => local < OwnedCount ? Start + local : Ghosts[local - OwnedCount];
 
     public int Local(long global) =>
-        (ulong)(global - Start) < (ulong)OwnedCount ? (int)(global - Start) : OwnedCount + Array.BinarySearch(Ghosts, global);
+        (ulong)(global - Start) < (ulong)OwnedCount
+            ? (int)(global - Start)
+            : OwnedCount + Array.BinarySearch(Ghosts, global);
 
     public int Owner(long global) => RunOf(Offsets, global);
 
     /// <summary>Takes <paramref name="width"/> values for each owned node and appends the ghosts'. Collective; for set-up.</summary>
-    public T[] WithGhosts<T>(Communicator world, ReadOnlySpan<T> owned, int width) where T : unmanaged
+    public T[] WithGhosts<T>(Communicator world, ReadOnlySpan<T> owned, int width)
+        where T : unmanaged
     {
         Route route = RouteToOwners(world);
         long[] asked = route.Send<long>(Ghosts);

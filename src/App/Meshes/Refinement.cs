@@ -20,8 +20,11 @@ internal static class Refinement
     public static Mesh Refine(Communicator world, Mesh mesh)
     {
         var midpoints = new Midpoints(world, mesh);
-        int d = mesh.Dimension, perCell = mesh.CornerCount + Simplex.EdgeCount(d), owned = midpoints.Nodes.Numbering.OwnedCount;
-        List<int> cells = new(checked(mesh.Cells.Length << d)), labels = new(mesh.CellCount << d);
+        int d = mesh.Dimension,
+            perCell = mesh.CornerCount + Simplex.EdgeCount(d),
+            owned = midpoints.Nodes.Numbering.OwnedCount;
+        List<int> cells = new(checked(mesh.Cells.Length << d)),
+            labels = new(mesh.CellCount << d);
         List<Patch> patches = [];
         var patchesOfCell = Graph.CellsOfNodes(Array.ConvertAll(mesh.Patches, patch => patch.Cell), 1, mesh.CellCount);
         Span<int> corners = stackalloc int[d + 1];
@@ -75,7 +78,12 @@ internal static class Refinement
         (int best, double shortest) = (0, double.PositiveInfinity);
         for (int k = 0; k < 3; k++)
         {
-            double length = Simplex.SquaredDistance(coordinates, 3, nodes[s_diagonals[2 * k]], nodes[s_diagonals[2 * k + 1]]);
+            double length = Simplex.SquaredDistance(
+                coordinates,
+                3,
+                nodes[s_diagonals[2 * k]],
+                nodes[s_diagonals[2 * k + 1]]
+            );
             (best, shortest) = length < (1 - 1e-6) * shortest ? (k, length) : (best, shortest);
         }
         return best;

@@ -9,9 +9,10 @@ internal static class Simplex
     public static int EdgeCount(int dimension) => dimension * (dimension + 1) / 2;
 
     /// <summary>The corners that a node lies between, as bits. Nodes are the corners, then the edges' midpoints.</summary>
-    public static int Support(int dimension, int node) => node <= dimension
-        ? 1 << node
-        : (1 << EdgeCorners[2 * (node - dimension - 1)]) | (1 << EdgeCorners[2 * (node - dimension - 1) + 1]);
+    public static int Support(int dimension, int node) =>
+        node <= dimension
+            ? 1 << node
+            : (1 << EdgeCorners[2 * (node - dimension - 1)]) | (1 << EdgeCorners[2 * (node - dimension - 1) + 1]);
 
     /// <summary>The corners of the facet opposite a corner, as bits.</summary>
     public static int Facet(int dimension, int opposite) => ((2 << dimension) - 1) ^ (1 << opposite);
@@ -28,7 +29,9 @@ internal static class Simplex
                 e[3 * a + i] = coordinates[corners[a + 1] * d + i] - coordinates[corners[0] * d + i];
             }
         }
-        return e[0] * (e[4] * e[8] - e[5] * e[7]) - e[1] * (e[3] * e[8] - e[5] * e[6]) + e[2] * (e[3] * e[7] - e[4] * e[6]);
+        return e[0] * (e[4] * e[8] - e[5] * e[7])
+            - e[1] * (e[3] * e[8] - e[5] * e[6])
+            + e[2] * (e[3] * e[7] - e[4] * e[6]);
     }
 
     public static double SquaredDistance(double[] coordinates, int dimension, int a, int b)
@@ -44,7 +47,8 @@ internal static class Simplex
 
     public static (double[] Low, double[] High) Bounds(ReadOnlySpan<double> coordinates, int dimension)
     {
-        double[] low = new double[dimension], high = new double[dimension];
+        double[] low = new double[dimension],
+            high = new double[dimension];
         Array.Fill(low, double.PositiveInfinity);
         Array.Fill(high, double.NegativeInfinity);
         for (int k = 0; k < coordinates.Length; k += dimension)

@@ -21,7 +21,10 @@ internal sealed class Topology(int dimension, double[] coordinates, int[] cells,
         {
             if (keys.Length < _cellsOfVertex[vertex].Length * dimension)
             {
-                (keys, sides) = (new long[2 * _cellsOfVertex[vertex].Length * dimension], new int[2 * _cellsOfVertex[vertex].Length * dimension]);
+                (keys, sides) = (
+                    new long[2 * _cellsOfVertex[vertex].Length * dimension],
+                    new int[2 * _cellsOfVertex[vertex].Length * dimension]
+                );
             }
             int count = FacetsFrom(vertex, keys, sides);
             Array.Sort(keys, sides, 0, count);
@@ -37,7 +40,9 @@ internal sealed class Topology(int dimension, double[] coordinates, int[] cells,
                 bool sameSide = (positive[cell] == (opposite % 2 == 0)) == (positive[other >> 2] == (other % 2 == 0));
                 if (sameSide || (k + 1 < count && keys[k + 1] == keys[k]))
                 {
-                    throw new InputFailure($"{describe(cell)} at {Place(cell)} overlaps its neighbour; the mesh is folded or meshed twice there");
+                    throw new InputFailure(
+                        $"{describe(cell)} at {Place(cell)} overlaps its neighbour; the mesh is folded or meshed twice there"
+                    );
                 }
             }
         }
@@ -47,7 +52,9 @@ internal sealed class Topology(int dimension, double[] coordinates, int[] cells,
     /// <summary>For each cell, the number of the connected piece that it is in.</summary>
     public int[] Bodies()
     {
-        int[] body = new int[_cellsOfVertex.Rows], stack = new int[body.Length], ofCell = new int[cells.Length / _corners];
+        int[] body = new int[_cellsOfVertex.Rows],
+            stack = new int[body.Length],
+            ofCell = new int[cells.Length / _corners];
         Array.Fill(body, -1);
         Array.Fill(ofCell, -1);
         for (int seed = 0, count = 0; seed < body.Length; seed++)
@@ -101,10 +108,14 @@ internal sealed class Topology(int dimension, double[] coordinates, int[] cells,
         foreach (int cell in _cellsOfVertex[vertex])
         {
             ReadOnlySpan<int> corners = Corners(cell);
-            (int first, int last) = corners[0] == vertex ? (1, dimension) : corners[1] == vertex ? (0, 0) : (0, -1);
+            (int first, int last) =
+                corners[0] == vertex ? (1, dimension)
+                : corners[1] == vertex ? (0, 0)
+                : (0, -1);
             for (int opposite = first; opposite <= last; opposite++)
             {
-                long second = corners[opposite <= 1 ? 2 : 1], third = corners[opposite == dimension ? dimension - 1 : dimension];
+                long second = corners[opposite <= 1 ? 2 : 1],
+                    third = corners[opposite == dimension ? dimension - 1 : dimension];
                 (keys[count], sides[count++]) = (second << 32 | third, cell << 2 | opposite);
             }
         }
@@ -118,14 +129,17 @@ internal sealed class Topology(int dimension, double[] coordinates, int[] cells,
         for (int cell = 0; cell < positive.Length; cell++)
         {
             ReadOnlySpan<int> corners = Corners(cell);
-            double determinant = Simplex.Determinant(coordinates, corners), squaredLengths = 1;
+            double determinant = Simplex.Determinant(coordinates, corners),
+                squaredLengths = 1;
             foreach (int vertex in corners[1..])
             {
                 squaredLengths *= Simplex.SquaredDistance(coordinates, dimension, corners[0], vertex);
             }
             if (!(Math.Abs(determinant) > 1e-11 * Math.Sqrt(squaredLengths)))
             {
-                throw new InputFailure($"{describe(cell)} at {Place(cell)} is degenerate: it has no {(dimension == 2 ? "area" : "volume")}");
+                throw new InputFailure(
+                    $"{describe(cell)} at {Place(cell)} is degenerate: it has no {(dimension == 2 ? "area" : "volume")}"
+                );
             }
             positive[cell] = determinant > 0;
         }

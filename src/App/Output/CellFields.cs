@@ -28,9 +28,14 @@ internal sealed class CellFields(Problem problem, int[] cells)
     {
         int d = problem.Mesh.Dimension;
         CellMaterials materials = problem.Materials;
-        ReadOnlySpan<double> u = state.Displacement.Local, p = state.Pressure.Local, settled = state.SettledDisplacement is { } s ? s.Local : [];
-        Span<double> strain = stackalloc double[9], before = stackalloc double[9], gradients = stackalloc double[12];
-        Span<double> slope = stackalloc double[3], pressure = stackalloc double[1];
+        ReadOnlySpan<double> u = state.Displacement.Local,
+            p = state.Pressure.Local,
+            settled = state.SettledDisplacement is { } s ? s.Local : [];
+        Span<double> strain = stackalloc double[9],
+            before = stackalloc double[9],
+            gradients = stackalloc double[12];
+        Span<double> slope = stackalloc double[3],
+            pressure = stackalloc double[1];
         for (int n = 0; n < cells.Length; n++)
         {
             int cell = cells[n];
@@ -40,12 +45,16 @@ internal sealed class CellFields(Problem problem, int[] cells)
             for (int k = 0; k < 6; k++)
             {
                 (int at, bool inPlane) = (Rows[k] * d + Columns[k], Columns[k] < d);
-                double stress = (inPlane ? 2 * materials.Shear[cell] * (strain[at] + before[at]) : 0) + (k < 3 ? materials.Lambda[cell] * trace : 0);
+                double stress =
+                    (inPlane ? 2 * materials.Shear[cell] * (strain[at] + before[at]) : 0)
+                    + (k < 3 ? materials.Lambda[cell] * trace : 0);
                 EffectiveStress[6 * n + k] = stress;
                 TotalStress[6 * n + k] = stress - (k < 3 ? materials.Biot[cell] * pressure[0] : 0);
                 if (!materials.IsIsotropic || k == 0)
                 {
-                    Permeability[materials.IsIsotropic ? n : 6 * n + k] = inPlane ? factors[cell] * materials.Permeability[at][cell] : 0;
+                    Permeability[materials.IsIsotropic ? n : 6 * n + k] = inPlane
+                        ? factors[cell] * materials.Permeability[at][cell]
+                        : 0;
                 }
             }
             problem.Geometry.Gradients(cell, gradients);
@@ -55,7 +64,9 @@ internal sealed class CellFields(Problem problem, int[] cells)
                 double sum = 0;
                 for (int j = 0; j < d; j++)
                 {
-                    sum += materials.Permeability[i * d + j][cell] * (materials.FluidDensity[cell] * (problem.Model.Gravity?[j] ?? 0) - slope[j]);
+                    sum +=
+                        materials.Permeability[i * d + j][cell]
+                        * (materials.FluidDensity[cell] * (problem.Model.Gravity?[j] ?? 0) - slope[j]);
                 }
                 DarcyFlux[3 * n + i] = factors[cell] / materials.Viscosity[cell] * sum;
             }

@@ -10,9 +10,18 @@ namespace PoroHpc.Output;
 /// <summary>What a checkpoint holds besides its fields. docs/results.md describes the file.</summary>
 /// <param name="Mesh">The mesh's fingerprint.</param>
 /// <param name="Seconds">The wall time spent on the run so far, over all its jobs.</param>
-internal sealed record CheckpointHeader(long Mesh, string Element, bool Gravity, Ledger Ledger, List<Frame> Frames, string[] Warnings, double Seconds)
+internal sealed record CheckpointHeader(
+    long Mesh,
+    string Element,
+    bool Gravity,
+    Ledger Ledger,
+    List<Frame> Frames,
+    string[] Warnings,
+    double Seconds
+)
 {
-    public const int Version = 1, PrefixBytes = 24;
+    public const int Version = 1,
+        PrefixBytes = 24;
 
     private static ReadOnlySpan<byte> Magic => "POROHPC\n"u8;
 
@@ -21,12 +30,21 @@ internal sealed record CheckpointHeader(long Mesh, string Element, bool Gravity,
     public static string ReadJson(Stream file, string path)
     {
         byte[] prefix = new byte[PrefixBytes];
-        if (file.ReadAtLeast(prefix, PrefixBytes, throwOnEndOfStream: false) < PrefixBytes || !prefix.AsSpan().StartsWith(Magic))
+        if (
+            file.ReadAtLeast(prefix, PrefixBytes, throwOnEndOfStream: false) < PrefixBytes
+            || !prefix.AsSpan().StartsWith(Magic)
+        )
         {
             throw new InvalidDataException("it does not begin like a checkpoint");
         }
-        (int version, int length) = (BinaryPrimitives.ReadInt32LittleEndian(prefix.AsSpan(8)), BinaryPrimitives.ReadInt32LittleEndian(prefix.AsSpan(12)));
-        byte[] json = length > 0 && length <= file.Length - PrefixBytes ? new byte[length] : throw new InvalidDataException("it is truncated");
+        (int version, int length) = (
+            BinaryPrimitives.ReadInt32LittleEndian(prefix.AsSpan(8)),
+            BinaryPrimitives.ReadInt32LittleEndian(prefix.AsSpan(12))
+        );
+        byte[] json =
+            length > 0 && length <= file.Length - PrefixBytes
+                ? new byte[length]
+                : throw new InvalidDataException("it is truncated");
         file.ReadExactly(json);
         if (XxHash64.HashToUInt64(json, version) != BinaryPrimitives.ReadUInt64LittleEndian(prefix.AsSpan(16)))
         {
@@ -34,15 +52,19 @@ internal sealed record CheckpointHeader(long Mesh, string Element, bool Gravity,
         }
         return version == Version
             ? Encoding.UTF8.GetString(json)
-            : throw new InputFailure($"{path} has format version {version}, and this PoroHpc reads version {Version}; resume with a newer one");
+            : throw new InputFailure(
+                $"{path} has format version {version}, and this PoroHpc reads version {Version}; resume with a newer one"
+            );
     }
 
-    public static CheckpointHeader Parse(string json) => JsonSerializer.Deserialize(json, CheckpointJson.Default.CheckpointHeader)!;
+    public static CheckpointHeader Parse(string json) =>
+        JsonSerializer.Deserialize(json, CheckpointJson.Default.CheckpointHeader)!;
 
     /// <summary>The start of a file.</summary>
     public byte[] ToBytes()
     {
-        byte[] json = JsonSerializer.SerializeToUtf8Bytes(this, CheckpointJson.Default.CheckpointHeader), bytes = [.. Magic, .. new byte[16], .. json];
+        byte[] json = JsonSerializer.SerializeToUtf8Bytes(this, CheckpointJson.Default.CheckpointHeader),
+            bytes = [.. Magic, .. new byte[16], .. json];
         BinaryPrimitives.WriteInt32LittleEndian(bytes.AsSpan(8), Version);
         BinaryPrimitives.WriteInt32LittleEndian(bytes.AsSpan(12), json.Length);
         BinaryPrimitives.WriteUInt64LittleEndian(bytes.AsSpan(16), XxHash64.HashToUInt64(json, Version));
@@ -50,6 +72,9 @@ internal sealed record CheckpointHeader(long Mesh, string Element, bool Gravity,
     }
 }
 
-[JsonSourceGenerationOptions(PropertyNamingPolicy = JsonKnownNamingPolicy.CamelCase, NumberHandling = JsonNumberHandling.AllowNamedFloatingPointLiterals)]
+[JsonSourceGenerationOptions(
+    PropertyNamingPolicy = JsonKnownNamingPolicy.CamelCase,
+    NumberHandling = JsonNumberHandling.AllowNamedFloatingPointLiterals
+)]
 [JsonSerializable(typeof(CheckpointHeader))]
 internal sealed partial class CheckpointJson : JsonSerializerContext;

@@ -11,7 +11,8 @@ internal sealed record Frame(int Step, double Time);
 /// </summary>
 internal sealed class FieldSeries(Communicator world, Problem problem, string folder, List<Frame> frames) : IDisposable
 {
-    private const string Subfolder = "fields", Stem = "step-";
+    private const string Subfolder = "fields",
+        Stem = "step-";
 
     private VtuWriter? _writer;
     private (Task Writing, Frame Frame)? _pending;
@@ -21,21 +22,27 @@ internal sealed class FieldSeries(Communicator world, Problem problem, string fo
 
     /// <summary>The field files in a results folder, named relative to it.</summary>
     public static IEnumerable<(string Name, int Step)> FilesIn(string folder) =>
-        from path in Directory.Exists(Path.Combine(folder, Subfolder)) ? Directory.GetFiles(Path.Combine(folder, Subfolder), Stem + "*") : []
+        from path in Directory.Exists(Path.Combine(folder, Subfolder))
+            ? Directory.GetFiles(Path.Combine(folder, Subfolder), Stem + "*")
+            : []
         let name = Subfolder + "/" + Path.GetFileName(path)
         let step = int.TryParse(Path.GetFileName(path)[Stem.Length..].Split('.')[0], out int number) ? number : -1
         where name == NameOf(step) || name == NameOf(step) + Files.Partial
         select (name, step);
 
     /// <summary>Drops the files past the step that a run resumes from; it will write them again.</summary>
-    public void Rewind(int step) => world.OnRoot(() =>
-    {
-        if (frames.Count > 0 || File.Exists(Path.Combine(folder, ResultFolder.Series)))
+    public void Rewind(int step) =>
+        world.OnRoot(() =>
         {
-            WriteIndex();
-        }
-        FilesIn(folder).Where(file => file.Step > step).ToList().ForEach(file => File.Delete(Path.Combine(folder, file.Name)));
-    });
+            if (frames.Count > 0 || File.Exists(Path.Combine(folder, ResultFolder.Series)))
+            {
+                WriteIndex();
+            }
+            FilesIn(folder)
+                .Where(file => file.Step > step)
+                .ToList()
+                .ForEach(file => File.Delete(Path.Combine(folder, file.Name)));
+        });
 
     /// <summary>Needs current ghosts, and the permeability factors of this state.</summary>
     public void Write(State state, double[] permeabilityFactors)
@@ -49,11 +56,16 @@ internal sealed class FieldSeries(Communicator world, Problem problem, string fo
         VtuWriter writer = _writer ??= new VtuWriter(world, problem);
         string path = PathOf(frame) + Files.Partial;
         writer.Capture(state, permeabilityFactors);
-        Files.Discarding(world, path, () => world.OnRoot(() =>
-        {
-            Directory.CreateDirectory(Path.Combine(folder, Subfolder));
-            writer.WriteFrame(path);
-        }));
+        Files.Discarding(
+            world,
+            path,
+            () =>
+                world.OnRoot(() =>
+                {
+                    Directory.CreateDirectory(Path.Combine(folder, Subfolder));
+                    writer.WriteFrame(path);
+                })
+        );
         _pending = (Task.Run(() => writer.WritePart(path)), frame);
     }
 
@@ -75,19 +87,27 @@ internal sealed class FieldSeries(Communicator world, Problem problem, string fo
         });
     }
 
-    public void Dispose() => _pending?.Writing.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing).GetAwaiter().GetResult();
+    public void Dispose() =>
+        _pending?.Writing.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing).GetAwaiter().GetResult();
 
     private static string NameOf(int step) => $"{Subfolder}/{Stem}{step:D6}.vtu";
 
     private string PathOf(Frame frame) => Path.Combine(folder, NameOf(frame.Step));
 
-    private void WriteIndex() => Files.Replace(Path.Combine(folder, ResultFolder.Series), $"""
-        <?xml version="1.0"?>
-        <VTKFile type="Collection" version="1.0" byte_order="LittleEndian">
-        <Collection>
-        {string.Join('\n', frames.Select(frame => $"<DataSet timestep=\"{frame.Time}\" part=\"0\" file=\"{NameOf(frame.Step)}\"/>"))}
-        </Collection>
-        </VTKFile>
+    private void WriteIndex() =>
+        Files.Replace(
+            Path.Combine(folder, ResultFolder.Series),
+            $"""
+            <?xml version="1.0"?>
+            <VTKFile type="Collection" version="1.0" byte_order="LittleEndian">
+            <Collection>
+            {string.Join(
+                '\n',
+                frames.Select(frame => $"<DataSet timestep=\"{frame.Time}\" part=\"0\" file=\"{NameOf(frame.Step)}\"/>")
+            )}
+            </Collection>
+            </VTKFile>
 
-        """);
+            """
+        );
 }

@@ -16,13 +16,16 @@ internal static class Files
     public static SafeFileHandle OpenShared(string path, FileMode mode = FileMode.Open) =>
         File.OpenHandle(path, mode, FileAccess.Write, FileShare.ReadWrite | FileShare.Delete);
 
-    public static void Write<T>(SafeFileHandle file, ReadOnlySpan<T> items, long offset) where T : unmanaged
+    public static void Write<T>(SafeFileHandle file, ReadOnlySpan<T> items, long offset)
+        where T : unmanaged
     {
         try
         {
             for (int start = 0; start < items.Length; start += Math.Min(Chunk, items.Length - start))
             {
-                ReadOnlySpan<byte> bytes = MemoryMarshal.AsBytes(items.Slice(start, Math.Min(Chunk, items.Length - start)));
+                ReadOnlySpan<byte> bytes = MemoryMarshal.AsBytes(
+                    items.Slice(start, Math.Min(Chunk, items.Length - start))
+                );
                 RandomAccess.Write(file, bytes, offset);
                 offset += bytes.Length;
             }

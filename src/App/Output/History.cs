@@ -8,7 +8,15 @@ internal sealed class History : IDisposable
 {
     /// <summary>The columns before those of the probes.</summary>
     public static readonly string[] Leading =
-        ["step", "time", "stepSize", "iterations", "elasticityIterations", "pressureIterations", "coupledIterations"];
+    [
+        "step",
+        "time",
+        "stepSize",
+        "iterations",
+        "elasticityIterations",
+        "pressureIterations",
+        "coupledIterations",
+    ];
 
     private readonly SafeFileHandle _file;
     private readonly byte[] _row;
@@ -46,19 +54,36 @@ internal sealed class History : IDisposable
         string[] lines = InputFile.ReadText(path, int.MaxValue / 2).Split('\n');
         if (lines[0] + "\n" != header)
         {
-            throw new InputFailure($"{path} has other columns than this case gives. Resume with the same probes and boundaries, or move that file away");
+            throw new InputFailure(
+                $"{path} has other columns than this case gives. Resume with the same probes and boundaries, or move that file away"
+            );
         }
         // What follows the last line end is a torn row, or nothing.
-        return header + string.Concat(lines[1..Math.Max(1, lines.Length - 1)]
-            .Where(line => int.TryParse(line.AsSpan(0, Math.Max(0, line.IndexOf(','))), out int number) && number <= step).Select(line => line + "\n"));
+        return header
+            + string.Concat(
+                lines[1..Math.Max(1, lines.Length - 1)]
+                    .Where(line =>
+                        int.TryParse(line.AsSpan(0, Math.Max(0, line.IndexOf(','))), out int number) && number <= step
+                    )
+                    .Select(line => line + "\n")
+            );
     }
 
     /// <summary>The numbers of a history, column by column.</summary>
     public static double[][] Read(string folder, int columns)
     {
-        List<double[]> rows = [.. File.ReadLines(Path.Combine(folder, ResultFolder.History)).Skip(1)
-            .Select(line => Array.ConvertAll(line.Split(','), cell => double.TryParse(cell, out double value) ? value : double.NaN))
-            .Where(row => row.Length == columns)];
+        List<double[]> rows =
+        [
+            .. File.ReadLines(Path.Combine(folder, ResultFolder.History))
+                .Skip(1)
+                .Select(line =>
+                    Array.ConvertAll(
+                        line.Split(','),
+                        cell => double.TryParse(cell, out double value) ? value : double.NaN
+                    )
+                )
+                .Where(row => row.Length == columns),
+        ];
         return [.. Enumerable.Range(0, columns).Select(column => rows.ConvertAll(row => row[column]).ToArray())];
     }
 

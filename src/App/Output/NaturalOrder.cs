@@ -21,11 +21,16 @@ internal sealed class NaturalOrder
     /// <summary>Collective.</summary>
     public NaturalOrder(Communicator world, Space space)
     {
-        long total = space.Numbering.GlobalCount, slab = ((total - 1) / BlockNodes / world.Size + 1) * BlockNodes;
-        int[] ranks = new int[space.Numbering.OwnedCount], places = new int[ranks.Length];
+        long total = space.Numbering.GlobalCount,
+            slab = ((total - 1) / BlockNodes / world.Size + 1) * BlockNodes;
+        int[] ranks = new int[space.Numbering.OwnedCount],
+            places = new int[ranks.Length];
         for (int node = 0; node < ranks.Length; node++)
         {
-            (ranks[node], places[node]) = ((int)(space.Nodes.Natural[node] / slab), (int)(space.Nodes.Natural[node] % slab));
+            (ranks[node], places[node]) = (
+                (int)(space.Nodes.Natural[node] / slab),
+                (int)(space.Nodes.Natural[node] % slab)
+            );
         }
         (_route, _width, _firstNode) = (new Route(world, ranks), space.Components, Math.Min(total, slab * world.Rank));
         _places = _route.Send<int>(places);
@@ -72,7 +77,10 @@ internal sealed class NaturalOrder
         for (int start = 0; start < Slab.Length; start += BlockNodes * _width)
         {
             ReadOnlySpan<double> block = Slab.AsSpan(start, Math.Min(BlockNodes * _width, Slab.Length - start));
-            sum += XxHash64.HashToUInt64(MemoryMarshal.AsBytes(block), fieldOffset + SlabOffset + (long)start * sizeof(double));
+            sum += XxHash64.HashToUInt64(
+                MemoryMarshal.AsBytes(block),
+                fieldOffset + SlabOffset + (long)start * sizeof(double)
+            );
         }
         return (long)sum;
     }

@@ -23,8 +23,10 @@ internal sealed class Probes
             if (holder == world.Size)
             {
                 (double[] low, double[] high) = problem.Mesh.Bounds(world);
-                throw new InputFailure($"{probes[k].Key} ({Words.Quote(probes[k].Name)}) is at {Words.Point(probes[k].At)}, which is outside "
-                    + $"the mesh; the mesh lies between {Words.Point(low)} and {Words.Point(high)}");
+                throw new InputFailure(
+                    $"{probes[k].Key} ({Words.Quote(probes[k].Name)}) is at {Words.Point(probes[k].At)}, which is outside "
+                        + $"the mesh; the mesh lies between {Words.Point(low)} and {Words.Point(high)}"
+                );
             }
             if (holder == world.Rank)
             {

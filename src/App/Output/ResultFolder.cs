@@ -3,7 +3,10 @@ namespace PoroHpc.Output;
 /// <summary>A folder that one command has to itself while this object lives. Only the root has one.</summary>
 internal sealed class ResultFolder : IDisposable
 {
-    public const string Summary = "summary.json", History = "history.csv", Series = "fields.pvd", Report = "report.html";
+    public const string Summary = "summary.json",
+        History = "history.csv",
+        Series = "fields.pvd",
+        Report = "report.html";
 
     private readonly FileStream _lock;
     private readonly bool _created;
@@ -15,18 +18,35 @@ internal sealed class ResultFolder : IDisposable
         try
         {
             // The system drops the lock when the process ends, however it ends.
-            _lock = new FileStream(Path.Combine(path, ".porohpc.lock"), FileMode.OpenOrCreate, FileAccess.Write, FileShare.None, 0, FileOptions.DeleteOnClose);
+            _lock = new FileStream(
+                Path.Combine(path, ".porohpc.lock"),
+                FileMode.OpenOrCreate,
+                FileAccess.Write,
+                FileShare.None,
+                0,
+                FileOptions.DeleteOnClose
+            );
         }
         catch (IOException error) when (error.HResult is 11 or 35)
         {
-            throw new InputFailure($"{path} is in use by another run; wait for it to end, or choose another folder with --output");
+            throw new InputFailure(
+                $"{path} is in use by another run; wait for it to end, or choose another folder with --output"
+            );
         }
     }
 
     public string Folder { get; }
 
     /// <summary>The names that a run writes to, relative to the folder.</summary>
-    public string[] RunFiles => [Summary, History, Series, Report, .. Checkpoint.Names, .. FieldSeries.FilesIn(Folder).Select(file => file.Name)];
+    public string[] RunFiles =>
+        [
+            Summary,
+            History,
+            Series,
+            Report,
+            .. Checkpoint.Names,
+            .. FieldSeries.FilesIn(Folder).Select(file => file.Name),
+        ];
 
     /// <summary>Moves those of the files that exist to a numbered folder, and returns that, or null if there were none.</summary>
     public string? SetAside(string[] names)
@@ -36,7 +56,10 @@ internal sealed class ResultFolder : IDisposable
         {
             return null;
         }
-        string aside = Enumerable.Range(1, int.MaxValue - 1).Select(n => Path.Combine(Folder, $"earlier-{n}")).First(path => !Path.Exists(path));
+        string aside = Enumerable
+            .Range(1, int.MaxValue - 1)
+            .Select(n => Path.Combine(Folder, $"earlier-{n}"))
+            .First(path => !Path.Exists(path));
         foreach (string name in found)
         {
             string target = Path.Combine(aside, name);

@@ -1,3 +1,4 @@
+using System.Text;
 using System.Text.Encodings.Web;
 using System.Text.Json;
 using System.Text.Json.Nodes;
@@ -15,9 +16,11 @@ internal static class Summary
 
     public static JsonArray Numbers(IEnumerable<double> values) => [.. values.Select(Number)];
 
-    public static double NumberOf(JsonNode? node) => node is JsonValue value && double.TryParse(value.ToJsonString(), out double number) ? number : double.NaN;
+    public static double NumberOf(JsonNode? node) =>
+        node is JsonValue value && double.TryParse(value.ToJsonString(), out double number) ? number : double.NaN;
 
-    public static JsonObject Of(Norms norms) => new(Norms.Names.Zip(norms.Values, (name, value) => KeyValuePair.Create(name, Number(value))));
+    public static JsonObject Of(Norms norms) =>
+        new(Norms.Names.Zip(norms.Values, (name, value) => KeyValuePair.Create(name, Number(value))));
 
     public static Norms NormsOf(JsonNode? node)
     {
@@ -28,11 +31,16 @@ internal static class Summary
     public static void Write(string folder, JsonObject summary)
     {
         using var text = new MemoryStream();
-        using (var writer = new Utf8JsonWriter(text, new JsonWriterOptions { Indented = true, Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping }))
+        using (
+            var writer = new Utf8JsonWriter(
+                text,
+                new JsonWriterOptions { Indented = true, Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping }
+            )
+        )
         {
             summary.WriteTo(writer);
         }
-        Files.Replace(Path.Combine(folder, ResultFolder.Summary), System.Text.Encoding.UTF8.GetString(text.ToArray()) + "\n");
+        Files.Replace(Path.Combine(folder, ResultFolder.Summary), Encoding.UTF8.GetString(text.ToArray()) + "\n");
     }
 
     /// <summary>Reads a summary, given its path or its folder. Returns null if there is none.</summary>
@@ -42,7 +50,9 @@ internal static class Summary
         try
         {
             return !File.Exists(path) ? null
-                : JsonNode.Parse(InputFile.ReadText(path, 1 << 28)) is JsonObject summary && NumberOf(summary["formatVersion"]) == FormatVersion ? summary
+                : JsonNode.Parse(InputFile.ReadText(path, 1 << 28)) is JsonObject summary
+                && NumberOf(summary["formatVersion"]) == FormatVersion
+                    ? summary
                 : throw new InputFailure($"{path} is not a PoroHpc summary of format version {FormatVersion}");
         }
         catch (JsonException error)
@@ -56,7 +66,14 @@ internal static class Summary
         JsonNode seconds = summary["seconds"]!;
         double total = NumberOf(seconds["total"]);
         string[] names = ["startup", .. Phases.Names[1..], Phases.Names[0], "total"];
-        return [["phase", "seconds", "share"], .. names.Where(name => NumberOf(seconds[name]) >= 0.0005)
-            .Select(name => (string[])[name, $"{NumberOf(seconds[name]):F3}", $"{100 * NumberOf(seconds[name]) / total:F1}%"])];
+        return
+        [
+            ["phase", "seconds", "share"],
+            .. names
+                .Where(name => NumberOf(seconds[name]) >= 0.0005)
+                .Select(name =>
+                    (string[])[name, $"{NumberOf(seconds[name]):F3}", $"{100 * NumberOf(seconds[name]) / total:F1}%"]
+                ),
+        ];
     }
 }

@@ -16,9 +16,11 @@ internal sealed class VtuWriter
 {
     private readonly Space _space;
     private readonly CellFields _cellFields;
-    private readonly double[] _displacement, _pressure;
+    private readonly double[] _displacement,
+        _pressure;
     private readonly List<Block> _blocks = [];
-    private readonly byte[] _header, _footer = Encoding.ASCII.GetBytes("\n</AppendedData>\n</VTKFile>\n");
+    private readonly byte[] _header,
+        _footer = Encoding.ASCII.GetBytes("\n</AppendedData>\n</VTKFile>\n");
     private long _dataBytes;
 
     /// <summary>Collective.</summary>
@@ -27,29 +29,55 @@ internal sealed class VtuWriter
         _space = problem.Displacement;
         Mesh mesh = problem.Mesh;
         int[] cells = mesh.OwnedCells();
-        long[] firstCell = world.Offsets(cells.Length), firstNode = _space.Numbering.Offsets;
+        long[] firstCell = world.Offsets(cells.Length),
+            firstNode = _space.Numbering.Offsets;
         _cellFields = new CellFields(problem, cells);
-        (_displacement, _pressure) = (new double[3 * _space.Numbering.OwnedCount], new double[_space.Numbering.OwnedCount]);
+        (_displacement, _pressure) = (
+            new double[3 * _space.Numbering.OwnedCount],
+            new double[_space.Numbering.OwnedCount]
+        );
         double[] points = new double[_displacement.Length];
         Widen(_space.Nodes.Coordinates, points);
         long[] ends = new long[cells.Length];
         int[] regions = new int[cells.Length];
         for (int n = 0; n < cells.Length; n++)
         {
-            (ends[n], regions[n]) = ((firstCell[world.Rank] + n + 1) * _space.Basis.Count, problem.Materials.RegionOfLabel[mesh.CellLabels[cells[n]]]);
+            (ends[n], regions[n]) = (
+                (firstCell[world.Rank] + n + 1) * _space.Basis.Count,
+                problem.Materials.RegionOfLabel[mesh.CellLabels[cells[n]]]
+            );
         }
         byte[] types = new byte[cells.Length];
-        Array.Fill(types, (byte)((mesh.Dimension, _space.Basis.Order) switch { (2, 1) => 5, (3, 1) => 10, (2, _) => 22, _ => 24 }));
+        Array.Fill(
+            types,
+            (byte)(
+                (mesh.Dimension, _space.Basis.Order) switch
+                {
+                    (2, 1) => 5,
+                    (3, 1) => 10,
+                    (2, _) => 22,
+                    _ => 24,
+                }
+            )
+        );
 
-        string Add<T>(string name, string type, T[] values, long[] first, int width, bool components = true) where T : unmanaged
+        string Add<T>(string name, string type, T[] values, long[] first, int width, bool components = true)
+            where T : unmanaged
         {
             (long offset, long bytesEach) = (_dataBytes, width * Unsafe.SizeOf<T>());
-            _blocks.Add(new Block(offset, first[^1] * bytesEach, (file, start) => Files.Write<T>(file, values, start + first[world.Rank] * bytesEach)));
+            _blocks.Add(
+                new Block(
+                    offset,
+                    first[^1] * bytesEach,
+                    (file, start) => Files.Write<T>(file, values, start + first[world.Rank] * bytesEach)
+                )
+            );
             _dataBytes += sizeof(long) + first[^1] * bytesEach;
             string count = components && width > 1 ? $" NumberOfComponents=\"{width}\"" : "";
             return $"<DataArray type=\"{type}\" Name=\"{name}\"{count} format=\"appended\" offset=\"{offset}\"/>";
         }
-        _header = Encoding.ASCII.GetBytes($"""
+        _header = Encoding.ASCII.GetBytes(
+            $"""
             <?xml version="1.0"?>
             <VTKFile type="UnstructuredGrid" version="1.0" byte_order="LittleEndian" header_type="UInt64">
             <UnstructuredGrid>
@@ -78,7 +106,8 @@ internal sealed class VtuWriter
             </UnstructuredGrid>
             <AppendedData encoding="raw">
             _
-            """);
+            """
+        );
     }
 
     /// <summary>Copies a state into this writer, so that the run can go on while it is written. Needs current ghosts.</summary>
@@ -98,7 +127,8 @@ internal sealed class VtuWriter
             {
                 ReadOnlySpan<int> corners = _space.Mesh.Corners(k / _space.Basis.Count);
                 int support = Simplex.Support(_space.Mesh.Dimension, k % _space.Basis.Count);
-                _pressure[_space.CellNodes[k]] = (p[corners[int.TrailingZeroCount(support)]] + p[corners[int.Log2(support)]]) / 2;
+                _pressure[_space.CellNodes[k]] =
+                    (p[corners[int.TrailingZeroCount(support)]] + p[corners[int.Log2(support)]]) / 2;
             }
         }
     }
@@ -139,7 +169,9 @@ internal sealed class VtuWriter
             bool positive = Simplex.Determinant(_space.Mesh.Vertices.Coordinates, _space.Mesh.Corners(cells[n])) > 0;
             for (int k = 0; k < count; k++)
             {
-                connectivity[n * count + k] = _space.Numbering.Global(_space.NodesOf(cells[n])[positive ? k : mirrored[k]]);
+                connectivity[n * count + k] = _space.Numbering.Global(
+                    _space.NodesOf(cells[n])[positive ? k : mirrored[k]]
+                );
             }
         }
         return connectivity;

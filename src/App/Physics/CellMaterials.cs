@@ -27,14 +27,29 @@ internal sealed class CellMaterials
     {
         (_materials, _mesh) = (model.Materials, mesh);
         AllCells = [.. Enumerable.Range(0, mesh.CellCount)];
-        int[][] regions = Array.ConvertAll(_materials, material =>
-            material.Regions.SelectMany(name => GroupNames.Find(mesh, name, region: true, material.Key + ".region")).ToArray());
+        int[][] regions = Array.ConvertAll(
+            _materials,
+            material =>
+                material
+                    .Regions.SelectMany(name => GroupNames.Find(mesh, name, region: true, material.Key + ".region"))
+                    .ToArray()
+        );
         CellsOf = Assign(regions, model.Key);
-        RegionOfLabel = Array.ConvertAll(mesh.Labels, label => label.Groups.Length == 0 ? 0
-            : mesh.Groups[regions.SelectMany(named => named).LastOrDefault(label.Groups.Contains, label.Groups[0])].Number);
+        RegionOfLabel = Array.ConvertAll(
+            mesh.Labels,
+            label =>
+                label.Groups.Length == 0
+                    ? 0
+                    : mesh.Groups[
+                        regions.SelectMany(named => named).LastOrDefault(label.Groups.Contains, label.Groups[0])
+                    ].Number
+        );
         for (int m = 0; m < _materials.Length; m++)
         {
-            Array.ForEach(_materials[m].Requirements, requirement => requirement.Check(QuadraturePoints.Centroids(mesh, CellsOf[m])));
+            Array.ForEach(
+                _materials[m].Requirements,
+                requirement => requirement.Check(QuadraturePoints.Centroids(mesh, CellsOf[m]))
+            );
         }
         int d = mesh.Dimension;
         (Lambda, Shear) = (Evaluate(material => material.Lambda), Evaluate(material => material.ShearModulus));
@@ -46,7 +61,8 @@ internal sealed class CellMaterials
         for (int k = 0; k < d * d; k++)
         {
             (int i, int j) = Math.DivRem(k, d);
-            Permeability[k] = j < i ? Permeability[j * d + i]
+            Permeability[k] =
+                j < i ? Permeability[j * d + i]
                 : IsIsotropic && i == j && k > 0 ? Permeability[0]
                 : Evaluate(material => material.PermeabilityAt(i, j, d));
         }
@@ -88,11 +104,21 @@ internal sealed class CellMaterials
     {
         int[] chosen = new int[_mesh.CellCount];
         Array.Fill(chosen, -1);
-        foreach (int m in Enumerable.Range(0, _materials.Length).OrderBy(m => regions[m].Length > 0 || _materials[m].Where is not null ? 1 : 0))
+        foreach (
+            int m in Enumerable
+                .Range(0, _materials.Length)
+                .OrderBy(m => regions[m].Length > 0 || _materials[m].Where is not null ? 1 : 0)
+        )
         {
-            bool[] inRegion = Array.ConvertAll(_mesh.Labels, label => regions[m].Length == 0 || label.Groups.Any(regions[m].Contains));
-            int[] cells = regions[m].Length == 0 ? AllCells : Array.FindAll(AllCells, cell => inRegion[_mesh.CellLabels[cell]]);
-            double[]? where = _materials[m].Where is { } formula ? Evaluator.Evaluate(formula, QuadraturePoints.Centroids(_mesh, cells)) : null;
+            bool[] inRegion = Array.ConvertAll(
+                _mesh.Labels,
+                label => regions[m].Length == 0 || label.Groups.Any(regions[m].Contains)
+            );
+            int[] cells =
+                regions[m].Length == 0 ? AllCells : Array.FindAll(AllCells, cell => inRegion[_mesh.CellLabels[cell]]);
+            double[]? where = _materials[m].Where is { } formula
+                ? Evaluator.Evaluate(formula, QuadraturePoints.Centroids(_mesh, cells))
+                : null;
             for (int n = 0; n < cells.Length; n++)
             {
                 chosen[cells[n]] = where is null || where[n] != 0 ? m : chosen[cells[n]];
@@ -100,9 +126,14 @@ internal sealed class CellMaterials
         }
         if (Array.IndexOf(chosen, -1) is var bare and >= 0)
         {
-            string groups = string.Join(", ", _mesh.Labels[_mesh.CellLabels[bare]].Groups.Select(g => GroupNames.Describe(_mesh.Groups[g])));
-            throw new InputFailure($"{key}: the cell at {QuadraturePoints.Centroids(_mesh, [bare]).Describe(0)}, in "
-                + $"{(groups.Length > 0 ? "region " + groups : "no region")}, has no material; add one for it, or one without \"region\"");
+            string groups = string.Join(
+                ", ",
+                _mesh.Labels[_mesh.CellLabels[bare]].Groups.Select(g => GroupNames.Describe(_mesh.Groups[g]))
+            );
+            throw new InputFailure(
+                $"{key}: the cell at {QuadraturePoints.Centroids(_mesh, [bare]).Describe(0)}, in "
+                    + $"{(groups.Length > 0 ? "region " + groups : "no region")}, has no material; add one for it, or one without \"region\""
+            );
         }
         if (_materials.Length == 1)
         {
@@ -122,7 +153,10 @@ internal sealed class CellMaterials
         double[] values = new double[_mesh.CellCount];
         for (int m = 0; m < _materials.Length; m++)
         {
-            double[] own = Evaluator.Evaluate(new Formula(select(_materials[m]), _materials[m].Key), QuadraturePoints.Centroids(_mesh, CellsOf[m]));
+            double[] own = Evaluator.Evaluate(
+                new Formula(select(_materials[m]), _materials[m].Key),
+                QuadraturePoints.Centroids(_mesh, CellsOf[m])
+            );
             for (int n = 0; n < CellsOf[m].Length; n++)
             {
                 values[CellsOf[m][n]] = own[n];

@@ -48,7 +48,11 @@ internal sealed class ConductionOperator
     [MethodImpl(Kernel.Hot)]
     public void Combine(double a, double[] mass, double b, double[] values)
     {
-        (int[] start, int[] edges, double[] weights) = (_problem.Pressure.Neighbours.Start, _problem.Mesh.Edges.OfEntry, _ofEdge);
+        (int[] start, int[] edges, double[] weights) = (
+            _problem.Pressure.Neighbours.Start,
+            _problem.Mesh.Edges.OfEntry,
+            _ofEdge
+        );
         int[] diagonals = _diagonals;
         for (int row = 0; row < diagonals.Length; row++)
         {
@@ -68,19 +72,29 @@ internal sealed class ConductionOperator
 
     // A triangle is a tetrahedron whose last gradient and z components are zero, and the compiler drops those terms.
     [MethodImpl(Kernel.Hot)]
-    private void Accumulate<T>(double[] factors) where T : struct, IDimension
+    private void Accumulate<T>(double[] factors)
+        where T : struct, IDimension
     {
         CellMaterials materials = _problem.Materials;
         ReadOnlySpan<double> coordinates = _problem.Mesh.Vertices.Coordinates;
-        ReadOnlySpan<int> cells = _problem.Mesh.Cells, edges = _problem.Mesh.Edges.OfCell;
-        (CellValues viscosity, CellValues scalar, bool isotropic) = (materials.Viscosity, materials.Permeability[0], materials.IsIsotropic);
+        ReadOnlySpan<int> cells = _problem.Mesh.Cells,
+            edges = _problem.Mesh.Edges.OfCell;
+        (CellValues viscosity, CellValues scalar, bool isotropic) = (
+            materials.Viscosity,
+            materials.Permeability[0],
+            materials.IsIsotropic
+        );
         Span<double> sums = _ofEdge.AsSpan(1);
         for (int cell = 0; cell < factors.Length; cell++)
         {
-            ReadOnlySpan<int> corners = cells.Slice(cell * (T.Value + 1), T.Value + 1), edge = edges.Slice(cell * (3 * T.Value - 3), 3 * T.Value - 3);
+            ReadOnlySpan<int> corners = cells.Slice(cell * (T.Value + 1), T.Value + 1),
+                edge = edges.Slice(cell * (3 * T.Value - 3), 3 * T.Value - 3);
             var shape = new CellShape<T>(coordinates, corners);
             double weight = factors[cell] * shape.Volume * (isotropic ? scalar[cell] : 1) / viscosity[cell];
-            Triple<T> g0 = shape.Zeroth, g1 = shape.First, g2 = shape.Second, g3 = shape.Third;
+            Triple<T> g0 = shape.Zeroth,
+                g1 = shape.First,
+                g2 = shape.Second,
+                g3 = shape.Third;
             (Triple<T> f0, Triple<T> f1, Triple<T> f2) = (g0, g1, g2);
             if (!isotropic)
             {
@@ -108,12 +122,20 @@ internal sealed class ConductionOperator
     }
 
     [MethodImpl(Kernel.Inline)]
-    private Triple<T> Conduct<T>(Triple<T> gradient, int cell) where T : struct, IDimension
+    private Triple<T> Conduct<T>(Triple<T> gradient, int cell)
+        where T : struct, IDimension
     {
         CellValues[] k = _problem.Materials.Permeability;
         return T.Value == 2
-            ? new(k[0][cell] * gradient.X + k[1][cell] * gradient.Y, k[2][cell] * gradient.X + k[3][cell] * gradient.Y, 0)
-            : new(new Triple<T>(k[0][cell], k[1][cell], k[2][cell]) * gradient, new Triple<T>(k[3][cell], k[4][cell], k[5][cell]) * gradient,
-                new Triple<T>(k[6][cell], k[7][cell], k[8][cell]) * gradient);
+            ? new(
+                k[0][cell] * gradient.X + k[1][cell] * gradient.Y,
+                k[2][cell] * gradient.X + k[3][cell] * gradient.Y,
+                0
+            )
+            : new(
+                new Triple<T>(k[0][cell], k[1][cell], k[2][cell]) * gradient,
+                new Triple<T>(k[3][cell], k[4][cell], k[5][cell]) * gradient,
+                new Triple<T>(k[6][cell], k[7][cell], k[8][cell]) * gradient
+            );
     }
 }

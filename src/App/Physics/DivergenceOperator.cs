@@ -18,7 +18,8 @@ internal static class DivergenceOperator
     }
 
     [MethodImpl(Kernel.Hot)]
-    private static void Add<T>(Problem problem, Graph rows, Span<double> values) where T : struct, IDimension
+    private static void Add<T>(Problem problem, Graph rows, Span<double> values)
+        where T : struct, IDimension
     {
         Basis basis = problem.Displacement.Basis;
         (int[] first, int[] second, double[] means) = Means(basis);
@@ -27,7 +28,8 @@ internal static class DivergenceOperator
         {
             problem.Geometry.Gradients<T>(cell, gradients);
             double weight = problem.Materials.Biot[cell] * problem.Geometry.Volumes[cell];
-            ReadOnlySpan<int> vertices = problem.Mesh.Corners(cell), nodes = problem.Displacement.NodesOf(cell);
+            ReadOnlySpan<int> vertices = problem.Mesh.Corners(cell),
+                nodes = problem.Displacement.NodesOf(cell);
             for (int m = 0; m < vertices.Length; m++)
             {
                 for (int n = 0; n < nodes.Length && vertices[m] < rows.Rows; n++)
@@ -36,7 +38,12 @@ internal static class DivergenceOperator
                     int k = 2 * (m * nodes.Length + n);
                     for (int i = 0; i < T.Value; i++)
                     {
-                        block[i] += weight * (means[k] * gradients[first[n] * T.Value + i] + means[k + 1] * gradients[second[n] * T.Value + i]);
+                        block[i] +=
+                            weight
+                            * (
+                                means[k] * gradients[first[n] * T.Value + i]
+                                + means[k + 1] * gradients[second[n] * T.Value + i]
+                            );
                     }
                 }
             }
@@ -47,7 +54,8 @@ internal static class DivergenceOperator
     private static (int[] First, int[] Second, double[] Means) Means(Basis basis)
     {
         int corners = basis.Dimension + 1;
-        int[] first = new int[basis.Count], second = new int[basis.Count];
+        int[] first = new int[basis.Count],
+            second = new int[basis.Count];
         double[] means = new double[2 * corners * basis.Count];
         var rule = Quadrature.Of(basis.Dimension, basis.Order);
         for (int n = 0; n < basis.Count; n++)

@@ -19,17 +19,24 @@ internal static class ElasticityOperator
 
     // Each vector lane is a cell. The block of two nodes is a fixed combination of the blocks of two corners.
     [MethodImpl(Kernel.Hot)]
-    private static void Add<T>(Problem problem, Span<double> values) where T : struct, IDimension
+    private static void Add<T>(Problem problem, Span<double> values)
+        where T : struct, IDimension
     {
-        int d = T.Value, dd = T.Value * T.Value, corners = T.Value + 1, width = Lanes.Count;
+        int d = T.Value,
+            dd = T.Value * T.Value,
+            corners = T.Value + 1,
+            width = Lanes.Count;
         Space space = problem.Displacement;
         Graph pattern = space.Neighbours;
-        int count = space.Basis.Count, owned = space.Numbering.OwnedCount;
+        int count = space.Basis.Count,
+            owned = space.Numbering.OwnedCount;
         double[] combinations = Combinations(space.Basis);
         Span<double> gradients = stackalloc double[12];
-        Span<Lanes> inputs = stackalloc Lanes[corners * d + 2], ofCorners = stackalloc Lanes[corners * corners * dd];
+        Span<Lanes> inputs = stackalloc Lanes[corners * d + 2],
+            ofCorners = stackalloc Lanes[corners * corners * dd];
         Span<Lanes> ofNodes = count == corners ? ofCorners : stackalloc Lanes[count * count * dd];
-        Span<double> inputLanes = MemoryMarshal.Cast<Lanes, double>(inputs), blockLanes = MemoryMarshal.Cast<Lanes, double>(ofNodes);
+        Span<double> inputLanes = MemoryMarshal.Cast<Lanes, double>(inputs),
+            blockLanes = MemoryMarshal.Cast<Lanes, double>(ofNodes);
         for (int first = 0; first < problem.Mesh.CellCount; first += width)
         {
             int lanes = Math.Min(width, problem.Mesh.CellCount - first);
@@ -40,8 +47,10 @@ internal static class ElasticityOperator
                 {
                     inputLanes[k * width + lane] = gradients[k];
                 }
-                inputLanes[corners * d * width + lane] = problem.Geometry.Volumes[cell] * problem.Materials.Lambda[cell];
-                inputLanes[(corners * d + 1) * width + lane] = problem.Geometry.Volumes[cell] * problem.Materials.Shear[cell];
+                inputLanes[corners * d * width + lane] =
+                    problem.Geometry.Volumes[cell] * problem.Materials.Lambda[cell];
+                inputLanes[(corners * d + 1) * width + lane] =
+                    problem.Geometry.Volumes[cell] * problem.Materials.Shear[cell];
             }
             CornerBlocks<T>(inputs, inputs[^2], inputs[^1], ofCorners);
             if (count > corners)
@@ -56,7 +65,10 @@ internal static class ElasticityOperator
                     for (int n = 0; n < count && nodes[m] < owned; n++)
                     {
                         Span<double> block = values.Slice(pattern.Find(nodes[m], nodes[n]) * dd, dd);
-                        ReadOnlySpan<double> source = blockLanes.Slice((m * count + n) * dd * width + lane, (dd - 1) * width + 1);
+                        ReadOnlySpan<double> source = blockLanes.Slice(
+                            (m * count + n) * dd * width + lane,
+                            (dd - 1) * width + 1
+                        );
                         for (int j = 0; j < T.Value; j++)
                         {
                             for (int i = 0; i < T.Value; i++)
@@ -71,13 +83,15 @@ internal static class ElasticityOperator
     }
 
     [MethodImpl(Kernel.Hot)]
-    private static void CornerBlocks<T>(ReadOnlySpan<Lanes> gradients, Lanes lambda, Lanes mu, Span<Lanes> blocks) where T : struct, IDimension
+    private static void CornerBlocks<T>(ReadOnlySpan<Lanes> gradients, Lanes lambda, Lanes mu, Span<Lanes> blocks)
+        where T : struct, IDimension
     {
         for (int a = 0, k = 0; a <= T.Value; a++)
         {
             for (int b = 0; b <= T.Value; b++)
             {
-                ReadOnlySpan<Lanes> v = gradients.Slice(a * T.Value, T.Value), u = gradients.Slice(b * T.Value, T.Value);
+                ReadOnlySpan<Lanes> v = gradients.Slice(a * T.Value, T.Value),
+                    u = gradients.Slice(b * T.Value, T.Value);
                 Lanes dot = Lanes.Zero;
                 for (int i = 0; i < T.Value; i++)
                 {
@@ -122,7 +136,10 @@ internal static class ElasticityOperator
             for (int k = 0; k < means.Length; k++)
             {
                 (int pair, int ab) = Math.DivRem(k, corners * corners);
-                means[k] += rule.Weights[q] * derivatives[pair / basis.Count * corners + ab / corners] * derivatives[pair % basis.Count * corners + ab % corners];
+                means[k] +=
+                    rule.Weights[q]
+                    * derivatives[pair / basis.Count * corners + ab / corners]
+                    * derivatives[pair % basis.Count * corners + ab % corners];
             }
         }
         return means;

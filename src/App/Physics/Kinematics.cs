@@ -8,7 +8,12 @@ namespace PoroHpc.Physics;
 /// <summary>Quantities at cell centroids. Fields need current ghosts.</summary>
 internal static class Kinematics
 {
-    public static void Dilatations(Problem problem, ReadOnlySpan<double> displacement, ReadOnlySpan<int> cells, Span<double> result)
+    public static void Dilatations(
+        Problem problem,
+        ReadOnlySpan<double> displacement,
+        ReadOnlySpan<int> cells,
+        Span<double> result
+    )
     {
         if (problem.Discretization.DisplacementOrder == 2)
         {
@@ -56,7 +61,10 @@ internal static class Kinematics
         double largest = 0;
         for (int first = 0; first < problem.Mesh.CellCount; first += Evaluator.Batch)
         {
-            batch.Gather(displacement, problem.Materials.AllCells.AsSpan(first, Math.Min(Evaluator.Batch, problem.Mesh.CellCount - first)));
+            batch.Gather(
+                displacement,
+                problem.Materials.AllCells.AsSpan(first, Math.Min(Evaluator.Batch, problem.Mesh.CellCount - first))
+            );
             batch.Differentiate(problem.Displacement.DerivativesAtCentroid);
             for (int i = 0; i < d; i++)
             {
@@ -87,7 +95,12 @@ internal static class Kinematics
     }
 
     [MethodImpl(Kernel.Hot)]
-    private static void LinearDilatations<T>(Problem problem, ReadOnlySpan<double> u, ReadOnlySpan<int> cells, Span<double> result)
+    private static void LinearDilatations<T>(
+        Problem problem,
+        ReadOnlySpan<double> u,
+        ReadOnlySpan<int> cells,
+        Span<double> result
+    )
         where T : struct, IDimension
     {
         ReadOnlySpan<int> vertices = problem.Mesh.Cells;

@@ -20,14 +20,19 @@ internal sealed class Load(Space space, int nameCount)
     /// <param name="names">The named boundaries that the domain is part of.</param>
     public void Add(Domain domain, IEnumerable<Density> densities, int[] names)
     {
-        List<Density> factors = [], rests = [];
+        List<Density> factors = [],
+            rests = [];
         List<Formula> times = [];
         foreach (Density density in densities)
         {
             Separated parts = density.Formula.Value.Separate();
-            factors.AddRange(parts.Terms.Select(term => density with { Formula = density.Formula with { Value = term.Space } }));
+            factors.AddRange(
+                parts.Terms.Select(term => density with { Formula = density.Formula with { Value = term.Space } })
+            );
             times.AddRange(parts.Terms.Select(term => density.Formula with { Value = term.Time }));
-            rests.AddRange(parts.Rest.Is(0) ? [] : [density with { Formula = density.Formula with { Value = parts.Rest } }]);
+            rests.AddRange(
+                parts.Rest.Is(0) ? [] : [density with { Formula = density.Formula with { Value = parts.Rest } }]
+            );
         }
         if (rests.Count > 0)
         {
@@ -72,7 +77,9 @@ internal sealed class Load(Space space, int nameCount)
     {
         owned.Clear();
         Array.Clear(Totals);
-        foreach ((TimeFunction function, int[] unknowns, double[] values, double sum, int component, int[] names) in _terms)
+        foreach (
+            (TimeFunction function, int[] unknowns, double[] values, double sum, int component, int[] names) in _terms
+        )
         {
             double factor = function.At(time);
             for (int k = 0; k < unknowns.Length; k++)
@@ -104,7 +111,14 @@ internal sealed class Load(Space space, int nameCount)
         }
     }
 
-    private sealed record Term(TimeFunction Factor, int[] Unknowns, double[] Values, double Sum, int Component, int[] Names);
+    private sealed record Term(
+        TimeFunction Factor,
+        int[] Unknowns,
+        double[] Values,
+        double Sum,
+        int Component,
+        int[] Names
+    );
 
     private sealed record Rest(LoadIntegral Integral, int[] Names);
 }

@@ -17,7 +17,9 @@ internal sealed class LoadIntegral
     private readonly Domain _domain;
     private readonly QuadraturePoints _points;
     private readonly Evaluator _evaluator;
-    private readonly double[] _weights, _values, _sums;
+    private readonly double[] _weights,
+        _values,
+        _sums;
     private readonly int _ruleSize;
 
     public LoadIntegral(Domain domain, Density[] densities, bool repeated)
@@ -57,7 +59,11 @@ internal sealed class LoadIntegral
         }
         for (int k = 0; k < Densities.Length * nodes; k++)
         {
-            Rows.Combine(_sums.AsSpan(k * Evaluator.Batch, Evaluator.Batch), _weights.AsSpan(k % nodes * _ruleSize, _ruleSize), _values.AsSpan(k / nodes * _ruleSize * Evaluator.Batch));
+            Rows.Combine(
+                _sums.AsSpan(k * Evaluator.Batch, Evaluator.Batch),
+                _weights.AsSpan(k % nodes * _ruleSize, _ruleSize),
+                _values.AsSpan(k / nodes * _ruleSize * Evaluator.Batch)
+            );
         }
     }
 

@@ -12,33 +12,60 @@ internal sealed record Norms(double PressureL2, double PressureH1, double Displa
 
     /// <summary>The norms of a solution with current ghosts. Collective.</summary>
     public static Norms Of(Communicator world, Problem problem, Vec displacement, Vec pressure) =>
-        new Integrals(problem, 2 * problem.Discretization.DisplacementOrder, [], 0).Over(world, displacement, pressure).Difference;
+        new Integrals(problem, 2 * problem.Discretization.DisplacementOrder, [], 0)
+            .Over(world, displacement, pressure)
+            .Difference;
 
     /// <summary>The norms of a solution's error, and those of the exact solution. Collective.</summary>
-    public static (Norms Error, Norms Exact) Against(Communicator world, Problem problem, Vec displacement, Vec pressure, double time)
+    public static (Norms Error, Norms Exact) Against(
+        Communicator world,
+        Problem problem,
+        Vec displacement,
+        Vec pressure,
+        double time
+    )
     {
         ExactSolution exact = problem.Model.Exact!;
         Formula[] fields = [exact.Pressure, .. exact.Displacement];
-        Formula[] formulas = [.. fields, .. fields.SelectMany(field =>
-            Expr.Axes[..problem.Mesh.Dimension].Select(axis => new Formula(field.Value.Derivative(axis), field.Key + "'s gradient")))];
-        return new Integrals(problem, 2 * problem.Discretization.DisplacementOrder + 2, formulas, time).Over(world, displacement, pressure);
+        Formula[] formulas =
+        [
+            .. fields,
+            .. fields.SelectMany(field =>
+                Expr.Axes[..problem.Mesh.Dimension]
+                    .Select(axis => new Formula(field.Value.Derivative(axis), field.Key + "'s gradient"))
+            ),
+        ];
+        return new Integrals(problem, 2 * problem.Discretization.DisplacementOrder + 2, formulas, time).Over(
+            world,
+            displacement,
+            pressure
+        );
     }
 
     /// <summary>Each norm divided by the reference's; unchanged where that is zero.</summary>
     public Norms RelativeTo(Norms reference)
     {
         static double Ratio(double a, double b) => b > 0 ? a / b : a;
-        return new(Ratio(PressureL2, reference.PressureL2), Ratio(PressureH1, reference.PressureH1),
-            Ratio(DisplacementL2, reference.DisplacementL2), Ratio(DisplacementEnergy, reference.DisplacementEnergy));
+        return new(
+            Ratio(PressureL2, reference.PressureL2),
+            Ratio(PressureH1, reference.PressureH1),
+            Ratio(DisplacementL2, reference.DisplacementL2),
+            Ratio(DisplacementEnergy, reference.DisplacementEnergy)
+        );
     }
 
     // The formulas list p, u, ∇p and ∇u.
     private sealed class Integrals(Problem problem, int degree, Formula[] formulas, double time)
     {
         private readonly int _d = problem.Mesh.Dimension;
-        private readonly FieldBatch _u = new(problem.Displacement, problem.Geometry), _p = new(problem.Pressure, problem.Geometry);
-        private readonly double[] _volume = new double[Evaluator.Batch], _lambda = new double[Evaluator.Batch], _shear = new double[Evaluator.Batch];
-        private readonly double[] _sums = new double[8], _row = new double[Evaluator.Batch], _weighted = new double[Evaluator.Batch];
+        private readonly FieldBatch _u = new(problem.Displacement, problem.Geometry),
+            _p = new(problem.Pressure, problem.Geometry);
+        private readonly double[] _volume = new double[Evaluator.Batch],
+            _lambda = new double[Evaluator.Batch],
+            _shear = new double[Evaluator.Batch];
+        private readonly double[] _sums = new double[8],
+            _row = new double[Evaluator.Batch],
+            _weighted = new double[Evaluator.Batch];
         private Evaluator _exact = null!;
         private int _count;
 
@@ -56,7 +83,8 @@ internal sealed record Norms(double PressureL2, double PressureH1, double Displa
             Basis basis = problem.Displacement.Basis;
             var points = new QuadraturePoints(problem.Mesh, problem.Mesh.Cells, problem.Mesh.OwnedCells(), rule);
             (_exact = new Evaluator(formulas, points)).SetTime(time);
-            double[][] shapes = Array.ConvertAll(rule.Points, basis.Values), slopes = Array.ConvertAll(rule.Points, basis.Derivatives);
+            double[][] shapes = Array.ConvertAll(rule.Points, basis.Values),
+                slopes = Array.ConvertAll(rule.Points, basis.Derivatives);
             double[] linear = problem.Pressure.Basis.Derivatives(rule.Points[0]);
             for (int block = 0; block < points.BlockCount; block++)
             {
@@ -64,7 +92,10 @@ internal sealed record Norms(double PressureL2, double PressureH1, double Displa
                 for (_count = 0; _count < cells.Length; _count++)
                 {
                     double volume = _volume[_count] = problem.Geometry.Volumes[cells[_count]];
-                    (_lambda[_count], _shear[_count]) = (volume * problem.Materials.Lambda[cells[_count]], volume * problem.Materials.Shear[cells[_count]]);
+                    (_lambda[_count], _shear[_count]) = (
+                        volume * problem.Materials.Lambda[cells[_count]],
+                        volume * problem.Materials.Shear[cells[_count]]
+                    );
                 }
                 _u.Gather(displacement.Local, cells);
                 _p.Gather(pressure.Local, cells);
@@ -98,7 +129,11 @@ internal sealed record Norms(double PressureL2, double PressureH1, double Displa
                 {
                     (int field, int axis) = k <= _d ? (k, -1) : Math.DivRem(k - _d - 1, _d);
                     (FieldBatch batch, int component) = field == 0 ? (_p, 0) : (_u, field - 1);
-                    Rows.Add(share == 0 ? [] : row, -share, axis < 0 ? batch.Value(component) : batch.Derivative(component, axis));
+                    Rows.Add(
+                        share == 0 ? [] : row,
+                        -share,
+                        axis < 0 ? batch.Value(component) : batch.Derivative(component, axis)
+                    );
                     Rows.Add(formulas.Length == 0 ? [] : row, 1, formulas.Length == 0 ? [] : _exact[k]);
                 }
                 Array.Clear(_weighted);

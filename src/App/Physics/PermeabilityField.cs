@@ -15,10 +15,25 @@ internal sealed class PermeabilityField
     {
         _problem = problem;
         Material[] materials = problem.Model.Materials;
-        _centroids = Array.ConvertAll(problem.Materials.CellsOf, cells => QuadraturePoints.Centroids(problem.Mesh, cells));
-        _laws = [.. materials.Select((material, m) =>
-            new Evaluator([material.Law.Factor, material.Law.Factor with { Value = material.Law.Clamped }], _centroids[m], repeated: true))];
-        Dependence = materials.Aggregate(Dependence.None, (all, material) => all | material.Law.Factor.Value.Dependence);
+        _centroids = Array.ConvertAll(
+            problem.Materials.CellsOf,
+            cells => QuadraturePoints.Centroids(problem.Mesh, cells)
+        );
+        _laws =
+        [
+            .. materials.Select(
+                (material, m) =>
+                    new Evaluator(
+                        [material.Law.Factor, material.Law.Factor with { Value = material.Law.Clamped }],
+                        _centroids[m],
+                        repeated: true
+                    )
+            ),
+        ];
+        Dependence = materials.Aggregate(
+            Dependence.None,
+            (all, material) => all | material.Law.Factor.Value.Dependence
+        );
         (Factors, Clamped) = (new double[problem.Mesh.CellCount], new bool[materials.Length]);
     }
 
@@ -59,7 +74,8 @@ internal sealed class PermeabilityField
                     Kinematics.Means(_problem.Mesh, pressure, cells, law.Pressure);
                 }
                 law.RunUnchecked(_centroids[m].Start(block, 0));
-                ReadOnlySpan<double> values = law[0], clamps = law[1];
+                ReadOnlySpan<double> values = law[0],
+                    clamps = law[1];
                 (bool clamped, bool leaped) = (false, false);
                 for (int n = 0; n < cells.Length; n++)
                 {
@@ -77,9 +93,11 @@ internal sealed class PermeabilityField
     private Failure Refuse(int material, int block, int n)
     {
         double strain = _laws[material].Strain[n];
-        return Failure.Of(Math.Abs(strain) < 1 ? ExitCode.Input : ExitCode.Numerics,
+        return Failure.Of(
+            Math.Abs(strain) < 1 ? ExitCode.Input : ExitCode.Numerics,
             $"{_problem.Model.Materials[material].Law.Factor.Key} gives {Words.Number(_laws[material][0][n])} at "
-            + $"{_centroids[material].Describe(_centroids[material].Start(block, 0) + n)}, where the strain is {Words.Number(strain)}; "
-            + "it must be finite and not negative");
+                + $"{_centroids[material].Describe(_centroids[material].Start(block, 0) + n)}, where the strain is {Words.Number(strain)}; "
+                + "it must be finite and not negative"
+        );
     }
 }

@@ -17,10 +17,17 @@ internal sealed class Prescribed
 
     /// <summary>Collective.</summary>
     /// <param name="select">What an entry of <c>boundaries</c> prescribes for a component, if anything.</param>
-    public Prescribed(Communicator world, Space space, Geometry geometry, Surfaces surfaces, Func<Boundary, int, Formula?> select)
+    public Prescribed(
+        Communicator world,
+        Space space,
+        Geometry geometry,
+        Surfaces surfaces,
+        Func<Boundary, int, Formula?> select
+    )
     {
         _space = space;
-        int components = space.Components, sourceCount = surfaces.Boundaries.Length * components;
+        int components = space.Components,
+            sourceCount = surfaces.Boundaries.Length * components;
         int[] sourceOf = new int[space.OwnedUnknowns];
         Array.Fill(sourceOf, -1);
         var holding = new HashSet<Place>[components];
@@ -48,8 +55,21 @@ internal sealed class Prescribed
             int[] unknowns = _unknownsOfSource[source].ToArray();
             if (unknowns.Length > 0)
             {
-                var points = new ListedPoints(space.Nodes.Coordinates, space.Mesh.Dimension, Array.ConvertAll(unknowns, unknown => unknown / components));
-                _sources.Add(new(unknowns, new Evaluator([select(surfaces.Boundaries[source / components], source % components)!], points, repeated: true)));
+                var points = new ListedPoints(
+                    space.Nodes.Coordinates,
+                    space.Mesh.Dimension,
+                    Array.ConvertAll(unknowns, unknown => unknown / components)
+                );
+                _sources.Add(
+                    new(
+                        unknowns,
+                        new Evaluator(
+                            [select(surfaces.Boundaries[source / components], source % components)!],
+                            points,
+                            repeated: true
+                        )
+                    )
+                );
             }
         }
         for (int i = 0; i < components && sourceCount > 0; i++)
@@ -63,7 +83,10 @@ internal sealed class Prescribed
 
     /// <summary>The owned unknowns where this entry of <c>boundaries</c> has the last word.</summary>
     public int[] UnknownsOf(int boundary, int component) =>
-        Array.FindAll(_unknownsOfSource[boundary * _space.Components + component].ToArray(), unknown => unknown < _space.OwnedUnknowns);
+        Array.FindAll(
+            _unknownsOfSource[boundary * _space.Components + component].ToArray(),
+            unknown => unknown < _space.OwnedUnknowns
+        );
 
     /// <summary>Writes the given values, ghosts included, and leaves the others.</summary>
     public void Evaluate(double time, Span<double> field)

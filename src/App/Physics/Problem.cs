@@ -21,14 +21,29 @@ internal sealed class Problem
         Pressure = new Space(world, mesh, order: 1, components: 1);
         Displacement = new Space(world, mesh, discretization.DisplacementOrder, mesh.Dimension);
         Surfaces = new Surfaces(world, model, mesh);
-        Supports = new Prescribed(world, Displacement, Geometry, Surfaces,
-            (boundary, axis) => boundary.Plate?.Axis == axis ? Prescribed.HeldByPlate : boundary.Displacement[axis]);
+        Supports = new Prescribed(
+            world,
+            Displacement,
+            Geometry,
+            Surfaces,
+            (boundary, axis) => boundary.Plate?.Axis == axis ? Prescribed.HeldByPlate : boundary.Displacement[axis]
+        );
         Drains = new Prescribed(world, Pressure, Geometry, Surfaces, (boundary, _) => boundary.Pressure);
-        Plates = [.. Enumerable.Range(0, model.Boundaries.Length).Where(b => model.Boundaries[b].Plate is not null)
-            .Select(b => new PlacedPlate(model.Boundaries[b].Plate!, Supports.UnknownsOf(b, model.Boundaries[b].Plate!.Axis)))];
+        Plates =
+        [
+            .. Enumerable
+                .Range(0, model.Boundaries.Length)
+                .Where(b => model.Boundaries[b].Plate is not null)
+                .Select(b => new PlacedPlate(
+                    model.Boundaries[b].Plate!,
+                    Supports.UnknownsOf(b, model.Boundaries[b].Plate!.Axis)
+                )),
+        ];
         foreach (PlacedPlate plate in Plates.Where(plate => !world.Any(plate.Unknowns.Length > 0)))
         {
-            throw new InputFailure($"{plate.Plate.Force.Key} acts on nothing: later entries prescribe the displacement all over the plate");
+            throw new InputFailure(
+                $"{plate.Plate.Force.Key} acts on nothing: later entries prescribe the displacement all over the plate"
+            );
         }
     }
 

@@ -19,13 +19,19 @@ internal static class StorageOperator
         (Mesh mesh, CellMaterials materials) = (problem.Mesh, problem.Materials);
         bool stabilized = problem.Discretization is { Stabilize: true, DisplacementOrder: 1 };
         int perCell = Simplex.EdgeCount(mesh.Dimension);
-        double[] ofEdge = new double[mesh.Edges.Count], rowSums = Lumped(problem, 0, storage, theta);
+        double[] ofEdge = new double[mesh.Edges.Count],
+            rowSums = Lumped(problem, 0, storage, theta);
         double share = 1.0 / (mesh.CornerCount * (mesh.CornerCount + 1));
         for (int cell = 0; cell < mesh.CellCount; cell++)
         {
             double compliance = materials.Compliance(cell);
-            double weight = share * problem.Geometry.Volumes[cell]
-                * (theta * compliance + storage * (stabilized ? -StabilizationWeight * compliance : materials.Storage[cell]));
+            double weight =
+                share
+                * problem.Geometry.Volumes[cell]
+                * (
+                    theta * compliance
+                    + storage * (stabilized ? -StabilizationWeight * compliance : materials.Storage[cell])
+                );
             foreach (int edge in mesh.Edges.OfCell.AsSpan(cell * perCell, perCell))
             {
                 ofEdge[edge] += weight;
@@ -46,7 +52,13 @@ internal static class StorageOperator
 
     /// <summary>result = offset + K p, for assembled values K and a pressure with current ghosts. It spares PETSc a copy of them.</summary>
     [MethodImpl(Kernel.Hot)]
-    public static void Apply(Problem problem, double[] values, ReadOnlySpan<double> pressure, ReadOnlySpan<double> offset, Span<double> result)
+    public static void Apply(
+        Problem problem,
+        double[] values,
+        ReadOnlySpan<double> pressure,
+        ReadOnlySpan<double> offset,
+        Span<double> result
+    )
     {
         Graph pattern = problem.Pressure.Neighbours;
         for (int row = 0; row < result.Length; row++)
@@ -69,7 +81,9 @@ internal static class StorageOperator
         double[] sums = new double[problem.Mesh.OwnedVertices];
         for (int cell = 0; cell < problem.Mesh.CellCount; cell++)
         {
-            double share = problem.Geometry.Volumes[cell] / problem.Mesh.CornerCount
+            double share =
+                problem.Geometry.Volumes[cell]
+                / problem.Mesh.CornerCount
                 * (volume + storage * problem.Materials.Storage[cell] + theta * problem.Materials.Compliance(cell));
             foreach (int vertex in problem.Mesh.Corners(cell))
             {

@@ -1,3 +1,4 @@
+using System.Runtime.InteropServices;
 using PoroHpc.Elements;
 using PoroHpc.Formulas;
 using PoroHpc.Meshes;
@@ -17,29 +18,59 @@ internal sealed class Surfaces
     public Surfaces(Communicator world, Model model, Mesh mesh)
     {
         (_mesh, Boundaries) = (mesh, model.Boundaries);
-        int[][] groups = Array.ConvertAll(Boundaries, boundary =>
-            boundary.On.SelectMany(name => GroupNames.Find(mesh, name, region: false, boundary.Key + ".on")).ToArray());
-        Names = [.. mesh.Groups
-            .Where((group, g) => (g != Group.All && group.Dimension == mesh.Dimension - 1) || groups.Any(named => named.Contains(g)))
-            .Select(group => group.Title).Distinct()];
+        int[][] groups = Array.ConvertAll(
+            Boundaries,
+            boundary =>
+                boundary
+                    .On.SelectMany(name => GroupNames.Find(mesh, name, region: false, boundary.Key + ".on"))
+                    .ToArray()
+        );
+        Names =
+        [
+            .. mesh
+                .Groups.Where(
+                    (group, g) =>
+                        (g != Group.All && group.Dimension == mesh.Dimension - 1)
+                        || groups.Any(named => named.Contains(g))
+                )
+                .Select(group => group.Title)
+                .Distinct(),
+        ];
         (List<Place> places, List<int[]> groupsOfKind) = Merge(mesh.Patches);
         Kinds = groupsOfKind.ConvertAll(members =>
-            members.Select(g => Array.IndexOf(Names, mesh.Groups[g].Title)).Where(name => name >= 0).Distinct().ToArray());
+            members
+                .Select(g => Array.IndexOf(Names, mesh.Groups[g].Title))
+                .Where(name => name >= 0)
+                .Distinct()
+                .ToArray()
+        );
         PlacesOf = new Place[Boundaries.Length][];
         for (int b = 0; b < Boundaries.Length; b++)
         {
             Boundary boundary = Boundaries[b];
             List<bool> selected = groupsOfKind.ConvertAll(members => members.Any(groups[b].Contains));
-            Place[] chosen = PlacesOf[b] = world.Together(() => Narrow(boundary.Where, [.. places.FindAll(place => selected[place.Kind])]));
+            Place[] chosen = PlacesOf[b] = world.Together(() =>
+                Narrow(boundary.Where, [.. places.FindAll(place => selected[place.Kind])])
+            );
             if (!world.Any(chosen.Length > 0) || (boundary.HasLoads && !world.Any(chosen.Any(IsFacet))))
             {
-                throw new InputFailure($"{boundary.Key} selects no facet; " + (boundary.Where is null
-                    ? "loads need a group of curves in 2D, or of surfaces in 3D"
-                    : "its \"where\" must hold at the centroid of at least one"));
+                throw new InputFailure(
+                    $"{boundary.Key} selects no facet; "
+                        + (
+                            boundary.Where is null
+                                ? "loads need a group of curves in 2D, or of surfaces in 3D"
+                                : "its \"where\" must hold at the centroid of at least one"
+                        )
+                );
             }
-            if (boundary.NormalLoad is not null && world.Any(chosen.Any(place => IsFacet(place) && !groupsOfKind[place.Kind].Contains(Group.All))))
+            if (
+                boundary.NormalLoad is not null
+                && world.Any(chosen.Any(place => IsFacet(place) && !groupsOfKind[place.Kind].Contains(Group.All)))
+            )
             {
-                throw new InputFailure($"{boundary.NormalLoad.Key} is on facets inside the mesh, which have no outward side; use traction");
+                throw new InputFailure(
+                    $"{boundary.NormalLoad.Key} is on facets inside the mesh, which have no outward side; use traction"
+                );
             }
         }
     }
@@ -83,7 +114,7 @@ internal sealed class Surfaces
         List<Place> places = [];
         List<int[]> kinds = [];
         List<int> members = [];
-        Predicate<int[]> isSame = known => known.AsSpan().SequenceEqual(System.Runtime.InteropServices.CollectionsMarshal.AsSpan(members));
+        Predicate<int[]> isSame = known => known.AsSpan().SequenceEqual(CollectionsMarshal.AsSpan(members));
         for (int k = 0; k < keys.Length; k++)
         {
             members.Add(patches[order[k]].Group);
@@ -101,13 +132,23 @@ internal sealed class Surfaces
         return (places, kinds);
     }
 
-    private Place[] Narrow(Formula? where, Place[] places) => where is null ? places :
-    [
-        .. places.GroupBy(place => int.PopCount(place.Patch.Corners)).SelectMany(alike =>
-        {
-            var centroids = new QuadraturePoints(_mesh, CornersOf(alike), [.. Enumerable.Range(0, alike.Count())], Quadrature.Of(alike.Key - 1, 1));
-            double[] holds = Evaluator.Evaluate(where, centroids);
-            return alike.Where((_, n) => holds[n] != 0);
-        }),
-    ];
+    private Place[] Narrow(Formula? where, Place[] places) =>
+        where is null
+            ? places
+            :
+            [
+                .. places
+                    .GroupBy(place => int.PopCount(place.Patch.Corners))
+                    .SelectMany(alike =>
+                    {
+                        var centroids = new QuadraturePoints(
+                            _mesh,
+                            CornersOf(alike),
+                            [.. Enumerable.Range(0, alike.Count())],
+                            Quadrature.Of(alike.Key - 1, 1)
+                        );
+                        double[] holds = Evaluator.Evaluate(where, centroids);
+                        return alike.Where((_, n) => holds[n] != 0);
+                    }),
+            ];
 }

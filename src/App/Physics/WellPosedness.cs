@@ -8,9 +8,11 @@ internal sealed class WellPosedness
 {
     private readonly Communicator _world;
     private readonly Problem _problem;
-    private readonly int _bodies, _d;
+    private readonly int _bodies,
+        _d;
     private readonly int[] _bodyOfNode;
-    private readonly double[] _low, _high;
+    private readonly double[] _low,
+        _high;
 
     /// <summary>Collective, as are the methods.</summary>
     public WellPosedness(Communicator world, Problem problem)
@@ -36,13 +38,15 @@ internal sealed class WellPosedness
     {
         int n = RigidMotions.Count(_d);
         bool[] held = [.. _problem.Supports.IsFixed];
-        double[] gram = new double[_bodies * n * n], row = new double[n];
+        double[] gram = new double[_bodies * n * n],
+            row = new double[n];
         void Constrain(int unknown, double[]? mean)
         {
             int body = Motions(unknown, row);
             for (int k = 0; k < n * n; k++)
             {
-                gram[body * n * n + k] += (row[k / n] - (mean?[body * n + k / n] ?? 0)) * (row[k % n] - (mean?[body * n + k % n] ?? 0));
+                gram[body * n * n + k] +=
+                    (row[k / n] - (mean?[body * n + k / n] ?? 0)) * (row[k % n] - (mean?[body * n + k % n] ?? 0));
             }
         }
         // A plate only stops its points from moving relative to each other. The first motion along its axis counts them.
@@ -73,8 +77,10 @@ internal sealed class WellPosedness
         {
             if (FreeMotions(gram.AsSpan(body * n * n, n * n).ToArray()) is { Count: > 0 } free)
             {
-                throw new InputFailure($"{_problem.Model.Key}: {Name(body)} can move freely: nothing stops {string.Join(" or ", free)}. "
-                    + "Prescribe a displacement that does, under boundaries");
+                throw new InputFailure(
+                    $"{_problem.Model.Key}: {Name(body)} can move freely: nothing stops {string.Join(" or ", free)}. "
+                        + "Prescribe a displacement that does, under boundaries"
+                );
             }
         }
     }
@@ -107,12 +113,18 @@ internal sealed class WellPosedness
         bool undrained = true;
         for (int body = 0; body < _bodies; body++)
         {
-            bool drained = facts[4 * body] > 0, responds = facts[4 * body + 1] > 0 || facts[4 * body + 3] > 1e-7 * facts[4 * body + 2];
+            bool drained = facts[4 * body] > 0,
+                responds = facts[4 * body + 1] > 0 || facts[4 * body + 3] > 1e-7 * facts[4 * body + 2];
             if (!drained && (!responds || _problem.Model.InitialPressure is null))
             {
-                throw new InputFailure($"{_problem.Model.Key}: the pressure in {Name(body)} is undetermined: " + (responds
-                    ? "initial.pressure is \"steady\", but no boundary prescribes a pressure. Prescribe one, or give initial.pressure as a formula"
-                    : "it is sealed, its storage is 0, and it cannot change its volume. Prescribe a pressure somewhere, or give it some storage"));
+                throw new InputFailure(
+                    $"{_problem.Model.Key}: the pressure in {Name(body)} is undetermined: "
+                        + (
+                            responds
+                                ? "initial.pressure is \"steady\", but no boundary prescribes a pressure. Prescribe one, or give initial.pressure as a formula"
+                                : "it is sealed, its storage is 0, and it cannot change its volume. Prescribe a pressure somewhere, or give it some storage"
+                        )
+                );
             }
             undrained &= responds;
         }
@@ -140,7 +152,11 @@ internal sealed class WellPosedness
                 turn[RigidMotions.AxisOf(m, _d)] = motion[m];
             }
             int[] axes = [.. Enumerable.Range(0, 3).Where(axis => Math.Abs(turn[axis]) > 1e-6)];
-            free.Add(axes.Length == 1 ? $"rotation about {"xyz"[axes[0]]}" : $"rotation about the direction {Words.Point(turn)}");
+            free.Add(
+                axes.Length == 1
+                    ? $"rotation about {"xyz"[axes[0]]}"
+                    : $"rotation about the direction {Words.Point(turn)}"
+            );
         }
         return free;
     }
@@ -154,7 +170,9 @@ internal sealed class WellPosedness
         for (int i = 0; i < _d; i++)
         {
             size = Math.Max(size, _high[body * _d + i] - _low[body * _d + i]);
-            position[i] = _problem.Displacement.Nodes.Coordinates[unknown - unknown % _d + i] - (_low[body * _d + i] + _high[body * _d + i]) / 2;
+            position[i] =
+                _problem.Displacement.Nodes.Coordinates[unknown - unknown % _d + i]
+                - (_low[body * _d + i] + _high[body * _d + i]) / 2;
         }
         for (int m = 0; m < row.Length; m++)
         {
@@ -173,6 +191,8 @@ internal sealed class WellPosedness
         return bodies;
     }
 
-    private string Name(int body) => _bodies == 1 ? "the body"
-        : $"the separate piece of the mesh between {Words.Point(_low.AsSpan(body * _d, _d))} and {Words.Point(_high.AsSpan(body * _d, _d))}";
+    private string Name(int body) =>
+        _bodies == 1
+            ? "the body"
+            : $"the separate piece of the mesh between {Words.Point(_low.AsSpan(body * _d, _d))} and {Words.Point(_high.AsSpan(body * _d, _d))}";
 }

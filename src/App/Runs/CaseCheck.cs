@@ -30,16 +30,24 @@ internal static class CaseCheck
         }
         if (@case.Model.InitialPressure is { } initial)
         {
-            job.World.Together(() => Evaluator.Evaluate(initial, new ListedPoints(problem.Mesh.Vertices.Coordinates, problem.Mesh.Dimension)));
+            job.World.Together(() =>
+                Evaluator.Evaluate(initial, new ListedPoints(problem.Mesh.Vertices.Coordinates, problem.Mesh.Dimension))
+            );
         }
-        integrator.Flow.Freeze(integrator.State.Displacement, integrator.State.Pressure, @case.Time.End / (@case.Time.Steps ?? 1));
+        integrator.Flow.Freeze(
+            integrator.State.Displacement,
+            integrator.State.Pressure,
+            @case.Time.End / (@case.Time.Steps ?? 1)
+        );
 
         (double[] low, double[] high) = problem.Mesh.Bounds(job.World);
         job.Say($"{setup.Describe()}; from {Words.Point(low)} to {Words.Point(high)}");
         job.Say(Words.Table(Groups(job.World, problem)));
         job.Say(coupling.Describe());
         job.Say($"scheme: {choice.Name}, order {@case.Time.Order}; {choice.Reason}");
-        job.Say($"preconditioners: {equations.Mechanics.System.Preconditioner} for elasticity, {integrator.Flow.System.Preconditioner} for pressure");
+        job.Say(
+            $"preconditioners: {equations.Mechanics.System.Preconditioner} for elasticity, {integrator.Flow.System.Preconditioner} for pressure"
+        );
         if (choice.PastLimit)
         {
             job.Warn("the run may be unstable; time.scheme auto is safe");
@@ -51,22 +59,45 @@ internal static class CaseCheck
     private static string[][] Groups(Communicator world, Problem problem)
     {
         Mesh mesh = problem.Mesh;
-        double[] counts = new double[mesh.Groups.Length], sizes = new double[mesh.Groups.Length];
+        double[] counts = new double[mesh.Groups.Length],
+            sizes = new double[mesh.Groups.Length];
         foreach (int cell in mesh.OwnedCells())
         {
-            Array.ForEach(mesh.Labels[mesh.CellLabels[cell]].Groups, group => (counts[group], sizes[group]) = (counts[group] + 1, sizes[group] + problem.Geometry.Volumes[cell]));
+            Array.ForEach(
+                mesh.Labels[mesh.CellLabels[cell]].Groups,
+                group =>
+                    (counts[group], sizes[group]) = (counts[group] + 1, sizes[group] + problem.Geometry.Volumes[cell])
+            );
         }
-        foreach (Patch patch in mesh.Patches.Where(patch => mesh.Corners(patch.Cell)[int.TrailingZeroCount(patch.Corners)] < mesh.OwnedVertices))
+        foreach (
+            Patch patch in mesh.Patches.Where(patch =>
+                mesh.Corners(patch.Cell)[int.TrailingZeroCount(patch.Corners)] < mesh.OwnedVertices
+            )
+        )
         {
             counts[patch.Group]++;
             sizes[patch.Group] += int.PopCount(patch.Corners) == mesh.Dimension ? problem.Geometry.Area(patch) : 0;
         }
         world.Reduce(counts, Reduction.Sum);
         world.Reduce(sizes, Reduction.Sum);
-        return [["group", "kind", "count", "size"], .. mesh.Groups.Select((group, g) => (string[])
+        return
         [
-            GroupNames.Describe(group), (mesh.Dimension - group.Dimension) switch { 0 => "region", 1 => "boundary", _ => group.Dimension == 0 ? "points" : "curve" },
-            $"{counts[g]}", sizes[g] > 0 ? Words.Number(sizes[g]) : "",
-        ])];
+            ["group", "kind", "count", "size"],
+            .. mesh.Groups.Select(
+                (group, g) =>
+                    (string[])
+                        [
+                            GroupNames.Describe(group),
+                            (mesh.Dimension - group.Dimension) switch
+                            {
+                                0 => "region",
+                                1 => "boundary",
+                                _ => group.Dimension == 0 ? "points" : "curve",
+                            },
+                            $"{counts[g]}",
+                            sizes[g] > 0 ? Words.Number(sizes[g]) : "",
+                        ]
+            ),
+        ];
     }
 }

@@ -36,5 +36,6 @@ internal sealed class StopRequest
     public void Signal(string name) => _signal = name;
 
     /// <summary>Whether to stop rather than begin work that takes this long. Collective.</summary>
-    public bool IsDue(Communicator world, double nextSeconds) => world.Any(IsSignalled || Seconds + nextSeconds >= WallLimit);
+    public bool IsDue(Communicator world, double nextSeconds) =>
+        world.Any(IsSignalled || Seconds + nextSeconds >= WallLimit);
 }

@@ -65,7 +65,9 @@ internal sealed class Recorder : IDisposable
         }
         if (state.Ledger.Time > time.End * (1 + 1e-12))
         {
-            throw new InputFailure($"{time.Key}.end is {Words.Number(time.End)}, but the checkpoint in {Folder} is already at t = {Words.Number(state.Ledger.Time)}");
+            throw new InputFailure(
+                $"{time.Key}.end is {Words.Number(time.End)}, but the checkpoint in {Folder} is already at t = {Words.Number(state.Ledger.Time)}"
+            );
         }
         (_checkpointStep, EarlierSeconds) = (state.Ledger.Step, header.Seconds);
         Array.ForEach(header.Warnings, _job.Warn);
@@ -92,7 +94,13 @@ internal sealed class Recorder : IDisposable
         using Phases.Scope phase = _job.Phases.Enter(Phase.Output);
         Ledger ledger = integrator.State.Ledger;
         Probes.Sample(integrator.State.Displacement, integrator.State.Pressure);
-        ReadOnlySpan<long> counts = [integrator.NonlinearIterations, equations.Mechanics.System.Iterations, integrator.Flow.System.Iterations, integrator.CoupledIterations];
+        ReadOnlySpan<long> counts =
+        [
+            integrator.NonlinearIterations,
+            equations.Mechanics.System.Iterations,
+            integrator.Flow.System.Iterations,
+            integrator.CoupledIterations,
+        ];
         (_row[0], _row[1], _row[2], _row[^1]) = (ledger.Step, ledger.Time, ledger.StepSizes[0], ledger.MassBalance);
         for (int k = 0; k < counts.Length; k++)
         {

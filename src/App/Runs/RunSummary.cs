@@ -8,7 +8,15 @@ namespace PoroHpc.Runs;
 
 /// <summary>Gathers summary.json. Every method is collective.</summary>
 /// <param name="integrator">Null if the run failed before it had a state.</param>
-internal sealed class RunSummary(Host host, Job job, Setup setup, Equations equations, Coupling coupling, SchemeChoice? choice, Integrator? integrator)
+internal sealed class RunSummary(
+    Host host,
+    Job job,
+    Setup setup,
+    Equations equations,
+    Coupling coupling,
+    SchemeChoice? choice,
+    Integrator? integrator
+)
 {
     private readonly JsonObject _measured = [];
 
@@ -18,11 +26,30 @@ internal sealed class RunSummary(Host host, Job job, Setup setup, Equations equa
         (Problem problem, State state) = (setup.Problem, integrator!.State);
         _measured["norms"] = Summary.Of(Norms.Of(job.World, problem, state.Displacement, state.Pressure));
         probes.Sample(state.Displacement, state.Pressure);
-        _measured["probes"] = new JsonObject(probes.All.Zip(probes.Values.Chunk(problem.Mesh.CornerCount), (probe, values) =>
-            KeyValuePair.Create(probe.Name, (JsonNode?)new JsonObject { ["pressure"] = Summary.Number(values[0]), ["displacement"] = Summary.Numbers(values[1..]) })));
+        _measured["probes"] = new JsonObject(
+            probes.All.Zip(
+                probes.Values.Chunk(problem.Mesh.CornerCount),
+                (probe, values) =>
+                    KeyValuePair.Create(
+                        probe.Name,
+                        (JsonNode?)
+                            new JsonObject
+                            {
+                                ["pressure"] = Summary.Number(values[0]),
+                                ["displacement"] = Summary.Numbers(values[1..]),
+                            }
+                    )
+            )
+        );
         if (problem.Model.Exact is not null)
         {
-            (Norms error, Norms exact) = Norms.Against(job.World, problem, state.Displacement, state.Pressure, state.Ledger.Time);
+            (Norms error, Norms exact) = Norms.Against(
+                job.World,
+                problem,
+                state.Displacement,
+                state.Pressure,
+                state.Ledger.Time
+            );
             (_measured["errors"], _measured["exactNorms"]) = (Summary.Of(error.RelativeTo(exact)), Summary.Of(exact));
         }
     }
@@ -40,7 +67,9 @@ internal sealed class RunSummary(Host host, Job job, Setup setup, Equations equa
                 _ => failure.Code == ExitCode.Stopped ? "stopped" : "failed",
             },
             ["message"] = failure?.Message,
-            ["scheme"] = ledger.Sweeping ? "fixed-stress" : choice?.Name ?? TimeSettings.SchemeNames[(int)setup.Case.Time.Scheme],
+            ["scheme"] = ledger.Sweeping
+                ? "fixed-stress"
+                : choice?.Name ?? TimeSettings.SchemeNames[(int)setup.Case.Time.Scheme],
             ["schemeReason"] = choice?.Reason,
             ["order"] = setup.Case.Time.Order,
             ["steps"] = ledger.Step,
@@ -69,7 +98,10 @@ internal sealed class RunSummary(Host host, Job job, Setup setup, Equations equa
         json["peakMemoryMiB"] = Math.Round(job.World.Reduce(memory, Reduction.Max), 1);
         json["meanMemoryMiB"] = Math.Round(job.World.Reduce(memory, Reduction.Sum) / job.World.Size, 1);
         long cells = setup.Problem.Mesh.CellCount;
-        json["loadImbalance"] = Math.Round((double)job.World.Reduce(cells, Reduction.Max) * job.World.Size / job.World.Reduce(cells, Reduction.Sum), 4);
+        json["loadImbalance"] = Math.Round(
+            (double)job.World.Reduce(cells, Reduction.Max) * job.World.Size / job.World.Reduce(cells, Reduction.Sum),
+            4
+        );
         json["warnings"] = new JsonArray([.. job.Warnings.Select(warning => (JsonNode)warning)]);
         json["provenance"] = new JsonObject
         {
@@ -78,7 +110,9 @@ internal sealed class RunSummary(Host host, Job job, Setup setup, Equations equa
             ["petscIndexBits"] = Session.IndexBits,
             ["dotnet"] = Environment.Version.ToString(),
             ["case"] = setup.Case.File.Json.DeepClone(),
-            ["petscOptions"] = new JsonObject(Options.All().Select(option => KeyValuePair.Create(option.Key, (JsonNode?)option.Value))),
+            ["petscOptions"] = new JsonObject(
+                Options.All().Select(option => KeyValuePair.Create(option.Key, (JsonNode?)option.Value))
+            ),
         };
         return json;
     }
@@ -86,12 +120,22 @@ internal sealed class RunSummary(Host host, Job job, Setup setup, Equations equa
     private JsonObject Iterations()
     {
         var counts = new JsonObject();
-        foreach ((string name, LinearSystem? system) in (ReadOnlySpan<(string, LinearSystem?)>)[("elasticity", equations.Mechanics.System), ("pressure", integrator?.Flow.System)])
+        foreach (
+            (string name, LinearSystem? system) in (ReadOnlySpan<(string, LinearSystem?)>)
+                [("elasticity", equations.Mechanics.System), ("pressure", integrator?.Flow.System)]
+        )
         {
-            (counts[name], counts[name + "Solves"], counts[name + "Setups"]) = (system?.Iterations ?? 0, system?.Solves ?? 0, system?.Setups ?? 0);
+            (counts[name], counts[name + "Solves"], counts[name + "Setups"]) = (
+                system?.Iterations ?? 0,
+                system?.Solves ?? 0,
+                system?.Setups ?? 0
+            );
         }
-        (counts["coupled"], counts["nonlinear"], counts["rejectedSteps"]) =
-            (integrator?.CoupledIterations ?? 0, integrator?.NonlinearIterations ?? 0, integrator?.RejectedSteps ?? 0);
+        (counts["coupled"], counts["nonlinear"], counts["rejectedSteps"]) = (
+            integrator?.CoupledIterations ?? 0,
+            integrator?.NonlinearIterations ?? 0,
+            integrator?.RejectedSteps ?? 0
+        );
         return counts;
     }
 
@@ -101,6 +145,11 @@ internal sealed class RunSummary(Host host, Job job, Setup setup, Equations equa
         string[] names = ["total", "startup", .. Phases.Names, "beforeResume"];
         double[] seconds = [total, startup, .. job.Phases.Seconds, earlier];
         job.World.Reduce(seconds, Reduction.Sum);
-        return new JsonObject(names.Zip(seconds, (name, sum) => KeyValuePair.Create(name, Summary.Number(Math.Round(sum / job.World.Size, 4)))));
+        return new JsonObject(
+            names.Zip(
+                seconds,
+                (name, sum) => KeyValuePair.Create(name, Summary.Number(Math.Round(sum / job.World.Size, 4)))
+            )
+        );
     }
 }

@@ -21,13 +21,25 @@ internal sealed record Setup(Case Case, Problem Problem, long Cells, double Volu
         Case @case;
         using (job.Phases.Enter(Phase.Mesh))
         {
-            Mesh? whole = world.Together(() => source.File is { } path && world.IsRoot
-                ? GmshMesh.Build(new GmshFile(path, InputFile.ReadBytes(path, GmshFile.MaxBytes)), source.Scale, job.Warn)
-                : null);
-            long[] size = world.Broadcast<long>([whole?.Dimension ?? 0, whole?.CellCount ?? 0, whole?.OwnedVertices ?? 0]);
+            Mesh? whole = world.Together(() =>
+                source.File is { } path && world.IsRoot
+                    ? GmshMesh.Build(
+                        new GmshFile(path, InputFile.ReadBytes(path, GmshFile.MaxBytes)),
+                        source.Scale,
+                        job.Warn
+                    )
+                    : null
+            );
+            long[] size = world.Broadcast<long>([
+                whole?.Dimension ?? 0,
+                whole?.CellCount ?? 0,
+                whole?.OwnedVertices ?? 0,
+            ]);
             @case = world.Together(() => reader.Read(source.Box?.Cells.Length ?? (int)size[0]));
             world.Together(() => SizeLimits.Check(@case, size[1], size[2], world.Size));
-            mesh = source.Box is { } box ? BoxMesh.Build(box, source.Scale, world.Rank, world.Size) : Distribution.Scatter(world, whole);
+            mesh = source.Box is { } box
+                ? BoxMesh.Build(box, source.Scale, world.Rank, world.Size)
+                : Distribution.Scatter(world, whole);
             for (int level = 0; level < source.Refine; level++)
             {
                 mesh = Refinement.Refine(world, mesh);
@@ -46,6 +58,7 @@ internal sealed record Setup(Case Case, Problem Problem, long Cells, double Volu
         return new Setup(@case, problem, world.Reduce(cells, Reduction.Sum), world.Reduce(volume, Reduction.Sum));
     }
 
-    public string Describe() => $"{Case.File.Name}: {Problem.Mesh.Dimension}D, {Problem.Pressure.GlobalUnknowns} vertices, {Cells} cells, "
+    public string Describe() =>
+        $"{Case.File.Name}: {Problem.Mesh.Dimension}D, {Problem.Pressure.GlobalUnknowns} vertices, {Cells} cells, "
         + $"{Problem.Discretization.Element}, {Unknowns} unknowns";
 }

@@ -8,7 +8,13 @@ namespace PoroHpc.Runs;
 
 /// <param name="Folder">Overrides the case's.</param>
 /// <param name="Startup">The seconds that passed before the run began, where they should count for it.</param>
-internal sealed record RunRequest(CaseFile Case, string? Folder = null, bool Resume = false, IProgressView? Progress = null, double Startup = 0);
+internal sealed record RunRequest(
+    CaseFile Case,
+    string? Folder = null,
+    bool Resume = false,
+    IProgressView? Progress = null,
+    double Startup = 0
+);
 
 /// <summary>How a run ended. A failure here is one that left results behind.</summary>
 internal sealed record RunResult(string Folder, JsonObject Summary, Failure? Failure, bool HasReport);
@@ -57,7 +63,8 @@ internal sealed class Simulation
         {
             simulation.Advance(simulation.Begin());
         }
-        catch (Failure error) when (simulation._recorder.IsStarted || (error is NumericalFailure && !simulation._hasCheckpoint))
+        catch (Failure error)
+            when (simulation._recorder.IsStarted || (error is NumericalFailure && !simulation._hasCheckpoint))
         {
             failure = error;
         }
@@ -74,13 +81,17 @@ internal sealed class Simulation
         }
         if (Case.Output.Times.Length > 0 && Case.Output.Times[^1] > Case.Time.End * (1 + 1e-9))
         {
-            _job.Warn($"output.times goes on to {Words.Number(Case.Output.Times[^1])}, past time.end; those fields will not be written");
+            _job.Warn(
+                $"output.times goes on to {Words.Number(Case.Output.Times[^1])}, past time.end; those fields will not be written"
+            );
         }
         var integrator = new Integrator(_job, _equations, Case.Time, _choice, Case.Output.Times);
         if (_request.Resume && _recorder.TryResume(integrator.State, Case.Time))
         {
             integrator.Resume();
-            _job.Say($"resuming after step {integrator.State.Ledger.Step}, at t = {Words.Number(integrator.State.Ledger.Time)}");
+            _job.Say(
+                $"resuming after step {integrator.State.Ledger.Step}, at t = {Words.Number(integrator.State.Ledger.Time)}"
+            );
             return _integrator = integrator;
         }
         if (_request.Resume)
@@ -103,15 +114,27 @@ internal sealed class Simulation
             integrator.Advance();
             watch.Check(integrator.State, integrator.Flow.Permeability, integrator.IsFinished);
             _recorder.Record(integrator, _equations, Seconds);
-            _request.Progress?.Show(ledger.Step, ledger.Time, Case.Time is { Steps: int steps, Growth: not 1 } ? (double)ledger.Step / steps : ledger.Time / Case.Time.End);
+            _request.Progress?.Show(
+                ledger.Step,
+                ledger.Time,
+                Case.Time is { Steps: int steps, Growth: not 1 }
+                    ? (double)ledger.Step / steps
+                    : ledger.Time / Case.Time.End
+            );
             if (!integrator.IsFinished && _host.Stop.IsDue(_job.World, Seconds - before))
             {
-                throw new Failure(ExitCode.Stopped, $"stopped by {_host.Stop.Reason} after step {ledger.Step}, at t = {Words.Number(ledger.Time)}; go on with --resume");
+                throw new Failure(
+                    ExitCode.Stopped,
+                    $"stopped by {_host.Stop.Reason} after step {ledger.Step}, at t = {Words.Number(ledger.Time)}; go on with --resume"
+                );
             }
         }
         if (ledger.Unstable)
         {
-            throw new NumericalFailure("the semi-explicit scheme was unstable, so the results mean nothing. Set time.scheme to auto", unstable: true);
+            throw new NumericalFailure(
+                "the semi-explicit scheme was unstable, so the results mean nothing. Set time.scheme to auto",
+                unstable: true
+            );
         }
     }
 
@@ -144,18 +167,28 @@ internal sealed class Simulation
         }
         foreach (string option in failure is null ? _host.Options.Unused() : [])
         {
-            _job.Warn($"the PETSc option -{option} was never used; check its spelling and its prefix (elasticity_, pressure_ or coupled_)");
+            _job.Warn(
+                $"the PETSc option -{option} was never used; check its spelling and its prefix (elasticity_, pressure_ or coupled_)"
+            );
         }
         JsonObject json = summary.ToJson(failure, _request.Startup, Seconds, _recorder.EarlierSeconds);
-        Try(() => _job.World.OnRoot(() =>
-        {
-            Summary.Write(_recorder.Folder, json);
-            if (pictures is not null)
+        Try(() =>
+            _job.World.OnRoot(() =>
             {
-                string report = RunReport.Build(Case.File.Name, json, pictures, _recorder.Columns, History.Read(_recorder.Folder, _recorder.Columns.Length));
-                Files.Replace(Path.Combine(_recorder.Folder, ResultFolder.Report), report);
-            }
-        }));
+                Summary.Write(_recorder.Folder, json);
+                if (pictures is not null)
+                {
+                    string report = RunReport.Build(
+                        Case.File.Name,
+                        json,
+                        pictures,
+                        _recorder.Columns,
+                        History.Read(_recorder.Folder, _recorder.Columns.Length)
+                    );
+                    Files.Replace(Path.Combine(_recorder.Folder, ResultFolder.Report), report);
+                }
+            })
+        );
         return new RunResult(_recorder.Folder, json, failure, pictures is not null);
     }
 

@@ -20,7 +20,9 @@ internal sealed class StoredSolution : IDisposable
         {
             _problem = Setup.Build(host, _job, file).Problem;
             _state = new State(_job, _problem);
-            _ = new Checkpoint(_job, _problem, folder).Read(_state) ?? throw new InputFailure($"{folder} has lost its checkpoint; delete the folder to compute it again");
+            _ =
+                new Checkpoint(_job, _problem, folder).Read(_state)
+                ?? throw new InputFailure($"{folder} has lost its checkpoint; delete the folder to compute it again");
         }
         catch (Failure)
         {
@@ -35,8 +37,22 @@ internal sealed class StoredSolution : IDisposable
     public Norms DistanceFrom(StoredSolution other)
     {
         var finder = new CellFinder(other._problem.Mesh, other._problem.Geometry, int.MaxValue);
-        Subtract(other._problem.Displacement, other._state.Displacement, finder, _problem.Displacement, _state.Displacement, _state.NextDisplacement);
-        Subtract(other._problem.Pressure, other._state.Pressure, finder, _problem.Pressure, _state.Pressure, _state.NextPressure);
+        Subtract(
+            other._problem.Displacement,
+            other._state.Displacement,
+            finder,
+            _problem.Displacement,
+            _state.Displacement,
+            _state.NextDisplacement
+        );
+        Subtract(
+            other._problem.Pressure,
+            other._state.Pressure,
+            finder,
+            _problem.Pressure,
+            _state.Pressure,
+            _state.NextPressure
+        );
         return Norms.Of(_job.World, _problem, _state.NextDisplacement, _state.NextPressure);
     }
 
@@ -46,11 +62,16 @@ internal sealed class StoredSolution : IDisposable
     private void Subtract(Space from, Vec field, CellFinder finder, Space to, Vec own, Vec difference)
     {
         Communicator world = _job.World;
-        int d = to.Mesh.Dimension, width = to.Components + 1;
+        int d = to.Mesh.Dimension,
+            width = to.Components + 1;
         (double[] low, double[] high) = from.Mesh.LocalBounds();
         double[] boxes = new double[2 * d * world.Size];
-        world.AllGather<double>([.. low.Select((x, i) => x - 1e-6 * (high[i] - x)), .. high.Select((x, i) => x + 1e-6 * (x - low[i]))], boxes);
-        List<int> ranks = [], nodes = [];
+        world.AllGather<double>(
+            [.. low.Select((x, i) => x - 1e-6 * (high[i] - x)), .. high.Select((x, i) => x + 1e-6 * (x - low[i]))],
+            boxes
+        );
+        List<int> ranks = [],
+            nodes = [];
         List<double> points = [];
         for (int node = 0; node < to.Numbering.OwnedCount; node++)
         {
@@ -93,8 +114,11 @@ internal sealed class StoredSolution : IDisposable
     // For each point, how deep it lies in its cell, and the field's value.
     private static double[] Sample(Space space, Vec field, CellFinder finder, double[] points)
     {
-        int d = space.Mesh.Dimension, width = space.Components + 1;
-        double[] answers = new double[points.Length / d * width], barycentric = new double[d + 1], shape = new double[space.Basis.Count];
+        int d = space.Mesh.Dimension,
+            width = space.Components + 1;
+        double[] answers = new double[points.Length / d * width],
+            barycentric = new double[d + 1],
+            shape = new double[space.Basis.Count];
         for (int k = 0; k < points.Length / d; k++)
         {
             (int cell, answers[k * width]) = finder.Find(points.AsSpan(k * d, d), barycentric);

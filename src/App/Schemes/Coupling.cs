@@ -7,7 +7,8 @@ namespace PoroHpc.Schemes;
 internal sealed class Coupling
 {
     private const int MostSteps = 30;
-    private const double SolveTolerance = 1e-3, Settled = 3e-3;
+    private const double SolveTolerance = 1e-3,
+        Settled = 3e-3;
 
     private readonly Job _job;
     private readonly Equations _equations;
@@ -20,8 +21,12 @@ internal sealed class Coupling
         Span<double> largest = [0, 0];
         for (int cell = 0; cell < equations.Problem.Mesh.CellCount; cell++)
         {
-            double alpha = materials.Biot[cell], modulus = alpha == 0 ? 0 : 1 / materials.Storage[cell];
-            largest[0] = double.MaxNative(largest[0], materials.Storage[cell] == 0 ? double.PositiveInfinity : materials.Compliance(cell) * modulus);
+            double alpha = materials.Biot[cell],
+                modulus = alpha == 0 ? 0 : 1 / materials.Storage[cell];
+            largest[0] = double.MaxNative(
+                largest[0],
+                materials.Storage[cell] == 0 ? double.PositiveInfinity : materials.Compliance(cell) * modulus
+            );
             largest[1] = double.MaxNative(largest[1], alpha * alpha * modulus / materials.Shear[cell]);
         }
         job.World.Reduce(largest, Reduction.Max);
@@ -51,26 +56,40 @@ internal sealed class Coupling
     }
 
     public string Describe() =>
-        (double.IsInfinity(Bound) ? "the coupling is infinite (storage 0)"
-            : Measured is { } omega ? $"the coupling is {Words.Number(omega, 3)}" : $"the coupling is at most {Words.Number(Bound, 3)}")
-        + (double.IsInfinity(Bound) ? "" : $" (the paper's alpha^2 M/mu is {Words.Number(PapersBound, 3)})");
+        (
+            double.IsInfinity(Bound) ? "the coupling is infinite (storage 0)"
+            : Measured is { } omega ? $"the coupling is {Words.Number(omega, 3)}"
+            : $"the coupling is at most {Words.Number(Bound, 3)}"
+        ) + (double.IsInfinity(Bound) ? "" : $" (the paper's alpha^2 M/mu is {Words.Number(PapersBound, 3)})");
 
     private double Lanczos()
     {
         using Phases.Scope phase = _job.Phases.Enter(Phase.Coupling);
         Problem problem = _equations.Problem;
         Mechanics mechanics = _equations.Mechanics;
-        var kind = new SystemKind("storage", "storage_", Phase.Coupling, problem.Pressure, problem.Drains.IsFixed, "jacobi");
+        var kind = new SystemKind(
+            "storage",
+            "storage_",
+            Phase.Coupling,
+            problem.Pressure,
+            problem.Drains.IsFixed,
+            "jacobi"
+        );
         var storage = new LinearSystem(_job, _equations.Options, kind, _equations.Tolerance, depth: 1);
         storage.SetMatrix(StorageOperator.Assemble(problem, 1, 0));
 
         // Each Lanczos vector v is kept with its image C v. A start with a smooth and a rough part finds either kind of mode.
         Vec rough = Loading.Noise(_job, problem.Pressure);
-        using Vec next = rough.Similar(), v = rough.Similar(), image = rough.Similar(), earlierImage = rough.Similar();
-        using Vec force = mechanics.Rhs.Similar(), u = force.Similar();
+        using Vec next = rough.Similar(),
+            v = rough.Similar(),
+            image = rough.Similar(),
+            earlierImage = rough.Similar();
+        using Vec force = mechanics.Rhs.Similar(),
+            u = force.Similar();
         storage.Fixed.Zero(rough.Owned);
         storage.Matrix.Multiply(rough, next);
-        List<double> diagonal = [], offDiagonal = [];
+        List<double> diagonal = [],
+            offDiagonal = [];
         double omega = 0;
         for (int step = 0, calm = 0; step < MostSteps && calm < 3; step++)
         {

@@ -17,7 +17,10 @@ internal sealed class Equations
         LinearSystem elasticity = AssembleElasticity(job);
         Loading = new Loading(job, problem);
         Mat divergence = job.Own(AssembleDivergence(problem));
-        using (Vec ones = Loading.Supply.Similar(), force = Loading.Force.Similar())
+        using (
+            Vec ones = Loading.Supply.Similar(),
+                force = Loading.Force.Similar()
+        )
         {
             ones.Owned.Fill(1);
             divergence.MultiplyTransposed(ones, force);
@@ -41,7 +44,13 @@ internal sealed class Equations
 
     private LinearSystem AssembleElasticity(Job job)
     {
-        var kind = new SystemKind("elasticity", "elasticity_", Phase.Elasticity, Problem.Displacement, Problem.Supports.IsFixed);
+        var kind = new SystemKind(
+            "elasticity",
+            "elasticity_",
+            Phase.Elasticity,
+            Problem.Displacement,
+            Problem.Supports.IsFixed
+        );
         var system = new LinearSystem(job, Options, kind, Tolerance, depth: 14);
         using (Scratch values = ElasticityOperator.Assemble(Problem))
         {

@@ -22,15 +22,22 @@ internal sealed class FixedSteps(TimeSettings time, double[] landings) : IStepCo
     public (double End, double Size) Propose(Ledger ledger)
     {
         // The first grid time that is clearly ahead. A resumed run may have a grid of its own, so it is searched for.
-        int low = 0, high = _count;
+        int low = 0,
+            high = _count;
         while (high - low > 1)
         {
             int middle = (low + high) / 2;
             (low, high) = GridTime(middle) <= ledger.Time + Slack(middle) ? (middle, high) : (low, middle);
         }
-        double end = GridTime(high), slack = Slack(high);
+        double end = GridTime(high),
+            slack = Slack(high);
         int next = ~Array.BinarySearch(landings, ledger.Time + slack);
-        if (next >= 0 && next < landings.Length && landings[next] < end + slack && (high < _count || landings[next] < end - slack))
+        if (
+            next >= 0
+            && next < landings.Length
+            && landings[next] < end + slack
+            && (high < _count || landings[next] < end - slack)
+        )
         {
             end = landings[next];
         }
@@ -45,7 +52,8 @@ internal sealed class FixedSteps(TimeSettings time, double[] landings) : IStepCo
 
     private double Slack(int step) => 1e-6 * (GridTime(step) - GridTime(step - 1));
 
-    private double GridTime(int step) => step == _count ? time.End
+    private double GridTime(int step) =>
+        step == _count ? time.End
         : time.Growth == 1 ? time.End * step / _count
         : time.End * (Math.Pow(time.Growth, step) - 1) / (Math.Pow(time.Growth, _count) - 1);
 }

@@ -15,20 +15,35 @@ internal sealed class Flow
     private readonly Loading _loading;
     private readonly Mat _divergence;
     private readonly ConductionOperator _conduction;
-    private readonly double[] _storageValues, _values, _reactions;
+    private readonly double[] _storageValues,
+        _values,
+        _reactions;
     private readonly Vec _offset;
     private (double Storage, double Conduction) _weights = (double.NaN, double.NaN);
 
     /// <param name="fixedStress">Whether there is an L.</param>
-    public Flow(Job job, Problem problem, Loading loading, Mat divergence, PetscOptions options, double tolerance, bool fixedStress)
+    public Flow(
+        Job job,
+        Problem problem,
+        Loading loading,
+        Mat divergence,
+        PetscOptions options,
+        double tolerance,
+        bool fixedStress
+    )
     {
         using Phases.Scope phase = job.Phases.Enter(Phase.Assembly);
         (_job, _problem, _loading, _divergence) = (job, problem, loading, divergence);
         double theta = fixedStress ? StorageOperator.FixedStressWeight : 0;
         _storageValues = StorageOperator.Assemble(problem, 1, theta);
-        FixedStress = fixedStress ? job.Own(Mat.Create(problem.Pressure.Pattern, StorageOperator.Assemble(problem, 0, theta))) : null;
+        FixedStress = fixedStress
+            ? job.Own(Mat.Create(problem.Pressure.Pattern, StorageOperator.Assemble(problem, 0, theta)))
+            : null;
         (Permeability, _conduction) = (new PermeabilityField(problem), new ConductionOperator(problem));
-        (_values, _reactions) = (Session.LargeArray<double>(_storageValues.Length), new double[problem.Mesh.OwnedVertices]);
+        (_values, _reactions) = (
+            Session.LargeArray<double>(_storageValues.Length),
+            new double[problem.Mesh.OwnedVertices]
+        );
         (Rhs, _offset) = (job.Own(loading.Supply.Similar()), job.Own(loading.Supply.Similar()));
         var kind = new SystemKind("pressure", "pressure_", Phase.Pressure, problem.Pressure, problem.Drains.IsFixed);
         System = new LinearSystem(job, options, kind, tolerance, depth: 12);
@@ -99,8 +114,10 @@ internal sealed class Flow
         {
             pressure.UpdateGhosts();
         }
-        _job.World.Together((Flow: this, U: displacement, P: pressure),
-            static state => state.Flow.Permeability.Update(state.Flow._loading.Time, state.U.Local, state.P.Local));
+        _job.World.Together(
+            (Flow: this, U: displacement, P: pressure),
+            static state => state.Flow.Permeability.Update(state.Flow._loading.Time, state.U.Local, state.P.Local)
+        );
     }
 
     /// <summary>This rank's share of the inflow through each named boundary, at the last solve. Updates the ghosts.</summary>

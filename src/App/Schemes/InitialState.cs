@@ -38,7 +38,14 @@ internal sealed class InitialState(Job job, Equations equations, Flow flow, Weig
         state.Contents[0].CopyFrom(state.InitialContent);
         _loading.SetTime(0);
         _loading.Signature.CopyTo(state.Ledger.Signatures, 0);
-        if (!_problem.Model.Settled && (_loading.Force.Norm() > 0 || _loading.Displacement.Norm() > 0 || _loading.PlateForces.Any(force => force != 0)))
+        if (
+            !_problem.Model.Settled
+            && (
+                _loading.Force.Norm() > 0
+                || _loading.Displacement.Norm() > 0
+                || _loading.PlateForces.Any(force => force != 0)
+            )
+        )
         {
             RespondUndrained(u, p);
         }
@@ -79,13 +86,18 @@ internal sealed class InitialState(Job job, Equations equations, Flow flow, Weig
                 _mechanics.Solve(guess, u);
             }
             flow.SolveSteady(u, guess, p);
-            if (!flow.Permeability.IsNonlinear || weights.Distance(p, guess) <= 10 * equations.Tolerance * weights.Pressure(p))
+            if (
+                !flow.Permeability.IsNonlinear
+                || weights.Distance(p, guess) <= 10 * equations.Tolerance * weights.Pressure(p)
+            )
             {
                 return;
             }
             anderson.Advance(guess, p);
         }
-        throw new NumericalFailure($"the steady flow was not found in {MostIterations} iterations. Give initial.pressure as a formula");
+        throw new NumericalFailure(
+            $"the steady flow was not found in {MostIterations} iterations. Give initial.pressure as a formula"
+        );
     }
 
     // No fluid moves in no time, so the content stays and prescribed pressures do not act yet. They are used only
@@ -95,19 +107,38 @@ internal sealed class InitialState(Job job, Equations equations, Flow flow, Weig
         bool[] isFixed = new bool[_problem.Mesh.OwnedVertices];
         for (int vertex = 0; vertex < isFixed.Length; vertex++)
         {
-            isFixed[vertex] = weights.Capacities[vertex] == 0 || (!equations.HasUndrainedResponse && _problem.Drains.IsFixed[vertex]);
+            isFixed[vertex] =
+                weights.Capacities[vertex] == 0 || (!equations.HasUndrainedResponse && _problem.Drains.IsFixed[vertex]);
         }
-        var kind = new SystemKind("storage", "storage_", Phase.Coupled, _problem.Pressure,
-            _problem.Pressure.Numbering.WithGhosts<bool>(job.World, isFixed, 1), "jacobi");
+        var kind = new SystemKind(
+            "storage",
+            "storage_",
+            Phase.Coupled,
+            _problem.Pressure,
+            _problem.Pressure.Numbering.WithGhosts<bool>(job.World, isFixed, 1),
+            "jacobi"
+        );
         var storage = new LinearSystem(job, equations.Options, kind, equations.Tolerance, depth: 1);
-        storage.SetMatrix(StorageOperator.Assemble(_problem, 1, flow.FixedStress is null ? 0 : StorageOperator.FixedStressWeight));
-        var residual = new CoupledResidual(job, equations.Options, "undrained", _mechanics, flow, storage, equations.Tolerance);
+        storage.SetMatrix(
+            StorageOperator.Assemble(_problem, 1, flow.FixedStress is null ? 0 : StorageOperator.FixedStressWeight)
+        );
+        var residual = new CoupledResidual(
+            job,
+            equations.Options,
+            "undrained",
+            _mechanics,
+            flow,
+            storage,
+            equations.Tolerance
+        );
         _mechanics.PrescribeBesidePlates(u);
         for (int attempt = 0; !residual.IsSmall(u, p, state.InitialContent, 0); attempt++)
         {
             if (attempt == 10)
             {
-                throw new NumericalFailure($"the undrained response was not found: its residual stays at {Words.Number(residual.Relative, 2)}");
+                throw new NumericalFailure(
+                    $"the undrained response was not found: its residual stays at {Words.Number(residual.Relative, 2)}"
+                );
             }
             residual.Correct(u, p);
         }

@@ -27,16 +27,41 @@ internal sealed class Integrator
         using Phases.Scope phase = job.Phases.Enter(Phase.Assembly);
         (_job, _equations, _time) = (job, equations, time);
         bool semiExplicit = choice.Kind == SchemeKind.SemiExplicit;
-        Flow = new Flow(job, equations.Problem, equations.Loading, equations.Mechanics.Divergence, equations.Options, equations.Tolerance, !semiExplicit);
+        Flow = new Flow(
+            job,
+            equations.Problem,
+            equations.Loading,
+            equations.Mechanics.Divergence,
+            equations.Options,
+            equations.Tolerance,
+            !semiExplicit
+        );
         var weights = new Weights(job, equations.Problem, Flow.Rhs);
         (State, Balance) = (new State(job, equations.Problem), new Balance(job, equations, Flow, weights));
         _initial = new InitialState(job, equations, Flow, weights, State);
         _scheme = choice.Sweeps is { } sweeps
-            ? new Decoupled(job, equations.Mechanics, Flow, weights, sweeps, time.Order == 2 || choice.Kind == SchemeKind.Stabilized, time.MaxIterations, equations.Tolerance)
+            ? new Decoupled(
+                job,
+                equations.Mechanics,
+                Flow,
+                weights,
+                sweeps,
+                time.Order == 2 || choice.Kind == SchemeKind.Stabilized,
+                time.MaxIterations,
+                equations.Tolerance
+            )
             : new Picard(job, equations.Options, equations.Mechanics, Flow, time.MaxIterations, equations.Tolerance);
-        _oscillation = semiExplicit && (choice.PastLimit || Flow.Permeability.IsNonlinear) ? new Oscillation(weights, choice.PastLimit) : null;
+        _oscillation =
+            semiExplicit && (choice.PastLimit || Flow.Permeability.IsNonlinear)
+                ? new Oscillation(weights, choice.PastLimit)
+                : null;
         _control = time.Steps is null
-            ? new AdaptiveSteps(time, [.. TimeProgram.Corners(equations.Problem.Model.Data, time.End).Concat(outputTimes).Order()], weights, equations.Tolerance)
+            ? new AdaptiveSteps(
+                time,
+                [.. TimeProgram.Corners(equations.Problem.Model.Data, time.End).Concat(outputTimes).Order()],
+                weights,
+                equations.Tolerance
+            )
             : new FixedSteps(time, outputTimes);
         Memory.Recycle(equations.Problem.Mesh.CellCount, last: true);
     }
@@ -96,7 +121,13 @@ internal sealed class Integrator
                 _oscillation?.Accept(ledger);
                 State.Accept(step);
                 ledger.SmoothSteps = jumped ? 0 : ledger.SmoothSteps + 1;
-                Array.Copy(ledger.Signatures, 0, ledger.Signatures, Loading.SignatureLength, 2 * Loading.SignatureLength);
+                Array.Copy(
+                    ledger.Signatures,
+                    0,
+                    ledger.Signatures,
+                    Loading.SignatureLength,
+                    2 * Loading.SignatureLength
+                );
                 _equations.Loading.Signature.CopyTo(ledger.Signatures, 0);
                 Balance.Record(State, step);
                 return;
@@ -117,7 +148,9 @@ internal sealed class Integrator
             {
                 return false;
             }
-            throw State.Ledger.Reversals >= 2 && !State.Ledger.Sweeping ? Unstable(step) : new NumericalFailure($"{Where(step)}, {failure.Message}");
+            throw State.Ledger.Reversals >= 2 && !State.Ledger.Sweeping
+                ? Unstable(step)
+                : new NumericalFailure($"{Where(step)}, {failure.Message}");
         }
     }
 
@@ -136,7 +169,9 @@ internal sealed class Integrator
         }
         if (leaped)
         {
-            _job.Warn("the permeability changes more than tenfold within a step, and the semi-explicit scheme follows a step behind; take smaller steps, or set time.scheme to auto");
+            _job.Warn(
+                "the permeability changes more than tenfold within a step, and the semi-explicit scheme follows a step behind; take smaller steps, or set time.scheme to auto"
+            );
         }
         State.Ledger.Unstable |= _oscillation.IsUnstable;
         return _oscillation.IsUnstable && _time.StopWhenUnstable ? throw Unstable(step) : true;
@@ -149,8 +184,10 @@ internal sealed class Integrator
         {
             return false;
         }
-        _job.Warn($"{Where(step)}, single sweeps lost track of the changing permeability; auto goes on with several a step. "
-            + "Earlier steps may be inaccurate: take smaller ones, or set time.scheme to fixed-stress");
+        _job.Warn(
+            $"{Where(step)}, single sweeps lost track of the changing permeability; auto goes on with several a step. "
+                + "Earlier steps may be inaccurate: take smaller ones, or set time.scheme to fixed-stress"
+        );
         return State.Ledger.Sweeping = true;
     }
 
@@ -161,9 +198,17 @@ internal sealed class Integrator
         (bool jumped, bool turned) = (false, false);
         for (int k = 0; k < Loading.SignatureLength && ledger.Step > 0; k++)
         {
-            double next = _equations.Loading.Signature[k], now = ledger.Signatures[k], before = ledger.Signatures[k + Loading.SignatureLength];
+            double next = _equations.Loading.Signature[k],
+                now = ledger.Signatures[k],
+                before = ledger.Signatures[k + Loading.SignatureLength];
             double rate = Math.Abs(now - before) / ledger.StepSizes[0];
-            rate = ledger.Step > 1 ? Math.Max(rate, Math.Abs(before - ledger.Signatures[k + 2 * Loading.SignatureLength]) / ledger.StepSizes[1]) : rate;
+            rate =
+                ledger.Step > 1
+                    ? Math.Max(
+                        rate,
+                        Math.Abs(before - ledger.Signatures[k + 2 * Loading.SignatureLength]) / ledger.StepSizes[1]
+                    )
+                    : rate;
             bool changed = Math.Abs(next - now) > 1e-9 * Math.Abs(now);
             jumped |= changed && Math.Abs(next - now) > JumpRatio * rate * size;
             turned |= changed && (next - now) * (now - before) < 0;
@@ -172,7 +217,10 @@ internal sealed class Integrator
     }
 
     private NumericalFailure Unstable(in TimeStep step) =>
-        new($"{Where(step)}, the semi-explicit scheme is unstable: the pressure swings further at every step. {Advice}", unstable: true);
+        new(
+            $"{Where(step)}, the semi-explicit scheme is unstable: the pressure swings further at every step. {Advice}",
+            unstable: true
+        );
 
     private string Where(in TimeStep step) => $"at step {State.Ledger.Step + 1} (t = {Words.Number(step.End)})";
 }

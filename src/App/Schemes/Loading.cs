@@ -12,7 +12,8 @@ internal sealed class Loading
     private readonly Job _job;
     private readonly Problem _problem;
     private readonly TimeFunction[] _plates;
-    private readonly Vec _displacementNoise, _pressureNoise;
+    private readonly Vec _displacementNoise,
+        _pressureNoise;
 
     public Loading(Job job, Problem problem)
     {
@@ -55,7 +56,9 @@ internal sealed class Loading
         Span<double> values = noise.Owned;
         for (int k = 0; k < values.Length; k++)
         {
-            values[k] = Kernel.Noise(space.Nodes.Natural[k / space.Components] * space.Components + k % space.Components);
+            values[k] = Kernel.Noise(
+                space.Nodes.Natural[k / space.Components] * space.Components + k % space.Components
+            );
         }
         return noise;
     }

@@ -13,7 +13,8 @@ internal sealed class Mechanics
     private readonly Problem _problem;
     private readonly Loading _loading;
     private readonly Plates _plates;
-    private readonly double[] _reactions, _plateForces;
+    private readonly double[] _reactions,
+        _plateForces;
     private Settled? _settled;
 
     /// <param name="system">Holds A.</param>
@@ -21,7 +22,10 @@ internal sealed class Mechanics
     {
         (_job, _problem, _loading, System, Divergence) = (job, problem, loading, system, divergence);
         Rhs = job.Own(loading.Force.Similar());
-        (_reactions, _plateForces) = (new double[problem.Displacement.OwnedUnknowns], new double[problem.Plates.Length]);
+        (_reactions, _plateForces) = (
+            new double[problem.Displacement.OwnedUnknowns],
+            new double[problem.Plates.Length]
+        );
         _plates = new Plates(job, problem.Plates, System, divergence, loading.Supply, _reactions);
     }
 
@@ -74,7 +78,12 @@ internal sealed class Mechanics
     public void Settle(Vec pressure, Vec displacement, bool known)
     {
         Load(pressure);
-        var settled = new Settled(_job.Own(Rhs.Similar()), _job.Own(Rhs.Similar()), [.. _plateForces], new double[_loading.Forces.Totals.Length]);
+        var settled = new Settled(
+            _job.Own(Rhs.Similar()),
+            _job.Own(Rhs.Similar()),
+            [.. _plateForces],
+            new double[_loading.Forces.Totals.Length]
+        );
         Loads.Weight(_problem).Evaluate(0, settled.Rhs.Owned);
         Rhs.Add(1, settled.Rhs);
         if (!known)
@@ -102,7 +111,8 @@ internal sealed class Mechanics
     private void Prescribe(Vec displacement)
     {
         Span<double> values = displacement.Local;
-        ReadOnlySpan<double> given = _loading.Displacement.Local, settled = _settled is null ? [] : _settled.Prescribed.Local;
+        ReadOnlySpan<double> given = _loading.Displacement.Local,
+            settled = _settled is null ? [] : _settled.Prescribed.Local;
         foreach (int unknown in System.Fixed.Local)
         {
             values[unknown] = given[unknown] - (settled.IsEmpty ? 0 : settled[unknown]);

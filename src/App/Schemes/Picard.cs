@@ -5,7 +5,8 @@ namespace PoroHpc.Schemes;
 /// <summary>The implicit scheme: each iteration solves the coupled linear system, with B frozen at the last iterate.</summary>
 internal sealed class Picard : IScheme
 {
-    private const int MostIterations = 300, PlainIterations = 30;
+    private const int MostIterations = 300,
+        PlainIterations = 30;
 
     private readonly Mechanics _mechanics;
     private readonly Flow _flow;
@@ -13,7 +14,8 @@ internal sealed class Picard : IScheme
     private readonly Vec _history;
 
     // What the last step's first solve added. It is only a starting guess for the next one's.
-    private readonly Vec _uChange, _pChange;
+    private readonly Vec _uChange,
+        _pChange;
     private readonly int? _cap;
     private double _changeSize = 1;
 
@@ -21,7 +23,11 @@ internal sealed class Picard : IScheme
     {
         (_mechanics, _flow, _cap) = (mechanics, flow, cap);
         _residual = new CoupledResidual(job, options, "coupled", mechanics, flow, flow.System, tolerance);
-        (_history, _pChange, _uChange) = (job.Own(flow.Rhs.Similar()), job.Own(flow.Rhs.Similar()), job.Own(mechanics.Rhs.Similar()));
+        (_history, _pChange, _uChange) = (
+            job.Own(flow.Rhs.Similar()),
+            job.Own(flow.Rhs.Similar()),
+            job.Own(mechanics.Rhs.Similar())
+        );
     }
 
     public long LinearIterations => _residual.System.Iterations;
@@ -39,18 +45,12 @@ internal sealed class Picard : IScheme
         _mechanics.PrescribeBesidePlates(u);
         _flow.Prescribe(p);
         int iterations = 0;
-        for (bool small; !(small = _residual.IsSmall(u, p, _history, step.Weight)) || iterations == 0;)
+        bool small = _residual.IsSmall(u, p, _history, step.Weight);
+        do
         {
-            if (iterations == (_cap ?? MostIterations))
-            {
-                _ = _cap ?? throw new NumericalFailure($"the Picard iteration did not converge in {MostIterations} iterations: its residual is "
-                    + $"{Words.Number(_residual.Relative, 2)}. Take smaller steps, or set time.scheme to fixed-stress");
-                break;
-            }
             if (!small)
             {
-                // An iteration that is still going by then is probably circling, and damping draws it in.
-                _residual.Correct(u, p, _cap is not null || iterations < PlainIterations ? 1 : iterations < 4 * PlainIterations ? 0.5 : 0.25);
+                _residual.Correct(u, p, Damping(iterations));
             }
             if (++iterations == 1)
             {
@@ -60,10 +60,24 @@ internal sealed class Picard : IScheme
             {
                 _flow.Freeze(u, p, step.Weight);
             }
+            small = _residual.IsSmall(u, p, _history, step.Weight);
+        } while (!small && iterations < (_cap ?? MostIterations));
+        if (!small && _cap is null)
+        {
+            throw new NumericalFailure(
+                $"the Picard iteration did not converge in {MostIterations} iterations: its residual is "
+                    + $"{Words.Number(_residual.Relative, 2)}. Take smaller steps, or set time.scheme to fixed-stress"
+            );
         }
         _flow.Content(p, state.NextContent);
         return iterations;
     }
+
+    // An iteration that goes on for long is probably circling, and damping draws it in.
+    private double Damping(int iterations) =>
+        _cap is not null || iterations < PlainIterations ? 1
+        : iterations < 4 * PlainIterations ? 0.5
+        : 0.25;
 
     private void RememberChange(State state, double size)
     {

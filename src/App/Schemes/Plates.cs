@@ -12,15 +12,31 @@ internal sealed class Plates
     private readonly Communicator _world;
     private readonly PlacedPlate[] _plates;
     private readonly LinearSystem _system;
-    private readonly Vec[] _modes, _displacedFluid;
-    private readonly double[] _flexibility, _reactions, _forces, _moves;
+    private readonly Vec[] _modes,
+        _displacedFluid;
+    private readonly double[] _flexibility,
+        _reactions,
+        _forces,
+        _moves;
 
     /// <param name="reactions">Scratch space, a number for each owned unknown.</param>
-    public Plates(Job job, PlacedPlate[] plates, LinearSystem system, Mat divergence, Vec pressureTemplate, double[] reactions)
+    public Plates(
+        Job job,
+        PlacedPlate[] plates,
+        LinearSystem system,
+        Mat divergence,
+        Vec pressureTemplate,
+        double[] reactions
+    )
     {
         (_world, _plates, _system, _reactions) = (job.World, plates, system, reactions);
         int count = plates.Length;
-        (_modes, _displacedFluid, _forces, _moves) = (new Vec[count], new Vec[count], new double[count], new double[count]);
+        (_modes, _displacedFluid, _forces, _moves) = (
+            new Vec[count],
+            new Vec[count],
+            new double[count],
+            new double[count]
+        );
         double[] stiffness = new double[count * count];
         for (int k = 0; k < count; k++)
         {

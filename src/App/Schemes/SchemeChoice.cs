@@ -16,21 +16,30 @@ internal sealed record SchemeChoice(SchemeKind Kind, Sweeps? Sweeps, string Reas
         // Extrapolating over a step r times the last amplifies an alternating error by 1 + 2r.
         double ratio = time.Steps is null ? AdaptiveSteps.MostGrowth : Math.Max(1, time.Growth);
         double limit = time.Order == 1 ? 1 : 1 / (1 + 2 * ratio);
-        string Against(string relation) => $"{coupling.Describe()}, {relation} the semi-explicit scheme's limit of {Words.Number(limit, 3)}";
+        string Against(string relation) =>
+            $"{coupling.Describe()}, {relation} the semi-explicit scheme's limit of {Words.Number(limit, 3)}";
         switch (time.Scheme)
         {
             case SchemeKind.Auto when coupling.Bound <= Margin * limit || coupling.Measure() <= Margin * limit:
                 return new(SchemeKind.SemiExplicit, Schemes.Sweeps.One, $"chosen by auto: {Against("safely inside")}");
             case SchemeKind.Auto:
-                return new(SchemeKind.FixedStress, Schemes.Sweeps.Few, $"chosen by auto, with a few sweeps a step: {Against("near or past")}");
+                return new(
+                    SchemeKind.FixedStress,
+                    Schemes.Sweeps.Few,
+                    $"chosen by auto, with a few sweeps a step: {Against("near or past")}"
+                );
             case SchemeKind.SemiExplicit when double.IsInfinity(coupling.Bound):
-                throw new InputFailure($"{time.Key}.scheme is semi-explicit, which cannot work where the storage is 0; use auto");
+                throw new InputFailure(
+                    $"{time.Key}.scheme is semi-explicit, which cannot work where the storage is 0; use auto"
+                );
             case SchemeKind.SemiExplicit:
                 bool past = coupling.Bound > limit && coupling.Measure() > limit;
                 return new(time.Scheme, Schemes.Sweeps.One, Against(past ? "past" : "inside"), past);
             default:
-                Sweeps? sweeps = time.Scheme == SchemeKind.Implicit ? null
-                    : time.Scheme == SchemeKind.Stabilized ? Schemes.Sweeps.One : Schemes.Sweeps.UntilConverged;
+                Sweeps? sweeps =
+                    time.Scheme == SchemeKind.Implicit ? null
+                    : time.Scheme == SchemeKind.Stabilized ? Schemes.Sweeps.One
+                    : Schemes.Sweeps.UntilConverged;
                 return new(time.Scheme, sweeps, "stable at any coupling");
         }
     }

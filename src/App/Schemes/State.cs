@@ -49,7 +49,8 @@ internal sealed class State
     /// <summary>Collective.</summary>
     public State(Job job, Problem problem)
     {
-        Vec u = job.Own(problem.Displacement.CreateVector()), p = job.Own(problem.Pressure.CreateVector());
+        Vec u = job.Own(problem.Displacement.CreateVector()),
+            p = job.Own(problem.Pressure.CreateVector());
         Vec Like(Vec other) => job.Own(other.Similar());
         (Displacement, NextDisplacement, Pressure, NextPressure, EarlierPressure) = (u, Like(u), p, Like(p), Like(p));
         (Contents, NextContent, InitialContent) = ([Like(p), Like(p), Like(p)], Like(p), Like(p));
@@ -81,9 +82,17 @@ internal sealed class State
     public Vec NextContent { get; private set; }
 
     /// <summary>All that a checkpoint must hold, by the kind of node.</summary>
-    public (Vec[] Displacements, Vec[] Pressures) Fields => (
-        SettledDisplacement is null ? [Displacement] : [Displacement, SettledDisplacement],
-        [Pressure, EarlierPressure, .. Contents, InitialContent, .. SettledPressure is null ? [] : (Vec[])[SettledPressure]]);
+    public (Vec[] Displacements, Vec[] Pressures) Fields =>
+        (
+            SettledDisplacement is null ? [Displacement] : [Displacement, SettledDisplacement],
+            [
+                Pressure,
+                EarlierPressure,
+                .. Contents,
+                InitialContent,
+                .. SettledPressure is null ? [] : (Vec[])[SettledPressure],
+            ]
+        );
 
     /// <summary>Makes the step that was tried the present.</summary>
     public void Accept(in TimeStep step)

@@ -14,8 +14,16 @@ internal enum SchemeKind
 /// <param name="Tolerance">The error allowed in an adaptive step, relative to the largest change of fluid content so far.</param>
 /// <param name="MaxIterations">Where given, reaching it is accepted.</param>
 internal sealed record TimeSettings(
-    string Key, double End, int? Steps, double Growth, double Tolerance, SchemeKind Scheme, int Order, int? MaxIterations,
-    bool StopWhenUnstable)
+    string Key,
+    double End,
+    int? Steps,
+    double Growth,
+    double Tolerance,
+    SchemeKind Scheme,
+    int Order,
+    int? MaxIterations,
+    bool StopWhenUnstable
+)
 {
     public const int MaxSteps = 10_000_000;
 

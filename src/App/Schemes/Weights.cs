@@ -8,7 +8,9 @@ namespace PoroHpc.Schemes;
 internal sealed class Weights
 {
     private readonly Communicator _world;
-    private readonly Vec _work, _contentWeights, _inverseCapacityRoots;
+    private readonly Vec _work,
+        _contentWeights,
+        _inverseCapacityRoots;
 
     public Weights(Job job, Problem problem, Vec template)
     {
@@ -16,7 +18,9 @@ internal sealed class Weights
         Vec Like() => job.Own(template.Similar());
         (_work, _contentWeights, _inverseCapacityRoots, CapacityRoots) = (Like(), Like(), Like(), Like());
         Capacities = StorageOperator.Lumped(problem, 0, 1, 1);
-        Span<double> roots = CapacityRoots.Owned, inverses = _inverseCapacityRoots.Owned, content = _contentWeights.Owned;
+        Span<double> roots = CapacityRoots.Owned,
+            inverses = _inverseCapacityRoots.Owned,
+            content = _contentWeights.Owned;
         for (int vertex = 0; vertex < roots.Length; vertex++)
         {
             roots[vertex] = Math.Sqrt(Capacities[vertex]);
@@ -49,11 +53,14 @@ internal sealed class Weights
     [MethodImpl(Kernel.Hot)]
     private double Norm(Vec field, Vec weights, Vec? minus = null)
     {
-        ReadOnlySpan<double> x = field.Owned, y = (minus ?? field).Owned, w = weights.Owned;
+        ReadOnlySpan<double> x = field.Owned,
+            y = (minus ?? field).Owned,
+            w = weights.Owned;
         (double share, int i, Vector<double> sums) = (minus is null ? 0 : 1, 0, Vector<double>.Zero);
         for (; i <= x.Length - Vector<double>.Count; i += Vector<double>.Count)
         {
-            Vector<double> weighted = new Vector<double>(w[i..]) * (new Vector<double>(x[i..]) - share * new Vector<double>(y[i..]));
+            Vector<double> weighted =
+                new Vector<double>(w[i..]) * (new Vector<double>(x[i..]) - share * new Vector<double>(y[i..]));
             sums += weighted * weighted;
         }
         double sum = Vector.Sum(sums);

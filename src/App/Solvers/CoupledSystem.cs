@@ -4,7 +4,13 @@ namespace PoroHpc.Solvers;
 /// <param name="Flow">Holds P = C + L + τB.</param>
 /// <param name="FixedStress">L, which helps the preconditioner and is not part of the equations.</param>
 /// <param name="AddPlates">Adds to its second argument the fluid that plates displace under the pressure in its first.</param>
-internal sealed record CoupledBlocks(LinearSystem Solid, LinearSystem Flow, Mat Divergence, Mat? FixedStress, Action<Vec, Vec> AddPlates);
+internal sealed record CoupledBlocks(
+    LinearSystem Solid,
+    LinearSystem Flow,
+    Mat Divergence,
+    Mat? FixedStress,
+    Action<Vec, Vec> AddPlates
+);
 
 /// <summary>
 /// Solves [A, -Dᵀ; D, P - L] for corrections that vanish on the fixed unknowns. Rows and columns are scaled by the
@@ -19,22 +25,36 @@ internal sealed class CoupledSystem
 
     private readonly Job _job;
     private readonly PetscOptions _options;
-    private readonly string _name, _prefix;
+    private readonly string _name,
+        _prefix;
     private readonly CoupledBlocks _blocks;
     private readonly Ksp _ksp;
     private readonly Mat _operator;
-    private readonly Vec _rhs, _solution, _u, _p, _uWork, _pWork, _pOther, _uScale, _pScale;
+    private readonly Vec _rhs,
+        _solution,
+        _u,
+        _p,
+        _uWork,
+        _pWork,
+        _pOther,
+        _uScale,
+        _pScale;
     private readonly bool _assembled;
     private readonly Action _setUp;
     private readonly int _split;
-    private bool _solvesBlocks, _configured;
+    private bool _solvesBlocks,
+        _configured;
 
     public CoupledSystem(Job job, PetscOptions options, string name, CoupledBlocks blocks)
     {
         (_job, _options, _name, _prefix, _blocks) = (job, options, name, name + "_", blocks);
         _split = blocks.Solid.Space.OwnedUnknowns;
         int rows = _split + blocks.Flow.Space.OwnedUnknowns;
-        (_rhs, _u, _p) = (job.Own(Vec.Create(rows, 1, [])), job.Own(blocks.Solid.Space.CreateVector()), job.Own(blocks.Flow.Space.CreateVector()));
+        (_rhs, _u, _p) = (
+            job.Own(Vec.Create(rows, 1, [])),
+            job.Own(blocks.Solid.Space.CreateVector()),
+            job.Own(blocks.Flow.Space.CreateVector())
+        );
         (_solution, _uWork, _uScale) = (job.Own(_rhs.Similar()), job.Own(_u.Similar()), job.Own(_u.Similar()));
         (_pWork, _pOther, _pScale) = (job.Own(_p.Similar()), job.Own(_p.Similar()), job.Own(_p.Similar()));
         _operator = job.Own(Mat.CreateShell(rows, Multiply));
@@ -44,7 +64,10 @@ internal sealed class CoupledSystem
         {
             _ksp.UseShell(rows, Precondition);
         }
-        options.Default(_prefix, "-ksp_type fgmres -ksp_gmres_restart 60 -ksp_max_it 1000 -ksp_atol 0 -ksp_gmres_cgs_refinement_type refine_ifneeded");
+        options.Default(
+            _prefix,
+            "-ksp_type fgmres -ksp_gmres_restart 60 -ksp_max_it 1000 -ksp_atol 0 -ksp_gmres_cgs_refinement_type refine_ifneeded"
+        );
         InverseRootOfDiagonal(blocks.Solid, _uScale);
         _setUp = SetUp;
     }
@@ -81,8 +104,10 @@ internal sealed class CoupledSystem
         }
         if (!result.Converged)
         {
-            throw new NumericalFailure($"the {_name} solve did not converge in {result.Iterations} iterations: PETSc's reason is "
-                + $"{result.Reason}. See its progress with -{_prefix}ksp_monitor");
+            throw new NumericalFailure(
+                $"the {_name} solve did not converge in {result.Iterations} iterations: PETSc's reason is "
+                    + $"{result.Reason}. See its progress with -{_prefix}ksp_monitor"
+            );
         }
         _blocks.Flow.RecordOuterSolve(result.Iterations, reduction);
         Unpack(_solution.Owned, divide: false);
@@ -152,7 +177,8 @@ internal sealed class CoupledSystem
         (LinearSystem solid, LinearSystem flow, Mat divergence, Mat? fixedStress, _) = _blocks;
         _uWork.Set(1 / solid.Scale, _uScale);
         _pWork.Set(1 / flow.Scale, _pScale);
-        Mat a = owner.Own(solid.Matrix.ScaledCopy(_uWork, _uScale)), p = owner.Own(flow.Matrix.ScaledCopy(_pWork, _pScale));
+        Mat a = owner.Own(solid.Matrix.ScaledCopy(_uWork, _uScale)),
+            p = owner.Own(flow.Matrix.ScaledCopy(_pWork, _pScale));
         _uWork.CopyFrom(_uScale);
         _pWork.CopyFrom(_pScale);
         solid.Fixed.Zero(_uWork.Owned);

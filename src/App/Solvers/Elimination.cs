@@ -9,8 +9,11 @@ namespace PoroHpc.Solvers;
 internal sealed class Elimination
 {
     private readonly bool[] _isFixed;
-    private readonly int[] _rows, _columns, _entries;
-    private readonly double[] _blocks, _saved;
+    private readonly int[] _rows,
+        _columns,
+        _entries;
+    private readonly double[] _blocks,
+        _saved;
     private readonly int _size;
 
     [MethodImpl(Kernel.Hot)]
@@ -18,7 +21,10 @@ internal sealed class Elimination
     {
         (_isFixed, _size) = (isFixed, pattern.RowBlock);
         bool[] touched = new bool[isFixed.Length / _size];
-        List<int> rows = [], entries = [], owned = [], local = [];
+        List<int> rows = [],
+            entries = [],
+            owned = [],
+            local = [];
         for (int unknown = 0; unknown < isFixed.Length; unknown++)
         {
             if (isFixed[unknown])
@@ -62,7 +68,8 @@ internal sealed class Elimination
             {
                 for (int i = 0; i < size; i++)
                 {
-                    block[j * size + i] = _isFixed[_rows[n] * size + i] || _isFixed[column + j] ? 0 : block[j * size + i];
+                    block[j * size + i] =
+                        _isFixed[_rows[n] * size + i] || _isFixed[column + j] ? 0 : block[j * size + i];
                 }
             }
         }
@@ -149,14 +156,16 @@ internal sealed class Elimination
         int size = _size;
         for (int n = 0; n < _entries.Length; n++)
         {
-            int row = _rows[n] * size, column = _columns[n] * size;
+            int row = _rows[n] * size,
+                column = _columns[n] * size;
             for (int j = 0; j < size; j++)
             {
                 if (x[column + j] is var value and not 0 && (fixedRows || _isFixed[column + j]))
                 {
                     for (int i = 0; i < size; i++)
                     {
-                        y[row + i] += _isFixed[row + i] == fixedRows ? sign * value * _blocks[(n * size + j) * size + i] : 0;
+                        y[row + i] +=
+                            _isFixed[row + i] == fixedRows ? sign * value * _blocks[(n * size + j) * size + i] : 0;
                     }
                 }
             }

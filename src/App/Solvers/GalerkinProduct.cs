@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 using PoroHpc.Meshes;
 
 namespace PoroHpc.Solvers;
@@ -10,13 +11,20 @@ namespace PoroHpc.Solvers;
 internal sealed class GalerkinProduct
 {
     private readonly MatPattern _fine;
-    private readonly int _width, _area;
+    private readonly int _width,
+        _area;
 
     // "Touched" coarse nodes are the parents of local fine nodes. Rows of the partial product are complete only on one rank.
     private readonly Numbering _touched;
-    private readonly int[] _parents, _positions, _ownTargets = [], _arrivalTargets = [];
-    private readonly double[] _weights, _partialValues, _arrivals = [];
-    private readonly Graph _children, _partial;
+    private readonly int[] _parents,
+        _positions,
+        _ownTargets = [],
+        _arrivalTargets = [];
+    private readonly double[] _weights,
+        _partialValues,
+        _arrivals = [];
+    private readonly Graph _children,
+        _partial;
     private readonly Route? _route;
 
     /// <summary>Collective.</summary>
@@ -42,7 +50,14 @@ internal sealed class GalerkinProduct
             (rows, _ownTargets, _arrivalTargets) = Merge(arrivals);
             (Values, _arrivals) = (new double[rows.Items.Length * _area], new double[_route.ArrivalCount * _area]);
         }
-        Pattern = new MatPattern(rows.Start, rows.Items, Coarse.OwnedCount, Coarse.Ghosts, fine.RowBlock, fine.RowBlock);
+        Pattern = new MatPattern(
+            rows.Start,
+            rows.Items,
+            Coarse.OwnedCount,
+            Coarse.Ghosts,
+            fine.RowBlock,
+            fine.RowBlock
+        );
     }
 
     public Numbering Coarse { get; }
@@ -57,9 +72,15 @@ internal sealed class GalerkinProduct
         Array.Clear(_partialValues);
         switch (_fine.RowBlock)
         {
-            case 1: Accumulate<Scalar>(fineValues); break;
-            case 2: Accumulate<Plane>(fineValues); break;
-            default: Accumulate<Solid>(fineValues); break;
+            case 1:
+                Accumulate<Scalar>(fineValues);
+                break;
+            case 2:
+                Accumulate<Plane>(fineValues);
+                break;
+            default:
+                Accumulate<Solid>(fineValues);
+                break;
         }
         if (_route is not null)
         {
@@ -71,9 +92,15 @@ internal sealed class GalerkinProduct
     }
 
     [MethodImpl(Kernel.Hot)]
-    private void Accumulate<T>(ReadOnlySpan<double> fineValues) where T : struct, IDimension
+    private void Accumulate<T>(ReadOnlySpan<double> fineValues)
+        where T : struct, IDimension
     {
-        (int[] start, int[] columns, int[] parents, double[] weights) = (_fine.RowStart, _fine.Columns, _parents, _weights);
+        (int[] start, int[] columns, int[] parents, double[] weights) = (
+            _fine.RowStart,
+            _fine.Columns,
+            _parents,
+            _weights
+        );
         (int[] positions, double[] sums, int width, int area) = (_positions, _partialValues, _width, T.Value * T.Value);
         for (int row = 0; row < _partial.Rows; row++)
         {
@@ -86,7 +113,11 @@ internal sealed class GalerkinProduct
                 for (int k = start[link / width], end = start[link / width + 1]; k < end; k++)
                 {
                     ReadOnlySpan<double> block = fineValues.Slice(k * area, area);
-                    for (int other = columns[k] * width, last = other + width; other < last && parents[other] >= 0; other++)
+                    for (
+                        int other = columns[k] * width, last = other + width;
+                        other < last && parents[other] >= 0;
+                        other++
+                    )
                     {
                         Span<double> sum = sums.AsSpan(positions[parents[other]], area);
                         double weight = weights[link] * weights[other];
@@ -106,7 +137,8 @@ internal sealed class GalerkinProduct
     [MethodImpl(Kernel.Hot)]
     private Graph PartialPattern()
     {
-        int[] start = new int[_touched.Count + 1], seenIn = new int[_touched.Count];
+        int[] start = new int[_touched.Count + 1],
+            seenIn = new int[_touched.Count];
         List<int> items = [];
         for (int row = 0; row < _touched.Count; row++)
         {
@@ -114,7 +146,11 @@ internal sealed class GalerkinProduct
             {
                 for (int k = _fine.RowStart[link / _width], end = _fine.RowStart[link / _width + 1]; k < end; k++)
                 {
-                    for (int other = _fine.Columns[k] * _width, last = other + _width; other < last && _parents[other] is var parent and >= 0; other++)
+                    for (
+                        int other = _fine.Columns[k] * _width, last = other + _width;
+                        other < last && _parents[other] is var parent and >= 0;
+                        other++
+                    )
                     {
                         if (seenIn[parent] != row + 1)
                         {
@@ -124,7 +160,7 @@ internal sealed class GalerkinProduct
                     }
                 }
             }
-            System.Runtime.InteropServices.CollectionsMarshal.AsSpan(items)[start[row]..].Sort();
+            CollectionsMarshal.AsSpan(items)[start[row]..].Sort();
             start[row + 1] = items.Count;
         }
         return new Graph(start, [.. items]);
@@ -150,7 +186,8 @@ internal sealed class GalerkinProduct
     private (Graph Rows, int[] OwnTargets, int[] ArrivalTargets) Merge(long[] arrivals)
     {
         int own = _partial.Start[_touched.OwnedCount];
-        int[] rows = new int[own + arrivals.Length / 2], columns = new int[rows.Length];
+        int[] rows = new int[own + arrivals.Length / 2],
+            columns = new int[rows.Length];
         for (int row = 0; row < _touched.OwnedCount; row++)
         {
             for (int k = _partial.Start[row]; k < _partial.Start[row + 1]; k++)

@@ -8,14 +8,19 @@ namespace PoroHpc.Solvers;
 /// </summary>
 internal sealed class LinearSystem
 {
-    private const int MostAttempts = 4, ShortRun = 8;
+    private const int MostAttempts = 4,
+        ShortRun = 8;
 
     private readonly Job _job;
     private readonly SystemKind _kind;
     private readonly MatPattern _pattern;
     private readonly Preconditioned _solver;
     private readonly ProjectedGuess _guess;
-    private readonly Vec _start, _solution, _residual, _correction, _image;
+    private readonly Vec _start,
+        _solution,
+        _residual,
+        _correction,
+        _image;
 
     // PETSc gets the matrix scaled to entries near 1, because its pivot tests are absolute.
     private double _scale;
@@ -92,7 +97,8 @@ internal sealed class LinearSystem
         Solves++;
         Fixed.Save(x.Local);
         bool guessed = norm > 0 && tolerance is null;
-        double residual = guessed ? Guess(x, norm) : norm, target = (tolerance ?? _solver.Ksp.Tolerance) * norm;
+        double residual = guessed ? Guess(x, norm) : norm,
+            target = (tolerance ?? _solver.Ksp.Tolerance) * norm;
         if (!guessed)
         {
             x.Clear();
@@ -133,7 +139,8 @@ internal sealed class LinearSystem
     // smoothly; where that was wrong, the latest solution is the better start.
     private double Guess(Vec x, double rhsNorm)
     {
-        double ofLatest = _guess.Form(_residual, x), residual = StartFrom(x);
+        double ofLatest = _guess.Form(_residual, x),
+            residual = StartFrom(x);
         if (_guess.IsStale && !(residual <= 2 * ofLatest))
         {
             _guess.UseLatest(x);
@@ -166,7 +173,12 @@ internal sealed class LinearSystem
             {
                 throw Diverged(total, $"its true residual stays {Words.Number(residual / target, 2)} times too large");
             }
-            SolveResult result = _solver.Ksp.Solve(start, _correction, Math.Min(0.5, target / residual), _solver.IterationLimit);
+            SolveResult result = _solver.Ksp.Solve(
+                start,
+                _correction,
+                Math.Min(0.5, target / residual),
+                _solver.IterationLimit
+            );
             (total, Iterations) = (total + result.Iterations, Iterations + result.Iterations);
             bool measured = result is { Converged: true, Iterations: <= ShortRun } && _solver.IsCg;
             if (!result.Converged && !_solver.TryFallBack())
@@ -201,7 +213,9 @@ internal sealed class LinearSystem
     }
 
     private NumericalFailure Diverged(int iterations, string why) =>
-        new($"the {_kind.Name} solve did not converge in {iterations} iterations: {why}. See its progress with -{_kind.Prefix}ksp_monitor");
+        new(
+            $"the {_kind.Name} solve did not converge in {iterations} iterations: {why}. See its progress with -{_kind.Prefix}ksp_monitor"
+        );
 
     // The largest entry among some rows' own.
     private double Size(ReadOnlySpan<double> values)
@@ -210,7 +224,12 @@ internal sealed class LinearSystem
         int area = _pattern.RowBlock * _pattern.RowBlock;
         for (int row = 0; row < _pattern.Rows; row += 1 + _pattern.Rows / 1000)
         {
-            foreach (double value in values.Slice(_pattern.RowStart[row] * area, (_pattern.RowStart[row + 1] - _pattern.RowStart[row]) * area))
+            foreach (
+                double value in values.Slice(
+                    _pattern.RowStart[row] * area,
+                    (_pattern.RowStart[row + 1] - _pattern.RowStart[row]) * area
+                )
+            )
             {
                 largest = Math.Max(largest, value);
             }

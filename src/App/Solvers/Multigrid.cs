@@ -12,7 +12,8 @@ namespace PoroHpc.Solvers;
 internal sealed class Multigrid
 {
     private readonly List<Level> _levels = [];
-    private readonly List<Mat> _interpolations = [], _restrictions = [];
+    private readonly List<Mat> _interpolations = [],
+        _restrictions = [];
 
     /// <summary>Collective, as are the methods.</summary>
     public Multigrid(Job job, Space space, bool[] isFixed, string format)
@@ -21,8 +22,15 @@ internal sealed class Multigrid
         foreach (Coarsening coarsening in space.Coarsenings)
         {
             var product = new GalerkinProduct(job.World, nodes, pattern, coarsening);
-            bool[] coarseFixed = product.Coarse.WithGhosts<bool>(job.World, Inject(coarsening, product.Coarse, isFixed, space.Components), space.Components);
-            _interpolations.Insert(0, job.Own(Interpolation(coarsening, product.Coarse, isFixed, coarseFixed, space.Components)));
+            bool[] coarseFixed = product.Coarse.WithGhosts<bool>(
+                job.World,
+                Inject(coarsening, product.Coarse, isFixed, space.Components),
+                space.Components
+            );
+            _interpolations.Insert(
+                0,
+                job.Own(Interpolation(coarsening, product.Coarse, isFixed, coarseFixed, space.Components))
+            );
             _restrictions.Insert(0, job.Own(_interpolations[0].Transposed()));
             (nodes, pattern, isFixed) = (product.Coarse, product.Pattern, coarseFixed);
             BottomUnknowns = nodes.GlobalCount * space.Components;
@@ -40,7 +48,11 @@ internal sealed class Multigrid
     public long BottomUnknowns { get; }
 
     public void Attach(Ksp ksp, Mat finest) =>
-        ksp.UseMultigrid([.. Enumerable.Reverse(_levels).Select(level => level.Matrix), finest], _interpolations, _restrictions);
+        ksp.UseMultigrid(
+            [.. Enumerable.Reverse(_levels).Select(level => level.Matrix), finest],
+            _interpolations,
+            _restrictions
+        );
 
     /// <summary>Recomputes all levels from the finest values, whose fixed rows and columns must be zero.</summary>
     public void Update(ReadOnlySpan<double> values, double scale)
@@ -65,7 +77,11 @@ internal sealed class Multigrid
         bool[] isFixed = new bool[coarse.OwnedCount * block];
         for (int k = 0; k < coarsening.Parents.Length; k += coarsening.Width)
         {
-            if (coarsening.Weights[k] > 0.99 && coarse.Local(coarsening.Parents[k]) is var parent && parent < coarse.OwnedCount)
+            if (
+                coarsening.Weights[k] > 0.99
+                && coarse.Local(coarsening.Parents[k]) is var parent
+                && parent < coarse.OwnedCount
+            )
             {
                 fineFixed.AsSpan(k / coarsening.Width * block, block).CopyTo(isFixed.AsSpan(parent * block));
             }
@@ -74,10 +90,19 @@ internal sealed class Multigrid
     }
 
     [MethodImpl(Kernel.Hot)]
-    private static Mat Interpolation(Coarsening coarsening, Numbering coarse, bool[] fineFixed, bool[] coarseFixed, int block)
+    private static Mat Interpolation(
+        Coarsening coarsening,
+        Numbering coarse,
+        bool[] fineFixed,
+        bool[] coarseFixed,
+        int block
+    )
     {
-        int width = coarsening.Width, rows = coarsening.Parents.Length / width * block, count = 0;
-        int[] start = new int[rows + 1], columns = new int[(coarsening.Parents.Length - coarsening.Parents.AsSpan().Count(-1L)) * block];
+        int width = coarsening.Width,
+            rows = coarsening.Parents.Length / width * block,
+            count = 0;
+        int[] start = new int[rows + 1],
+            columns = new int[(coarsening.Parents.Length - coarsening.Parents.AsSpan().Count(-1L)) * block];
         double[] weights = new double[columns.Length];
         for (int row = 0; row < rows; row++)
         {

@@ -8,7 +8,16 @@ internal sealed record SolverSettings(double Tolerance, IReadOnlyDictionary<stri
 internal sealed class PetscOptions
 {
     // PETSc reads these as it shuts down, or to no effect that it would record.
-    private static readonly string[] s_readElsewhere = ["log_view", "options_left", "options_view", "no_signal_handler", "memory_view", "malloc_", "objects_dump"];
+    private static readonly string[] s_readElsewhere =
+    [
+        "log_view",
+        "options_left",
+        "options_view",
+        "no_signal_handler",
+        "memory_view",
+        "malloc_",
+        "objects_dump",
+    ];
 
     private readonly Dictionary<string, string> _process = Options.All();
     private readonly HashSet<string> _added = [];
@@ -35,14 +44,20 @@ internal sealed class PetscOptions
     public string? Given(string name) => _user.GetValueOrDefault(name);
 
     /// <summary>The user's options under a prefix, as they would be typed.</summary>
-    public string GivenUnder(string prefix) => string.Join(' ', _user
-        .Where(option => option.Key.StartsWith(prefix, StringComparison.OrdinalIgnoreCase))
-        .Select(option => $"-{option.Key} {option.Value}".TrimEnd()));
+    public string GivenUnder(string prefix) =>
+        string.Join(
+            ' ',
+            _user
+                .Where(option => option.Key.StartsWith(prefix, StringComparison.OrdinalIgnoreCase))
+                .Select(option => $"-{option.Key} {option.Value}".TrimEnd())
+        );
 
     /// <summary>Sets the options that the user has not, given as in "-ksp_type cg -pc_type mg".</summary>
     public void Default(string prefix, string options)
     {
-        foreach ((string name, string value) in Options.Parse(options.Split(' ', StringSplitOptions.RemoveEmptyEntries)))
+        foreach (
+            (string name, string value) in Options.Parse(options.Split(' ', StringSplitOptions.RemoveEmptyEntries))
+        )
         {
             if (!_user.ContainsKey(prefix + name))
             {
@@ -54,7 +69,14 @@ internal sealed class PetscOptions
     /// <summary>Removes what was added under a prefix.</summary>
     public void Forget(string prefix)
     {
-        foreach (string name in _added.Where(name => name.StartsWith(prefix, StringComparison.Ordinal) && (prefix.Length == 0 || !_user.ContainsKey(name))).ToArray())
+        foreach (
+            string name in _added
+                .Where(name =>
+                    name.StartsWith(prefix, StringComparison.Ordinal)
+                    && (prefix.Length == 0 || !_user.ContainsKey(name))
+                )
+                .ToArray()
+        )
         {
             Options.Clear(name);
             _added.Remove(name);
@@ -62,9 +84,12 @@ internal sealed class PetscOptions
     }
 
     /// <summary>The user's options that nothing has read on this rank.</summary>
-    public IEnumerable<string> Unused() => _user.Keys.Where(name =>
-        !Options.WasUsed(name) && !s_readElsewhere.Any(start => name.StartsWith(start, StringComparison.Ordinal))
-        && !(name.StartsWith("options_", StringComparison.Ordinal) && _process.ContainsKey(name)));
+    public IEnumerable<string> Unused() =>
+        _user.Keys.Where(name =>
+            !Options.WasUsed(name)
+            && !s_readElsewhere.Any(start => name.StartsWith(start, StringComparison.Ordinal))
+            && !(name.StartsWith("options_", StringComparison.Ordinal) && _process.ContainsKey(name))
+        );
 
     /// <summary>Runs a collective call that reads the options under a prefix, and blames them if PETSc refuses.</summary>
     public void Blaming(string prefix, Action work)
@@ -75,7 +100,9 @@ internal sealed class PetscOptions
         }
         catch (PetscException error) when (!error.IsOutOfMemory && GivenUnder(prefix).Length > 0)
         {
-            throw Agreement.Share(new InputFailure($"PETSc cannot use {GivenUnder(prefix)}: {error.Message.ReplaceLineEndings(" ")}"));
+            throw Agreement.Share(
+                new InputFailure($"PETSc cannot use {GivenUnder(prefix)}: {error.Message.ReplaceLineEndings(" ")}")
+            );
         }
     }
 

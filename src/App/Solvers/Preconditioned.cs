@@ -4,7 +4,14 @@ namespace PoroHpc.Solvers;
 
 /// <summary>One positive definite system: its name in messages, its options prefix, and its unknowns.</summary>
 /// <param name="Preconditioner">One to use in place of multigrid, for a mass matrix.</param>
-internal sealed record SystemKind(string Name, string Prefix, Phase Phase, Space Space, bool[] IsFixed, string? Preconditioner = null);
+internal sealed record SystemKind(
+    string Name,
+    string Prefix,
+    Phase Phase,
+    Space Space,
+    bool[] IsFixed,
+    string? Preconditioner = null
+);
 
 /// <summary>The PETSc matrix and KSP of a system, configured from the defaults and the user's options.</summary>
 internal sealed class Preconditioned
@@ -29,15 +36,24 @@ internal sealed class Preconditioned
         Space space = kind.Space;
         _defaults = new SolverDefaults(options, kind.Prefix, space.Mesh.Dimension, space.Components, job.World.Size);
         string algebraic = _defaults.Algebraic(space.GlobalUnknowns);
-        Type = options.Given(kind.Prefix + "pc_type") ?? kind.Preconditioner ?? (space.Coarsenings.Length > 0 ? "mg" : algebraic);
+        Type =
+            options.Given(kind.Prefix + "pc_type")
+            ?? kind.Preconditioner
+            ?? (space.Coarsenings.Length > 0 ? "mg" : algebraic);
         string format = _defaults.MatrixFormat(Type);
         if (Type == "mg")
         {
-            _multigrid = space.Coarsenings.Length > 0
-                ? new Multigrid(job, space, kind.IsFixed, format)
-                : throw new InputFailure($"-{kind.Prefix}pc_type mg needs nested meshes: a box, mesh.refine, or P2-P1 elements. Use gamg or hypre");
-            _fallback = options.GivenUnder(kind.Prefix + "pc_").Length + options.GivenUnder(kind.Prefix + "mg_").Length == 0
-                && (algebraic != "gamg" || space.Components == 1) ? algebraic : null;
+            _multigrid =
+                space.Coarsenings.Length > 0
+                    ? new Multigrid(job, space, kind.IsFixed, format)
+                    : throw new InputFailure(
+                        $"-{kind.Prefix}pc_type mg needs nested meshes: a box, mesh.refine, or P2-P1 elements. Use gamg or hypre"
+                    );
+            _fallback =
+                options.GivenUnder(kind.Prefix + "pc_").Length + options.GivenUnder(kind.Prefix + "mg_").Length == 0
+                && (algebraic != "gamg" || space.Components == 1)
+                    ? algebraic
+                    : null;
         }
         options.Blaming(kind.Prefix, () => Matrix = job.Own(Mat.Create(space.Pattern, format, kind.Prefix)));
         // GAMG builds its levels from plain rows.
@@ -117,6 +133,7 @@ internal sealed class Preconditioned
         Rule = new RebuildRule(
             method == "preonly" ? 0
             : Type is "hypre" or "gamg" or "ml" || _multigrid?.BottomUnknowns > SolverDefaults.Tiny ? 8
-            : 2);
+            : 2
+        );
     }
 }

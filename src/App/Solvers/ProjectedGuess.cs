@@ -18,10 +18,15 @@ internal sealed class ProjectedGuess(Job job, Vec template, int depth)
     private readonly int _kept = (2 * depth + 2) / 3;
 
     // Rows of Length: the images of the basis, and scratch space. Rows of depth: recent solutions in the basis, newest first.
-    private readonly double[] _images = new double[depth * Length], _work = new double[depth * Length];
-    private readonly double[] _solutions = new double[depth * depth], _triangle = new double[depth * depth], _weights = new double[depth];
-    private readonly double[] _rhs = new double[Length], _left = new double[Length];
-    private int _count, _addsUntilFresh;
+    private readonly double[] _images = new double[depth * Length],
+        _work = new double[depth * Length];
+    private readonly double[] _solutions = new double[depth * depth],
+        _triangle = new double[depth * depth],
+        _weights = new double[depth];
+    private readonly double[] _rhs = new double[Length],
+        _left = new double[Length];
+    private int _count,
+        _addsUntilFresh;
 
     /// <summary>Whether some images are those of an earlier matrix.</summary>
     public bool IsStale => _addsUntilFresh > 0;
@@ -127,7 +132,8 @@ internal sealed class ProjectedGuess(Job job, Vec template, int depth)
     // The new basis is the latest solutions, made orthonormal with each old vector scaled to a unit image.
     private void Compress()
     {
-        Span<double> change = _triangle, scales = _weights;
+        Span<double> change = _triangle,
+            scales = _weights;
         for (int j = 0; j < depth; j++)
         {
             scales[j] = Square(j);
@@ -160,7 +166,8 @@ internal sealed class ProjectedGuess(Job job, Vec template, int depth)
     // Changes a stretch of the basis vectors in place or, for a negative start, their images.
     private void Transform(ReadOnlySpan<double> change, int start, int length)
     {
-        Span<double> Row(int j) => start < 0 ? _images.AsSpan(j * Length, Length) : _basis[j].Owned.Slice(start, length);
+        Span<double> Row(int j) =>
+            start < 0 ? _images.AsSpan(j * Length, Length) : _basis[j].Owned.Slice(start, length);
         for (int j = 0; j < depth; j++)
         {
             Row(j).CopyTo(_work.AsSpan(j * Length));
@@ -172,7 +179,8 @@ internal sealed class ProjectedGuess(Job job, Vec template, int depth)
         }
     }
 
-    private double Square(int image) => Rows.Dot(_images.AsSpan(image * Length, Length), _images.AsSpan(image * Length, Length));
+    private double Square(int image) =>
+        Rows.Dot(_images.AsSpan(image * Length, Length), _images.AsSpan(image * Length, Length));
 
     private static double Inner(ReadOnlySpan<double> a, ReadOnlySpan<double> b, ReadOnlySpan<double> scales)
     {

@@ -10,7 +10,9 @@ internal sealed class RebuildRule(double cost)
     // A matrix whose size has changed by this factor, as after a new step size, is not worth waiting for.
     private const double Drift = 1.5;
 
-    private double _size, _freshRate, _wasted;
+    private double _size,
+        _freshRate,
+        _wasted;
 
     public bool IsDue(double size) => _wasted >= cost || !(size < Drift * _size && _size < Drift * size);
 

@@ -7,28 +7,66 @@ internal sealed class SolverDefaults(PetscOptions options, string prefix, int di
     /// <summary>Systems up to this size are factorised by every rank on its own.</summary>
     public const int Tiny = 1500;
 
-    private static readonly string[] s_symmetric = ["mg", "gamg", "hypre", "ml", "cholesky", "lu", "icc", "ilu", "jacobi", "pbjacobi", "bjacobi", "sor", "none", "redundant"];
-    private static readonly string[] s_trueResidual = ["cg", "fcg", "pipecg", "groppcg", "gmres", "fgmres", "lgmres", "gcr", "bcgs", "richardson", "chebyshev"];
+    private static readonly string[] s_symmetric =
+    [
+        "mg",
+        "gamg",
+        "hypre",
+        "ml",
+        "cholesky",
+        "lu",
+        "icc",
+        "ilu",
+        "jacobi",
+        "pbjacobi",
+        "bjacobi",
+        "sor",
+        "none",
+        "redundant",
+    ];
+    private static readonly string[] s_trueResidual =
+    [
+        "cg",
+        "fcg",
+        "pipecg",
+        "groppcg",
+        "gmres",
+        "fgmres",
+        "lgmres",
+        "gcr",
+        "bcgs",
+        "richardson",
+        "chebyshev",
+    ];
 
     private string? FactorPackage =>
-        ranks == 1 && Session.HasPackage("suitesparse") ? "cholmod" : Session.HasPackage("mumps") ? "mumps" : null;
+        ranks == 1 && Session.HasPackage("suitesparse") ? "cholmod"
+        : Session.HasPackage("mumps") ? "mumps"
+        : null;
 
     /// <summary>Whether a factorisation of this size beats algebraic multigrid. The pressure matrix changes too often for one.</summary>
     public bool CanFactorise(long unknowns) =>
-        unknowns <= Tiny || (block > 1 && ranks <= 4 && FactorPackage is not null && unknowns <= (dimension == 2 ? 1_000_000 : 20_000));
+        unknowns <= Tiny
+        || (block > 1 && ranks <= 4 && FactorPackage is not null && unknowns <= (dimension == 2 ? 1_000_000 : 20_000));
 
     /// <summary>The preconditioner for a matrix without nested levels below it.</summary>
     public string Algebraic(long unknowns) =>
-        CanFactorise(unknowns) ? unknowns <= Tiny && ranks > 1 ? "redundant" : "cholesky"
-        : block == 1 && Session.HasPackage("hypre") ? "hypre"
-        : "gamg";
+        CanFactorise(unknowns)
+            ? unknowns <= Tiny && ranks > 1
+                ? "redundant"
+                : "cholesky"
+            : block == 1 && Session.HasPackage("hypre")
+                ? "hypre"
+                : "gamg";
 
     /// <summary>
     /// PETSc's matrix type. Multigrid's time is the matrix streaming from memory, so blocks are stored as blocks, and
     /// only one triangle unless the user's smoother may need both. Other preconditioners need plain rows.
     /// </summary>
     public string MatrixFormat(string preconditioner) =>
-        preconditioner is not ("mg" or "gamg") || block == 1 ? "aij" : options.GivenUnder(prefix + "mg_levels_pc_").Length > 0 ? "baij" : "sbaij";
+        preconditioner is not ("mg" or "gamg") || block == 1 ? "aij"
+        : options.GivenUnder(prefix + "mg_levels_pc_").Length > 0 ? "baij"
+        : "sbaij";
 
     /// <summary>Sets the defaults that suit the preconditioner, and those of the Krylov method, which it returns.</summary>
     /// <param name="bottomUnknowns">The size of the coarsest level: of the system itself without PCMG.</param>
@@ -43,25 +81,38 @@ internal sealed class SolverDefaults(PetscOptions options, string prefix, int di
 
     private void Precondition(string under, string type, long unknowns)
     {
-        options.Default(under, $"-pc_type {type} " + type switch
-        {
-            "mg" when block > 1 => "-mg_levels_pc_type jacobi -mg_levels_ksp_max_it 2 -mg_levels_ksp_chebyshev_esteig 0,0.2,0,1.1",
-            "mg" when options.Given(under + "mg_levels_ksp_type") is null && options.Given(under + "mg_levels_pc_type") is null =>
-                "-pc_mg_distinct_smoothup "
-                + "-mg_levels_ksp_type richardson -mg_levels_ksp_max_it 1 -mg_levels_pc_type sor -mg_levels_pc_sor_local_forward "
-                + "-mg_levels_up_ksp_type richardson -mg_levels_up_ksp_max_it 1 -mg_levels_up_pc_type sor -mg_levels_up_pc_sor_local_backward",
-            "gamg" => "-mg_levels_ksp_max_it 2 -mg_levels_pc_type jacobi -pc_gamg_coarse_eq_limit 500",
-            "hypre" => $"-pc_hypre_boomeramg_strong_threshold {(block > 1 ? 0.5 : 0.25)} -pc_hypre_boomeramg_coarsen_type HMIS "
-                + $"-pc_hypre_boomeramg_interp_type ext+i -pc_hypre_boomeramg_P_max 4 -pc_hypre_boomeramg_agg_nl {(block == 1 && dimension == 3 ? 1 : 0)} "
-                + "-pc_hypre_boomeramg_no_CF -pc_hypre_boomeramg_relax_type_down l1-Gauss-Seidel -pc_hypre_boomeramg_relax_type_up backward-l1-Gauss-Seidel",
-            "cholesky" when (unknowns > Tiny || ranks > 1) && FactorPackage is { } package => "-pc_factor_mat_solver_type " + package,
-            "cholesky" => "-pc_factor_mat_ordering_type nd -pc_factor_zeropivot 0",
-            "redundant" => "-redundant_pc_type cholesky -redundant_pc_factor_mat_ordering_type nd -redundant_pc_factor_zeropivot 0",
-            _ => "",
-        });
+        options.Default(
+            under,
+            $"-pc_type {type} "
+                + type switch
+                {
+                    "mg" when block > 1 =>
+                        "-mg_levels_pc_type jacobi -mg_levels_ksp_max_it 2 -mg_levels_ksp_chebyshev_esteig 0,0.2,0,1.1",
+                    "mg"
+                        when options.Given(under + "mg_levels_ksp_type") is null
+                            && options.Given(under + "mg_levels_pc_type") is null => "-pc_mg_distinct_smoothup "
+                        + "-mg_levels_ksp_type richardson -mg_levels_ksp_max_it 1 -mg_levels_pc_type sor -mg_levels_pc_sor_local_forward "
+                        + "-mg_levels_up_ksp_type richardson -mg_levels_up_ksp_max_it 1 -mg_levels_up_pc_type sor -mg_levels_up_pc_sor_local_backward",
+                    "gamg" => "-mg_levels_ksp_max_it 2 -mg_levels_pc_type jacobi -pc_gamg_coarse_eq_limit 500",
+                    "hypre" =>
+                        $"-pc_hypre_boomeramg_strong_threshold {(block > 1 ? 0.5 : 0.25)} -pc_hypre_boomeramg_coarsen_type HMIS "
+                            + $"-pc_hypre_boomeramg_interp_type ext+i -pc_hypre_boomeramg_P_max 4 -pc_hypre_boomeramg_agg_nl {(block == 1 && dimension == 3 ? 1 : 0)} "
+                            + "-pc_hypre_boomeramg_no_CF -pc_hypre_boomeramg_relax_type_down l1-Gauss-Seidel -pc_hypre_boomeramg_relax_type_up backward-l1-Gauss-Seidel",
+                    "cholesky" when (unknowns > Tiny || ranks > 1) && FactorPackage is { } package =>
+                        "-pc_factor_mat_solver_type " + package,
+                    "cholesky" => "-pc_factor_mat_ordering_type nd -pc_factor_zeropivot 0",
+                    "redundant" =>
+                        "-redundant_pc_type cholesky -redundant_pc_factor_mat_ordering_type nd -redundant_pc_factor_zeropivot 0",
+                    _ => "",
+                }
+        );
         if (type == "mg" && under == prefix)
         {
-            Precondition(under + "mg_coarse_", options.Given(under + "mg_coarse_pc_type") ?? Algebraic(unknowns), unknowns);
+            Precondition(
+                under + "mg_coarse_",
+                options.Given(under + "mg_coarse_pc_type") ?? Algebraic(unknowns),
+                unknowns
+            );
         }
     }
 }

@@ -16,11 +16,12 @@ internal enum Refine
 /// <summary>A scheme, with a cap on its iterations if it is written as in "implicit:2".</summary>
 internal sealed record Method(string Name)
 {
-    public string[] Settings => Name.Split(':') switch
-    {
-        [string scheme, string cap] => [$"time.scheme={scheme}", $"time.maxIterations={cap}"],
-        _ => [$"time.scheme={Name}"],
-    };
+    public string[] Settings =>
+        Name.Split(':') switch
+        {
+            [string scheme, string cap] => [$"time.scheme={scheme}", $"time.maxIterations={cap}"],
+            _ => [$"time.scheme={Name}"],
+        };
 }
 
 /// <param name="Reference">The norms of what the error was measured against.</param>
@@ -29,7 +30,11 @@ internal sealed record Measurement(Method Method, int Level, Trial Trial, Norms 
     public double Step => Trial.Number("time") / Trial.Number("steps");
 
     /// <summary>The side of the square or cube that 2 or 6 mean cells would fill.</summary>
-    public double CellSize => Math.Pow(Trial.Number("mesh.volume") / Trial.Number("mesh.cells") * (Trial.Number("mesh.dimension") == 2 ? 2 : 6), 1 / Trial.Number("mesh.dimension"));
+    public double CellSize =>
+        Math.Pow(
+            Trial.Number("mesh.volume") / Trial.Number("mesh.cells") * (Trial.Number("mesh.dimension") == 2 ? 2 : 6),
+            1 / Trial.Number("mesh.dimension")
+        );
 
     public Norms Relative => Error.RelativeTo(Reference);
 }
@@ -40,7 +45,15 @@ internal static class Convergence
     private static readonly Norms s_unknown = new(double.NaN, double.NaN, double.NaN, double.NaN);
 
     /// <param name="againstRun">Compare with a finer run even if the case has an exact solution.</param>
-    public static void Run(Host host, CaseFile file, string folder, Refine refine, int levels, string[] schemes, bool againstRun)
+    public static void Run(
+        Host host,
+        CaseFile file,
+        string folder,
+        Refine refine,
+        int levels,
+        string[] schemes,
+        bool againstRun
+    )
     {
         host.World.Together(() => new CaseReader(file));
         using var study = new Study(host, folder);
@@ -48,42 +61,130 @@ internal static class Convergence
         // The reference's own error is then at most a quarter of the last level's.
         int finest = levels - 1 + (refine == Refine.Time ? 2 : 1);
         List<Measurement> all = [];
-        foreach (Method method in (schemes.Length > 0 ? schemes : [file.Find("time.scheme")?.ToString() ?? "auto"]).Select(name => new Method(name)))
+        foreach (
+            Method method in (schemes.Length > 0 ? schemes : [file.Find("time.scheme")?.ToString() ?? "auto"]).Select(
+                name => new Method(name)
+            )
+        )
         {
-            all.AddRange(Measure(study, file, refine, levels, method, exact ? null : Refined(file.With(method.Settings), refine, finest)));
+            all.AddRange(
+                Measure(
+                    study,
+                    file,
+                    refine,
+                    levels,
+                    method,
+                    exact ? null : Refined(file.With(method.Settings), refine, finest)
+                )
+            );
         }
-        var findings = new Findings(["scheme", "steps", "cells", "status", "seconds", .. Norms.Names.SelectMany(norm => (string[])[norm, norm + "Order"])]);
+        var findings = new Findings([
+            "scheme",
+            "steps",
+            "cells",
+            "status",
+            "seconds",
+            .. Norms.Names.SelectMany(norm => (string[])[norm, norm + "Order"]),
+        ]);
         double Size(Measurement point) => refine == Refine.Time ? point.Step : point.CellSize;
-        foreach ((Measurement point, Measurement? coarser) in all.Select((point, k) => (point, point.Level == 0 ? null : all[k - 1])))
+        foreach (
+            (Measurement point, Measurement? coarser) in all.Select(
+                (point, k) => (point, point.Level == 0 ? null : all[k - 1])
+            )
+        )
         {
-            findings.Add([point.Method.Name, point.Trial.Summary?["steps"], point.Trial.Summary?["mesh"]!["cells"], point.Trial.Status, point.Trial.Seconds,
-                .. point.Relative.Values.SelectMany((error, n) => (object?[])
-                    [error, coarser is null ? null : Math.Round(Math.Log(coarser.Relative.Values[n] / error) / Math.Log(Size(coarser) / Size(point)), 2)])]);
+            findings.Add([
+                point.Method.Name,
+                point.Trial.Summary?["steps"],
+                point.Trial.Summary?["mesh"]!["cells"],
+                point.Trial.Status,
+                point.Trial.Seconds,
+                .. point.Relative.Values.SelectMany(
+                    (error, n) =>
+                        (object?[])
+                            [
+                                error,
+                                coarser is null
+                                    ? null
+                                    : Math.Round(
+                                        Math.Log(coarser.Relative.Values[n] / error)
+                                            / Math.Log(Size(coarser) / Size(point)),
+                                        2
+                                    ),
+                            ]
+                ),
+            ]);
         }
         string[][] table = findings.Table();
-        table[0] = Array.ConvertAll(table[0], column => column.EndsWith("Order", StringComparison.Ordinal) ? "order" : column);
+        table[0] = Array.ConvertAll(
+            table[0],
+            column => column.EndsWith("Order", StringComparison.Ordinal) ? "order" : column
+        );
         study.Say(Words.Table(table));
-        IEnumerable<Chart> Plots(string against, Func<Measurement, double> x) => Norms.Names.Select((norm, n) =>
-            all.GroupBy(point => point.Method).Aggregate(new Chart(norm, against, "relative error", logX: true, logY: true), (chart, points) =>
-                chart.Add(points.Key.Name, points.Select(x), points.Select(point => point.Relative.Values[n]), Stroke.Marked)));
-        study.Write("convergence", findings, () => all.Where(point => point.Trial.Problem is not null).Aggregate(
-                new Page($"{file.Name}: convergence in {(refine == Refine.Both ? "space and time" : refine.ToString().ToLowerInvariant())}"),
-                (page, point) => page.Warning($"{point.Method.Name}, level {point.Level}: {point.Trial.Problem}"))
-            .Paragraph($"Relative errors at the end time, against {(exact ? "the exact solution" : $"a run of the same scheme, refined {finest} times")}. "
-                + "An order is the slope from the row above." + (exact && refine != Refine.Both ? " Errors level off where the part that is not refined takes over." : ""))
-            .Table(table)
-            .Heading("Error against resolution").Charts(Plots(refine == Refine.Time ? "mean step size" : "cell size", Size))
-            .Heading("Error against run time").Charts(Plots("seconds", point => point.Trial.Seconds)));
+        IEnumerable<Chart> Plots(string against, Func<Measurement, double> x) =>
+            Norms.Names.Select(
+                (norm, n) =>
+                    all.GroupBy(point => point.Method)
+                        .Aggregate(
+                            new Chart(norm, against, "relative error", logX: true, logY: true),
+                            (chart, points) =>
+                                chart.Add(
+                                    points.Key.Name,
+                                    points.Select(x),
+                                    points.Select(point => point.Relative.Values[n]),
+                                    Stroke.Marked
+                                )
+                        )
+            );
+        study.Write(
+            "convergence",
+            findings,
+            () =>
+                all.Where(point => point.Trial.Problem is not null)
+                    .Aggregate(
+                        new Page(
+                            $"{file.Name}: convergence in {(refine == Refine.Both ? "space and time" : refine.ToString().ToLowerInvariant())}"
+                        ),
+                        (page, point) =>
+                            page.Warning($"{point.Method.Name}, level {point.Level}: {point.Trial.Problem}")
+                    )
+                    .Paragraph(
+                        $"Relative errors at the end time, against {(exact ? "the exact solution" : $"a run of the same scheme, refined {finest} times")}. "
+                            + "An order is the slope from the row above."
+                            + (
+                                exact && refine != Refine.Both
+                                    ? " Errors level off where the part that is not refined takes over."
+                                    : ""
+                            )
+                    )
+                    .Table(table)
+                    .Heading("Error against resolution")
+                    .Charts(Plots(refine == Refine.Time ? "mean step size" : "cell size", Size))
+                    .Heading("Error against run time")
+                    .Charts(Plots("seconds", point => point.Trial.Seconds))
+        );
     }
 
     /// <summary>Runs the case and its refinements, and measures their errors. Those of failed runs are NaN.</summary>
     /// <param name="reference">Null to use the case's exact solution.</param>
-    public static List<Measurement> Measure(Study study, CaseFile file, Refine refine, int levels, Method method, CaseFile? reference)
+    public static List<Measurement> Measure(
+        Study study,
+        CaseFile file,
+        Refine refine,
+        int levels,
+        Method method,
+        CaseFile? reference
+    )
     {
         List<Trial> trials = [];
         for (int level = 0; level < levels; level++)
         {
-            trials.Add(study.Run(Refined(file.With(method.Settings), refine, level), $"{file.Name}, {method.Name}, level {level}"));
+            trials.Add(
+                study.Run(
+                    Refined(file.With(method.Settings), refine, level),
+                    $"{file.Name}, {method.Name}, level {level}"
+                )
+            );
             if (trials[0].Summary is null)
             {
                 throw new InputFailure(trials[0].Problem!);
@@ -91,22 +192,52 @@ internal static class Convergence
         }
         if (reference is null)
         {
-            return [.. trials.Select((trial, level) =>
-            {
-                Norms exact = Summary.NormsOf(trial.Summary?["exactNorms"]), errors = trial.Problem is null ? Summary.NormsOf(trial.Summary!["errors"]) : s_unknown;
-                double[] absolute = [.. errors.Values.Zip(exact.Values, (error, norm) => norm > 0 ? error * norm : error)];
-                return new Measurement(method, level, trial, new Norms(absolute[0], absolute[1], absolute[2], absolute[3]), exact);
-            })];
+            return
+            [
+                .. trials.Select(
+                    (trial, level) =>
+                    {
+                        Norms exact = Summary.NormsOf(trial.Summary?["exactNorms"]),
+                            errors = trial.Problem is null ? Summary.NormsOf(trial.Summary!["errors"]) : s_unknown;
+                        double[] absolute =
+                        [
+                            .. errors.Values.Zip(exact.Values, (error, norm) => norm > 0 ? error * norm : error),
+                        ];
+                        return new Measurement(
+                            method,
+                            level,
+                            trial,
+                            new Norms(absolute[0], absolute[1], absolute[2], absolute[3]),
+                            exact
+                        );
+                    }
+                ),
+            ];
         }
         Trial finest = study.Run(reference, $"{file.Name}, reference");
-        using StoredSolution best = finest.Problem is null ? study.Load(finest)
-            : throw Failure.Of(finest.Summary is null ? ExitCode.Input : ExitCode.Numerics, $"the reference run failed: {finest.Problem}");
+        using StoredSolution best = finest.Problem is null
+            ? study.Load(finest)
+            : throw Failure.Of(
+                finest.Summary is null ? ExitCode.Input : ExitCode.Numerics,
+                $"the reference run failed: {finest.Problem}"
+            );
         Norms norms = best.Norms;
-        return [.. trials.Select((trial, level) =>
-        {
-            using StoredSolution? solution = trial.Problem is null ? study.Load(trial) : null;
-            return new Measurement(method, level, trial, solution is null ? s_unknown : best.DistanceFrom(solution), norms);
-        })];
+        return
+        [
+            .. trials.Select(
+                (trial, level) =>
+                {
+                    using StoredSolution? solution = trial.Problem is null ? study.Load(trial) : null;
+                    return new Measurement(
+                        method,
+                        level,
+                        trial,
+                        solution is null ? s_unknown : best.DistanceFrom(solution),
+                        norms
+                    );
+                }
+            ),
+        ];
     }
 
     private static CaseFile Refined(CaseFile file, Refine refine, int level)
@@ -116,16 +247,26 @@ internal static class Convergence
         List<string> settings = [];
         if (refine != Refine.Time)
         {
-            settings.Add(reader.Mesh.Box is { } box
-                ? $"mesh.box.cells=[{string.Join(',', box.Cells.Select(cells => cells * factor))}]"
-                : $"mesh.refine={reader.Mesh.Refine + level}");
+            settings.Add(
+                reader.Mesh.Box is { } box
+                    ? $"mesh.box.cells=[{string.Join(',', box.Cells.Select(cells => cells * factor))}]"
+                    : $"mesh.refine={reader.Mesh.Refine + level}"
+            );
         }
         if (refine != Refine.Space)
         {
             // A step's error goes with its size to the power of the order plus one.
-            settings.AddRange(reader.Time.Steps is { } steps
-                ? [$"time.steps={steps * factor}", .. reader.Time.Growth == 1 ? [] : (string[])[$"time.growth={Math.Pow(reader.Time.Growth, 1.0 / factor)}"]]
-                : [$"time.tolerance={reader.Time.Tolerance / Math.Pow(factor, reader.Time.Order + 1)}"]);
+            settings.AddRange(
+                reader.Time.Steps is { } steps
+                    ?
+                    [
+                        $"time.steps={steps * factor}",
+                        .. reader.Time.Growth == 1
+                            ? []
+                            : (string[])[$"time.growth={Math.Pow(reader.Time.Growth, 1.0 / factor)}"],
+                    ]
+                    : [$"time.tolerance={reader.Time.Tolerance / Math.Pow(factor, reader.Time.Order + 1)}"]
+            );
         }
         return level == 0 ? file : file.With(settings);
     }

@@ -8,7 +8,8 @@ namespace PoroHpc.Studies;
 /// <summary>Runs a study's cases in this process, on all its ranks. Every method is collective.</summary>
 internal sealed class Study : IDisposable
 {
-    private readonly Host _host, _silent;
+    private readonly Host _host,
+        _silent;
     private readonly string _folder;
     private readonly StudyOutput? _output;
 
@@ -23,13 +24,17 @@ internal sealed class Study : IDisposable
     public Trial Run(CaseFile file, string? label)
     {
         file = file.Find("output.fields") is null ? file.With("output.fields=none") : file;
-        string folder = _host.World.FromRoot(() => Trial.FolderOf(_folder, file, $"{_host.World.Size} {_host.Options.OfProcess}"));
+        string folder = _host.World.FromRoot(() =>
+            Trial.FolderOf(_folder, file, $"{_host.World.Size} {_host.Options.OfProcess}")
+        );
         string stored = _host.World.FromRoot(() => Summary.Read(folder)?.ToJsonString() ?? "null");
         Trial? earlier = Trial.Finished(folder, JsonNode.Parse(stored) as JsonObject);
         Trial trial = (earlier ?? Compute(file, folder)) with { Case = file };
         if (label is not null)
         {
-            Say($"{label}: {(trial.Problem is null ? $"{trial.Seconds:F2} s" : $"{trial.Status}: {trial.Problem}")}{(earlier is null ? "" : " (done earlier)")}");
+            Say(
+                $"{label}: {(trial.Problem is null ? $"{trial.Seconds:F2} s" : $"{trial.Status}: {trial.Problem}")}{(earlier is null ? "" : " (done earlier)")}"
+            );
         }
         return trial;
     }
@@ -44,7 +49,8 @@ internal sealed class Study : IDisposable
         }
     }
 
-    public void Write(string name, Findings findings, Func<Output.Reports.Page> page) => _host.World.OnRoot(() => _output!.Write(name, findings, page()));
+    public void Write(string name, Findings findings, Func<Output.Reports.Page> page) =>
+        _host.World.OnRoot(() => _output!.Write(name, findings, page()));
 
     public void Dispose() => _output?.Dispose();
 

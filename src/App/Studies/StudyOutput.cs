@@ -16,8 +16,21 @@ internal sealed class Findings(params string[] columns)
 
     public string ToCsv() => string.Concat(Rows(value => $"{value}").Select(Csv.Row));
 
-    private string[][] Rows(Func<double, string> format) => [columns, .. _rows.Select(row =>
-        Array.ConvertAll(row, cell => cell is double value ? double.IsFinite(value) ? format(value) : "" : cell?.ToString() ?? ""))];
+    private string[][] Rows(Func<double, string> format) =>
+        [
+            columns,
+            .. _rows.Select(row =>
+                Array.ConvertAll(
+                    row,
+                    cell =>
+                        cell is double value
+                            ? double.IsFinite(value)
+                                ? format(value)
+                                : ""
+                            : cell?.ToString() ?? ""
+                )
+            ),
+        ];
 }
 
 /// <summary>The folder of a study, held by the root while the study runs.</summary>
@@ -28,8 +41,13 @@ internal sealed class StudyOutput(string folder, Action<string> say) : IDisposab
     /// <summary>Writes the CSV and the report, after moving aside earlier ones that say something else.</summary>
     public void Write(string name, Findings findings, Page page)
     {
-        string csv = Path.Combine(folder, name + ".csv"), report = Path.Combine(folder, ResultFolder.Report), text = findings.ToCsv();
-        if (!(File.Exists(csv) && File.ReadAllText(csv) == text) && _folder.SetAside([name + ".csv", ResultFolder.Report]) is { } aside)
+        string csv = Path.Combine(folder, name + ".csv"),
+            report = Path.Combine(folder, ResultFolder.Report),
+            text = findings.ToCsv();
+        if (
+            !(File.Exists(csv) && File.ReadAllText(csv) == text)
+            && _folder.SetAside([name + ".csv", ResultFolder.Report]) is { } aside
+        )
         {
             say($"earlier results were moved to {aside}");
         }

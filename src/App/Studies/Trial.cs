@@ -21,7 +21,9 @@ internal sealed record Trial(string Folder, JsonObject? Summary, string? Problem
 
     /// <summary>A number of the summary by its dotted path, or NaN.</summary>
     public double Number(string path) =>
-        Output.Summary.NumberOf(path.Split('.').Aggregate((JsonNode?)Summary, (node, key) => (node as JsonObject)?[key]));
+        Output.Summary.NumberOf(
+            path.Split('.').Aggregate((JsonNode?)Summary, (node, key) => (node as JsonObject)?[key])
+        );
 
     /// <summary>
     /// The run's folder within a study. It is named for all that decides the results, so a study that is started again
@@ -40,5 +42,7 @@ internal sealed record Trial(string Folder, JsonObject? Summary, string? Problem
 
     /// <summary>The trial in a folder, if it has come to an end that running it again would not change.</summary>
     public static Trial? Finished(string folder, JsonObject? summary) =>
-        (string?)summary?["status"] is "ok" or "unstable" or "diverged" ? new(folder, summary, (string?)summary!["message"]) : null;
+        (string?)summary?["status"] is "ok" or "unstable" or "diverged"
+            ? new(folder, summary, (string?)summary!["message"])
+            : null;
 }

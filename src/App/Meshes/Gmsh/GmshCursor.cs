@@ -1,6 +1,7 @@
 using System.Buffers.Binary;
 using System.Buffers.Text;
 using System.Runtime.CompilerServices;
+using System.Text;
 
 namespace PoroHpc.Meshes.Gmsh;
 
@@ -20,10 +21,16 @@ internal sealed class GmshCursor(string path, byte[] bytes)
 
     public bool AtEnd => SkipSpace() == bytes.Length;
 
-    public int Int() => Binary ? Int32() : Integer() is var value && value == (int)value ? (int)value : throw Error($"{value} is too large");
+    public int Int() =>
+        Binary ? Int32()
+        : Integer() is var value && value == (int)value ? (int)value
+        : throw Error($"{value} is too large");
 
     /// <summary>A <c>size_t</c>.</summary>
-    public long Size() => !Binary ? Integer() : SizeBytes == 4 ? Int32() : Int64();
+    public long Size() =>
+        !Binary ? Integer()
+        : SizeBytes == 4 ? Int32()
+        : Int64();
 
     public double Double()
     {
@@ -60,14 +67,14 @@ internal sealed class GmshCursor(string path, byte[] bytes)
     /// <summary>Moves to the line that closes the current section.</summary>
     public void SkipSection()
     {
-        int length = bytes.AsSpan(_at).IndexOf(System.Text.Encoding.UTF8.GetBytes("$End" + Section[1..]));
+        int length = bytes.AsSpan(_at).IndexOf(Encoding.UTF8.GetBytes("$End" + Section[1..]));
         _at = length >= 0 ? _at + length : bytes.Length;
     }
 
     public void CloseSection()
     {
         string end = "$End" + Section[1..];
-        if (!bytes.AsSpan(SkipSpace()).StartsWith(System.Text.Encoding.UTF8.GetBytes(end)))
+        if (!bytes.AsSpan(SkipSpace()).StartsWith(Encoding.UTF8.GetBytes(end)))
         {
             throw Unexpected(end);
         }
@@ -87,15 +94,19 @@ internal sealed class GmshCursor(string path, byte[] bytes)
         string found = Line();
         bool ended = found.Length == 0 || AtEnd;
         _at = at;
-        return Error(ended ? $"the file ends where {wanted} should follow; it is truncated"
-            : $"expected {wanted}, found {Words.Quote(found)}{(found.StartsWith("$End", StringComparison.Ordinal) ? "; the section is empty or too short" : "")}");
+        return Error(
+            ended
+                ? $"the file ends where {wanted} should follow; it is truncated"
+                : $"expected {wanted}, found {Words.Quote(found)}{(found.StartsWith("$End", StringComparison.Ordinal) ? "; the section is empty or too short" : "")}"
+        );
     }
 
     [MethodImpl(Kernel.Hot)]
     private long Integer()
     {
         byte[] text = bytes;
-        int start = SkipSpace(), at = start;
+        int start = SkipSpace(),
+            at = start;
         bool negative = at < text.Length && text[at] == '-';
         int first = at += negative ? 1 : 0;
         long value = 0;
@@ -103,7 +114,11 @@ internal sealed class GmshCursor(string path, byte[] bytes)
         {
             value = value * 10 + digit;
         }
-        return at > first && at - first <= 18 && EndsAfter(at - start) ? negative ? -value : value : throw Unexpected("a whole number");
+        return at > first && at - first <= 18 && EndsAfter(at - start)
+            ? negative
+                ? -value
+                : value
+            : throw Unexpected("a whole number");
     }
 
     [MethodImpl(Kernel.Inline)]
@@ -124,10 +139,14 @@ internal sealed class GmshCursor(string path, byte[] bytes)
         return _at;
     }
 
-    private int Int32() => BigEndian ? BinaryPrimitives.ReadInt32BigEndian(Take(4)) : BinaryPrimitives.ReadInt32LittleEndian(Take(4));
+    private int Int32() =>
+        BigEndian ? BinaryPrimitives.ReadInt32BigEndian(Take(4)) : BinaryPrimitives.ReadInt32LittleEndian(Take(4));
 
-    private long Int64() => BigEndian ? BinaryPrimitives.ReadInt64BigEndian(Take(8)) : BinaryPrimitives.ReadInt64LittleEndian(Take(8));
+    private long Int64() =>
+        BigEndian ? BinaryPrimitives.ReadInt64BigEndian(Take(8)) : BinaryPrimitives.ReadInt64LittleEndian(Take(8));
 
     private ReadOnlySpan<byte> Take(int count) =>
-        count <= bytes.Length - _at ? bytes.AsSpan((_at += count) - count, count) : throw Error("the file ends here; it is truncated");
+        count <= bytes.Length - _at
+            ? bytes.AsSpan((_at += count) - count, count)
+            : throw Error("the file ends here; it is truncated");
 }

@@ -1,18 +1,5 @@
 namespace PoroHpc.Meshes.Gmsh;
 
-/// <summary>The simplices of one dimension, in the order of the file.</summary>
-internal sealed class Simplices
-{
-    /// <summary>Indices into the file's nodes.</summary>
-    public List<int> Corners { get; } = [];
-
-    /// <summary>For each simplex, an index into <see cref="GmshFile.GroupSets"/>.</summary>
-    public List<int> Sets { get; } = [];
-
-    /// <summary>For each simplex, the tag of the element that it came from.</summary>
-    public List<long> Tags { get; } = [];
-}
-
 /// <summary>The content of a Gmsh file in format 2.2, 4.0 or 4.1, with every element split into simplices.</summary>
 internal sealed class GmshFile
 {
@@ -41,7 +28,9 @@ internal sealed class GmshFile
         }
         if (_version == 0)
         {
-            throw new InputFailure($"{path} is not a Gmsh mesh: it has no $MeshFormat section. Mesh a .geo file with gmsh -2 or gmsh -3");
+            throw new InputFailure(
+                $"{path} is not a Gmsh mesh: it has no $MeshFormat section. Mesh a .geo file with gmsh -2 or gmsh -3"
+            );
         }
     }
 
@@ -56,7 +45,10 @@ internal sealed class GmshFile
     public Simplices[] ByDimension { get; } = [new(), new(), new(), new()];
 
     /// <summary>Lists of physical group numbers. The first is empty.</summary>
-    public List<int[]> GroupSets { get; } = [[]];
+    public List<int[]> GroupSets { get; } =
+    [
+        [],
+    ];
 
     public Dictionary<(int Dimension, int Number), string> Names { get; } = [];
 
@@ -70,15 +62,32 @@ internal sealed class GmshFile
         }
         switch (name)
         {
-            case "$MeshFormat": ReadFormat(); break;
-            case "$PhysicalNames": ReadNames(); break;
-            case "$Entities" when _version >= 40: ReadEntities(partitioned: false); break;
-            case "$PartitionedEntities" when _version >= 40: ReadEntities(partitioned: true); break;
-            case "$Nodes" when NodeTags.Length > 0: throw _in.Error("a second list of nodes; save the mesh again with Gmsh");
-            case "$Nodes": ReadNodes(); break;
-            case "$Elements" when _version < 40: ReadOldElements(); break;
-            case "$Elements": ReadElements(); break;
-            default: _in.SkipSection(); break;
+            case "$MeshFormat":
+                ReadFormat();
+                break;
+            case "$PhysicalNames":
+                ReadNames();
+                break;
+            case "$Entities" when _version >= 40:
+                ReadEntities(partitioned: false);
+                break;
+            case "$PartitionedEntities" when _version >= 40:
+                ReadEntities(partitioned: true);
+                break;
+            case "$Nodes" when NodeTags.Length > 0:
+                throw _in.Error("a second list of nodes; save the mesh again with Gmsh");
+            case "$Nodes":
+                ReadNodes();
+                break;
+            case "$Elements" when _version < 40:
+                ReadOldElements();
+                break;
+            case "$Elements":
+                ReadElements();
+                break;
+            default:
+                _in.SkipSection();
+                break;
         }
     }
 
@@ -86,10 +95,16 @@ internal sealed class GmshFile
     {
         double version = _in.Double();
         (_version, _binary, _in.SizeBytes) = ((int)Math.Round(10 * version), _in.Int() != 0, _in.Int());
-        if (_version is not (20 or 21 or 22 or 40 or 41) || (_version == 40 && _binary) || _in.SizeBytes is not (4 or 8))
+        if (
+            _version is not (20 or 21 or 22 or 40 or 41)
+            || (_version == 40 && _binary)
+            || _in.SizeBytes is not (4 or 8)
+        )
         {
-            throw _in.Error($"{(_binary ? "binary" : "text")} format {version} with {_in.SizeBytes}-byte sizes cannot be read; "
-                + "save the mesh with gmsh -format msh41 or msh22");
+            throw _in.Error(
+                $"{(_binary ? "binary" : "text")} format {version} with {_in.SizeBytes}-byte sizes cannot be read; "
+                    + "save the mesh with gmsh -format msh41 or msh22"
+            );
         }
         if (_binary)
         {
@@ -125,7 +140,8 @@ internal sealed class GmshFile
         {
             for (int left = _in.Count(counts[dimension], 5, "entities"); left > 0; left--)
             {
-                int tag = _in.Int(), parentDimension = dimension;
+                int tag = _in.Int(),
+                    parentDimension = dimension;
                 if (partitioned)
                 {
                     (parentDimension, _, _) = (_in.Int(), _in.Int(), ReadInts(1));
@@ -144,7 +160,8 @@ internal sealed class GmshFile
 
     private void ReadNodes()
     {
-        int blocks = 1, total;
+        int blocks = 1,
+            total;
         if (_version < 40)
         {
             total = _in.Count(_in.Size(), 4, "nodes");
@@ -160,7 +177,8 @@ internal sealed class GmshFile
         int read = 0;
         for (; blocks > 0; blocks--)
         {
-            (int dimension, _, int parametric, int count) = _version < 40 ? (0, 0, 0, total) : ReadBlockHeader(total - read);
+            (int dimension, _, int parametric, int count) =
+                _version < 40 ? (0, 0, 0, total) : ReadBlockHeader(total - read);
             for (int n = 0; _version > 40 && n < count; n++)
             {
                 tags[read + n] = _in.Size();
@@ -170,14 +188,18 @@ internal sealed class GmshFile
                 tags[read] = _version > 40 ? tags[read] : _in.Int();
                 for (int i = 0; i < 3; i++)
                 {
-                    coordinates[3 * read + i] = _in.Double() is var value && Math.Abs(value) < 1e100
-                        ? value
-                        : throw _in.Error($"node {tags[read]} has the coordinate {value}");
+                    coordinates[3 * read + i] =
+                        _in.Double() is var value && Math.Abs(value) < 1e100
+                            ? value
+                            : throw _in.Error($"node {tags[read]} has the coordinate {value}");
                 }
                 SkipDoubles(parametric != 0 ? dimension : 0);
             }
         }
-        Index(read == total ? tags : throw _in.Error($"{total} nodes are declared, but {read} are listed"), coordinates);
+        Index(
+            read == total ? tags : throw _in.Error($"{total} nodes are declared, but {read} are listed"),
+            coordinates
+        );
     }
 
     private void Index(long[] tags, double[] coordinates)
@@ -205,9 +227,16 @@ internal sealed class GmshFile
         while (left > 0)
         {
             // Binary files give the type and tag count once for a run of elements; text files after each one's number.
-            int tag = _binary ? 0 : _in.Int(), type = _in.Int(), run = _binary ? _in.Int() : 1, tagCount = _in.Count(_in.Int(), 1, "tags");
+            int tag = _binary ? 0 : _in.Int(),
+                type = _in.Int(),
+                run = _binary ? _in.Int() : 1,
+                tagCount = _in.Count(_in.Int(), 1, "tags");
             (GmshShape Shape, int Nodes) kind = Kind(type);
-            for (left -= run > 0 && run <= left ? run : throw _in.Error($"a run of {run} elements, with {left} to go"); run > 0; run--)
+            for (
+                left -= run > 0 && run <= left ? run : throw _in.Error($"a run of {run} elements, with {left} to go");
+                run > 0;
+                run--
+            )
             {
                 tag = _binary ? _in.Int() : tag;
                 int group = tagCount > 0 ? (int)Math.Abs((long)_in.Int()) : 0;
@@ -252,7 +281,10 @@ internal sealed class GmshFile
             long node = _version < 40 ? _in.Int() : _in.Size();
             if (a < shape.Corners)
             {
-                corners[a] = _denseIndex is null ? Array.BinarySearch(NodeTags, node) : (ulong)node < (ulong)_denseIndex.Length ? _denseIndex[node] - 1 : -1;
+                corners[a] =
+                    _denseIndex is null ? Array.BinarySearch(NodeTags, node)
+                    : (ulong)node < (ulong)_denseIndex.Length ? _denseIndex[node] - 1
+                    : -1;
                 if (corners[a] < 0)
                 {
                     throw _in.Error($"element {tag} uses node {node}, which $Nodes does not list");
@@ -289,9 +321,10 @@ internal sealed class GmshFile
             : throw _in.Error($"a block of dimension {dimension} declares {count} items, with {left} to go");
     }
 
-    private (GmshShape Shape, int Nodes) Kind(int type) => GmshShape.TryGet(type, out (GmshShape, int) kind)
-        ? kind
-        : throw _in.Error($"element type {type} is not supported; use ordinary cells of order 1 to 5");
+    private (GmshShape Shape, int Nodes) Kind(int type) =>
+        GmshShape.TryGet(type, out (GmshShape, int) kind)
+            ? kind
+            : throw _in.Error($"element type {type} is not supported; use ordinary cells of order 1 to 5");
 
     private int[] ReadInts(int each)
     {

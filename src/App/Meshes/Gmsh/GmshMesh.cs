@@ -19,10 +19,13 @@ internal sealed class GmshMesh
     private GmshMesh(GmshFile file, double scale)
     {
         _file = file;
-        _dimension = file.ByDimension[3].Tags.Count > 0 ? 3
+        _dimension =
+            file.ByDimension[3].Tags.Count > 0 ? 3
             : file.ByDimension[2].Tags.Count > 0 ? 2
-            : throw new InputFailure($"{file.Path} has no surface or volume cells. Where there are physical groups, Gmsh "
-                + "saves only their elements: add a Physical Surface or Physical Volume");
+            : throw new InputFailure(
+                $"{file.Path} has no surface or volume cells. Where there are physical groups, Gmsh "
+                    + "saves only their elements: add a Physical Surface or Physical Volume"
+            );
         _groups.Add(new Group(_dimension - 1, 0, "all"));
         _vertexOfNode = new int[file.NodeTags.Length];
         Array.Fill(_vertexOfNode, -1);
@@ -86,9 +89,11 @@ internal sealed class GmshMesh
         {
             if (_dimension == 2 && Math.Abs(used[3 * n + 2] - used[2]) > 1e-9 * extent)
             {
-                throw new InputFailure($"{_file.Path} is a surface mesh: node {_file.NodeTags[nodes[n]]} at "
-                    + $"{Words.Point(used.AsSpan(3 * n, 3))} leaves the plane z = {Words.Number(used[2])}. A 2D mesh must be "
-                    + "parallel to the x-y plane; for 3D, mesh the volume (gmsh -3, with a Physical Volume)");
+                throw new InputFailure(
+                    $"{_file.Path} is a surface mesh: node {_file.NodeTags[nodes[n]]} at "
+                        + $"{Words.Point(used.AsSpan(3 * n, 3))} leaves the plane z = {Words.Number(used[2])}. A 2D mesh must be "
+                        + "parallel to the x-y plane; for 3D, mesh the volume (gmsh -3, with a Physical Volume)"
+                );
             }
             for (int i = 0; i < _dimension; i++)
             {
@@ -107,14 +112,17 @@ internal sealed class GmshMesh
     private (int[] Cells, int[] Sets, long[] Tags) SortedCells()
     {
         Simplices listed = _file.ByDimension[_dimension];
-        int n = _dimension + 1, count = 0;
-        int[] corners = Vertices(listed, n), lowest = new int[listed.Tags.Count];
+        int n = _dimension + 1,
+            count = 0;
+        int[] corners = Vertices(listed, n),
+            lowest = new int[listed.Tags.Count];
         for (int cell = 0; cell < lowest.Length; cell++)
         {
             lowest[cell] = corners[cell * n];
         }
         var buckets = Graph.CellsOfNodes(lowest, 1, VertexCount);
-        int[] cells = new int[corners.Length], sets = new int[lowest.Length];
+        int[] cells = new int[corners.Length],
+            sets = new int[lowest.Length];
         long[] tags = new long[lowest.Length];
         Dictionary<(int, int), int> unions = [];
         Comparison<int> byCorners = (a, b) => corners.AsSpan(a * n, n).SequenceCompareTo(corners.AsSpan(b * n, n));
@@ -124,7 +132,8 @@ internal sealed class GmshMesh
         }
         for (int k = 0; k < lowest.Length; k++)
         {
-            int cell = buckets.Items[k], set = listed.Sets[cell];
+            int cell = buckets.Items[k],
+                set = listed.Sets[cell];
             if (k == 0 || byCorners(cell, buckets.Items[k - 1]) != 0)
             {
                 corners.AsSpan(cell * n, n).CopyTo(cells.AsSpan(count * n));
@@ -150,7 +159,8 @@ internal sealed class GmshMesh
         {
             for (int k = first; k < first + n; k++)
             {
-                int vertex = _vertexOfNode[nodes[k]], at = k;
+                int vertex = _vertexOfNode[nodes[k]],
+                    at = k;
                 for (; at > first && vertices[at - 1] > vertex; at--)
                 {
                     vertices[at] = vertices[at - 1];
@@ -194,7 +204,9 @@ internal sealed class GmshMesh
             {
                 if (topology.Find(vertices.AsSpan(k * (dimension + 1), dimension + 1), group) is not { } patch)
                 {
-                    warn($"{_file.Path}: group {Words.Quote(_groups[group].Title)} has elements that are not part of any cell; they are ignored");
+                    warn(
+                        $"{_file.Path}: group {Words.Quote(_groups[group].Title)} has elements that are not part of any cell; they are ignored"
+                    );
                 }
                 else if (seen.Add(patch))
                 {
@@ -204,12 +216,22 @@ internal sealed class GmshMesh
         }
     }
 
-    private int[] GroupsOf(int dimension, int set) => Array.ConvertAll([.. _file.GroupSets[set].Order()], number =>
-    {
-        if (_groupIndex.TryAdd((dimension, number), _groups.Count))
-        {
-            _groups.Add(new Group(dimension, number, _file.Names.GetValueOrDefault((dimension, number)) is { Length: > 0 } name ? name : null));
-        }
-        return _groupIndex[(dimension, number)];
-    });
+    private int[] GroupsOf(int dimension, int set) =>
+        Array.ConvertAll(
+            [.. _file.GroupSets[set].Order()],
+            number =>
+            {
+                if (_groupIndex.TryAdd((dimension, number), _groups.Count))
+                {
+                    _groups.Add(
+                        new Group(
+                            dimension,
+                            number,
+                            _file.Names.GetValueOrDefault((dimension, number)) is { Length: > 0 } name ? name : null
+                        )
+                    );
+                }
+                return _groupIndex[(dimension, number)];
+            }
+        );
 }

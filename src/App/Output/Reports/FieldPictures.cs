@@ -15,12 +15,26 @@ internal static class FieldPictures
     {
         int d = problem.Mesh.Dimension;
         (double[] low, double[] high) = problem.Mesh.Bounds(world);
-        double[] extents = [.. high.Zip(low, (a, b) => a - b)], excess = state.Pressure.Owned.ToArray();
-        Rows.Add(state.SettledPressure is null ? [] : excess, -1, state.SettledPressure is null ? [] : state.SettledPressure.Owned);
+        double[] extents = [.. high.Zip(low, (a, b) => a - b)],
+            excess = state.Pressure.Owned.ToArray();
+        Rows.Add(
+            state.SettledPressure is null ? [] : excess,
+            -1,
+            state.SettledPressure is null ? [] : state.SettledPressure.Owned
+        );
         (double[] moving, double largest) = Peak(world, problem.Displacement, state.Displacement.Owned, extents);
-        double ideal = Exaggeration / largest, decade = Math.Pow(10, Math.Floor(Math.Log10(ideal)));
-        double magnification = double.IsNormal(ideal) ? decade * (ideal >= 5 * decade ? 5 : ideal >= 2 * decade ? 2 : 1) : 1;
-        double[] shape = new double[problem.Displacement.Basis.Count], pressure = new double[1];
+        double ideal = Exaggeration / largest,
+            decade = Math.Pow(10, Math.Floor(Math.Log10(ideal)));
+        double magnification = double.IsNormal(ideal)
+            ? decade
+                * (
+                    ideal >= 5 * decade ? 5
+                    : ideal >= 2 * decade ? 2
+                    : 1
+                )
+            : 1;
+        double[] shape = new double[problem.Displacement.Basis.Count],
+            pressure = new double[1];
         double Pressure(int cell, double[] point, double[] shift)
         {
             problem.Pressure.Interpolate(state.Pressure.Local, cell, point, pressure);
@@ -31,7 +45,11 @@ internal static class FieldPictures
             problem.Displacement.Basis.Values(point, shape);
             problem.Displacement.Interpolate(state.Displacement.Local, cell, shape, shift);
             double length = Math.Sqrt(shift[0] * shift[0] + shift[1] * shift[1] + shift[2] * shift[2]);
-            (shift[0], shift[1], shift[2]) = (magnification * shift[0], magnification * shift[1], magnification * shift[2]);
+            (shift[0], shift[1], shift[2]) = (
+                magnification * shift[0],
+                magnification * shift[1],
+                magnification * shift[2]
+            );
             return length;
         }
         double Permeability(int cell, double[] point, double[] shift)
@@ -41,27 +59,78 @@ internal static class FieldPictures
         }
 
         // Slices pass through a field's peak, drawn a little towards the middle so that they cut cells.
-        Slice[] Through(double[] peak) => d == 2 ? [new Slice(world, problem, (low, high), 2, 0, 1.1 * Exaggeration)] : Array.ConvertAll((int[])[1, 0, 2], normal =>
-            new Slice(world, problem, (low, high), normal, double.Lerp(peak[normal], (low[normal] + high[normal]) / 2, 1e-4), 1.1 * Exaggeration));
-        List<Picture> Row(string title, string note, Slice[] slices, Func<int, double[], double[], double> sample, bool overShape = false, bool mayBeLog = false)
+        Slice[] Through(double[] peak) =>
+            d == 2
+                ? [new Slice(world, problem, (low, high), 2, 0, 1.1 * Exaggeration)]
+                : Array.ConvertAll(
+                    (int[])[1, 0, 2],
+                    normal => new Slice(
+                        world,
+                        problem,
+                        (low, high),
+                        normal,
+                        double.Lerp(peak[normal], (low[normal] + high[normal]) / 2, 1e-4),
+                        1.1 * Exaggeration
+                    )
+                );
+        List<Picture> Row(
+            string title,
+            string note,
+            Slice[] slices,
+            Func<int, double[], double[], double> sample,
+            bool overShape = false,
+            bool mayBeLog = false
+        )
         {
             double[][] images = Array.ConvertAll(slices, slice => slice.Draw(sample));
             double[]?[] backdrops = Array.ConvertAll(slices, slice => overShape ? slice.Draw(Permeability) : null);
             double[] drawn = [.. images.SelectMany(image => image).Where(double.IsFinite).DefaultIfEmpty()];
-            return [.. slices.Where(_ => world.IsRoot).Select((slice, k) =>
-                Picture.Of(title + slice.Place, slice.Note + note, images[k], slice.Width, (drawn.Min(), drawn.Max()), backdrops[k], mayBeLog))];
+            return
+            [
+                .. slices
+                    .Where(_ => world.IsRoot)
+                    .Select(
+                        (slice, k) =>
+                            Picture.Of(
+                                title + slice.Place,
+                                slice.Note + note,
+                                images[k],
+                                slice.Width,
+                                (drawn.Min(), drawn.Max()),
+                                backdrops[k],
+                                mayBeLog
+                            )
+                    ),
+            ];
         }
         Slice[] wet = Through(Peak(world, problem.Pressure, excess, [1]).Place);
         return
         [
             .. Row("Pressure", "", wet, Pressure),
-            .. Row("Deformed shape", $" Displacement times {Words.Number(magnification)}, coloured by its length; grey is the shape at rest.", Through(moving), Moved, overShape: true),
-            .. Row("Permeability", problem.Materials.IsIsotropic ? "" : " Mean of the diagonal.", wet, Permeability, mayBeLog: true),
+            .. Row(
+                "Deformed shape",
+                $" Displacement times {Words.Number(magnification)}, coloured by its length; grey is the shape at rest.",
+                Through(moving),
+                Moved,
+                overShape: true
+            ),
+            .. Row(
+                "Permeability",
+                problem.Materials.IsIsotropic ? "" : " Mean of the diagonal.",
+                wet,
+                Permeability,
+                mayBeLog: true
+            ),
         ];
     }
 
     // The largest of a field's values, each component in its own unit, and the mean place of those that come near it.
-    private static (double[] Place, double Value) Peak(Communicator world, Space space, ReadOnlySpan<double> field, double[] units)
+    private static (double[] Place, double Value) Peak(
+        Communicator world,
+        Space space,
+        ReadOnlySpan<double> field,
+        double[] units
+    )
     {
         int d = space.Mesh.Dimension;
         double largest = 0;

@@ -40,33 +40,64 @@ internal sealed class Page(string title)
     /// <summary>The first row is the header, if there is one. A long table is folded away.</summary>
     public Page Table(IReadOnlyList<IReadOnlyList<string>> rows, bool header = true)
     {
-        string Row(IReadOnlyList<string> cells, int row) => "<tr>" + string.Concat(cells.Select((cell, column) =>
-            (header ? row : column) == 0 ? $"<th>{Escape(cell)}</th>" : $"<td>{Escape(cell)}</td>")) + "</tr>\n";
+        string Row(IReadOnlyList<string> cells, int row) =>
+            "<tr>"
+            + string.Concat(
+                cells.Select(
+                    (cell, column) =>
+                        (header ? row : column) == 0 ? $"<th>{Escape(cell)}</th>" : $"<td>{Escape(cell)}</td>"
+                )
+            )
+            + "</tr>\n";
         string table = $"<div class=\"scroll\"><table>{string.Concat(rows.Select(Row))}</table></div>";
         return Add(rows.Count > 26 ? $"<details><summary>All {rows.Count - 1} rows</summary>{table}</details>" : table);
     }
 
-    public Page Charts(params IEnumerable<Chart> charts) => Figures(charts.Where(chart => chart.HasPoints).Select(chart =>
-        $"<figure><figcaption>{Escape(chart.Title)}</figcaption>{chart.ToSvg()}<div class=\"legend\">" + string.Concat(chart.Legend.Select(curve =>
-            $"<span><i style=\"border-top: 2px {(curve.Dashed ? "dashed" : "solid")} {curve.Colour}\"></i>{Escape(curve.Name)}</span>")) + "</div></figure>"));
+    public Page Charts(params IEnumerable<Chart> charts) =>
+        Figures(
+            charts
+                .Where(chart => chart.HasPoints)
+                .Select(chart =>
+                    $"<figure><figcaption>{Escape(chart.Title)}</figcaption>{chart.ToSvg()}<div class=\"legend\">"
+                    + string.Concat(
+                        chart.Legend.Select(curve =>
+                            $"<span><i style=\"border-top: 2px {(curve.Dashed ? "dashed" : "solid")} {curve.Colour}\"></i>{Escape(curve.Name)}</span>"
+                        )
+                    )
+                    + "</div></figure>"
+                )
+        );
 
-    public Page Pictures(IEnumerable<Picture> pictures) => Figures(pictures.Select(picture => $"""
-        <figure class="picture"><figcaption>{Escape(picture.Title)}</figcaption>
-        <img alt="{Escape(picture.Title)}" src="data:image/png;base64,{Convert.ToBase64String(picture.Png)}">
-        <div class="bar" style="background: linear-gradient(to right, {string.Join(", ", Colours.Stops)})"></div>
-        <div class="ticks">{string.Concat(picture.Ticks.Select(tick => $"<span>{Escape(tick)}</span>"))}</div>
-        <small>{Escape(picture.Note)}</small></figure>
-        """));
+    public Page Pictures(IEnumerable<Picture> pictures) =>
+        Figures(
+            pictures.Select(picture =>
+                $"""
+                    <figure class="picture"><figcaption>{Escape(picture.Title)}</figcaption>
+                    <img alt="{Escape(picture.Title)}" src="data:image/png;base64,{Convert.ToBase64String(
+                        picture.Png
+                    )}">
+                    <div class="bar" style="background: linear-gradient(to right, {string.Join(
+                        ", ",
+                        Colours.Stops
+                    )})"></div>
+                    <div class="ticks">{string.Concat(
+                        picture.Ticks.Select(tick => $"<span>{Escape(tick)}</span>")
+                    )}</div>
+                    <small>{Escape(picture.Note)}</small></figure>
+                    """
+            )
+        );
 
-    public override string ToString() => $"""
-        <!DOCTYPE html>
-        <html lang="en"><head><meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">
-        <meta http-equiv="Content-Security-Policy" content="default-src 'none'; img-src data:; style-src 'unsafe-inline'">
-        <link rel="icon" href="data:,"><title>{Escape(title)}</title><style>{Style}</style></head>
-        <body><h1>{Escape(title)}</h1>
-        {_body}</body></html>
+    public override string ToString() =>
+        $"""
+            <!DOCTYPE html>
+            <html lang="en"><head><meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">
+            <meta http-equiv="Content-Security-Policy" content="default-src 'none'; img-src data:; style-src 'unsafe-inline'">
+            <link rel="icon" href="data:,"><title>{Escape(title)}</title><style>{Style}</style></head>
+            <body><h1>{Escape(title)}</h1>
+            {_body}</body></html>
 
-        """;
+            """;
 
     private static string Escape(string text) => WebUtility.HtmlEncode(text);
 

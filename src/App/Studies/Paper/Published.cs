@@ -10,7 +10,13 @@ internal static class Published
     public static List<Dictionary<string, string>> Rows(string name)
     {
         using var reader = new StreamReader(typeof(Published).Assembly.GetManifestResourceStream(name + ".csv")!);
-        string[][] lines = [.. reader.ReadToEnd().Split('\n', StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries).Select(line => line.Split(','))];
+        string[][] lines =
+        [
+            .. reader
+                .ReadToEnd()
+                .Split('\n', StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries)
+                .Select(line => line.Split(',')),
+        ];
         return [.. lines.Skip(1).Select(cells => lines[0].Zip(cells).ToDictionary())];
     }
 

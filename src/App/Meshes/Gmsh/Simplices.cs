@@ -1,0 +1,14 @@
+namespace PoroHpc.Meshes.Gmsh;
+
+/// <summary>The simplices of one dimension, in the order of the file.</summary>
+internal sealed class Simplices
+{
+    /// <summary>Indices into the file's nodes.</summary>
+    public List<int> Corners { get; } = [];
+
+    /// <summary>For each simplex, an index into <see cref="GmshFile.GroupSets"/>.</summary>
+    public List<int> Sets { get; } = [];
+
+    /// <summary>For each simplex, the tag of the element that it came from.</summary>
+    public List<long> Tags { get; } = [];
+}
