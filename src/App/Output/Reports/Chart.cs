@@ -124,7 +124,9 @@ internal sealed class Chart(string title, string xLabel, string yLabel, bool log
     {
         double[] values = [.. _curves.SelectMany(curve => curve.Points).Select(coordinate)];
         (double low, double high) = (values.Min(), values.Max());
-        Axis axis = log ? new LogarithmicAxis { Base = high < 100 * low ? 2 : 10 } : new LinearAxis();
+        Axis axis = log
+            ? new RoundLogAxis(position == AxisPosition.Bottom ? [.. values.Distinct()] : [])
+            : new LinearAxis();
         (axis.Position, axis.Title, axis.LabelFormatter) = (position, Plain(label), value => Words.Number(value, 4));
         (axis.MajorGridlineStyle, axis.MajorGridlineColor, axis.MinorTickSize) = (
             LineStyle.Solid,

@@ -82,9 +82,12 @@ internal static class FieldPictures
             bool mayBeLog = false
         )
         {
-            double[][] images = Array.ConvertAll(slices, slice => slice.Draw(sample));
-            double[]?[] backdrops = Array.ConvertAll(slices, slice => overShape ? slice.Draw(Permeability) : null);
-            double[] drawn = [.. images.SelectMany(image => image).Where(double.IsFinite).DefaultIfEmpty()];
+            (double[] Pixels, double Low, double High)[] images = Array.ConvertAll(slices, slice => slice.Draw(sample));
+            double[]?[] backdrops = Array.ConvertAll(
+                slices,
+                slice => overShape ? slice.Draw(Permeability).Pixels : null
+            );
+            (double, double) range = (images.Min(image => image.Low), images.Max(image => image.High));
             return
             [
                 .. slices
@@ -94,9 +97,9 @@ internal static class FieldPictures
                             Picture.Of(
                                 title + slice.Place,
                                 slice.Note + note,
-                                images[k],
+                                images[k].Pixels,
                                 slice.Width,
-                                (drawn.Min(), drawn.Max()),
+                                range,
                                 backdrops[k],
                                 mayBeLog
                             )

@@ -22,7 +22,7 @@ internal sealed class Page(string title)
         .legend { display: flex; flex-wrap: wrap; gap: 0 14px; max-width: 440px; margin-left: 100px; font-size: 13px; overflow-wrap: anywhere; }
         .legend i { display: inline-block; width: 20px; margin-right: 5px; vertical-align: middle; }
         .picture { width: 372px; }
-        .picture img { margin: 0 auto; height: 300px; object-fit: contain; }
+        .picture img { margin: 0 auto; max-height: 300px; }
         .bar { height: 12px; margin-top: 8px; }
         .ticks { display: flex; justify-content: space-between; font-size: 12px; }
         small { color: #5b6675; display: block; }

@@ -63,14 +63,15 @@ internal sealed class Slice
 
     public string Note { get; }
 
-    /// <summary>Draws a field. Pixels outside the mesh stay at negative infinity. Collective.</summary>
+    /// <summary>Draws a field, and finds its range. Pixels outside the mesh stay at negative infinity. Collective.</summary>
     /// <param name="sample">Gives the value at a point of a cell, and writes how far to move the point.</param>
-    public double[] Draw(Func<int, double[], double[], double> sample)
+    public (double[] Pixels, double Low, double High) Draw(Func<int, double[], double[], double> sample)
     {
         double[] pixels = new double[Width * _height],
             shift = new double[3],
             point = new double[4];
         Array.Fill(pixels, double.NegativeInfinity);
+        (double low, double high) = (double.PositiveInfinity, double.NegativeInfinity);
         Span<(double X, double Y, double Value)> corners = stackalloc (double, double, double)[4];
         for (int cell = 0; cell < _mesh.CellCount; cell++)
         {
@@ -86,6 +87,7 @@ internal sealed class Slice
                     Array.Clear(point);
                     (point[b], point[a]) = (share, 1 - share);
                     double value = sample(cell, point, shift);
+                    (low, high) = (Math.Min(low, value), Math.Max(high, value));
                     corners[count++] = (
                         (double.Lerp(from[_across], to[_across], share) + shift[_across] - _left) * _xScale,
                         (_top - double.Lerp(from[_up], to[_up], share) - shift[_up]) * _yScale,
@@ -100,7 +102,7 @@ internal sealed class Slice
             }
         }
         _world.Reduce(pixels, Reduction.Max);
-        return pixels;
+        return (pixels, _world.Reduce(low, Reduction.Min), _world.Reduce(high, Reduction.Max));
     }
 
     private void Fill(ReadOnlySpan<(double X, double Y, double Value)> triangle, double[] pixels)
