@@ -26,7 +26,7 @@ public sealed unsafe class Session : IDisposable
     /// <summary>The width of PETSc's indices: 32 or 64.</summary>
     public static int IndexBits => poro_index_bits();
 
-    /// <summary>Whether PETSc was built with an external package such as "hypre".</summary>
+    /// <summary>Whether PETSc was built with a usable external package such as "hypre".</summary>
     public static bool HasPackage(string name)
     {
         int has;

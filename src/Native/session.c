@@ -1,5 +1,7 @@
 /* Start-up, shut-down, errors, options and log stages. */
+#define _GNU_SOURCE
 #include "shim.h"
+#include <dlfcn.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -66,7 +68,9 @@ EXPORT int32_t poro_versions(int32_t *compiled, int32_t *loaded) {
 EXPORT int32_t poro_has_package(const char *name, int32_t *has) {
     PetscBool found;
     TRY(PetscHasExternalPackage(name, &found));
-    *has = found;
+    /* Debian links its 64-bit-index PETSc to a Scotch with 32-bit numbers, which then returns garbage. */
+    int (*scotchWidth)(void) = (int (*)(void))dlsym(RTLD_DEFAULT, "SCOTCH_numSizeof");
+    *has = found && (strcmp(name, "ptscotch") != 0 || !scotchWidth || scotchWidth() == (int)sizeof(PetscInt));
     return 0;
 }
 

@@ -74,7 +74,8 @@ internal static class Distribution
             .NodesOfCells(mesh.Cells, mesh.CornerCount, mesh.OwnedVertices);
         try
         {
-            return GraphPartitioner.Split(graph.Start, graph.Items, type, parts);
+            int[] owners = GraphPartitioner.Split(graph.Start, graph.Items, type, parts);
+            return owners.AsSpan().ContainsAnyExceptInRange(0, parts - 1) ? Bisect(mesh, parts) : owners;
         }
         catch (PetscException error)
         {
