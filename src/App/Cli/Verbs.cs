@@ -126,7 +126,7 @@ internal sealed class ScalingVerb : CaseVerb
 [Verb("reproduce", HelpText = "Compute the figures and tables of Altmann and Maier's paper.")]
 internal sealed class ReproduceVerb
 {
-    [Option("quick", HelpText = "Coarser versions, in a minute or so.")]
+    [Option("quick", HelpText = "Coarser versions, in about a minute.")]
     public bool Quick { get; set; }
 
     [Option("output", Default = "reproduction", MetaValue = "DIR", HelpText = "The folder for the results.")]

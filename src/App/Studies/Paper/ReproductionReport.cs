@@ -22,7 +22,7 @@ internal static class ReproductionReport
         ["figure 4.4"] = (
             "Biot coefficient alpha",
             "The difference between the semi-explicit and the implicit scheme as the coupling grows. Unstable runs "
-                + "go on to the end; their size depends on round-off and on the clamps, so only the onset is comparable."
+                + "go on to the end."
         ),
     };
 
