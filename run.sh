@@ -121,7 +121,8 @@ install)
   echo "installed $prefix/bin/porohpc"
   ;;
 pack)
-  quietly dotnet pack "$root/src/App" -c Release --disable-build-servers -o "$2"
+  # With a runtime named, the SDK would write only a pointer to a package for that runtime.
+  quietly dotnet pack "$root/src/App" -c Release --no-restore -p:RuntimeIdentifiers= -p:RunAnalyzers=false --disable-build-servers -o "$2"
   echo "install with: dotnet tool install --global PoroHpc --source $2"
   ;;
 *)
