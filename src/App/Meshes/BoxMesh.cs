@@ -51,12 +51,14 @@ internal static class BoxMesh
             vertices,
             cells,
             new int[cells.Length / (d + 1)],
-            [new CellLabel([], 0)],
+            [new CellLabel([], Body: 0, Part: 0)],
             [.. patches],
             groups
         )
         {
             Coarsenings = LatticeLevels.Build(lattice, rank),
+            // The faces of a box are flat, so only the rounding of a point's coordinates needs to be forgiven.
+            BoundaryReach = 0.02,
         };
     }
 

@@ -172,6 +172,7 @@ internal static class Distribution
             {
                 Write(label.Groups, writer.Write);
                 writer.Write(label.Body);
+                writer.Write(label.Part);
             }
         );
         using var reader = new BinaryReader(new MemoryStream(world.Broadcast(buffer.ToArray())));
@@ -184,7 +185,7 @@ internal static class Distribution
                     reader.ReadString() is { Length: > 0 } name ? name : null
                 )
             ),
-            Read(() => new CellLabel(Read(reader.ReadInt32), reader.ReadInt32()))
+            Read(() => new CellLabel(Read(reader.ReadInt32), reader.ReadInt32(), reader.ReadInt32()))
         );
     }
 

@@ -13,8 +13,11 @@ internal sealed record Group(int Dimension, int Number, string? Name)
     public string Title => Name ?? Number.ToString();
 }
 
-/// <summary>What cells share: the regions they are in (indices of groups), and their connected piece of the mesh.</summary>
-internal sealed record CellLabel(int[] Groups, int Body);
+/// <summary>What cells share: their regions, and their piece of the mesh.</summary>
+/// <param name="Groups">The regions, as indices of groups.</param>
+/// <param name="Body">Cells that share a vertex are in one body.</param>
+/// <param name="Part">Cells that share a facet are in one part. The parts of a body meet at vertices or edges alone.</param>
+internal sealed record CellLabel(int[] Groups, int Body, int Part);
 
 /// <summary>A facet, edge or point in a group: the corners of a cell whose bits are set.</summary>
 internal readonly record struct Patch(int Cell, int Corners, int Group);
@@ -69,11 +72,45 @@ internal sealed class Mesh(
     /// <summary>The nested levels below this mesh, finest first.</summary>
     public Coarsening[] Coarsenings { get; init; } = [];
 
+    /// <summary>
+    /// How far outside a boundary facet a point may lie and still count as on it, in units of the facet's size. An arc
+    /// of 90° bulges from its chord by a fifth of the chord's length.
+    /// </summary>
+    public double BoundaryReach { get; init; } = 0.25;
+
+    public int BodyCount => labels.Max(label => label.Body) + 1;
+
+    public int PartCount => labels.Max(label => label.Part) + 1;
+
     public Edges Edges => _edges ??= new Edges(this);
 
     public ReadOnlySpan<int> Corners(int cell) => cells.AsSpan(cell * CornerCount, CornerCount);
 
     public ReadOnlySpan<double> Position(int vertex) => vertices.Coordinates.AsSpan(vertex * dimension, dimension);
+
+    /// <summary>A vertex as a point in space.</summary>
+    public Triple<Solid> Point(int vertex) => PointOf(Position(vertex));
+
+    /// <summary>Two or three coordinates as a point in space. In 2D, z is 0.</summary>
+    public static Triple<Solid> PointOf(ReadOnlySpan<double> position) =>
+        new(position[0], position[1], position.Length == 3 ? position[2] : 0);
+
+    /// <summary>The local vertices of a patch, in the order of its cell's corners.</summary>
+    public int[] VerticesOf(Patch patch)
+    {
+        int[] found = new int[int.PopCount(patch.Corners)];
+        int count = 0;
+        for (int a = 0; a < CornerCount; a++)
+        {
+            if ((patch.Corners >> a & 1) == 1)
+            {
+                found[count++] = Corners(patch.Cell)[a];
+            }
+        }
+        return found;
+    }
+
+    public int PartOf(int cell) => labels[cellLabels[cell]].Part;
 
     public bool Owns(int cell) => cells[cell * CornerCount] < OwnedVertices;
 

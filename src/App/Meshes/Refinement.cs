@@ -59,6 +59,8 @@ internal static class Refinement
         return new Mesh(d, midpoints.Nodes, [.. cells], [.. labels], mesh.Labels, [.. patches], mesh.Groups)
         {
             Coarsenings = [midpoints.Coarsening, .. mesh.Coarsenings],
+            // The facets are half as large, but no nearer to a curved boundary.
+            BoundaryReach = 2 * mesh.BoundaryReach,
         };
     }
 

@@ -9,12 +9,14 @@ internal sealed class Topology(int dimension, double[] coordinates, int[] cells,
     private readonly int _corners = dimension + 1;
     private readonly Graph _cellsOfVertex = Graph.CellsOfNodes(cells, dimension + 1, coordinates.Length / dimension);
 
-    /// <summary>The facets with one cell. Refuses cells without volume, and cells that overlap across a facet.</summary>
+    /// <summary>Pairs the cells across their facets. Refuses cells without volume, and cells that overlap across a facet.</summary>
+    /// <returns>The facets with one cell; and for each cell, the number of its part: all that it reaches across facets.</returns>
     [MethodImpl(Kernel.Hot)]
-    public List<Patch> OuterFacets()
+    public (List<Patch> OuterFacets, int[] Parts) MatchFacets()
     {
         bool[] positive = Orientations();
         List<Patch> outer = [];
+        var parts = new DisjointSets(positive.Length);
         long[] keys = [];
         int[] sides = [];
         for (int vertex = 0; vertex < _cellsOfVertex.Rows; vertex++)
@@ -44,9 +46,10 @@ internal sealed class Topology(int dimension, double[] coordinates, int[] cells,
                         $"{describe(cell)} at {Place(cell)} overlaps its neighbour; the mesh is folded or meshed twice there"
                     );
                 }
+                parts.Join(cell, other >> 2);
             }
         }
-        return outer;
+        return (outer, parts.Number());
     }
 
     /// <summary>For each cell, the number of the connected piece that it is in.</summary>

@@ -18,7 +18,7 @@ internal sealed class WellPosedness
     public WellPosedness(Communicator world, Problem problem)
     {
         (_world, _problem, _d) = (world, problem, problem.Mesh.Dimension);
-        _bodies = problem.Mesh.Labels.Max(label => label.Body) + 1;
+        _bodies = problem.Mesh.BodyCount;
         _bodyOfNode = Bodies(problem.Displacement);
         (_low, _high) = (new double[_bodies * _d], new double[_bodies * _d]);
         Array.Fill(_low, double.PositiveInfinity);
@@ -33,7 +33,7 @@ internal sealed class WellPosedness
         world.Reduce(_high, Reduction.Max);
     }
 
-    /// <summary>Refuses a model in which some rigid motion meets no support.</summary>
+    /// <summary>Refuses a model in which some rigid motion, of a body or of its hinged parts, meets no support.</summary>
     public void CheckSupports()
     {
         int n = RigidMotions.Count(_d);
@@ -83,6 +83,7 @@ internal sealed class WellPosedness
                 );
             }
         }
+        Hinges.Check(_world, _problem);
     }
 
     /// <summary>Refuses a model in which a uniform change of pressure would go unnoticed.</summary>

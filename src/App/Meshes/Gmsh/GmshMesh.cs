@@ -59,8 +59,8 @@ internal sealed class GmshMesh
         int d = _dimension;
         (int[] cells, int[] sets, long[] tags) = SortedCells();
         var topology = new Topology(d, _coordinates, cells, cell => $"{_file.Path}: element {tags[cell]}");
-        List<Patch> patches = topology.OuterFacets();
-        (int[] cellLabels, CellLabel[] labels) = Label(sets, topology.Bodies());
+        (List<Patch> patches, int[] parts) = topology.MatchFacets();
+        (int[] cellLabels, CellLabel[] labels) = Label(sets, topology.Bodies(), parts);
         for (int dimension = d - 1; dimension >= 0; dimension--)
         {
             AddPatches(dimension, topology, patches, warn);
@@ -171,18 +171,18 @@ internal sealed class GmshMesh
         return vertices;
     }
 
-    private (int[] CellLabels, CellLabel[] Labels) Label(int[] sets, int[] bodies)
+    private (int[] CellLabels, CellLabel[] Labels) Label(int[] sets, int[] bodies, int[] parts)
     {
         List<CellLabel> labels = [];
         Dictionary<long, int> known = [];
         int[] cellLabels = new int[sets.Length];
         for (int cell = 0; cell < sets.Length; cell++)
         {
-            long key = (long)bodies[cell] * _file.GroupSets.Count + sets[cell];
+            long key = (long)parts[cell] * _file.GroupSets.Count + sets[cell];
             if (!known.TryGetValue(key, out cellLabels[cell]))
             {
                 known[key] = cellLabels[cell] = labels.Count;
-                labels.Add(new CellLabel(GroupsOf(_dimension, sets[cell]), bodies[cell]));
+                labels.Add(new CellLabel(GroupsOf(_dimension, sets[cell]), bodies[cell], parts[cell]));
             }
         }
         return (cellLabels, [.. labels]);
