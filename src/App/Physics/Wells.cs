@@ -1,71 +1,137 @@
 using PoroHpc.Elements;
+using PoroHpc.Meshes;
 
 namespace PoroHpc.Physics;
 
 /// <summary>Spreads a well's rate over the vertices around it, evenly along its length.</summary>
 internal static class Wells
 {
+    /// <summary>The least share of a well that must lie inside the mesh: all of it, but for round-off.</summary>
+    private const double Whole = 1 - 1e-5;
+
     /// <summary>Each owned vertex's share of the rate. Collective.</summary>
-    /// <remarks>
-    /// The basis is continuous, so where a well runs along a face or an edge any one of the cells there will do. A
-    /// rank holds every cell in which one of its vertices has a share, so no ranks need to agree on the choice.
-    /// </remarks>
+    /// <remarks>An end that is outside the mesh by a fraction of a cell moves to the nearest point of the boundary.</remarks>
     public static double[] Shares(Communicator world, Problem problem, Well well)
     {
-        int corners = problem.Mesh.CornerCount;
-        Span<double> from = stackalloc double[corners],
-            to = stackalloc double[corners];
-        List<Crossing> crossings = [];
-        for (int cell = 0; cell < problem.Mesh.CellCount; cell++)
+        (double[] shares, double inside) = Spread(world, problem, well.From, well.To);
+        if (inside < Whole)
         {
-            problem.Geometry.Barycentric(cell, well.From, from);
-            problem.Geometry.Barycentric(cell, well.To, to);
-            (double enter, double leave) = (0, 1);
-            for (int a = 0; a < corners; a++)
+            (shares, inside) = SpreadFromBoundary(world, problem, well, inside);
+        }
+        return Array.ConvertAll(shares, share => share / inside);
+    }
+
+    // Moves the ends that are just outside onto the boundary, and refuses the well if that is not enough.
+    private static (double[] Shares, double Inside) SpreadFromBoundary(
+        Communicator world,
+        Problem problem,
+        Well well,
+        double insideAsGiven
+    )
+    {
+        var surface = new MeshSurface(problem.Mesh, problem.Geometry);
+        if (well.From.SequenceEqual(well.To))
+        {
+            SurfacePoint nearest = surface.Nearest(world, well.From);
+            return nearest.IsWithinReach
+                ? AtSurfacePoint(world, problem, nearest)
+                : throw new InputFailure($"{well.Key} is at {Words.Point(well.From)}, {nearest.DescribeMiss()}");
+        }
+        double[] Moved(double[] end)
+        {
+            bool isOutside = Spread(world, problem, end, end).Inside < Whole;
+            SurfacePoint nearest = surface.Nearest(world, end);
+            return isOutside && nearest.IsWithinReach ? nearest.Position : end;
+        }
+        (double[] shares, double inside) = Spread(world, problem, Moved(well.From), Moved(well.To));
+        return inside >= Whole
+            ? (shares, inside)
+            : throw new InputFailure(
+                $"{well.Key} runs from {Words.Point(well.From)} to {Words.Point(well.To)}, and "
+                    + $"{Words.Number(100 * (1 - insideAsGiven), 3)}% of that is outside the mesh"
+            );
+    }
+
+    // The values of the basis functions at a boundary point. The rank that holds its cell tells the vertices' owners.
+    private static (double[] Shares, double Inside) AtSurfacePoint(Communicator world, Problem problem, SurfacePoint at)
+    {
+        Numbering numbering = problem.Mesh.Vertices.Numbering;
+        double[] values = new double[problem.Mesh.CornerCount];
+        long[] vertices = [];
+        if (at.Cell >= 0)
+        {
+            problem.Geometry.Barycentric(at.Cell, at.Position, values);
+            vertices = Array.ConvertAll(problem.Mesh.Corners(at.Cell).ToArray(), numbering.Global);
+        }
+        int holder = (int)world.Reduce(at.Cell >= 0 ? world.Rank : 0L, Reduction.Max);
+        values = world.Broadcast(values, holder);
+        vertices = world.Broadcast(vertices, holder);
+        double[] shares = new double[numbering.OwnedCount];
+        for (int a = 0; a < vertices.Length; a++)
+        {
+            if (numbering.Owner(vertices[a]) == world.Rank)
             {
-                double start = from[a] + CellFinder.Tolerance,
-                    slope = to[a] - from[a];
-                enter =
-                    slope > 0 ? Math.Max(enter, -start / slope)
-                    : slope == 0 && start < 0 ? 1
-                    : enter;
-                leave = slope < 0 ? Math.Min(leave, -start / slope) : leave;
-            }
-            if (enter < leave)
-            {
-                crossings.Add(new Crossing(cell, enter, leave, from.ToArray(), to.ToArray()));
+                shares[numbering.Local(vertices[a])] = values[a];
             }
         }
+        return (shares, values.Sum());
+    }
+
+    // The mean of each owned vertex's basis function along a line, and the share of the line that is inside the mesh.
+    // The basis is continuous, so where the line runs along a face or an edge any one of the cells there will do. A rank
+    // holds every cell in which one of its vertices has a share, so no ranks need to agree on the choice.
+    private static (double[] Shares, double Inside) Spread(
+        Communicator world,
+        Problem problem,
+        double[] from,
+        double[] to
+    )
+    {
         double[] shares = new double[problem.Mesh.OwnedVertices];
-        double covered = 0,
-            sum = 0;
-        foreach (Crossing crossing in crossings.OrderBy(crossing => crossing.Enter))
+        double covered = 0;
+        double sum = 0;
+        foreach (Crossing crossing in Crossings(problem, from, to).OrderBy(crossing => crossing.Enter))
         {
-            double start = Math.Max(covered, crossing.Enter),
-                middle = (start + crossing.Leave) / 2;
-            for (int a = 0; a < corners && start < crossing.Leave; a++)
+            double start = Math.Max(covered, crossing.Enter);
+            if (start >= crossing.Leave)
             {
-                if (problem.Mesh.Corners(crossing.Cell)[a] is var vertex && vertex < shares.Length)
+                continue;
+            }
+            double middle = (start + crossing.Leave) / 2;
+            ReadOnlySpan<int> vertices = problem.Mesh.Corners(crossing.Cell);
+            for (int a = 0; a < vertices.Length; a++)
+            {
+                if (vertices[a] < shares.Length)
                 {
-                    double share =
-                        (crossing.Leave - start) * (crossing.From[a] + middle * (crossing.To[a] - crossing.From[a]));
-                    shares[vertex] += share;
+                    double value = crossing.From[a] + middle * (crossing.To[a] - crossing.From[a]);
+                    double share = (crossing.Leave - start) * value;
+                    shares[vertices[a]] += share;
                     sum += share;
                 }
             }
-            covered = Math.Max(covered, crossing.Leave);
+            covered = crossing.Leave;
         }
-        sum = world.Reduce(sum, Reduction.Sum);
-        if (sum < 1 - 1e-5)
-        {
-            throw new InputFailure(
-                well.From.SequenceEqual(well.To)
-                    ? $"{well.Key} is at {Words.Point(well.From)}, which is outside the mesh"
-                    : $"{well.Key} runs from {Words.Point(well.From)} to {Words.Point(well.To)}, and {Words.Number(100 * (1 - sum), 3)}% of that is outside the mesh"
-            );
-        }
-        return Array.ConvertAll(shares, share => share / sum);
+        return (shares, world.Reduce(sum, Reduction.Sum));
     }
 
+    private static List<Crossing> Crossings(Problem problem, double[] from, double[] to)
+    {
+        Span<double> start = stackalloc double[problem.Mesh.CornerCount];
+        Span<double> end = stackalloc double[problem.Mesh.CornerCount];
+        List<Crossing> crossings = [];
+        foreach (int cell in CellFinder.CellsNear(problem.Mesh, from, to))
+        {
+            problem.Geometry.Barycentric(cell, from, start);
+            problem.Geometry.Barycentric(cell, to, end);
+            (double enter, double leave) = Segment.Clip(start, end, CellFinder.Tolerance);
+            if (enter < leave)
+            {
+                crossings.Add(new Crossing(cell, enter, leave, start.ToArray(), end.ToArray()));
+            }
+        }
+        return crossings;
+    }
+
+    /// <summary>The stretch of a line inside a cell, and the barycentric coordinates there of the line's two ends.</summary>
     private sealed record Crossing(int Cell, double Enter, double Leave, double[] From, double[] To);
 }
