@@ -1,4 +1,5 @@
 using PoroHpc.Cases;
+using PoroHpc.Elements;
 using PoroHpc.Meshes;
 using PoroHpc.Meshes.Gmsh;
 using PoroHpc.Physics;
@@ -22,19 +23,11 @@ internal sealed record Setup(Case Case, Problem Problem, long Cells, double Volu
         using (job.Phases.Enter(Phase.Mesh))
         {
             Mesh? whole = world.Together(() =>
-                source.File is { } path && world.IsRoot
-                    ? GmshMesh.Build(
-                        new GmshFile(path, InputFile.ReadBytes(path, GmshFile.MaxBytes)),
-                        source.Scale,
-                        job.Warn
-                    )
-                    : null
+                source.File is { } path && world.IsRoot ? ReadMesh(path, source.Scale, job.Warn) : null
             );
-            long[] size = world.Broadcast<long>([
-                whole?.Dimension ?? 0,
-                whole?.CellCount ?? 0,
-                whole?.OwnedVertices ?? 0,
-            ]);
+            long[] size = world.Broadcast<long>(
+                [whole?.Dimension ?? 0, whole?.CellCount ?? 0, whole?.OwnedVertices ?? 0]
+            );
             @case = world.Together(() => reader.Read(source.Box?.Cells.Length ?? (int)size[0]));
             world.Together(() => SizeLimits.Check(@case, size[1], size[2], world.Size));
             mesh = source.Box is { } box
@@ -50,6 +43,11 @@ internal sealed record Setup(Case Case, Problem Problem, long Cells, double Volu
         }
         using Phases.Scope phase = job.Phases.Enter(Phase.Assembly);
         var problem = new Problem(world, @case.Model, mesh, @case.Discretization);
+        // Squares cut along both diagonals have enough linear displacements that keep the volume, and do not lock.
+        if (source.Box is not { Crossed: true })
+        {
+            Locking.Warn(job, problem);
+        }
         (long cells, double volume) = (0, 0);
         for (int cell = 0; cell < mesh.CellCount; cell++)
         {
@@ -61,4 +59,11 @@ internal sealed record Setup(Case Case, Problem Problem, long Cells, double Volu
     public string Describe() =>
         $"{Case.File.Name}: {Problem.Mesh.Dimension}D, {Problem.Pressure.GlobalUnknowns} vertices, {Cells} cells, "
         + $"{Problem.Discretization.Element}, {Unknowns} unknowns";
+
+    private static Mesh ReadMesh(string path, double scale, Action<string> warn)
+    {
+        Mesh whole = GmshMesh.Build(new GmshFile(path, InputFile.ReadBytes(path, GmshFile.MaxBytes)), scale, warn);
+        UnjoinedParts.Warn(whole, path, warn);
+        return whole;
+    }
 }

@@ -1,0 +1,114 @@
+namespace PoroHpc.Meshes;
+
+/// <summary>A box along the axes. In 2D it is flat, at z = 0.</summary>
+internal readonly record struct BoundingBox(Triple<Solid> Low, Triple<Solid> High)
+{
+    public Triple<Solid> Size => High - Low;
+
+    /// <summary>The box around some vertices of a mesh.</summary>
+    public static BoundingBox Around(Mesh mesh, ReadOnlySpan<int> vertices)
+    {
+        var box = At(mesh.Point(vertices[0]));
+        foreach (int vertex in vertices[1..])
+        {
+            box = box.Union(At(mesh.Point(vertex)));
+        }
+        return box;
+    }
+
+    public static BoundingBox At(Triple<Solid> point) => new(point, point);
+
+    public BoundingBox Union(BoundingBox other) =>
+        new(
+            new(Math.Min(Low.X, other.Low.X), Math.Min(Low.Y, other.Low.Y), Math.Min(Low.Z, other.Low.Z)),
+            new(Math.Max(High.X, other.High.X), Math.Max(High.Y, other.High.Y), Math.Max(High.Z, other.High.Z))
+        );
+
+    /// <summary>The box with each side moved out by this share of its size.</summary>
+    public BoundingBox Widened(double share) => new(Low - share * Size, High + share * Size);
+
+    public bool Meets(in BoundingBox other) =>
+        Low.X <= other.High.X
+        && other.Low.X <= High.X
+        && Low.Y <= other.High.Y
+        && other.Low.Y <= High.Y
+        && Low.Z <= other.High.Z
+        && other.Low.Z <= High.Z;
+}
+
+/// <summary>A bounding volume hierarchy: finds those of many boxes that meet a given one, in logarithmic time.</summary>
+internal sealed class BoxTree
+{
+    private const int LeafSize = 8;
+
+    private readonly BoundingBox[] _boxes;
+
+    // Indices of the boxes, in an order in which those of each node lie together.
+    private readonly int[] _order;
+    private readonly Node _root;
+
+    /// <param name="boxes">At least one.</param>
+    public BoxTree(BoundingBox[] boxes)
+    {
+        _boxes = boxes;
+        _order = [.. Enumerable.Range(0, boxes.Length)];
+        _root = Build(0, boxes.Length, new double[boxes.Length]);
+    }
+
+    /// <summary>Fills the list with the indices of the boxes that meet this one.</summary>
+    public void Find(in BoundingBox box, List<int> found)
+    {
+        found.Clear();
+        Search(_root, box, found);
+    }
+
+    // Halves the boxes across the longest side of the box around them.
+    private Node Build(int start, int count, double[] keys)
+    {
+        BoundingBox around = _boxes[_order[start]];
+        foreach (int index in _order.AsSpan(start, count))
+        {
+            around = around.Union(_boxes[index]);
+        }
+        if (count <= LeafSize)
+        {
+            return new Node(around, start, count, []);
+        }
+        Triple<Solid> size = around.Size;
+        Triple<Solid> direction =
+            size.X >= Math.Max(size.Y, size.Z) ? new(1, 0, 0)
+            : size.Y >= size.Z ? new(0, 1, 0)
+            : new(0, 0, 1);
+        for (int k = start; k < start + count; k++)
+        {
+            keys[k] = direction * (_boxes[_order[k]].Low + _boxes[_order[k]].High);
+        }
+        Array.Sort(keys, _order, start, count);
+        int half = count / 2;
+        return new Node(around, start, count, [Build(start, half, keys), Build(start + half, count - half, keys)]);
+    }
+
+    private void Search(Node node, in BoundingBox box, List<int> found)
+    {
+        if (!box.Meets(node.Box))
+        {
+            return;
+        }
+        foreach (Node child in node.Children)
+        {
+            Search(child, box, found);
+        }
+        if (node.Children.Length == 0)
+        {
+            foreach (int index in _order.AsSpan(node.Start, node.Count))
+            {
+                if (box.Meets(_boxes[index]))
+                {
+                    found.Add(index);
+                }
+            }
+        }
+    }
+
+    private sealed record Node(BoundingBox Box, int Start, int Count, Node[] Children);
+}
