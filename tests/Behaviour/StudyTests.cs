@@ -28,10 +28,9 @@ internal sealed class StudyTests : Sandbox
         const string Options =
             "--in space --levels 2 --set mesh.box.cells=[6,6] --set time.steps=16 --set time.order=2";
         double exact = Study(1, "convergence", "square", Options).Column("pressureH1", "convergence.csv")[0];
-        // The reference has a quarter of the error, and the two errors are nearly orthogonal.
         Assert.That(
             Study(3, "convergence", "square", Options + " --reference").Column("pressureH1", "convergence.csv")[0],
-            Is.EqualTo(exact * Math.Sqrt(15.0 / 16)).Within(2).Percent
+            Is.EqualTo(exact).Within(2).Percent
         );
     }
 

@@ -77,7 +77,7 @@ internal sealed class ConvergenceVerb : SolvingVerb
     )]
     public IEnumerable<string> Schemes { get; set; } = [];
 
-    [Option("reference", HelpText = "Compare with a finer run even if the case has an exact solution.")]
+    [Option("reference", HelpText = "Compare with finer runs even if the case has an exact solution.")]
     public bool Reference { get; set; }
 }
 

@@ -42,9 +42,10 @@ internal sealed record Measurement(Method Method, int Level, Trial Trial, Norms 
 /// <summary>Errors under repeated halving of the step, the cells or both. Every method is collective.</summary>
 internal static class Convergence
 {
-    private static readonly Norms s_unknown = new(double.NaN, double.NaN, double.NaN, double.NaN);
+    /// <summary>The errors of a run that failed.</summary>
+    public static readonly Norms Unknown = new(double.NaN, double.NaN, double.NaN, double.NaN);
 
-    /// <param name="againstRun">Compare with a finer run even if the case has an exact solution.</param>
+    /// <param name="againstRun">Compare with finer runs even if the case has an exact solution.</param>
     public static void Run(
         Host host,
         CaseFile file,
@@ -58,34 +59,27 @@ internal static class Convergence
         host.World.Together(() => new CaseReader(file));
         using var study = new Study(host, folder);
         bool exact = file.Find("exact") is not null && !againstRun;
-        // The reference's own error is then at most a quarter of the last level's.
-        int finest = levels - 1 + (refine == Refine.Time ? 2 : 1);
         List<Measurement> all = [];
-        foreach (
-            Method method in (schemes.Length > 0 ? schemes : [file.Find("time.scheme")?.ToString() ?? "auto"]).Select(
-                name => new Method(name)
-            )
-        )
+        List<string> doubts = [];
+        string[] names = schemes.Length > 0 ? schemes : [file.Find("time.scheme")?.ToString() ?? "auto"];
+        foreach (Method method in names.Select(name => new Method(name)))
         {
             all.AddRange(
-                Measure(
-                    study,
-                    file,
-                    refine,
-                    levels,
-                    method,
-                    exact ? null : Refined(file.With(method.Settings), refine, finest)
-                )
+                exact
+                    ? Measure(study, file, refine, levels, method, reference: null)
+                    : MeasureAgainstLimit(study, file, refine, levels, method, doubts.Add)
             );
         }
-        var findings = new Findings([
-            "scheme",
-            "steps",
-            "cells",
-            "status",
-            "seconds",
-            .. Norms.Names.SelectMany(norm => (string[])[norm, norm + "Order"]),
-        ]);
+        var findings = new Findings(
+            [
+                "scheme",
+                "steps",
+                "cells",
+                "status",
+                "seconds",
+                .. Norms.Names.SelectMany(norm => (string[])[norm, norm + "Order"]),
+            ]
+        );
         double Size(Measurement point) => refine == Refine.Time ? point.Step : point.CellSize;
         foreach (
             (Measurement point, Measurement? coarser) in all.Select(
@@ -93,27 +87,29 @@ internal static class Convergence
             )
         )
         {
-            findings.Add([
-                point.Method.Name,
-                point.Trial.Summary?["steps"],
-                point.Trial.Summary?["mesh"]!["cells"],
-                point.Trial.Status,
-                point.Trial.Seconds,
-                .. point.Relative.Values.SelectMany(
-                    (error, n) =>
-                        (object?[])
-                            [
-                                error,
-                                coarser is null
-                                    ? null
-                                    : Math.Round(
-                                        Math.Log(coarser.Relative.Values[n] / error)
-                                            / Math.Log(Size(coarser) / Size(point)),
-                                        2
-                                    ),
-                            ]
-                ),
-            ]);
+            findings.Add(
+                [
+                    point.Method.Name,
+                    point.Trial.Summary?["steps"],
+                    point.Trial.Summary?["mesh"]!["cells"],
+                    point.Trial.Status,
+                    point.Trial.Seconds,
+                    .. point.Relative.Values.SelectMany(
+                        (error, n) =>
+                            (object?[])
+                                [
+                                    error,
+                                    coarser is null
+                                        ? null
+                                        : Math.Round(
+                                            Math.Log(coarser.Relative.Values[n] / error)
+                                                / Math.Log(Size(coarser) / Size(point)),
+                                            2
+                                        ),
+                                ]
+                    ),
+                ]
+            );
         }
         string[][] table = findings.Table();
         table[0] = Array.ConvertAll(
@@ -121,6 +117,7 @@ internal static class Convergence
             column => column.EndsWith("Order", StringComparison.Ordinal) ? "order" : column
         );
         study.Say(Words.Table(table));
+        doubts.ForEach(doubt => study.Say("warning: " + doubt));
         IEnumerable<Chart> Plots(string against, Func<Measurement, double> x) =>
             Norms.Names.Select(
                 (norm, n) =>
@@ -141,15 +138,16 @@ internal static class Convergence
             findings,
             () =>
                 all.Where(point => point.Trial.Problem is not null)
+                    .Select(point => $"{point.Method.Name}, level {point.Level}: {point.Trial.Problem}")
+                    .Concat(doubts)
                     .Aggregate(
                         new Page(
                             $"{file.Name}: convergence in {(refine == Refine.Both ? "space and time" : refine.ToString().ToLowerInvariant())}"
                         ),
-                        (page, point) =>
-                            page.Warning($"{point.Method.Name}, level {point.Level}: {point.Trial.Problem}")
+                        (page, warning) => page.Warning(warning)
                     )
                     .Paragraph(
-                        $"Relative errors at the end time, against {(exact ? "the exact solution" : $"a run of the same scheme, refined {finest} times")}. "
+                        $"Relative errors at the end time, against {(exact ? "the exact solution" : "the limit extrapolated from finer runs of the same scheme")}. "
                             + "An order is the slope from the row above."
                             + (
                                 exact && refine != Refine.Both
@@ -177,20 +175,7 @@ internal static class Convergence
         CaseFile? reference
     )
     {
-        List<Trial> trials = [];
-        for (int level = 0; level < levels; level++)
-        {
-            trials.Add(
-                study.Run(
-                    Refined(file.With(method.Settings), refine, level),
-                    $"{file.Name}, {method.Name}, level {level}"
-                )
-            );
-            if (trials[0].Summary is null)
-            {
-                throw new InputFailure(trials[0].Problem!);
-            }
-        }
+        List<Trial> trials = RunLevels(study, file, refine, levels, method);
         if (reference is null)
         {
             return
@@ -199,7 +184,7 @@ internal static class Convergence
                     (trial, level) =>
                     {
                         Norms exact = Summary.NormsOf(trial.Summary?["exactNorms"]),
-                            errors = trial.Problem is null ? Summary.NormsOf(trial.Summary!["errors"]) : s_unknown;
+                            errors = trial.Problem is null ? Summary.NormsOf(trial.Summary!["errors"]) : Unknown;
                         double[] absolute =
                         [
                             .. errors.Values.Zip(exact.Values, (error, norm) => norm > 0 ? error * norm : error),
@@ -215,13 +200,7 @@ internal static class Convergence
                 ),
             ];
         }
-        Trial finest = study.Run(reference, $"{file.Name}, reference");
-        using StoredSolution best = finest.Problem is null
-            ? study.Load(finest)
-            : throw Failure.Of(
-                finest.Summary is null ? ExitCode.Input : ExitCode.Numerics,
-                $"the reference run failed: {finest.Problem}"
-            );
+        using StoredSolution best = study.Load(RunReference(study, reference, $"{file.Name}, reference"));
         Norms norms = best.Norms;
         return
         [
@@ -233,12 +212,81 @@ internal static class Convergence
                         method,
                         level,
                         trial,
-                        solution is null ? s_unknown : best.DistanceFrom(solution),
+                        solution is null ? Unknown : best.DistanceFrom(solution),
                         norms
                     );
                 }
             ),
         ];
+    }
+
+    // Without an exact solution: runs one or two levels more than are reported, and extrapolates.
+    private static IEnumerable<Measurement> MeasureAgainstLimit(
+        Study study,
+        CaseFile file,
+        Refine refine,
+        int levels,
+        Method method,
+        Action<string> warn
+    )
+    {
+        int finest = refine == Refine.Time ? levels + 1 : levels;
+        List<Trial> trials = RunLevels(study, file, refine, finest, method);
+        trials.Add(RunReference(study, Refined(file.With(method.Settings), refine, finest), $"{file.Name}, reference"));
+        // Space and time often converge at different orders. Extrapolation finds one order, so it gains from a finer start.
+        if (refine == Refine.Both && NextLevelIsCheap(trials[^1]))
+        {
+            Trial finer = study.Run(
+                Refined(file.With(method.Settings), refine, finest + 1),
+                $"{file.Name}, finer reference"
+            );
+            if (finer.Problem is null)
+            {
+                trials.Add(finer);
+            }
+        }
+        var series = SelfConvergence.Of(study, trials);
+        if (series.Doubt is not null)
+        {
+            warn($"{method.Name}: {series.Doubt}");
+        }
+        return trials
+            .Take(levels)
+            .Select((trial, level) => new Measurement(method, level, trial, series.Errors[level], series.Limit));
+    }
+
+    // Whether halving the cells and the steps once more gives a run of seconds.
+    private static bool NextLevelIsCheap(Trial last)
+    {
+        double unknowns = last.Number("unknowns") * Math.Pow(2, last.Number("mesh.dimension"));
+        double steps = 2 * last.Number("steps");
+        return unknowns <= 2e5 && unknowns * steps <= 1e7;
+    }
+
+    private static List<Trial> RunLevels(Study study, CaseFile file, Refine refine, int levels, Method method)
+    {
+        List<Trial> trials = [];
+        for (int level = 0; level < levels; level++)
+        {
+            CaseFile refined = Refined(file.With(method.Settings), refine, level);
+            trials.Add(study.Run(refined, $"{file.Name}, {method.Name}, level {level}"));
+            if (trials[0].Summary is null)
+            {
+                throw new InputFailure(trials[0].Problem!);
+            }
+        }
+        return trials;
+    }
+
+    private static Trial RunReference(Study study, CaseFile reference, string label)
+    {
+        Trial trial = study.Run(reference, label);
+        return trial.Problem is null
+            ? trial
+            : throw Failure.Of(
+                trial.Summary is null ? ExitCode.Input : ExitCode.Numerics,
+                $"the reference run failed: {trial.Problem}"
+            );
     }
 
     private static CaseFile Refined(CaseFile file, Refine refine, int level)
