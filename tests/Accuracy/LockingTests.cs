@@ -7,7 +7,7 @@ internal sealed class LockingTests : Sandbox
     // A half-space under the load q cos(kx) settles by (1 − ν) q / (μk).
     private const double Settlement = -(1 - 0.499) * 10 / (1000 * Math.PI);
 
-    private static readonly string s_case = Path.Combine(Repository, "tests", "Faults", "locking.json");
+    private static readonly string s_case = Fault("locking");
 
     [Test]
     public void LinearElementsLockAndSaySo()

@@ -2,7 +2,7 @@ namespace PoroHpc.Tests.Behaviour;
 
 internal sealed class HingeTests : Sandbox
 {
-    private static readonly string s_case = Path.Combine(Repository, "tests", "Faults", "hinge.json");
+    private static readonly string s_case = Fault("hinge");
 
     [TestCase(1, "mesh.refine=2")]
     [TestCase(2, "discretization.element=P2-P1")]

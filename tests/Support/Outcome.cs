@@ -67,9 +67,12 @@ internal sealed partial record Outcome(int Code, string Output, string Error, st
     }
 
     /// <summary>A Float64 or Int64 array of the last VTU file, an entry for each point or cell.</summary>
-    public double[][] Field(string name)
+    public double[][] Field(string name) => Field(Series[^1].File, name);
+
+    /// <summary>The same for any VTU file.</summary>
+    public static double[][] Field(string file, string name)
     {
-        byte[] bytes = File.ReadAllBytes(Series[^1].File);
+        byte[] bytes = File.ReadAllBytes(file);
         int data = bytes.AsSpan().IndexOf("\"raw\">\n_"u8) + 8;
         Match array = ArrayTag()
             .Matches(System.Text.Encoding.ASCII.GetString(bytes, 0, data))

@@ -18,6 +18,9 @@ internal static class Tools
 
     public static string Example(string name) => Path.Combine(Repository, "examples", name + ".json");
 
+    /// <summary>A small case that stands for a kind of fault.</summary>
+    public static string Fault(string name) => Path.Combine(Repository, "tests", "Faults", name + ".json");
+
     /// <summary>A --set for each assignment. Single quotes stand for double ones, and words with a dash in front pass as they are.</summary>
     public static string[] Set(params string[] assignments) =>
         [
@@ -28,6 +31,20 @@ internal static class Tools
 
     public static double Order(double coarse, double fine, double ratio = 2) =>
         Math.Log(coarse / fine) / Math.Log(ratio);
+
+    public static double Median(IEnumerable<double> values) => values.Order().ElementAt(values.Count() / 2);
+
+    /// <summary>A number from the environment, which asks for a larger sample than the quick one.</summary>
+    public static int? Setting(string name) => Environment.GetEnvironmentVariable(name) is { } text ? int.Parse(text) : null;
+
+    /// <summary>Asserts a column of the history at every row, to within a share of its largest expected change.</summary>
+    public static void AssertFollows(Outcome run, string column, Func<double, double> ofTime, double share)
+    {
+        double[] expected = Array.ConvertAll(run.Column("time"), time => ofTime(time));
+        double change = expected.Max(value => Math.Abs(value - expected[0]));
+        Assert.That(change, Is.Positive, "the run must meet the load");
+        Assert.That(run.Column(column), Is.EqualTo(expected).Within(share * change));
+    }
 
     /// <summary>./run.sh test installs these tools, except beside a PETSc of the user's own.</summary>
     public static void Require(string program)

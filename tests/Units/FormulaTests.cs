@@ -200,10 +200,6 @@ internal sealed class FormulaTests
     {
         var table = new TimeTable([1, 2, 2, 4], [10, 20, 0, 4]);
         Assert.That(((double[])[0, 1.5, 2, 3, 9]).Select(table.ValueAt), Is.EqualTo(new[] { 10, 15, 20, 2, 4 }));
-        Assert.That(
-            TimeProgram.Corners([Expr.Of(table) * Parse("if(t^2 > 9, x, 0)")], 3.5),
-            Is.EqualTo(new[] { 1, 2, 2, 3 }).Within(1e-14)
-        );
     }
 
     private static void Sample<T>(Gen<T> values, Func<T, bool> holds)

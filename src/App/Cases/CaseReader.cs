@@ -78,12 +78,15 @@ internal sealed class CaseReader
     {
         time.Either("steps", "tolerance", required: true);
         time.Either("growth", "tolerance", required: false);
+        double? tolerance = time["tolerance"].Optional?.Number(Interval.Fraction);
         var settings = new TimeSettings(
             time.Key,
             time["end"].Number(Interval.Positive),
             time["steps"].Optional?.Integer(1, TimeSettings.MaxSteps),
             time["growth"].Optional?.Number(Interval.Positive) ?? 1,
-            time["tolerance"].Optional?.Number(Interval.Fraction) ?? 0,
+            tolerance ?? 0,
+            time["couplingTolerance"].Optional?.Number(Interval.Fraction)
+                ?? Math.Min(TimeSettings.DefaultCouplingTolerance, tolerance ?? 1),
             (SchemeKind)(time["scheme"].Optional?.Word() ?? 0),
             time["order"].Optional?.Integer(1, 2) ?? 1,
             time["maxIterations"].Optional?.Integer(1, 100_000),

@@ -135,6 +135,11 @@ internal sealed class Commands(Terminal terminal, StopRequest stop)
                     ])
             );
             terminal.Say("\n" + Words.Table(Summary.PhaseTable(summary)) + "\n");
+            if (Summary.ProbeTable(summary) is { Length: > 1 } probes)
+            {
+                terminal.Say(Words.Table(probes) + "\n");
+            }
+            terminal.Say(Summary.DescribeEstimates(summary) + "\n");
         }
         if (host.World.IsRoot && failure is not { Code: ExitCode.Machine })
         {

@@ -2,7 +2,7 @@ using System.Reflection;
 using System.Runtime.CompilerServices;
 using PoroHpc.Formulas;
 using PoroHpc.Output;
-using PoroHpc.Schemes;
+using PoroHpc.Stepping;
 
 namespace PoroHpc.Cli;
 
@@ -18,7 +18,9 @@ internal static class Warmup
         "Common",
         "Physics",
         "Solvers",
+        "Equations",
         "Schemes",
+        "Stepping",
     ];
 
     public static void Run()
@@ -57,6 +59,6 @@ internal static class Warmup
                 }
             }
         }
-        new CheckpointHeader(0, "", false, new Ledger(), [new Frame(0, 0)], [""], 0).ToBytes();
+        new CheckpointHeader(0, "", false, new RunState(), [new StoredField("", false)], [new Frame(0, 0)], [""], 0).ToBytes();
     }
 }

@@ -15,6 +15,7 @@ internal enum Phase
     Pressure,
     Coupled,
     Output,
+    Estimates,
 }
 
 /// <summary>Wall time by phase. Phases nest, and time counts for the innermost. Each is also a PETSc log stage.</summary>
@@ -33,6 +34,7 @@ internal sealed class Phases
         "pressure",
         "coupled",
         "output",
+        "estimates",
     ];
 
     private static LogStage[]? s_stages;

@@ -4,10 +4,7 @@ using System.Runtime.InteropServices;
 
 namespace PoroHpc.Common;
 
-/// <summary>
-/// Vectorised arithmetic on short rows of numbers. The first row gives the length. These few loops compile in far less
-/// time than their generic equivalents in System.Numerics.Tensors.
-/// </summary>
+/// <summary>Vectorised arithmetic on rows of numbers. The first row gives the length.</summary>
 internal static class Rows
 {
     /// <summary>y += a x</summary>

@@ -8,12 +8,19 @@ internal static class Words
     /// <summary>A number to read, not to compute with: lower-case exponent, few digits.</summary>
     public static string Number(double value, int digits = 6) => value.ToString("g" + digits);
 
+    /// <summary>A share as a percentage with two digits.</summary>
+    public static string Percent(double share) =>
+        (Math.Abs(share) >= 0.995 ? Math.Round(100 * share).ToString("0") : Number(100 * share, 2)) + "%";
+
     public static string Point(ReadOnlySpan<double> coordinates) =>
         $"({string.Join(", ", Array.ConvertAll(coordinates.ToArray(), value => Number(value)))})";
 
     /// <summary>Users' text, quoted, on one line and cut short.</summary>
-    public static string Quote(string text) =>
-        $"\"{string.Concat(text.Take(60).Select(c => char.IsControl(c) ? ' ' : c))}{(text.Length > 60 ? "..." : "")}\"";
+    public static string Quote(string text) => $"\"{OneLine(text)}\"";
+
+    /// <summary>Users' text, on one line and cut short.</summary>
+    public static string OneLine(string text) =>
+        string.Concat(text.Take(60).Select(c => char.IsControl(c) ? ' ' : c)) + (text.Length > 60 ? "..." : "");
 
     /// <summary>Suggests the nearest of the known words if one is near, and lists them otherwise.</summary>
     public static string Suggest(string word, IEnumerable<string> known)

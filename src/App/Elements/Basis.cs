@@ -2,21 +2,27 @@ using PoroHpc.Meshes;
 
 namespace PoroHpc.Elements;
 
-/// <summary>Lagrange functions of order 1 or 2 on a simplex, in barycentric coordinates.</summary>
+/// <summary>
+/// The Lagrange functions of order 1 or 2 on a simplex. A point is given by its barycentric coordinates λ₀ to λ_d, of
+/// which all but the first are the coordinates ξ of the reference simplex.
+/// </summary>
 internal sealed record Basis(int Dimension, int Order)
 {
-    /// <summary>The corners, and for order 2 then the edges.</summary>
+    /// <summary>The number of functions: one for each corner, and for order 2 then one for each edge.</summary>
     public int Count { get; } = Dimension + 1 + (Order - 1) * Simplex.EdgeCount(Dimension);
+
+    private int CornerCount => Dimension + 1;
 
     public void Values(ReadOnlySpan<double> point, Span<double> values)
     {
-        for (int a = 0; a <= Dimension; a++)
+        for (int a = 0; a < CornerCount; a++)
         {
             values[a] = Order == 1 ? point[a] : point[a] * (2 * point[a] - 1);
         }
-        for (int n = Dimension + 1, e = 0; n < Count; n++, e += 2)
+        for (int edge = 0; edge < Count - CornerCount; edge++)
         {
-            values[n] = 4 * point[Simplex.EdgeCorners[e]] * point[Simplex.EdgeCorners[e + 1]];
+            (int a, int b) = Ends(edge);
+            values[CornerCount + edge] = 4 * point[a] * point[b];
         }
     }
 
@@ -27,20 +33,24 @@ internal sealed record Basis(int Dimension, int Order)
         return values;
     }
 
-    /// <summary>For each function, its derivative by each barycentric coordinate.</summary>
-    public double[] Derivatives(double[] point)
+    /// <summary>Each function's gradient ∂N/∂ξ on the reference simplex.</summary>
+    public Vector3[] ReferenceGradients(double[] point)
     {
-        int corners = Dimension + 1;
-        double[] derivatives = new double[Count * corners];
-        for (int a = 0; a < corners; a++)
+        var gradients = new Vector3[Count];
+        for (int a = 0; a < CornerCount; a++)
         {
-            derivatives[a * corners + a] = Order == 1 ? 1 : 4 * point[a] - 1;
+            gradients[a] = (Order == 1 ? 1 : 4 * point[a] - 1) * GradLambda(a);
         }
-        for (int n = corners, e = 0; n < Count; n++, e += 2)
+        for (int edge = 0; edge < Count - CornerCount; edge++)
         {
-            (int a, int b) = (Simplex.EdgeCorners[e], Simplex.EdgeCorners[e + 1]);
-            (derivatives[n * corners + a], derivatives[n * corners + b]) = (4 * point[b], 4 * point[a]);
+            (int a, int b) = Ends(edge);
+            gradients[CornerCount + edge] = 4 * (point[b] * GradLambda(a) + point[a] * GradLambda(b));
         }
-        return derivatives;
+        return gradients;
     }
+
+    private static (int, int) Ends(int edge) => (Simplex.EdgeCorners[2 * edge], Simplex.EdgeCorners[2 * edge + 1]);
+
+    private Vector3 GradLambda(int corner) =>
+        corner > 0 ? Vector3.Unit(corner - 1) : new(-1, Dimension > 1 ? -1 : 0, Dimension > 2 ? -1 : 0);
 }

@@ -3,86 +3,124 @@ using PoroHpc.Formulas;
 
 namespace PoroHpc.Elements;
 
-/// <summary>A field on a batch of cells, with one row of numbers for each quantity, so that arithmetic runs across cells.</summary>
+/// <summary>
+/// A finite-element field on a batch of cells. It gives what <see cref="CellValues"/> gives, but for the same quadrature
+/// point of all the cells at once, which is several times faster and is the order in which formulas are evaluated.
+/// </summary>
 internal sealed class FieldBatch(Space space, Geometry geometry)
 {
     private const int Batch = Evaluator.Batch;
 
-    private readonly double[] _nodal = new double[space.Basis.Count * space.Components * Batch],
-        _slope = new double[Batch];
-    private readonly double[] _inverses = new double[9 * Batch],
-        _values = new double[3 * Batch],
-        _gradients = new double[9 * Batch];
-    private int _count;
+    // Each holds rows with a number for every cell: by component and node, by the entries of ∂ξ/∂x, and a single one.
+    private readonly double[] _nodalValues = new double[space.Components * space.Basis.Count * Batch];
+    private readonly double[] _inverseJacobians = new double[space.Mesh.Dimension * space.Mesh.Dimension * Batch];
+    private readonly double[] _referenceDerivative = new double[Batch];
+    private readonly double[] _weights = new double[space.Basis.Count];
 
-    /// <summary>A component, at the point of the last <see cref="Interpolate"/>.</summary>
-    public Span<double> Value(int component) => Row(_values, component);
-
-    /// <summary>A component's derivative along an axis, at the point of the last <see cref="Differentiate"/>.</summary>
-    public Span<double> Derivative(int component, int axis) => Row(_gradients, 3 * component + axis);
+    /// <summary>The results of <see cref="Interpolate"/> and <see cref="Differentiate"/>.</summary>
+    public FieldSamples Samples { get; } = new(space.Components, space.Mesh.Dimension);
 
     /// <summary>Takes a field with current ghosts on at most <see cref="Evaluator.Batch"/> cells.</summary>
-    [MethodImpl(Kernel.Hot)]
     public void Gather(ReadOnlySpan<double> field, ReadOnlySpan<int> cells)
     {
-        (int nodes, int components, int size) = (
-            space.Basis.Count,
-            space.Components,
-            space.Mesh.Dimension * space.Mesh.Dimension
-        );
-        (int[] cellNodes, _count) = (space.CellNodes, cells.Length);
-        for (int k = 0; k < nodes * components; k++)
+        GatherNodalValues(field, cells);
+        if (space.Mesh.Dimension == 2)
         {
-            (int node, int component) = Math.DivRem(k, components);
-            Span<double> row = _nodal.AsSpan(k * Batch, cells.Length);
-            for (int n = 0; n < cells.Length; n++)
-            {
-                row[n] = field[cellNodes[cells[n] * nodes + node] * components + component];
-            }
+            GatherJacobians<Plane>(cells);
         }
-        Span<double> gradients = stackalloc double[12];
-        for (int n = 0; n < cells.Length; n++)
+        else
         {
-            geometry.Gradients(cells[n], gradients);
-            for (int k = 0; k < size; k++)
-            {
-                _inverses[k * Batch + n] = gradients[space.Mesh.Dimension + k];
-            }
+            GatherJacobians<Solid>(cells);
         }
     }
 
-    /// <param name="shape">From <see cref="Basis.Values(double[])"/>.</param>
-    public void Interpolate(double[] shape)
+    /// <summary>Samples the components at the point where the basis functions have these values.</summary>
+    public void Interpolate(double[] basisValues)
     {
-        Array.Clear(_values, 0, space.Components * Batch);
-        for (int k = 0; k < shape.Length * space.Components; k++)
+        for (int component = 0; component < space.Components; component++)
         {
-            Rows.Add(Value(k % space.Components), shape[k / space.Components], Row(_nodal, k));
+            Rows.Combine(Samples.Value(component), basisValues, NodalValues(component));
         }
     }
 
-    /// <param name="derivatives">From <see cref="Basis.Derivatives"/>.</param>
-    public void Differentiate(double[] derivatives)
+    /// <summary>Samples the derivatives, ∂u/∂xⱼ = Σₖ ∂u/∂ξₖ ∂ξₖ/∂xⱼ, where the basis functions have these ∂N/∂ξ.</summary>
+    public void Differentiate(Vector3[] referenceGradients)
     {
         int d = space.Mesh.Dimension;
-        Array.Clear(_gradients, 0, 3 * space.Components * Batch);
-        for (int k = 0; k < space.Components * d; k++)
+        for (int k = 0; k < d; k++)
         {
-            (int component, int a) = Math.DivRem(k, d);
-            Array.Clear(_slope);
-            for (int node = 0; node < space.Basis.Count; node++)
+            for (int a = 0; a < _weights.Length; a++)
             {
-                if (derivatives[node * (d + 1) + a + 1] - derivatives[node * (d + 1)] is var weight and not 0)
-                {
-                    Rows.Add(Row(_slope, 0), weight, Row(_nodal, node * space.Components + component));
-                }
+                _weights[a] = referenceGradients[a][k];
             }
-            for (int axis = 0; axis < d; axis++)
+            for (int component = 0; component < space.Components; component++)
             {
-                Rows.AddProduct(Derivative(component, axis), _slope, Row(_inverses, a * d + axis));
+                Rows.Combine(_referenceDerivative, _weights, NodalValues(component));
+                for (int j = 0; j < d; j++)
+                {
+                    Span<double> derivative = Samples.Derivative(component, j);
+                    if (k == 0)
+                    {
+                        derivative.Clear();
+                    }
+                    Rows.AddProduct(derivative, _referenceDerivative, InverseJacobians(k, j));
+                }
             }
         }
     }
 
-    private Span<double> Row(double[] rows, int row) => rows.AsSpan(row * Batch, _count);
+    [MethodImpl(Kernel.Inline)]
+    private Span<double> NodalValues(int component) => _nodalValues.AsSpan(component * space.Basis.Count * Batch);
+
+    private Span<double> InverseJacobians(int k, int j) =>
+        _inverseJacobians.AsSpan((k * space.Mesh.Dimension + j) * Batch, Batch);
+
+    [MethodImpl(Kernel.Hot)]
+    private void GatherNodalValues(ReadOnlySpan<double> field, ReadOnlySpan<int> cells)
+    {
+        int[] cellNodes = space.CellNodes;
+        int nodeCount = space.Basis.Count;
+        int components = space.Components;
+        for (int component = 0; component < components; component++)
+        {
+            for (int a = 0; a < nodeCount; a++)
+            {
+                Span<double> row = NodalValues(component).Slice(a * Batch, cells.Length);
+                for (int n = 0; n < row.Length; n++)
+                {
+                    int node = cellNodes[cells[n] * nodeCount + a];
+                    row[n] = field[node * components + component];
+                }
+            }
+        }
+    }
+
+    [MethodImpl(Kernel.Hot)]
+    private void GatherJacobians<T>(ReadOnlySpan<int> cells)
+        where T : struct, IDimension
+    {
+        Span<double> rows = _inverseJacobians;
+        for (int n = 0; n < cells.Length; n++)
+        {
+            CellShape<T> shape = geometry.Shape<T>(cells[n]);
+            Store(shape.Grad1, rows[n..]);
+            Store(shape.Grad2, rows[(T.Value * Batch + n)..]);
+            if (T.Value == 3)
+            {
+                Store(shape.Grad3, rows[(2 * T.Value * Batch + n)..]);
+            }
+        }
+    }
+
+    [MethodImpl(Kernel.Inline)]
+    private static void Store<T>(Triple<T> vector, Span<double> rows)
+        where T : struct, IDimension
+    {
+        rows[0] = vector.X;
+        rows[Batch] = vector.Y;
+        if (T.Value == 3)
+        {
+            rows[2 * Batch] = vector.Z;
+        }
+    }
 }

@@ -17,11 +17,14 @@ internal sealed record Quadrature(double[][] Points, double[] Weights)
         {
             return Collapsed(dimension, degree / 2 + 1);
         }
+
+        // One point towards each corner.
         double near = (1 - 1 / Math.Sqrt(dimension + 2)) / corners;
         double[][] points = new double[corners][];
         for (int a = 0; a < corners; a++)
         {
-            (points[a] = Repeat(near, corners))[a] = 1 - dimension * near;
+            points[a] = Repeat(near, corners);
+            points[a][a] = 1 - dimension * near;
         }
         return new(points, Repeat(1.0 / corners, corners));
     }
@@ -63,7 +66,9 @@ internal sealed record Quadrature(double[][] Points, double[] Weights)
         {
             double s = 2 * k + a;
             matrix[k * count + k] = -a * a / (s * (s + 2));
-            matrix[k * count + k - 1] = matrix[(k - 1) * count + k] = 2 * k * (k + a) / (s * Math.Sqrt(s * s - 1));
+            double offDiagonal = 2 * k * (k + a) / (s * Math.Sqrt(s * s - 1));
+            matrix[k * count + k - 1] = offDiagonal;
+            matrix[(k - 1) * count + k] = offDiagonal;
         }
         return matrix;
     }

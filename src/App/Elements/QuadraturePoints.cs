@@ -16,7 +16,14 @@ internal sealed class QuadraturePoints(Mesh mesh, int[] corners, int[] selection
         mesh.Dimension
     )
 {
+    // The corners of the block that was used last, kept for the rule's other points. For each axis there is a row with
+    // the first corner's coordinate, then a row for each other corner with its offset from the first.
+    private double[]? _cornerRows;
+    private int _gatheredBlock = -1;
+
     public int BlockCount => Count / Evaluator.Batch / rule.Count;
+
+    private int CornerCount => rule.Points[0].Length;
 
     public static QuadraturePoints Centroids(Mesh mesh, int[] cells) =>
         new(mesh, mesh.Cells, cells, Quadrature.Of(mesh.Dimension, 1));
@@ -31,28 +38,53 @@ internal sealed class QuadraturePoints(Mesh mesh, int[] corners, int[] selection
     /// <summary>Where the batch of a block's q-th point begins.</summary>
     public int Start(int block, int q) => (block * rule.Count + q) * Evaluator.Batch;
 
-    [MethodImpl(Kernel.Hot)]
+    // A point is summed as offsets from a corner, so that points on a flat face get exactly its coordinate.
     public override void Fill(int axis, int start, Span<double> result)
     {
-        int batch = start / Evaluator.Batch,
-            first = batch / rule.Count * Evaluator.Batch + start % Evaluator.Batch,
-            d = Dimension;
-        double[] point = rule.Points[batch % rule.Count],
-            coordinates = mesh.Vertices.Coordinates;
-        for (int n = 0; n < result.Length; n++)
+        (int batch, int first) = Math.DivRem(start, Evaluator.Batch);
+        (int block, int q) = Math.DivRem(batch, rule.Count);
+        if (block != _gatheredBlock)
         {
-            ReadOnlySpan<int> vertices = corners.AsSpan(
-                selection[Math.Min(first + n, selection.Length - 1)] * point.Length,
-                point.Length
-            );
-            // Summed as offsets from a corner, so that points on a flat face get exactly its coordinate.
-            double origin = coordinates[vertices[0] * d + axis],
-                sum = 0;
-            for (int a = 1; a < point.Length; a++)
-            {
-                sum += point[a] * (coordinates[vertices[a] * d + axis] - origin);
-            }
-            result[n] = origin + sum;
+            GatherCorners(block);
         }
+        double[] point = rule.Points[q];
+        result.Clear();
+        for (int a = 1; a < point.Length; a++)
+        {
+            Rows.Add(result, point[a], CornerRow(axis, a)[first..]);
+        }
+        Rows.Add(result, 1, CornerRow(axis, 0)[first..]);
+    }
+
+    [MethodImpl(Kernel.Inline)]
+    private Span<double> CornerRow(int axis, int corner) =>
+        _cornerRows.AsSpan((axis * CornerCount + corner) * Evaluator.Batch, Evaluator.Batch);
+
+    [MethodImpl(Kernel.Hot)]
+    private void GatherCorners(int block)
+    {
+        int d = Dimension;
+        int cornerCount = CornerCount;
+        int[] vertices = corners;
+        double[] coordinates = mesh.Vertices.Coordinates;
+        ReadOnlySpan<int> simplices = Block(block);
+        _cornerRows ??= new double[d * cornerCount * Evaluator.Batch];
+        for (int axis = 0; axis < d; axis++)
+        {
+            for (int a = 0; a < cornerCount; a++)
+            {
+                Span<double> row = CornerRow(axis, a);
+                for (int n = 0; n < simplices.Length; n++)
+                {
+                    row[n] = coordinates[vertices[simplices[n] * cornerCount + a] * d + axis];
+                }
+                row[simplices.Length..].Fill(row[simplices.Length - 1]);
+                if (a > 0)
+                {
+                    Rows.Add(row, -1, CornerRow(axis, 0));
+                }
+            }
+        }
+        _gatheredBlock = block;
     }
 }

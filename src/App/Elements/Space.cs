@@ -9,29 +9,34 @@ internal sealed class Space
     /// <summary>Collective.</summary>
     public Space(Communicator world, Mesh mesh, int order, int components)
     {
-        (Mesh, Basis, Components) = (mesh, new Basis(mesh.Dimension, order), components);
-        DerivativesAtCentroid = Basis.Derivatives(Quadrature.Of(mesh.Dimension, 1).Points[0]);
+        Mesh = mesh;
+        Basis = new Basis(mesh.Dimension, order);
+        Components = components;
+        ReferenceGradientsAtCentroid = Basis.ReferenceGradients(Quadrature.Of(mesh.Dimension, 1).Points[0]);
         if (order == 1)
         {
+            Nodes = mesh.Vertices;
+            CellNodes = mesh.Cells;
+            Coarsenings = mesh.Coarsenings;
             Graph all = mesh.Edges.Neighbours;
-            (Nodes, CellNodes, Coarsenings) = (mesh.Vertices, mesh.Cells, mesh.Coarsenings);
             Neighbours = all with { Start = all.Start[..(mesh.OwnedVertices + 1)] };
-            return;
         }
-        var midpoints = new Midpoints(world, mesh);
-        (Nodes, CellNodes, Coarsenings) = (
-            midpoints.Nodes,
-            midpoints.CellNodes,
-            [midpoints.Coarsening, .. mesh.Coarsenings]
-        );
-        Neighbours = NeighboursOf(CellNodes, Basis.Count, Numbering.OwnedCount);
+        else
+        {
+            var midpoints = new Midpoints(world, mesh);
+            Nodes = midpoints.Nodes;
+            CellNodes = midpoints.CellNodes;
+            Coarsenings = [midpoints.Coarsening, .. mesh.Coarsenings];
+            Neighbours = NeighboursOf(CellNodes, Basis.Count, Numbering.OwnedCount);
+        }
     }
 
     public Mesh Mesh { get; }
 
     public Basis Basis { get; }
 
-    public double[] DerivativesAtCentroid { get; }
+    /// <summary>Each basis function's ∂N/∂ξ at a cell's centroid.</summary>
+    public Vector3[] ReferenceGradientsAtCentroid { get; }
 
     public int Components { get; }
 
@@ -39,6 +44,7 @@ internal sealed class Space
 
     public Numbering Numbering => Nodes.Numbering;
 
+    /// <summary>The nodes of each local cell, in the order of the basis.</summary>
     public int[] CellNodes { get; }
 
     /// <summary>The nested spaces below this one, finest first.</summary>
@@ -53,32 +59,33 @@ internal sealed class Space
 
     public long GlobalUnknowns => Numbering.GlobalCount * Components;
 
+    [MethodImpl(Kernel.Inline)]
     public ReadOnlySpan<int> NodesOf(int cell) => CellNodes.AsSpan(cell * Basis.Count, Basis.Count);
 
     /// <summary>The nodes on a patch, in the order of a simplex of the patch's dimension.</summary>
     public int[] NodesOf(Patch patch)
     {
         Span<int> corners = stackalloc int[4];
-        int count = 0;
+        int cornerCount = 0;
         for (int a = 0; a <= Mesh.Dimension; a++)
         {
-            corners[count] = a;
-            count += patch.Corners >> a & 1;
+            if ((patch.Corners >> a & 1) != 0)
+            {
+                corners[cornerCount++] = a;
+            }
         }
-        int[] nodes = new int[count + (Basis.Order - 1) * Simplex.EdgeCount(count - 1)];
-        for (int n = 0; n < nodes.Length; n++)
+        int edgeCount = Basis.Order == 1 ? 0 : Simplex.EdgeCount(cornerCount - 1);
+        ReadOnlySpan<int> ofCell = NodesOf(patch.Cell);
+        int[] nodes = new int[cornerCount + edgeCount];
+        for (int a = 0; a < cornerCount; a++)
         {
-            int support = 0,
-                match = 0;
-            for (int a = 0; a < count; a++)
-            {
-                support |= (Simplex.Support(count - 1, n) >> a & 1) << corners[a];
-            }
-            while (Simplex.Support(Mesh.Dimension, match) != support)
-            {
-                match++;
-            }
-            nodes[n] = NodesOf(patch.Cell)[match];
+            nodes[a] = ofCell[corners[a]];
+        }
+        for (int edge = 0; edge < edgeCount; edge++)
+        {
+            int from = corners[Simplex.EdgeCorners[2 * edge]];
+            int to = corners[Simplex.EdgeCorners[2 * edge + 1]];
+            nodes[cornerCount + edge] = ofCell[NodeBetween(from, to)];
         }
         return nodes;
     }
@@ -110,35 +117,15 @@ internal sealed class Space
         }
     }
 
-    /// <summary>A field's gradient at a cell's centroid, a row for each component.</summary>
-    /// <param name="gradients">From <see cref="Geometry.Gradients(int, Span{double})"/>.</param>
-    [MethodImpl(Kernel.Hot)]
-    public void Gradient(ReadOnlySpan<double> field, int cell, ReadOnlySpan<double> gradients, Span<double> result)
+    // The place, among a cell's nodes, of the midpoint between two of its corners.
+    private int NodeBetween(int a, int b)
     {
-        int d = Mesh.Dimension,
-            components = Components;
-        ReadOnlySpan<int> nodes = NodesOf(cell);
-        double[] derivatives = DerivativesAtCentroid;
-        for (int i = 0; i < components; i++)
+        int node = Mesh.CornerCount;
+        while (Simplex.Support(Mesh.Dimension, node) != (1 << a | 1 << b))
         {
-            double x = 0,
-                y = 0,
-                z = 0;
-            for (int a = 0; a <= d; a++)
-            {
-                double slope = derivatives[a * (d + 2)] * field[nodes[a] * components + i];
-                for (int n = d + 1; n < nodes.Length; n++)
-                {
-                    slope += derivatives[n * (d + 1) + a] * field[nodes[n] * components + i];
-                }
-                (x, y, z) = (
-                    x + slope * gradients[a * d],
-                    y + slope * gradients[a * d + 1],
-                    z + slope * gradients[a * d + d - 1]
-                );
-            }
-            (result[i * d + d - 1], result[i * d], result[i * d + 1]) = (z, x, y);
+            node++;
         }
+        return node;
     }
 
     private Graph NeighboursOf(int[] cellRows, int perCell, int rows) =>

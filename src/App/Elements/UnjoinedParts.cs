@@ -55,7 +55,7 @@ internal sealed class UnjoinedParts
         {
             int part = _mesh.PartOf(facet.Cell);
             int[] vertices = _mesh.VerticesOf(facet);
-            tree.Find(BoundingBox.Around(_mesh, vertices), near);
+            tree.Find(Envelope.Around(_mesh, vertices), near);
             foreach (int index in near)
             {
                 for (int edge = 0; edge < Simplex.EdgeCount(_mesh.Dimension - 1); edge++)
@@ -73,7 +73,7 @@ internal sealed class UnjoinedParts
     {
         Patch[] samples = [.. surface.DistinctBy(facet => _mesh.PartOf(facet.Cell))];
         int[][] vertices = Array.ConvertAll(samples, _mesh.VerticesOf);
-        var tree = new BoxTree(Array.ConvertAll(vertices, corners => BoundingBox.Around(_mesh, corners)));
+        var tree = new BoxTree(Array.ConvertAll(vertices, corners => Envelope.Around(_mesh, corners)));
         List<int> near = [];
         for (int cell = 0; cell < _mesh.CellCount; cell++)
         {
@@ -131,6 +131,6 @@ internal sealed class UnjoinedParts
         return point;
     }
 
-    private BoundingBox BoxOf(int cell) =>
-        BoundingBox.Around(_mesh, _mesh.Corners(cell)).Widened(_mesh.CornerCount * Gap);
+    private Envelope BoxOf(int cell) =>
+        Envelope.Around(_mesh, _mesh.Corners(cell)).Widened(_mesh.CornerCount * Gap);
 }

@@ -29,7 +29,7 @@ internal sealed class Evaluator
     public Evaluator(IReadOnlyList<Formula> formulas, Points points, bool repeated = false)
     {
         (_formulas, _points) = (formulas, points);
-        Expr[] roots = Unify(formulas);
+        Expr[] roots = Expr.Unify([.. formulas.Select(formula => formula.Value)]);
         static bool Varies(Expr node) => node.Uses(~Dependence.Time);
         List<Expr> nodes = Expr.Walk(roots, node => Varies(node) && node.Dependence != Dependence.Space);
         List<Expr> stored = nodes.FindAll(node => node.Dependence == Dependence.Space);
@@ -122,32 +122,6 @@ internal sealed class Evaluator
         }
     }
 
-    // Makes equal parts the same object.
-    private static Expr[] Unify(IReadOnlyList<Formula> formulas)
-    {
-        Expr[] roots = [.. formulas.Select(formula => formula.Value)];
-        Dictionary<Expr, Expr> unified = [];
-        Dictionary<Shape, Expr> known = [];
-        foreach (Expr node in Expr.Walk(roots))
-        {
-            Expr[] of = Array.ConvertAll(node.Operands, operand => unified[operand]);
-            var shape = new Shape(
-                node.Operation,
-                BitConverter.DoubleToInt64Bits(node.Number),
-                node.Table,
-                of.FirstOrDefault(),
-                of.ElementAtOrDefault(1),
-                of.ElementAtOrDefault(2)
-            );
-            if (!known.TryGetValue(shape, out Expr? same))
-            {
-                known[shape] = same = of.Length == 0 ? node : Expr.Of(node.Operation, of);
-            }
-            unified[node] = same;
-        }
-        return Array.ConvertAll(roots, root => unified[root]);
-    }
-
     private void Store(List<Expr> parts, Dictionary<Expr, Register> registers)
     {
         if (parts.Count == 0)
@@ -204,8 +178,6 @@ internal sealed class Evaluator
             }
         }
     }
-
-    private sealed record Shape(Operation Operation, long Number, TimeTable? Table, Expr? A, Expr? B, Expr? C);
 
     private sealed record Instruction(Operation Operation, Register[] Operands, Register Result);
 

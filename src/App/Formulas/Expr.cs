@@ -153,6 +153,31 @@ internal sealed class Expr
         return order;
     }
 
+    /// <summary>Copies in which equal parts are the same object.</summary>
+    public static Expr[] Unify(Expr[] roots)
+    {
+        Dictionary<Expr, Expr> unified = [];
+        Dictionary<Shape, Expr> known = [];
+        foreach (Expr node in Walk(roots))
+        {
+            Expr[] of = Array.ConvertAll(node.Operands, operand => unified[operand]);
+            var shape = new Shape(
+                node.Operation,
+                BitConverter.DoubleToInt64Bits(node.Number),
+                node.Table,
+                of.FirstOrDefault(),
+                of.ElementAtOrDefault(1),
+                of.ElementAtOrDefault(2)
+            );
+            if (!known.TryGetValue(shape, out Expr? same))
+            {
+                known[shape] = same = of.Length == 0 ? node : Of(node.Operation, of);
+            }
+            unified[node] = same;
+        }
+        return Array.ConvertAll(roots, root => unified[root]);
+    }
+
     public bool Is(double number) => IsConstant && Number == number;
 
     public bool Uses(Dependence dependence) => (Dependence & dependence) != 0;
@@ -178,4 +203,6 @@ internal sealed class Expr
     }
 
     private static Expr Leaf(Operation operation, Dependence dependence) => new(operation, dependence, []);
+
+    private sealed record Shape(Operation Operation, long Number, TimeTable? Table, Expr? A, Expr? B, Expr? C);
 }

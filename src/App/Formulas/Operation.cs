@@ -89,6 +89,10 @@ internal static class Operations
             _ => throw new ArgumentOutOfRangeException(nameof(operation)),
         };
 
+    /// <summary>Whether the result is a whole number that changes only by jumps.</summary>
+    public static bool IsStep(Operation operation) =>
+        operation is Operation.Less or Operation.LessOrEqual or Operation.Equal;
+
     // A comparison passes NaN on, so that a condition cannot hide one.
     private static double Truth(bool holds, double a, double b) =>
         double.IsNaN(a) || double.IsNaN(b) ? double.NaN

@@ -31,31 +31,6 @@ internal sealed class TimeProgram
 
     public double this[int output] => _values[_outputs[output]];
 
-    /// <summary>The times in (0, end) where a table has a corner or a condition on time alone switches, ascending.</summary>
-    public static double[] Corners(IEnumerable<Expr> expressions, double end)
-    {
-        const int Samples = 4096;
-        List<double> corners = [];
-        foreach (Expr node in Expr.Walk(expressions, node => node.Uses(Dependence.Time)))
-        {
-            if (node.Table is { } table)
-            {
-                corners.AddRange(table.Times);
-            }
-            else if (node is { Operation: Operation.Less or Operation.LessOrEqual, Dependence: Dependence.Time })
-            {
-                var condition = new TimeProgram([node]);
-                for (int k = 0; k < Samples; k++)
-                {
-                    condition.FindSwitch(end * k / Samples, end * (k + 1) / Samples, corners);
-                }
-            }
-        }
-        corners.RemoveAll(time => time <= 1e-14 * end || time >= end);
-        corners.Sort();
-        return [.. corners];
-    }
-
     public TimeProgram At(double time)
     {
         for (int i = 0; i < _nodes.Length; i++)
@@ -76,20 +51,6 @@ internal sealed class TimeProgram
             };
         }
         return this;
-    }
-
-    // Adds the last time at which the condition still has its earlier value.
-    private void FindSwitch(double low, double high, List<double> corners)
-    {
-        double before = At(low)[0];
-        if (!before.Equals(At(high)[0]))
-        {
-            for (double middle; (middle = (low + high) / 2) > low && middle < high;)
-            {
-                (low, high) = before.Equals(At(middle)[0]) ? (middle, high) : (low, middle);
-            }
-            corners.Add(low);
-        }
     }
 }
 

@@ -8,22 +8,26 @@ internal sealed class TimeTable(double[] times, double[] values)
 {
     public ReadOnlySpan<double> Times => times;
 
+    public ReadOnlySpan<double> Values => values;
+
+    public TableBounds Bounds => field ??= new TableBounds(this);
+
     public double ValueAt(double time)
     {
         int end = SegmentEnd(time);
         return end == 0 ? values[0]
             : end == times.Length ? values[^1]
-            : values[end] + SlopeAt(time) * (time - times[end]);
+            : values[end] + SlopeOfSegment(end) * (time - times[end]);
     }
 
-    public double SlopeAt(double time)
-    {
-        int end = SegmentEnd(time);
-        return end == 0 || end == times.Length ? 0 : (values[end] - values[end - 1]) / (times[end] - times[end - 1]);
-    }
+    public double SlopeAt(double time) => SlopeOfSegment(SegmentEnd(time));
 
-    // The first row at or after the time.
-    private int SegmentEnd(double time)
+    /// <summary>The slope between a row and the one before it.</summary>
+    public double SlopeOfSegment(int end) =>
+        end == 0 || end == times.Length ? 0 : (values[end] - values[end - 1]) / (times[end] - times[end - 1]);
+
+    /// <summary>The first row at or after the time; the number of rows if there is none.</summary>
+    public int SegmentEnd(double time)
     {
         int low = 0,
             high = times.Length;

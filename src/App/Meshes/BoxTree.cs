@@ -1,12 +1,12 @@
 namespace PoroHpc.Meshes;
 
 /// <summary>A box along the axes. In 2D it is flat, at z = 0.</summary>
-internal readonly record struct BoundingBox(Triple<Solid> Low, Triple<Solid> High)
+internal readonly record struct Envelope(Triple<Solid> Low, Triple<Solid> High)
 {
     public Triple<Solid> Size => High - Low;
 
     /// <summary>The box around some vertices of a mesh.</summary>
-    public static BoundingBox Around(Mesh mesh, ReadOnlySpan<int> vertices)
+    public static Envelope Around(Mesh mesh, ReadOnlySpan<int> vertices)
     {
         var box = At(mesh.Point(vertices[0]));
         foreach (int vertex in vertices[1..])
@@ -16,18 +16,18 @@ internal readonly record struct BoundingBox(Triple<Solid> Low, Triple<Solid> Hig
         return box;
     }
 
-    public static BoundingBox At(Triple<Solid> point) => new(point, point);
+    public static Envelope At(Triple<Solid> point) => new(point, point);
 
-    public BoundingBox Union(BoundingBox other) =>
+    public Envelope Union(Envelope other) =>
         new(
             new(Math.Min(Low.X, other.Low.X), Math.Min(Low.Y, other.Low.Y), Math.Min(Low.Z, other.Low.Z)),
             new(Math.Max(High.X, other.High.X), Math.Max(High.Y, other.High.Y), Math.Max(High.Z, other.High.Z))
         );
 
     /// <summary>The box with each side moved out by this share of its size.</summary>
-    public BoundingBox Widened(double share) => new(Low - share * Size, High + share * Size);
+    public Envelope Widened(double share) => new(Low - share * Size, High + share * Size);
 
-    public bool Meets(in BoundingBox other) =>
+    public bool Meets(in Envelope other) =>
         Low.X <= other.High.X
         && other.Low.X <= High.X
         && Low.Y <= other.High.Y
@@ -41,14 +41,14 @@ internal sealed class BoxTree
 {
     private const int LeafSize = 8;
 
-    private readonly BoundingBox[] _boxes;
+    private readonly Envelope[] _boxes;
 
     // Indices of the boxes, in an order in which those of each node lie together.
     private readonly int[] _order;
     private readonly Node _root;
 
     /// <param name="boxes">At least one.</param>
-    public BoxTree(BoundingBox[] boxes)
+    public BoxTree(Envelope[] boxes)
     {
         _boxes = boxes;
         _order = [.. Enumerable.Range(0, boxes.Length)];
@@ -56,7 +56,7 @@ internal sealed class BoxTree
     }
 
     /// <summary>Fills the list with the indices of the boxes that meet this one.</summary>
-    public void Find(in BoundingBox box, List<int> found)
+    public void Find(in Envelope box, List<int> found)
     {
         found.Clear();
         Search(_root, box, found);
@@ -65,7 +65,7 @@ internal sealed class BoxTree
     // Halves the boxes across the longest side of the box around them.
     private Node Build(int start, int count, double[] keys)
     {
-        BoundingBox around = _boxes[_order[start]];
+        Envelope around = _boxes[_order[start]];
         foreach (int index in _order.AsSpan(start, count))
         {
             around = around.Union(_boxes[index]);
@@ -88,7 +88,7 @@ internal sealed class BoxTree
         return new Node(around, start, count, [Build(start, half, keys), Build(start + half, count - half, keys)]);
     }
 
-    private void Search(Node node, in BoundingBox box, List<int> found)
+    private void Search(Node node, in Envelope box, List<int> found)
     {
         if (!box.Meets(node.Box))
         {
@@ -110,5 +110,5 @@ internal sealed class BoxTree
         }
     }
 
-    private sealed record Node(BoundingBox Box, int Start, int Count, Node[] Children);
+    private sealed record Node(Envelope Box, int Start, int Count, Node[] Children);
 }

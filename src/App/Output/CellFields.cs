@@ -1,12 +1,19 @@
 using System.Runtime.CompilerServices;
+using PoroHpc.Elements;
 using PoroHpc.Physics;
-using PoroHpc.Schemes;
+using PoroHpc.Stepping;
 
 namespace PoroHpc.Output;
 
 /// <summary>The derived fields at the centroids of the owned cells. Tensors have VTK's order: xx, yy, zz, xy, yz, xz.</summary>
 internal sealed class CellFields(Problem problem, int[] cells)
 {
+    private readonly CellValues _centroid = new(
+        problem.Pressure,
+        problem.Geometry,
+        Quadrature.Of(problem.Mesh.Dimension, 1)
+    );
+
     public double[] Dilatation { get; } = new double[cells.Length];
 
     /// <summary>One value a cell if all materials are isotropic, else a tensor.</summary>
@@ -18,58 +25,68 @@ internal sealed class CellFields(Problem problem, int[] cells)
 
     public double[] TotalStress { get; } = new double[6 * cells.Length];
 
-    private static ReadOnlySpan<int> Rows => [0, 1, 2, 0, 1, 0];
-
-    private static ReadOnlySpan<int> Columns => [0, 1, 2, 1, 2, 2];
-
     /// <summary>Needs current ghosts, and the permeability factors of this state.</summary>
     [MethodImpl(Kernel.Hot)]
-    public void Compute(State state, double[] factors)
+    public void Compute(Snapshot state, double[] factors)
     {
-        int d = problem.Mesh.Dimension;
-        CellMaterials materials = problem.Materials;
         ReadOnlySpan<double> u = state.Displacement.Local,
             p = state.Pressure.Local,
             settled = state.SettledDisplacement is { } s ? s.Local : [];
-        Span<double> strain = stackalloc double[9],
-            before = stackalloc double[9],
-            gradients = stackalloc double[12];
-        Span<double> slope = stackalloc double[3],
-            pressure = stackalloc double[1];
         for (int n = 0; n < cells.Length; n++)
         {
             int cell = cells[n];
-            double trace = Dilatation[n] = Kinematics.Strain(problem, u, cell, strain);
-            trace += settled.IsEmpty ? 0 : Kinematics.Strain(problem, settled, cell, before);
-            Kinematics.Means(problem.Mesh, p, cells.AsSpan(n, 1), pressure);
-            for (int k = 0; k < 6; k++)
+            _centroid.MoveToCell(cell);
+            Tensor strain = Kinematics.Strain(problem, u, cell);
+            Dilatation[n] = strain.Trace;
+            if (!settled.IsEmpty)
             {
-                (int at, bool inPlane) = (Rows[k] * d + Columns[k], Columns[k] < d);
-                double stress =
-                    (inPlane ? 2 * materials.Shear[cell] * (strain[at] + before[at]) : 0)
-                    + (k < 3 ? materials.Lambda[cell] * trace : 0);
-                EffectiveStress[6 * n + k] = stress;
-                TotalStress[6 * n + k] = stress - (k < 3 ? materials.Biot[cell] * pressure[0] : 0);
-                if (!materials.IsIsotropic || k == 0)
-                {
-                    Permeability[materials.IsIsotropic ? n : 6 * n + k] = inPlane
-                        ? factors[cell] * materials.Permeability[at][cell]
-                        : 0;
-                }
+                strain += Kinematics.Strain(problem, settled, cell);
             }
-            problem.Geometry.Gradients(cell, gradients);
-            problem.Pressure.Gradient(p, cell, gradients, slope);
-            for (int i = 0; i < d; i++)
-            {
-                double sum = 0;
-                for (int j = 0; j < d; j++)
-                {
-                    sum +=
-                        materials.Permeability[i * d + j][cell]
-                        * (materials.FluidDensity[cell] * (problem.Model.Gravity?[j] ?? 0) - slope[j]);
-                }
-                DarcyFlux[3 * n + i] = factors[cell] / materials.Viscosity[cell] * sum;
-            }
+            StoreStresses(n, strain, _centroid.Value(p));
+            StoreFlow(n, factors[cell], _centroid.Gradient(p));
         }
+    }
+
+    [MethodImpl(Kernel.Inline)]
+    private static void Store(in Tensor tensor, double[] field, int n)
+    {
+        Span<double> entries = field.AsSpan(6 * n, 6);
+        entries[0] = tensor.X.X;
+        entries[1] = tensor.Y.Y;
+        entries[2] = tensor.Z.Z;
+        entries[3] = tensor.X.Y;
+        entries[4] = tensor.Y.Z;
+        entries[5] = tensor.X.Z;
+    }
+
+    [MethodImpl(Kernel.Hot)]
+    private void StoreStresses(int n, in Tensor strain, double pressure)
+    {
+        int cell = cells[n];
+        Tensor effective = problem.Materials.Skeleton(cell).EffectiveStress(strain);
+        Store(effective, EffectiveStress, n);
+        Store(Skeleton.TotalStress(effective, problem.Materials.Biot[cell], pressure), TotalStress, n);
+    }
+
+    // Darcy's law: the flux is κ/η (ρ_f gravity − ∇p).
+    [MethodImpl(Kernel.Hot)]
+    private void StoreFlow(int n, double factor, Vector3 pressureGradient)
+    {
+        int cell = cells[n];
+        PoreFluid fluid = problem.Materials.Fluid;
+        Tensor permeability = factor * fluid.PermeabilityTensor(cell);
+        if (fluid.IsIsotropic)
+        {
+            Permeability[n] = permeability.X.X;
+        }
+        else
+        {
+            Store(permeability, Permeability, n);
+        }
+        Vector3 gravity = problem.Model.Gravity is { } given ? Vector3.Of(given) : default;
+        Vector3 flux = 1 / fluid.Viscosity[cell] * (permeability * (fluid.Density[cell] * gravity - pressureGradient));
+        DarcyFlux[3 * n] = flux.X;
+        DarcyFlux[3 * n + 1] = flux.Y;
+        DarcyFlux[3 * n + 2] = flux.Z;
     }
 }

@@ -1,7 +1,7 @@
 using System.Runtime.InteropServices;
 using Microsoft.Win32.SafeHandles;
 using PoroHpc.Physics;
-using PoroHpc.Schemes;
+using PoroHpc.Stepping;
 
 namespace PoroHpc.Output;
 
@@ -23,15 +23,17 @@ internal sealed class Checkpoint(Job job, Problem problem, string folder)
         File.Exists(Path.Combine(folder, Latest)) || File.Exists(Path.Combine(folder, Previous));
 
     /// <summary>The file takes its place only once it is whole and on disk. The one that it replaces is kept.</summary>
-    public void Write(State state, List<Frame> frames, double seconds)
+    public void Write(RunState state, IEnumerable<NamedField> allFields, List<Frame> frames, double seconds)
     {
+        NamedField[] fields = [.. allFields.Where(field => _world.Any(field.Values.Owned.ContainsAnyExcept(0.0)))];
         string latest = Path.Combine(folder, Latest),
             partial = latest + Files.Partial;
         var header = new CheckpointHeader(
             _mesh,
             problem.Discretization.Element,
             problem.Model.Gravity is not null,
-            state.Ledger,
+            state,
+            Array.ConvertAll(fields, field => new StoredField(field.Name, field.IsDisplacement)),
             frames,
             [.. job.Warnings],
             seconds
@@ -52,11 +54,13 @@ internal sealed class Checkpoint(Job job, Problem problem, string folder)
                     Files.Write<byte>(created, start, 0);
                 });
                 using SafeFileHandle file = _world.Together(() => Files.OpenShared(partial));
-                foreach ((NaturalOrder order, Vec field) in Fields(state))
+                foreach (NamedField field in fields)
                 {
-                    order.ToSlab(field);
+                    NaturalOrder order = OrderOf(field.IsDisplacement);
+                    order.ToSlab(field.Values);
                     _world.Together(() => Files.Write<double>(file, order.Slab, first + offset + order.SlabOffset));
-                    (checksum, offset) = (checksum + order.Checksum(offset), offset + order.FieldBytes);
+                    checksum += order.Checksum(offset);
+                    offset += order.FieldBytes;
                 }
                 checksum = _world.Reduce(checksum, Reduction.Sum);
                 _world.Together(() =>
@@ -76,8 +80,8 @@ internal sealed class Checkpoint(Job job, Problem problem, string folder)
         });
     }
 
-    /// <summary>Fills the state from the newest checkpoint that is whole. Returns null if there is none at all.</summary>
-    public CheckpointHeader? Read(State state)
+    /// <summary>Fills the given fields from the newest checkpoint that is whole. Returns null if there is none at all.</summary>
+    public CheckpointHeader? Read(IEnumerable<NamedField> fields)
     {
         string latest = Path.Combine(folder, Latest),
             previous = Path.Combine(folder, Previous);
@@ -90,11 +94,11 @@ internal sealed class Checkpoint(Job job, Problem problem, string folder)
             }
             try
             {
-                CheckpointHeader header = Read(path, state);
+                CheckpointHeader header = Read(path, fields);
                 if (path == previous)
                 {
                     job.Warn(
-                        $"{faults.FirstOrDefault(latest + " is missing")}; going on from the checkpoint before it, at step {header.Ledger.Step}"
+                        $"{faults.FirstOrDefault(latest + " is missing")}; going on from the checkpoint before it, at step {header.State.Progress.Step}"
                     );
                     // Otherwise the next checkpoint would keep the damaged file in place of the good one.
                     _world.OnRoot(() =>
@@ -116,41 +120,67 @@ internal sealed class Checkpoint(Job job, Problem problem, string folder)
     }
 
     // Throws InvalidDataException on all ranks alike.
-    private CheckpointHeader Read(string path, State state)
+    private CheckpointHeader Read(string path, IEnumerable<NamedField> wanted)
     {
         using FileStream file = _world.Together(() => File.OpenRead(path));
+        (int version, CheckpointHeader header) = ReadHeader(file, path);
+        RequireSameProblem(header, path);
+        Dictionary<string, Vec> fields = wanted.ToDictionary(field => field.Name, field => field.Values);
+        using Vec? initialContent = version == 1 ? problem.Pressure.CreateVector() : null;
+        if (initialContent is not null)
+        {
+            fields[Version1Header.InitialContent] = initialContent;
+        }
+        ReadFields(file, header.Fields, fields);
+        if (version == 1)
+        {
+            Version1Header.UpgradeFields(_world, fields, header);
+        }
+        return header;
+    }
+
+    private (int Version, CheckpointHeader Header) ReadHeader(FileStream file, string path)
+    {
+        int version = 0;
         string json = _world.FromRoot(() =>
         {
             try
             {
-                return CheckpointHeader.ReadJson(file, path);
+                (version, string text) = CheckpointHeader.ReadJson(file, path);
+                return text;
             }
             catch (InvalidDataException error)
             {
                 return error.Message;
             }
         });
-        CheckpointHeader header = json.StartsWith('{')
-            ? CheckpointHeader.Parse(json)
-            : throw new InvalidDataException(json);
+        version = _world.Broadcast<int>([version])[0];
+        return version > 0 ? (version, CheckpointHeader.Parse(version, json)) : throw new InvalidDataException(json);
+    }
+
+    private void RequireSameProblem(CheckpointHeader header, string path)
+    {
+        string element = problem.Discretization.Element;
         string? other =
             header.Mesh != _mesh ? "another mesh"
-            : header.Element != problem.Discretization.Element
-                ? $"the element {header.Element}, not {problem.Discretization.Element}"
-            : header.Gravity != problem.Model.Gravity is not null
-                ? header.Gravity ? "gravity"
-                    : "no gravity"
-            : null;
+            : header.Element != element ? $"the element {header.Element}, not {element}"
+            : header.Gravity == problem.Model.Gravity is not null ? null
+            : header.Gravity ? "gravity"
+            : "no gravity";
         if (other is not null)
         {
             throw new InputFailure(
                 $"{path} was written with {other}. Resume with the case that wrote it, or run without --resume"
             );
         }
-        long first = _world.Broadcast<long>([file.Position])[0],
-            offset = 0,
-            checksum = 0;
-        if (_world.Any(file.Length != first + Fields(state).Sum(field => field.Order.FieldBytes) + sizeof(long)))
+    }
+
+    // Fields that are not wanted are read too, for the checksum.
+    private void ReadFields(FileStream file, StoredField[] stored, Dictionary<string, Vec> wanted)
+    {
+        long first = _world.Broadcast<long>([file.Position])[0];
+        long length = stored.Sum(field => OrderOf(field.IsDisplacement).FieldBytes);
+        if (_world.Any(file.Length != first + length + sizeof(long)))
         {
             throw new InvalidDataException("it has the wrong length");
         }
@@ -161,25 +191,30 @@ internal sealed class Checkpoint(Job job, Problem problem, string folder)
                 file.Position = position;
                 file.ReadExactly(MemoryMarshal.AsBytes(values.AsSpan()));
             });
-        foreach ((NaturalOrder order, Vec field) in Fields(state))
+        foreach (Vec field in wanted.Values)
         {
-            ReadAt(first + offset + order.SlabOffset, order.Slab);
-            order.FromSlab(field);
-            (checksum, offset) = (checksum + order.Checksum(offset), offset + order.FieldBytes);
+            field.Clear();
         }
-        long[] stored = new long[1];
-        ReadAt(first + offset, stored);
-        state.Ledger =
-            _world.Reduce(checksum, Reduction.Sum) == stored[0]
-                ? header.Ledger
-                : throw new InvalidDataException("its fields fail their checksum");
-        return header;
+        long offset = 0;
+        long checksum = 0;
+        foreach (StoredField field in stored)
+        {
+            NaturalOrder order = OrderOf(field.IsDisplacement);
+            ReadAt(first + offset + order.SlabOffset, order.Slab);
+            if (wanted.TryGetValue(field.Name, out Vec? values))
+            {
+                order.FromSlab(values);
+            }
+            checksum += order.Checksum(offset);
+            offset += order.FieldBytes;
+        }
+        long[] expected = new long[1];
+        ReadAt(first + offset, expected);
+        if (_world.Reduce(checksum, Reduction.Sum) != expected[0])
+        {
+            throw new InvalidDataException("its fields fail their checksum");
+        }
     }
 
-    private IEnumerable<StoredField> Fields(State state) =>
-        state
-            .Fields.Displacements.Select(field => new StoredField(_displacements, field))
-            .Concat(state.Fields.Pressures.Select(field => new StoredField(_pressures, field)));
-
-    private sealed record StoredField(NaturalOrder Order, Vec Field);
+    private NaturalOrder OrderOf(bool isDisplacement) => isDisplacement ? _displacements : _pressures;
 }

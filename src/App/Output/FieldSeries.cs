@@ -1,5 +1,5 @@
 using PoroHpc.Physics;
-using PoroHpc.Schemes;
+using PoroHpc.Stepping;
 
 namespace PoroHpc.Output;
 
@@ -44,18 +44,17 @@ internal sealed class FieldSeries(Communicator world, Problem problem, string fo
                 .ForEach(file => File.Delete(Path.Combine(folder, file.Name)));
         });
 
-    /// <summary>Needs current ghosts, and the permeability factors of this state.</summary>
-    public void Write(State state, double[] permeabilityFactors)
+    public void Write(Snapshot state)
     {
         Complete();
-        var frame = new Frame(state.Ledger.Step, state.Ledger.Time);
+        var frame = new Frame(state.Step, state.Time);
         if (frames.Count > 0 && frames[^1].Step == frame.Step)
         {
             return;
         }
         VtuWriter writer = _writer ??= new VtuWriter(world, problem);
         string path = PathOf(frame) + Files.Partial;
-        writer.Capture(state, permeabilityFactors);
+        writer.Capture(state);
         Files.Discarding(
             world,
             path,

@@ -1,3 +1,5 @@
+using PoroHpc.Stepping;
+
 namespace PoroHpc.Output;
 
 internal enum FieldOutput
@@ -22,14 +24,16 @@ internal sealed record OutputSettings(
     public bool WantsFields(int step, double time, bool last) =>
         Fields switch
         {
-            FieldOutput.All when Times.Length > 0 => IsListed(time),
+            FieldOutput.All when Times.Length > 0 => IsListed(time, last ? Landings.SameAsEnd : 2 * Landings.SameTime),
             FieldOutput.All => last || step % Every == 0,
             FieldOutput.Final => last,
             _ => false,
         };
 
-    // The last step ends on the end time, which a listed time may miss by round-off.
-    private bool IsListed(double time) =>
-        Array.BinarySearch(Times, time * (1 - 1e-9)) is var at
-        && (at >= 0 || (~at < Times.Length && Times[~at] <= time * (1 + 1e-9)));
+    // A step that lands on a jump or on the end may miss a listed time by this share of it.
+    private bool IsListed(double time, double slack)
+    {
+        int at = Array.BinarySearch(Times, time * (1 - slack));
+        return at >= 0 || (~at < Times.Length && Times[~at] <= time * (1 + slack));
+    }
 }

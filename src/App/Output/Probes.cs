@@ -41,7 +41,7 @@ internal sealed class Probes
     public double[] Values { get; }
 
     /// <summary>Needs current ghosts.</summary>
-    public void Sample(Vec displacement, Vec pressure)
+    public void Sample(ReadOnlyField displacement, ReadOnlyField pressure)
     {
         Array.Clear(Values);
         foreach (Location location in _local)

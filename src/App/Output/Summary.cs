@@ -61,6 +61,30 @@ internal static class Summary
         }
     }
 
+    /// <summary>The probes' values at the end, under a row of titles.</summary>
+    public static string[][] ProbeTable(JsonObject summary)
+    {
+        IEnumerable<char> axes = "XYZ".Take((int)NumberOf(summary["mesh"]!["dimension"]));
+        static string[] Row(string name, JsonNode probe) =>
+            [
+                Words.OneLine(name),
+                .. probe["displacement"]!.AsArray().Prepend(probe["pressure"]).Select(value => Words.Number(NumberOf(value), 7)),
+            ];
+        return
+        [
+            ["probe", "pressure", .. axes.Select(axis => $"displacement{axis}")],
+            .. summary["probes"]!.AsObject().Select(probe => Row(probe.Key, probe.Value!)),
+        ];
+    }
+
+    /// <summary>The two error estimates, a line each.</summary>
+    public static string DescribeEstimates(JsonObject summary)
+    {
+        string Share(string name) => summary[name] is { } share ? Words.Percent(NumberOf(share)) : "unknown";
+        return $"splittingError: {Share("splittingError")} of a field's largest change, from the converged scheme\n"
+            + $"timeError: {Share("timeError")} at worst and {Share("timeErrorAtEnd")} at the end, from infinitely small steps";
+    }
+
     public static string[][] PhaseTable(JsonObject summary)
     {
         JsonNode seconds = summary["seconds"]!;

@@ -4,7 +4,7 @@ using Microsoft.Win32.SafeHandles;
 using PoroHpc.Elements;
 using PoroHpc.Meshes;
 using PoroHpc.Physics;
-using PoroHpc.Schemes;
+using PoroHpc.Stepping;
 
 namespace PoroHpc.Output;
 
@@ -110,10 +110,10 @@ internal sealed class VtuWriter
         );
     }
 
-    /// <summary>Copies a state into this writer, so that the run can go on while it is written. Needs current ghosts.</summary>
-    public void Capture(State state, double[] permeabilityFactors)
+    /// <summary>Copies a state into this writer, so that the run can go on while it is written. Collective.</summary>
+    public void Capture(Snapshot state)
     {
-        _cellFields.Compute(state, permeabilityFactors);
+        _cellFields.Compute(state, state.PermeabilityFactors());
         Widen(state.Displacement.Owned, _displacement);
         ReadOnlySpan<double> p = state.Pressure.Local;
         if (_space.Basis.Order == 1)

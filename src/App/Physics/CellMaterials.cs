@@ -5,67 +5,42 @@ using PoroHpc.Meshes;
 
 namespace PoroHpc.Physics;
 
-/// <summary>A value for each local cell; one stored number if it is the same in all.</summary>
-internal readonly struct CellValues(double[] values)
-{
-    private readonly int _mask = values.Length == 1 ? 0 : -1;
-
-    public double this[int cell]
-    {
-        [MethodImpl(Kernel.Inline)]
-        get => values[cell & _mask];
-    }
-}
-
 /// <summary>The material of each local cell, and its values at the centroid. Construction does not communicate.</summary>
 internal sealed class CellMaterials
 {
+    private const int NoMaterial = -1;
+
     private readonly Material[] _materials;
     private readonly Mesh _mesh;
 
     public CellMaterials(Model model, Mesh mesh)
     {
-        (_materials, _mesh) = (model.Materials, mesh);
+        _materials = model.Materials;
+        _mesh = mesh;
         AllCells = [.. Enumerable.Range(0, mesh.CellCount)];
-        int[][] regions = Array.ConvertAll(
-            _materials,
-            material =>
-                material
-                    .Regions.SelectMany(name => GroupNames.Find(mesh, name, region: true, material.Key + ".region"))
-                    .ToArray()
-        );
-        CellsOf = Assign(regions, model.Key);
-        RegionOfLabel = Array.ConvertAll(
-            mesh.Labels,
-            label =>
-                label.Groups.Length == 0
-                    ? 0
-                    : mesh.Groups[
-                        regions.SelectMany(named => named).LastOrDefault(label.Groups.Contains, label.Groups[0])
-                    ].Number
-        );
+        int[][] regions = Array.ConvertAll(_materials, RegionsOf);
+        CellsOf = GroupByMaterial(ChooseMaterials(regions), model.Key);
+        RegionOfLabel = Array.ConvertAll(mesh.Labels, label => RegionToShow(label, regions));
         for (int m = 0; m < _materials.Length; m++)
         {
-            Array.ForEach(
-                _materials[m].Requirements,
-                requirement => requirement.Check(QuadraturePoints.Centroids(mesh, CellsOf[m]))
-            );
+            foreach (Requirement requirement in _materials[m].Requirements)
+            {
+                requirement.Check(QuadraturePoints.Centroids(mesh, CellsOf[m]));
+            }
         }
-        int d = mesh.Dimension;
-        (Lambda, Shear) = (Evaluate(material => material.Lambda), Evaluate(material => material.ShearModulus));
-        (Biot, Storage) = (Evaluate(material => material.BiotCoefficient), Evaluate(material => material.Storage));
-        (Density, FluidDensity) = (Evaluate(material => material.Density), Evaluate(material => material.FluidDensity));
-        Viscosity = Evaluate(material => material.Viscosity);
-        IsIsotropic = Array.TrueForAll(_materials, material => material.Permeability.Length == 1);
-        Permeability = new CellValues[d * d];
-        for (int k = 0; k < d * d; k++)
+        Lambda = Evaluate(material => material.Lambda);
+        Shear = Evaluate(material => material.ShearModulus);
+        Density = Evaluate(material => material.Density);
+        bool isotropic = Array.TrueForAll(_materials, material => material.Permeability.Length == 1);
+        Fluid = new PoreFluid
         {
-            (int i, int j) = Math.DivRem(k, d);
-            Permeability[k] =
-                j < i ? Permeability[j * d + i]
-                : IsIsotropic && i == j && k > 0 ? Permeability[0]
-                : Evaluate(material => material.PermeabilityAt(i, j, d));
-        }
+            Biot = Evaluate(material => material.BiotCoefficient),
+            Storage = Evaluate(material => material.Storage),
+            Density = Evaluate(material => material.FluidDensity),
+            Viscosity = Evaluate(material => material.Viscosity),
+            Permeability = EvaluatePermeability(isotropic),
+            IsIsotropic = isotropic,
+        };
     }
 
     public int[] AllCells { get; }
@@ -76,92 +51,143 @@ internal sealed class CellMaterials
     /// <summary>The physical group number to show for each cell label; 0 if there is none.</summary>
     public int[] RegionOfLabel { get; }
 
-    public CellValues Lambda { get; }
+    /// <summary>Lamé's first constant λ.</summary>
+    public CellCoefficient Lambda { get; }
 
-    public CellValues Shear { get; }
+    /// <summary>The shear modulus μ.</summary>
+    public CellCoefficient Shear { get; }
 
-    public CellValues Biot { get; }
+    /// <summary>The density of the saturated ground.</summary>
+    public CellCoefficient Density { get; }
 
-    public CellValues Storage { get; }
+    public PoreFluid Fluid { get; }
 
-    public CellValues Density { get; }
+    public CellCoefficient Biot => Fluid.Biot;
 
-    public CellValues FluidDensity { get; }
+    public CellCoefficient Storage => Fluid.Storage;
 
-    public CellValues Viscosity { get; }
+    public CellCoefficient FluidDensity => Fluid.Density;
 
-    /// <summary>The matrix at zero strain, row by row.</summary>
-    public CellValues[] Permeability { get; }
+    public CellCoefficient Viscosity => Fluid.Viscosity;
 
-    public bool IsIsotropic { get; }
+    public CellCoefficient[] Permeability => Fluid.Permeability;
 
-    /// <summary>α²/K with K = λ + 2μ/d: the most fluid that the skeleton can store for a unit of pressure.</summary>
+    public bool IsIsotropic => Fluid.IsIsotropic;
+
     [MethodImpl(Kernel.Inline)]
-    public double Compliance(int cell) => Biot[cell] * Biot[cell] / (Lambda[cell] + 2 * Shear[cell] / _mesh.Dimension);
+    public Skeleton Skeleton(int cell) => new(Lambda[cell], Shear[cell]);
+
+    [MethodImpl(Kernel.Inline)]
+    public Storativity Storativity(int cell) => new(Storage[cell], Compliance(cell));
+
+    /// <summary>α²/K, for the bulk modulus K: the most fluid that the skeleton can store for a unit of pressure.</summary>
+    [MethodImpl(Kernel.Inline)]
+    public double Compliance(int cell) => Skeleton(cell).Compliance(Biot[cell], _mesh.Dimension);
+
+    // The indices of the mesh's groups that a material names.
+    private int[] RegionsOf(Material material) =>
+        [.. material.Regions.SelectMany(name => GroupNames.Find(_mesh, name, region: true, material.Key + ".region"))];
+
+    // Of a label's groups, the last that a material names, or else the first.
+    private int RegionToShow(CellLabel label, int[][] regions)
+    {
+        if (label.Groups.Length == 0)
+        {
+            return 0;
+        }
+        int group = regions.SelectMany(named => named).LastOrDefault(label.Groups.Contains, label.Groups[0]);
+        return _mesh.Groups[group].Number;
+    }
 
     // Materials that name no place go first, so that all others override them; among those, the later one wins.
-    private int[][] Assign(int[][] regions, string key)
+    private int[] ChooseMaterials(int[][] regions)
     {
-        int[] chosen = new int[_mesh.CellCount];
-        Array.Fill(chosen, -1);
-        foreach (
-            int m in Enumerable
-                .Range(0, _materials.Length)
-                .OrderBy(m => regions[m].Length > 0 || _materials[m].Where is not null ? 1 : 0)
-        )
+        int NamesAPlace(int m) => regions[m].Length > 0 || _materials[m].Where is not null ? 1 : 0;
+        int[] materialOfCell = new int[_mesh.CellCount];
+        Array.Fill(materialOfCell, NoMaterial);
+        foreach (int m in Enumerable.Range(0, _materials.Length).OrderBy(NamesAPlace))
         {
-            bool[] inRegion = Array.ConvertAll(
-                _mesh.Labels,
-                label => regions[m].Length == 0 || label.Groups.Any(regions[m].Contains)
-            );
-            int[] cells =
-                regions[m].Length == 0 ? AllCells : Array.FindAll(AllCells, cell => inRegion[_mesh.CellLabels[cell]]);
+            int[] cells = CellsIn(regions[m]);
             double[]? where = _materials[m].Where is { } formula
                 ? Evaluator.Evaluate(formula, QuadraturePoints.Centroids(_mesh, cells))
                 : null;
             for (int n = 0; n < cells.Length; n++)
             {
-                chosen[cells[n]] = where is null || where[n] != 0 ? m : chosen[cells[n]];
+                if (where is null || where[n] != 0)
+                {
+                    materialOfCell[cells[n]] = m;
+                }
             }
         }
-        if (Array.IndexOf(chosen, -1) is var bare and >= 0)
+        return materialOfCell;
+    }
+
+    // The cells in any of the regions, or all cells if there are none.
+    private int[] CellsIn(int[] regions)
+    {
+        if (regions.Length == 0)
         {
-            string groups = string.Join(
-                ", ",
-                _mesh.Labels[_mesh.CellLabels[bare]].Groups.Select(g => GroupNames.Describe(_mesh.Groups[g]))
-            );
+            return AllCells;
+        }
+        bool[] labelIsIn = Array.ConvertAll(_mesh.Labels, label => label.Groups.Any(regions.Contains));
+        return Array.FindAll(AllCells, cell => labelIsIn[_mesh.CellLabels[cell]]);
+    }
+
+    private int[][] GroupByMaterial(int[] materialOfCell, string key)
+    {
+        int bare = Array.IndexOf(materialOfCell, NoMaterial);
+        if (bare >= 0)
+        {
+            int[] groups = _mesh.Labels[_mesh.CellLabels[bare]].Groups;
+            string names = string.Join(", ", groups.Select(group => GroupNames.Describe(_mesh.Groups[group])));
             throw new InputFailure(
                 $"{key}: the cell at {QuadraturePoints.Centroids(_mesh, [bare]).Describe(0)}, in "
-                    + $"{(groups.Length > 0 ? "region " + groups : "no region")}, has no material; add one for it, or one without \"region\""
+                    + $"{(names.Length > 0 ? "region " + names : "no region")}, has no material; add one for it, or one without \"region\""
             );
         }
         if (_materials.Length == 1)
         {
             return [AllCells];
         }
-        var cellsOf = Graph.CellsOfNodes(chosen, 1, _materials.Length);
+        var cellsOf = Graph.CellsOfNodes(materialOfCell, 1, _materials.Length);
         return [.. Enumerable.Range(0, _materials.Length).Select(m => cellsOf[m].ToArray())];
     }
 
-    private CellValues Evaluate(Func<Material, Expr> select)
+    // Entries that are equal by symmetry or isotropy share their values.
+    private CellCoefficient[] EvaluatePermeability(bool isotropic)
+    {
+        int d = _mesh.Dimension;
+        var matrix = new CellCoefficient[d * d];
+        for (int i = 0; i < d; i++)
+        {
+            for (int j = i; j < d; j++)
+            {
+                bool sameAsFirst = isotropic && i == j && i > 0;
+                matrix[i * d + j] = sameAsFirst ? matrix[0] : Evaluate(material => material.PermeabilityAt(i, j, d));
+                matrix[j * d + i] = matrix[i * d + j];
+            }
+        }
+        return matrix;
+    }
+
+    private CellCoefficient Evaluate(Func<Material, Expr> select)
     {
         Expr first = select(_materials[0]);
-        if (Array.TrueForAll(_materials, material => first.IsConstant && select(material).Is(first.Number)))
+        if (first.IsConstant && Array.TrueForAll(_materials, material => select(material).Is(first.Number)))
         {
-            return new CellValues([first.Number]);
+            return new CellCoefficient([first.Number]);
         }
         double[] values = new double[_mesh.CellCount];
         for (int m = 0; m < _materials.Length; m++)
         {
-            double[] own = Evaluator.Evaluate(
-                new Formula(select(_materials[m]), _materials[m].Key),
-                QuadraturePoints.Centroids(_mesh, CellsOf[m])
-            );
-            for (int n = 0; n < CellsOf[m].Length; n++)
+            int[] cells = CellsOf[m];
+            var formula = new Formula(select(_materials[m]), _materials[m].Key);
+            double[] atCentroids = Evaluator.Evaluate(formula, QuadraturePoints.Centroids(_mesh, cells));
+            for (int n = 0; n < cells.Length; n++)
             {
-                values[CellsOf[m][n]] = own[n];
+                values[cells[n]] = atCentroids[n];
             }
         }
-        return new CellValues(values);
+        return new CellCoefficient(values);
     }
 }

@@ -1,141 +1,202 @@
 using System.Runtime.CompilerServices;
 using PoroHpc.Elements;
+using PoroHpc.Meshes;
 
 namespace PoroHpc.Physics;
 
 /// <summary>
-/// B, from b(p, q) = ∫ κ/ν ∇p·∇q, and the flow that gravity drives. B is a weight on each edge with rows that sum to
-/// zero, so a refresh is one pass over the cells and one over the rows.
+/// B, the matrix of <see cref="ConductionForm"/>, by a tuned kernel, since it changes with the permeability at every step. B
+/// is symmetric and its rows sum to zero, so only one entry for each edge of the mesh is stored.
 /// </summary>
-internal sealed class ConductionOperator
+internal sealed class ConductionOperator(Problem problem)
 {
-    private readonly Problem _problem;
+    private readonly PoreFluid _fluid = problem.Materials.Fluid;
+    private readonly Graph _pattern = problem.Pressure.Neighbours;
+    private readonly Edges _edges = problem.Mesh.Edges;
 
-    // One more than there are edges: the first is a zero for the diagonal entries to read.
-    private readonly double[] _ofEdge;
-    private readonly int[] _diagonals;
+    // An edge's entry is at its number + 1. The zero in front spares a branch at the diagonal, whose edge number is -1.
+    private readonly double[] _edgeEntries = new double[problem.Mesh.Edges.Count + 1];
+    private readonly int[] _diagonals = FindDiagonals(problem.Pressure.Neighbours);
+    private double[]? _inflow;
 
-    public ConductionOperator(Problem problem)
+    /// <summary>
+    /// ∫ κ/η (ρ_f gravity − ∇p_ref)·∇q for each vertex's basis function q: the net flow into the vertex at the reference
+    /// pressure p_ref. It is complete for the owned vertices, and null if the last update had neither gravity nor a p_ref.
+    /// </summary>
+    public double[]? ReferenceInflow { get; private set; }
+
+    /// <summary>Refreshes B and <see cref="ReferenceInflow"/>.</summary>
+    /// <param name="factors">For each cell, its permeability as a multiple of that at zero strain.</param>
+    /// <param name="referencePressure">With current ghosts, or empty for zero.</param>
+    public void Update(double[] factors, ReadOnlySpan<double> referencePressure)
     {
-        _problem = problem;
-        _ofEdge = new double[problem.Mesh.Edges.Count + 1];
-        _diagonals = new int[problem.Mesh.OwnedVertices];
-        for (int row = 0; row < _diagonals.Length; row++)
+        Array.Clear(_edgeEntries);
+        ReferenceInflow = null;
+        if (problem.Model.Gravity is not null || !referencePressure.IsEmpty)
         {
-            _diagonals[row] = problem.Pressure.Neighbours.Find(row, row);
+            _inflow ??= new double[problem.Mesh.Vertices.Numbering.Count];
+            Array.Clear(_inflow);
+            ReferenceInflow = _inflow;
         }
-        GravityFlow = problem.Model.Gravity is null ? null : new double[problem.Mesh.Vertices.Numbering.Count];
-    }
-
-    /// <summary>∫ κ/ν ρ_f gravity·∇q for each vertex, complete for the owned ones. Null without gravity.</summary>
-    public double[]? GravityFlow { get; }
-
-    public void Update(double[] factors)
-    {
-        Array.Clear(_ofEdge);
-        GravityFlow.AsSpan().Clear();
-        if (_problem.Mesh.Dimension == 2)
+        if (problem.Mesh.Dimension == 2)
         {
-            Accumulate<Plane>(factors);
+            AddCells<Plane>(factors, referencePressure);
         }
         else
         {
-            Accumulate<Solid>(factors);
+            AddCells<Solid>(factors, referencePressure);
         }
     }
 
-    /// <summary>values = a mass + b B</summary>
-    [MethodImpl(Kernel.Hot)]
-    public void Combine(double a, double[] mass, double b, double[] values)
+    /// <summary>values = mass + weight · B, on the pressure space's pattern. A null mass is zero.</summary>
+    public void Combine(double[]? mass, double weight, double[] values)
     {
-        (int[] start, int[] edges, double[] weights) = (
-            _problem.Pressure.Neighbours.Start,
-            _problem.Mesh.Edges.OfEntry,
-            _ofEdge
-        );
-        int[] diagonals = _diagonals;
+        if (mass is null)
+        {
+            Array.Clear(values);
+        }
+        CombineRows(mass ?? values, weight, values);
+    }
+
+    /// <summary>owned += factor · B p. Row i is summed as Σⱼ Bᵢⱼ (pⱼ − pᵢ), so that a constant p gives exactly zero.</summary>
+    [MethodImpl(Kernel.Hot)]
+    public void AddOutflow(double factor, ReadOnlySpan<double> pressureWithGhosts, Span<double> owned)
+    {
+        Graph pattern = _pattern;
+        int[] edgeOfEntry = _edges.OfEntry;
+        double[] edgeEntries = _edgeEntries;
+        for (int row = 0; row < owned.Length; row++)
+        {
+            ReadOnlySpan<int> neighbours = pattern[row];
+            ReadOnlySpan<int> edges = edgeOfEntry.AsSpan(pattern.Start[row], neighbours.Length);
+            double pressure = pressureWithGhosts[row];
+            double outflow = 0;
+            for (int k = 0; k < neighbours.Length; k++)
+            {
+                outflow += edgeEntries[edges[k] + 1] * (pressureWithGhosts[neighbours[k]] - pressure);
+            }
+            owned[row] += factor * outflow;
+        }
+    }
+
+    private static int[] FindDiagonals(Graph pattern)
+    {
+        int[] diagonals = new int[pattern.Rows];
         for (int row = 0; row < diagonals.Length; row++)
         {
-            ReadOnlySpan<int> ofRow = edges.AsSpan(start[row], start[row + 1] - start[row]);
-            ReadOnlySpan<double> from = mass.AsSpan(start[row], ofRow.Length);
-            Span<double> to = values.AsSpan(start[row], ofRow.Length);
+            diagonals[row] = pattern.Find(row, row);
+        }
+        return diagonals;
+    }
+
+    // This calls nothing: the compiler would keep the weight in memory across a call, which makes the loop three times slower.
+    [MethodImpl(Kernel.Hot)]
+    private void CombineRows(double[] mass, double weight, double[] values)
+    {
+        int[] rowStart = _pattern.Start;
+        int[] edgeOfEntry = _edges.OfEntry;
+        int[] diagonals = _diagonals;
+        double[] edgeEntries = _edgeEntries;
+        for (int row = 0; row < diagonals.Length; row++)
+        {
+            int end = rowStart[row + 1];
             double sum = 0;
-            for (int k = 0; k < ofRow.Length; k++)
+            for (int k = rowStart[row]; k < end; k++)
             {
-                double weight = weights[ofRow[k] + 1];
-                to[k] = a * from[k] + b * weight;
-                sum += weight;
+                double entry = edgeEntries[edgeOfEntry[k] + 1];
+                values[k] = mass[k] + weight * entry;
+                sum += entry;
             }
-            values[diagonals[row]] -= b * sum;
+            values[diagonals[row]] -= weight * sum;
         }
     }
 
-    // A triangle is a tetrahedron whose last gradient and z components are zero, and the compiler drops those terms.
+    // Gradients of linear functions are constant, so a cell gives the edge ab the entry (volume κ/η ∇N_a)·∇N_b.
     [MethodImpl(Kernel.Hot)]
-    private void Accumulate<T>(double[] factors)
+    private void AddCells<T>(double[] factors, ReadOnlySpan<double> referencePressure)
         where T : struct, IDimension
     {
-        CellMaterials materials = _problem.Materials;
-        ReadOnlySpan<double> coordinates = _problem.Mesh.Vertices.Coordinates;
-        ReadOnlySpan<int> cells = _problem.Mesh.Cells,
-            edges = _problem.Mesh.Edges.OfCell;
-        (CellValues viscosity, CellValues scalar, bool isotropic) = (
-            materials.Viscosity,
-            materials.Permeability[0],
-            materials.IsIsotropic
-        );
-        Span<double> sums = _ofEdge.AsSpan(1);
+        int cornerCount = T.Value + 1;
+        int edgeCount = T.Value == 2 ? 3 : 6;
+        ReadOnlySpan<double> coordinates = problem.Mesh.Vertices.Coordinates;
+        ReadOnlySpan<int> cellCorners = problem.Mesh.Cells;
+        ReadOnlySpan<int> cellEdges = _edges.OfCell;
+        double[] volumes = problem.Geometry.Volumes;
+        PoreFluid fluid = _fluid;
+        Span<double> entries = _edgeEntries.AsSpan(1);
         for (int cell = 0; cell < factors.Length; cell++)
         {
-            ReadOnlySpan<int> corners = cells.Slice(cell * (T.Value + 1), T.Value + 1),
-                edge = edges.Slice(cell * (3 * T.Value - 3), 3 * T.Value - 3);
+            ReadOnlySpan<int> corners = cellCorners.Slice(cell * cornerCount, cornerCount);
             var shape = new CellShape<T>(coordinates, corners);
-            double weight = factors[cell] * shape.Volume * (isotropic ? scalar[cell] : 1) / viscosity[cell];
-            Triple<T> g0 = shape.Zeroth,
-                g1 = shape.First,
-                g2 = shape.Second,
-                g3 = shape.Third;
-            (Triple<T> f0, Triple<T> f1, Triple<T> f2) = (g0, g1, g2);
-            if (!isotropic)
+            double scale = factors[cell] * volumes[cell] / fluid.Viscosity[cell];
+            Triple<T> grad0 = shape.Grad0;
+            Triple<T> flux0,
+                flux1,
+                flux2;
+            if (fluid.IsIsotropic)
             {
-                (f0, f1, f2) = (Conduct(g0, cell), Conduct(g1, cell), Conduct(g2, cell));
+                scale *= fluid.Permeability[0][cell];
+                flux0 = scale * grad0;
+                flux1 = scale * shape.Grad1;
+                flux2 = scale * shape.Grad2;
             }
-            sums[edge[0]] += weight * (f0 * g1);
-            sums[edge[1]] += weight * (f1 * g2);
-            sums[edge[2]] += weight * (f0 * g2);
+            else
+            {
+                flux0 = scale * fluid.PermeabilityTimes(grad0, cell);
+                flux1 = scale * fluid.PermeabilityTimes(shape.Grad1, cell);
+                flux2 = scale * fluid.PermeabilityTimes(shape.Grad2, cell);
+            }
+
+            // The edges are in the order of Simplex.EdgeCorners.
+            ReadOnlySpan<int> edges = cellEdges.Slice(cell * edgeCount, edgeCount);
+            entries[edges[0]] += flux0 * shape.Grad1;
+            entries[edges[1]] += flux1 * shape.Grad2;
+            entries[edges[2]] += flux0 * shape.Grad2;
             if (T.Value == 3)
             {
-                sums[edge[3]] += weight * (f0 * g3);
-                sums[edge[4]] += weight * (f1 * g3);
-                sums[edge[5]] += weight * (f2 * g3);
+                entries[edges[3]] += flux0 * shape.Grad3;
+                entries[edges[4]] += flux1 * shape.Grad3;
+                entries[edges[5]] += flux2 * shape.Grad3;
             }
-            if (GravityFlow is { } flow)
+
+            if (ReferenceInflow is { } inflow)
             {
-                var gravity = Triple<T>.At(_problem.Model.Gravity, 0);
-                weight *= materials.FluidDensity[cell];
-                flow[corners[0]] += weight * (f0 * gravity);
-                flow[corners[1]] += weight * (f1 * gravity);
-                flow[corners[2]] += weight * (f2 * gravity);
-                flow[corners[^1]] -= T.Value == 3 ? weight * ((f0 + f1 + f2) * gravity) : 0;
+                // Weight and pressure gradient nearly cancel in a fluid at rest, so they meet before anything is summed.
+                Triple<T> drive = default;
+                if (problem.Model.Gravity is { } gravity)
+                {
+                    drive = fluid.Density[cell] * Triple<T>.At(gravity, 0);
+                }
+                if (!referencePressure.IsEmpty)
+                {
+                    drive -= shape.Gradient(referencePressure, corners);
+                }
+                AddInflows<T>(inflow, corners, flux0 * drive, flux1 * drive, flux2 * drive);
             }
         }
     }
 
+    // The last corner gives up what the others receive, so that a cell creates no fluid.
     [MethodImpl(Kernel.Inline)]
-    private Triple<T> Conduct<T>(Triple<T> gradient, int cell)
+    private static void AddInflows<T>(
+        double[] inflow,
+        ReadOnlySpan<int> corners,
+        double into0,
+        double into1,
+        double into2
+    )
         where T : struct, IDimension
     {
-        CellValues[] k = _problem.Materials.Permeability;
-        return T.Value == 2
-            ? new(
-                k[0][cell] * gradient.X + k[1][cell] * gradient.Y,
-                k[2][cell] * gradient.X + k[3][cell] * gradient.Y,
-                0
-            )
-            : new(
-                new Triple<T>(k[0][cell], k[1][cell], k[2][cell]) * gradient,
-                new Triple<T>(k[3][cell], k[4][cell], k[5][cell]) * gradient,
-                new Triple<T>(k[6][cell], k[7][cell], k[8][cell]) * gradient
-            );
+        inflow[corners[0]] += into0;
+        inflow[corners[1]] += into1;
+        if (T.Value == 2)
+        {
+            inflow[corners[2]] -= into0 + into1;
+        }
+        else
+        {
+            inflow[corners[2]] += into2;
+            inflow[corners[3]] -= into0 + into1 + into2;
+        }
     }
 }

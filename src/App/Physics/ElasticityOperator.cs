@@ -1,147 +1,84 @@
 using System.Runtime.CompilerServices;
-using System.Runtime.InteropServices;
 using PoroHpc.Elements;
 using PoroHpc.Meshes;
-using Lanes = System.Numerics.Vector<double>;
 
 namespace PoroHpc.Physics;
 
-/// <summary>The values of A, from a(u, v) = ∫ 2μ ε(u):ε(v) + λ div u div v, on the displacement space's pattern.</summary>
+/// <summary>
+/// A, the matrix of <see cref="ElasticityForm"/>, by a tuned kernel. It finds all d × d entries for a test node a and a
+/// trial node b at once: their block is λ G + μ Gᵀ + μ tr(G) I, where G = ∫ ∇N_a ⊗ ∇N_b.
+/// </summary>
 internal static class ElasticityOperator
 {
+    /// <summary>The values of A on the displacement space's pattern.</summary>
     public static Scratch Assemble(Problem problem)
     {
         var values = new Scratch(problem.Displacement.Pattern.ValueCount);
-        Action<Problem, Span<double>> add = problem.Mesh.Dimension == 2 ? Add<Plane> : Add<Solid>;
-        add(problem, values.Values);
+        Action<Problem, Span<double>> addCells = problem.Mesh.Dimension == 2 ? AddCells<Plane> : AddCells<Solid>;
+        addCells(problem, values.Values);
         return values;
     }
 
-    // Each vector lane is a cell. The block of two nodes is a fixed combination of the blocks of two corners.
     [MethodImpl(Kernel.Hot)]
-    private static void Add<T>(Problem problem, Span<double> values)
+    private static void AddCells<T>(Problem problem, Span<double> values)
         where T : struct, IDimension
     {
-        int d = T.Value,
-            dd = T.Value * T.Value,
-            corners = T.Value + 1,
-            width = Lanes.Count;
         Space space = problem.Displacement;
-        Graph pattern = space.Neighbours;
-        int count = space.Basis.Count,
-            owned = space.Numbering.OwnedCount;
-        double[] combinations = Combinations(space.Basis);
-        Span<double> gradients = stackalloc double[12];
-        Span<Lanes> inputs = stackalloc Lanes[corners * d + 2],
-            ofCorners = stackalloc Lanes[corners * corners * dd];
-        Span<Lanes> ofNodes = count == corners ? ofCorners : stackalloc Lanes[count * count * dd];
-        Span<double> inputLanes = MemoryMarshal.Cast<Lanes, double>(inputs),
-            blockLanes = MemoryMarshal.Cast<Lanes, double>(ofNodes);
-        for (int first = 0; first < problem.Mesh.CellCount; first += width)
+        Graph couplings = space.Neighbours;
+        var rule = Quadrature.Of(T.Value, degree: 2 * (space.Basis.Order - 1));
+        var cellValues = new CellValues(space, problem.Geometry, rule);
+        for (int cell = 0; cell < problem.Mesh.CellCount; cell++)
         {
-            int lanes = Math.Min(width, problem.Mesh.CellCount - first);
-            for (int lane = 0, cell = first; lane < lanes; lane++, cell++)
+            cellValues.MoveToCell(cell);
+            Skeleton skeleton = problem.Materials.Skeleton(cell);
+            ReadOnlySpan<int> nodes = space.NodesOf(cell);
+            for (int a = 0; a < nodes.Length; a++)
             {
-                problem.Geometry.Gradients<T>(cell, gradients);
-                for (int k = 0; k < corners * d; k++)
+                if (nodes[a] >= couplings.Rows)
                 {
-                    inputLanes[k * width + lane] = gradients[k];
+                    continue;
                 }
-                inputLanes[corners * d * width + lane] =
-                    problem.Geometry.Volumes[cell] * problem.Materials.Lambda[cell];
-                inputLanes[(corners * d + 1) * width + lane] =
-                    problem.Geometry.Volumes[cell] * problem.Materials.Shear[cell];
-            }
-            CornerBlocks<T>(inputs, inputs[^2], inputs[^1], ofCorners);
-            if (count > corners)
-            {
-                Combine(combinations, ofCorners, dd, ofNodes);
-            }
-            for (int lane = 0; lane < lanes; lane++)
-            {
-                ReadOnlySpan<int> nodes = space.NodesOf(first + lane);
-                for (int m = 0; m < count; m++)
+                var row = new MatrixRow(couplings, nodes[a], T.Value * T.Value, values);
+                for (int b = 0; b < nodes.Length; b++)
                 {
-                    for (int n = 0; n < count && nodes[m] < owned; n++)
-                    {
-                        Span<double> block = values.Slice(pattern.Find(nodes[m], nodes[n]) * dd, dd);
-                        ReadOnlySpan<double> source = blockLanes.Slice(
-                            (m * count + n) * dd * width + lane,
-                            (dd - 1) * width + 1
-                        );
-                        for (int j = 0; j < T.Value; j++)
-                        {
-                            for (int i = 0; i < T.Value; i++)
-                            {
-                                block[j * T.Value + i] += source[(j * T.Value + i) * Lanes.Count];
-                            }
-                        }
-                    }
+                    Span<double> block = row.Block(nodes[b]);
+                    AddBlock<T>(block, skeleton, GradientProduct(cellValues, a, b));
                 }
             }
         }
     }
 
-    [MethodImpl(Kernel.Hot)]
-    private static void CornerBlocks<T>(ReadOnlySpan<Lanes> gradients, Lanes lambda, Lanes mu, Span<Lanes> blocks)
+    [MethodImpl(Kernel.Inline)]
+    private static Tensor GradientProduct(CellValues cell, int a, int b)
+    {
+        Tensor sum = default;
+        for (int point = 0; point < cell.PointCount; point++)
+        {
+            cell.MoveToPoint(point);
+            sum += Tensor.Outer(cell.dV * cell.GradN(a), cell.GradN(b));
+        }
+        return sum;
+    }
+
+    // The block is stored column by column.
+    [MethodImpl(Kernel.Inline)]
+    private static void AddBlock<T>(Span<double> block, Skeleton skeleton, Tensor g)
         where T : struct, IDimension
     {
-        for (int a = 0, k = 0; a <= T.Value; a++)
+        (double lambda, double mu) = skeleton;
+        int d = T.Value;
+        double diagonal = mu * g.Trace;
+        block[0] += (lambda + mu) * g.X.X + diagonal;
+        block[1] += lambda * g.Y.X + mu * g.X.Y;
+        block[d] += lambda * g.X.Y + mu * g.Y.X;
+        block[d + 1] += (lambda + mu) * g.Y.Y + diagonal;
+        if (d == 3)
         {
-            for (int b = 0; b <= T.Value; b++)
-            {
-                ReadOnlySpan<Lanes> v = gradients.Slice(a * T.Value, T.Value),
-                    u = gradients.Slice(b * T.Value, T.Value);
-                Lanes dot = Lanes.Zero;
-                for (int i = 0; i < T.Value; i++)
-                {
-                    dot += v[i] * u[i];
-                }
-                for (int j = 0; j < T.Value; j++)
-                {
-                    for (int i = 0; i < T.Value; i++)
-                    {
-                        blocks[k++] = lambda * v[i] * u[j] + mu * (v[j] * u[i] + (i == j ? dot : Lanes.Zero));
-                    }
-                }
-            }
+            block[2] += lambda * g.Z.X + mu * g.X.Z;
+            block[d + 2] += lambda * g.Z.Y + mu * g.Y.Z;
+            block[2 * d] += lambda * g.X.Z + mu * g.Z.X;
+            block[2 * d + 1] += lambda * g.Y.Z + mu * g.Z.Y;
+            block[2 * d + 2] += (lambda + mu) * g.Z.Z + diagonal;
         }
-    }
-
-    [MethodImpl(Kernel.Hot)]
-    private static void Combine(double[] combinations, ReadOnlySpan<Lanes> ofCorners, int size, Span<Lanes> ofNodes)
-    {
-        ofNodes.Clear();
-        for (int to = 0, k = 0; to < ofNodes.Length; to += size)
-        {
-            for (int from = 0; from < ofCorners.Length; from += size, k++)
-            {
-                for (int i = 0; i < size && combinations[k] != 0; i++)
-                {
-                    ofNodes[to + i] += combinations[k] * ofCorners[from + i];
-                }
-            }
-        }
-    }
-
-    // The mean of ∂N_m/∂λ_a ∂N_n/∂λ_b over a cell, indexed by m, n, a, b.
-    private static double[] Combinations(Basis basis)
-    {
-        int corners = basis.Dimension + 1;
-        var rule = Quadrature.Of(basis.Dimension, 2 * basis.Order - 2);
-        double[] means = new double[basis.Count * basis.Count * corners * corners];
-        for (int q = 0; q < rule.Count; q++)
-        {
-            double[] derivatives = basis.Derivatives(rule.Points[q]);
-            for (int k = 0; k < means.Length; k++)
-            {
-                (int pair, int ab) = Math.DivRem(k, corners * corners);
-                means[k] +=
-                    rule.Weights[q]
-                    * derivatives[pair / basis.Count * corners + ab / corners]
-                    * derivatives[pair % basis.Count * corners + ab % corners];
-            }
-        }
-        return means;
     }
 }

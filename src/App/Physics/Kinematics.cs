@@ -5,9 +5,48 @@ using PoroHpc.Meshes;
 
 namespace PoroHpc.Physics;
 
-/// <summary>Quantities at cell centroids. Fields need current ghosts.</summary>
+/// <summary>
+/// The small strain ε(u) = (∇u + ∇uᵀ)/2 and the dilatation div u = tr ε, of shape functions and of whole fields. In 2D this
+/// is plane strain: ε_zz is zero, and a hoop strain would go there. Fields need current ghosts.
+/// </summary>
 internal static class Kinematics
 {
+    public static Tensor Strain(in ShapeFunction u) => Tensor.Outer(u.Direction, u.Gradient).SymmetricPart;
+
+    [MethodImpl(Kernel.Inline)]
+    public static double Div(in ShapeFunction u) => Vector3.Dot(u.Direction, u.Gradient);
+
+    /// <summary>The strain at a cell's centroid.</summary>
+    [MethodImpl(Kernel.Hot)]
+    public static Tensor Strain(Problem problem, ReadOnlySpan<double> displacement, int cell)
+    {
+        int d = problem.Mesh.Dimension;
+        ReadOnlySpan<int> nodes = problem.Displacement.NodesOf(cell);
+        Vector3[] basisGradients = problem.Displacement.ReferenceGradientsAtCentroid;
+        Tensor referenceGradient = default;
+        for (int a = 0; a < nodes.Length; a++)
+        {
+            referenceGradient += Tensor.Outer(Vector3.Of(displacement.Slice(nodes[a] * d, d)), basisGradients[a]);
+        }
+        return (referenceGradient * problem.Geometry.InverseJacobian(cell)).SymmetricPart;
+    }
+
+    /// <summary>Writes the strain at a cell's centroid as a d × d matrix, and returns its trace.</summary>
+    public static double Strain(Problem problem, ReadOnlySpan<double> displacement, int cell, Span<double> strain)
+    {
+        int d = problem.Mesh.Dimension;
+        Tensor tensor = Strain(problem, displacement, cell);
+        for (int i = 0; i < d; i++)
+        {
+            for (int j = 0; j < d; j++)
+            {
+                strain[i * d + j] = tensor[i, j];
+            }
+        }
+        return tensor.Trace;
+    }
+
+    /// <summary>Writes the dilatation at the centroid of each of the cells.</summary>
     public static void Dilatations(
         Problem problem,
         ReadOnlySpan<double> displacement,
@@ -17,70 +56,51 @@ internal static class Kinematics
     {
         if (problem.Discretization.DisplacementOrder == 2)
         {
-            Span<double> strain = stackalloc double[9];
             for (int n = 0; n < cells.Length; n++)
             {
-                result[n] = Strain(problem, displacement, cells[n], strain);
+                result[n] = Strain(problem, displacement, cells[n]).Trace;
             }
         }
         else if (problem.Mesh.Dimension == 2)
         {
-            LinearDilatations<Plane>(problem, displacement, cells, result);
+            LinearDilatations<Plane>(problem.Mesh, displacement, cells, result);
         }
         else
         {
-            LinearDilatations<Solid>(problem, displacement, cells, result);
+            LinearDilatations<Solid>(problem.Mesh, displacement, cells, result);
         }
     }
 
-    /// <summary>Writes the strain as a d × d matrix, and returns its trace.</summary>
-    [MethodImpl(Kernel.Hot)]
-    public static double Strain(Problem problem, ReadOnlySpan<double> displacement, int cell, Span<double> strain)
-    {
-        int d = problem.Mesh.Dimension;
-        Span<double> gradients = stackalloc double[12];
-        problem.Geometry.Gradients(cell, gradients);
-        problem.Displacement.Gradient(displacement, cell, gradients, strain);
-        double trace = 0;
-        for (int i = 0; i < d; i++)
-        {
-            trace += strain[i * d + i];
-            for (int j = 0; j < i; j++)
-            {
-                strain[i * d + j] = strain[j * d + i] = (strain[i * d + j] + strain[j * d + i]) / 2;
-            }
-        }
-        return trace;
-    }
-
-    /// <summary>The largest strain component or dilatation in any local cell.</summary>
+    /// <summary>The largest absolute strain component or dilatation at the centroid of any local cell.</summary>
     /// <param name="batch">Scratch space on the displacement's space.</param>
     public static double LargestStrain(Problem problem, FieldBatch batch, ReadOnlySpan<double> displacement)
     {
-        int d = problem.Mesh.Dimension;
+        int[] cells = problem.Materials.AllCells;
+        FieldSamples u = batch.Samples;
+        Span<double> scratch = stackalloc double[Evaluator.Batch];
         double largest = 0;
-        for (int first = 0; first < problem.Mesh.CellCount; first += Evaluator.Batch)
+        for (int first = 0; first < cells.Length; first += Evaluator.Batch)
         {
-            batch.Gather(
-                displacement,
-                problem.Materials.AllCells.AsSpan(first, Math.Min(Evaluator.Batch, problem.Mesh.CellCount - first))
-            );
-            batch.Differentiate(problem.Displacement.DerivativesAtCentroid);
-            for (int i = 0; i < d; i++)
+            int count = Math.Min(Evaluator.Batch, cells.Length - first);
+            batch.Gather(displacement, cells.AsSpan(first, count));
+            batch.Differentiate(problem.Displacement.ReferenceGradientsAtCentroid);
+            Span<double> row = scratch[..count];
+            u.Divergence(row);
+            largest = Math.Max(largest, Rows.Largest(row));
+            for (int i = 0; i < problem.Mesh.Dimension; i++)
             {
-                largest = Math.Max(largest, Rows.Largest(batch.Derivative(i, i)));
-                for (int j = 0; j < i; j++)
+                for (int j = 0; j <= i; j++)
                 {
-                    Rows.Add(batch.Derivative(i, j), 1, batch.Derivative(j, i));
-                    largest = Math.Max(largest, Rows.Largest(batch.Derivative(i, j)) / 2);
+                    u.Shear(i, j, row);
+                    largest = Math.Max(largest, Rows.Largest(row) / 2);
                 }
-                Rows.Add(i == 0 ? [] : batch.Derivative(0, 0), 1, batch.Derivative(i, i));
             }
-            largest = Math.Max(largest, Rows.Largest(batch.Derivative(0, 0)));
         }
         return largest;
     }
 
+    /// <summary>Writes the mean of a linear field over each of the cells, which is its value at the centroid.</summary>
+    [MethodImpl(Kernel.Hot)]
     public static void Means(Mesh mesh, ReadOnlySpan<double> vertexValues, ReadOnlySpan<int> cells, Span<double> result)
     {
         for (int n = 0; n < cells.Length; n++)
@@ -96,21 +116,19 @@ internal static class Kinematics
 
     [MethodImpl(Kernel.Hot)]
     private static void LinearDilatations<T>(
-        Problem problem,
-        ReadOnlySpan<double> u,
+        Mesh mesh,
+        ReadOnlySpan<double> displacement,
         ReadOnlySpan<int> cells,
         Span<double> result
     )
         where T : struct, IDimension
     {
-        ReadOnlySpan<int> vertices = problem.Mesh.Cells;
-        ReadOnlySpan<double> coordinates = problem.Mesh.Vertices.Coordinates;
+        ReadOnlySpan<int> cellCorners = mesh.Cells;
+        ReadOnlySpan<double> coordinates = mesh.Vertices.Coordinates;
         for (int n = 0; n < cells.Length; n++)
         {
-            ReadOnlySpan<int> corners = vertices.Slice(cells[n] * (T.Value + 1), T.Value + 1);
-            var shape = new CellShape<T>(coordinates, corners);
-            (Triple<T> a, Triple<T> b, Triple<T> c) = Triple<T>.Differences(u, corners);
-            result[n] = shape.First * a + shape.Second * b + (T.Value == 3 ? shape.Third * c : 0);
+            ReadOnlySpan<int> corners = cellCorners.Slice(cells[n] * (T.Value + 1), T.Value + 1);
+            result[n] = new CellShape<T>(coordinates, corners).Divergence(displacement, corners);
         }
     }
 }

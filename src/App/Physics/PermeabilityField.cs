@@ -4,45 +4,42 @@ using PoroHpc.Formulas;
 
 namespace PoroHpc.Physics;
 
-/// <summary>Each local cell's permeability factor, from its law at the centroid. Nothing here communicates.</summary>
+/// <summary>
+/// Each local cell's permeability as a multiple of that at zero strain, from its material's law at the centroid. Nothing
+/// here communicates.
+/// </summary>
 internal sealed class PermeabilityField
 {
+    private const double LeapRatio = 10;
+
     private readonly Problem _problem;
-    private readonly Evaluator[] _laws;
-    private readonly QuadraturePoints[] _centroids;
+    private readonly CompiledLaw[] _laws;
 
     public PermeabilityField(Problem problem)
     {
         _problem = problem;
         Material[] materials = problem.Model.Materials;
-        _centroids = Array.ConvertAll(
-            problem.Materials.CellsOf,
-            cells => QuadraturePoints.Centroids(problem.Mesh, cells)
-        );
-        _laws =
-        [
-            .. materials.Select(
-                (material, m) =>
-                    new Evaluator(
-                        [material.Law.Factor, material.Law.Factor with { Value = material.Law.Clamped }],
-                        _centroids[m],
-                        repeated: true
-                    )
-            ),
-        ];
-        Dependence = materials.Aggregate(
-            Dependence.None,
-            (all, material) => all | material.Law.Factor.Value.Dependence
-        );
-        (Factors, Clamped) = (new double[problem.Mesh.CellCount], new bool[materials.Length]);
+        _laws = new CompiledLaw[materials.Length];
+        for (int m = 0; m < materials.Length; m++)
+        {
+            var centroids = QuadraturePoints.Centroids(problem.Mesh, problem.Materials.CellsOf[m]);
+            _laws[m] = new CompiledLaw(materials[m].Law, centroids);
+            Dependence |= materials[m].Law.Factor.Value.Dependence;
+        }
+        Factors = new double[problem.Mesh.CellCount];
+        Clamped = new bool[materials.Length];
     }
 
+    /// <summary>All that any of the laws depends on.</summary>
     public Dependence Dependence { get; }
 
+    /// <summary>Whether the factors stay the same throughout a run.</summary>
     public bool IsConstant => (Dependence & ~Dependence.Space) == 0;
 
+    /// <summary>Whether the factors depend on the solution.</summary>
     public bool IsNonlinear => (Dependence & (Dependence.Strain | Dependence.Pressure)) != 0;
 
+    /// <summary>For each local cell, its factor at the last update.</summary>
     public double[] Factors { get; }
 
     /// <summary>For each material, whether the last update met its law's clamp in a local cell.</summary>
@@ -51,53 +48,83 @@ internal sealed class PermeabilityField
     /// <summary>Whether the last update changed the factor of a local cell more than tenfold.</summary>
     public bool Leaped { get; private set; }
 
-    /// <summary>Needs current ghosts in the fields that the laws use.</summary>
-    [MethodImpl(Kernel.Hot)]
+    /// <summary>Evaluates the laws for the total fields. Those that the laws use need current ghosts.</summary>
     public void Update(double time, ReadOnlySpan<double> displacement, ReadOnlySpan<double> pressure)
     {
         Leaped = false;
+        Array.Clear(Clamped);
         for (int m = 0; m < _laws.Length; m++)
         {
-            Evaluator law = _laws[m];
-            Expr factor = _problem.Model.Materials[m].Law.Factor.Value;
-            law.SetTime(time);
-            Clamped[m] = false;
-            for (int block = 0; block < _centroids[m].BlockCount; block++)
+            CompiledLaw law = _laws[m];
+            law.Evaluator.SetTime(time);
+            for (int block = 0; block < law.Centroids.BlockCount; block++)
             {
-                ReadOnlySpan<int> cells = _centroids[m].Block(block);
-                if (factor.Uses(Dependence.Strain))
+                ReadOnlySpan<int> cells = law.Centroids.Block(block);
+                if (law.Factor.Value.Uses(Dependence.Strain))
                 {
-                    Kinematics.Dilatations(_problem, displacement, cells, law.Strain);
+                    Kinematics.Dilatations(_problem, displacement, cells, law.Evaluator.Strain);
                 }
-                if (factor.Uses(Dependence.Pressure))
+                if (law.Factor.Value.Uses(Dependence.Pressure))
                 {
-                    Kinematics.Means(_problem.Mesh, pressure, cells, law.Pressure);
+                    Kinematics.Means(_problem.Mesh, pressure, cells, law.Evaluator.Pressure);
                 }
-                law.RunUnchecked(_centroids[m].Start(block, 0));
-                ReadOnlySpan<double> values = law[0],
-                    clamps = law[1];
-                (bool clamped, bool leaped) = (false, false);
-                for (int n = 0; n < cells.Length; n++)
-                {
-                    ref double stored = ref Factors[cells[n]];
-                    leaped |= stored > 0 & (values[n] > 10 * stored | stored > 10 * values[n]);
-                    stored = values[n] is >= 0 and <= double.MaxValue ? values[n] : throw Refuse(m, block, n);
-                    clamped |= clamps[n] != 0;
-                }
-                (Clamped[m], Leaped) = (Clamped[m] | clamped, Leaped | leaped);
+                law.Evaluator.RunUnchecked(law.Centroids.Start(block, 0));
+                StoreFactors(law, block);
+                Clamped[m] |= Rows.Largest(law.Clamps[..cells.Length]) != 0;
             }
         }
     }
 
-    // At a sane strain a bad factor is the formula's fault. At an absurd one, the solution has run away.
-    private Failure Refuse(int material, int block, int n)
+    [MethodImpl(Kernel.Hot)]
+    private void StoreFactors(CompiledLaw law, int block)
     {
-        double strain = _laws[material].Strain[n];
-        return Failure.Of(
-            Math.Abs(strain) < 1 ? ExitCode.Input : ExitCode.Numerics,
-            $"{_problem.Model.Materials[material].Law.Factor.Key} gives {Words.Number(_laws[material][0][n])} at "
-                + $"{_centroids[material].Describe(_centroids[material].Start(block, 0) + n)}, where the strain is {Words.Number(strain)}; "
-                + "it must be finite and not negative"
-        );
+        ReadOnlySpan<int> cells = law.Centroids.Block(block);
+        ReadOnlySpan<double> factors = law.Factors[..cells.Length];
+        double[] stored = Factors;
+        bool leaped = false;
+        for (int n = 0; n < cells.Length; n++)
+        {
+            double factor = factors[n];
+            if (factor is not (>= 0 and <= double.MaxValue))
+            {
+                throw law.Refuse(block, n);
+            }
+            double before = stored[cells[n]];
+            if (factor > LeapRatio * before || before > LeapRatio * factor)
+            {
+                leaped |= before > 0;
+            }
+            stored[cells[n]] = factor;
+        }
+        Leaped |= leaped;
+    }
+
+    /// <summary>One material's law, ready to be evaluated on a block of that material's cells at a time.</summary>
+    private sealed class CompiledLaw(PermeabilityLaw law, QuadraturePoints centroids)
+    {
+        public Formula Factor { get; } = law.Factor;
+
+        public QuadraturePoints Centroids { get; } = centroids;
+
+        public Evaluator Evaluator { get; } =
+            new([law.Factor, law.Factor with { Value = law.Clamped }], centroids, repeated: true);
+
+        /// <summary>The factors on the last block.</summary>
+        public ReadOnlySpan<double> Factors => Evaluator[0];
+
+        /// <summary>On the last block, not zero where the law was cut off.</summary>
+        public ReadOnlySpan<double> Clamps => Evaluator[1];
+
+        // At a sane strain a bad factor is the formula's fault. At an absurd one, the solution has run away.
+        public Failure Refuse(int block, int n)
+        {
+            double strain = Evaluator.Strain[n];
+            string place = Centroids.Describe(Centroids.Start(block, 0) + n);
+            return Failure.Of(
+                Math.Abs(strain) < 1 ? ExitCode.Input : ExitCode.Numerics,
+                $"{Factor.Key} gives {Words.Number(Factors[n])} at {place}, where the strain is {Words.Number(strain)}; "
+                    + "it must be finite and not negative"
+            );
+        }
     }
 }

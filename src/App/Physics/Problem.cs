@@ -21,14 +21,14 @@ internal sealed class Problem
         Pressure = new Space(world, mesh, order: 1, components: 1);
         Displacement = new Space(world, mesh, discretization.DisplacementOrder, mesh.Dimension);
         Surfaces = new Surfaces(world, model, mesh);
-        Supports = new Prescribed(
+        Supports = new DirichletConditions(
             world,
             Displacement,
             Geometry,
             Surfaces,
-            (boundary, axis) => boundary.Plate?.Axis == axis ? Prescribed.HeldByPlate : boundary.Displacement[axis]
+            (boundary, axis) => boundary.Plate?.Axis == axis ? DirichletConditions.HeldByPlate : boundary.Displacement[axis]
         );
-        Drains = new Prescribed(world, Pressure, Geometry, Surfaces, (boundary, _) => boundary.Pressure);
+        Drains = new DirichletConditions(world, Pressure, Geometry, Surfaces, (boundary, _) => boundary.Pressure);
         Plates =
         [
             .. Enumerable
@@ -64,10 +64,10 @@ internal sealed class Problem
     public Surfaces Surfaces { get; }
 
     /// <summary>Prescribed displacements. The unknowns under plates are among them, at zero.</summary>
-    public Prescribed Supports { get; }
+    public DirichletConditions Supports { get; }
 
     /// <summary>Prescribed pressures.</summary>
-    public Prescribed Drains { get; }
+    public DirichletConditions Drains { get; }
 
     public PlacedPlate[] Plates { get; }
 }

@@ -1,5 +1,5 @@
 using PoroHpc.Cases;
-using PoroHpc.Formulas;
+using PoroHpc.Equations;
 using PoroHpc.Meshes;
 using PoroHpc.Output;
 using PoroHpc.Physics;
@@ -19,26 +19,24 @@ internal static class CaseCheck
         var setup = Setup.Build(host, job, file);
         (Case @case, Problem problem) = (setup.Case, setup.Problem);
         _ = new Probes(job.World, problem, @case.Output.Probes);
-        var equations = new Equations(job, problem, host.Options, @case.Solver.Tolerance);
-        var coupling = new Coupling(job, equations);
+        var system = new BiotSystem(job, problem, host.Options, @case.Solver.Tolerance);
+        var coupling = new Coupling(system);
         coupling.Measure();
         var choice = SchemeChoice.Make(@case.Time, coupling);
-        var integrator = new Integrator(job, equations, @case.Time, choice, @case.Output.Times);
+        var loads = new LoadVectors(job, problem);
         for (int sample = 0; sample <= TimeSamples; sample++)
         {
-            equations.Loading.SetTime(@case.Time.End * sample / TimeSamples);
+            system.Forcing.Evaluate(@case.Time.End * sample / TimeSamples, loads);
         }
+        Fields start = system.NewFields();
         if (@case.Model.InitialPressure is { } initial)
         {
-            job.World.Together(() =>
-                Evaluator.Evaluate(initial, new ListedPoints(problem.Mesh.Vertices.Coordinates, problem.Mesh.Dimension))
-            );
+            InitialState.Evaluate(job.World, problem, initial, start.Pressure);
         }
-        integrator.Flow.Freeze(
-            integrator.State.Displacement,
-            integrator.State.Pressure,
-            @case.Time.End / (@case.Time.Steps ?? 1)
-        );
+        system.Fluid.FreezePermeability(0, start);
+        var flow = new FlowSolver(system, choice.HasFixedStress);
+        flow.Prepare(@case.Time.End / (@case.Time.Steps ?? 1));
+        _ = new LoadSchedule(job.World, problem, @case.Time.End);
 
         (double[] low, double[] high) = problem.Mesh.Bounds(job.World);
         job.Say($"{setup.Describe()}; from {Words.Point(low)} to {Words.Point(high)}");
@@ -46,9 +44,9 @@ internal static class CaseCheck
         job.Say(coupling.Describe());
         job.Say($"scheme: {choice.Name}, order {@case.Time.Order}; {choice.Reason}");
         job.Say(
-            $"preconditioners: {equations.Mechanics.System.Preconditioner} for elasticity, {integrator.Flow.System.Preconditioner} for pressure"
+            $"preconditioners: {system.Momentum.Stiffness.Preconditioner} for elasticity, {flow.Solver.Preconditioner} for pressure"
         );
-        if (choice.PastLimit)
+        if (choice.IsPastLimit)
         {
             job.Warn("the run may be unstable; time.scheme auto is safe");
         }

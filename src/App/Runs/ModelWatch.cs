@@ -1,11 +1,12 @@
 using PoroHpc.Elements;
 using PoroHpc.Physics;
 using PoroHpc.Schemes;
+using PoroHpc.Stepping;
 
 namespace PoroHpc.Runs;
 
 /// <summary>Warns when a solution leaves the range that the model is meant for. Every method is collective.</summary>
-internal sealed class ModelWatch(Job job, Problem problem, double solverTolerance)
+internal sealed class ModelWatch(Job job, Problem problem, TimeSettings time)
 {
     private const double LargeStrain = 0.1;
 
@@ -15,9 +16,9 @@ internal sealed class ModelWatch(Job job, Problem problem, double solverToleranc
     private double _norm,
         _strain;
 
-    /// <summary>Needs current ghosts.</summary>
+    /// <param name="permeability">The one that the scheme used last.</param>
     /// <param name="last">Whether the run ends here.</param>
-    public void Check(State state, PermeabilityField permeability, bool last)
+    public void Check(Snapshot state, PermeabilityField permeability, bool last)
     {
         for (int m = 0; m < _clamped.Length; m++)
         {
@@ -31,32 +32,33 @@ internal sealed class ModelWatch(Job job, Problem problem, double solverToleranc
                 _reported[m] = true;
                 PermeabilityLaw law = problem.Model.Materials[m].Law;
                 job.Warn(
-                    $"{law.Factor.Key}: the {law.Type} law reached its clamp at t = {Words.Number(state.Ledger.Time)}; past it the permeability no longer follows the strain"
+                    $"{law.Factor.Key}: the {law.Type} law reached its clamp at t = {Words.Number(state.Time)}; past it the permeability no longer follows the strain"
                 );
             }
         }
-        if (last && state.Ledger.MassBalance > Math.Max(1e-6, 1e3 * solverTolerance))
+        // The first step's permeability is the initial state's, or that of the loads that have just arrived.
+        if (time.Scheme == SchemeKind.SemiExplicit && state.Step > 1 && job.World.Any(permeability.Leaped))
         {
             job.Warn(
-                $"the mass balance is off by {Words.Number(state.Ledger.MassBalance, 2)}, far more than solver.tolerance explains; "
-                    + "the permeabilities may differ by more than double precision can carry"
+                "the permeability changes more than tenfold within a step, and the semi-explicit scheme follows a step "
+                    + "behind; take smaller steps, or set time.scheme to auto"
             );
         }
         // Strains take a pass over the cells, so they are measured only when the displacement's growth gives cause.
-        double norm = _strain > LargeStrain ? 0 : state.Displacement.Norm();
+        double norm = _strain > LargeStrain ? 0 : Norm(state.Displacement.Owned);
         if (norm > 0 && (last || norm > 8 * _norm || (norm > 1.1 * _norm && _strain * norm / _norm > LargeStrain)))
         {
-            (_norm, _strain) = (
-                norm,
-                job.World.Reduce(Kinematics.LargestStrain(problem, _batch, state.Displacement.Local), Reduction.Max)
-            );
+            _norm = norm;
+            _strain = job.World.Reduce(Kinematics.LargestStrain(problem, _batch, state.Displacement.Local), Reduction.Max);
             if (_strain > LargeStrain)
             {
                 job.Warn(
-                    $"strains reach {Words.Number(_strain, 3)} at t = {Words.Number(state.Ledger.Time)}, which is too large for a small-strain model; "
+                    $"strains reach {Words.Number(_strain, 3)} at t = {Words.Number(state.Time)}, which is too large for a small-strain model; "
                         + $"above {LargeStrain} its results are rough"
                 );
             }
         }
     }
+
+    private double Norm(ReadOnlySpan<double> owned) => Math.Sqrt(job.World.Reduce(Rows.Dot(owned, owned), Reduction.Sum));
 }

@@ -1,6 +1,7 @@
 using PoroHpc.Output;
 using PoroHpc.Physics;
 using PoroHpc.Schemes;
+using PoroHpc.Stepping;
 
 namespace PoroHpc.Runs;
 
@@ -55,28 +56,30 @@ internal sealed class Recorder : IDisposable
         _fields = new FieldSeries(_job.World, _problem, Folder, []);
     }
 
-    /// <summary>Loads the newest checkpoint, and takes the results back to its step. Returns false if there is none.</summary>
-    public bool TryResume(State state, TimeSettings time)
+    /// <summary>Reads the newest checkpoint into these fields, and takes the results back to its step. Returns null if there is none.</summary>
+    public RunState? TryResume(IEnumerable<NamedField> fields, TimeSettings time)
     {
         using Phases.Scope phase = _job.Phases.Enter(Phase.Output);
-        if (Checkpoint.Read(state) is not { } header)
+        if (Checkpoint.Read(fields) is not { } header)
         {
-            return false;
+            return null;
         }
-        if (state.Ledger.Time > time.End * (1 + 1e-12))
+        Progress progress = header.State.Progress;
+        if (progress.Time > time.End * (1 + 1e-12))
         {
             throw new InputFailure(
-                $"{time.Key}.end is {Words.Number(time.End)}, but the checkpoint in {Folder} is already at t = {Words.Number(state.Ledger.Time)}"
+                $"{time.Key}.end is {Words.Number(time.End)}, but the checkpoint in {Folder} is already at t = {Words.Number(progress.Time)}"
             );
         }
-        (_checkpointStep, EarlierSeconds) = (state.Ledger.Step, header.Seconds);
+        _checkpointStep = progress.Step;
+        EarlierSeconds = header.Seconds;
         Array.ForEach(header.Warnings, _job.Warn);
         _job.World.OnRoot(() =>
         {
-            string? kept = History.UpTo(Folder, state.Ledger.Step, Csv.Row(Columns));
+            string? kept = History.UpTo(Folder, progress.Step, Csv.Row(Columns));
             if (kept is null)
             {
-                _job.Warn($"{ResultFolder.History} was missing, so it starts again after step {state.Ledger.Step}");
+                _job.Warn($"{ResultFolder.History} was missing, so it starts again after step {progress.Step}");
             }
             _history = new History(Folder, kept ?? Csv.Row(Columns), Columns.Length);
             // They describe the run as it was, and would mislead if this job were killed.
@@ -84,60 +87,53 @@ internal sealed class Recorder : IDisposable
             File.Delete(Path.Combine(Folder, ResultFolder.Report));
         });
         _fields = new FieldSeries(_job.World, _problem, Folder, header.Frames);
-        _fields.Rewind(state.Ledger.Step);
-        return true;
+        _fields.Rewind(progress.Step);
+        return header.State;
     }
 
-    /// <summary>Records the present state: its row, and its fields and a checkpoint if they are due.</summary>
-    public void Record(Integrator integrator, Equations equations, double seconds)
+    /// <summary>Records the present state: its row, and its fields if they are due.</summary>
+    /// <param name="counts">The iterations so far, in the order of the history's columns.</param>
+    public void Record(Snapshot state, ReadOnlySpan<long> counts, bool isLast)
     {
         using Phases.Scope phase = _job.Phases.Enter(Phase.Output);
-        Ledger ledger = integrator.State.Ledger;
-        Probes.Sample(integrator.State.Displacement, integrator.State.Pressure);
-        ReadOnlySpan<long> counts =
-        [
-            integrator.NonlinearIterations,
-            equations.Mechanics.System.Iterations,
-            integrator.Flow.System.Iterations,
-            integrator.CoupledIterations,
-        ];
-        (_row[0], _row[1], _row[2], _row[^1]) = (ledger.Step, ledger.Time, ledger.StepSizes[0], ledger.MassBalance);
+        Probes.Sample(state.Displacement, state.Pressure);
+        _row[0] = state.Step;
+        _row[1] = state.Time;
+        _row[2] = state.StepSize;
         for (int k = 0; k < counts.Length; k++)
         {
-            (_row[3 + k], _counts[k]) = (counts[k] - _counts[k], counts[k]);
+            _row[3 + k] = counts[k] - _counts[k];
+            _counts[k] = counts[k];
         }
-        Probes.Values.CopyTo(_row, History.Leading.Length);
-        integrator.Balance.Flows.CopyTo(_row, History.Leading.Length + Probes.Values.Length);
-        integrator.Balance.Forces.CopyTo(_row, _row.Length - 1 - integrator.Balance.Forces.Length);
+        Span<double> rest = _row.AsSpan(History.Leading.Length);
+        Probes.Values.CopyTo(rest);
+        rest = rest[Probes.Values.Length..];
+        state.Inflows.CopyTo(rest);
+        rest = rest[state.Inflows.Length..];
+        state.Forces.CopyTo(rest);
+        rest[state.Forces.Length] = state.MassBalance;
         _job.World.Together(this, static recorder => recorder._history?.Append(recorder._row));
-        if (_settings.WantsFields(ledger.Step, ledger.Time, integrator.IsFinished))
+        if (_settings.WantsFields(state.Step, state.Time, isLast))
         {
-            WriteFields(integrator);
-        }
-        if (ledger.Step % _settings.CheckpointEvery == 0)
-        {
-            WriteCheckpoint(integrator.State, seconds);
+            WriteFields(state);
         }
     }
 
-    public void WriteFields(Integrator integrator)
-    {
-        integrator.Flow.UpdatePermeability(integrator.State.Displacement, integrator.State.Pressure);
-        _fields!.Write(integrator.State, integrator.Flow.Permeability.Factors);
-    }
+    public void WriteFields(Snapshot state) => _fields!.Write(state);
 
     /// <summary>Waits for the fields that are being written.</summary>
     public void Flush() => _fields?.Complete();
 
     /// <summary>All that the checkpoint counts as done is on its way to the disk before the checkpoint is.</summary>
-    public void WriteCheckpoint(State state, double seconds)
+    public void WriteCheckpoint(Integrator integrator, double seconds)
     {
+        using Phases.Scope phase = _job.Phases.Enter(Phase.Output);
         Flush();
-        if (_checkpointStep != state.Ledger.Step)
+        if (_checkpointStep != integrator.State.Progress.Step)
         {
             _job.World.OnRoot(() => _history!.FlushToDisk());
-            Checkpoint.Write(state, _fields!.Frames, EarlierSeconds + seconds);
-            _checkpointStep = state.Ledger.Step;
+            Checkpoint.Write(integrator.State, integrator.Fields, _fields!.Frames, EarlierSeconds + seconds);
+            _checkpointStep = integrator.State.Progress.Step;
         }
     }
 

@@ -1,8 +1,10 @@
 using System.Text.Json.Nodes;
+using PoroHpc.Equations;
 using PoroHpc.Output;
 using PoroHpc.Physics;
 using PoroHpc.Schemes;
 using PoroHpc.Solvers;
+using PoroHpc.Stepping;
 
 namespace PoroHpc.Runs;
 
@@ -12,7 +14,7 @@ internal sealed class RunSummary(
     Host host,
     Job job,
     Setup setup,
-    Equations equations,
+    BiotSystem system,
     Coupling coupling,
     SchemeChoice? choice,
     Integrator? integrator
@@ -20,10 +22,14 @@ internal sealed class RunSummary(
 {
     private readonly JsonObject _measured = [];
 
-    /// <summary>Measures the last state: norms, errors and probes.</summary>
-    public void Measure(Probes probes)
+    /// <summary>Measures the last state: norms, probes, errors and their estimates.</summary>
+    public void Measure(Snapshot state, Probes probes)
     {
-        (Problem problem, State state) = (setup.Problem, integrator!.State);
+        Problem problem = setup.Problem;
+        ErrorShares estimates = integrator!.EstimateErrors();
+        _measured["splittingError"] = Summary.Number(estimates.Splitting);
+        _measured["timeError"] = Summary.Number(estimates.Time);
+        _measured["timeErrorAtEnd"] = Summary.Number(estimates.TimeAtEnd);
         _measured["norms"] = Summary.Of(Norms.Of(job.World, problem, state.Displacement, state.Pressure));
         probes.Sample(state.Displacement, state.Pressure);
         _measured["probes"] = new JsonObject(
@@ -48,7 +54,7 @@ internal sealed class RunSummary(
                 problem,
                 state.Displacement,
                 state.Pressure,
-                state.Ledger.Time
+                state.DataTime
             );
             (_measured["errors"], _measured["exactNorms"]) = (Summary.Of(error.RelativeTo(exact)), Summary.Of(exact));
         }
@@ -56,7 +62,7 @@ internal sealed class RunSummary(
 
     public JsonObject ToJson(Failure? failure, double startup, double seconds, double earlierSeconds)
     {
-        Ledger ledger = integrator?.State.Ledger ?? new Ledger();
+        RunState state = integrator?.State ?? new RunState();
         var json = new JsonObject
         {
             ["formatVersion"] = Summary.FormatVersion,
@@ -67,13 +73,11 @@ internal sealed class RunSummary(
                 _ => failure.Code == ExitCode.Stopped ? "stopped" : "failed",
             },
             ["message"] = failure?.Message,
-            ["scheme"] = ledger.Sweeping
-                ? "fixed-stress"
-                : choice?.Name ?? TimeSettings.SchemeNames[(int)setup.Case.Time.Scheme],
+            ["scheme"] = choice?.Name ?? TimeSettings.SchemeNames[(int)setup.Case.Time.Scheme],
             ["schemeReason"] = choice?.Reason,
             ["order"] = setup.Case.Time.Order,
-            ["steps"] = ledger.Step,
-            ["time"] = ledger.Time,
+            ["steps"] = state.Progress.Step,
+            ["time"] = state.Progress.Time,
             ["ranks"] = job.World.Size,
             ["coupling"] = coupling.Measured,
             ["element"] = setup.Problem.Discretization.Element,
@@ -90,8 +94,8 @@ internal sealed class RunSummary(
         {
             json[key] = value?.DeepClone();
         }
-        json["pressureRange"] = Summary.Numbers(ledger.PressureRange);
-        json["massBalance"] = Summary.Number(ledger.MassBalance);
+        json["pressureRange"] = Summary.Numbers(state.Balance.PressureRange);
+        json["massBalance"] = Summary.Number(state.Balance.MassBalance);
         json["iterations"] = Iterations();
         json["seconds"] = Seconds(startup, seconds, earlierSeconds);
         double memory = Memory.PeakMiB;
@@ -119,23 +123,22 @@ internal sealed class RunSummary(
 
     private JsonObject Iterations()
     {
+        LinearSystem elasticity = system.Momentum.Stiffness;
+        LinearSystem? pressure = integrator?.Solver.Flow.Solver;
         var counts = new JsonObject();
-        foreach (
-            (string name, LinearSystem? system) in (ReadOnlySpan<(string, LinearSystem?)>)
-                [("elasticity", equations.Mechanics.System), ("pressure", integrator?.Flow.System)]
-        )
+        void Add(string name, LinearSystem? solver)
         {
-            (counts[name], counts[name + "Solves"], counts[name + "Setups"]) = (
-                system?.Iterations ?? 0,
-                system?.Solves ?? 0,
-                system?.Setups ?? 0
-            );
+            counts[name] = solver?.Iterations ?? 0;
+            counts[name + "Solves"] = solver?.Solves ?? 0;
+            counts[name + "Setups"] = solver?.Setups ?? 0;
         }
-        (counts["coupled"], counts["nonlinear"], counts["rejectedSteps"]) = (
-            integrator?.CoupledIterations ?? 0,
-            integrator?.NonlinearIterations ?? 0,
-            integrator?.RejectedSteps ?? 0
-        );
+        Add("elasticity", elasticity);
+        Add("pressure", pressure);
+        counts["coupled"] = integrator?.Solver.CoupledIterations ?? 0;
+        counts["nonlinear"] = integrator?.NonlinearIterations ?? 0;
+        counts["rejectedSteps"] = integrator?.RejectedSteps ?? 0;
+        counts["elasticityForEstimates"] = elasticity.EstimateIterations;
+        counts["pressureForEstimates"] = pressure?.EstimateIterations ?? 0;
         return counts;
     }
 

@@ -1,8 +1,10 @@
 using System.Text.Json.Nodes;
 using PoroHpc.Cases;
+using PoroHpc.Equations;
 using PoroHpc.Output;
 using PoroHpc.Output.Reports;
 using PoroHpc.Schemes;
+using PoroHpc.Stepping;
 
 namespace PoroHpc.Runs;
 
@@ -27,7 +29,7 @@ internal sealed class Simulation
     private readonly RunRequest _request;
     private readonly Setup _setup;
     private readonly Recorder _recorder;
-    private readonly Equations _equations;
+    private readonly BiotSystem _system;
     private readonly Coupling _coupling;
     private readonly double _began;
 
@@ -40,13 +42,16 @@ internal sealed class Simulation
 
     private Simulation(Host host, Job job, RunRequest request)
     {
-        (_host, _job, _request, _began) = (host, job, request, host.Stop.Seconds - request.Startup);
+        _host = host;
+        _job = job;
+        _request = request;
+        _began = host.Stop.Seconds - request.Startup;
         _setup = Setup.Build(host, job, request.Case);
         _recorder = job.Own(new Recorder(job, _setup.Problem, Case.Output, request.Folder ?? Case.Output.Directory));
         _hasCheckpoint = request.Resume && job.World.Any(Checkpoint.ExistsIn(_recorder.Folder));
         job.Say($"{_setup.Describe()}, on {job.World.Size} rank{(job.World.Size == 1 ? "" : "s")}");
-        _equations = new Equations(job, _setup.Problem, host.Options, Case.Solver.Tolerance);
-        _coupling = new Coupling(job, _equations);
+        _system = new BiotSystem(job, _setup.Problem, host.Options, Case.Solver.Tolerance);
+        _coupling = new Coupling(_system);
     }
 
     private Case Case => _setup.Case;
@@ -75,7 +80,7 @@ internal sealed class Simulation
     {
         _choice = SchemeChoice.Make(Case.Time, _coupling);
         _job.Say($"scheme: {_choice.Name}, order {Case.Time.Order}; {_choice.Reason}");
-        if (_choice.PastLimit)
+        if (_choice.IsPastLimit)
         {
             _job.Warn($"{_choice.Reason}, so the run may be unstable; time.scheme auto is safe");
         }
@@ -85,13 +90,11 @@ internal sealed class Simulation
                 $"output.times goes on to {Words.Number(Case.Output.Times[^1])}, past time.end; those fields will not be written"
             );
         }
-        var integrator = new Integrator(_job, _equations, Case.Time, _choice, Case.Output.Times);
-        if (_request.Resume && _recorder.TryResume(integrator.State, Case.Time))
+        var integrator = new Integrator(_system, Case.Time, _choice, _coupling, Case.Output.Times);
+        if (_request.Resume && _recorder.TryResume(integrator.Fields, Case.Time) is { } state)
         {
-            integrator.Resume();
-            _job.Say(
-                $"resuming after step {integrator.State.Ledger.Step}, at t = {Words.Number(integrator.State.Ledger.Time)}"
-            );
+            integrator.Resume(state);
+            _job.Say($"resuming after step {state.Progress.Step}, at t = {Words.Number(state.Progress.Time)}");
             return _integrator = integrator;
         }
         if (_request.Resume)
@@ -100,41 +103,55 @@ internal sealed class Simulation
         }
         integrator.Start();
         _recorder.Start();
-        _recorder.Record(_integrator = integrator, _equations, Seconds);
+        _integrator = integrator;
+        Record(integrator, integrator.TakeSnapshot());
         return integrator;
     }
 
     private void Advance(Integrator integrator)
     {
-        var watch = new ModelWatch(_job, _setup.Problem, Case.Solver.Tolerance);
-        Ledger ledger = integrator.State.Ledger;
+        var watch = new ModelWatch(_job, _setup.Problem, Case.Time);
         while (!integrator.IsFinished)
         {
             double before = Seconds;
             integrator.Advance();
-            watch.Check(integrator.State, integrator.Flow.Permeability, integrator.IsFinished);
-            _recorder.Record(integrator, _equations, Seconds);
-            _request.Progress?.Show(
-                ledger.Step,
-                ledger.Time,
-                Case.Time is { Steps: int steps, Growth: not 1 }
-                    ? (double)ledger.Step / steps
-                    : ledger.Time / Case.Time.End
-            );
+            Snapshot state = integrator.TakeSnapshot();
+            watch.Check(state, _system.Fluid.Permeability, integrator.IsFinished);
+            Record(integrator, state);
+            double fraction = Case.Time is { Steps: int steps, Growth: not 1 }
+                ? Math.Min(1, (double)state.Step / steps)
+                : state.Time / Case.Time.End;
+            _request.Progress?.Show(state.Step, state.Time, fraction);
             if (!integrator.IsFinished && _host.Stop.IsDue(_job.World, Seconds - before))
             {
                 throw new Failure(
                     ExitCode.Stopped,
-                    $"stopped by {_host.Stop.Reason} after step {ledger.Step}, at t = {Words.Number(ledger.Time)}; go on with --resume"
+                    $"stopped by {_host.Stop.Reason} after step {state.Step}, at t = {Words.Number(state.Time)}; go on with --resume"
                 );
             }
         }
-        if (ledger.Unstable)
+        if (integrator.State.Oscillation.IsUnstable)
         {
             throw new NumericalFailure(
                 "the semi-explicit scheme was unstable, so the results mean nothing. Set time.scheme to auto",
                 unstable: true
             );
+        }
+    }
+
+    private void Record(Integrator integrator, Snapshot state)
+    {
+        ReadOnlySpan<long> counts =
+        [
+            integrator.NonlinearIterations,
+            _system.Momentum.Stiffness.Iterations,
+            integrator.Solver.Flow.Solver.Iterations,
+            integrator.Solver.CoupledIterations,
+        ];
+        _recorder.Record(state, counts, integrator.IsFinished);
+        if (state.Step % Case.Output.CheckpointEvery == 0)
+        {
+            _recorder.WriteCheckpoint(integrator, Seconds);
         }
     }
 
@@ -154,15 +171,20 @@ internal sealed class Simulation
             }
         }
         List<Picture>? pictures = null;
-        var summary = new RunSummary(_host, _job, _setup, _equations, _coupling, _choice, _integrator);
+        var summary = new RunSummary(_host, _job, _setup, _system, _coupling, _choice, _integrator);
         Try(_recorder.IsStarted ? _recorder.Flush : _recorder.Start);
         if (_integrator is { } integrator && failure is not { Code: ExitCode.Machine })
         {
-            Try(() => _recorder.WriteCheckpoint(integrator.State, Seconds));
-            Try(() => summary.Measure(_recorder.Probes));
+            Try(() => _recorder.WriteCheckpoint(integrator, Seconds));
+            Snapshot state = integrator.TakeSnapshot();
+            Try(() => summary.Measure(state, _recorder.Probes));
+            if (failure is null)
+            {
+                ErrorWarnings.Raise(_job, Case.Time, integrator.EstimateErrors(), state.MassBalance);
+            }
             if (Case.Output.Fields != FieldOutput.None && failure is not { Code: ExitCode.Stopped })
             {
-                Try(() => pictures = LastFields(integrator, failure is not null));
+                Try(() => pictures = LastFields(state, failure is not null));
             }
         }
         foreach (string option in failure is null ? _host.Options.Unused() : [])
@@ -193,14 +215,13 @@ internal sealed class Simulation
     }
 
     // After a failure the last state that stood is written whether it was due or not.
-    private List<Picture> LastFields(Integrator integrator, bool failed)
+    private List<Picture> LastFields(Snapshot state, bool failed)
     {
         if (failed)
         {
-            _recorder.WriteFields(integrator);
+            _recorder.WriteFields(state);
             _recorder.Flush();
         }
-        integrator.Flow.UpdatePermeability(integrator.State.Displacement, integrator.State.Pressure);
-        return FieldPictures.Draw(_job.World, _setup.Problem, integrator.State, integrator.Flow.Permeability.Factors);
+        return FieldPictures.Draw(_job.World, _setup.Problem, state);
     }
 }

@@ -1,8 +1,9 @@
 using PoroHpc.Cases;
 using PoroHpc.Elements;
+using PoroHpc.Equations;
 using PoroHpc.Output;
 using PoroHpc.Physics;
-using PoroHpc.Schemes;
+using PoroHpc.Stepping;
 
 namespace PoroHpc.Runs;
 
@@ -11,7 +12,10 @@ internal sealed class StoredSolution : IDisposable
 {
     private readonly Job _job;
     private readonly Problem _problem;
-    private readonly State _state;
+
+    // The fields as users see them, and scratch space.
+    private readonly Fields _fields;
+    private readonly Fields _work;
 
     public StoredSolution(Host host, CaseFile file, string folder)
     {
@@ -19,10 +23,9 @@ internal sealed class StoredSolution : IDisposable
         try
         {
             _problem = Setup.Build(host, _job, file).Problem;
-            _state = new State(_job, _problem);
-            _ =
-                new Checkpoint(_job, _problem, folder).Read(_state)
-                ?? throw new InputFailure($"{folder} has lost its checkpoint; delete the folder to compute it again");
+            _fields = Fields.Create(_job, _problem);
+            _work = Fields.Create(_job, _problem);
+            Read(folder);
         }
         catch (Failure)
         {
@@ -31,7 +34,7 @@ internal sealed class StoredSolution : IDisposable
         }
     }
 
-    public Norms Norms => Norms.Of(_job.World, _problem, _state.Displacement, _state.Pressure);
+    public Norms Norms => Norms.Of(_job.World, _problem, _fields.Displacement, _fields.Pressure);
 
     /// <summary>The norms of another solution minus this one, on this mesh. They are exact if this mesh refines the other's.</summary>
     public Norms DistanceFrom(StoredSolution other)
@@ -39,24 +42,41 @@ internal sealed class StoredSolution : IDisposable
         var finder = new CellFinder(other._problem.Mesh, other._problem.Geometry, int.MaxValue);
         Subtract(
             other._problem.Displacement,
-            other._state.Displacement,
+            other._fields.Displacement,
             finder,
             _problem.Displacement,
-            _state.Displacement,
-            _state.NextDisplacement
+            _fields.Displacement,
+            _work.Displacement
         );
         Subtract(
             other._problem.Pressure,
-            other._state.Pressure,
+            other._fields.Pressure,
             finder,
             _problem.Pressure,
-            _state.Pressure,
-            _state.NextPressure
+            _fields.Pressure,
+            _work.Pressure
         );
-        return Norms.Of(_job.World, _problem, _state.NextDisplacement, _state.NextPressure);
+        return Norms.Of(_job.World, _problem, _work.Displacement, _work.Pressure);
     }
 
     public void Dispose() => _job.Dispose();
+
+    private void Read(string folder)
+    {
+        NamedField[] wanted =
+        [
+            new(NamedField.Displacement, _fields.Displacement, IsDisplacement: true),
+            new(NamedField.Pressure, _fields.Pressure, IsDisplacement: false),
+            new(NamedField.ReferenceDisplacement, _work.Displacement, IsDisplacement: true),
+            new(NamedField.ReferencePressure, _work.Pressure, IsDisplacement: false),
+        ];
+        CheckpointHeader header =
+            new Checkpoint(_job, _problem, folder).Read(wanted)
+            ?? throw new InputFailure($"{folder} has lost its checkpoint; delete the folder to compute it again");
+        _fields.Displacement.Add(header.Gravity ? 0 : 1, _work.Displacement);
+        _fields.Pressure.Add(1, _work.Pressure);
+        _fields.UpdateGhosts();
+    }
 
     // Asks every rank whose part may hold a node for the other field's value there, and takes the best answer.
     private void Subtract(Space from, Vec field, CellFinder finder, Space to, Vec own, Vec difference)

@@ -1,90 +1,88 @@
-using PoroHpc.Solvers;
+using PoroHpc.Equations;
 
 namespace PoroHpc.Schemes;
 
 /// <summary>The implicit scheme: each iteration solves the coupled linear system, with B frozen at the last iterate.</summary>
-internal sealed class Picard : IScheme
+/// <param name="cap">A number of iterations that is accepted whatever the residual.</param>
+internal sealed class Picard(BiotSystem system, FlowSolver flow, int? cap) : IScheme
 {
-    private const int MostIterations = 300,
-        PlainIterations = 30;
+    private const int MostIterations = 300;
+    private const int UndampedIterations = 30;
 
-    private readonly Mechanics _mechanics;
-    private readonly Flow _flow;
-    private readonly CoupledResidual _residual;
-    private readonly Vec _history;
+    // Both are created on first use, since the decoupled schemes keep this one in reserve.
+    private CoupledSolver? _solver;
 
-    // What the last step's first solve added. It is only a starting guess for the next one's.
-    private readonly Vec _uChange,
-        _pChange;
-    private readonly int? _cap;
-    private double _changeSize = 1;
+    // What the last step's first solve added, per unit of time. It is only a starting guess for the next one's.
+    private Fields? _rate;
 
-    public Picard(Job job, PetscOptions options, Mechanics mechanics, Flow flow, int? cap, double tolerance)
+    /// <summary>The Krylov iterations of all coupled solves so far.</summary>
+    public long LinearIterations => _solver?.Iterations ?? 0;
+
+    public int Solve(in TimeStep step, in StepEquations equations, StepHistory history, StepSolution solution)
     {
-        (_mechanics, _flow, _cap) = (mechanics, flow, cap);
-        _residual = new CoupledResidual(job, options, "coupled", mechanics, flow, flow.System, tolerance);
-        (_history, _pChange, _uChange) = (
-            job.Own(flow.Rhs.Similar()),
-            job.Own(flow.Rhs.Similar()),
-            job.Own(mechanics.Rhs.Similar())
+        CoupledSolver solver = _solver ??= new CoupledSolver(system, "coupled", flow.Solver, flow.FixedStress);
+        Fields fields = solution.Fields;
+        Freeze(equations, history.Present);
+        Guess(step, equations.Loads, history, fields);
+        CoupledResidual residual = solver.Measure(equations, solution);
+        for (int iterations = 1; iterations <= (cap ?? MostIterations); iterations++)
+        {
+            double before = residual.Norm;
+            bool hasSettled = (residual.IsSmall && residual.IsConclusive) || solver.Correct(residual, fields, Damping(iterations));
+            system.Momentum.BalancePlates(equations.Loads, fields);
+            if (iterations == 1)
+            {
+                RememberRate(history.Present, fields, step.Size);
+            }
+            if (iterations != cap)
+            {
+                fields.UpdateGhosts();
+                Freeze(equations, fields);
+            }
+            residual = solver.Measure(equations, solution);
+            bool isProven = residual.IsSmall && (residual.IsConclusive || hasSettled);
+            bool isAtRoundOff = hasSettled && residual.IsNearlySmall && residual.Norm >= before;
+            if (isProven || isAtRoundOff || iterations == cap)
+            {
+                return iterations;
+            }
+        }
+        throw new NumericalFailure(
+            $"the Picard iteration did not converge in {MostIterations} iterations: its residual is "
+                + $"{Words.Number(residual.Relative, 2)}. Take smaller steps"
         );
     }
 
-    public long LinearIterations => _residual.System.Iterations;
-
-    public int Step(State state, in TimeStep step)
+    private void Freeze(in StepEquations equations, Fields fields)
     {
-        (Vec u, Vec p) = (state.NextDisplacement, state.NextPressure);
-        state.History(step, _history);
-        _flow.Freeze(state.Displacement, state.Pressure, step.Weight);
-        double ratio = step.Restart ? 0 : Math.Min(2, step.Size / _changeSize);
-        u.CopyFrom(state.Displacement);
-        p.CopyFrom(state.Pressure);
-        u.Add(ratio, _uChange);
-        p.Add(ratio, _pChange);
-        _mechanics.PrescribeBesidePlates(u);
-        _flow.Prescribe(p);
-        int iterations = 0;
-        bool small = _residual.IsSmall(u, p, _history, step.Weight);
-        do
+        system.Fluid.FreezePermeability(equations.Loads.Time, fields);
+        flow.Prepare(equations.Weight);
+    }
+
+    private void Guess(in TimeStep step, LoadVectors loads, StepHistory history, Fields fields)
+    {
+        fields.CopyFrom(history.Present);
+        if (_rate is { } rate && !step.IsRestart)
         {
-            if (!small)
-            {
-                _residual.Correct(u, p, Damping(iterations));
-            }
-            if (++iterations == 1)
-            {
-                RememberChange(state, step.Size);
-            }
-            if (iterations != _cap)
-            {
-                _flow.Freeze(u, p, step.Weight);
-            }
-            small = _residual.IsSmall(u, p, _history, step.Weight);
-        } while (!small && iterations < (_cap ?? MostIterations));
-        if (!small && _cap is null)
-        {
-            throw new NumericalFailure(
-                $"the Picard iteration did not converge in {MostIterations} iterations: its residual is "
-                    + $"{Words.Number(_residual.Relative, 2)}. Take smaller steps, or set time.scheme to fixed-stress"
-            );
+            double time = Math.Min(step.Size, 2 * history.Progress.StepSizes[0]);
+            fields.Displacement.Add(time, rate.Displacement);
+            fields.Pressure.Add(time, rate.Pressure);
         }
-        _flow.Content(p, state.NextContent);
-        return iterations;
+        system.Momentum.Prescribe(loads, fields.Displacement);
+        system.PrescribePressure(loads, fields.Pressure);
+    }
+
+    private void RememberRate(Fields before, Fields after, double size)
+    {
+        Fields rate = _rate ??= system.NewFields();
+        rate.CopyFrom(after);
+        rate.Displacement.ScaleAndAdd(1 / size, -1 / size, before.Displacement);
+        rate.Pressure.ScaleAndAdd(1 / size, -1 / size, before.Pressure);
     }
 
     // An iteration that goes on for long is probably circling, and damping draws it in.
-    private double Damping(int iterations) =>
-        _cap is not null || iterations < PlainIterations ? 1
-        : iterations < 4 * PlainIterations ? 0.5
+    private double Damping(int iteration) =>
+        cap is not null || iteration <= UndampedIterations ? 1
+        : iteration <= 4 * UndampedIterations ? 0.5
         : 0.25;
-
-    private void RememberChange(State state, double size)
-    {
-        _uChange.Set(-1, state.Displacement);
-        _uChange.Add(1, state.NextDisplacement);
-        _pChange.Set(-1, state.Pressure);
-        _pChange.Add(1, state.NextPressure);
-        _changeSize = size;
-    }
 }

@@ -11,7 +11,8 @@ internal enum SchemeKind
 
 /// <param name="Steps">Null for adaptive steps.</param>
 /// <param name="Growth">The ratio of one fixed step to the last.</param>
-/// <param name="Tolerance">The error allowed in an adaptive step, relative to the largest change of fluid content so far.</param>
+/// <param name="Tolerance">The error allowed in an adaptive step, as a share of a field's largest change.</param>
+/// <param name="CouplingTolerance">How far auto may be from the implicit scheme, in the same measure.</param>
 /// <param name="MaxIterations">Where given, reaching it is accepted.</param>
 internal sealed record TimeSettings(
     string Key,
@@ -19,6 +20,7 @@ internal sealed record TimeSettings(
     int? Steps,
     double Growth,
     double Tolerance,
+    double CouplingTolerance,
     SchemeKind Scheme,
     int Order,
     int? MaxIterations,
@@ -26,21 +28,11 @@ internal sealed record TimeSettings(
 )
 {
     public const int MaxSteps = 10_000_000;
+    public const double DefaultCouplingTolerance = 0.01;
 
     /// <summary>The words of the case file, in the order of <see cref="SchemeKind"/>.</summary>
     public static readonly string[] SchemeNames = ["auto", "semi-explicit", "stabilized", "fixed-stress", "implicit"];
-}
 
-/// <summary>
-/// One step, with the time derivative written as (mⁿ - Recent mⁿ⁻¹ - Earlier mⁿ⁻²) / Weight. That is backward Euler
-/// for a ratio of 0, and BDF2 for the ratio of this step to the last.
-/// </summary>
-/// <param name="Restart">Whether the past is no guide to this step: it is the first, or the loads have jumped.</param>
-internal readonly record struct TimeStep(double End, double Size, double Ratio, bool Restart)
-{
-    public double Earlier => -Ratio * Ratio / (1 + 2 * Ratio);
-
-    public double Recent => 1 - Earlier;
-
-    public double Weight => Size * (1 + Ratio) / (1 + 2 * Ratio);
+    /// <summary>Whether a scheme was asked for that takes a single sweep a step, whatever error that leaves.</summary>
+    public bool IsSingleSweep => Scheme is SchemeKind.SemiExplicit or SchemeKind.Stabilized;
 }

@@ -160,8 +160,7 @@ internal sealed class CoupledSystem
     {
         if (_solvesBlocks)
         {
-            y.Clear();
-            system.Solve(x, y, RoughTolerance);
+            system.SolveRoughly(x, y, RoughTolerance);
         }
         else
         {

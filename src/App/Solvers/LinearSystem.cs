@@ -8,8 +8,14 @@ namespace PoroHpc.Solvers;
 /// </summary>
 internal sealed class LinearSystem
 {
-    private const int MostAttempts = 4,
-        ShortRun = 8;
+    private const int MostAttempts = 6;
+    private const int ShortRun = 8;
+
+    // The squares of numbers below this come near to underflow, which would break a Krylov method.
+    private const double Negligible = 1e-120;
+
+    // Rows may differ in size by this factor before a small residual norm stops vouching for the small ones.
+    private const double HarmlessContrast = 1e4;
 
     private readonly Job _job;
     private readonly SystemKind _kind;
@@ -29,7 +35,10 @@ internal sealed class LinearSystem
     public LinearSystem(Job job, PetscOptions options, SystemKind kind, double tolerance, int depth)
     {
         using Phases.Scope phase = job.Phases.Enter(Phase.SolverSetup);
-        (_job, _kind, _pattern) = (job, kind, kind.Space.Pattern);
+        _job = job;
+        _kind = kind;
+        _pattern = kind.Space.Pattern;
+        HasUserOptions = options.GivenUnder(kind.Prefix).Length > 0;
         Fixed = new Elimination(_pattern, kind.IsFixed);
         _solver = new Preconditioned(job, options, kind, tolerance);
         _start = job.Own(kind.Space.CreateVector());
@@ -49,7 +58,16 @@ internal sealed class LinearSystem
 
     public double Scale => _scale;
 
+    /// <summary>Whether the user has configured this system's solver.</summary>
+    public bool HasUserOptions { get; }
+
+    /// <summary>The largest diagonal entry of the free rows over the smallest, when the preconditioner was last built.</summary>
+    public double Contrast { get; private set; } = 1;
+
+    /// <summary>The Krylov iterations of all solves but those of <see cref="Estimate"/>.</summary>
     public long Iterations { get; private set; }
+
+    public long EstimateIterations { get; private set; }
 
     public long Solves { get; private set; }
 
@@ -75,6 +93,7 @@ internal sealed class LinearSystem
             using Phases.Scope phase = _job.Phases.Enter(Phase.SolverSetup);
             _solver.SetUp();
             _solver.Rule.Rebuilt(size);
+            Contrast = MeasureContrast();
             Setups++;
         }
     }
@@ -83,46 +102,60 @@ internal sealed class LinearSystem
     public void Freeze() => _solver.Freeze();
 
     /// <summary>Solves for the free entries of <paramref name="x"/>, whose fixed ones, ghosts included, hold the given values.</summary>
-    /// <param name="tolerance">A looser one than the solver's own, for a solve whose result is not worth remembering.</param>
-    public void Solve(Vec rhs, Vec x, double? tolerance = null)
+    public void Solve(Vec rhs, Vec x, Accuracy accuracy)
     {
         using Phases.Scope phase = _job.Phases.Enter(_kind.Phase);
         _residual.CopyFrom(rhs);
         Fixed.Lift(x.Local, _residual.Owned);
-        double norm = _residual.Norm();
-        if (!double.IsFinite(norm))
-        {
-            throw new NumericalFailure($"the right-hand side of the {_kind.Name} system has overflowed");
-        }
+        double norm = CheckedNorm(_residual);
         Solves++;
         Fixed.Save(x.Local);
-        bool guessed = norm > 0 && tolerance is null;
-        double residual = guessed ? Guess(x, norm) : norm,
-            target = (tolerance ?? _solver.Ksp.Tolerance) * norm;
-        if (!guessed)
+        if (norm > Negligible)
         {
-            x.Clear();
-        }
-        if (!(residual <= target) || (guessed && _guess.IsStale))
-        {
-            Iterate(guessed ? _start : _residual, residual, target);
-            x.Add(1, _solution);
-            if (guessed)
+            // Where rows differ widely, the large ones fill the norm, and the small ones need further digits.
+            double tolerance = _solver.Ksp.Tolerance * Math.Clamp(HarmlessContrast / Contrast, 1e-5, 1);
+            double target = Math.Min(tolerance * Math.Max(norm, accuracy.WholeNorm), accuracy.Reduction * norm);
+            double residual = Guess(x, norm);
+            if (!(residual <= target) || _guess.IsStale)
             {
+                Iterations += Iterate(_start, residual, target, isRough: false);
+                x.Add(1, _solution);
                 _guess.Add(_solution, _start, _residual);
             }
+        }
+        else
+        {
+            x.Clear();
         }
         Fixed.Restore(x.Local);
     }
 
-    /// <summary>Writes rhs - K x on the free rows and 0 on the others, and the same for an x that is zero where it is free.</summary>
-    public void Residual(Vec rhs, Vec x, Vec residual, Vec lifted)
+    /// <summary>x ≈ K⁻¹ rhs, zero where it is fixed, as a block of another solver's preconditioner.</summary>
+    public void SolveRoughly(Vec rhs, Vec x, double reduction)
     {
-        lifted.CopyFrom(rhs);
-        Fixed.Lift(x.Local, lifted.Owned);
+        using Phases.Scope phase = _job.Phases.Enter(_kind.Phase);
+        Solves++;
+        Iterations += SolveFromZero(rhs, x, reduction);
+    }
+
+    /// <summary>The same for an estimate, whose cost is counted apart and which leaves no trace in later solves.</summary>
+    public void Estimate(Vec rhs, Vec x, double reduction) =>
+        EstimateIterations += SolveFromZero(rhs, x, _solver.ReachesSmoothModes ? reduction : reduction / 100);
+
+    /// <summary>Writes rhs - K x on the free rows and 0 on the others.</summary>
+    public void Residual(Vec rhs, Vec x, Vec residual)
+    {
         Matrix.Multiply(x, residual);
-        residual.ScaleAndAdd(-1 / _scale, 1, lifted);
-        Fixed.Zero(residual.Owned);
+        residual.ScaleAndAdd(-1 / _scale, 1, rhs);
+        Fixed.Lift(x.Local, residual.Owned);
+    }
+
+    /// <summary>Writes K x on the free rows, for an x that counts as zero where it is fixed, and 0 on the others.</summary>
+    public void Multiply(Vec x, Vec product)
+    {
+        Matrix.Multiply(x, _image);
+        product.Set(1 / _scale, _image);
+        Fixed.Zero(product.Owned);
     }
 
     /// <summary>y ≈ K⁻¹x by one application of the preconditioner.</summary>
@@ -134,6 +167,47 @@ internal sealed class LinearSystem
 
     /// <summary>Tells the rebuild rule how the preconditioner did inside another solver.</summary>
     public void RecordOuterSolve(int iterations, double reduction) => _solver.Rule.Record(iterations, reduction);
+
+    private int SolveFromZero(Vec rhs, Vec x, double reduction)
+    {
+        _start.CopyFrom(rhs);
+        Fixed.Zero(_start.Owned);
+        double norm = CheckedNorm(_start);
+        x.Clear();
+        if (norm <= Negligible)
+        {
+            return 0;
+        }
+        int iterations = Iterate(_start, norm, reduction * norm, isRough: true);
+        x.Add(1, _solution);
+        Fixed.Zero(x.Owned);
+        return iterations;
+    }
+
+    private double CheckedNorm(Vec rhs)
+    {
+        double norm = rhs.Norm();
+        return double.IsFinite(norm)
+            ? norm
+            : throw new NumericalFailure($"the right-hand side of the {_kind.Name} system has overflowed");
+    }
+
+    private double MeasureContrast()
+    {
+        Matrix.GetDiagonal(_image);
+        ReadOnlySpan<double> diagonal = _image.Owned;
+        Span<double> largest = [0, 0];
+        for (int row = 0; row < diagonal.Length; row++)
+        {
+            if (!_kind.IsFixed[row] && diagonal[row] > 0)
+            {
+                largest[0] = double.MaxNative(largest[0], diagonal[row]);
+                largest[1] = double.MaxNative(largest[1], 1 / diagonal[row]);
+            }
+        }
+        _job.World.Reduce(largest, Reduction.Max);
+        return Math.Max(1, largest[0] * largest[1]);
+    }
 
     // Turns the right-hand side into the guess's residual, which goes to _start. The fit assumes a matrix that changes
     // smoothly; where that was wrong, the latest solution is the better start.
@@ -162,47 +236,49 @@ internal sealed class LinearSystem
         return _start.Norm();
     }
 
-    // Finds the correction _solution and what is left, _residual. An attempt's effect is measured by a product with the
-    // matrix, not taken on the KSP's word. In a short run of CG, its own residual is that product.
-    private void Iterate(Vec start, double residual, double target)
+    // Finds the correction _solution and what is left, _residual, and returns the number of iterations. An attempt's
+    // effect is measured by a product with the matrix, not taken on the KSP's word. In a short run of CG, its own
+    // residual is that product.
+    private int Iterate(Vec start, double residual, double target, bool isRough)
     {
         bool started = false;
-        for (int attempt = 0, total = 0; !(residual <= target); attempt++)
+        int total = 0;
+        for (int attempt = 0; !(residual <= target); attempt++)
         {
             if (attempt == MostAttempts)
             {
                 throw Diverged(total, $"its true residual stays {Words.Number(residual / target, 2)} times too large");
             }
-            SolveResult result = _solver.Ksp.Solve(
-                start,
-                _correction,
-                Math.Min(0.5, target / residual),
-                _solver.IterationLimit
-            );
-            (total, Iterations) = (total + result.Iterations, Iterations + result.Iterations);
+            double reduction = Math.Clamp(target / residual, Math.Min(1e-10, _solver.Ksp.Tolerance), 0.5);
+            SolveResult result = _solver.Ksp.Solve(start, _correction, reduction, _solver.IterationLimit);
+            total += result.Iterations;
             bool measured = result is { Converged: true, Iterations: <= ShortRun } && _solver.IsCg;
             if (!result.Converged && !_solver.TryFallBack())
             {
                 throw Diverged(total, $"PETSc's reason is {result.Reason}");
             }
-            if (result.Converged || result.Reason == "DIVERGED_ITS")
+            if (!result.Converged && result.Reason != "DIVERGED_ITS")
             {
-                _solution.ScaleAndAdd(started ? 1 : 0, _scale, _correction);
-                if (measured)
-                {
-                    _solver.Ksp.GetResidual(_image, _residual);
-                }
-                else
-                {
-                    Matrix.Multiply(_correction, _image);
-                    _image.ScaleAndAdd(-1, 1, start);
-                    _residual.CopyFrom(_image);
-                }
-                (double before, residual, start, started) = (residual, _residual.Norm(), _residual, true);
-                if (result.Converged)
-                {
-                    _solver.Rule.Record(result.Iterations, before / residual);
-                }
+                continue;
+            }
+            _solution.ScaleAndAdd(started ? 1 : 0, _scale, _correction);
+            if (measured)
+            {
+                _solver.Ksp.GetResidual(_image, _residual);
+            }
+            else
+            {
+                Matrix.Multiply(_correction, _image);
+                _image.ScaleAndAdd(-1, 1, start);
+                _residual.CopyFrom(_image);
+            }
+            double before = residual;
+            residual = _residual.Norm();
+            start = _residual;
+            started = true;
+            if (result.Converged && !isRough)
+            {
+                _solver.Rule.Record(result.Iterations, before / residual);
             }
         }
         if (!started)
@@ -210,6 +286,7 @@ internal sealed class LinearSystem
             _solution.Clear();
             _residual.CopyFrom(start);
         }
+        return total;
     }
 
     private NumericalFailure Diverged(int iterations, string why) =>

@@ -83,6 +83,9 @@ internal sealed class Preconditioned
 
     public bool IsCg { get; private set; }
 
+    /// <summary>Whether the preconditioner cuts smooth errors as fast as rough ones, so that a few iterations give a fair solution.</summary>
+    public bool ReachesSmoothModes => Type is "mg" or "gamg" or "hypre" or "ml" or "cholesky" or "lu" or "redundant";
+
     public RebuildRule Rule { get; private set; } = null!;
 
     /// <summary>How long a solve may go on before it fails or, if there is one, the fallback takes over.</summary>

@@ -1,6 +1,6 @@
 using PoroHpc.Elements;
 using PoroHpc.Physics;
-using PoroHpc.Schemes;
+using PoroHpc.Stepping;
 
 namespace PoroHpc.Output.Reports;
 
@@ -10,18 +10,18 @@ internal static class FieldPictures
     // The largest displacement is drawn as this share of the body's extent along it.
     private const double Exaggeration = 0.08;
 
-    /// <summary>Collective. Needs current ghosts, and the permeability factors of this state.</summary>
-    public static List<Picture> Draw(Communicator world, Problem problem, State state, double[] factors)
+    /// <summary>Collective.</summary>
+    public static List<Picture> Draw(Communicator world, Problem problem, Snapshot state)
     {
         int d = problem.Mesh.Dimension;
+        double[] factors = state.PermeabilityFactors();
         (double[] low, double[] high) = problem.Mesh.Bounds(world);
         double[] extents = [.. high.Zip(low, (a, b) => a - b)],
             excess = state.Pressure.Owned.ToArray();
-        Rows.Add(
-            state.SettledPressure is null ? [] : excess,
-            -1,
-            state.SettledPressure is null ? [] : state.SettledPressure.Owned
-        );
+        if (state.SettledPressure is { } settled)
+        {
+            Rows.Add(excess, -1, settled.Owned);
+        }
         (double[] moving, double largest) = Peak(world, problem.Displacement, state.Displacement.Owned, extents);
         double ideal = Exaggeration / largest,
             decade = Math.Pow(10, Math.Floor(Math.Log10(ideal)));
@@ -54,7 +54,7 @@ internal static class FieldPictures
         }
         double Permeability(int cell, double[] point, double[] shift)
         {
-            CellValues[] tensor = problem.Materials.Permeability;
+            CellCoefficient[] tensor = problem.Materials.Permeability;
             return factors[cell] * (tensor[0][cell] + tensor[d + 1][cell] + (d == 3 ? tensor[8][cell] : 0)) / d;
         }
 

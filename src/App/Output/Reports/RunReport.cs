@@ -30,6 +30,7 @@ internal static class RunReport
         {
             page.Warning((string)warning!);
         }
+        page.Paragraph(Summary.DescribeEstimates(summary).Replace("\n", ". ") + ".");
         page.Heading($"Fields at t = {Text(summary["time"])}").Pictures(pictures);
         AddHistories(page, columns, history);
         page.Heading("Model").Table(Model(summary), header: false);

@@ -1,0 +1,42 @@
+using System.Runtime.CompilerServices;
+
+namespace PoroHpc.Elements;
+
+/// <summary>A vector in space. On a 2D mesh its z component is zero, so that one formula serves both dimensions.</summary>
+internal readonly struct Vector3(double x, double y, double z)
+{
+    public readonly double X = x;
+    public readonly double Y = y;
+    public readonly double Z = z;
+
+    public double this[int axis] =>
+        axis switch
+        {
+            0 => X,
+            1 => Y,
+            _ => Z,
+        };
+
+    [MethodImpl(Kernel.Inline)]
+    public static Vector3 operator +(Vector3 a, Vector3 b) => new(a.X + b.X, a.Y + b.Y, a.Z + b.Z);
+
+    [MethodImpl(Kernel.Inline)]
+    public static Vector3 operator -(Vector3 a, Vector3 b) => new(a.X - b.X, a.Y - b.Y, a.Z - b.Z);
+
+    [MethodImpl(Kernel.Inline)]
+    public static Vector3 operator *(double a, Vector3 b) => new(a * b.X, a * b.Y, a * b.Z);
+
+    [MethodImpl(Kernel.Inline)]
+    public static double Dot(Vector3 a, Vector3 b) => a.X * b.X + a.Y * b.Y + a.Z * b.Z;
+
+    /// <summary>The unit vector along an axis.</summary>
+    public static Vector3 Unit(int axis) => new(axis == 0 ? 1 : 0, axis == 1 ? 1 : 0, axis == 2 ? 1 : 0);
+
+    /// <summary>The vector with these two or three components.</summary>
+    [MethodImpl(Kernel.Inline)]
+    public static Vector3 Of(ReadOnlySpan<double> components)
+    {
+        double z = components.Length > 2 ? components[2] : 0;
+        return new(components[0], components[1], z);
+    }
+}

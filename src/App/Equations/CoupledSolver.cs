@@ -1,0 +1,96 @@
+using PoroHpc.Solvers;
+
+namespace PoroHpc.Equations;
+
+/// <summary>The true residual of both equations of a step, and the coupled solve that removes it. Every method is collective.</summary>
+internal sealed class CoupledSolver
+{
+    // A slender or sharply layered body has no solution in double precision with a residual below this share of its norm.
+    private const double RoundOff = 4e-15;
+
+    // Past this contrast between the rows of the mass balance, its small rows no longer show in the residual's norm.
+    private const double HarmlessContrast = 1e4;
+
+    private readonly BiotSystem _system;
+    private readonly string _name;
+    private readonly LinearSystem _flow;
+    private readonly CoupledSystem _coupled;
+    private readonly Fields _residual;
+    private readonly Fields _work;
+
+    /// <param name="name">Its name in messages, and its PETSc prefix.</param>
+    /// <param name="flow">Holds C + L + τB, and says which pressures are given.</param>
+    public CoupledSolver(BiotSystem system, string name, LinearSystem flow, Mat? fixedStress)
+    {
+        _system = system;
+        _name = name;
+        _flow = flow;
+        _residual = system.NewFields();
+        _work = system.NewFields();
+        MomentumBalance momentum = system.Momentum;
+        var blocks = new CoupledBlocks(momentum.Stiffness, flow, momentum.Divergence, fixedStress, momentum.AddPlateContent);
+        _coupled = new CoupledSystem(system.Job, system.Options, name, blocks);
+    }
+
+    public long Iterations => _coupled.Iterations;
+
+    /// <summary>Measures the residual of a solution whose Dirichlet values are set, and fills in its content and reactions.</summary>
+    public CoupledResidual Measure(in StepEquations step, StepSolution solution)
+    {
+        using Phases.Scope phase = _system.Job.Phases.Enter(Phase.Coupled);
+        Fields fields = solution.Fields;
+        _system.Momentum.BalancePlates(step.Loads, fields);
+        fields.UpdateGhosts();
+        _system.Momentum.Residual(step.Loads, fields, _residual.Displacement, solution.Reactions);
+        _system.Fluid.Content(fields, solution.Content);
+        _system.Fluid.Residual(step, fields.Pressure, solution.Content, _residual.Pressure);
+        solution.Lag.Clear();
+        foreach (int vertex in _flow.Fixed.Owned)
+        {
+            solution.DrainInflows[vertex] = -_residual.Pressure.Owned[vertex];
+        }
+
+        _coupled.Rescale();
+        double norm = _coupled.Norm(_residual.Displacement, _residual.Pressure);
+        if (!double.IsFinite(norm))
+        {
+            throw new NumericalFailure($"the residual of the {_name} system has overflowed");
+        }
+        // Each equation's right-hand side, were the other field given, is its residual plus its own term.
+        _system.Momentum.Stiffness.Multiply(fields.Displacement, _work.Displacement);
+        _flow.Multiply(fields.Pressure, _work.Pressure);
+        _work.Displacement.Add(1, _residual.Displacement);
+        _work.Pressure.Add(1, _residual.Pressure);
+        double load = _coupled.Norm(_work.Displacement, _work.Pressure);
+        double goal = _system.Tolerance / 10 * load;
+        double floor = RoundOff * _coupled.Norm(fields.Displacement, fields.Pressure, ofSolution: true);
+        bool isConclusive = norm == 0 || (goal >= floor && _flow.Contrast <= HarmlessContrast);
+        return new CoupledResidual(norm, load, Math.Max(goal, floor), isConclusive);
+    }
+
+    /// <summary>Solves the linear system whose residual was measured last, and adds a share of the correction.</summary>
+    /// <returns>Whether the correction was as small as the solver's tolerance can ask.</returns>
+    public bool Correct(in CoupledResidual residual, Fields fields, double share = 1)
+    {
+        _work.CopyFrom(fields);
+        double target = residual.IsSmall ? residual.Norm / 100 : residual.Target / 2;
+        _coupled.Correct(_residual.Displacement, _residual.Pressure, target, share, fields.Displacement, fields.Pressure);
+        FieldSizes largest = _system.Norms.Largest(fields);
+        double allowed = 100 * _system.Noise.OfSolves(largest).Pressure + _system.Noise.RoundOff(largest);
+        return _system.Norms.Largest(fields.Pressure, _work.Pressure) <= share * allowed;
+    }
+}
+
+/// <summary>The size of the residual of both equations, in units that make them comparable.</summary>
+/// <param name="Load">The size of their right-hand sides.</param>
+/// <param name="Target">A tenth of the linear tolerance times the load, as in the paper, unless round-off is larger.</param>
+/// <param name="IsConclusive">Whether a small norm proves a small error. If not, only a small correction does.</param>
+internal readonly record struct CoupledResidual(double Norm, double Load, double Target, bool IsConclusive)
+{
+    public bool IsSmall => Norm <= Target;
+
+    /// <summary>Whether it is so near that round-off may be what keeps it from the target.</summary>
+    public bool IsNearlySmall => Norm <= 100 * Target;
+
+    public double Relative => Norm / Load;
+}

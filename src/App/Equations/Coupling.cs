@@ -1,0 +1,90 @@
+using PoroHpc.Physics;
+using PoroHpc.Solvers;
+
+namespace PoroHpc.Equations;
+
+/// <summary>The coupling strength ω, the largest eigenvalue of C⁻¹DA⁻¹Dᵀ. It is infinite where nothing is stored.</summary>
+internal sealed class Coupling
+{
+    private const int MostSteps = 30;
+    private const double SolveReduction = 1e-3;
+
+    // The estimate stands once three steps in a row have raised it by less than this share.
+    private const double Settled = 3e-3;
+
+    private readonly BiotSystem _system;
+
+    /// <summary>Collective.</summary>
+    public Coupling(BiotSystem system)
+    {
+        _system = system;
+        CellMaterials materials = system.Problem.Materials;
+        double bound = 0;
+        double papersBound = 0;
+        for (int cell = 0; cell < system.Problem.Mesh.CellCount; cell++)
+        {
+            double alpha = materials.Biot[cell];
+            double storage = materials.Storage[cell];
+            bound = double.MaxNative(bound, storage == 0 ? double.PositiveInfinity : materials.Compliance(cell) / storage);
+            papersBound = double.MaxNative(papersBound, alpha == 0 ? 0 : alpha * alpha / storage / materials.Shear[cell]);
+        }
+        Bound = system.Job.World.Reduce(bound, Reduction.Max);
+        PapersBound = system.Job.World.Reduce(papersBound, Reduction.Max);
+    }
+
+    /// <summary>α²M/K, which ω cannot exceed.</summary>
+    public double Bound { get; }
+
+    /// <summary>α²M/μ</summary>
+    public double PapersBound { get; }
+
+    /// <summary>Null until <see cref="Measure"/> has found a finite value.</summary>
+    public double? Measured { get; private set; }
+
+    /// <summary>Returns ω. Collective.</summary>
+    public double Measure()
+    {
+        try
+        {
+            return double.IsInfinity(Bound) ? Bound : Measured ??= LargestEigenvalue();
+        }
+        catch (NumericalFailure failure)
+        {
+            throw new NumericalFailure($"at step 0 (measuring the coupling), {failure.Message}");
+        }
+    }
+
+    public string Describe()
+    {
+        if (double.IsInfinity(Bound))
+        {
+            return "the coupling is infinite (storage 0)";
+        }
+        string value = Measured is { } omega ? Words.Number(omega, 3) : $"at most {Words.Number(Bound, 3)}";
+        return $"the coupling is {value} (the paper's alpha^2 M/mu is {Words.Number(PapersBound, 3)})";
+    }
+
+    private double LargestEigenvalue()
+    {
+        using Phases.Scope phase = _system.Job.Phases.Enter(Phase.Coupling);
+        Problem problem = _system.Problem;
+        LinearSystem storage = FlowSolver.NewMassSolver(_system, _system.Fluid.Storage, problem.Drains.IsFixed, Phase.Coupling);
+        using Vec displacement = problem.Displacement.CreateVector();
+        void MultiplyBySchurComplement(Vec pressure, Vec content)
+        {
+            _system.Momentum.EstimateResponse(pressure, SolveReduction, displacement);
+            _system.Momentum.Divergence.Multiply(displacement, content);
+        }
+        using var lanczos = new Lanczos(_system, storage, MultiplyBySchurComplement);
+        double omega = 0;
+        int calmSteps = 0;
+        while (lanczos.Steps < MostSteps && calmSteps < 3 && !lanczos.IsExhausted)
+        {
+            lanczos.Step();
+            double estimate = lanczos.RitzValues().Greatest;
+            calmSteps = estimate - omega <= Settled * estimate ? calmSteps + 1 : 0;
+            omega = estimate;
+        }
+        return omega;
+    }
+}

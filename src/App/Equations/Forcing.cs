@@ -1,0 +1,56 @@
+using PoroHpc.Formulas;
+using PoroHpc.Physics;
+
+namespace PoroHpc.Equations;
+
+/// <summary>Evaluates the loads f and g, the plates' forces and the Dirichlet values as the case gives them. Every method is collective.</summary>
+internal sealed class Forcing
+{
+    private readonly Job _job;
+    private readonly Problem _problem;
+    private readonly Load _force;
+    private readonly Load _supply;
+    private readonly TimeFunction[] _plateForces;
+
+    public Forcing(Job job, Problem problem)
+    {
+        using Phases.Scope phase = job.Phases.Enter(Phase.Loads);
+        _job = job;
+        _problem = problem;
+        _force = job.World.Together(() => Loads.Force(problem));
+        _supply = Loads.Supply(job.World, problem);
+        _plateForces = Array.ConvertAll(problem.Plates, plate => new TimeFunction(plate.Plate.Force));
+    }
+
+    /// <summary>Writes the whole values, from which the reference state's have not been taken yet.</summary>
+    public void Evaluate(double time, LoadVectors loads)
+    {
+        using Phases.Scope phase = _job.Phases.Enter(Phase.Loads);
+        loads.Time = time;
+        _job.World.Together((Forcing: this, Loads: loads), static work => work.Forcing.EvaluateLocally(work.Loads));
+    }
+
+    /// <summary>Writes g alone.</summary>
+    public void EvaluateSupply(double time, Vec supply)
+    {
+        using Phases.Scope phase = _job.Phases.Enter(Phase.Loads);
+        _job.World.Together(
+            (Load: _supply, Time: time, Supply: supply),
+            static work => work.Load.Evaluate(work.Time, work.Supply.Owned)
+        );
+    }
+
+    private void EvaluateLocally(LoadVectors loads)
+    {
+        _force.Evaluate(loads.Time, loads.Force.Owned);
+        _force.Totals.CopyTo(loads.BoundaryForces, 0);
+        _supply.Evaluate(loads.Time, loads.Supply.Owned);
+        _supply.Totals.CopyTo(loads.BoundaryInflows, 0);
+        _problem.Supports.Evaluate(loads.Time, loads.Prescribed.Displacement.Local);
+        _problem.Drains.Evaluate(loads.Time, loads.Prescribed.Pressure.Local);
+        for (int plate = 0; plate < _plateForces.Length; plate++)
+        {
+            loads.PlateForces[plate] = _plateForces[plate].At(loads.Time);
+        }
+    }
+}

@@ -1,0 +1,152 @@
+using PoroHpc.Formulas;
+using PoroHpc.Physics;
+using PoroHpc.Solvers;
+
+namespace PoroHpc.Equations;
+
+/// <summary>Finds the reference state, and the solution at t = 0. Every method is collective.</summary>
+/// <param name="loads">Scratch space.</param>
+internal sealed class InitialState(BiotSystem system, FlowSolver flow, LoadVectors loads)
+{
+    private const int MostCorrections = 10;
+
+    private readonly Problem _problem = system.Problem;
+    private readonly ReferenceState _reference = system.Reference;
+
+    /// <summary>Writes the initial pressure that a formula gives, ghosts included.</summary>
+    public static void Evaluate(Communicator world, Problem problem, Formula formula, Vec pressure)
+    {
+        var vertices = new ListedPoints(problem.Mesh.Vertices.Coordinates, problem.Mesh.Dimension);
+        world.Together(() => Evaluator.Evaluate(formula, vertices).CopyTo(pressure.Local));
+    }
+
+    /// <summary>Sets the reference state, fills in a solution that is still zero, and leaves the loads at t = 0.</summary>
+    public void Compute(StepSolution solution)
+    {
+        LoadAsBeforeTheStart();
+        if (_problem.Model.InitialPressure is { } formula)
+        {
+            Evaluate(system.Job.World, _problem, formula, _reference.Fields.Pressure);
+        }
+        else
+        {
+            new SteadyFlow(system, flow).Find(loads, solution);
+        }
+        Settle(isDisplacementKnown: false, solution);
+        system.EvaluateLoads(0, loads);
+        system.Fluid.Reassemble(0, solution.Fields);
+        bool isLoaded =
+            loads.Force.Norm() > 0
+            || loads.Prescribed.Displacement.Norm() > 0
+            || Array.Exists(loads.PlateForces, force => force != 0);
+        if (isLoaded)
+        {
+            RespondUndrained(solution);
+        }
+    }
+
+    /// <summary>Completes a reference state whose fields have been read from a checkpoint.</summary>
+    /// <param name="scratch">A solution that is still zero.</param>
+    /// <returns>
+    /// The stored u₀ minus the one that holds now, if they differ, as they do when the case's settled loads have changed.
+    /// Whatever counts from the stored one must be moved by that much.
+    /// </returns>
+    public Vec? Restore(StepSolution scratch)
+    {
+        LoadAsBeforeTheStart();
+        if (!_reference.IsDisplacementShown)
+        {
+            Settle(isDisplacementKnown: true, scratch);
+            return null;
+        }
+        Vec displacement = _reference.Fields.Displacement;
+        Vec stored = scratch.Fields.Displacement;
+        stored.CopyFrom(displacement);
+        Settle(isDisplacementKnown: false, scratch);
+        if (system.Norms.Largest(stored, displacement) > 1e3 * system.Noise.OfSolves(_reference.Largest).Displacement)
+        {
+            stored.Add(-1, displacement);
+            return stored;
+        }
+        displacement.CopyFrom(stored);
+        _reference.Update();
+        return null;
+    }
+
+    // The whole loads that act before t = 0.
+    private void LoadAsBeforeTheStart()
+    {
+        system.Forcing.Evaluate(0, loads);
+        if (!_problem.Model.Settled)
+        {
+            loads.Force.Clear();
+            loads.Prescribed.Displacement.Clear();
+            Array.Clear(loads.PlateForces);
+        }
+    }
+
+    // Finds u₀ and its reactions for p₀, the weight and the loads before the start, and keeps those loads.
+    private void Settle(bool isDisplacementKnown, StepSolution scratch)
+    {
+        MomentumBalance momentum = system.Momentum;
+        if (_problem.Model.Settled)
+        {
+            Vec force = system.NewDisplacement();
+            force.CopyFrom(loads.Force);
+            int[] supported = momentum.Stiffness.Fixed.Local;
+            double[] values = Array.ConvertAll(supported, unknown => loads.Prescribed.Displacement.Local[unknown]);
+            _reference.Loads = new SettledLoads(force, [.. loads.PlateForces], supported, values);
+        }
+        using Vec work = loads.Force.Similar();
+        if (_problem.Model.Gravity is not null)
+        {
+            Loads.Weight(_problem).Evaluate(0, work.Owned);
+            loads.Force.Add(1, work);
+        }
+        if (isDisplacementKnown)
+        {
+            momentum.Residual(loads, _reference.Fields, work, scratch.Reactions);
+        }
+        else
+        {
+            (Vec u, Vec p) = _reference.Fields;
+            momentum.Solve(loads, p, Accuracy.Standard, u, scratch.Reactions);
+        }
+        _problem.Supports.AddToTotals(scratch.Reactions, _reference.BoundaryReactions);
+        Array.Clear(scratch.Reactions);
+        _reference.Update();
+    }
+
+    // No fluid moves in no time, so the content stays and prescribed pressures do not act yet. They are used only
+    // where nothing else would determine the pressure.
+    private void RespondUndrained(StepSolution solution)
+    {
+        bool[] isFixed = new bool[_problem.Mesh.OwnedVertices];
+        for (int vertex = 0; vertex < isFixed.Length; vertex++)
+        {
+            bool storesNothing = system.Norms.Capacities[vertex] == 0;
+            isFixed[vertex] = storesNothing || (!system.HasUndrainedResponse && _problem.Drains.IsFixed[vertex]);
+        }
+        isFixed = _problem.Pressure.Numbering.WithGhosts<bool>(system.Job.World, isFixed, 1);
+        var coupled = new CoupledSolver(system, "undrained", flow.NewMassSolver(isFixed, Phase.Coupled), flow.FixedStress);
+        using Vec noContent = solution.Content.Similar();
+        var step = new StepEquations(loads, noContent, Weight: 0);
+        double[] steadyInflows = [.. solution.DrainInflows];
+        system.Momentum.Prescribe(loads, solution.Fields.Displacement);
+        CoupledResidual residual = coupled.Measure(step, solution);
+        bool hasSettled = false;
+        for (int corrections = 0; !residual.IsSmall && !(residual.IsNearlySmall && hasSettled); corrections++)
+        {
+            if (corrections == MostCorrections)
+            {
+                throw new NumericalFailure(
+                    $"the undrained response was not found: its residual stays at {Words.Number(residual.Relative, 2)}"
+                );
+            }
+            hasSettled = coupled.Correct(residual, solution.Fields);
+            residual = coupled.Measure(step, solution);
+        }
+        solution.Content.Clear();
+        steadyInflows.CopyTo(solution.DrainInflows, 0);
+    }
+}

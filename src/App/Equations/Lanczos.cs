@@ -1,0 +1,127 @@
+using PoroHpc.Elements;
+using PoroHpc.Solvers;
+
+namespace PoroHpc.Equations;
+
+/// <summary>
+/// The Lanczos method for the eigenvalues of M⁻¹K, where K and M are symmetric matrices on the free pressures and M is a
+/// mass matrix. It starts from noise that does not depend on the rank count. Every method is collective.
+/// </summary>
+internal sealed class Lanczos : IDisposable
+{
+    /// <summary>The accuracy that the products with K need.</summary>
+    public const double Reduction = 1e-4;
+
+    private readonly LinearSystem _mass;
+    private readonly Action<Vec, Vec> _multiply;
+    private readonly Owner _owner = new();
+
+    // The present vector v; M v for it, for the one before and, not yet normalised, for the next.
+    private readonly Vec _vector;
+    private readonly Vec _image;
+    private readonly Vec _earlierImage;
+    private readonly Vec _nextImage;
+
+    // The tridiagonal matrix. Entry j of the second list joins rows j − 1 and j.
+    private readonly List<double> _diagonal = [];
+    private readonly List<double> _offDiagonal = [];
+    private double _nextNorm;
+
+    /// <param name="multiply">Writes K times its first argument, which has current ghosts, to its second.</param>
+    public Lanczos(BiotSystem system, LinearSystem mass, Action<Vec, Vec> multiply)
+    {
+        _mass = mass;
+        _multiply = multiply;
+        _vector = _owner.Own(system.Problem.Pressure.CreateVector());
+        _image = _owner.Own(_vector.Similar());
+        _earlierImage = _owner.Own(_vector.Similar());
+        _nextImage = _owner.Own(_vector.Similar());
+        // Positive noise has a smooth and a rough part, and the scaling gives every vertex the same energy.
+        FillWithNoise(system.Problem.Pressure, _vector);
+        Span<double> start = _vector.Owned;
+        for (int vertex = 0; vertex < start.Length; vertex++)
+        {
+            double capacity = system.Norms.Capacities[vertex];
+            start[vertex] = capacity > 0 ? start[vertex] / Math.Sqrt(capacity) : 0;
+        }
+        mass.Multiply(_vector, _nextImage);
+        FindNextVector();
+    }
+
+    public int Steps => _diagonal.Count;
+
+    /// <summary>Whether the vectors so far span all that the start can reach, so that the Ritz values are eigenvalues.</summary>
+    public bool IsExhausted => !(_nextNorm > (Steps == 0 ? 0 : 1e-10 * _diagonal.Max()));
+
+    /// <summary>Numbers in [0, 1) that do not depend on the rank count.</summary>
+    public static void FillWithNoise(Space space, Vec vector)
+    {
+        Span<double> values = vector.Owned;
+        for (int unknown = 0; unknown < values.Length; unknown++)
+        {
+            (int node, int component) = Math.DivRem(unknown, space.Components);
+            values[unknown] = Kernel.Noise(space.Nodes.Natural[node] * space.Components + component);
+        }
+    }
+
+    public void Step()
+    {
+        _earlierImage.CopyFrom(_image);
+        _image.Set(1 / _nextNorm, _nextImage);
+        _nextImage.Set(1 / _nextNorm, _vector);
+        _vector.CopyFrom(_nextImage);
+        _vector.UpdateGhosts();
+        _multiply(_vector, _nextImage);
+        _diagonal.Add(_vector.Dot(_nextImage));
+        _offDiagonal.Add(_nextNorm);
+        _nextImage.Add([-_diagonal[^1], -_nextNorm], [_image, _earlierImage]);
+        FindNextVector();
+    }
+
+    /// <summary>The least and the greatest Ritz value. The eigenvalues reach at least that far.</summary>
+    public (double Least, double Greatest) RitzValues()
+    {
+        int n = Steps;
+        double[] matrix = new double[n * n];
+        for (int i = 0; i < n; i++)
+        {
+            matrix[i * n + i] = _diagonal[i];
+            if (i > 0)
+            {
+                matrix[i * n + i - 1] = _offDiagonal[i];
+                matrix[(i - 1) * n + i] = _offDiagonal[i];
+            }
+        }
+        (double Value, double[] Vector)[] pairs = Dense.Eigen(matrix, n);
+        return (pairs[0].Value, pairs[^1].Value);
+    }
+
+    /// <summary>
+    /// The most that eigenvalues up to a point, which lies below all Ritz values, can hold of the start's energy. This is
+    /// the Christoffel function: one over the sum of squares of the Lanczos polynomials there.
+    /// </summary>
+    public double WeightBelow(double point)
+    {
+        double earlier = 0;
+        double polynomial = 1;
+        double squares = 1;
+        for (int j = 0; j < Steps; j++)
+        {
+            double link = j + 1 < Steps ? _offDiagonal[j + 1] : _nextNorm;
+            double next = ((point - _diagonal[j]) * polynomial - _offDiagonal[j] * earlier) / link;
+            earlier = polynomial;
+            polynomial = next;
+            squares += next * next;
+        }
+        return 1 / squares;
+    }
+
+    public void Dispose() => _owner.Dispose();
+
+    private void FindNextVector()
+    {
+        _mass.Fixed.Zero(_nextImage.Owned);
+        _mass.Estimate(_nextImage, _vector, Reduction);
+        _nextNorm = Math.Sqrt(Math.Max(0, _vector.Dot(_nextImage)));
+    }
+}

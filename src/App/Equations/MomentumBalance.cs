@@ -1,0 +1,87 @@
+using PoroHpc.Physics;
+using PoroHpc.Solvers;
+
+namespace PoroHpc.Equations;
+
+/// <summary>Equilibrium, A u = f + Dᵀp, with its Dirichlet conditions and rigid plates. Every method is collective.</summary>
+internal sealed class MomentumBalance
+{
+    private readonly Job _job;
+    private readonly Plates _plates;
+    private readonly Vec _rhs;
+
+    /// <param name="stiffness">Holds A.</param>
+    /// <param name="divergence">D</param>
+    public MomentumBalance(Job job, Problem problem, LinearSystem stiffness, Mat divergence)
+    {
+        _job = job;
+        Stiffness = stiffness;
+        Divergence = divergence;
+        _rhs = job.Own(problem.Displacement.CreateVector());
+        _plates = new Plates(job, problem, stiffness, divergence);
+    }
+
+    /// <summary>Holds A, and solves with it.</summary>
+    public LinearSystem Stiffness { get; }
+
+    /// <summary>D</summary>
+    public Mat Divergence { get; }
+
+    /// <summary>Finds the displacement that is in equilibrium with the loads and a pressure, ghosts included.</summary>
+    /// <param name="reactions">Gets the force of the supports on each owned unknown that they hold.</param>
+    public void Solve(LoadVectors loads, Vec pressure, Accuracy accuracy, Vec displacement, Span<double> reactions)
+    {
+        FormRhs(loads, pressure);
+        Stiffness.Fixed.Copy(loads.Prescribed.Displacement.Local, displacement.Local);
+        Stiffness.Solve(_rhs, displacement, accuracy);
+        _plates.Balance(_rhs, loads.PlateForces, displacement);
+        displacement.UpdateGhosts();
+        Stiffness.Fixed.Reactions(displacement.Local, _rhs.Owned, reactions);
+    }
+
+    /// <summary>Writes the prescribed displacements, and leaves the plates where they are.</summary>
+    public void Prescribe(LoadVectors loads, Vec displacement)
+    {
+        _plates.SavePositions(displacement);
+        Stiffness.Fixed.Copy(loads.Prescribed.Displacement.Local, displacement.Local);
+        _plates.RestorePositions(displacement);
+    }
+
+    /// <summary>Moves the plates until they carry their forces. That changes no residual but their own.</summary>
+    public void BalancePlates(LoadVectors loads, Fields fields)
+    {
+        if (_plates.Count > 0)
+        {
+            FormRhs(loads, fields.Pressure);
+            _plates.Balance(_rhs, loads.PlateForces, fields.Displacement);
+        }
+    }
+
+    /// <summary>Writes f + Dᵀp − A u on the free unknowns and 0 on the others. The displacement needs current ghosts.</summary>
+    /// <param name="reactions">As in <see cref="Solve"/>.</param>
+    public void Residual(LoadVectors loads, Fields fields, Vec residual, Span<double> reactions)
+    {
+        FormRhs(loads, fields.Pressure);
+        Stiffness.Residual(_rhs, fields.Displacement, residual);
+        Stiffness.Fixed.Reactions(fields.Displacement.Local, _rhs.Owned, reactions);
+    }
+
+    /// <summary>Estimates A⁻¹Dᵀp: the displacement that a pressure causes on its own, plates included.</summary>
+    /// <param name="reduction">The share of the residual that may be left.</param>
+    public void EstimateResponse(Vec pressure, double reduction, Vec displacement)
+    {
+        Divergence.MultiplyTransposed(pressure, _rhs);
+        Stiffness.Estimate(_rhs, displacement, reduction);
+        _plates.AddDisplacement(pressure, displacement);
+    }
+
+    /// <summary>Adds the fluid content that the plates' motion under a pressure makes room for.</summary>
+    public void AddPlateContent(Vec pressure, Vec content) => _plates.AddContent(pressure, content);
+
+    private void FormRhs(LoadVectors loads, Vec pressure)
+    {
+        using Phases.Scope phase = _job.Phases.Enter(Phase.Elasticity);
+        Divergence.MultiplyTransposed(pressure, _rhs);
+        Rows.Add(_rhs.Owned, 1, loads.Force.Owned);
+    }
+}

@@ -1,0 +1,133 @@
+using PoroHpc.Physics;
+using PoroHpc.Solvers;
+
+namespace PoroHpc.Equations;
+
+/// <summary>
+/// Rigid plates without dense rows. The body is solved with the plates held still; then the multiples of stored
+/// unit-displacement solutions, the modes, are added that make each plate carry its force. Every method is collective.
+/// </summary>
+internal sealed class Plates
+{
+    // A mode's error enters every displacement, and no later iteration can remove it.
+    private const double ModeReduction = 1e-11;
+
+    private readonly Communicator _world;
+    private readonly PlacedPlate[] _plates;
+    private readonly LinearSystem _stiffness;
+    private readonly Vec[] _modes;
+
+    // D times each mode.
+    private readonly Vec[] _displacedFluid;
+
+    // How far each plate moves for a unit force on each.
+    private readonly double[] _flexibility;
+    private readonly double[] _reactions;
+    private readonly double[] _forces;
+    private readonly double[] _moves;
+
+    public Plates(Job job, Problem problem, LinearSystem stiffness, Mat divergence)
+    {
+        _world = job.World;
+        _plates = problem.Plates;
+        _stiffness = stiffness;
+        _modes = new Vec[Count];
+        _displacedFluid = new Vec[Count];
+        _reactions = new double[Count > 0 ? problem.Displacement.OwnedUnknowns : 0];
+        _forces = new double[Count];
+        _moves = new double[Count];
+        double[] plateStiffness = new double[Count * Count];
+        for (int plate = 0; plate < Count; plate++)
+        {
+            Vec mode = job.Own(problem.Displacement.CreateVector());
+            using Vec noLoad = mode.Similar();
+            Array.ForEach(_plates[plate].Unknowns, unknown => mode.Owned[unknown] = 1);
+            mode.UpdateGhosts();
+            stiffness.Solve(noLoad, mode, new Accuracy(ModeReduction));
+            MeasureForces(noLoad, mode);
+            _forces.CopyTo(plateStiffness, plate * Count);
+            _modes[plate] = mode;
+            _displacedFluid[plate] = job.Own(problem.Pressure.CreateVector());
+            divergence.Multiply(mode, _displacedFluid[plate]);
+        }
+        _flexibility = Dense.Inverse(plateStiffness, Count);
+    }
+
+    public int Count => _plates.Length;
+
+    /// <summary>Moves the plates until they carry the given forces, under the loads in <paramref name="rhs"/>.</summary>
+    public void Balance(Vec rhs, ReadOnlySpan<double> forces, Vec displacement)
+    {
+        if (Count == 0)
+        {
+            return;
+        }
+        MeasureForces(rhs, displacement);
+        for (int plate = 0; plate < Count; plate++)
+        {
+            _forces[plate] = forces[plate] - _forces[plate];
+        }
+        displacement.Add(MovesUnderForces(), _modes);
+        displacement.UpdateGhosts();
+    }
+
+    public void SavePositions(Vec displacement)
+    {
+        for (int plate = 0; plate < Count; plate++)
+        {
+            _moves[plate] = _plates[plate].Unknowns is [int first, ..] ? displacement.Owned[first] : 0;
+        }
+    }
+
+    /// <summary>Leaves the ghosts to the next <see cref="Balance"/>.</summary>
+    public void RestorePositions(Vec displacement)
+    {
+        for (int plate = 0; plate < Count; plate++)
+        {
+            foreach (int unknown in _plates[plate].Unknowns)
+            {
+                displacement.Owned[unknown] = _moves[plate];
+            }
+        }
+    }
+
+    /// <summary>Adds the displacement of the plates' motion under a pressure.</summary>
+    public void AddDisplacement(Vec pressure, Vec displacement) => displacement.Add(MovesUnder(pressure), _modes);
+
+    /// <summary>Adds the fluid content that this motion makes room for.</summary>
+    public void AddContent(Vec pressure, Vec content) => content.Add(MovesUnder(pressure), _displacedFluid);
+
+    // By reciprocity, the force of a pressure on a plate is its product with the fluid that the plate's mode displaces.
+    private double[] MovesUnder(Vec pressure)
+    {
+        for (int plate = 0; plate < Count; plate++)
+        {
+            _forces[plate] = _displacedFluid[plate].Dot(pressure);
+        }
+        return MovesUnderForces();
+    }
+
+    private double[] MovesUnderForces()
+    {
+        for (int plate = 0; plate < Count; plate++)
+        {
+            _moves[plate] = Rows.Dot(_forces, _flexibility.AsSpan(plate * Count, Count));
+        }
+        return _moves;
+    }
+
+    private void MeasureForces(Vec rhs, Vec displacement)
+    {
+        displacement.UpdateGhosts();
+        _stiffness.Fixed.Reactions(displacement.Local, rhs.Owned, _reactions);
+        for (int plate = 0; plate < Count; plate++)
+        {
+            _forces[plate] = 0;
+            foreach (int unknown in _plates[plate].Unknowns)
+            {
+                _forces[plate] += _reactions[unknown];
+            }
+        }
+        _world.Reduce(_forces, Reduction.Sum);
+    }
+}

@@ -1,0 +1,22 @@
+namespace PoroHpc.Equations;
+
+/// <summary>The solution of one step, as a scheme leaves it. Its fields have current ghosts.</summary>
+internal sealed class StepSolution(BiotSystem system)
+{
+    public Fields Fields { get; } = system.NewFields();
+
+    /// <summary>
+    /// The fluid that each vertex has received by the end of the step. It is the content D u + C p if the step has
+    /// converged. What a decoupled step leaves over stays in it, so the next step makes that up and errors do not add up.
+    /// </summary>
+    public Vec Content { get; } = system.NewPressure();
+
+    /// <summary>The pressure minus the one that the displacement is in equilibrium with: zero after a coupled solve.</summary>
+    public Vec Lag { get; } = system.NewPressure();
+
+    /// <summary>The force of the supports, on each owned unknown that they hold.</summary>
+    public double[] Reactions { get; } = new double[system.Problem.Displacement.OwnedUnknowns];
+
+    /// <summary>τ times the inflow, at each owned vertex whose pressure is prescribed.</summary>
+    public double[] DrainInflows { get; } = new double[system.Problem.Mesh.OwnedVertices];
+}

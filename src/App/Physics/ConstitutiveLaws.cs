@@ -1,0 +1,33 @@
+using System.Runtime.CompilerServices;
+using PoroHpc.Elements;
+
+namespace PoroHpc.Physics;
+
+/// <summary>The drained skeleton at a point: linear and isotropic, with Lamé's constants λ and μ. Tension is positive.</summary>
+internal readonly record struct Skeleton(double Lambda, double Mu)
+{
+    /// <summary>σ' = 2μ ε + λ tr(ε) I</summary>
+    [MethodImpl(Kernel.Inline)]
+    public Tensor EffectiveStress(in Tensor strain) => 2 * Mu * strain + Tensor.Isotropic(Lambda * strain.Trace);
+
+    /// <summary>σ = σ' − α p I, for Biot's coefficient α and the pore pressure p.</summary>
+    [MethodImpl(Kernel.Inline)]
+    public static Tensor TotalStress(in Tensor effectiveStress, double alpha, double pressure) =>
+        effectiveStress - Tensor.Isotropic(alpha * pressure);
+
+    /// <summary>α²/K, for Biot's coefficient α and the bulk modulus K = λ + 2μ/d, which in 2D is that of plane strain.</summary>
+    [MethodImpl(Kernel.Inline)]
+    public double Compliance(double alpha, int dimension) => alpha * alpha / (Lambda + 2 * Mu / dimension);
+}
+
+/// <summary>The volume of fluid that a unit of volume takes up for a unit of pressure, at a point.</summary>
+/// <param name="AtConstantStrain">1/M, for Biot's modulus M: what the compression of fluid and grains makes room for.</param>
+/// <param name="Compliance">α²/K: the most that the swelling of the skeleton can add.</param>
+internal readonly record struct Storativity(double AtConstantStrain, double Compliance)
+{
+    /// <summary>
+    /// The coefficient s of the term s (lumped mass − mass), which stops P1-P1 from oscillating when the step is small
+    /// against h².
+    /// </summary>
+    public double Stabilization => AtConstantStrain + 1.5 * Compliance;
+}

@@ -1,0 +1,73 @@
+using PoroHpc.Formulas;
+using PoroHpc.Meshes;
+
+namespace PoroHpc.Physics;
+
+/// <summary>A formula that drives the problem and depends on time.</summary>
+/// <param name="IsRate">Whether it brings in fluid, so that its integral over time matters.</param>
+/// <param name="Where">Where it acts. Asking for the value is collective, and is put off since it visits every cell.</param>
+internal sealed record Datum(Formula Formula, bool IsRate, Lazy<Footprint> Where)
+{
+    public bool IsOnBoundary { get; private init; }
+
+    /// <summary>All data of a problem that depend on time, in the same order on every rank.</summary>
+    public static List<Datum> AllOf(Communicator world, Problem problem)
+    {
+        Model model = problem.Model;
+        Mesh mesh = problem.Mesh;
+        Lazy<Footprint> nowhere = new(Footprint.Origin);
+        List<Datum> data = [];
+        void Add(Formula? formula, Lazy<Footprint> where, bool isRate = false, bool isOnBoundary = false)
+        {
+            if (formula is not null && formula.Value.Uses(Dependence.Time))
+            {
+                Lazy<Footprint> own = formula.Value.Uses(Dependence.Space)
+                    ? new(() => where.Value.ProjectedFor(formula.Value))
+                    : nowhere;
+                data.Add(new Datum(formula, isRate, own) { IsOnBoundary = isOnBoundary });
+            }
+        }
+
+        for (int b = 0; b < model.Boundaries.Length; b++)
+        {
+            Place[] places = problem.Surfaces.PlacesOf[b];
+            Lazy<Footprint> surface = new(() => FootprintGrid.OfPlaces(world, mesh, places));
+            foreach (Formula? formula in model.Boundaries[b].Data)
+            {
+                Add(formula, surface, isRate: formula == model.Boundaries[b].Inflow, isOnBoundary: true);
+            }
+        }
+        Lazy<Footprint> body = new(() => FootprintGrid.OfCells(world, mesh, problem.Materials.AllCells));
+        Array.ForEach(model.BodyForce, component => Add(component, body));
+        Add(model.Source, body, isRate: true);
+        Array.ForEach(model.Wells, well => Add(well.Rate, nowhere, isRate: true));
+        for (int m = 0; m < model.Materials.Length; m++)
+        {
+            Material material = model.Materials[m];
+            int[] cells = problem.Materials.CellsOf[m];
+            Lazy<Footprint> region = new(() => FootprintGrid.OfCells(world, mesh, cells));
+            Formula factor = material.Law.Factor;
+            KnownParts(factor.Value).ForEach(part => Add(factor with { Value = part }, region));
+            if (model.Exact is { Derive: true } exact)
+            {
+                Array.ForEach(Manufactured.BodyForce(exact, material), component => Add(component, region));
+                Add(Manufactured.Source(exact, material, model.Gravity), region, isRate: true);
+            }
+        }
+        return data;
+    }
+
+    // The strain and the pressure in a law are not known beforehand. What is known is the law where both are zero,
+    // and its largest parts that use neither.
+    private static List<Expr> KnownParts(Expr law)
+    {
+        const Dependence Unknowns = Dependence.Strain | Dependence.Pressure;
+        if (!law.Uses(Dependence.Time) || !law.Uses(Unknowns))
+        {
+            return [law];
+        }
+        List<Expr> parts = Expr.Walk([law], node => node.Uses(Unknowns)).FindAll(node => !node.Uses(Unknowns));
+        parts.Add(law.Replace((Expr.Strain, 0), (Expr.Pressure, 0)));
+        return parts;
+    }
+}

@@ -1,0 +1,132 @@
+using System.Runtime.CompilerServices;
+using PoroHpc.Meshes;
+
+namespace PoroHpc.Physics;
+
+/// <summary>
+/// The matrices of <see cref="MassForm"/> on the pressure space: the storage C, and the fixed-stress term L. All values are
+/// on that space's pattern.
+/// </summary>
+internal static class MassMatrices
+{
+    /// <summary>θ in L = ∫ θ α²/K p q. Fixed-stress sweeps converge for any θ ≥ 1/2.</summary>
+    public const double FixedStressWeight = 0.75;
+
+    /// <summary>C = ∫ 1/M p q, with the P1-P1 stabilisation if it is on.</summary>
+    public static double[] Storage(Problem problem)
+    {
+        CellMaterials materials = problem.Materials;
+        CellCoefficient storage = materials.Fluid.Storage;
+        bool stabilized = problem.Discretization is { Stabilize: true, DisplacementOrder: 1 };
+        return Mass(
+            problem,
+            cell => storage[cell],
+            stabilized ? cell => materials.Storativity(cell).Stabilization : null
+        );
+    }
+
+    /// <summary>L = ∫ θ α²/K p q, the fluid that the skeleton is expected to take up while the displacement lags.</summary>
+    public static double[] FixedStress(Problem problem) =>
+        Mass(problem, cell => FixedStressWeight * problem.Materials.Compliance(cell));
+
+    /// <summary>∫ coefficient N for each owned vertex's basis function N: the row sums of the mass matrix.</summary>
+    [MethodImpl(Kernel.Hot)]
+    public static double[] Lumped(Problem problem, Func<int, double> coefficientOfCell)
+    {
+        Mesh mesh = problem.Mesh;
+        double[] volumes = problem.Geometry.Volumes;
+        double[] sums = new double[mesh.OwnedVertices];
+        for (int cell = 0; cell < volumes.Length; cell++)
+        {
+            double share = volumes[cell] / mesh.CornerCount * coefficientOfCell(cell);
+            foreach (int vertex in mesh.Corners(cell))
+            {
+                if (vertex < sums.Length)
+                {
+                    sums[vertex] += share;
+                }
+            }
+        }
+        return sums;
+    }
+
+    /// <summary>owned += factor · values · x, for an x with current ghosts. It spares PETSc a copy of the values.</summary>
+    [MethodImpl(Kernel.Hot)]
+    public static void MultiplyAdd(
+        Problem problem,
+        double[] values,
+        double factor,
+        ReadOnlySpan<double> withGhosts,
+        Span<double> owned
+    )
+    {
+        Graph pattern = problem.Pressure.Neighbours;
+        for (int row = 0; row < owned.Length; row++)
+        {
+            ReadOnlySpan<int> columns = pattern[row];
+            ReadOnlySpan<double> entries = values.AsSpan(pattern.Start[row], columns.Length);
+            double sum = 0;
+            for (int k = 0; k < columns.Length; k++)
+            {
+                sum += entries[k] * withGhosts[columns[k]];
+            }
+            owned[row] += factor * sum;
+        }
+    }
+
+    // mass(coefficient) + lumped(stabilization) − mass(stabilization). The last two cancel in the row sums, so the
+    // stabilisation enters off the diagonal only, and the diagonal is whatever completes each row's sum.
+    [MethodImpl(Kernel.Hot)]
+    private static double[] Mass(
+        Problem problem,
+        Func<int, double> coefficient,
+        Func<int, double>? stabilization = null
+    )
+    {
+        double[] rowSums = Lumped(problem, coefficient);
+        double[] edgeEntries = EdgeEntries(
+            problem,
+            stabilization is null ? coefficient : Difference(coefficient, stabilization)
+        );
+        Graph pattern = problem.Pressure.Neighbours;
+        int[] edgeOfEntry = problem.Mesh.Edges.OfEntry;
+        double[] values = Session.LargeArray<double>(pattern.Start[^1]);
+        for (int row = 0; row < pattern.Rows; row++)
+        {
+            double diagonal = rowSums[row];
+            for (int k = pattern.Start[row]; k < pattern.Start[row + 1]; k++)
+            {
+                if (edgeOfEntry[k] >= 0)
+                {
+                    values[k] = edgeEntries[edgeOfEntry[k]];
+                    diagonal -= values[k];
+                }
+            }
+            values[pattern.Find(row, row)] = diagonal;
+        }
+        return values;
+    }
+
+    private static Func<int, double> Difference(Func<int, double> a, Func<int, double> b) => cell => a(cell) - b(cell);
+
+    // ∫ coefficient N_a N_b for the ends a and b of each edge. On a simplex, ∫ N_a N_b = volume/((d + 1)(d + 2)).
+    [MethodImpl(Kernel.Hot)]
+    private static double[] EdgeEntries(Problem problem, Func<int, double> coefficient)
+    {
+        int d = problem.Mesh.Dimension;
+        int edgesPerCell = Simplex.EdgeCount(d);
+        double share = 1.0 / ((d + 1) * (d + 2));
+        Edges edges = problem.Mesh.Edges;
+        double[] volumes = problem.Geometry.Volumes;
+        double[] entries = new double[edges.Count];
+        for (int cell = 0; cell < volumes.Length; cell++)
+        {
+            double entry = share * volumes[cell] * coefficient(cell);
+            foreach (int edge in edges.OfCell.AsSpan(cell * edgesPerCell, edgesPerCell))
+            {
+                entries[edge] += entry;
+            }
+        }
+        return entries;
+    }
+}

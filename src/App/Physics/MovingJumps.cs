@@ -1,0 +1,23 @@
+using PoroHpc.Formulas;
+
+namespace PoroHpc.Physics;
+
+/// <summary>Finds conditions that switch at another time in each place, such as the edge of a moving load.</summary>
+internal static class MovingJumps
+{
+    /// <summary>Whether one is in the data that pressure and displacement follow at once: loads and prescribed values.</summary>
+    public static bool AreIn(Model model)
+    {
+        IEnumerable<Formula?> data = model
+            .Boundaries.SelectMany(boundary =>
+                (Formula?[])[.. boundary.Displacement, .. boundary.Traction, boundary.NormalLoad, boundary.Pressure]
+            )
+            .Concat(model.BodyForce);
+        return Expr.Walk(data.OfType<Formula>().Select(formula => formula.Value)).Exists(IsMovingJump);
+    }
+
+    private static bool IsMovingJump(Expr node) =>
+        node.Operation is Operation.Less or Operation.LessOrEqual or Operation.Equal or Operation.Atan2
+        && node.Uses(Dependence.Space)
+        && node.Uses(Dependence.Time);
+}

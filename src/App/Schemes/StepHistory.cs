@@ -1,0 +1,98 @@
+using PoroHpc.Equations;
+
+namespace PoroHpc.Schemes;
+
+/// <summary>The solution at the last accepted time, and what later steps need of its past. Lists have the latest first.</summary>
+internal sealed class StepHistory
+{
+    private readonly BiotSystem _system;
+
+    /// <summary>Collective, as are the methods.</summary>
+    /// <param name="isAdaptive">Adaptive steps look further back, to estimate their error.</param>
+    public StepHistory(BiotSystem system, bool isAdaptive)
+    {
+        _system = system;
+        Displacements = [.. Enumerable.Range(0, isAdaptive ? 3 : 1).Select(_ => system.NewDisplacement())];
+        Pressures = [.. Enumerable.Range(0, isAdaptive ? 3 : 2).Select(_ => system.NewPressure())];
+        Contents = [system.NewPressure(), system.NewPressure(), system.NewPressure()];
+        Start = system.NewFields();
+    }
+
+    public Progress Progress { get; set; } = new();
+
+    public Vec[] Displacements { get; }
+
+    public Vec[] Pressures { get; }
+
+    /// <summary>See <see cref="StepSolution.Content"/>.</summary>
+    public Vec[] Contents { get; }
+
+    /// <summary>With current ghosts.</summary>
+    public Fields Present => new(Displacements[0], Pressures[0]);
+
+    /// <summary>The solution at t = 0, after any undrained response. A field's change is its distance from here.</summary>
+    public Fields Start { get; }
+
+    /// <summary>Goes back to t = 0.</summary>
+    public void Rewind()
+    {
+        Progress = new Progress();
+        foreach (Vec field in Displacements.Concat(Pressures).Concat(Contents))
+        {
+            field.Clear();
+        }
+        Present.CopyFrom(Start);
+    }
+
+    /// <summary>Adds a displacement to all states, and returns the fluid that this adds to the body.</summary>
+    public double Shift(Vec displacement)
+    {
+        using Vec content = Contents[0].Similar();
+        double fluid = _system.Job.World.Reduce(_system.HeldFluid(new Fields(displacement, content)), Reduction.Sum);
+        _system.Momentum.Divergence.Multiply(displacement, content);
+        Array.ForEach(Contents, earlier => earlier.Add(1, content));
+        foreach (Vec earlier in Displacements.Append(Start.Displacement))
+        {
+            earlier.Add(1, displacement);
+            earlier.UpdateGhosts();
+        }
+        return fluid;
+    }
+
+    /// <summary>The largest change of each field so far, were these fields to come next.</summary>
+    public FieldSizes LargestChangeWith(Fields fields) => FieldSizes.Max(Progress.LargestChange, _system.Norms.Largest(fields, Start));
+
+    /// <summary>Extrapolates the pressure along the last step, by a multiple of that step.</summary>
+    public void ExtrapolatePressure(double multiple, Vec result)
+    {
+        result.CopyFrom(Pressures[0]);
+        if (multiple > 0)
+        {
+            result.ScaleAndAdd(1 + multiple, -multiple, Pressures[1]);
+        }
+    }
+
+    /// <summary>Makes a step's solution the present.</summary>
+    public void Commit(in TimeStep step, StepSolution solution)
+    {
+        Progress.LargestChange = LargestChangeWith(solution.Fields);
+        Push(Displacements, solution.Fields.Displacement);
+        Push(Pressures, solution.Fields.Pressure);
+        Push(Contents, solution.Content);
+        Progress.StepSizes[1] = Progress.StepSizes[0];
+        Progress.StepSizes[0] = step.Size;
+        Progress.SmoothSteps = step.SmoothStates;
+        Progress.StoredSteps = Math.Min(Progress.StoredSteps + 1, Displacements.Length - 1);
+        Progress.Time = step.End;
+        Progress.Step++;
+    }
+
+    /// <summary>Copies a value to the head of a list, and drops the oldest.</summary>
+    public static void Push(Vec[] latestFirst, Vec value)
+    {
+        Vec oldest = latestFirst[^1];
+        Array.Copy(latestFirst, 0, latestFirst, 1, latestFirst.Length - 1);
+        latestFirst[0] = oldest;
+        oldest.CopyFrom(value);
+    }
+}

@@ -1,0 +1,77 @@
+using PoroHpc.Equations;
+using PoroHpc.Schemes;
+
+namespace PoroHpc.Stepping;
+
+/// <summary>A run's estimated errors, as shares of the largest change of the field that they are worst in. NaN is unknown.</summary>
+/// <param name="Splitting">The distance from the converged implicit scheme, at the worst step.</param>
+/// <param name="Time">The distance from infinitely small steps, at the worst step.</param>
+/// <param name="TimeAtEnd">The same at the last step.</param>
+internal readonly record struct ErrorShares(double Splitting, double Time, double TimeAtEnd);
+
+/// <summary>Keeps the estimates of the splitting error and of the time error up to date. They never change a result.</summary>
+internal sealed class ErrorEstimates
+{
+    // A field whose whole change is below this many times the solvers' noise has not changed.
+    private const double LeastChange = 1e3;
+
+    private readonly BiotSystem _system;
+    private readonly SplittingError? _splitting;
+    private readonly TimeError _time;
+
+    /// <summary>Collective, as are the methods.</summary>
+    public ErrorEstimates(BiotSystem system, TimeSettings time, SchemeChoice choice, StepSolver solver, Landings landings, StepPlanner planner)
+    {
+        _system = system;
+        var equation = new ErrorEquation(system, solver.Flow, solver.Confinement);
+        _time = new TimeError(system, solver.Flow, equation, landings, planner);
+        bool converges = time.Scheme is SchemeKind.Implicit or SchemeKind.FixedStress && time.MaxIterations is null;
+        bool isWeak = !choice.HasFixedStress && !choice.IsPastLimit;
+        _splitting = converges ? null : new SplittingError(system, solver.Flow, equation, solver.Confinement, isWeak);
+    }
+
+    public IEnumerable<NamedField> Fields => NamedField.Series("timeError", _time.Errors);
+
+    /// <summary>Takes account of a step that stands, before it is committed.</summary>
+    public void Record(RunState state, in TimeStep step, in StepEquations equations, StepHistory history, StepSolution solution, bool isLast)
+    {
+        using Phases.Scope phase = _system.Job.Phases.Enter(Phase.Estimates);
+        ErrorState current = state.TimeError;
+        try
+        {
+            if (IsKnown(current))
+            {
+                _time.Record(current, step, equations.Loads, history, solution, isLast);
+            }
+            current = state.SplittingError;
+            if (IsKnown(current))
+            {
+                _splitting?.Record(current, step, equations, history, solution);
+            }
+        }
+        catch (Failure failure) when (failure is InputFailure or NumericalFailure)
+        {
+            current.Record(new FieldSizes(double.NaN, double.NaN));
+            string name = current == state.TimeError ? "timeError" : "splittingError";
+            _system.Job.Warn($"{name} is unknown, since estimating it failed at t = {Words.Number(step.End)}: {failure.Message}");
+        }
+    }
+
+    public ErrorShares Shares(RunState state, StepHistory history)
+    {
+        FieldSizes change = state.Progress.LargestChange;
+        FieldSizes noise = _system.Noise.OfSolves(change + _system.Norms.Largest(history.Start), Math.Min(_system.Tolerance, 1e-8));
+        FieldSizes scale = FieldSizes.Max(change, LeastChange * noise);
+        FieldSizes timeScale = FieldSizes.Max(scale, new FieldSizes(0, state.TimeError.UnseenPressure));
+        return new ErrorShares(
+            Share(state.SplittingError.Largest, scale),
+            Share(state.TimeError.Largest, timeScale),
+            Share(state.TimeError.Latest, timeScale)
+        );
+    }
+
+    // A solution that misses most of the true change is no measure of it, so no share is above 1.
+    private static double Share(FieldSizes error, FieldSizes change) => error.ShareOf(FieldSizes.Max(change, error));
+
+    private static bool IsKnown(ErrorState error) => !double.IsNaN(error.Largest.Pressure);
+}

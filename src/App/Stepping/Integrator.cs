@@ -1,0 +1,224 @@
+using PoroHpc.Equations;
+using PoroHpc.Physics;
+using PoroHpc.Schemes;
+
+namespace PoroHpc.Stepping;
+
+/// <summary>Advances a run step by step: attempt, judge, commit. Every method is collective.</summary>
+internal sealed class Integrator
+{
+    private const int SurveySteps = 40;
+
+    private readonly BiotSystem _system;
+    private readonly TimeSettings _time;
+    private readonly SchemeChoice _choice;
+    private readonly LoadSchedule _schedule;
+    private readonly Landings _landings;
+    private readonly IStepControl _control;
+    private readonly StepPlanner _planner;
+    private readonly Oscillation? _oscillation;
+    private readonly Balances _balances;
+    private readonly ErrorEstimates _estimates;
+    private readonly StepHistory _history;
+    private readonly Snapshot _snapshot;
+
+    // The data, m̂ and the solution of the step that is being tried.
+    private readonly LoadVectors _loads;
+    private readonly Vec _knownContent;
+    private readonly StepSolution _solution;
+
+    /// <param name="outputTimes">Ascending times that a step must end on.</param>
+    public Integrator(BiotSystem system, TimeSettings time, SchemeChoice choice, Coupling coupling, double[] outputTimes)
+    {
+        using Phases.Scope phase = system.Job.Phases.Enter(Phase.Assembly);
+        _system = system;
+        _time = time;
+        _choice = choice;
+        bool isAdaptive = time.Steps is null;
+        Solver = new StepSolver(system, time, choice, coupling);
+        _schedule = new LoadSchedule(system.Job.World, system.Problem, time.End);
+        _landings = new Landings(_schedule, outputTimes, time.End, includeKinks: isAdaptive);
+        _history = new StepHistory(system, isAdaptive);
+        _loads = new LoadVectors(system.Job, system.Problem);
+        _knownContent = system.NewPressure();
+        _solution = new StepSolution(system);
+        _control = isAdaptive ? NewAdaptiveSteps() : new FixedSteps(time, _landings);
+        bool mayOscillate = choice.IsPastLimit || system.Fluid.Permeability.IsNonlinear;
+        _oscillation = time.Scheme == SchemeKind.SemiExplicit && mayOscillate ? new(system.Norms, choice.IsPastLimit) : null;
+        _planner = new StepPlanner(system, time, _landings, needsTrend: _oscillation is not null);
+        _balances = new Balances(system, Solver.Confinement);
+        _estimates = new ErrorEstimates(system, time, choice, Solver, _landings, _planner);
+        _snapshot = new Snapshot(system, _history, _balances);
+        State = new RunState { Progress = _history.Progress };
+        Memory.Recycle(system.Problem.Mesh.CellCount, last: true);
+    }
+
+    public StepSolver Solver { get; }
+
+    public RunState State { get; private set; }
+
+    /// <summary>The fields that, with <see cref="State"/>, a run needs to go on.</summary>
+    public IEnumerable<NamedField> Fields =>
+        [
+            .. NamedField.Series(NamedField.Displacement, _history.Displacements, isDisplacement: true),
+            .. NamedField.Series(NamedField.Pressure, _history.Pressures),
+            .. NamedField.Series(NamedField.Content, _history.Contents),
+            new(NamedField.ReferenceDisplacement, _system.Reference.Fields.Displacement, IsDisplacement: true),
+            new(NamedField.ReferencePressure, _system.Reference.Fields.Pressure, IsDisplacement: false),
+            new(NamedField.StartDisplacement, _history.Start.Displacement, IsDisplacement: true),
+            new(NamedField.StartPressure, _history.Start.Pressure, IsDisplacement: false),
+            .. _estimates.Fields,
+        ];
+
+    public bool IsFinished => IsEnd(State.Progress.Time);
+
+    /// <summary>Sweeps or Picard iterations, in steps that were rejected too.</summary>
+    public long NonlinearIterations { get; private set; }
+
+    public long RejectedSteps { get; private set; }
+
+    /// <summary>The last state that stood.</summary>
+    public Snapshot TakeSnapshot()
+    {
+        _snapshot.Refresh(State, _landings.JustBefore(State.Progress.Time));
+        return _snapshot;
+    }
+
+    public ErrorShares EstimateErrors() => _estimates.Shares(State, _history);
+
+    /// <summary>Finds the state at t = 0.</summary>
+    public void Start()
+    {
+        try
+        {
+            new InitialState(_system, Solver.Flow, _loads).Compute(_solution);
+        }
+        catch (NumericalFailure failure)
+        {
+            throw new NumericalFailure($"at step 0 (the initial state), {failure.Message}");
+        }
+        _balances.SumBoundaries(_loads, _solution, weight: 1);
+        _history.Start.CopyFrom(_solution.Fields);
+        _history.Present.CopyFrom(_solution.Fields);
+        _planner.Begin(_history, _loads);
+    }
+
+    /// <summary>Goes on from a checkpoint, whose fields have been read into <see cref="Fields"/>.</summary>
+    public void Resume(RunState state)
+    {
+        State = state;
+        _history.Progress = state.Progress;
+        if (new InitialState(_system, Solver.Flow, _loads).Restore(_solution) is { } shift)
+        {
+            double fluid = _history.Shift(shift);
+            state.Balance.Supplied[0] += fluid;
+            state.Balance.Supplied[1] += fluid;
+        }
+        _planner.Begin(_history, _loads);
+    }
+
+    /// <summary>Takes one step. On failure the state stays at the last step that stood.</summary>
+    public void Advance()
+    {
+        if (State.Progress.Step == 0 && _control is AdaptiveSteps steps)
+        {
+            // Long steps of an unstable scheme would show a change that is not real.
+            var survey = new Survey(_system, Solver.Scheme, _history, steps, _landings);
+            State.Adaptive = survey.Run(_time.End, _choice.IsPastLimit ? 1 : SurveySteps, _loads, _solution);
+            State.Progress = _history.Progress;
+        }
+        int failures = 0;
+        while (true)
+        {
+            (double end, double size) = _control.Propose(State);
+            _system.EvaluateLoads(_landings.JustBefore(end), _loads);
+            (TimeStep step, Trend trend) = _planner.Plan(end, size, _loads, State.Progress);
+            step.KnownPart(_history.Contents, _knownContent);
+            var equations = new StepEquations(_loads, _knownContent, step.Weight);
+
+            NumericalFailure? failure = Attempt(step, equations);
+            StepVerdict verdict = failure is null
+                ? _control.Judge(State, step, _solution)
+                : new StepVerdict(IsAccepted: false, _control.Retry(State, step, ++failures) ?? throw Explain(failure, step));
+            State.Adaptive = verdict.Next;
+            if (verdict.IsAccepted)
+            {
+                WatchSingleSweeps(step, trend);
+                Commit(step, equations);
+                return;
+            }
+            RejectedSteps++;
+        }
+    }
+
+    private AdaptiveSteps NewAdaptiveSteps()
+    {
+        // Single sweeps ring after a jump however short the step, and so do loads that switch on point by point.
+        bool fieldsAreSmooth = !_time.IsSingleSweep && !MovingJumps.AreIn(_system.Problem.Model);
+        var localError = new LocalError(_system, _history, Solver.Confinement, _time.Tolerance, fieldsAreSmooth);
+        return new AdaptiveSteps(_time, _schedule, _landings, localError);
+    }
+
+    private NumericalFailure? Attempt(in TimeStep step, in StepEquations equations)
+    {
+        try
+        {
+            NonlinearIterations += Solver.Scheme.Solve(step, equations, _history, _solution);
+            return null;
+        }
+        catch (NumericalFailure failure)
+        {
+            return failure;
+        }
+    }
+
+    private void WatchSingleSweeps(in TimeStep step, Trend trend)
+    {
+        if (_oscillation is null)
+        {
+            return;
+        }
+        OscillationState next = _oscillation.After(State.Oscillation, _history, _solution.Fields.Pressure, trend);
+        if (next.IsUnstable && _time.StopWhenUnstable)
+        {
+            throw Unstable(step);
+        }
+        State.Oscillation = next;
+    }
+
+    private void Commit(TimeStep step, in StepEquations equations)
+    {
+        if (_control is FixedSteps)
+        {
+            WarnOfHiddenData(step);
+        }
+        _estimates.Record(State, step, equations, _history, _solution, isLast: IsEnd(step.End));
+        _balances.Record(State.Balance, step, _loads, _solution);
+        _history.Commit(_planner.Accept(step, _loads, _solution, State.Progress), _solution);
+    }
+
+    private void WarnOfHiddenData(in TimeStep step)
+    {
+        foreach (string key in _schedule.Hidden(State.Progress.Time, step.End))
+        {
+            _system.Job.Warn(
+                $"{key} varies between t = {Words.Number(State.Progress.Time)} and {Words.Number(step.End)} in a way that the "
+                    + "ends of that step do not show, so the run misses it. Take more steps, or use time.tolerance"
+            );
+        }
+    }
+
+    private NumericalFailure Explain(NumericalFailure failure, in TimeStep step) =>
+        State.Oscillation.Reversals >= 2 ? Unstable(step) : new NumericalFailure($"{Where(step)}, {failure.Message}");
+
+    private NumericalFailure Unstable(in TimeStep step) =>
+        new(
+            $"{Where(step)}, the semi-explicit scheme is unstable: the pressure swings further at every step. "
+                + "Set time.scheme to auto, which is stable at any coupling",
+            unstable: true
+        );
+
+    private bool IsEnd(double time) => time >= _time.End * (1 - 1e-14);
+
+    private string Where(in TimeStep step) => $"at step {State.Progress.Step + 1} (t = {Words.Number(step.End)})";
+}

@@ -1,0 +1,19 @@
+using PoroHpc.Schemes;
+
+namespace PoroHpc.Stepping;
+
+/// <summary>All numbers that a run carries from step to step, apart from its fields. Checkpoints store them by their names.</summary>
+internal sealed class RunState
+{
+    public Progress Progress { get; set; } = new();
+
+    public AdaptiveState Adaptive { get; set; }
+
+    public OscillationState Oscillation { get; set; }
+
+    public BalanceState Balance { get; set; } = new();
+
+    public ErrorState SplittingError { get; set; } = new();
+
+    public ErrorState TimeError { get; set; } = new();
+}

@@ -1,0 +1,40 @@
+using PoroHpc.Equations;
+using PoroHpc.Schemes;
+
+namespace PoroHpc.Stepping;
+
+/// <summary>
+/// A few long steps through the run, taken and thrown away, which show how much the fields are going to change. Adaptive
+/// steps measure their errors against that. Without it they would resolve the faintest onset of a load as finely as its peak.
+/// </summary>
+internal sealed class Survey(BiotSystem system, IScheme scheme, StepHistory history, AdaptiveSteps steps, Landings landings)
+{
+    private const double DataTolerance = 0.1;
+    private const double Longest = 0.25;
+
+    /// <summary>Leaves the history at t = 0 again. Collective.</summary>
+    /// <param name="loads">Scratch space, as is the solution.</param>
+    public AdaptiveState Run(double end, int mostSteps, LoadVectors loads, StepSolution solution)
+    {
+        AdaptiveState changes = default;
+        for (int tries = 0; tries < mostSteps && history.Progress.Time < end; tries++)
+        {
+            (double stepEnd, double size) = steps.ResolvingData(null, history.Progress.Time, Longest * end, DataTolerance);
+            var step = new TimeStep(stepEnd, size, Ratio: 0, SmoothStates: 0);
+            try
+            {
+                system.EvaluateLoads(landings.JustBefore(stepEnd), loads);
+                scheme.Solve(step, new StepEquations(loads, history.Contents[0], size), history, solution);
+            }
+            catch (Failure failure) when (failure is InputFailure or NumericalFailure)
+            {
+                // The run itself may get further with its shorter steps, and reports the failure if not.
+                break;
+            }
+            changes = changes.Including(solution, history, system.Norms);
+            history.Commit(step, solution);
+        }
+        history.Rewind();
+        return changes;
+    }
+}

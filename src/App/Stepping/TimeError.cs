@@ -1,0 +1,144 @@
+using PoroHpc.Equations;
+using PoroHpc.Schemes;
+
+namespace PoroHpc.Stepping;
+
+/// <summary>
+/// Estimates the distance from infinitely small steps. The exact solution leaves a defect d in each step's mass balance,
+/// which differences of the content show. The pressure's error e then obeys the step's own equation with d as its
+/// source, so it spreads, adds up and drains away as the real one does:
+/// <code>
+/// (S + C + τB)(e − ê) = d − τB ê
+/// </code>
+/// </summary>
+internal sealed class TimeError(BiotSystem system, FlowSolver flow, ErrorEquation equation, Landings landings, StepPlanner planner)
+{
+    // After a step this many times shorter, the rate that it showed has passed.
+    private const double MostRatio = 3;
+
+    // Damping takes too much from modes that decay about as fast as the step. With this factor, none is off by more than 2.
+    private const double DampingMakeUp = 1.5;
+
+    private readonly Vec _defect = system.NewPressure();
+    private readonly Vec _known = system.NewPressure();
+    private readonly Fields _work = system.NewFields();
+
+    /// <summary>The pressure's error at the last two steps, the latest first.</summary>
+    public Vec[] Errors { get; } = [system.NewPressure(), system.NewPressure()];
+
+    /// <summary>Takes account of a step that stands, before it is committed. Collective.</summary>
+    /// <param name="isLast">Whether the run ends with this step.</param>
+    public void Record(ErrorState state, in TimeStep step, LoadVectors loads, StepHistory history, StepSolution solution, bool isLast)
+    {
+        (Vec displacement, Vec error) = _work;
+        flow.Prepare(step.Weight);
+        FindDefect(state, step, loads, history, solution);
+        step.KnownPart(Errors, _known);
+        _known.UpdateGhosts();
+        system.Fluid.AddOutflow(-step.Weight, _known, _defect);
+        if (equation.IsConfined)
+        {
+            equation.Solve(_defect, step.Weight, state.Largest.Pressure / 10, error, displacement);
+        }
+        else
+        {
+            equation.SolveFlow(_defect, error);
+        }
+        error.Add(1, _known);
+        StepHistory.Push(Errors, error);
+
+        double indicator = system.Norms.SkeletonEnergy(error);
+        int number = history.Progress.Step + 1;
+        if (state.IsDue(number, indicator, isEvent: isLast && number > 1.5 * state.MeasuredStep))
+        {
+            equation.Respond(error, displacement);
+            state.RecordMeasurement(number, indicator, new FieldSizes(system.Norms.Largest(displacement), 0));
+        }
+        state.Record(new FieldSizes(indicator * state.PerIndicator.Displacement, system.Norms.Largest(error)));
+    }
+
+    private void FindDefect(ErrorState state, in TimeStep step, LoadVectors loads, StepHistory history, StepSolution solution)
+    {
+        Progress progress = history.Progress;
+        double ratio = step.Size / progress.StepSizes[0];
+        if (planner.FollowsJump(progress))
+        {
+            FindDefectAfterJump(state, step, loads, history, solution);
+        }
+        else if (progress.Step == 0 || ratio > MostRatio)
+        {
+            // Half the step times the change of the rate g − Bp.
+            Vec change = _work.Pressure;
+            change.CopyFrom(solution.Fields.Pressure);
+            Rows.Add(change.Local, -1, history.Present.Pressure.Local);
+            FindSupplyDefect(step, loads, progress, _defect);
+            system.Fluid.AddOutflow(-step.Size / 2, change, _defect);
+            DampFastModes();
+        }
+        else if (step.Ratio == 0)
+        {
+            // The same, with the rates that the contents show.
+            _defect.Set(0.5, solution.Content);
+            _defect.Add([-0.5 * (1 + ratio), 0.5 * ratio], history.Contents);
+            DampAfterKink(progress.Time - progress.StepSizes[0], progress.Time, step.End);
+        }
+        else if (step.SmoothStates > 2)
+        {
+            Extrapolation.For(step, 3, progress.StepSizes).Apply(solution.Content, history.Contents, _defect);
+            DampAfterKink(progress.Time - progress.StepSizes[0] - progress.StepSizes[1], progress.Time, step.End);
+        }
+        else
+        {
+            // The error of the backward Euler step before is of lower order than this step's.
+            _defect.Clear();
+        }
+    }
+
+    // Backward Euler is right for modes that stay and for those that die at once, and misses about G(1 − G) of the
+    // change Δm of those between. To that comes the change of the supply: d = G(Δm + τΔg/2) − Δm.
+    private void FindDefectAfterJump(ErrorState state, in TimeStep step, LoadVectors loads, StepHistory history, StepSolution solution)
+    {
+        Vec source = _known;
+        _defect.CopyFrom(history.Contents[0]);
+        _defect.Add(-1, solution.Content);
+        // A load that drains within the step first raised the pressure that would store this much.
+        state.UnseenPressure = Math.Max(state.UnseenPressure, system.Norms.LargestContent(_defect));
+        FindSupplyDefect(step, loads, history.Progress, source);
+        source.Add(-1, _defect);
+        // The difference of two nearly equal terms needs more digits than the rest.
+        AddLastingPart(source, reduction: 1e-2, _defect);
+    }
+
+    // τΔg/2
+    private void FindSupplyDefect(in TimeStep step, LoadVectors loads, Progress progress, Vec defect)
+    {
+        system.Forcing.EvaluateSupply(landings.JustAfter(progress.Time), defect);
+        defect.ScaleAndAdd(-step.Size / 2, step.Size / 2, loads.Supply);
+    }
+
+    // A kink inside the step itself is another matter: the step sees a mean rate, and its error is real.
+    private void DampAfterKink(double earliest, double start, double end)
+    {
+        if (landings.HasBreakpointBetween(earliest, end) && !landings.HasBreakpointBetween(start, end))
+        {
+            DampFastModes();
+        }
+    }
+
+    // The start and kinks set off transients. Those that die within the step change the rate, but leave no error.
+    private void DampFastModes()
+    {
+        _known.Set(DampingMakeUp, _defect);
+        _defect.Clear();
+        AddLastingPart(_known, reduction: 0.1, _defect);
+    }
+
+    // result += G content, where G = (C + L)P⁻¹ is the share of each mode that outlasts the step.
+    private void AddLastingPart(Vec content, double reduction, Vec result)
+    {
+        Vec pressure = _work.Pressure;
+        flow.Solver.Estimate(content, pressure, reduction);
+        pressure.UpdateGhosts();
+        flow.AddContent(pressure, result);
+    }
+}

@@ -1,0 +1,126 @@
+using System.Text.Json.Nodes;
+using PoroHpc.Cases;
+
+namespace PoroHpc.Tests.Accuracy;
+
+/// <summary>
+/// The promise of auto, and the worth of the error estimates, on random models. POROHPC_MODELS=1000 runs the sample that
+/// docs/schemes.md reports, and POROHPC_FIRST_SEED picks another.
+/// </summary>
+internal sealed class RandomModelTests : Sandbox
+{
+    private const int Refinement = 16;
+
+    private static readonly string[] s_tight = ["time.scheme=implicit", "solver.tolerance=1e-11"];
+
+    private static IEnumerable<int> Seeds(int quick) =>
+        Enumerable.Range(Setting("POROHPC_FIRST_SEED") ?? 0, Setting("POROHPC_MODELS") ?? quick);
+
+    [Test]
+    public void AutoStaysWithinItsToleranceOfTheImplicitScheme([Values(1e-2, 1e-4)] double tolerance)
+    {
+        List<(int Seed, double Distance, double Sweeps)> results = [];
+        foreach (int seed in Seeds(quick: 60))
+        {
+            CaseFile model = Model(seed);
+            Trajectory reference = Trajectory.Of(model.With(s_tight));
+            if (reference.Failure is not null)
+            {
+                TestContext.Out.WriteLine($"seed {seed}: implicit fails: {reference.Failure}");
+                continue;
+            }
+            Trajectory auto = Trajectory.Of(tolerance == 1e-2 ? model : model.With($"time.couplingTolerance={tolerance}"));
+            double distance = auto.Failure is null ? auto.DistanceFrom(reference, RandomModel.TypicalSizes(seed)) : double.PositiveInfinity;
+            results.Add((seed, distance, (double)auto.Iterations / auto.Steps));
+        }
+        TestContext.Out.WriteLine(
+            $"{results.Count} models; median sweeps a step {Median(results.Select(result => result.Sweeps)):F1}; "
+                + $"worst: {string.Join(", ", results.OrderBy(result => -result.Distance).Take(5))}"
+        );
+        Assert.That(results, Has.Count.GreaterThan(0.95 * Seeds(quick: 60).Count()));
+        Assert.That(results.Where(result => !(result.Distance <= tolerance)), Is.Empty);
+    }
+
+    [Test]
+    public void TheProgramKeepsThePromiseOnAnyRankCount([Range(0, 5)] int seed)
+    {
+        string file = Write("model.json", RandomModel.Of(seed).ToJsonString());
+        Outcome auto = Run(file, 2 + seed % 2, "output.fields=all");
+        Outcome reference = Run(file, [.. s_tight, "output.fields=all"]);
+        Assert.That(Trajectory.Of(auto).DistanceFrom(Trajectory.Of(reference), RandomModel.TypicalSizes(seed)), Is.LessThan(0.01));
+    }
+
+    // The least shares are some way below those of the full sample, which a quick one scatters about.
+    [TestCase("auto", 0.7)]
+    [TestCase("stabilized", 0.8)]
+    [TestCase("semi-explicit", 0.8)]
+    public void TheSplittingErrorIsMostlyRightToAFactorOfThree(string scheme, double leastShare)
+    {
+        List<(int, double, double)> results = [];
+        foreach (int seed in Seeds(quick: 40))
+        {
+            CaseFile model = Model(seed).With(scheme == "stabilized" ? ["time.order=1"] : []);
+            model = scheme == "semi-explicit" ? WeaklyCoupled(model) : model;
+            Trajectory reference = Trajectory.Of(model.With(s_tight));
+            Trajectory run = Trajectory.Of(model.With($"time.scheme={scheme}"));
+            if (reference.Failure is null && run.Failure is null)
+            {
+                results.Add((seed, run.Estimates.Splitting, run.DistanceFrom(reference, RandomModel.TypicalSizes(seed))));
+            }
+        }
+        AssertMostlyRight(results, leastShare);
+    }
+
+    [Test]
+    public void TheTimeErrorIsMostlyRightToAFactorOfThree()
+    {
+        List<(int, double, double)> results = [];
+        foreach (int seed in Seeds(quick: 20))
+        {
+            CaseFile model = Model(seed);
+            JsonNode time = model.Json["time"]!;
+            Trajectory run = Trajectory.Of(model);
+            Trajectory reference = Trajectory.Of(
+                model.With(
+                    $"time.steps={Refinement * (int)time["steps"]!}",
+                    $"time.growth={Math.Pow((double)time["growth"]!, 1.0 / Refinement)}",
+                    "time.order=2",
+                    "time.couplingTolerance=1e-5"
+                )
+            );
+            if (reference.Failure is null && run.Failure is null)
+            {
+                results.Add((seed, run.Estimates.Time, run.DistanceFrom(reference, RandomModel.TypicalSizes(seed))));
+            }
+        }
+        AssertMostlyRight(results, leastShare: 0.75);
+    }
+
+    // Errors under 1e-5 are all alike to a user, and so are those above 100%.
+    private static void AssertMostlyRight(List<(int Seed, double Estimate, double Error)> results, double leastShare)
+    {
+        (int Seed, double Ratio, double Error)[] ratios =
+        [
+            .. results
+                .Select(result => (result.Seed, Ratio: Math.Clamp(result.Estimate, 1e-5, 1) / Math.Clamp(result.Error, 1e-5, 1), result.Error))
+                .OrderBy(result => result.Ratio),
+        ];
+        double share = ratios.Average(result => result.Ratio is >= 1 / 3.0 and <= 3 ? 1.0 : 0);
+        TestContext.Out.WriteLine(
+            $"{ratios.Length} models; right: {share:P1}; too small: {ratios.Count(result => result.Ratio < 1 / 3.0)}; "
+                + $"median error {Median(results.Select(result => result.Error)):g2}, largest {results.Max(result => result.Error):g2}\n"
+                + $"lowest: {string.Join(", ", ratios.Take(6))}\nhighest: {string.Join(", ", ratios.TakeLast(6))}"
+        );
+        Assert.That(share, Is.GreaterThanOrEqualTo(leastShare));
+    }
+
+    // Each material stores five times what its skeleton can, which keeps the coupling under 0.2.
+    private static CaseFile WeaklyCoupled(CaseFile model) =>
+        model.With([
+            .. model.Json["materials"]!
+                .AsArray()
+                .Select((material, m) => $"materials.{m}.storage={15 / (double)material!["youngsModulus"]!}"),
+        ]);
+
+    private CaseFile Model(int seed) => CaseFile.Load(Write($"{seed}.json", RandomModel.Of(seed).ToJsonString()));
+}

@@ -1,0 +1,125 @@
+using PoroHpc.Cases;
+using PoroHpc.Common;
+using PoroHpc.Equations;
+using PoroHpc.Runs;
+using PoroHpc.Schemes;
+using PoroHpc.Stepping;
+
+namespace PoroHpc.Tests.Support;
+
+/// <summary>Both fields at every node, for t = 0 and every step of a run.</summary>
+internal sealed class Trajectory
+{
+    public List<double> Times { get; } = [];
+
+    public List<double[]> Displacements { get; } = [];
+
+    public List<double[]> Pressures { get; } = [];
+
+    /// <summary>The error's message, if the run failed.</summary>
+    public string? Failure { get; private set; }
+
+    public ErrorShares Estimates { get; private set; }
+
+    public long Iterations { get; private set; }
+
+    public int Steps => Times.Count - 1;
+
+    /// <summary>Runs a case inside the test process, and writes nothing.</summary>
+    public static Trajectory Of(CaseFile file) =>
+        InProcess.With(host =>
+        {
+            var trajectory = new Trajectory();
+            using var job = new Job(host.World, _ => { });
+            try
+            {
+                trajectory.Compute(host, job, file);
+            }
+            catch (Failure failure)
+            {
+                trajectory.Failure = failure.Message;
+            }
+            return trajectory;
+        });
+
+    /// <summary>Reads the field files of a run that wrote them at every step.</summary>
+    public static Trajectory Of(Outcome run)
+    {
+        var trajectory = new Trajectory();
+        foreach ((double time, string file) in run.Series)
+        {
+            // Sorted by position, since the order of the points depends on the rank count.
+            double[][] points = Outcome.Field(file, "Points");
+            int[] order = [.. Enumerable.Range(0, points.Length).OrderBy(k => (points[k][0], points[k][1], points[k][2]))];
+            double[] Read(string name)
+            {
+                double[][] values = Outcome.Field(file, name);
+                return [.. order.SelectMany(k => values[k])];
+            }
+            trajectory.Add(time, Read("displacement"), Read("pressure"));
+        }
+        return trajectory;
+    }
+
+    /// <summary>
+    /// The largest distance from a reference, in any field, anywhere and at any step, as a share of that field's largest
+    /// change. The reference is interpolated linearly in time, where it has no step at the same time.
+    /// </summary>
+    /// <param name="typical">
+    /// The sizes that the loads would give the fields in an ordinary model. A field that changes by a ten-millionth of
+    /// that is constant but for the solvers' noise, as the displacement of a sealed column without storage is. Its
+    /// distance is a share of a thousandth of the typical size instead.
+    /// </param>
+    public double DistanceFrom(Trajectory reference, FieldSizes typical = default) =>
+        Math.Max(
+            Distance(Displacements, reference.Displacements, reference.Times, typical.Displacement),
+            Distance(Pressures, reference.Pressures, reference.Times, typical.Pressure)
+        );
+
+    private double Distance(List<double[]> field, List<double[]> reference, List<double> referenceTimes, double typical)
+    {
+        double change = reference.Max(values => values.Zip(reference[0], (now, first) => Math.Abs(now - first)).Max());
+        double distance = 0;
+        for (int step = 0; step < Times.Count; step++)
+        {
+            int after = referenceTimes.FindIndex(time => time >= Times[step] * (1 - 1e-13));
+            int before = Math.Max(0, after - 1);
+            double share = after == 0 ? 0 : (referenceTimes[after] - Times[step]) / (referenceTimes[after] - referenceTimes[before]);
+            for (int k = 0; k < field[step].Length; k++)
+            {
+                double expected = reference[after][k] + share * (reference[before][k] - reference[after][k]);
+                distance = Math.Max(distance, Math.Abs(field[step][k] - expected));
+            }
+        }
+        return distance == 0 ? 0 : distance / (change >= 1e-7 * typical ? change : 1e-3 * typical);
+    }
+
+    private void Compute(Host host, Job job, CaseFile file)
+    {
+        var setup = Setup.Build(host, job, file);
+        TimeSettings time = setup.Case.Time;
+        var system = new BiotSystem(job, setup.Problem, host.Options, setup.Case.Solver.Tolerance);
+        var coupling = new Coupling(system);
+        var integrator = new Integrator(system, time, SchemeChoice.Make(time, coupling), coupling, setup.Case.Output.Times);
+        integrator.Start();
+        while (true)
+        {
+            Snapshot state = integrator.TakeSnapshot();
+            Add(state.Time, state.Displacement.Owned.ToArray(), state.Pressure.Owned.ToArray());
+            if (integrator.IsFinished)
+            {
+                break;
+            }
+            integrator.Advance();
+        }
+        Estimates = integrator.EstimateErrors();
+        Iterations = integrator.NonlinearIterations;
+    }
+
+    private void Add(double time, double[] displacement, double[] pressure)
+    {
+        Times.Add(time);
+        Displacements.Add(displacement);
+        Pressures.Add(pressure);
+    }
+}
