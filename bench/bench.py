@@ -15,6 +15,7 @@ import subprocess
 import tempfile
 import time
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import Any, Callable, Iterable
 
@@ -109,7 +110,7 @@ def gmsh(repeats: int) -> None:
 
 
 def size(repeats: int) -> None:
-    runs = medians(repeats, *(lambda n=n: ours("cube", 1, f"mesh.box.cells=[{n},{n},{n}]") for n in (48, 47, 104)))
+    runs = medians(repeats, *(partial(ours, "cube", 1, f"mesh.box.cells=[{n},{n},{n}]") for n in (48, 47, 104)))
     table("cells a side | unknowns | seconds | ratio | MiB | ratio | iterations",
           ([n, run.result["unknowns"], run.seconds, run.seconds / runs[0].seconds, round(run.memory), run.memory / runs[0].memory, iterations(run)] for n, run in zip((48, 47, 104), runs)))
 
@@ -124,7 +125,7 @@ def hard(_: int) -> None:
     """Seven layers that no grid level follows, and flat cells, on a block that stands on its base and drains at its top."""
     layers = ["definitions.hard=sin(23*z) > 0", "materials.0.permeability=if(hard, 1, 1e-6)", "materials.0.lambda=if(hard, 1e3, 1)", "materials.0.shearModulus=if(hard, 1e3, 1)"]
     block = ['boundaries=[{"on":"zmin","displacement":[0,0,0]},{"on":"zmax","pressure":0}]', "time.steps=4", "mesh.box.cells=[32,32,32]", "materials.0.permeabilityLaw=null"]
-    cases = {"uniform": [], "layers": layers, "cells 50 by 50 by 1": ["mesh.box.size=[50,50,1]"], "cells 1 by 1 by 50": ["mesh.box.size=[1,1,50]", 'boundaries.0.on="all"'],
+    cases: dict[str, list[str]] = {"uniform": [], "layers": layers, "cells 50 by 50 by 1": ["mesh.box.size=[50,50,1]"], "cells 1 by 1 by 50": ["mesh.box.size=[1,1,50]", 'boundaries.0.on="all"'],
              "Poisson ratio 0.499, P2-P1": ["materials.0.lambda=499", "discretization.element=P2-P1", "mesh.box.cells=[16,16,16]"]}
 
     def row(name: str) -> list[object]:
@@ -147,7 +148,7 @@ def shares(repeats: int) -> None:
         lines = [line.split(None, 1) for line in timed(["perf", "report", "-i", data, "--sort", "dso", "--stdio"]).output.splitlines() if "%" in line[:12]]
         managed, runtime, petsc = (sum(float(share[:-1]) for share, name in lines if re.search(pattern, name)) for pattern in (r"JIT|\.dll", "clr", "petsc|blas|native"))
         # A stored block of b by b numbers and one index does 4 b² operations, once for each triangle.
-        flops = float(re.search(r"Stage \d+: Elasticity.*?\nMatMult .*? (\d+)\n", log, re.S)[1]) / 1e3
+        flops = float(re.findall(r"Stage \d+: Elasticity.*?\nMatMult .*? (\d+)\n", log, re.S)[0]) / 1e3
         bandwidth = flops / (4 * block**2) * (8 * block**2 + 4)
         return [case, f"{managed:.0f}%", f"{runtime:.0f}%", f"{petsc:.0f}%", bandwidth, f"{bandwidth / stream:.0%} of {stream:.0f}"]
 

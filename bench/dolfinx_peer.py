@@ -76,7 +76,7 @@ def solver(prefix: str, matrix: PETSc.Mat, defaults: Settings) -> PETSc.KSP:
 
 def default_solvers(dim: int) -> tuple[Settings, Settings]:
     """The fastest settings found for each workload."""
-    cg = {"ksp_type": "cg", "ksp_rtol": RTOL, "ksp_norm_type": "unpreconditioned"}
+    cg: Settings = {"ksp_type": "cg", "ksp_rtol": RTOL, "ksp_norm_type": "unpreconditioned"}
     if dim == 3:
         return ({**cg, "pc_type": "gamg", "mg_levels_ksp_max_it": 1, "ksp_guess_type": "fischer",
                  "ksp_guess_fischer_model": "2,30"},

@@ -11,7 +11,7 @@ public readonly record struct SolveResult(int Iterations, string? Reason)
 /// <summary>A linear solver with its preconditioner, configured through options. Every method is collective.</summary>
 public sealed unsafe class Ksp : NativeObject
 {
-    private Shell? _shell;
+    private readonly List<Shell> _shells = [];
 
     public Ksp(string prefix)
         : base(Create(prefix)) { }
@@ -28,8 +28,45 @@ public sealed unsafe class Ksp : NativeObject
 
     public void UseShell(int ownedRows, LinearMap precondition)
     {
-        _shell = new Shell(ownedRows, precondition);
-        Check(poro_ksp_use_shell(Handle, _shell.Callback));
+        Check(poro_ksp_use_shell(Handle, Callback(ownedRows, ownedRows, precondition)));
+    }
+
+    /// <summary>Uses PCMG, with levels that work in C#, finest first, above a matrix that PETSc solves with.</summary>
+    internal void UseShellLevels(IReadOnlyList<IShellLevel> levels, Mat bottom)
+    {
+        Level* native = stackalloc Level[levels.Count];
+        int below = bottom.LocalSize().Rows;
+        for (int k = 0; k < levels.Count; k++)
+        {
+            IShellLevel level = levels[^(k + 1)];
+            int rows = level.Rows;
+            native[k] = new Level
+            {
+                SmoothDown = Callback(rows, rows, level.SmoothDown),
+                Residual = Callback(rows, rows, level.Residual),
+                Restrict = Callback(rows, below, level.Restrict),
+                AddInterpolated = Callback(below, rows, level.AddInterpolated),
+                SmoothUp = Callback(rows, rows, level.SmoothUp),
+                Rows = rows,
+            };
+            below = rows;
+        }
+        Check(poro_ksp_use_shell_levels(Handle, levels.Count, native, bottom.Handle));
+    }
+
+    /// <summary>The interpolations of a multigrid preconditioner that is set up, finest first. The caller owns them.</summary>
+    internal List<Mat> Interpolations()
+    {
+        int count;
+        Check(poro_ksp_level_count(Handle, &count));
+        List<Mat> interpolations = [];
+        for (int level = count - 1; level > 0; level--)
+        {
+            nint handle;
+            Check(poro_ksp_interpolation(Handle, level, &handle));
+            interpolations.Add(new Mat(handle));
+        }
+        return interpolations;
     }
 
     /// <summary>Uses PCMG. Operators run from coarsest to finest; transfer l links levels l and l + 1.</summary>
@@ -84,12 +121,24 @@ public sealed unsafe class Ksp : NativeObject
     public void GetResidual(Vec work, Vec residual) => Check(poro_ksp_residual(Handle, work.Handle, residual.Handle));
 
     /// <summary>Applies the preconditioner once.</summary>
-    public void Precondition(Vec x, Vec y) => Check(poro_ksp_precondition(Handle, x.Handle, y.Handle));
+    public void Precondition(Vec x, Vec y)
+    {
+        int code = poro_ksp_precondition(Handle, x.Handle, y.Handle);
+        Shell.ThrowPending();
+        Check(code);
+    }
 
     private protected override void Destroy(nint handle)
     {
         Check(poro_ksp_destroy(handle));
-        _shell?.Free();
+        _shells.ForEach(shell => shell.Free());
+        _shells.Clear();
+    }
+
+    private Callback* Callback(int inputLength, int outputLength, LinearMap map)
+    {
+        _shells.Add(new Shell(inputLength, outputLength, map));
+        return _shells[^1].Callback;
     }
 
     private static nint[] Handles(IReadOnlyList<Mat> matrices)

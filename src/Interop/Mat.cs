@@ -26,7 +26,7 @@ public sealed unsafe class Mat : NativeObject
 {
     private readonly Shell? _shell;
 
-    private Mat(nint handle, Shell? shell = null)
+    internal Mat(nint handle, Shell? shell = null)
         : base(handle) => _shell = shell;
 
     /// <summary>A matrix with exactly this pattern: of one of PETSc's types, unless options under the prefix say otherwise.</summary>
@@ -56,7 +56,7 @@ public sealed unsafe class Mat : NativeObject
     /// <summary>A square matrix known only by its action on the owned values.</summary>
     public static Mat CreateShell(int ownedRows, LinearMap apply)
     {
-        var shell = new Shell(ownedRows, apply);
+        var shell = new Shell(ownedRows, ownedRows, apply);
         nint handle;
         Check(poro_mat_create_shell(ownedRows, shell.Callback, &handle));
         return new Mat(handle, shell);
@@ -100,7 +100,12 @@ public sealed unsafe class Mat : NativeObject
     }
 
     /// <summary>y = this x</summary>
-    public void Multiply(Vec x, Vec y) => Check(poro_mat_mult(Handle, x.Handle, y.Handle));
+    public void Multiply(Vec x, Vec y)
+    {
+        int code = poro_mat_mult(Handle, x.Handle, y.Handle);
+        Shell.ThrowPending();
+        Check(code);
+    }
 
     /// <summary>y += this x</summary>
     public void MultiplyAdd(Vec x, Vec y) => Check(poro_mat_mult_add(Handle, x.Handle, y.Handle, y.Handle));
@@ -112,6 +117,27 @@ public sealed unsafe class Mat : NativeObject
     public void Add(double a, Mat x) => Check(poro_mat_axpy(Handle, a, x.Handle));
 
     public void GetDiagonal(Vec diagonal) => Check(poro_mat_diagonal(Handle, diagonal.Handle));
+
+    /// <summary>How many rows this rank holds, and how many entries of a vector that the matrix multiplies. Not collective.</summary>
+    internal (int Rows, int Columns) LocalSize()
+    {
+        int rows;
+        int columns;
+        Check(poro_mat_local_size(Handle, &rows, &columns));
+        return (rows, columns);
+    }
+
+    /// <summary>Returns the length of one of this rank's rows, and copies it if it fits. Columns are global, and ascend. Not collective.</summary>
+    internal int ReadRow(int row, Span<long> columns, Span<double> values)
+    {
+        int length;
+        fixed (long* indices = columns)
+        fixed (double* entries = values[..columns.Length])
+        {
+            Check(poro_mat_read_row(Handle, row, columns.Length, indices, entries, &length));
+        }
+        return length;
+    }
 
     public Mat Transposed()
     {

@@ -10,7 +10,7 @@ namespace PoroHpc.Interop;
 internal static unsafe partial class Native
 {
     internal const string Library = "porohpc_native";
-    internal const int AbiVersion = 1;
+    internal const int AbiVersion = 2;
 
     internal static void Check(int code)
     {
@@ -252,6 +252,50 @@ internal static unsafe partial class Native
 
     [LibraryImport(Library)]
     internal static partial int poro_ksp_precondition(nint ksp, nint x, nint y);
+
+    [LibraryImport(Library)]
+    internal static partial int poro_ksp_use_shell_levels(nint ksp, int count, Level* levels, nint bottom);
+
+    [LibraryImport(Library)]
+    internal static partial int poro_ksp_level_count(nint ksp, int* count);
+
+    [LibraryImport(Library)]
+    internal static partial int poro_ksp_interpolation(nint ksp, int level, nint* interpolation);
+
+    [LibraryImport(Library)]
+    internal static partial int poro_mat_local_size(nint mat, int* rows, int* columns);
+
+    [LibraryImport(Library)]
+    internal static partial int poro_mat_read_row(
+        nint mat,
+        int row,
+        int room,
+        long* columns,
+        double* values,
+        int* length
+    );
+
+    [LibraryImport(Library)]
+    internal static partial int poro_halo_create(int block, int owned, int ghostCount, long* ghosts, nint* halo);
+
+    [LibraryImport(Library)]
+    internal static partial int poro_halo_gather(nint halo, double* owned, double* ghosts);
+
+    [LibraryImport(Library)]
+    internal static partial int poro_halo_add_to_owners(nint halo, double* ghosts, double* owned);
+
+    [LibraryImport(Library)]
+    internal static partial int poro_halo_destroy(nint halo);
+
+    internal struct Level
+    {
+        public Callback* SmoothDown;
+        public Callback* Residual;
+        public Callback* Restrict;
+        public Callback* AddInterpolated;
+        public Callback* SmoothUp;
+        public int Rows;
+    }
 
     internal struct Pattern
     {

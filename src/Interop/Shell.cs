@@ -10,12 +10,15 @@ public delegate void LinearMap(ReadOnlySpan<double> x, Span<double> y);
 internal sealed unsafe class Shell
 {
     private static ExceptionDispatchInfo? s_pending;
-    private readonly int _length;
+    private readonly int _inputLength;
+    private readonly int _outputLength;
     private readonly LinearMap _map;
 
-    public Shell(int length, LinearMap map)
+    public Shell(int inputLength, int outputLength, LinearMap map)
     {
-        (_length, _map) = (length, map);
+        _inputLength = inputLength;
+        _outputLength = outputLength;
+        _map = map;
         Callback = (Native.Callback*)NativeMemory.Alloc((nuint)sizeof(Native.Callback));
         Callback->Apply = &Apply;
         Callback->Target = GCHandle.ToIntPtr(GCHandle.Alloc(this));
@@ -37,7 +40,7 @@ internal sealed unsafe class Shell
         try
         {
             var shell = (Shell)GCHandle.FromIntPtr(target).Target!;
-            shell._map(new ReadOnlySpan<double>(x, shell._length), new Span<double>(y, shell._length));
+            shell._map(new ReadOnlySpan<double>(x, shell._inputLength), new Span<double>(y, shell._outputLength));
             return 0;
         }
         catch (Exception error)

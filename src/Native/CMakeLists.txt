@@ -11,7 +11,7 @@ endif()
 find_package(MPI REQUIRED COMPONENTS C)
 
 option(POROHPC_WERROR "Treat compiler warnings as errors" OFF)
-add_library(porohpc_native SHARED session.c comm.c vec.c mat.c ksp.c)
+add_library(porohpc_native SHARED session.c comm.c vec.c mat.c ksp.c shell.c halo.c)
 set_target_properties(porohpc_native PROPERTIES C_STANDARD 11 C_VISIBILITY_PRESET hidden)
 target_compile_options(porohpc_native PRIVATE -Wall -Wextra $<$<BOOL:${POROHPC_WERROR}>:-Werror>)
 target_link_libraries(porohpc_native PRIVATE PETSc::PETSc MPI::MPI_C ${CMAKE_DL_LIBS})

@@ -1,53 +1,9 @@
-/* Krylov solvers, their multigrid levels, and operators that call back into C#. */
+/* Krylov solvers and their multigrid levels. */
 #include "shim.h"
-
-typedef int32_t (*PoroApply)(void *target, const double *x, double *y);
-
-/* Owned by the caller, for as long as the shell that it serves. */
-typedef struct {
-    PoroApply apply;
-    void *target;
-} PoroCallback;
-
-static PetscErrorCode call_back(const PoroCallback *callback, Vec x, Vec y) {
-    const PetscScalar *in;
-    PetscScalar *out;
-    TRY(VecGetArrayRead(x, &in));
-    TRY(VecGetArray(y, &out));
-    const int32_t code = callback->apply(callback->target, in, out);
-    TRY(VecRestoreArray(y, &out));
-    TRY(VecRestoreArrayRead(x, &in));
-    return code ? PETSC_ERR_USER : 0;
-}
-
-static PetscErrorCode shell_multiply(Mat mat, Vec x, Vec y) {
-    PoroCallback *callback;
-    TRY(MatShellGetContext(mat, &callback));
-    return call_back(callback, x, y);
-}
-
-static PetscErrorCode shell_precondition(PC pc, Vec x, Vec y) {
-    PoroCallback *callback;
-    TRY(PCShellGetContext(pc, &callback));
-    return call_back(callback, x, y);
-}
-
-EXPORT int32_t poro_mat_create_shell(int32_t rows, PoroCallback *callback, Mat *mat) {
-    TRY(MatCreateShell(PETSC_COMM_WORLD, rows, rows, PETSC_DETERMINE, PETSC_DETERMINE, callback, mat));
-    return MatShellSetOperation(*mat, MATOP_MULT, (void (*)(void))shell_multiply);
-}
 
 EXPORT int32_t poro_ksp_create(const char *prefix, KSP *ksp) {
     TRY(KSPCreate(PETSC_COMM_WORLD, ksp));
     return KSPSetOptionsPrefix(*ksp, prefix);
-}
-
-EXPORT int32_t poro_ksp_use_shell(KSP ksp, PoroCallback *callback) {
-    PC pc;
-    TRY(KSPGetPC(ksp, &pc));
-    TRY(PCSetType(pc, PCSHELL));
-    TRY(PCShellSetContext(pc, callback));
-    return PCShellSetApply(pc, shell_precondition);
 }
 
 /* Level 0 is the coarsest. Entry l of the transfers leads from level l to level l + 1, or back. */
@@ -85,6 +41,23 @@ EXPORT int32_t poro_ksp_block_levels(KSP ksp, Mat finest) {
         if (level < levels - 1) TRY(MatDestroy(&blocked));
     }
     return 0;
+}
+
+EXPORT int32_t poro_ksp_level_count(KSP ksp, int32_t *count) {
+    PC pc;
+    PetscInt levels;
+    TRY(KSPGetPC(ksp, &pc));
+    TRY(PCMGGetLevels(pc, &levels));
+    *count = (int32_t)levels;
+    return 0;
+}
+
+/* A new reference to the interpolation to a level from the one below. */
+EXPORT int32_t poro_ksp_interpolation(KSP ksp, int32_t level, Mat *interpolation) {
+    PC pc;
+    TRY(KSPGetPC(ksp, &pc));
+    TRY(PCMGGetInterpolation(pc, level, interpolation));
+    return PetscObjectReference((PetscObject)*interpolation);
 }
 
 /* Names a run of this rank's rows for PCFIELDSPLIT; other preconditioners ignore it. */

@@ -133,6 +133,26 @@ EXPORT int32_t poro_mat_transpose(Mat mat, Mat *result) { return MatTranspose(ma
 EXPORT int32_t poro_mat_axpy(Mat y, double a, Mat x) { return MatAXPY(y, a, x, SUBSET_NONZERO_PATTERN); }
 EXPORT int32_t poro_mat_diagonal(Mat mat, Vec diagonal) { return MatGetDiagonal(mat, diagonal); }
 
+EXPORT int32_t poro_mat_local_size(Mat mat, int32_t *rows, int32_t *columns) {
+    PetscInt m, n;
+    TRY(MatGetLocalSize(mat, &m, &n));
+    *rows = (int32_t)m, *columns = (int32_t)n;
+    return 0;
+}
+
+/* Gives the length of one of this rank's rows, and copies it if it fits. Columns are global, and ascend. */
+EXPORT int32_t poro_mat_read_row(Mat mat, int32_t row, int32_t room, int64_t *columns, double *values,
+                                 int32_t *length) {
+    PetscInt first, count;
+    const PetscInt *indices;
+    const PetscScalar *entries;
+    TRY(MatGetOwnershipRange(mat, &first, NULL));
+    TRY(MatGetRow(mat, first + row, &count, &indices, &entries));
+    *length = (int32_t)count;
+    for (PetscInt k = 0; k < count && count <= room; k++) columns[k] = indices[k], values[k] = entries[k];
+    return MatRestoreRow(mat, first + row, &count, &indices, &entries);
+}
+
 /* An AIJ copy of diag(left) mat diag(right); either vector may be null. */
 EXPORT int32_t poro_mat_scaled_copy(Mat mat, Vec left, Vec right, Mat *result) {
     TRY(MatConvert(mat, MATAIJ, MAT_INITIAL_MATRIX, result));

@@ -13,7 +13,7 @@
 #define EXPORT __attribute__((visibility("default")))
 
 /* Raise this, and Native.AbiVersion with it, whenever a signature changes. */
-#define PORO_ABI_VERSION 1
+#define PORO_ABI_VERSION 2
 
 #define TRY(call)                                                                                                      \
     do {                                                                                                               \
@@ -31,5 +31,11 @@ typedef struct {
     const int64_t *ghostColumns;
     int32_t rows, ownedColumns, rowBlock, columnBlock;
 } PoroPattern;
+
+/* A C# function of one vector that writes or updates another. The caller owns it for as long as the shell it serves. */
+typedef struct {
+    int32_t (*apply)(void *target, const double *x, double *y);
+    void *target;
+} PoroCallback;
 
 #endif

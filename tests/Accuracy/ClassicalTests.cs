@@ -80,7 +80,11 @@ internal sealed class ClassicalTests : Sandbox
     {
         Outcome run = Run(Example("mandel"), 3, $"time.scheme={scheme}");
         Assert.That(run["probes.centre.pressure"], Is.EqualTo(Series.Mandel(2000).Pressure).Within(0.5).Percent);
-        Assert.That(run["massBalance"], Is.LessThan(1e-7));
+        // A single sweep leaves fluid that the body does not hold yet, and the balance shows it.
+        Assert.That(
+            run["massBalance"],
+            scheme == "stabilized" ? Is.InRange(1e-5, run["splittingError"]) : Is.LessThan(1e-7)
+        );
     }
 
     [Test]

@@ -1,3 +1,5 @@
+using System.Text.RegularExpressions;
+
 namespace PoroHpc.Tests.Accuracy;
 
 /// <summary>
@@ -30,7 +32,12 @@ internal sealed class DefaultSchemeTests : Sandbox
     public void AnUndrainedCycleFollowsItsLoad()
     {
         Outcome run = Run(Fault("undrained-cycle"));
-        AssertFollows(run, "base.pressure", t => 1e6 * PressurePerLoad * Math.Sin(2 * Math.PI * t / 86400), share: 1e-4);
+        AssertFollows(
+            run,
+            "base.pressure",
+            t => 1e6 * PressurePerLoad * Math.Sin(2 * Math.PI * t / 86400),
+            share: 1e-4
+        );
         Assert.That(run.Column("base.pressure").Max(), Is.EqualTo(434783).Within(0.01).Percent);
     }
 
@@ -39,7 +46,10 @@ internal sealed class DefaultSchemeTests : Sandbox
     {
         Outcome run = Run(Fault("ramp-steps"));
         AssertFollows(run, "top.displacementY", t => -0.8e6 * 10 / Oedometer * t / 1e8, share: 1e-4);
-        Assert.That(run["steps"], Is.LessThan(40).And.EqualTo(Run(Fault("ramp-steps"), "time.scheme=implicit")["steps"]).Within(3));
+        Assert.That(
+            run["steps"],
+            Is.LessThan(40).And.EqualTo(Run(Fault("ramp-steps"), "time.scheme=implicit")["steps"]).Within(3)
+        );
     }
 
     [Test]
@@ -61,17 +71,24 @@ internal sealed class DefaultSchemeTests : Sandbox
 
     [Test]
     public void ASteepLawIsFollowedAsWithTheImplicitScheme([Values(1, 3)] int ranks) =>
-        Assert.That(AssertFollowsTheImplicitScheme("output-matters", ranks)["probes.base.pressure"], Is.EqualTo(59983).Within(1).Percent);
+        Assert.That(
+            AssertFollowsTheImplicitScheme("output-matters", ranks)["probes.base.pressure"],
+            Is.EqualTo(59983).Within(1).Percent
+        );
 
     [Test]
     public void WhatIsWrittenChangesNothing(
-        [Values("time.scheme=auto", "time.scheme=semi-explicit", "time={'end':1000,'tolerance':1e-2,'order':2}")] string stepping
+        [Values("time.scheme=auto", "time.scheme=semi-explicit", "time={'end':1000,'tolerance':1e-2,'order':2}")]
+            string stepping
     )
     {
         string Results(params string[] output)
         {
             Outcome run = Run(Fault("output-matters"), [stepping, .. output]);
-            return File.ReadAllText(Path.Combine(run.Folder, "history.csv")) + run.Warnings + run["splittingError"] + run["timeError"];
+            return File.ReadAllText(Path.Combine(run.Folder, "history.csv"))
+                + run.Warnings
+                + run["splittingError"]
+                + run["timeError"];
         }
         string plain = Results();
         Assert.That(Results("output.fields=all"), Is.EqualTo(plain));
@@ -93,7 +110,12 @@ internal sealed class DefaultSchemeTests : Sandbox
     {
         Outcome run = Run(Fault("background"));
         double diffusivity = 1e-11 / (1e-10 + 1 / 1.2e9);
-        double[] expected = ColumnSeries.BasePressure(run.Column("time"), t => 100 * Math.Sin(2 * Math.PI * t / 86400), 10, diffusivity);
+        double[] expected = ColumnSeries.BasePressure(
+            run.Column("time"),
+            t => 100 * Math.Sin(2 * Math.PI * t / 86400),
+            10,
+            diffusivity
+        );
         Assert.That(run.Column("base.pressure").Select(p => p - 3e7), Is.EqualTo(expected).Within(0.005 * 100));
         Assert.That(expected[^1], Is.EqualTo(96.3).Within(0.1));
     }
@@ -114,7 +136,10 @@ internal sealed class DefaultSchemeTests : Sandbox
         Outcome plain = With(0);
         Outcome shifted = With(3e7);
         Assert.That(shifted.Column("time"), Is.EqualTo(plain.Column("time")));
-        Assert.That(shifted.Column("base.pressure").Select(p => p - 3e7), Is.EqualTo(plain.Column("base.pressure")).Within(1e-6 * 100));
+        Assert.That(
+            shifted.Column("base.pressure").Select(p => p - 3e7),
+            Is.EqualTo(plain.Column("base.pressure")).Within(1e-6 * 100)
+        );
         Assert.That(shifted["timeError"], Is.EqualTo(plain["timeError"]).Within(1).Percent);
         Assert.That(shifted["massBalance"], Is.EqualTo(plain["massBalance"]).Within(1e-6));
     }
@@ -128,7 +153,12 @@ internal sealed class DefaultSchemeTests : Sandbox
         Assert.That(run["splittingError"], Is.InRange(0.77 / 1.5, 0.77 * 1.5));
         Assert.That(run.Warnings, Does.Match(@"stabilized scheme lags .* about \d+%"));
         Assert.That(run["massBalance"], Is.GreaterThan(0.2), "most of the fluid is nowhere");
-        AssertFollows(Run(Fault("stabilized-lag"), "time.scheme=null"), "base.pressure", t => 2e9 * 1e-6 * t, share: 0.01);
+        AssertFollows(
+            Run(Fault("stabilized-lag"), "time.scheme=null"),
+            "base.pressure",
+            t => 2e9 * 1e-6 * t,
+            share: 0.01
+        );
     }
 
     [Test]
@@ -146,7 +176,10 @@ internal sealed class DefaultSchemeTests : Sandbox
     }
 
     [Test]
-    public void NoIterationStallsOnceNothingChanges([Values("auto", "fixed-stress")] string scheme, [Values(1, 2)] int ranks)
+    public void NoIterationStallsOnceNothingChanges(
+        [Values("auto", "fixed-stress")] string scheme,
+        [Values(1, 2)] int ranks
+    )
     {
         Outcome run = Run(
             Example("terzaghi"),
@@ -166,6 +199,38 @@ internal sealed class DefaultSchemeTests : Sandbox
     }
 
     [Test]
+    public void ASealedPermeableBodyKeepsItsMeanPressure(
+        [Values("auto", "implicit", "fixed-stress")] string scheme,
+        [Values(1, 2)] int ranks
+    )
+    {
+        // The lid's wave moves a thousand times more fluid about than its mean squeezes in. Only that mean raises the pressure.
+        Outcome run = Run(
+            Fault("rounded-jump"),
+            ranks,
+            "source=0",
+            "mesh.box={'size':[10,10],'cells':[12,12]}",
+            "materials.0.permeability=1e-8",
+            "boundaries=[{'on':['xmin','xmax'],'displacement':{'x':0}},{'on':'ymin','displacement':[0,0]},{'on':'ymax','displacement':{'y':'-1e-2*(cos(pi*x/10) + 1e-3)*t/3e8'}}]",
+            $"time={{'end':3e8,'steps':6,'scheme':'{scheme}'}}"
+        );
+        AssertFollows(run, "base.pressure", t => 2e9 * 1e-6 * t / 3e8, share: 0.01);
+        Assert.That(run.Warnings, Is.Empty);
+    }
+
+    [Test]
+    public void ShearThatMovesNoFluidRaisesNoWarning()
+    {
+        Outcome run = Run(
+            Fault("rounded-jump"),
+            "source=0",
+            "boundaries=[{'on':'all','displacement':['1e-4*y*t',0]},{'on':'ymax','pressure':0}]"
+        );
+        Assert.That(run.Column("base.pressure"), Is.All.EqualTo(0).Within(1e-6 * 4e6 * 1e-4));
+        Assert.That(run.Warnings, Is.Empty);
+    }
+
+    [Test]
     public void AtWeakCouplingMostStepsAreTheTwoSolvesOfThePaper()
     {
         Outcome run = Run(Example("square"), "mesh.box.cells=[16,16]", "time.scheme=auto");
@@ -177,7 +242,9 @@ internal sealed class DefaultSchemeTests : Sandbox
     public void TheClosingLinesGiveTheProbesAndBothEstimates()
     {
         Outcome run = Run(Fault("output-matters"), 2);
-        Assert.That(run.Output, Does.Match(@"\nbase +599\d\d\.\d+ ").And.Match(@"splittingError: [\d.e-]+%"));
+        string printed = Regex.Match(run.Output, @"\nbase +([\d.]+) ").Groups[1].Value;
+        Assert.That(double.Parse(printed), Is.EqualTo(run.Column("base.pressure")[^1]).Within(1e-4).Percent);
+        Assert.That(run.Output, Does.Match(@"splittingError: [\d.e-]+%"));
         Assert.That(run.Output, Does.Contain($"timeError: {Math.Round(100 * run["timeError"])}% at worst"));
     }
 

@@ -63,8 +63,8 @@ internal sealed class LoadTests : Sandbox
         [Values("P1-P1", "P2-P1")] string element,
         [Values(
             "'scheme':'semi-explicit'",
-            "'scheme':'auto','order':2",
-            "'scheme':'stabilized'",
+            "'scheme':'auto','order':2,'couplingTolerance':1e-7",
+            "'scheme':'fixed-stress'",
             "'scheme':'implicit'"
         )]
             string scheme

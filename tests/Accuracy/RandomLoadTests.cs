@@ -33,7 +33,12 @@ internal sealed class RandomLoadTests : Sandbox
             Trajectory run = Trajectory.Of(model.With($"time.tolerance={tolerance}", $"time.order={order}"));
             Assert.That(run.Failure, Is.Null, $"seed {seed}");
             Trajectory reference = Trajectory.Of(
-                model.With("time.steps=10000", "time.order=2", "time.couplingTolerance=1e-5", $"output.times=[{string.Join(',', run.Times)}]")
+                model.With(
+                    "time.steps=10000",
+                    "time.order=2",
+                    "time.couplingTolerance=1e-5",
+                    $"output.times=[{string.Join(',', run.Times)}]"
+                )
             );
             results.Add((seed, order, tolerance, run.Steps, run.DistanceFrom(reference), run.Estimates.Time));
         }
@@ -73,7 +78,9 @@ internal sealed class RandomLoadTests : Sandbox
     private CaseFile Model(Random random)
     {
         string load = string.Join(" + ", Enumerable.Range(0, random.Next(1, 4)).Select(_ => Term(random)));
-        IEnumerable<string> rows = Enumerable.Range(0, 12).Select(row => $"[{(row + 0.8 * random.NextDouble()) / 12},{row * random.NextDouble() / 12}]");
+        IEnumerable<string> rows = Enumerable
+            .Range(0, 12)
+            .Select(row => $"[{(row + 0.8 * random.NextDouble()) / 12},{row * random.NextDouble() / 12}]");
         string[] places = ["boundaries.2.pressure", "boundaries.2.normalLoad", "source"];
         return CaseFile
             .Load(Case(Column))

@@ -29,8 +29,12 @@ internal sealed class RandomModelTests : Sandbox
                 TestContext.Out.WriteLine($"seed {seed}: implicit fails: {reference.Failure}");
                 continue;
             }
-            Trajectory auto = Trajectory.Of(tolerance == 1e-2 ? model : model.With($"time.couplingTolerance={tolerance}"));
-            double distance = auto.Failure is null ? auto.DistanceFrom(reference, RandomModel.TypicalSizes(seed)) : double.PositiveInfinity;
+            Trajectory auto = Trajectory.Of(
+                tolerance == 1e-2 ? model : model.With($"time.couplingTolerance={tolerance}")
+            );
+            double distance = auto.Failure is null
+                ? auto.DistanceFrom(reference, RandomModel.TypicalSizes(seed))
+                : double.PositiveInfinity;
             results.Add((seed, distance, (double)auto.Iterations / auto.Steps));
         }
         TestContext.Out.WriteLine(
@@ -47,7 +51,10 @@ internal sealed class RandomModelTests : Sandbox
         string file = Write("model.json", RandomModel.Of(seed).ToJsonString());
         Outcome auto = Run(file, 2 + seed % 2, "output.fields=all");
         Outcome reference = Run(file, [.. s_tight, "output.fields=all"]);
-        Assert.That(Trajectory.Of(auto).DistanceFrom(Trajectory.Of(reference), RandomModel.TypicalSizes(seed)), Is.LessThan(0.01));
+        Assert.That(
+            Trajectory.Of(auto).DistanceFrom(Trajectory.Of(reference), RandomModel.TypicalSizes(seed)),
+            Is.LessThan(0.01)
+        );
     }
 
     // The least shares are some way below those of the full sample, which a quick one scatters about.
@@ -65,7 +72,9 @@ internal sealed class RandomModelTests : Sandbox
             Trajectory run = Trajectory.Of(model.With($"time.scheme={scheme}"));
             if (reference.Failure is null && run.Failure is null)
             {
-                results.Add((seed, run.Estimates.Splitting, run.DistanceFrom(reference, RandomModel.TypicalSizes(seed))));
+                results.Add(
+                    (seed, run.Estimates.Splitting, run.DistanceFrom(reference, RandomModel.TypicalSizes(seed)))
+                );
             }
         }
         AssertMostlyRight(results, leastShare);
@@ -102,7 +111,13 @@ internal sealed class RandomModelTests : Sandbox
         (int Seed, double Ratio, double Error)[] ratios =
         [
             .. results
-                .Select(result => (result.Seed, Ratio: Math.Clamp(result.Estimate, 1e-5, 1) / Math.Clamp(result.Error, 1e-5, 1), result.Error))
+                .Select(result =>
+                    (
+                        result.Seed,
+                        Ratio: Math.Clamp(result.Estimate, 1e-5, 1) / Math.Clamp(result.Error, 1e-5, 1),
+                        result.Error
+                    )
+                )
                 .OrderBy(result => result.Ratio),
         ];
         double share = ratios.Average(result => result.Ratio is >= 1 / 3.0 and <= 3 ? 1.0 : 0);
@@ -116,11 +131,13 @@ internal sealed class RandomModelTests : Sandbox
 
     // Each material stores five times what its skeleton can, which keeps the coupling under 0.2.
     private static CaseFile WeaklyCoupled(CaseFile model) =>
-        model.With([
-            .. model.Json["materials"]!
-                .AsArray()
-                .Select((material, m) => $"materials.{m}.storage={15 / (double)material!["youngsModulus"]!}"),
-        ]);
+        model.With(
+            [
+                .. model.Json["materials"]!
+                    .AsArray()
+                    .Select((material, m) => $"materials.{m}.storage={15 / (double)material!["youngsModulus"]!}"),
+            ]
+        );
 
     private CaseFile Model(int seed) => CaseFile.Load(Write($"{seed}.json", RandomModel.Of(seed).ToJsonString()));
 }

@@ -64,7 +64,7 @@ internal sealed class SchemeTests : Sandbox
             );
 
     [Test]
-    public void AutoRecoversWhenThePermeabilityUpsetsSingleSweeps()
+    public void AutoFollowsAPermeabilityThatUpsetsSingleSweeps()
     {
         string[] steep =
         [
@@ -78,9 +78,12 @@ internal sealed class SchemeTests : Sandbox
             "boundaries=[{'on':['xmin','xmax'],'displacement':{'x':0}},{'on':'ymin','displacement':{'y':0},'pressure':0}]",
             "mesh.box.cells=[2,16]",
         ];
-        Assert.That(Run(Example("sharpness"), steep).Warnings, Does.Contain("more than tenfold"));
+        Assert.That(
+            Run(Example("sharpness"), steep).Warnings,
+            Does.Contain("more than tenfold").And.Contain("lags behind")
+        );
         Outcome auto = Run(Example("sharpness"), [.. steep, "time.scheme=auto"]);
-        Assert.That(auto.Warnings, Does.Contain("auto goes on with several"));
+        Assert.That(auto.Warnings, Does.Not.Contain("permeability"));
         auto.Matches(Run(Example("sharpness"), [.. steep, "time.scheme=fixed-stress"]), 0.01);
     }
 

@@ -11,9 +11,20 @@ internal sealed class ParallelTests : Sandbox
     [TestCase("thermoelasticity", "discretization.element=P2-P1", "time.steps=10")]
     public void NormsAgreeOnOneTwoAndThreeRanks(string example, string first, string second)
     {
-        Outcome one = Run(Example(example), first, second);
-        Run(Example(example), 2, first, second).Matches(one, 1e-6);
-        Run(Example(example), 3, first, second).Matches(one, 1e-6);
+        string[] settings = [first, second, "solver.tolerance=1e-8"];
+        Outcome one = Run(Example(example), settings);
+        Run(Example(example), 2, settings).Matches(one, 1e-6);
+        Run(Example(example), 3, settings).Matches(one, 1e-6);
+    }
+
+    // Without a solver tolerance these are large enough for solves that stop early, and how early depends on the ranks.
+    [TestCase("footing", "mesh.refine=1", "time.steps=3")]
+    [TestCase("thermoelasticity", "discretization.element=P2-P1", "time.steps=10")]
+    public void LooseSolvesAgreeToATenthOfTheCouplingTolerance(string example, string first, string second)
+    {
+        string[] settings = [first, second, "output.fields=all"];
+        Trajectory one = Trajectory.Of(Run(Example(example), settings));
+        Assert.That(Trajectory.Of(Run(Example(example), 3, settings)).DistanceFrom(one), Is.LessThan(1e-3));
     }
 
     [Test]

@@ -42,14 +42,16 @@ internal sealed class RestartTests : Sandbox
     {
         string[] settings = ["time.steps=4000", "output.fields=none"];
         // A shell's background jobs ignore Ctrl-C, and tests may be one.
-        Running running = Start([
-                "env",
-                "--default-signal=INT",
-                .. Launch(ranks),
-                "run",
-                Example("terzaghi"),
-                .. Set([.. settings, .. s_out]),
-            ])
+        Running running = Start(
+                [
+                    "env",
+                    "--default-signal=INT",
+                    .. Launch(ranks),
+                    "run",
+                    Example("terzaghi"),
+                    .. Set([.. settings, .. s_out]),
+                ]
+            )
             .Reach(3);
         Execute("sh", "-c", $"kill -{signal} {running.Process.Id}").Succeeded();
         Outcome stopped = running.Wait();
@@ -131,13 +133,44 @@ internal sealed class RestartTests : Sandbox
     }
 
     // tests/Formats keeps a run of each released format version.
-    [Test]
-    public void ResultsOfFormatVersionOneStillResume()
+    // Each has been stopped early. The tolerance makes the rest independent of how auto would have gone about it.
+    [TestCase("version-1", 1, 2)]
+    [TestCase("version-1-no-gravity", 3, 3)]
+    [TestCase("version-2", 3, 2)]
+    public void ResultsOfEveryFormatVersionStillResume(string folder, int step, int ranks)
     {
-        Execute("cp", "-R", Path.Combine(Repository, "tests", "Formats", "version-1"), "out").Succeeded();
-        Outcome resumed = Run(At("out/case.json"), 2, ["output.fields=all", .. s_resume]);
-        Assert.That(resumed.Output, Does.Contain("resuming after step 1"));
-        AssertSame(resumed, Run(At("out/case.json"), "output.fields=all"));
+        Execute("cp", "-R", Path.Combine(Repository, "tests", "Formats", folder), "out").Succeeded();
+        string[] settings = ["output.fields=all", "time.couplingTolerance=1e-7"];
+        Outcome resumed = Run(At("out/case.json"), ranks, [.. settings, .. s_resume]);
+        Assert.That(resumed.Output, Does.Contain($"resuming after step {step}"));
+        AssertSame(resumed, Run(At("out/case.json"), settings));
+    }
+
+    [Test]
+    public void AResumedRunHasTheEstimatesOfAnUnbrokenOne(
+        [Values("'steps':12", "'tolerance':3e-2,'order':2")] string stepping
+    )
+    {
+        string[] settings = [$"time={{'end':1000,{stepping}}}", "--wall-limit 0.001s", .. s_resume];
+        for (int job = 0; job < 5; job++)
+        {
+            Assert.That(Try(Fault("output-matters"), 1, settings).Code, Is.EqualTo(75));
+        }
+        Outcome resumed = Run(Fault("output-matters"), [settings[0], .. s_resume]);
+        Outcome whole = Run(Fault("output-matters"), settings[0]);
+        Assert.That(resumed.Column("base.pressure"), Is.EqualTo(whole.Column("base.pressure")).Within(1e-6 * 1e6));
+        Assert.That(resumed["timeError"], Is.EqualTo(whole["timeError"]).Within(10).Percent);
+        Assert.That(resumed["splittingError"], Is.EqualTo(whole["splittingError"]).Within(20).Percent);
+    }
+
+    [Test]
+    public void ASettledLoadThatChangesOnResumingActs()
+    {
+        // The column has drained under its first load. The second is the same again, and rests on the fluid at first.
+        string[] settled = ["initial.loads=settled", "time={'end':2,'steps':2}"];
+        Run(Example("terzaghi"), [settled[0], "time={'end':1,'steps':1}", .. s_out]);
+        Outcome resumed = Run(Example("terzaghi"), 2, [.. settled, "boundaries.2.normalLoad=2e4", .. s_resume]);
+        Assert.That(resumed.Column("base.pressure"), Is.EqualTo(new[] { 0, 0, 1e4 }).Within(0.01 * 1e4));
     }
 
     private static void AssertSame(Outcome resumed, Outcome whole)
@@ -150,6 +183,6 @@ internal sealed class RestartTests : Sandbox
             Is.EqualTo(whole.Series.Select(frame => (Path.GetFileName(frame.File), new FileInfo(frame.File).Length)))
         );
         Assert.That(resumed["pressureRange.1"], Is.EqualTo(whole["pressureRange.1"]).Within(1e-4).Percent);
-        Assert.That(resumed["massBalance"], Is.LessThan(1e-6));
+        Assert.That(resumed["massBalance"], Is.EqualTo(whole["massBalance"]).Within(1e-6));
     }
 }

@@ -26,7 +26,12 @@ internal static class ColumnSeries
                 }
             }
             // The series alternates, so half of its last term is a better end than all of it.
-            double lag = amplitudes.Select((value, mode) => value * 2 / ((mode + 0.5) * Math.PI) * (mode % 2 == 0 ? 1 : -1) * (mode == Modes - 1 ? 0.5 : 1)).Sum();
+            double lag = amplitudes
+                .Select(
+                    (value, mode) =>
+                        value * 2 / ((mode + 0.5) * Math.PI) * (mode % 2 == 0 ? 1 : -1) * (mode == Modes - 1 ? 0.5 : 1)
+                )
+                .Sum();
             pressures[row] = top(times[row]) - lag;
         }
         return pressures;

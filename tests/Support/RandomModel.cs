@@ -60,7 +60,10 @@ internal sealed class RandomModel
             ["mesh"] = new JsonObject { ["box"] = Box() },
             ["materials"] = Materials(mustStore: isEnclosed && isSealed),
             ["boundaries"] = Supports(isEnclosed),
-            ["initial"] = new JsonObject { ["pressure"] = _hasGravity && !isSealed && Chance(0.5) ? "steady" : RestingPressure },
+            ["initial"] = new JsonObject
+            {
+                ["pressure"] = _hasGravity && !isSealed && Chance(0.5) ? "steady" : RestingPressure,
+            },
             ["discretization"] = new JsonObject { ["element"] = _isQuadratic ? "P2-P1" : "P1-P1" },
             ["time"] = Time(),
             ["output"] = new JsonObject { ["fields"] = "none" },
@@ -146,7 +149,11 @@ internal sealed class RandomModel
             // Under the typical stress, the steep laws change the permeability by up to e³.
             double folds = Between(0.3, 3);
             material["permeabilityLaw"] = Pick<JsonObject>(
-                new() { ["type"] = "exponential", ["exponent"] = folds * _modulus / _stress / (1 + _background / _stress) },
+                new()
+                {
+                    ["type"] = "exponential",
+                    ["exponent"] = folds * _modulus / _stress / (1 + _background / _stress),
+                },
                 new() { ["type"] = "kozeny-carman", ["porosity"] = Between(0.02, 0.4) },
                 new() { ["type"] = "formula", ["factor"] = $"exp({folds}*tanh((p - {RestingPressure})/{_stress}))" }
             );
@@ -164,7 +171,13 @@ internal sealed class RandomModel
         bool hasFreeSide = Chance(0.25);
         foreach (string side in Sides.Where(side => !hasFreeSide || side != "xmax"))
         {
-            supports.Add(new JsonObject { ["on"] = side, ["displacement"] = new JsonObject { [side[..1]] = 0 } });
+            supports.Add(
+                new JsonObject
+                {
+                    ["on"] = side,
+                    ["displacement"] = new JsonObject { [side[..1]] = 0 },
+                }
+            );
         }
         return supports;
     }
@@ -180,11 +193,15 @@ internal sealed class RandomModel
         {
             case 0:
                 JsonArray at = Point(Between(0, 0.6) * _width, Between(0.2, 0.8) * _height);
-                model["wells"] = new JsonArray(new JsonObject { ["at"] = at, ["rate"] = $"{0.1 * source * area * _height}*{history}" });
+                model["wells"] = new JsonArray(
+                    new JsonObject { ["at"] = at, ["rate"] = $"{0.1 * source * area * _height}*{history}" }
+                );
                 break;
             case 1 when !isSealed:
                 string pressure = $"{RestingPressure} + {Pick(-1, 1) * _stress}*{history}";
-                boundaries.Add(new JsonObject { ["on"] = Pick($"{Up}max", $"{Up}min", "xmin"), ["pressure"] = pressure });
+                boundaries.Add(
+                    new JsonObject { ["on"] = Pick($"{Up}max", $"{Up}min", "xmin"), ["pressure"] = pressure }
+                );
                 break;
             case 1 or 2:
                 model["source"] = $"{source}*({Up} < {Between(0.3, 1.2) * _height})*{history}";
@@ -195,7 +212,14 @@ internal sealed class RandomModel
                 break;
             default:
                 string where = $"x < {Pick(0.5, 2) * _width}";
-                boundaries.Add(new JsonObject { ["on"] = $"{Up}max", ["where"] = where, ["normalLoad"] = $"{_stress}*{history}" });
+                boundaries.Add(
+                    new JsonObject
+                    {
+                        ["on"] = $"{Up}max",
+                        ["where"] = where,
+                        ["normalLoad"] = $"{_stress}*{history}",
+                    }
+                );
                 break;
         }
     }

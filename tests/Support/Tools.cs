@@ -35,7 +35,8 @@ internal static class Tools
     public static double Median(IEnumerable<double> values) => values.Order().ElementAt(values.Count() / 2);
 
     /// <summary>A number from the environment, which asks for a larger sample than the quick one.</summary>
-    public static int? Setting(string name) => Environment.GetEnvironmentVariable(name) is { } text ? int.Parse(text) : null;
+    public static int? Setting(string name) =>
+        Environment.GetEnvironmentVariable(name) is { } text ? int.Parse(text) : null;
 
     /// <summary>Asserts a column of the history at every row, to within a share of its largest expected change.</summary>
     public static void AssertFollows(Outcome run, string column, Func<double, double> ofTime, double share)

@@ -25,7 +25,7 @@ internal sealed class Trajectory
 
     public int Steps => Times.Count - 1;
 
-    /// <summary>Runs a case inside the test process, and writes nothing.</summary>
+    /// <summary>Runs a case inside the test process, and writes nothing. However small it is, auto solves as it does for large ones.</summary>
     public static Trajectory Of(CaseFile file) =>
         InProcess.With(host =>
         {
@@ -50,7 +50,10 @@ internal sealed class Trajectory
         {
             // Sorted by position, since the order of the points depends on the rank count.
             double[][] points = Outcome.Field(file, "Points");
-            int[] order = [.. Enumerable.Range(0, points.Length).OrderBy(k => (points[k][0], points[k][1], points[k][2]))];
+            int[] order =
+            [
+                .. Enumerable.Range(0, points.Length).OrderBy(k => (points[k][0], points[k][1], points[k][2])),
+            ];
             double[] Read(string name)
             {
                 double[][] values = Outcome.Field(file, name);
@@ -84,7 +87,10 @@ internal sealed class Trajectory
         {
             int after = referenceTimes.FindIndex(time => time >= Times[step] * (1 - 1e-13));
             int before = Math.Max(0, after - 1);
-            double share = after == 0 ? 0 : (referenceTimes[after] - Times[step]) / (referenceTimes[after] - referenceTimes[before]);
+            double share =
+                after == 0
+                    ? 0
+                    : (referenceTimes[after] - Times[step]) / (referenceTimes[after] - referenceTimes[before]);
             for (int k = 0; k < field[step].Length; k++)
             {
                 double expected = reference[after][k] + share * (reference[before][k] - reference[after][k]);
@@ -98,9 +104,15 @@ internal sealed class Trajectory
     {
         var setup = Setup.Build(host, job, file);
         TimeSettings time = setup.Case.Time;
-        var system = new BiotSystem(job, setup.Problem, host.Options, setup.Case.Solver.Tolerance);
+        var system = new BiotSystem(job, setup.Problem, host.Options, setup.Case.Solver, fewestToSave: 0);
         var coupling = new Coupling(system);
-        var integrator = new Integrator(system, time, SchemeChoice.Make(time, coupling), coupling, setup.Case.Output.Times);
+        var integrator = new Integrator(
+            system,
+            time,
+            SchemeChoice.Make(time, coupling),
+            coupling,
+            setup.Case.Output.Times
+        );
         integrator.Start();
         while (true)
         {

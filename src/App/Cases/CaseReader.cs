@@ -44,7 +44,7 @@ internal sealed class CaseReader
         Solver = new SolverSettings(
             _root["solver"]
                 ["tolerance"]
-                .Optional?.Number(new(1e-15, 0.1, "be at least 1e-15, and less than 0.1", IncludesLow: true)) ?? 1e-8,
+                .Optional?.Number(new(1e-15, 0.1, "be at least 1e-15, and less than 0.1", IncludesLow: true)),
             ReadPetscOptions(_root["solver"]["petsc"])
         );
     }

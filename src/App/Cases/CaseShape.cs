@@ -166,7 +166,11 @@ internal static class CaseShape
                     new("steps", Count, "The number of steps. Give this or tolerance."),
                     new("growth", Real, "The ratio of one step to the last."),
                     new("tolerance", Real, "The relative error allowed in an adaptive step."),
-                    new("couplingTolerance", Real, "How far auto may be from the implicit scheme, as a share of a field's largest change."),
+                    new(
+                        "couplingTolerance",
+                        Real,
+                        "How far auto may be from the implicit scheme, as a share of a field's largest change."
+                    ),
                     new("scheme", Word, "The scheme.", Words: TimeSettings.SchemeNames),
                     new("order", Count, "1 for backward Euler, 2 for BDF2."),
                     new("maxIterations", Count, "A cap on sweeps or Picard iterations; reaching it is accepted."),

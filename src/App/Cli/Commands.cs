@@ -126,13 +126,20 @@ internal sealed class Commands(Terminal terminal, StopRequest stop)
             string[] parts = summary["errors"] is null ? ["norms"] : ["norms", "errors"];
             terminal.Say(
                 "\n"
-                    + Words.Table([
-                        ["norm", .. parts.Select(part => part == "norms" ? "value" : "relative error")],
-                        .. Norms.Names.Select(norm =>
-                            (string[])
-                                [norm, .. parts.Select(part => Words.Number(Summary.NumberOf(summary[part]![norm]), 7))]
-                        ),
-                    ])
+                    + Words.Table(
+                        [
+                            ["norm", .. parts.Select(part => part == "norms" ? "value" : "relative error")],
+                            .. Norms.Names.Select(norm =>
+                                (string[])
+                                    [
+                                        norm,
+                                        .. parts.Select(part =>
+                                            Words.Number(Summary.NumberOf(summary[part]![norm]), 7)
+                                        ),
+                                    ]
+                            ),
+                        ]
+                    )
             );
             terminal.Say("\n" + Words.Table(Summary.PhaseTable(summary)) + "\n");
             if (Summary.ProbeTable(summary) is { Length: > 1 } probes)

@@ -59,6 +59,15 @@ internal static class Warmup
                 }
             }
         }
-        new CheckpointHeader(0, "", false, new RunState(), [new StoredField("", false)], [new Frame(0, 0)], [""], 0).ToBytes();
+        new CheckpointHeader(
+            0,
+            "",
+            false,
+            new RunState(),
+            [new StoredField("", false)],
+            [new Frame(0, 0)],
+            [""],
+            0
+        ).ToBytes();
     }
 }

@@ -32,6 +32,15 @@ internal sealed class Job(Communicator world, Action<string> say) : IDisposable
         }
     }
 
+    /// <summary>Warns unless an earlier warning began alike, as one from before a restart may have.</summary>
+    public void WarnOnce(string beginning, string details)
+    {
+        if (!_warnings.Exists(warning => warning.StartsWith(beginning, StringComparison.Ordinal)))
+        {
+            Warn(beginning + details);
+        }
+    }
+
     /// <summary>Keeps an object until the run ends.</summary>
     public T Own<T>(T item)
         where T : IDisposable => _owner.Own(item);

@@ -131,6 +131,5 @@ internal sealed class UnjoinedParts
         return point;
     }
 
-    private Envelope BoxOf(int cell) =>
-        Envelope.Around(_mesh, _mesh.Corners(cell)).Widened(_mesh.CornerCount * Gap);
+    private Envelope BoxOf(int cell) => Envelope.Around(_mesh, _mesh.Corners(cell)).Widened(_mesh.CornerCount * Gap);
 }

@@ -1,5 +1,6 @@
 using PoroHpc.Physics;
 using PoroHpc.Solvers;
+using PoroHpc.Solvers.Kernels;
 
 namespace PoroHpc.Equations;
 
@@ -13,22 +14,41 @@ namespace PoroHpc.Equations;
 /// </summary>
 internal sealed class BiotSystem
 {
+    private const long FewestToSave = 10_000;
+
+    // From this ratio of shear moduli on, as between concrete and clay, multigrid must keep the materials apart.
+    private const double StiffContrast = 300;
+
     // D and C summed over their rows: the fluid that a unit of each unknown adds to the whole body.
     private readonly Fields _fluidPerUnknown;
 
-    public BiotSystem(Job job, Problem problem, PetscOptions options, double tolerance)
+    /// <param name="fewestToSave">See <see cref="MaySolveLoosely"/>.</param>
+    public BiotSystem(
+        Job job,
+        Problem problem,
+        PetscOptions options,
+        SolverSettings solver,
+        long fewestToSave = FewestToSave
+    )
     {
         using Phases.Scope phase = job.Phases.Enter(Phase.Assembly);
         Job = job;
         Problem = problem;
         Options = options;
-        Tolerance = tolerance;
+        Tolerance = solver.Tolerance;
+        MaySolveLoosely =
+            solver.GivenTolerance is null
+            && !options.HasToleranceFor("elasticity_")
+            && !options.HasToleranceFor("pressure_")
+            && !options.HasToleranceFor("coupled_")
+            && problem.Displacement.GlobalUnknowns >= fewestToSave;
         var checks = new WellPosedness(job.World, problem);
         checks.CheckSupports();
+        (double shearContrast, StiffnessContrast) = problem.Materials.Contrasts(job.World);
         // A comes first, because its assembly needs the most memory.
-        LinearSystem stiffness = AssembleStiffness();
+        LinearSystem stiffness = AssembleStiffness(hasStiffParts: shearContrast > StiffContrast);
         Forcing = new Forcing(job, problem);
-        Mat divergence = job.Own(AssembleDivergence());
+        RowBlockMatrix divergence = AssembleDivergence();
         Reference = new ReferenceState(job, problem);
         Fluid = new FluidBalance(job, problem, Reference, divergence);
         _fluidPerUnknown = SumRows(divergence);
@@ -36,7 +56,7 @@ internal sealed class BiotSystem
         Momentum = new MomentumBalance(job, problem, stiffness, divergence);
         DrainedVertices = [.. Enumerable.Range(0, problem.Drains.IsFixed.Length).Where(v => problem.Drains.IsFixed[v])];
         Norms = new FieldNorms(job, problem);
-        Noise = new NoiseLevels(job.World, problem, Reference, tolerance);
+        Noise = new NoiseLevels(job.World, problem, Reference, Tolerance);
     }
 
     public Job Job { get; }
@@ -47,6 +67,16 @@ internal sealed class BiotSystem
 
     /// <summary>The relative residual of the linear solves.</summary>
     public double Tolerance { get; }
+
+    /// <summary>
+    /// Whether a scheme may stop a solve where its iteration needs no more. It may unless the user has set a tolerance,
+    /// or the model is so small that nothing is gained. Results then agree to that tolerance whatever the
+    /// ranks and restarts.
+    /// </summary>
+    public bool MaySolveLoosely { get; }
+
+    /// <summary>The largest λ + 2μ over the smallest μ.</summary>
+    public double StiffnessContrast { get; }
 
     public Forcing Forcing { get; }
 
@@ -96,9 +126,16 @@ internal sealed class BiotSystem
         Rows.Dot(_fluidPerUnknown.Displacement.Owned, fields.Displacement.Owned)
         + Rows.Dot(_fluidPerUnknown.Pressure.Owned, fields.Pressure.Owned);
 
-    private LinearSystem AssembleStiffness()
+    private LinearSystem AssembleStiffness(bool hasStiffParts)
     {
-        var kind = new SystemKind("elasticity", "elasticity_", Phase.Elasticity, Problem.Displacement, Problem.Supports.IsFixed);
+        var kind = new SystemKind(
+            "elasticity",
+            "elasticity_",
+            Phase.Elasticity,
+            Problem.Displacement,
+            Problem.Supports.IsFixed,
+            HasStiffParts: hasStiffParts
+        );
         var system = new LinearSystem(Job, Options, kind, Tolerance, depth: 14);
         using (Scratch values = ElasticityOperator.Assemble(Problem))
         {
@@ -109,16 +146,13 @@ internal sealed class BiotSystem
         return system;
     }
 
-    private Mat AssembleDivergence()
+    private RowBlockMatrix AssembleDivergence()
     {
         (MatPattern pattern, Scratch values) = DivergenceOperator.Assemble(Problem);
-        using (values)
-        {
-            return Mat.Create(pattern, values.Values);
-        }
+        return new RowBlockMatrix(Job, pattern, Job.Own(values));
     }
 
-    private Fields SumRows(Mat divergence)
+    private Fields SumRows(RowBlockMatrix divergence)
     {
         var sums = Fields.Create(Job, Problem);
         using Vec ones = sums.Pressure.Similar();

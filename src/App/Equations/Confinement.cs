@@ -17,8 +17,11 @@ internal sealed record Confinement(double Bound, double Likely)
     // A bound from the materials alone is used if it is this good, since measuring would cost more than it saves.
     private const double GoodBound = 0.3;
 
-    // The products are too rough to vouch for smaller eigenvalues.
-    private const double LeastCertain = 30 * Lanczos.Reduction;
+    // The elasticity solves are first rough, and finer only if λ turns out small. They vouch for eigenvalues down to a
+    // multiple of their reduction.
+    private const double RoughReduction = 1e-2;
+    private const double FineReduction = 1e-4;
+    private const double CertainMultiple = 10;
 
     // Noise gives a mode about one share in N of the start's energy, and hardly ever less than this part of that.
     private const double LeastWeight = 1e-3;
@@ -33,29 +36,41 @@ internal sealed record Confinement(double Bound, double Likely)
             return new Confinement(ofMaterials, ofMaterials);
         }
         using Phases.Scope phase = system.Job.Phases.Enter(Phase.Coupling);
+        LinearSystem mass = MassSolver(system, flow);
+        // A small model gets the finer solves at once, since their result does not depend on the rank count.
+        Confinement? rough = system.MaySolveLoosely ? Search(system, mass, ofMaterials, RoughReduction) : null;
+        return rough?.Bound >= CertainMultiple * RoughReduction
+            ? rough
+            : Search(system, mass, ofMaterials, FineReduction);
+    }
+
+    // Ritz values fall towards λ. A value below them is a bound once the start can have no weight to speak of below it.
+    private static Confinement Search(BiotSystem system, LinearSystem mass, double ofMaterials, double reduction)
+    {
         using Vec displacement = system.Problem.Displacement.CreateVector();
         void MultiplyByUndrainedStorage(Vec pressure, Vec content)
         {
-            system.Momentum.EstimateResponse(pressure, Lanczos.Reduction, displacement);
+            system.Momentum.EstimateResponse(pressure, reduction, displacement);
             system.Fluid.Content(new Fields(displacement, pressure), content);
         }
-        using var lanczos = new Lanczos(system, MassSolver(system, flow), MultiplyByUndrainedStorage);
+        using var lanczos = new Lanczos(system, mass, MultiplyByUndrainedStorage, reduction);
         double leastWeight = LeastWeight / system.Problem.Pressure.GlobalUnknowns;
+        double leastCertain = CertainMultiple * reduction;
         double ritz = 1;
         double bound = ofMaterials;
-        while (lanczos.Steps < MostSteps && !lanczos.IsExhausted && bound < ritz / 3 && ritz > LeastCertain)
+        while (lanczos.Steps < MostSteps && !lanczos.IsExhausted && bound < ritz / 3 && ritz > leastCertain)
         {
             lanczos.Step();
             ritz = Math.Min(1, lanczos.RitzValues().Least);
             // Bounds come from a ladder, so that the solvers' noise does not change them from one rank count to another.
             double rung = RoundDown(ritz);
-            while (rung >= LeastCertain && lanczos.WeightBelow(rung) > leastWeight)
+            while (rung >= leastCertain && lanczos.WeightBelow(rung) > leastWeight)
             {
                 rung /= Math.Sqrt(2);
             }
-            bound = rung >= LeastCertain ? Math.Max(ofMaterials, rung) : ofMaterials;
+            bound = rung >= leastCertain ? Math.Max(ofMaterials, rung) : ofMaterials;
         }
-        return new Confinement(bound, Math.Max(bound, RoundDown(Math.Max(ritz, Lanczos.Reduction))));
+        return new Confinement(bound, Math.Max(bound, RoundDown(Math.Max(ritz, reduction))));
     }
 
     // Vertices that store nothing take no part.

@@ -8,9 +8,6 @@ internal sealed class CoupledSolver
     // A slender or sharply layered body has no solution in double precision with a residual below this share of its norm.
     private const double RoundOff = 4e-15;
 
-    // Past this contrast between the rows of the mass balance, its small rows no longer show in the residual's norm.
-    private const double HarmlessContrast = 1e4;
-
     private readonly BiotSystem _system;
     private readonly string _name;
     private readonly LinearSystem _flow;
@@ -28,7 +25,13 @@ internal sealed class CoupledSolver
         _residual = system.NewFields();
         _work = system.NewFields();
         MomentumBalance momentum = system.Momentum;
-        var blocks = new CoupledBlocks(momentum.Stiffness, flow, momentum.Divergence, fixedStress, momentum.AddPlateContent);
+        var blocks = new CoupledBlocks(
+            momentum.Stiffness,
+            flow,
+            momentum.Divergence,
+            fixedStress,
+            momentum.AddPlateContent
+        );
         _coupled = new CoupledSystem(system.Job, system.Options, name, blocks);
     }
 
@@ -64,28 +67,29 @@ internal sealed class CoupledSolver
         double load = _coupled.Norm(_work.Displacement, _work.Pressure);
         double goal = _system.Tolerance / 10 * load;
         double floor = RoundOff * _coupled.Norm(fields.Displacement, fields.Pressure, ofSolution: true);
-        bool isConclusive = norm == 0 || (goal >= floor && _flow.Contrast <= HarmlessContrast);
-        return new CoupledResidual(norm, load, Math.Max(goal, floor), isConclusive);
+        return new CoupledResidual(norm, load, Math.Max(goal, floor));
     }
 
     /// <summary>Solves the linear system whose residual was measured last, and adds a share of the correction.</summary>
-    /// <returns>Whether the correction was as small as the solver's tolerance can ask.</returns>
-    public bool Correct(in CoupledResidual residual, Fields fields, double share = 1)
+    /// <param name="enough">A share of the residual that may be left, even if that is above its target.</param>
+    public void Correct(in CoupledResidual residual, Fields fields, double share = 1, double enough = 0)
     {
-        _work.CopyFrom(fields);
-        double target = residual.IsSmall ? residual.Norm / 100 : residual.Target / 2;
-        _coupled.Correct(_residual.Displacement, _residual.Pressure, target, share, fields.Displacement, fields.Pressure);
-        FieldSizes largest = _system.Norms.Largest(fields);
-        double allowed = 100 * _system.Noise.OfSolves(largest).Pressure + _system.Noise.RoundOff(largest);
-        return _system.Norms.Largest(fields.Pressure, _work.Pressure) <= share * allowed;
+        double target = residual.IsSmall ? residual.Norm / 100 : Math.Max(residual.Target / 2, enough * residual.Norm);
+        _coupled.Correct(
+            _residual.Displacement,
+            _residual.Pressure,
+            target,
+            share,
+            fields.Displacement,
+            fields.Pressure
+        );
     }
 }
 
 /// <summary>The size of the residual of both equations, in units that make them comparable.</summary>
 /// <param name="Load">The size of their right-hand sides.</param>
 /// <param name="Target">A tenth of the linear tolerance times the load, as in the paper, unless round-off is larger.</param>
-/// <param name="IsConclusive">Whether a small norm proves a small error. If not, only a small correction does.</param>
-internal readonly record struct CoupledResidual(double Norm, double Load, double Target, bool IsConclusive)
+internal readonly record struct CoupledResidual(double Norm, double Load, double Target)
 {
     public bool IsSmall => Norm <= Target;
 

@@ -12,7 +12,11 @@ internal sealed class Coupling
     // The estimate stands once three steps in a row have raised it by less than this share.
     private const double Settled = 3e-3;
 
+    // In a large model, a coupling this many times past a limit is not worth measuring any further.
+    private const double FarPast = 30;
+
     private readonly BiotSystem _system;
+    private double _atLeast;
 
     /// <summary>Collective.</summary>
     public Coupling(BiotSystem system)
@@ -25,8 +29,14 @@ internal sealed class Coupling
         {
             double alpha = materials.Biot[cell];
             double storage = materials.Storage[cell];
-            bound = double.MaxNative(bound, storage == 0 ? double.PositiveInfinity : materials.Compliance(cell) / storage);
-            papersBound = double.MaxNative(papersBound, alpha == 0 ? 0 : alpha * alpha / storage / materials.Shear[cell]);
+            bound = double.MaxNative(
+                bound,
+                storage == 0 ? double.PositiveInfinity : materials.Compliance(cell) / storage
+            );
+            papersBound = double.MaxNative(
+                papersBound,
+                alpha == 0 ? 0 : alpha * alpha / storage / materials.Shear[cell]
+            );
         }
         Bound = system.Job.World.Reduce(bound, Reduction.Max);
         PapersBound = system.Job.World.Reduce(papersBound, Reduction.Max);
@@ -38,21 +48,15 @@ internal sealed class Coupling
     /// <summary>α²M/μ</summary>
     public double PapersBound { get; }
 
-    /// <summary>Null until <see cref="Measure"/> has found a finite value.</summary>
+    /// <summary>Null until a finite value has been measured to the end.</summary>
     public double? Measured { get; private set; }
 
     /// <summary>Returns ω. Collective.</summary>
-    public double Measure()
-    {
-        try
-        {
-            return double.IsInfinity(Bound) ? Bound : Measured ??= LargestEigenvalue();
-        }
-        catch (NumericalFailure failure)
-        {
-            throw new NumericalFailure($"at step 0 (measuring the coupling), {failure.Message}");
-        }
-    }
+    public double Measure() => Measure(enough: double.PositiveInfinity);
+
+    /// <summary>Whether ω is above a limit. It is measured only as far as that takes. Collective.</summary>
+    public bool Exceeds(double limit) =>
+        Bound > limit && Measure(enough: _system.MaySolveLoosely ? FarPast * limit : double.PositiveInfinity) > limit;
 
     public string Describe()
     {
@@ -60,25 +64,51 @@ internal sealed class Coupling
         {
             return "the coupling is infinite (storage 0)";
         }
-        string value = Measured is { } omega ? Words.Number(omega, 3) : $"at most {Words.Number(Bound, 3)}";
+        string value =
+            Measured is { } omega ? Words.Number(omega, 3)
+            : _atLeast > 0 ? $"between {Words.Number(_atLeast, 2)} and {Words.Number(Bound, 2)}"
+            : $"at most {Words.Number(Bound, 3)}";
         return $"the coupling is {value} (the paper's alpha^2 M/mu is {Words.Number(PapersBound, 3)})";
     }
 
-    private double LargestEigenvalue()
+    private double Measure(double enough)
+    {
+        if (double.IsInfinity(Bound) || Measured is not null)
+        {
+            return Measured ?? Bound;
+        }
+        try
+        {
+            _atLeast = LargestEigenvalue(enough);
+        }
+        catch (NumericalFailure failure)
+        {
+            throw new NumericalFailure($"at step 0 (measuring the coupling), {failure.Message}");
+        }
+        Measured = _atLeast < enough ? _atLeast : null;
+        return _atLeast;
+    }
+
+    private double LargestEigenvalue(double enough)
     {
         using Phases.Scope phase = _system.Job.Phases.Enter(Phase.Coupling);
         Problem problem = _system.Problem;
-        LinearSystem storage = FlowSolver.NewMassSolver(_system, _system.Fluid.Storage, problem.Drains.IsFixed, Phase.Coupling);
+        LinearSystem storage = FlowSolver.NewMassSolver(
+            _system,
+            _system.Fluid.Storage,
+            problem.Drains.IsFixed,
+            Phase.Coupling
+        );
         using Vec displacement = problem.Displacement.CreateVector();
         void MultiplyBySchurComplement(Vec pressure, Vec content)
         {
             _system.Momentum.EstimateResponse(pressure, SolveReduction, displacement);
             _system.Momentum.Divergence.Multiply(displacement, content);
         }
-        using var lanczos = new Lanczos(_system, storage, MultiplyBySchurComplement);
+        using var lanczos = new Lanczos(_system, storage, MultiplyBySchurComplement, SolveReduction);
         double omega = 0;
         int calmSteps = 0;
-        while (lanczos.Steps < MostSteps && calmSteps < 3 && !lanczos.IsExhausted)
+        while (lanczos.Steps < MostSteps && calmSteps < 3 && omega < enough && !lanczos.IsExhausted)
         {
             lanczos.Step();
             double estimate = lanczos.RitzValues().Greatest;

@@ -39,5 +39,8 @@ internal readonly record struct FieldSizes(double Displacement, double Pressure)
 
     /// <summary>The larger of the two ratios to a scale. Zero is no share of anything, even of zero.</summary>
     public double ShareOf(FieldSizes scale) =>
-        Math.Max(Displacement == 0 ? 0 : Displacement / scale.Displacement, Pressure == 0 ? 0 : Pressure / scale.Pressure);
+        Math.Max(
+            Displacement == 0 ? 0 : Displacement / scale.Displacement,
+            Pressure == 0 ? 0 : Pressure / scale.Pressure
+        );
 }

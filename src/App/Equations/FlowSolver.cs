@@ -9,6 +9,8 @@ namespace PoroHpc.Equations;
 /// </summary>
 internal sealed class FlowSolver
 {
+    private const double HarmlessRatio = 1e4;
+
     private readonly BiotSystem _system;
 
     // The values of C + L, and of P.
@@ -19,6 +21,7 @@ internal sealed class FlowSolver
     private readonly double[] _lumpedMass;
     private (long Version, double Weight, bool IsSteady) _inMatrix = (-1, 0, false);
     private Mat? _fixedStress;
+    private Vec? _diagonal;
 
     public FlowSolver(BiotSystem system, bool hasFixedStress)
     {
@@ -68,6 +71,27 @@ internal sealed class FlowSolver
 
     /// <summary>Roughly the Euclidean norm of (C + L) p.</summary>
     public double ContentNorm(Vec pressure) => _system.Norms.Weighted(_lumpedMass, pressure);
+
+    /// <summary>
+    /// Whether a small residual, scaled by the diagonal of P, proves a small error. It does not if rows of P differ widely,
+    /// or are far larger than what a vertex is sure to store: a sealed body's mean pressure then hardly shows in it.
+    /// </summary>
+    public bool IsResidualConclusive(Confinement confinement)
+    {
+        Vec diagonal = _diagonal ??= _system.NewPressure();
+        Solver.GetDiagonal(diagonal);
+        ReadOnlySpan<double> entries = diagonal.Owned;
+        bool[] isFixed = _system.Problem.Drains.IsFixed;
+        double largest = 0;
+        for (int vertex = 0; vertex < entries.Length; vertex++)
+        {
+            largest = isFixed[vertex]
+                ? largest
+                : Math.Max(largest, entries[vertex] / Solver.Scale / _lumpedMass[vertex]);
+        }
+        double overStorage = _system.Job.World.Reduce(largest, Reduction.Max) / confinement.Likely;
+        return Math.Max(overStorage, Solver.Contrast) <= HarmlessRatio;
+    }
 
     /// <summary>A solver for C + L alone, under the prefix storage_.</summary>
     /// <param name="isFixed">For each local vertex, whether its pressure is given.</param>

@@ -1,5 +1,6 @@
 using PoroHpc.Formulas;
 using PoroHpc.Physics;
+using PoroHpc.Solvers.Kernels;
 
 namespace PoroHpc.Equations;
 
@@ -12,11 +13,11 @@ internal sealed class FluidBalance
     private readonly Job _job;
     private readonly Problem _problem;
     private readonly ReferenceState _reference;
-    private readonly Mat _divergence;
+    private readonly RowBlockMatrix _divergence;
     private readonly ConductionOperator _conduction;
 
     /// <param name="divergence">D</param>
-    public FluidBalance(Job job, Problem problem, ReferenceState reference, Mat divergence)
+    public FluidBalance(Job job, Problem problem, ReferenceState reference, RowBlockMatrix divergence)
     {
         _job = job;
         _problem = problem;
@@ -49,15 +50,18 @@ internal sealed class FluidBalance
     public void Reassemble(double time, Fields fields)
     {
         using Phases.Scope phase = _job.Phases.Enter(Phase.Permeability);
-        bool usesStrain = Permeability.Dependence.HasFlag(Dependence.Strain);
-        bool usesPressure = Permeability.Dependence.HasFlag(Dependence.Pressure);
+        bool usesStrain = (Permeability.Dependence & Dependence.Strain) != 0;
+        bool usesPressure = (Permeability.Dependence & Dependence.Pressure) != 0;
         Vec u = usesStrain ? _reference.TotalDisplacement(fields.Displacement) : fields.Displacement;
         Vec p = usesPressure ? _reference.TotalPressure(fields.Pressure) : fields.Pressure;
         _job.World.Together(
             (Permeability, Time: time, U: u, P: p),
             static work => work.Permeability.Update(work.Time, work.U.Local, work.P.Local)
         );
-        _conduction.Update(Permeability.Factors, _reference.Largest.Pressure > 0 ? _reference.Fields.Pressure.Local : []);
+        _conduction.Update(
+            Permeability.Factors,
+            _reference.Largest.Pressure > 0 ? _reference.Fields.Pressure.Local : []
+        );
         Version++;
     }
 

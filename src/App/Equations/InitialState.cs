@@ -10,6 +10,9 @@ internal sealed class InitialState(BiotSystem system, FlowSolver flow, LoadVecto
 {
     private const int MostCorrections = 10;
 
+    // A correction up to this many times the solvers' noise ends the search for the undrained response.
+    private const double SettledCorrection = 100;
+
     private readonly Problem _problem = system.Problem;
     private readonly ReferenceState _reference = system.Reference;
 
@@ -128,23 +131,35 @@ internal sealed class InitialState(BiotSystem system, FlowSolver flow, LoadVecto
             isFixed[vertex] = storesNothing || (!system.HasUndrainedResponse && _problem.Drains.IsFixed[vertex]);
         }
         isFixed = _problem.Pressure.Numbering.WithGhosts<bool>(system.Job.World, isFixed, 1);
-        var coupled = new CoupledSolver(system, "undrained", flow.NewMassSolver(isFixed, Phase.Coupled), flow.FixedStress);
+        var coupled = new CoupledSolver(
+            system,
+            "undrained",
+            flow.NewMassSolver(isFixed, Phase.Coupled),
+            flow.FixedStress
+        );
         using Vec noContent = solution.Content.Similar();
         var step = new StepEquations(loads, noContent, Weight: 0);
         double[] steadyInflows = [.. solution.DrainInflows];
         system.Momentum.Prescribe(loads, solution.Fields.Displacement);
         CoupledResidual residual = coupled.Measure(step, solution);
+        // An enclosed body's pressure can be far off while the residual is small, so the last correction must be small too.
+        using Vec before = solution.Content.Similar();
         bool hasSettled = false;
-        for (int corrections = 0; !residual.IsSmall && !(residual.IsNearlySmall && hasSettled); corrections++)
+        for (int corrections = 0; corrections < MostCorrections && !hasSettled && residual.Norm > 0; corrections++)
         {
-            if (corrections == MostCorrections)
-            {
-                throw new NumericalFailure(
-                    $"the undrained response was not found: its residual stays at {Words.Number(residual.Relative, 2)}"
-                );
-            }
-            hasSettled = coupled.Correct(residual, solution.Fields);
+            before.CopyFrom(solution.Fields.Pressure);
+            coupled.Correct(residual, solution.Fields);
             residual = coupled.Measure(step, solution);
+            double noise = system.Noise.OfSolves(system.Norms.Largest(solution.Fields)).Pressure;
+            hasSettled =
+                residual.IsNearlySmall
+                && system.Norms.Largest(solution.Fields.Pressure, before) <= SettledCorrection * noise;
+        }
+        if (!residual.IsNearlySmall)
+        {
+            throw new NumericalFailure(
+                $"the undrained response was not found: its residual stays at {Words.Number(residual.Relative, 2)}"
+            );
         }
         solution.Content.Clear();
         steadyInflows.CopyTo(solution.DrainInflows, 0);

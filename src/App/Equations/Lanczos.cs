@@ -9,10 +9,8 @@ namespace PoroHpc.Equations;
 /// </summary>
 internal sealed class Lanczos : IDisposable
 {
-    /// <summary>The accuracy that the products with K need.</summary>
-    public const double Reduction = 1e-4;
-
     private readonly LinearSystem _mass;
+    private readonly double _reduction;
     private readonly Action<Vec, Vec> _multiply;
     private readonly Owner _owner = new();
 
@@ -28,9 +26,11 @@ internal sealed class Lanczos : IDisposable
     private double _nextNorm;
 
     /// <param name="multiply">Writes K times its first argument, which has current ghosts, to its second.</param>
-    public Lanczos(BiotSystem system, LinearSystem mass, Action<Vec, Vec> multiply)
+    /// <param name="reduction">How accurate those products are. The solves with M match that.</param>
+    public Lanczos(BiotSystem system, LinearSystem mass, Action<Vec, Vec> multiply, double reduction)
     {
         _mass = mass;
+        _reduction = reduction;
         _multiply = multiply;
         _vector = _owner.Own(system.Problem.Pressure.CreateVector());
         _image = _owner.Own(_vector.Similar());
@@ -121,7 +121,7 @@ internal sealed class Lanczos : IDisposable
     private void FindNextVector()
     {
         _mass.Fixed.Zero(_nextImage.Owned);
-        _mass.Estimate(_nextImage, _vector, Reduction);
+        _mass.Estimate(_nextImage, _vector, _reduction);
         _nextNorm = Math.Sqrt(Math.Max(0, _vector.Dot(_nextImage)));
     }
 }

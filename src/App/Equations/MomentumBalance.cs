@@ -1,5 +1,6 @@
 using PoroHpc.Physics;
 using PoroHpc.Solvers;
+using PoroHpc.Solvers.Kernels;
 
 namespace PoroHpc.Equations;
 
@@ -12,7 +13,7 @@ internal sealed class MomentumBalance
 
     /// <param name="stiffness">Holds A.</param>
     /// <param name="divergence">D</param>
-    public MomentumBalance(Job job, Problem problem, LinearSystem stiffness, Mat divergence)
+    public MomentumBalance(Job job, Problem problem, LinearSystem stiffness, RowBlockMatrix divergence)
     {
         _job = job;
         Stiffness = stiffness;
@@ -25,18 +26,20 @@ internal sealed class MomentumBalance
     public LinearSystem Stiffness { get; }
 
     /// <summary>D</summary>
-    public Mat Divergence { get; }
+    public RowBlockMatrix Divergence { get; }
 
     /// <summary>Finds the displacement that is in equilibrium with the loads and a pressure, ghosts included.</summary>
     /// <param name="reactions">Gets the force of the supports on each owned unknown that they hold.</param>
-    public void Solve(LoadVectors loads, Vec pressure, Accuracy accuracy, Vec displacement, Span<double> reactions)
+    /// <returns>See <see cref="LinearSystem.Solve"/>.</returns>
+    public double Solve(LoadVectors loads, Vec pressure, Accuracy accuracy, Vec displacement, Span<double> reactions)
     {
         FormRhs(loads, pressure);
         Stiffness.Fixed.Copy(loads.Prescribed.Displacement.Local, displacement.Local);
-        Stiffness.Solve(_rhs, displacement, accuracy);
+        double reached = Stiffness.Solve(_rhs, displacement, accuracy);
         _plates.Balance(_rhs, loads.PlateForces, displacement);
         displacement.UpdateGhosts();
         Stiffness.Fixed.Reactions(displacement.Local, _rhs.Owned, reactions);
+        return reached;
     }
 
     /// <summary>Writes the prescribed displacements, and leaves the plates where they are.</summary>
@@ -73,6 +76,17 @@ internal sealed class MomentumBalance
         Divergence.MultiplyTransposed(pressure, _rhs);
         Stiffness.Estimate(_rhs, displacement, reduction);
         _plates.AddDisplacement(pressure, displacement);
+    }
+
+    /// <summary>Estimates what a displacement with current ghosts lacks to be in equilibrium with the loads and its pressure.</summary>
+    /// <param name="lag">The pressure minus the one for which the plates were balanced.</param>
+    public void EstimateCorrection(LoadVectors loads, Fields fields, Vec lag, double reduction, Vec correction)
+    {
+        FormRhs(loads, fields.Pressure);
+        Stiffness.Residual(_rhs, fields.Displacement, correction);
+        _rhs.CopyFrom(correction);
+        Stiffness.Estimate(_rhs, correction, reduction);
+        _plates.AddDisplacement(lag, correction);
     }
 
     /// <summary>Adds the fluid content that the plates' motion under a pressure makes room for.</summary>

@@ -47,7 +47,13 @@ internal sealed class NoiseLevels
                 inverseVolume = double.MaxNative(inverseVolume, 1 / problem.Geometry.Volumes[cell]);
             }
         }
-        Span<double> largest = [strainPerPressure, undrainedStrainPerPressure, undrainedPressurePerStrain, inverseVolume];
+        Span<double> largest =
+        [
+            strainPerPressure,
+            undrainedStrainPerPressure,
+            undrainedPressurePerStrain,
+            inverseVolume,
+        ];
         world.Reduce(largest, Reduction.Max);
         (double[] low, double[] high) = problem.Mesh.Bounds(world);
         double[] extents = [.. high.Zip(low, (to, from) => to - from)];

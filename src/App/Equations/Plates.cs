@@ -1,5 +1,6 @@
 using PoroHpc.Physics;
 using PoroHpc.Solvers;
+using PoroHpc.Solvers.Kernels;
 
 namespace PoroHpc.Equations;
 
@@ -26,7 +27,7 @@ internal sealed class Plates
     private readonly double[] _forces;
     private readonly double[] _moves;
 
-    public Plates(Job job, Problem problem, LinearSystem stiffness, Mat divergence)
+    public Plates(Job job, Problem problem, LinearSystem stiffness, RowBlockMatrix divergence)
     {
         _world = job.World;
         _plates = problem.Plates;

@@ -58,10 +58,13 @@ internal sealed class ReferenceState(Job job, Problem problem)
     /// <summary>The displacement as users and permeability laws see it. It is valid until the next call.</summary>
     /// <param name="change">With current ghosts, as the result has.</param>
     public Vec TotalDisplacement(Vec change) =>
-        IsDisplacementShown && Largest.Displacement > 0 ? Sum(Totals.Displacement, change, Fields.Displacement) : change;
+        IsDisplacementShown && Largest.Displacement > 0
+            ? Sum(Totals.Displacement, change, Fields.Displacement)
+            : change;
 
     /// <summary>The same for the pressure.</summary>
-    public Vec TotalPressure(Vec change) => Largest.Pressure > 0 ? Sum(Totals.Pressure, change, Fields.Pressure) : change;
+    public Vec TotalPressure(Vec change) =>
+        Largest.Pressure > 0 ? Sum(Totals.Pressure, change, Fields.Pressure) : change;
 
     private Fields Totals => _totals ??= Fields.Create(job, problem);
 

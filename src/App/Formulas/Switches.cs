@@ -1,8 +1,10 @@
 namespace PoroHpc.Formulas;
 
-/// <summary>Finds the parts of a formula that depend on time alone and have more than one branch.</summary>
+/// <summary>Finds the parts of a formula that depend on time alone, or on time and the region, and have more than one branch.</summary>
 internal static class Switches
 {
+    private const int MostRegionConditions = 10;
+
     /// <param name="box">Gives a box around the points at which the formula acts. It is called only if there is a switch.</param>
     public static List<Switch> Of(Expr formula, TimeAxis axis, Func<BoundingBox> box)
     {
@@ -41,6 +43,14 @@ internal static class Switches
                 case Operation.If when of[0].Dependence == Dependence.Time && !of[0].Derivative(Expr.Time).Is(0):
                     AddSign(node, of[0]);
                     break;
+                case Operation.Less
+                or Operation.LessOrEqual
+                or Operation.Equal
+                or Operation.Min
+                or Operation.Max
+                or Operation.Abs when node.Dependence == (Dependence.Space | Dependence.Time):
+                    switches.AddRange(InEachRegion(node).SelectMany(variant => Of(variant, axis, box)));
+                    break;
                 case var _ when node.Dependence != Dependence.Time:
                     break;
                 case Operation.Less or Operation.LessOrEqual:
@@ -68,6 +78,28 @@ internal static class Switches
             }
         }
         return switches;
+    }
+
+    // The functions of time that an expression is, if position enters it only through conditions, as in
+    // t > if(x < 5, 2, 6). Some of them may hold nowhere.
+    private static IEnumerable<Expr> InEachRegion(Expr expression)
+    {
+        static bool IsRegion(Expr node) =>
+            node
+                is
+            {
+                Dependence: Dependence.Space,
+                Operation: Operation.Less or Operation.LessOrEqual or Operation.Equal
+            };
+        List<Expr> nodes = Expr.Walk([expression], node => !IsRegion(node));
+        List<Expr> regions = nodes.FindAll(IsRegion);
+        if (regions.Count > MostRegionConditions || nodes.Intersect(Expr.Axes).Any())
+        {
+            return [];
+        }
+        Expr Variant(int truths) =>
+            expression.Replace([.. regions.Select((region, k) => (region, (Expr)(truths >> k & 1)))]);
+        return Expr.Unify([.. Enumerable.Range(0, 1 << regions.Count).Select(Variant)]).Distinct();
     }
 
     private static bool MayDivideByZero(Expr expression, TimeAxis axis, BoundingBox box) =>

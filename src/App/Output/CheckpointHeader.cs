@@ -37,7 +37,10 @@ internal sealed record CheckpointHeader(
     public static (int Version, string Json) ReadJson(Stream file, string path)
     {
         byte[] prefix = new byte[PrefixBytes];
-        if (file.ReadAtLeast(prefix, PrefixBytes, throwOnEndOfStream: false) < PrefixBytes || !prefix.AsSpan().StartsWith(Magic))
+        if (
+            file.ReadAtLeast(prefix, PrefixBytes, throwOnEndOfStream: false) < PrefixBytes
+            || !prefix.AsSpan().StartsWith(Magic)
+        )
         {
             throw new InvalidDataException("it does not begin like a checkpoint");
         }

@@ -68,7 +68,10 @@ internal static class Summary
         static string[] Row(string name, JsonNode probe) =>
             [
                 Words.OneLine(name),
-                .. probe["displacement"]!.AsArray().Prepend(probe["pressure"]).Select(value => Words.Number(NumberOf(value), 7)),
+                .. probe["displacement"]!
+                    .AsArray()
+                    .Prepend(probe["pressure"])
+                    .Select(value => Words.Number(NumberOf(value), 7)),
             ];
         return
         [

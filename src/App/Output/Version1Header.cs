@@ -21,11 +21,18 @@ internal sealed record Version1Header(
     public const string InitialContent = "initialContent";
 
     private static readonly string[] s_pressures = [NamedField.Pressure, NamedField.Before(NamedField.Pressure, 1)];
-    private static readonly string[] s_contents = [.. Enumerable.Range(0, 3).Select(k => NamedField.Before(NamedField.Content, k))];
+    private static readonly string[] s_contents =
+    [
+        .. Enumerable.Range(0, 3).Select(k => NamedField.Before(NamedField.Content, k)),
+    ];
 
     /// <summary>Turns the fields that were read into those of the present version. Collective.</summary>
     /// <param name="fields">By name. Those that the reader does not want may be missing.</param>
-    public static void UpgradeFields(Communicator world, IReadOnlyDictionary<string, Vec> fields, CheckpointHeader header)
+    public static void UpgradeFields(
+        Communicator world,
+        IReadOnlyDictionary<string, Vec> fields,
+        CheckpointHeader header
+    )
     {
         void Subtract(string[] names, string other)
         {
@@ -54,8 +61,16 @@ internal sealed record Version1Header(
 
     public CheckpointHeader Upgrade()
     {
-        string[] displacements = Gravity ? [NamedField.Displacement, NamedField.ReferenceDisplacement] : [NamedField.Displacement];
-        string[] pressures = [.. s_pressures, .. s_contents, InitialContent, .. Gravity ? [NamedField.ReferencePressure] : (string[])[]];
+        string[] displacements = Gravity
+            ? [NamedField.Displacement, NamedField.ReferenceDisplacement]
+            : [NamedField.Displacement];
+        string[] pressures =
+        [
+            .. s_pressures,
+            .. s_contents,
+            InitialContent,
+            .. Gravity ? [NamedField.ReferencePressure] : (string[])[],
+        ];
         StoredField[] fields =
         [
             .. displacements.Select(name => new StoredField(name, IsDisplacement: true)),

@@ -99,6 +99,23 @@ internal sealed class CellMaterials
         return _mesh.Groups[group].Number;
     }
 
+    /// <summary>The largest μ, and the largest λ + 2μ, over the smallest μ. Collective.</summary>
+    [MethodImpl(Kernel.Hot)]
+    public (double Shear, double Stiffness) Contrasts(Communicator world)
+    {
+        double softest = double.PositiveInfinity;
+        double shear = 0;
+        double stiffness = 0;
+        for (int cell = 0; cell < _mesh.CellCount; cell++)
+        {
+            softest = double.MinNative(softest, Shear[cell]);
+            shear = double.MaxNative(shear, Shear[cell]);
+            stiffness = double.MaxNative(stiffness, Lambda[cell] + 2 * Shear[cell]);
+        }
+        softest = world.Reduce(softest, Reduction.Min);
+        return (world.Reduce(shear, Reduction.Max) / softest, world.Reduce(stiffness, Reduction.Max) / softest);
+    }
+
     // Materials that name no place go first, so that all others override them; among those, the later one wins.
     private int[] ChooseMaterials(int[][] regions)
     {

@@ -8,6 +8,9 @@ namespace PoroHpc.Physics;
 /// <param name="Where">Where it acts. Asking for the value is collective, and is put off since it visits every cell.</param>
 internal sealed record Datum(Formula Formula, bool IsRate, Lazy<Footprint> Where)
 {
+    // Keeps the logarithm of a permeability factor finite.
+    private const double LeastFactor = 1e-12;
+
     public bool IsOnBoundary { get; private init; }
 
     /// <summary>All data of a problem that depend on time, in the same order on every rank.</summary>
@@ -48,6 +51,9 @@ internal sealed record Datum(Formula Formula, bool IsRate, Lazy<Footprint> Where
             Lazy<Footprint> region = new(() => FootprintGrid.OfCells(world, mesh, cells));
             Formula factor = material.Law.Factor;
             KnownParts(factor.Value).ForEach(part => Add(factor with { Value = part }, region));
+            // A permeability acts by its ratios, so a huge one at some time must not hide a large one at another.
+            Expr unstrained = factor.Value.Replace((Expr.Strain, 0), (Expr.Pressure, 0));
+            Add(factor with { Value = Expr.Of(Operation.Log, unstrained + LeastFactor) }, region);
             if (model.Exact is { Derive: true } exact)
             {
                 Array.ForEach(Manufactured.BodyForce(exact, material), component => Add(component, region));

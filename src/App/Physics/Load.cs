@@ -11,99 +11,107 @@ namespace PoroHpc.Physics;
 /// <param name="nameCount">How many named boundaries there are.</param>
 internal sealed class Load(Space space, int nameCount)
 {
-    private readonly List<Term> _terms = [];
-    private readonly List<Rest> _rests = [];
+    private readonly List<SeparableTerm> _separable = [];
+    private readonly List<GeneralTerm> _general = [];
 
     /// <summary>This rank's share of the load on each named boundary, name by name, at the last evaluation.</summary>
     public double[] Totals { get; } = new double[nameCount * space.Components];
 
+    /// <summary>Adds the integrals of densities over a domain.</summary>
     /// <param name="names">The named boundaries that the domain is part of.</param>
     public void Add(Domain domain, IEnumerable<Density> densities, int[] names)
     {
-        List<Density> factors = [],
-            rests = [];
-        List<Formula> times = [];
+        List<Density> ofSpace = [];
+        List<Formula> ofTime = [];
+        List<Density> rests = [];
         foreach (Density density in densities)
         {
             Separated parts = density.Formula.Value.Separate();
-            factors.AddRange(
-                parts.Terms.Select(term => density with { Formula = density.Formula with { Value = term.Space } })
-            );
-            times.AddRange(parts.Terms.Select(term => density.Formula with { Value = term.Time }));
-            rests.AddRange(
-                parts.Rest.Is(0) ? [] : [density with { Formula = density.Formula with { Value = parts.Rest } }]
-            );
+            foreach (Product term in parts.Terms)
+            {
+                ofSpace.Add(density.With(term.Space));
+                ofTime.Add(density.Formula with { Value = term.Time });
+            }
+            if (!parts.Rest.Is(0))
+            {
+                rests.Add(density.With(parts.Rest));
+            }
         }
         if (rests.Count > 0)
         {
-            _rests.Add(new Rest(new LoadIntegral(domain, [.. rests], repeated: true), names));
+            _general.Add(new GeneralTerm(new LoadIntegral(domain, [.. rests], repeated: true), names));
         }
-        if (factors.Count == 0)
+        if (ofSpace.Count > 0)
         {
-            return;
-        }
-        var integral = new LoadIntegral(domain, [.. factors], repeated: false);
-        List<double[]> vectors = factors.ConvertAll(_ => new double[space.Numbering.OwnedCount]);
-        for (int block = 0; block < integral.BlockCount; block++)
-        {
-            integral.Integrate(block);
-            for (int k = 0; k < vectors.Count; k++)
+            double[][] nodal = IntegrateOnce(domain, [.. ofSpace]);
+            for (int k = 0; k < nodal.Length; k++)
             {
-                integral.Scatter(block, k, vectors[k], 1);
+                Add(ofTime[k], nodal[k], ofSpace[k].Component, names);
             }
-        }
-        for (int k = 0; k < vectors.Count; k++)
-        {
-            Add(times[k], vectors[k], factors[k].Component, names);
         }
     }
 
     /// <summary>Adds a function of time multiplied by a value for each owned node.</summary>
-    public void Add(Formula factor, double[] nodal, int component, int[] names)
-    {
-        int count = nodal.Length - nodal.AsSpan().Count(0.0);
-        (int[] unknowns, double[] values, double sum) = (new int[count], new double[count], 0);
-        for (int node = 0, k = 0; k < count; node++)
-        {
-            (unknowns[k], values[k]) = (node * space.Components + component, nodal[node]);
-            sum += nodal[node];
-            k += nodal[node] != 0 ? 1 : 0;
-        }
-        _terms.Add(new Term(new TimeFunction(factor), unknowns, values, sum, component, names));
-    }
+    public void Add(Formula factor, double[] nodal, int component, int[] names) =>
+        _separable.Add(new SeparableTerm(new TimeFunction(factor), new NodalVector(nodal), component, names));
 
-    [MethodImpl(Kernel.Hot)]
+    /// <summary>Writes the load at a time, and updates <see cref="Totals"/>.</summary>
     public void Evaluate(double time, Span<double> owned)
     {
         owned.Clear();
         Array.Clear(Totals);
-        foreach (
-            (TimeFunction function, int[] unknowns, double[] values, double sum, int component, int[] names) in _terms
-        )
+        if (owned.IsEmpty)
         {
-            double factor = function.At(time);
-            for (int k = 0; k < unknowns.Length; k++)
-            {
-                owned[unknowns[k]] += factor * values[k];
-            }
-            Count(factor * sum, component, names);
+            return;
         }
-        foreach ((LoadIntegral integral, int[] names) in _rests)
+        foreach (SeparableTerm term in _separable)
         {
-            integral.SetTime(time);
-            for (int block = 0; block < integral.BlockCount && !owned.IsEmpty; block++)
+            double factor = term.Factor.At(time);
+            term.Vector.AddTo(owned[term.Component..], stride: space.Components, factor);
+            AddToTotals(factor * term.Vector.Sum, term.Component, term.Names);
+        }
+        foreach (GeneralTerm term in _general)
+        {
+            Integrate(term, time, owned);
+        }
+    }
+
+    // For each density, its integral against each owned node's basis function.
+    private double[][] IntegrateOnce(Domain domain, Density[] densities)
+    {
+        var integral = new LoadIntegral(domain, densities, repeated: false);
+        double[][] nodal = Array.ConvertAll(densities, _ => new double[space.Numbering.OwnedCount]);
+        for (int block = 0; block < integral.BlockCount; block++)
+        {
+            integral.Integrate(block);
+            for (int k = 0; k < densities.Length; k++)
             {
-                integral.Integrate(block);
-                for (int k = 0; k < integral.Densities.Length; k++)
+                integral.Scatter(block, k, nodal[k], stride: 1);
+            }
+        }
+        return nodal;
+    }
+
+    private void Integrate(GeneralTerm term, double time, Span<double> owned)
+    {
+        LoadIntegral integral = term.Integral;
+        integral.SetTime(time);
+        for (int block = 0; block < integral.BlockCount; block++)
+        {
+            integral.Integrate(block);
+            for (int k = 0; k < integral.Densities.Length; k++)
+            {
+                int component = integral.Densities[k].Component;
+                integral.Scatter(block, k, owned[component..], stride: space.Components);
+                if (term.Names.Length > 0)
                 {
-                    int component = integral.Densities[k].Component;
-                    Count(integral.Scatter(block, k, owned[component..], space.Components), component, names);
+                    AddToTotals(integral.Total(block, k, space.Numbering.OwnedCount), component, term.Names);
                 }
             }
         }
     }
 
-    private void Count(double amount, int component, int[] names)
+    private void AddToTotals(double amount, int component, int[] names)
     {
         foreach (int name in names)
         {
@@ -111,14 +119,53 @@ internal sealed class Load(Space space, int nameCount)
         }
     }
 
-    private sealed record Term(
-        TimeFunction Factor,
-        int[] Unknowns,
-        double[] Values,
-        double Sum,
-        int Component,
-        int[] Names
-    );
+    /// <summary>A function of time times a fixed vector, on one component.</summary>
+    private sealed record SeparableTerm(TimeFunction Factor, NodalVector Vector, int Component, int[] Names);
 
-    private sealed record Rest(LoadIntegral Integral, int[] Names);
+    /// <summary>Densities in which time and space cannot be told apart.</summary>
+    private sealed record GeneralTerm(LoadIntegral Integral, int[] Names);
+
+    /// <summary>A value for each owned node. If many are zero, as for a load on a boundary, only the others are kept.</summary>
+    private sealed class NodalVector
+    {
+        private readonly int[]? _nodes;
+        private readonly double[] _values;
+
+        public NodalVector(double[] nodal)
+        {
+            _values = nodal;
+            if (nodal.AsSpan().Count(0.0) > nodal.Length / 3)
+            {
+                _nodes = [.. Enumerable.Range(0, nodal.Length).Where(node => nodal[node] != 0)];
+                _values = Array.ConvertAll(_nodes, node => nodal[node]);
+            }
+            foreach (double value in _values)
+            {
+                Sum += value;
+            }
+        }
+
+        public double Sum { get; }
+
+        /// <summary>target[node × stride] += factor × the node's value</summary>
+        [MethodImpl(Kernel.Hot)]
+        public void AddTo(Span<double> target, int stride, double factor)
+        {
+            double[] values = _values;
+            if (_nodes is { } nodes)
+            {
+                for (int k = 0; k < values.Length; k++)
+                {
+                    target[nodes[k] * stride] += factor * values[k];
+                }
+            }
+            else
+            {
+                for (int node = 0; node < values.Length; node++)
+                {
+                    target[node * stride] += factor * values[node];
+                }
+            }
+        }
+    }
 }

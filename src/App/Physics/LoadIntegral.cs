@@ -5,38 +5,59 @@ using PoroHpc.Meshes;
 
 namespace PoroHpc.Physics;
 
-/// <summary>Cells or facets to integrate over, with each one's vertices and nodes.</summary>
+/// <summary>Cells or facets to integrate over.</summary>
+/// <param name="Corners">The vertices of each simplex.</param>
+/// <param name="Nodes">The nodes of each simplex, in the order of the basis.</param>
+/// <param name="Selection">The simplices that belong to the domain.</param>
 internal sealed record Domain(Mesh Mesh, Basis Basis, int[] Corners, int[] Nodes, int[] Selection);
 
-/// <summary>A density for one component of a field. The measure is each simplex's size, times any factor of its own.</summary>
-internal sealed record Density(Formula Formula, int Component, double[] Measure);
+/// <summary>A load per volume or per area, on one component of a field.</summary>
+/// <param name="Measure">For each simplex, its volume or area, times any factor that is constant on it.</param>
+internal sealed record Density(Formula Formula, int Component, double[] Measure)
+{
+    /// <summary>This density with another expression in its formula's place.</summary>
+    public Density With(Expr value) => this with { Formula = Formula with { Value = value } };
+}
 
-/// <summary>Integrals of densities against the basis functions.</summary>
+/// <summary>
+/// The integrals ∫ f N of densities f against the basis functions N, on one block of simplices at a time. Each quantity is
+/// a row with a number for every simplex of the block.
+/// </summary>
 internal sealed class LoadIntegral
 {
+    private const int Batch = Evaluator.Batch;
+
     private readonly Domain _domain;
+    private readonly Quadrature _rule;
     private readonly QuadraturePoints _points;
     private readonly Evaluator _evaluator;
-    private readonly double[] _weights,
-        _values,
-        _sums;
-    private readonly int _ruleSize;
 
+    // For each node, weight × N at each point.
+    private readonly double[][] _weightedBasis;
+
+    // For each density, a row of f for each point, and a row of the mean of f N for each node.
+    private readonly double[][] _samples;
+    private readonly double[][] _means;
+
+    /// <param name="repeated">Whether the integrals will be taken at many times.</param>
     public LoadIntegral(Domain domain, Density[] densities, bool repeated)
     {
-        (_domain, Densities) = (domain, densities);
-        var rule = Quadrature.Of(domain.Basis.Dimension, 2 * domain.Basis.Order);
-        _points = new QuadraturePoints(domain.Mesh, domain.Corners, domain.Selection, rule);
+        _domain = domain;
+        Densities = densities;
+        _rule = Quadrature.Of(domain.Basis.Dimension, 2 * domain.Basis.Order);
+        _points = new QuadraturePoints(domain.Mesh, domain.Corners, domain.Selection, _rule);
         _evaluator = new Evaluator(Array.ConvertAll(densities, density => density.Formula), _points, repeated);
-        _ruleSize = rule.Count;
-        _weights = new double[rule.Count * domain.Basis.Count];
-        for (int k = 0; k < _weights.Length; k++)
+        _samples = Array.ConvertAll(densities, _ => new double[_rule.Count * Batch]);
+        _means = Array.ConvertAll(densities, _ => new double[domain.Basis.Count * Batch]);
+        _weightedBasis = new double[domain.Basis.Count][];
+        for (int a = 0; a < domain.Basis.Count; a++)
         {
-            (int n, int q) = Math.DivRem(k, rule.Count);
-            _weights[k] = rule.Weights[q] * domain.Basis.Values(rule.Points[q])[n];
+            _weightedBasis[a] = new double[_rule.Count];
+            for (int q = 0; q < _rule.Count; q++)
+            {
+                _weightedBasis[a][q] = _rule.Weights[q] * domain.Basis.Values(_rule.Points[q])[a];
+            }
         }
-        _values = new double[densities.Length * rule.Count * Evaluator.Batch];
-        _sums = new double[densities.Length * domain.Basis.Count * Evaluator.Batch];
     }
 
     public Density[] Densities { get; }
@@ -45,50 +66,81 @@ internal sealed class LoadIntegral
 
     public void SetTime(double time) => _evaluator.SetTime(time);
 
-    /// <summary>Integrates all densities over a block of simplices, for <see cref="Scatter"/> to hand out.</summary>
+    /// <summary>Integrates all densities over a block, for <see cref="Scatter"/> and <see cref="Total"/> to hand out.</summary>
     public void Integrate(int block)
     {
-        int nodes = _domain.Basis.Count;
-        for (int q = 0; q < _ruleSize; q++)
+        for (int q = 0; q < _rule.Count; q++)
         {
             _evaluator.Run(_points.Start(block, q));
             for (int density = 0; density < Densities.Length; density++)
             {
-                _evaluator[density].CopyTo(_values.AsSpan((density * _ruleSize + q) * Evaluator.Batch));
+                _evaluator[density].CopyTo(_samples[density].AsSpan(q * Batch));
             }
         }
-        for (int k = 0; k < Densities.Length * nodes; k++)
+        for (int density = 0; density < Densities.Length; density++)
         {
-            Rows.Combine(
-                _sums.AsSpan(k * Evaluator.Batch, Evaluator.Batch),
-                _weights.AsSpan(k % nodes * _ruleSize, _ruleSize),
-                _values.AsSpan(k / nodes * _ruleSize * Evaluator.Batch)
-            );
+            for (int a = 0; a < _weightedBasis.Length; a++)
+            {
+                Rows.Combine(_means[density].AsSpan(a * Batch, Batch), _weightedBasis[a], _samples[density]);
+            }
         }
     }
 
-    /// <summary>Adds one density's integrals at every <paramref name="stride"/>-th entry, for the nodes that fit. Returns their sum.</summary>
+    /// <summary>Adds one density's integrals to target[node × stride]. The target ends with the owned nodes, and others are left out.</summary>
     [MethodImpl(Kernel.Hot)]
-    public double Scatter(int block, int density, Span<double> target, int stride)
+    public void Scatter(int block, int density, Span<double> target, int stride)
     {
-        (int count, int[] nodes, double[] measure) = (_domain.Basis.Count, _domain.Nodes, Densities[density].Measure);
+        int nodeCount = _domain.Basis.Count;
+        int[] nodes = _domain.Nodes;
+        double[] measure = Densities[density].Measure;
         ReadOnlySpan<int> simplices = _points.Block(block);
-        ReadOnlySpan<double> sums = _sums.AsSpan(density * count * Evaluator.Batch);
-        double total = 0;
-        for (int i = 0; i < simplices.Length; i++)
+        double[] means = _means[density];
+        for (int n = 0; n < simplices.Length; n++)
         {
-            (double size, double sum, int k) = (measure[simplices[i]], 0, i);
-            foreach (int node in nodes.AsSpan(simplices[i] * count, count))
+            int simplex = simplices[n];
+            double size = measure[simplex];
+            int first = simplex * nodeCount;
+
+            // The common case of three nodes is written out, since so short a loop would cost more than its body.
+            if (nodeCount == 3)
             {
-                if ((uint)(node * stride) < (uint)target.Length)
-                {
-                    target[node * stride] += size * sums[k];
-                    sum += sums[k];
-                }
-                k += Evaluator.Batch;
+                AddIfOwned(target, nodes[first] * stride, size * means[n]);
+                AddIfOwned(target, nodes[first + 1] * stride, size * means[Batch + n]);
+                AddIfOwned(target, nodes[first + 2] * stride, size * means[2 * Batch + n]);
+                continue;
             }
-            total += size * sum;
+            for (int a = 0; a < nodeCount; a++)
+            {
+                AddIfOwned(target, nodes[first + a] * stride, size * means[a * Batch + n]);
+            }
+        }
+    }
+
+    /// <summary>The sum of one density's integrals over the owned nodes.</summary>
+    public double Total(int block, int density, int ownedNodes)
+    {
+        int nodeCount = _domain.Basis.Count;
+        ReadOnlySpan<int> simplices = _points.Block(block);
+        double total = 0;
+        for (int n = 0; n < simplices.Length; n++)
+        {
+            for (int a = 0; a < nodeCount; a++)
+            {
+                if (_domain.Nodes[simplices[n] * nodeCount + a] < ownedNodes)
+                {
+                    total += Densities[density].Measure[simplices[n]] * _means[density][a * Batch + n];
+                }
+            }
         }
         return total;
+    }
+
+    [MethodImpl(Kernel.Inline)]
+    private static void AddIfOwned(Span<double> target, int entry, double value)
+    {
+        if ((uint)entry < (uint)target.Length)
+        {
+            target[entry] += value;
+        }
     }
 }

@@ -1,4 +1,5 @@
 using PoroHpc.Elements;
+
 namespace PoroHpc.Physics;
 
 /// <summary>The norms of a pressure p and a displacement u over the whole mesh.</summary>

@@ -26,7 +26,8 @@ internal sealed class Problem
             Displacement,
             Geometry,
             Surfaces,
-            (boundary, axis) => boundary.Plate?.Axis == axis ? DirichletConditions.HeldByPlate : boundary.Displacement[axis]
+            (boundary, axis) =>
+                boundary.Plate?.Axis == axis ? DirichletConditions.HeldByPlate : boundary.Displacement[axis]
         );
         Drains = new DirichletConditions(world, Pressure, Geometry, Surfaces, (boundary, _) => boundary.Pressure);
         Plates =

@@ -19,7 +19,7 @@ internal static class CaseCheck
         var setup = Setup.Build(host, job, file);
         (Case @case, Problem problem) = (setup.Case, setup.Problem);
         _ = new Probes(job.World, problem, @case.Output.Probes);
-        var system = new BiotSystem(job, problem, host.Options, @case.Solver.Tolerance);
+        var system = new BiotSystem(job, problem, host.Options, @case.Solver);
         var coupling = new Coupling(system);
         coupling.Measure();
         var choice = SchemeChoice.Make(@case.Time, coupling);
@@ -44,7 +44,7 @@ internal static class CaseCheck
         job.Say(coupling.Describe());
         job.Say($"scheme: {choice.Name}, order {@case.Time.Order}; {choice.Reason}");
         job.Say(
-            $"preconditioners: {system.Momentum.Stiffness.Preconditioner} for elasticity, {flow.Solver.Preconditioner} for pressure"
+            $"preconditioners: {system.Momentum.Stiffness.Preconditioner} for elasticity; {flow.Solver.Preconditioner} for pressure"
         );
         if (choice.IsPastLimit)
         {

@@ -8,22 +8,43 @@ internal static class ErrorWarnings
 {
     private const double LargeError = 0.05;
 
+    // Converged steps balance far better than this.
+    private const double LargeConvergedImbalance = 1e-3;
+
+    // Auto meets its tolerance by a bound. An estimate can be too high by this factor, and only beyond it says otherwise.
+    private const double EstimateSlack = 2;
+
     public static void Raise(Job job, TimeSettings time, ErrorShares errors, double massBalance)
     {
-        // Uncapped, auto has met its tolerance by a bound, which is better evidence than an estimate.
+        string name = TimeSettings.SchemeNames[(int)time.Scheme];
         bool isAuto = time.Scheme == SchemeKind.Auto;
-        bool isUnchecked = time.IsSingleSweep || time.MaxIterations is not null;
-        if (isUnchecked && errors.Splitting > (isAuto ? time.CouplingTolerance : LargeError))
+        (string cause, double limit, string advice) =
+            time.IsSingleSweep
+                ? ($"the {name} scheme lags behind the converged one", LargeError, "Set time.scheme to auto")
+            : time.MaxIterations is { } cap
+                ? (
+                    $"with time.maxIterations at {cap}, the steps miss the converged scheme",
+                    isAuto ? time.CouplingTolerance : LargeError,
+                    "Leave time.maxIterations out"
+                )
+            : (
+                "the steps may miss the converged scheme",
+                EstimateSlack * time.CouplingTolerance,
+                "Compare with time.scheme set to implicit"
+            );
+        if (errors.Splitting > limit)
         {
-            string cause = time.IsSingleSweep
-                ? $"the {TimeSettings.SchemeNames[(int)time.Scheme]} scheme lags behind the converged one"
-                : $"with time.maxIterations at {time.MaxIterations}, the steps miss the converged scheme";
-            string advice = time.IsSingleSweep ? "Set time.scheme to auto" : "Leave time.maxIterations out";
-            job.Warn($"{cause} by about {Words.Percent(errors.Splitting)} of a field's largest change (splittingError). {advice}");
+            job.Warn(
+                $"{cause} by about {Words.Percent(errors.Splitting)} of a field's largest change (splittingError). {advice}"
+            );
         }
-        else if (massBalance > Math.Max(LargeError, time.CouplingTolerance))
+        else if (
+            massBalance > (time.Converges ? LargeConvergedImbalance : Math.Max(LargeError, time.CouplingTolerance))
+        )
         {
-            job.Warn($"the fluid that the body holds differs from what was supplied by {Words.Percent(massBalance)} (massBalance)");
+            job.Warn(
+                $"the fluid that the body holds differs from what was supplied by {Words.Percent(massBalance)} (massBalance)"
+            );
         }
     }
 }

@@ -31,8 +31,9 @@ internal sealed class ModelWatch(Job job, Problem problem, TimeSettings time)
             {
                 _reported[m] = true;
                 PermeabilityLaw law = problem.Model.Materials[m].Law;
-                job.Warn(
-                    $"{law.Factor.Key}: the {law.Type} law reached its clamp at t = {Words.Number(state.Time)}; past it the permeability no longer follows the strain"
+                job.WarnOnce(
+                    $"{law.Factor.Key}: the {law.Type} law reached its clamp at t = ",
+                    $"{Words.Number(state.Time)}; past it the permeability no longer follows the strain"
                 );
             }
         }
@@ -49,16 +50,21 @@ internal sealed class ModelWatch(Job job, Problem problem, TimeSettings time)
         if (norm > 0 && (last || norm > 8 * _norm || (norm > 1.1 * _norm && _strain * norm / _norm > LargeStrain)))
         {
             _norm = norm;
-            _strain = job.World.Reduce(Kinematics.LargestStrain(problem, _batch, state.Displacement.Local), Reduction.Max);
+            _strain = job.World.Reduce(
+                Kinematics.LargestStrain(problem, _batch, state.Displacement.Local),
+                Reduction.Max
+            );
             if (_strain > LargeStrain)
             {
-                job.Warn(
-                    $"strains reach {Words.Number(_strain, 3)} at t = {Words.Number(state.Time)}, which is too large for a small-strain model; "
+                job.WarnOnce(
+                    "strains reach ",
+                    $"{Words.Number(_strain, 3)} at t = {Words.Number(state.Time)}, which is too large for a small-strain model; "
                         + $"above {LargeStrain} its results are rough"
                 );
             }
         }
     }
 
-    private double Norm(ReadOnlySpan<double> owned) => Math.Sqrt(job.World.Reduce(Rows.Dot(owned, owned), Reduction.Sum));
+    private double Norm(ReadOnlySpan<double> owned) =>
+        Math.Sqrt(job.World.Reduce(Rows.Dot(owned, owned), Reduction.Sum));
 }

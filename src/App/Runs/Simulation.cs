@@ -50,7 +50,7 @@ internal sealed class Simulation
         _recorder = job.Own(new Recorder(job, _setup.Problem, Case.Output, request.Folder ?? Case.Output.Directory));
         _hasCheckpoint = request.Resume && job.World.Any(Checkpoint.ExistsIn(_recorder.Folder));
         job.Say($"{_setup.Describe()}, on {job.World.Size} rank{(job.World.Size == 1 ? "" : "s")}");
-        _system = new BiotSystem(job, _setup.Problem, host.Options, Case.Solver.Tolerance);
+        _system = new BiotSystem(job, _setup.Problem, host.Options, Case.Solver);
         _coupling = new Coupling(_system);
     }
 
@@ -80,6 +80,7 @@ internal sealed class Simulation
     {
         _choice = SchemeChoice.Make(Case.Time, _coupling);
         _job.Say($"scheme: {_choice.Name}, order {Case.Time.Order}; {_choice.Reason}");
+        _job.Say($"elasticity preconditioner: {_system.Momentum.Stiffness.Preconditioner}");
         if (_choice.IsPastLimit)
         {
             _job.Warn($"{_choice.Reason}, so the run may be unstable; time.scheme auto is safe");

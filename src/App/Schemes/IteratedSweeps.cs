@@ -1,15 +1,13 @@
 using PoroHpc.Equations;
-using PoroHpc.Solvers;
 
 namespace PoroHpc.Schemes;
 
 /// <summary>
-/// Sweeps until a criterion is met, with Anderson acceleration: the auto and the fixed-stress scheme. A step that the
+/// The auto and the fixed-stress scheme: sweeps from a predicted pressure, until they have converged far enough. A step that the
 /// sweeps cannot finish is handed to the implicit scheme, so these fail only where that one does.
 /// </summary>
 /// <param name="cap">A number of sweeps that is accepted whatever the error.</param>
-internal sealed class IteratedSweeps(BiotSystem system, Sweep sweep, SweepCriterion criterion, IScheme coupled, int? cap)
-    : IScheme
+internal sealed class IteratedSweeps(BiotSystem system, SweepIteration iteration, IScheme coupled, int? cap) : IScheme
 {
     // By now a coupled solve is cheaper than going on.
     private const int MostSweeps = 40;
@@ -17,40 +15,30 @@ internal sealed class IteratedSweeps(BiotSystem system, Sweep sweep, SweepCriter
     // Beyond this ratio of step sizes, the last step says little about the next.
     private const double MostExtrapolation = 2.5;
 
-    private readonly Vec _guess = system.NewPressure();
-    private readonly Vec _nextGuess = system.NewPressure();
+    // A pressure whose change differs from the one before by more than this share of it has met a kink, or noise.
+    private const double MostCurvature = 0.5;
+
     private readonly Vec _prediction = system.NewPressure();
-    private readonly Anderson _anderson = new(system.Job, system.Norms.CapacityRoots);
+    private readonly Vec _miss = system.NewPressure();
 
     public int Solve(in TimeStep step, in StepEquations equations, StepHistory history, StepSolution solution)
     {
         Predict(step, equations.Loads, history);
-        _guess.CopyFrom(_prediction);
-        _anderson.Restart();
-        SweepAccuracy accuracy = criterion.FirstAccuracy;
-        int sweeps = 0;
         try
         {
-            while (sweeps < (cap ?? MostSweeps))
+            if (
+                iteration.Run(step, equations, history, _prediction, _prediction, cap ?? MostSweeps, solution)
+                || cap is not null
+            )
             {
-                sweeps++;
-                sweep.Run(equations, _guess, accuracy, solution);
-                _nextGuess.CopyFrom(_guess);
-                _anderson.Advance(_nextGuess, solution.Fields.Pressure);
-                SweepVerdict verdict = criterion.Judge(step, history, solution, new Guesses(_prediction, _guess, _nextGuess));
-                if (verdict.IsFinal || sweeps == cap)
-                {
-                    return sweeps;
-                }
-                _guess.CopyFrom(_nextGuess);
-                accuracy = verdict.NextAccuracy;
+                return iteration.Sweeps;
             }
         }
         catch (Failure failure) when (MayBeTheSweepsFault(failure))
         {
             // The implicit scheme starts afresh, and fails in its turn if the fault is the model's.
         }
-        return sweeps + coupled.Solve(step, equations, history, solution);
+        return iteration.Sweeps + coupled.Solve(step, equations, history, solution);
     }
 
     // Capped sweeps are a scheme in their own right, and start as a single sweep would.
@@ -63,7 +51,29 @@ internal sealed class IteratedSweeps(BiotSystem system, Sweep sweep, SweepCriter
         }
         double multiple = step.IsRestart ? 0 : Math.Min(MostExtrapolation, step.Size / history.Progress.StepSizes[0]);
         history.ExtrapolatePressure(multiple, _prediction);
+        AddCurvature(step, history);
         system.PrescribePressure(loads, _prediction);
+    }
+
+    // Goes on to the parabola through the last three pressures, if the line through the first two missed the third by little.
+    private void AddCurvature(in TimeStep step, StepHistory history)
+    {
+        double last = history.Progress.StepSizes[0];
+        double before = history.Progress.StepSizes[1];
+        bool hasPast = step.SmoothStates > 3 && history.Progress.StoredPressures == 2;
+        if (!hasPast || step.Size > MostExtrapolation * last || last > MostExtrapolation * before)
+        {
+            return;
+        }
+        _miss.CopyFrom(history.Pressures[0]);
+        _miss.Add([-1 - last / before, last / before], history.Pressures.AsSpan(1));
+        if (
+            system.Norms.Largest(_miss)
+            <= MostCurvature * system.Norms.Largest(history.Pressures[0], history.Pressures[1])
+        )
+        {
+            _prediction.Add(step.Size * (step.Size + last) / (last * (last + before)), _miss);
+        }
     }
 
     // A wild guess can put a permeability law out of its range, or make a matrix unsolvable. But a solver that the user
@@ -71,5 +81,5 @@ internal sealed class IteratedSweeps(BiotSystem system, Sweep sweep, SweepCriter
     private bool MayBeTheSweepsFault(Failure failure) =>
         failure is InputFailure
             ? system.Fluid.Permeability.IsNonlinear
-            : failure is NumericalFailure && !sweep.HasUserOptions;
+            : failure is NumericalFailure && !iteration.HasUserOptions;
 }

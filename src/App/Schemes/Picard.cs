@@ -1,13 +1,31 @@
 using PoroHpc.Equations;
+using PoroHpc.Solvers;
 
 namespace PoroHpc.Schemes;
 
 /// <summary>The implicit scheme: each iteration solves the coupled linear system, with B frozen at the last iterate.</summary>
 /// <param name="cap">A number of iterations that is accepted whatever the residual.</param>
-internal sealed class Picard(BiotSystem system, FlowSolver flow, int? cap) : IScheme
+/// <param name="sweeps">Converged sweeps, to finish a step whose small residual does not prove a small error.</param>
+internal sealed class Picard(
+    BiotSystem system,
+    FlowSolver flow,
+    Confinement confinement,
+    int? cap,
+    Lazy<SweepIteration> sweeps
+) : IScheme
 {
     private const int MostIterations = 300;
     private const int UndampedIterations = 30;
+    private const int MostSweeps = 100;
+
+    // Sweeps that round-off keeps from their goal have still converged if their correction is this many times the noise.
+    private const double StalledCorrection = 100;
+
+    // Freezing B leaves a residual of its own, so a solve need only get below that: to this share of it.
+    private const double OfNonlinearResidual = 0.3;
+
+    // How far an iteration is taken to cut the residual until one has been seen, and at worst.
+    private const double SlowestContraction = 0.03;
 
     // Both are created on first use, since the decoupled schemes keep this one in reserve.
     private CoupledSolver? _solver;
@@ -25,10 +43,15 @@ internal sealed class Picard(BiotSystem system, FlowSolver flow, int? cap) : ISc
         Freeze(equations, history.Present);
         Guess(step, equations.Loads, history, fields);
         CoupledResidual residual = solver.Measure(equations, solution);
+        bool isLoose = cap is null && system.MaySolveLoosely && system.Fluid.Permeability.IsNonlinear;
+        double contraction = SlowestContraction;
         for (int iterations = 1; iterations <= (cap ?? MostIterations); iterations++)
         {
             double before = residual.Norm;
-            bool hasSettled = (residual.IsSmall && residual.IsConclusive) || solver.Correct(residual, fields, Damping(iterations));
+            if (!residual.IsSmall)
+            {
+                solver.Correct(residual, fields, Damping(iterations), isLoose ? OfNonlinearResidual * contraction : 0);
+            }
             system.Momentum.BalancePlates(equations.Loads, fields);
             if (iterations == 1)
             {
@@ -40,17 +63,46 @@ internal sealed class Picard(BiotSystem system, FlowSolver flow, int? cap) : ISc
                 Freeze(equations, fields);
             }
             residual = solver.Measure(equations, solution);
-            bool isProven = residual.IsSmall && (residual.IsConclusive || hasSettled);
-            bool isAtRoundOff = hasSettled && residual.IsNearlySmall && residual.Norm >= before;
-            if (isProven || isAtRoundOff || iterations == cap)
+            contraction = Math.Min(residual.Norm / before, SlowestContraction);
+            bool isAtRoundOff = residual.IsNearlySmall && residual.Norm >= before;
+            if (residual.IsSmall || isAtRoundOff || iterations == cap)
             {
-                return iterations;
+                bool isProven = residual.IsSmall && flow.IsResidualConclusive(confinement);
+                return iterations + (isProven || iterations == cap ? 0 : Finish(step, equations, history, solution));
             }
         }
         throw new NumericalFailure(
             $"the Picard iteration did not converge in {MostIterations} iterations: its residual is "
                 + $"{Words.Number(residual.Relative, 2)}. Take smaller steps"
         );
+    }
+
+    // Returns the sweeps after the first, which only checks.
+    private int Finish(in TimeStep step, in StepEquations equations, StepHistory history, StepSolution solution)
+    {
+        if (
+            !sweeps.Value.Run(
+                step,
+                equations,
+                history,
+                solution.Fields.Pressure,
+                history.Pressures[0],
+                MostSweeps,
+                solution
+            )
+        )
+        {
+            double correction = system.Norms.Largest(solution.Lag);
+            double tolerance = Math.Max(system.Tolerance, SolverSettings.DefaultTolerance);
+            double noise = system.Noise.OfSolves(system.Norms.Largest(solution.Fields), tolerance).Pressure;
+            if (!(correction <= StalledCorrection * noise))
+            {
+                throw new NumericalFailure(
+                    $"the pressure is uncertain by {Words.Number(correction, 2)} or more, although the residual is small. Take smaller steps"
+                );
+            }
+        }
+        return sweeps.Value.Sweeps - 1;
     }
 
     private void Freeze(in StepEquations equations, Fields fields)

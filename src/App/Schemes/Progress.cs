@@ -18,6 +18,9 @@ internal sealed class Progress
     /// <summary>How many steps back the history holds both fields.</summary>
     public int StoredSteps { get; set; }
 
+    /// <summary>The same for the pressure alone.</summary>
+    public int StoredPressures { get; set; }
+
     /// <summary>How far each field has been from its value at t = 0, anywhere and at any step. Errors are shares of this.</summary>
     public FieldSizes LargestChange { get; set; }
 }

@@ -29,7 +29,7 @@ internal sealed record SchemeChoice(SchemeKind Kind, string Reason, bool IsPastL
         switch (time.Scheme)
         {
             case SchemeKind.Auto:
-                bool isWeak = coupling.Bound <= Margin * limit || coupling.Measure() <= Margin * limit;
+                bool isWeak = !coupling.Exceeds(Margin * limit);
                 return new(
                     isWeak ? SchemeKind.SemiExplicit : SchemeKind.FixedStress,
                     $"chosen by auto, which sweeps until it is within {Words.Percent(time.CouplingTolerance)} of the "

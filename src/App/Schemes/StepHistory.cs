@@ -13,7 +13,7 @@ internal sealed class StepHistory
     {
         _system = system;
         Displacements = [.. Enumerable.Range(0, isAdaptive ? 3 : 1).Select(_ => system.NewDisplacement())];
-        Pressures = [.. Enumerable.Range(0, isAdaptive ? 3 : 2).Select(_ => system.NewPressure())];
+        Pressures = [system.NewPressure(), system.NewPressure(), system.NewPressure()];
         Contents = [system.NewPressure(), system.NewPressure(), system.NewPressure()];
         Start = system.NewFields();
     }
@@ -60,7 +60,8 @@ internal sealed class StepHistory
     }
 
     /// <summary>The largest change of each field so far, were these fields to come next.</summary>
-    public FieldSizes LargestChangeWith(Fields fields) => FieldSizes.Max(Progress.LargestChange, _system.Norms.Largest(fields, Start));
+    public FieldSizes LargestChangeWith(Fields fields) =>
+        FieldSizes.Max(Progress.LargestChange, _system.Norms.Largest(fields, Start));
 
     /// <summary>Extrapolates the pressure along the last step, by a multiple of that step.</summary>
     public void ExtrapolatePressure(double multiple, Vec result)
@@ -83,6 +84,7 @@ internal sealed class StepHistory
         Progress.StepSizes[0] = step.Size;
         Progress.SmoothSteps = step.SmoothStates;
         Progress.StoredSteps = Math.Min(Progress.StoredSteps + 1, Displacements.Length - 1);
+        Progress.StoredPressures = Math.Min(Progress.StoredPressures + 1, Pressures.Length - 1);
         Progress.Time = step.End;
         Progress.Step++;
     }

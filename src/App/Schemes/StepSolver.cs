@@ -15,27 +15,25 @@ internal sealed class StepSolver
     {
         Flow = new FlowSolver(system, choice.HasFixedStress);
         Confinement = Confinement.Measure(system, Flow, coupling);
-        _coupled = new Picard(system, Flow, time.Scheme == SchemeKind.Implicit ? time.MaxIterations : null);
         var sweep = new Sweep(system, Flow);
-        // A sweep multiplies the error by (L − S)/(C + L), and S is at most the coupling times C.
-        double contraction = choice.HasFixedStress
-            ? 1 - Confinement.Bound
-            : 1 - 1 / (1 + (coupling.Measured ?? coupling.Bound));
-        IScheme SweepsWithin(double tolerance) =>
-            new IteratedSweeps(
+        SweepIteration Iteration(double tolerance, bool isLoose) =>
+            new(
                 system,
                 sweep,
-                new SweepCriterion(system, tolerance, Confinement.Bound, contraction),
-                _coupled,
-                time.MaxIterations
+                new SweepCriterion(system, new SweepError(system, Flow, Confinement, coupling), tolerance, isLoose)
             );
         double converged = Math.Min(ConvergedTolerance * system.Tolerance, time.CouplingTolerance);
+        int? picardCap = time.Scheme == SchemeKind.Implicit ? time.MaxIterations : null;
+        _coupled = new Picard(system, Flow, Confinement, picardCap, new(() => Iteration(converged, isLoose: false)));
+        IScheme SweepsWithin(double tolerance, bool isLoose = false) =>
+            new IteratedSweeps(system, Iteration(tolerance, isLoose), _coupled, time.MaxIterations);
+        bool maySolveLoosely = system.MaySolveLoosely && time.MaxIterations is null;
         Scheme = time.Scheme switch
         {
-            SchemeKind.Auto => SweepsWithin(time.CouplingTolerance),
+            SchemeKind.Auto => SweepsWithin(time.CouplingTolerance, maySolveLoosely),
             SchemeKind.SemiExplicit => new SingleSweep(system, sweep, time.Order == 2 ? SweepsWithin(converged) : null),
             SchemeKind.Stabilized => new SingleSweep(system, sweep, SweepsWithin(converged)),
-            SchemeKind.FixedStress => SweepsWithin(converged),
+            SchemeKind.FixedStress => SweepsWithin(converged, maySolveLoosely),
             _ => _coupled,
         };
     }

@@ -12,6 +12,9 @@ namespace PoroHpc.Schemes;
 /// </summary>
 internal sealed class Sweep(BiotSystem system, FlowSolver flow)
 {
+    // While the pressure is still far off, a displacement that is right to this share of its last move will do.
+    private const double OfGuess = 0.02;
+
     private readonly Vec _residual = system.NewPressure();
 
     /// <summary>Whether the user has configured either solver.</summary>
@@ -19,13 +22,14 @@ internal sealed class Sweep(BiotSystem system, FlowSolver flow)
 
     /// <summary>Collective.</summary>
     /// <param name="guess">p*. Its ghosts are updated.</param>
-    /// <param name="accuracy">What the solves must reach beyond the solver's tolerance.</param>
-    public void Run(in StepEquations equations, Vec guess, SweepAccuracy accuracy, StepSolution solution)
+    /// <returns>The relative residual that the elasticity solve has left, at most.</returns>
+    public double Run(in StepEquations equations, Vec guess, SweepAccuracy accuracy, StepSolution solution)
     {
         (Vec u, Vec p) = solution.Fields;
         Vec z = solution.Lag;
         guess.UpdateGhosts();
-        system.Momentum.Solve(equations.Loads, guess, new Accuracy(accuracy.Elasticity), u, solution.Reactions);
+        var elasticity = new Accuracy(accuracy.Elasticity, IsEnough: accuracy.IsEnough, OfGuess: OfGuess);
+        double reached = system.Momentum.Solve(equations.Loads, guess, elasticity, u, solution.Reactions);
 
         using Phases.Scope phase = system.Job.Phases.Enter(Phase.Pressure);
         var lagged = new Fields(u, guess);
@@ -38,7 +42,14 @@ internal sealed class Sweep(BiotSystem system, FlowSolver flow)
         z.CopyFrom(p);
         Rows.Add(z.Local, -1, guess.Local);
         flow.Prepare(equations.Weight);
-        flow.Solver.Solve(_residual, z, new Accuracy(accuracy.Pressure, flow.ContentNorm(guess)));
+        if (accuracy.IsEnough)
+        {
+            flow.Solver.SolveRoughly(_residual, z, accuracy.Pressure);
+        }
+        else
+        {
+            flow.Solver.Solve(_residual, z, new Accuracy(accuracy.Pressure, flow.ContentNorm(guess)));
+        }
         z.UpdateGhosts();
         p.CopyFrom(guess);
         Rows.Add(p.Local, 1, z.Local);
@@ -46,12 +57,14 @@ internal sealed class Sweep(BiotSystem system, FlowSolver flow)
 
         flow.AddContent(z, solution.Content);
         flow.Solver.Fixed.Reactions(z.Local, _residual.Owned, solution.DrainInflows);
+        return reached;
     }
 }
 
 /// <summary>The share of its right-hand side that each solve of a sweep may leave as its residual.</summary>
-internal readonly record struct SweepAccuracy(double Elasticity, double Pressure)
+/// <param name="IsEnough">Whether the solver's own tolerance is waived. The guess must then have the prescribed pressures.</param>
+internal readonly record struct SweepAccuracy(double Elasticity, double Pressure, bool IsEnough)
 {
     /// <summary>The solver's tolerance alone.</summary>
-    public static SweepAccuracy Standard => new(1, 1);
+    public static SweepAccuracy Standard => new(1, 1, IsEnough: false);
 }

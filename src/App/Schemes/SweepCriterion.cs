@@ -1,5 +1,5 @@
 using PoroHpc.Equations;
-using PoroHpc.Meshes;
+using PoroHpc.Solvers;
 
 namespace PoroHpc.Schemes;
 
@@ -11,100 +11,118 @@ internal readonly record struct Guesses(Vec First, Vec Last, Vec Next);
 internal readonly record struct SweepVerdict(bool IsFinal, SweepAccuracy NextAccuracy);
 
 /// <summary>
-/// Says when sweeps have come within a tolerance of the implicit scheme, as a share of each field's largest change.
-/// A sweep's correction z is the true residual in units of pressure, and the error of its guess is at most z/λ, with λ
-/// from <see cref="Confinement"/>. docs/schemes.md has the argument. Every method is collective.
+/// Says when sweeps have come within a tolerance of the implicit scheme, as a share of each field's largest change, and
+/// how accurate their solves must be for that. docs/schemes.md has the argument. Every method is collective.
 /// </summary>
 internal sealed class SweepCriterion
 {
-    // What one step leaves over is made up in the next, so the error of the whole run is at most three times a step's.
-    private const double StepShare = 0.25;
+    // What one step leaves over is made up in the next, so the error of the whole run is at most twice a step's.
+    private const double StepShare = 0.35;
 
     // The bound does not cover the lag of a permeability that depends on the solution.
-    private const double NonlinearShare = 0.3;
-
-    // Where no λ is certain, the sweeps go on until the solvers' noise would hide any error.
-    private const double LeastLambda = 1e-6;
+    private const double NonlinearShare = 0.6;
 
     // A step must cut its first guess's error to this share, or extrapolation would amplify it from step to step.
     private const double GuessShare = 0.3;
 
     // With backward Euler, an error below this share of the step's change is lost in that of the step itself.
-    private const double ChangeShare = 0.02;
+    private const double ChangeShare = 0.005;
+
+    // The elasticity solve's error may be this share of the largest correction that the criterion would accept.
+    private const double SolveShare = 0.5;
+    private const double LeastReduction = 1e-15;
+
+    // What a pressure solve leaves of its correction is not made up later. So the n-th step's may leave this share over n.
+    private const double PressureShare = 0.3;
+    private const double MostPressureReduction = 0.03;
 
     private readonly BiotSystem _system;
+    private readonly SweepError _error;
     private readonly double _tolerance;
-    private readonly double _lambda;
+    private readonly bool _isLoose;
 
-    // The error of the sweep's pressure over that of its guess, at worst.
-    private readonly double _contraction;
-
-    // The largest displacement for a pressure of unit skeleton energy.
-    private readonly double _displacementGain;
-
-    /// <param name="lambda">A lower bound on the eigenvalues of (C + L)⁻¹(C + S).</param>
-    /// <param name="contraction">The most that a sweep leaves of its guess's error.</param>
-    public SweepCriterion(BiotSystem system, double tolerance, double lambda, double contraction)
+    /// <param name="isLoose">Whether solves may stop short of the solver's tolerance.</param>
+    public SweepCriterion(BiotSystem system, SweepError error, double tolerance, bool isLoose)
     {
         _system = system;
+        _error = error;
         _tolerance = tolerance * StepShare * (system.Fluid.Permeability.IsNonlinear ? NonlinearShare : 1);
-        _lambda = Math.Max(lambda, LeastLambda);
-        _contraction = contraction;
-        _displacementGain = MeasureDisplacementGain(system);
+        _isLoose = isLoose;
     }
 
-    public SweepAccuracy FirstAccuracy => Accuracy(_lambda * _tolerance);
-
-    public SweepVerdict Judge(in TimeStep step, StepHistory history, StepSolution solution, Guesses guesses)
+    /// <summary>What the first sweep's solves will probably need, going by the run so far.</summary>
+    public SweepAccuracy FirstAccuracy(StepHistory history)
     {
-        FieldNorms norms = _system.Norms;
-        FieldSizes size = norms.Largest(solution.Fields);
-        double correction = norms.Largest(solution.Lag);
+        FieldSizes size = _system.Norms.Largest(history.Present);
+        double correction =
+            history.Progress.Step == 0
+                ? _error.Lambda * _tolerance
+                : AcceptableCorrection(Allowed(history.Progress.LargestChange, size), size);
+        return Accuracy(history, ReductionFor(correction) / 2);
+    }
+
+    /// <param name="residual">The relative residual of the sweep's elasticity solve.</param>
+    public SweepVerdict Judge(
+        in TimeStep step,
+        StepHistory history,
+        StepSolution solution,
+        Guesses guesses,
+        double residual
+    )
+    {
+        FieldSizes size = _system.Norms.Largest(solution.Fields);
+        FieldSizes allowed = Allowed(history.LargestChangeWith(solution.Fields), size);
+        double correction = _system.Norms.Largest(solution.Lag);
+        double needed = ReductionFor(AcceptableCorrection(allowed, size));
+        bool wasSolvedWell = residual <= needed * (1 + 1e-9);
         if (correction <= _system.Noise.RoundOff(size))
         {
-            return new SweepVerdict(IsFinal: true, default);
+            return new SweepVerdict(wasSolvedWell, Accuracy(history, needed));
         }
-        // Anderson's next move is a secant estimate of the error, which sees what the permeability adds to it.
-        double amplification = Math.Max(1 / _lambda, norms.Largest(guesses.Next, guesses.Last) / correction);
-        FieldSizes error = amplification * new FieldSizes(_displacementGain * norms.SkeletonEnergy(solution.Lag), correction);
-
-        FieldSizes noise = _system.Noise.OfSolves(size, Math.Min(_system.Tolerance, 1e-8));
-        FieldSizes allowed = FieldSizes.Max(_tolerance * history.LargestChangeWith(solution.Fields), noise);
-        bool isFinal =
-            error.IsWithin(allowed)
-            && (error.Pressure <= noise.Pressure || KeepsTheOrder(step, history, solution, guesses, _contraction * error.Pressure));
-        return new SweepVerdict(isFinal, Accuracy(correction / _system.Noise.OfSolves(size, 1).Pressure));
+        (FieldSizes bound, double likely) = _error.Of(solution, correction, guesses);
+        bool keepsTheOrder =
+            likely <= Math.Max(AllowedForOrder(step, history, solution, guesses), Noise(size).Pressure);
+        // The next solve must also see the move that this correction makes.
+        double seesMove = ReductionFor(correction / PressureScale(size));
+        return new SweepVerdict(
+            wasSolvedWell && bound.IsWithin(allowed) && keepsTheOrder,
+            Accuracy(history, Math.Min(needed / 2, seesMove))
+        );
     }
+
+    private FieldSizes Noise(FieldSizes size) =>
+        _system.Noise.OfSolves(size, Math.Min(_system.Tolerance, SolverSettings.DefaultTolerance));
+
+    // The pressure, or the one that the displacement stands for.
+    private double PressureScale(FieldSizes size) => _system.Noise.OfSolves(size, tolerance: 1).Pressure;
+
+    private FieldSizes Allowed(FieldSizes change, FieldSizes size) => FieldSizes.Max(_tolerance * change, Noise(size));
 
     // An error that does not shrink with the step would spoil the order of convergence, and the flows at boundaries.
-    private bool KeepsTheOrder(in TimeStep step, StepHistory history, StepSolution solution, Guesses guesses, double error)
+    private double AllowedForOrder(in TimeStep step, StepHistory history, StepSolution solution, Guesses guesses)
     {
         Vec pressure = solution.Fields.Pressure;
-        return error <= GuessShare * _system.Norms.Largest(pressure, guesses.First)
-            || (step.Ratio == 0 && error <= ChangeShare * _system.Norms.Largest(pressure, history.Pressures[0]));
+        double ofGuess = GuessShare * _system.Norms.Largest(pressure, guesses.First);
+        return step.Ratio > 0
+            ? ofGuess
+            : Math.Max(ofGuess, ChangeShare * _system.Norms.Largest(pressure, history.Pressures[0]));
     }
 
-    // The solves' errors must stay well below a correction of this relative size.
-    private static SweepAccuracy Accuracy(double relativeCorrection) => new(Math.Max(0.01 * relativeCorrection, 1e-15), 1e-3);
-
-    // Smooth pressures move a body most. One that rises along the diagonal moves an enclosed body too.
-    private static double MeasureDisplacementGain(BiotSystem system)
+    // The largest correction that would be accepted, as a share of fields of this size.
+    private double AcceptableCorrection(FieldSizes allowed, FieldSizes size)
     {
-        using Phases.Scope phase = system.Job.Phases.Enter(Phase.Coupling);
-        Mesh mesh = system.Problem.Mesh;
-        using Vec pressure = system.Problem.Pressure.CreateVector();
-        using Vec displacement = system.Problem.Displacement.CreateVector();
-        (double[] low, double[] high) = mesh.Bounds(system.Job.World);
-        for (int vertex = 0; vertex < mesh.OwnedVertices; vertex++)
-        {
-            for (int axis = 0; axis < mesh.Dimension; axis++)
-            {
-                pressure.Owned[vertex] += (mesh.Position(vertex)[axis] - low[axis]) / (high[axis] - low[axis]);
-            }
-        }
-        system.Momentum.EstimateResponse(pressure, 1e-4, displacement);
-        double largest = system.Norms.Largest(displacement);
-        // A power of two does not depend on the solver's noise, and so not on the rank count.
-        return largest > 0 ? Math.Pow(2, Math.Ceiling(Math.Log2(largest / system.Norms.SkeletonEnergy(pressure)))) : 0;
+        double sizeOverAllowed = new FieldSizes(size.Displacement, PressureScale(size)).ShareOf(allowed);
+        return _error.Lambda * Math.Min(_tolerance, 1 / sizeOverAllowed);
     }
+
+    // A residual that is small for stiff materials can still move soft ones.
+    private double ReductionFor(double relativeCorrection) =>
+        Math.Max(SolveShare * relativeCorrection / Math.Sqrt(_system.StiffnessContrast), LeastReduction);
+
+    private SweepAccuracy Accuracy(StepHistory history, double reduction) =>
+        new(
+            Math.Max(reduction, LeastReduction),
+            Math.Min(MostPressureReduction, PressureShare / (history.Progress.Step + 1)),
+            _isLoose
+        );
 }

@@ -35,4 +35,7 @@ internal sealed record TimeSettings(
 
     /// <summary>Whether a scheme was asked for that takes a single sweep a step, whatever error that leaves.</summary>
     public bool IsSingleSweep => Scheme is SchemeKind.SemiExplicit or SchemeKind.Stabilized;
+
+    /// <summary>Whether every step is solved to the end.</summary>
+    public bool Converges => Scheme is SchemeKind.Implicit or SchemeKind.FixedStress && MaxIterations is null;
 }

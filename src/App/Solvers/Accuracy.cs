@@ -1,12 +1,19 @@
 namespace PoroHpc.Solvers;
 
-/// <summary>What a linear solve must reach. The solver's tolerance always holds; this can ask for more.</summary>
-/// <param name="Reduction">The residual must also fall to this share of the right-hand side.</param>
+/// <summary>What a linear solve must reach.</summary>
+/// <param name="Reduction">The share of the right-hand side that may be left as the residual.</param>
 /// <param name="WholeNorm">
 /// When the unknown is a correction: the norm of the right-hand side of the equation that it corrects, to which the
 /// solver's tolerance is then relative.
 /// </param>
-internal readonly record struct Accuracy(double Reduction, double WholeNorm = 0)
+/// <param name="IsEnough">Whether the reduction is all that is needed. If not, the solver's tolerance holds as well.</param>
+/// <param name="OfGuess">If the reduction is enough: a share of the starting guess's residual that is enough as well.</param>
+internal readonly record struct Accuracy(
+    double Reduction,
+    double WholeNorm = 0,
+    bool IsEnough = false,
+    double OfGuess = 0
+)
 {
     /// <summary>The solver's tolerance alone.</summary>
     public static Accuracy Standard => new(1);

@@ -1,3 +1,5 @@
+using PoroHpc.Solvers.Kernels;
+
 namespace PoroHpc.Solvers;
 
 /// <summary>The operators of a coupled solve.</summary>
@@ -7,7 +9,7 @@ namespace PoroHpc.Solvers;
 internal sealed record CoupledBlocks(
     LinearSystem Solid,
     LinearSystem Flow,
-    Mat Divergence,
+    RowBlockMatrix Divergence,
     Mat? FixedStress,
     Action<Vec, Vec> AddPlates
 );
@@ -131,13 +133,20 @@ internal sealed class CoupledSystem
 
     private void Multiply(ReadOnlySpan<double> x, Span<double> y)
     {
-        (LinearSystem solid, LinearSystem flow, Mat divergence, Mat? fixedStress, Action<Vec, Vec> addPlates) = _blocks;
+        (
+            LinearSystem solid,
+            LinearSystem flow,
+            RowBlockMatrix divergence,
+            Mat? fixedStress,
+            Action<Vec, Vec> addPlates
+        ) = _blocks;
         Unpack(x, divide: false);
         flow.Matrix.Multiply(_p, _pWork);
         _pOther.Clear();
         fixedStress?.Multiply(_p, _pOther);
         _pWork.ScaleAndAdd(1 / flow.Scale, -1, _pOther);
-        divergence.MultiplyAdd(_u, _pWork);
+        divergence.Multiply(_u, _pOther);
+        _pWork.Add(1, _pOther);
         addPlates(_p, _pWork);
         solid.Matrix.Multiply(_u, _uWork);
         divergence.MultiplyTransposed(_p, _u);
@@ -173,11 +182,12 @@ internal sealed class CoupledSystem
     private Mat Assemble()
     {
         using var owner = new Owner();
-        (LinearSystem solid, LinearSystem flow, Mat divergence, Mat? fixedStress, _) = _blocks;
+        (LinearSystem solid, LinearSystem flow, _, Mat? fixedStress, _) = _blocks;
+        Mat divergence = owner.Own(_blocks.Divergence.ToPetsc());
         _uWork.Set(1 / solid.Scale, _uScale);
         _pWork.Set(1 / flow.Scale, _pScale);
-        Mat a = owner.Own(solid.Matrix.ScaledCopy(_uWork, _uScale)),
-            p = owner.Own(flow.Matrix.ScaledCopy(_pWork, _pScale));
+        Mat a = owner.Own(solid.ScaledCopy(_uWork, _uScale)),
+            p = owner.Own(flow.ScaledCopy(_pWork, _pScale));
         _uWork.CopyFrom(_uScale);
         _pWork.CopyFrom(_pScale);
         solid.Fixed.Zero(_uWork.Owned);
@@ -217,7 +227,7 @@ internal sealed class CoupledSystem
 
     private static void InverseRootOfDiagonal(LinearSystem system, Vec result)
     {
-        system.Matrix.GetDiagonal(result);
+        system.GetDiagonal(result);
         foreach (ref double value in result.Owned)
         {
             value = Math.Sqrt(system.Scale / value);

@@ -8,45 +8,45 @@ namespace PoroHpc.Solvers;
 /// </summary>
 internal sealed class Elimination
 {
-    private readonly bool[] _isFixed;
-    private readonly int[] _rows,
-        _columns,
-        _entries;
-    private readonly double[] _blocks,
-        _saved;
-    private readonly int _size;
+    // The whole fixed rows, and the fixed columns of the free rows.
+    private readonly RemovedEntries _fixedRows = new();
+    private readonly RemovedEntries _fixedColumns = new();
+
+    // For each owned fixed unknown, which of the fixed rows' entries is on the diagonal.
+    private readonly List<int> _diagonals = [];
+    private readonly double[] _saved;
 
     [MethodImpl(Kernel.Hot)]
     public Elimination(MatPattern pattern, bool[] isFixed)
     {
-        (_isFixed, _size) = (isFixed, pattern.RowBlock);
-        bool[] touched = new bool[isFixed.Length / _size];
-        List<int> rows = [],
-            entries = [],
-            owned = [],
-            local = [];
+        int size = pattern.RowBlock;
+        bool[] isTouched = new bool[isFixed.Length / size];
+        List<int> local = [];
         for (int unknown = 0; unknown < isFixed.Length; unknown++)
         {
             if (isFixed[unknown])
             {
-                touched[unknown / _size] = true;
-                (unknown < pattern.Rows * _size ? owned : local).Add(unknown);
+                isTouched[unknown / size] = true;
+                local.Add(unknown);
             }
         }
-        for (int row = 0; row < pattern.Rows; row++)
+        Local = [.. local];
+        Owned = Array.FindAll(Local, unknown => unknown < pattern.Rows * size);
+        _saved = new double[Local.Length];
+        for (int node = 0; node < pattern.Rows && Local.Length > 0; node++)
         {
-            for (int k = pattern.RowStart[row]; k < pattern.RowStart[row + 1]; k++)
+            bool hasFixedEntries = false;
+            foreach (int other in pattern.Columns.AsSpan(pattern.RowStart[node]..pattern.RowStart[node + 1]))
             {
-                if (touched[row] || touched[pattern.Columns[k]])
-                {
-                    rows.Add(row);
-                    entries.Add(k);
-                }
+                hasFixedEntries |= isTouched[other];
+            }
+            for (int component = 0; component < size && hasFixedEntries; component++)
+            {
+                ListRow(pattern, isFixed, node, component);
             }
         }
-        (_rows, _entries, Owned, Local) = ([.. rows], [.. entries], [.. owned], [.. owned, .. local]);
-        _columns = Array.ConvertAll(_entries, entry => pattern.Columns[entry]);
-        (_blocks, _saved) = (new double[_entries.Length * _size * _size], new double[Local.Length]);
+        _fixedRows.Close();
+        _fixedColumns.Close();
     }
 
     /// <summary>The fixed unknowns that this rank owns.</summary>
@@ -56,38 +56,19 @@ internal sealed class Elimination
     public int[] Local { get; }
 
     /// <summary>Zeroes the fixed rows and columns, their diagonal too.</summary>
-    [MethodImpl(Kernel.Hot)]
     public void Remove(Span<double> values)
     {
-        int size = _size;
-        for (int n = 0; n < _entries.Length; n++)
-        {
-            Span<double> block = values.Slice(_entries[n] * size * size, size * size);
-            block.CopyTo(_blocks.AsSpan(n * size * size));
-            for (int j = 0, column = _columns[n] * size; j < size; j++)
-            {
-                for (int i = 0; i < size; i++)
-                {
-                    block[j * size + i] =
-                        _isFixed[_rows[n] * size + i] || _isFixed[column + j] ? 0 : block[j * size + i];
-                }
-            }
-        }
+        _fixedRows.TakeFrom(values);
+        _fixedColumns.TakeFrom(values);
     }
 
     /// <summary>Gives the fixed rows a diagonal again: their own, or <paramref name="fallback"/> where they had none.</summary>
     public void RestoreDiagonal(Span<double> values, double fallback)
     {
-        for (int n = 0; n < _entries.Length; n++)
+        foreach (int entry in _diagonals)
         {
-            for (int i = 0; i < _size && _columns[n] == _rows[n]; i++)
-            {
-                if (_isFixed[_rows[n] * _size + i])
-                {
-                    double own = _blocks[(n * _size + i) * _size + i];
-                    values[(_entries[n] * _size + i) * _size + i] = own > 0 ? own : fallback;
-                }
-            }
+            double own = _fixedRows.Values[entry];
+            values[_fixedRows.Places[entry]] = own > 0 ? own : fallback;
         }
     }
 
@@ -98,7 +79,7 @@ internal sealed class Elimination
         {
             if (x[unknown] != 0)
             {
-                Multiply(fixedRows: false, -1, x, rhs);
+                _fixedColumns.MultiplyAdd(-1, x, rhs);
                 break;
             }
         }
@@ -112,7 +93,18 @@ internal sealed class Elimination
         {
             reactions[unknown] = -rhs[unknown];
         }
-        Multiply(fixedRows: true, 1, x, reactions);
+        _fixedRows.MultiplyAdd(1, x, reactions);
+    }
+
+    /// <summary>The sum of |Kᵢᵢ xᵢ| over the owned fixed rows.</summary>
+    public double DiagonalTerms(ReadOnlySpan<double> x)
+    {
+        double sum = 0;
+        for (int n = 0; n < Owned.Length; n++)
+        {
+            sum += Math.Abs(_fixedRows.Values[_diagonals[n]] * x[Owned[n]]);
+        }
+        return sum;
     }
 
     public void Zero(Span<double> vector)
@@ -149,26 +141,27 @@ internal sealed class Elimination
         }
     }
 
-    // Either the fixed rows in full, or the free rows' fixed columns.
     [MethodImpl(Kernel.Hot)]
-    private void Multiply(bool fixedRows, double sign, ReadOnlySpan<double> x, Span<double> y)
+    private void ListRow(MatPattern pattern, bool[] isFixed, int node, int component)
     {
-        int size = _size;
-        for (int n = 0; n < _entries.Length; n++)
+        int size = pattern.RowBlock;
+        int row = node * size + component;
+        RemovedEntries list = isFixed[row] ? _fixedRows : _fixedColumns;
+        for (int block = pattern.RowStart[node]; block < pattern.RowStart[node + 1]; block++)
         {
-            int row = _rows[n] * size,
-                column = _columns[n] * size;
             for (int j = 0; j < size; j++)
             {
-                if (x[column + j] is var value and not 0 && (fixedRows || _isFixed[column + j]))
+                int column = pattern.Columns[block] * size + j;
+                if (column == row && isFixed[row])
                 {
-                    for (int i = 0; i < size; i++)
-                    {
-                        y[row + i] +=
-                            _isFixed[row + i] == fixedRows ? sign * value * _blocks[(n * size + j) * size + i] : 0;
-                    }
+                    _diagonals.Add(list.Places.Count);
+                }
+                if (isFixed[row] || isFixed[column])
+                {
+                    list.Add(column, (block * size + j) * size + component);
                 }
             }
         }
+        list.EndRow(row);
     }
 }

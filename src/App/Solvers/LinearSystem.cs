@@ -20,13 +20,14 @@ internal sealed class LinearSystem
     private readonly Job _job;
     private readonly SystemKind _kind;
     private readonly MatPattern _pattern;
-    private readonly Preconditioned _solver;
     private readonly ProjectedGuess _guess;
     private readonly Vec _start,
         _solution,
         _residual,
         _correction,
         _image;
+
+    private SolverSetup _solver;
 
     // PETSc gets the matrix scaled to entries near 1, because its pivot tests are absolute.
     private double _scale;
@@ -40,7 +41,7 @@ internal sealed class LinearSystem
         _pattern = kind.Space.Pattern;
         HasUserOptions = options.GivenUnder(kind.Prefix).Length > 0;
         Fixed = new Elimination(_pattern, kind.IsFixed);
-        _solver = new Preconditioned(job, options, kind, tolerance);
+        _solver = SolverSetup.Create(job, options, kind, tolerance);
         _start = job.Own(kind.Space.CreateVector());
         Vec Like() => job.Own(_start.Similar());
         (_solution, _residual, _correction, _image) = (Like(), Like(), Like(), Like());
@@ -51,7 +52,7 @@ internal sealed class LinearSystem
 
     public Elimination Fixed { get; }
 
-    public string Preconditioner => _solver.Type;
+    public string Preconditioner => _solver.Description;
 
     /// <summary>The matrix is <see cref="Scale"/> times K, with the identity's pattern in the fixed rows and columns.</summary>
     public Mat Matrix => _solver.Matrix;
@@ -86,12 +87,12 @@ internal sealed class LinearSystem
             _solver.UpdateLevels(values, _scale);
         }
         Fixed.RestoreDiagonal(values, 1 / _scale);
-        _solver.Fill(_pattern, values, _scale);
+        _solver.Fill(values, _scale);
         _guess.MatrixChanged();
         if (rebuild)
         {
             using Phases.Scope phase = _job.Phases.Enter(Phase.SolverSetup);
-            _solver.SetUp();
+            _solver.Rebuild(values, _scale);
             _solver.Rule.Rebuilt(size);
             Contrast = MeasureContrast();
             Setups++;
@@ -102,7 +103,8 @@ internal sealed class LinearSystem
     public void Freeze() => _solver.Freeze();
 
     /// <summary>Solves for the free entries of <paramref name="x"/>, whose fixed ones, ghosts included, hold the given values.</summary>
-    public void Solve(Vec rhs, Vec x, Accuracy accuracy)
+    /// <returns>The share of the right-hand side that is left as the residual, at most.</returns>
+    public double Solve(Vec rhs, Vec x, Accuracy accuracy)
     {
         using Phases.Scope phase = _job.Phases.Enter(_kind.Phase);
         _residual.CopyFrom(rhs);
@@ -110,12 +112,16 @@ internal sealed class LinearSystem
         double norm = CheckedNorm(_residual);
         Solves++;
         Fixed.Save(x.Local);
+        double reached = 0;
         if (norm > Negligible)
         {
             // Where rows differ widely, the large ones fill the norm, and the small ones need further digits.
             double tolerance = _solver.Ksp.Tolerance * Math.Clamp(HarmlessContrast / Contrast, 1e-5, 1);
-            double target = Math.Min(tolerance * Math.Max(norm, accuracy.WholeNorm), accuracy.Reduction * norm);
+            double target = accuracy.Reduction * norm;
+            target = accuracy.IsEnough ? target : Math.Min(target, tolerance * Math.Max(norm, accuracy.WholeNorm));
             double residual = Guess(x, norm);
+            target = accuracy.IsEnough ? Math.Max(target, accuracy.OfGuess * residual) : target;
+            reached = Math.Min(target, residual) / norm;
             if (!(residual <= target) || _guess.IsStale)
             {
                 Iterations += Iterate(_start, residual, target, isRough: false);
@@ -128,9 +134,10 @@ internal sealed class LinearSystem
             x.Clear();
         }
         Fixed.Restore(x.Local);
+        return reached;
     }
 
-    /// <summary>x ≈ K⁻¹ rhs, zero where it is fixed, as a block of another solver's preconditioner.</summary>
+    /// <summary>x ≈ K⁻¹ rhs, zero where it is fixed, from no guess and to a reduction of the residual alone.</summary>
     public void SolveRoughly(Vec rhs, Vec x, double reduction)
     {
         using Phases.Scope phase = _job.Phases.Enter(_kind.Phase);
@@ -140,7 +147,11 @@ internal sealed class LinearSystem
 
     /// <summary>The same for an estimate, whose cost is counted apart and which leaves no trace in later solves.</summary>
     public void Estimate(Vec rhs, Vec x, double reduction) =>
-        EstimateIterations += SolveFromZero(rhs, x, _solver.ReachesSmoothModes ? reduction : reduction / 100);
+        EstimateIterations += SolveFromZero(
+            rhs,
+            x,
+            _solver.ReachesSmoothModes || _kind.Preconditioner is not null ? reduction : reduction / 100
+        );
 
     /// <summary>Writes rhs - K x on the free rows and 0 on the others.</summary>
     public void Residual(Vec rhs, Vec x, Vec residual)
@@ -158,9 +169,16 @@ internal sealed class LinearSystem
         Fixed.Zero(product.Owned);
     }
 
+    /// <summary>Writes the diagonal of <see cref="Matrix"/>.</summary>
+    public void GetDiagonal(Vec diagonal) => _solver.GetDiagonal(diagonal);
+
+    /// <summary>An AIJ copy of diag(left) · <see cref="Matrix"/> · diag(right).</summary>
+    public Mat ScaledCopy(Vec left, Vec right) => _solver.ScaledCopy(left, right);
+
     /// <summary>y ≈ K⁻¹x by one application of the preconditioner.</summary>
     public void Precondition(Vec x, Vec y)
     {
+        _solver.Expect(x, norm: null);
         _solver.Ksp.Precondition(x, _correction);
         y.Set(_scale, _correction);
     }
@@ -194,7 +212,7 @@ internal sealed class LinearSystem
 
     private double MeasureContrast()
     {
-        Matrix.GetDiagonal(_image);
+        _solver.GetDiagonal(_image);
         ReadOnlySpan<double> diagonal = _image.Owned;
         Span<double> largest = [0, 0];
         for (int row = 0; row < diagonal.Length; row++)
@@ -250,10 +268,11 @@ internal sealed class LinearSystem
                 throw Diverged(total, $"its true residual stays {Words.Number(residual / target, 2)} times too large");
             }
             double reduction = Math.Clamp(target / residual, Math.Min(1e-10, _solver.Ksp.Tolerance), 0.5);
+            _solver.Expect(start, residual);
             SolveResult result = _solver.Ksp.Solve(start, _correction, reduction, _solver.IterationLimit);
             total += result.Iterations;
             bool measured = result is { Converged: true, Iterations: <= ShortRun } && _solver.IsCg;
-            if (!result.Converged && !_solver.TryFallBack())
+            if (!result.Converged && !TryFallBack())
             {
                 throw Diverged(total, $"PETSc's reason is {result.Reason}");
             }
@@ -287,6 +306,14 @@ internal sealed class LinearSystem
             _residual.CopyFrom(start);
         }
         return total;
+    }
+
+    private bool TryFallBack()
+    {
+        using Phases.Scope phase = _job.Phases.Enter(Phase.SolverSetup);
+        SolverSetup? sturdier = _solver.FallBack();
+        _solver = sturdier ?? _solver;
+        return sturdier is not null;
     }
 
     private NumericalFailure Diverged(int iterations, string why) =>

@@ -1,8 +1,13 @@
 namespace PoroHpc.Solvers;
 
-/// <param name="Tolerance">The true residual that every linear solve must reach, relative to its right-hand side.</param>
+/// <param name="GivenTolerance">The true residual that every linear solve must reach, relative to its right-hand side.</param>
 /// <param name="Petsc">The case's PETSc options, by name without the dash.</param>
-internal sealed record SolverSettings(double Tolerance, IReadOnlyDictionary<string, string> Petsc);
+internal sealed record SolverSettings(double? GivenTolerance, IReadOnlyDictionary<string, string> Petsc)
+{
+    public const double DefaultTolerance = 1e-8;
+
+    public double Tolerance => GivenTolerance ?? DefaultTolerance;
+}
 
 /// <summary>Layers PETSc's options: what the process started with wins, then the case, then the defaults.</summary>
 internal sealed class PetscOptions
@@ -51,6 +56,10 @@ internal sealed class PetscOptions
                 .Where(option => option.Key.StartsWith(prefix, StringComparison.OrdinalIgnoreCase))
                 .Select(option => $"-{option.Key} {option.Value}".TrimEnd())
         );
+
+    /// <summary>Whether the user has said when the KSP under a prefix stops.</summary>
+    public bool HasToleranceFor(string prefix) =>
+        (Given(prefix + "ksp_rtol") ?? Given(prefix + "ksp_atol")) is not null;
 
     /// <summary>Sets the options that the user has not, given as in "-ksp_type cg -pc_type mg".</summary>
     public void Default(string prefix, string options)

@@ -39,10 +39,34 @@ internal sealed class SolverDefaults(PetscOptions options, string prefix, int di
         "chebyshev",
     ];
 
+    private static readonly string[] s_needEntries = ["mat_", "ksp_view_mat", "ksp_view_pmat", "ksp_diagonal_scale"];
+
     private string? FactorPackage =>
         ranks == 1 && Session.HasPackage("suitesparse") ? "cholmod"
         : Session.HasPackage("mumps") ? "mumps"
         : null;
+
+    /// <summary>Whether the user's options leave the preconditioner and the matrix to us, and need only products with it.</summary>
+    public bool AllowsShells =>
+        !IsPreconditionerGiven
+        && Array.TrueForAll(s_needEntries, start => options.GivenUnder(prefix + start).Length == 0)
+        && s_trueResidual.Contains(options.Given(prefix + "ksp_type") ?? "cg");
+
+    // The option that times each level changes no preconditioner.
+    private bool IsPreconditionerGiven =>
+        options.GivenUnder(prefix + "pc_") != options.GivenUnder(prefix + "pc_mg_log")
+        || options.GivenUnder(prefix + "mg_").Length > 0;
+
+    /// <summary>The options of the GAMG that finds aggregates for our own levels. Its smoothers are never used.</summary>
+    public string Aggregation(bool hasStiffParts) =>
+        "-pc_type gamg -pc_gamg_agg_nsmooths 0 -pc_gamg_coarse_eq_limit 500 "
+        + "-mg_levels_ksp_type richardson -mg_levels_pc_type none -mg_coarse_pc_type none"
+        + (block == 1 ? " -pc_gamg_aggressive_coarsening 0" : "")
+        + (hasStiffParts ? " -pc_gamg_threshold 0.01" : "");
+
+    /// <summary>What to try if multigrid by default does not suit the problem. For elasticity, PETSc's GAMG would do no better.</summary>
+    public string? SecondChoice(long unknowns) =>
+        IsPreconditionerGiven || (block > 1 && !CanFactorise(unknowns)) ? null : Algebraic(unknowns);
 
     /// <summary>Whether a factorisation of this size beats algebraic multigrid. The pressure matrix changes too often for one.</summary>
     public bool CanFactorise(long unknowns) =>
@@ -72,10 +96,23 @@ internal sealed class SolverDefaults(PetscOptions options, string prefix, int di
     /// <param name="bottomUnknowns">The size of the coarsest level: of the system itself without PCMG.</param>
     public string Apply(string preconditioner, long bottomUnknowns, double tolerance)
     {
-        string method = options.Given(prefix + "ksp_type") ?? (s_symmetric.Contains(preconditioner) ? "cg" : "gmres");
-        options.Default(prefix, $"-ksp_type {method} -ksp_rtol {tolerance} -ksp_atol 0");
-        options.Default(prefix, s_trueResidual.Contains(method) ? "-ksp_norm_type unpreconditioned" : "");
         Precondition(prefix, preconditioner, bottomUnknowns);
+        return Method(preconditioner, tolerance);
+    }
+
+    /// <summary>The same for PCMG with levels of our own above its bottom.</summary>
+    public string ApplyToShells(long bottomUnknowns, double tolerance)
+    {
+        options.Default(prefix, "-pc_type mg");
+        Precondition(prefix + "mg_coarse_", Algebraic(bottomUnknowns), bottomUnknowns);
+        return Method("mg", tolerance);
+    }
+
+    private string Method(string preconditioner, double tolerance)
+    {
+        string method = options.Given(prefix + "ksp_type") ?? (s_symmetric.Contains(preconditioner) ? "cg" : "gmres");
+        options.Default(prefix, $"-ksp_type {method} -ksp_rtol {tolerance} -ksp_atol 0 -ksp_divtol 1e12");
+        options.Default(prefix, s_trueResidual.Contains(method) ? "-ksp_norm_type unpreconditioned" : "");
         return method;
     }
 

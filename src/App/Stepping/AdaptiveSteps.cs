@@ -27,6 +27,9 @@ internal sealed class AdaptiveSteps(TimeSettings time, LoadSchedule schedule, La
     // No step is longer than this share of the run, so that histories make curves.
     private const double Longest = 1.0 / 16;
     private const double Safety = 0.9;
+
+    // A step may be this much longer than proposed, to reach a landing. Safety leaves room for that.
+    private const double MostStretch = 1.1;
     private const double MostShrinking = 0.05;
     private const int MostFailures = 12;
     private const int MostShortestSteps = 5000;
@@ -37,7 +40,9 @@ internal sealed class AdaptiveSteps(TimeSettings time, LoadSchedule schedule, La
         Progress progress = state.Progress;
         if (progress.Step >= TimeSettings.MaxSteps)
         {
-            throw new NumericalFailure($"the run has reached the limit of {TimeSettings.MaxSteps} steps; raise time.tolerance");
+            throw new NumericalFailure(
+                $"the run has reached the limit of {TimeSettings.MaxSteps} steps; raise time.tolerance"
+            );
         }
         if (state.Adaptive.ShortestSteps > MostShortestSteps)
         {
@@ -63,7 +68,7 @@ internal sealed class AdaptiveSteps(TimeSettings time, LoadSchedule schedule, La
         {
             // Two equal steps are better than a long and a short one.
             (double End, double Size) step =
-                left <= size * (1 + 1e-9) ? (goal, left)
+                left <= size * MostStretch ? (goal, left)
                 : left < 2 * size ? (now + left / 2, left / 2)
                 : (now + size, size);
             if (step.Size <= 2 * Shortest(now) || schedule.Resolves(earlier, now, step.End, tolerance))
@@ -96,7 +101,7 @@ internal sealed class AdaptiveSteps(TimeSettings time, LoadSchedule schedule, La
             }
             : null;
 
-    private double Shortest(double now) => Math.Max(10 * Landings.SameTime * now, 1e-15 * time.End);
+    private double Shortest(double now) => Math.Max(100 * Landings.SameTime * now, 1e-15 * time.End);
 
     // Sizes come from a ladder, so that the solvers' noise does not change them: every rank count takes the same steps.
     private double OnLadder(double size) =>

@@ -1,6 +1,7 @@
 using System.Runtime.CompilerServices;
 using PoroHpc.Equations;
 using PoroHpc.Schemes;
+using PoroHpc.Solvers;
 
 namespace PoroHpc.Stepping;
 
@@ -23,8 +24,11 @@ internal sealed class BalanceState
 }
 
 /// <summary>The flow through and the force on the named boundaries, the mass balance and the pressure range. Every method is collective.</summary>
-internal sealed class Balances(BiotSystem system, Confinement confinement)
+internal sealed class Balances(BiotSystem system, FlowSolver flow, Confinement confinement)
 {
+    // Fluid below this many times what the solvers' noise accounts for is no scale for an imbalance.
+    private const double LeastOverNoise = 1e4;
+
     /// <summary>The volume per time that enters through each named boundary.</summary>
     public double[] Inflows { get; } = new double[system.Problem.Surfaces.Names.Length];
 
@@ -63,6 +67,7 @@ internal sealed class Balances(BiotSystem system, Confinement confinement)
         double netInflow = 0;
         double grossInflow = 0;
         double stored = 0;
+        double capacity = 0;
         double low = state.PressureRange[0];
         double high = state.PressureRange[1];
         for (int vertex = 0; vertex < change.Length; vertex++)
@@ -71,23 +76,54 @@ internal sealed class Balances(BiotSystem system, Confinement confinement)
             grossInflow += Math.Abs(supply[vertex]) + perWeight * Math.Abs(drained[vertex]);
             // A body that is squeezed undrained keeps its content, so the least that its pressure stores counts too.
             stored += Math.Abs(content[vertex]) + confinement.Likely * capacities[vertex] * Math.Abs(change[vertex]);
+            capacity += capacities[vertex];
             low = double.MinNative(low, reference[vertex] + change[vertex]);
             high = double.MaxNative(high, reference[vertex] + change[vertex]);
         }
-        Span<double> sums = [netInflow, grossInflow, stored, system.HeldFluid(solution.Fields)];
+        Span<double> sums =
+        [
+            netInflow,
+            grossInflow,
+            stored,
+            system.HeldFluid(solution.Fields),
+            capacity,
+            flow.Solver.Fixed.DiagonalTerms(change),
+        ];
         Span<double> extremes = [-low, high];
         system.Job.World.Reduce(sums, Reduction.Sum);
         system.Job.World.Reduce(extremes, Reduction.Max);
         state.PressureRange[0] = -extremes[0];
         state.PressureRange[1] = extremes[1];
 
+        var totals = new Totals(sums[0], sums[1], sums[2], sums[3], sums[4], sums[5]);
+        UpdateMassBalance(state, step, totals, system.Norms.Largest(solution.Fields));
+    }
+
+    private void UpdateMassBalance(BalanceState state, in TimeStep step, Totals totals, FieldSizes size)
+    {
         // The inflow is integrated by the step's own rule, so that a converged step balances exactly.
-        double supplied = step.Recent * state.Supplied[0] + step.Earlier * state.Supplied[1] + step.Weight * sums[0];
+        double supplied =
+            step.Recent * state.Supplied[0] + step.Earlier * state.Supplied[1] + step.Weight * totals.NetInflow;
         state.Supplied[1] = state.Supplied[0];
         state.Supplied[0] = supplied;
-        state.Moved += step.Size * sums[1];
-        state.MostStored = Math.Max(state.MostStored, sums[2]);
+        state.Moved += step.Size * totals.GrossInflow;
+        double tolerance = Math.Min(system.Tolerance, SolverSettings.DefaultTolerance);
+        double noise =
+            totals.Capacity * system.Noise.OfSolves(size, tolerance).Pressure + tolerance * totals.DrainTerms;
+        state.MostStored = Math.Max(state.MostStored, Math.Max(totals.Stored, LeastOverNoise * noise));
         double scale = state.MostStored + state.Moved;
-        state.MassBalance = scale > 0 ? Math.Abs(sums[3] - supplied) / scale : 0;
+        state.MassBalance = scale > 0 ? Math.Abs(totals.Held - supplied) / scale : 0;
     }
+
+    /// <summary>Sums over the whole body.</summary>
+    /// <param name="Held">The fluid that the body has gained since t = 0.</param>
+    /// <param name="DrainTerms">The size of the terms that cancel in the flows at the drains.</param>
+    private readonly record struct Totals(
+        double NetInflow,
+        double GrossInflow,
+        double Stored,
+        double Held,
+        double Capacity,
+        double DrainTerms
+    );
 }

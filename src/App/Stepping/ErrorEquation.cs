@@ -20,14 +20,15 @@ internal sealed class ErrorEquation(BiotSystem system, FlowSolver flow, Confinem
     /// <summary>Whether L is so far above S for some pressures that P = C + L + τB cannot stand in for the true matrix.</summary>
     public bool IsConfined => confinement.Likely < 0.1;
 
-    // What a solve leaves is amplified by up to 1/λ.
-    private double Reduction => RoughReduction * (IsConfined ? confinement.Likely : 1);
+    /// <summary>The share of its residual that a solve may leave. That is amplified by up to 1/λ.</summary>
+    public double Reduction => RoughReduction * (IsConfined ? confinement.Likely : 1);
 
     /// <summary>Writes P⁻¹d, with P as it is prepared.</summary>
     public void SolveFlow(Vec defect, Vec error) => flow.Solver.Estimate(defect, error, Reduction);
 
     /// <summary>Writes A⁻¹Dᵀe.</summary>
-    public void Respond(Vec error, Vec displacement) => system.Momentum.EstimateResponse(error, Reduction, displacement);
+    public void Respond(Vec error, Vec displacement) =>
+        system.Momentum.EstimateResponse(error, Reduction, displacement);
 
     /// <summary>Solves the whole equation by conjugate gradients, with P as the preconditioner.</summary>
     /// <param name="defect">d. It is overwritten.</param>

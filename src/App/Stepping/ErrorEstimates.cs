@@ -20,20 +20,35 @@ internal sealed class ErrorEstimates
     private readonly TimeError _time;
 
     /// <summary>Collective, as are the methods.</summary>
-    public ErrorEstimates(BiotSystem system, TimeSettings time, SchemeChoice choice, StepSolver solver, Landings landings, StepPlanner planner)
+    public ErrorEstimates(
+        BiotSystem system,
+        TimeSettings time,
+        SchemeChoice choice,
+        StepSolver solver,
+        Landings landings,
+        StepPlanner planner
+    )
     {
         _system = system;
         var equation = new ErrorEquation(system, solver.Flow, solver.Confinement);
         _time = new TimeError(system, solver.Flow, equation, landings, planner);
-        bool converges = time.Scheme is SchemeKind.Implicit or SchemeKind.FixedStress && time.MaxIterations is null;
         bool isWeak = !choice.HasFixedStress && !choice.IsPastLimit;
-        _splitting = converges ? null : new SplittingError(system, solver.Flow, equation, solver.Confinement, isWeak);
+        _splitting = time.Converges
+            ? null
+            : new SplittingError(system, solver.Flow, equation, solver.Confinement, isWeak);
     }
 
     public IEnumerable<NamedField> Fields => NamedField.Series("timeError", _time.Errors);
 
     /// <summary>Takes account of a step that stands, before it is committed.</summary>
-    public void Record(RunState state, in TimeStep step, in StepEquations equations, StepHistory history, StepSolution solution, bool isLast)
+    public void Record(
+        RunState state,
+        in TimeStep step,
+        in StepEquations equations,
+        StepHistory history,
+        StepSolution solution,
+        bool isLast
+    )
     {
         using Phases.Scope phase = _system.Job.Phases.Enter(Phase.Estimates);
         ErrorState current = state.TimeError;
@@ -53,14 +68,19 @@ internal sealed class ErrorEstimates
         {
             current.Record(new FieldSizes(double.NaN, double.NaN));
             string name = current == state.TimeError ? "timeError" : "splittingError";
-            _system.Job.Warn($"{name} is unknown, since estimating it failed at t = {Words.Number(step.End)}: {failure.Message}");
+            _system.Job.Warn(
+                $"{name} is unknown, since estimating it failed at t = {Words.Number(step.End)}: {failure.Message}"
+            );
         }
     }
 
     public ErrorShares Shares(RunState state, StepHistory history)
     {
         FieldSizes change = state.Progress.LargestChange;
-        FieldSizes noise = _system.Noise.OfSolves(change + _system.Norms.Largest(history.Start), Math.Min(_system.Tolerance, 1e-8));
+        FieldSizes noise = _system.Noise.OfSolves(
+            change + _system.Norms.Largest(history.Start),
+            Math.Min(_system.Tolerance, 1e-8)
+        );
         FieldSizes scale = FieldSizes.Max(change, LeastChange * noise);
         FieldSizes timeScale = FieldSizes.Max(scale, new FieldSizes(0, state.TimeError.UnseenPressure));
         return new ErrorShares(

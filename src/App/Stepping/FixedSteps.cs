@@ -28,7 +28,8 @@ internal sealed class FixedSteps(TimeSettings time, Landings landings) : IStepCo
         return (end, isEqual ? equalSize : size);
     }
 
-    public StepVerdict Judge(RunState state, in TimeStep step, StepSolution solution) => new(IsAccepted: true, state.Adaptive);
+    public StepVerdict Judge(RunState state, in TimeStep step, StepSolution solution) =>
+        new(IsAccepted: true, state.Adaptive);
 
     public AdaptiveState? Retry(RunState state, in TimeStep step, int failures) => null;
 

@@ -28,7 +28,13 @@ internal sealed class Integrator
     private readonly StepSolution _solution;
 
     /// <param name="outputTimes">Ascending times that a step must end on.</param>
-    public Integrator(BiotSystem system, TimeSettings time, SchemeChoice choice, Coupling coupling, double[] outputTimes)
+    public Integrator(
+        BiotSystem system,
+        TimeSettings time,
+        SchemeChoice choice,
+        Coupling coupling,
+        double[] outputTimes
+    )
     {
         using Phases.Scope phase = system.Job.Phases.Enter(Phase.Assembly);
         _system = system;
@@ -44,9 +50,10 @@ internal sealed class Integrator
         _solution = new StepSolution(system);
         _control = isAdaptive ? NewAdaptiveSteps() : new FixedSteps(time, _landings);
         bool mayOscillate = choice.IsPastLimit || system.Fluid.Permeability.IsNonlinear;
-        _oscillation = time.Scheme == SchemeKind.SemiExplicit && mayOscillate ? new(system.Norms, choice.IsPastLimit) : null;
+        _oscillation =
+            time.Scheme == SchemeKind.SemiExplicit && mayOscillate ? new(system.Norms, choice.IsPastLimit) : null;
         _planner = new StepPlanner(system, time, _landings, needsTrend: _oscillation is not null);
-        _balances = new Balances(system, Solver.Confinement);
+        _balances = new Balances(system, Solver.Flow, Solver.Confinement);
         _estimates = new ErrorEstimates(system, time, choice, Solver, _landings, _planner);
         _snapshot = new Snapshot(system, _history, _balances);
         State = new RunState { Progress = _history.Progress };
@@ -139,7 +146,10 @@ internal sealed class Integrator
             NumericalFailure? failure = Attempt(step, equations);
             StepVerdict verdict = failure is null
                 ? _control.Judge(State, step, _solution)
-                : new StepVerdict(IsAccepted: false, _control.Retry(State, step, ++failures) ?? throw Explain(failure, step));
+                : new StepVerdict(
+                    IsAccepted: false,
+                    _control.Retry(State, step, ++failures) ?? throw Explain(failure, step)
+                );
             State.Adaptive = verdict.Next;
             if (verdict.IsAccepted)
             {
@@ -201,8 +211,9 @@ internal sealed class Integrator
     {
         foreach (string key in _schedule.Hidden(State.Progress.Time, step.End))
         {
-            _system.Job.Warn(
-                $"{key} varies between t = {Words.Number(State.Progress.Time)} and {Words.Number(step.End)} in a way that the "
+            _system.Job.WarnOnce(
+                $"{key} varies between t = ",
+                $"{Words.Number(State.Progress.Time)} and {Words.Number(step.End)} in a way that the "
                     + "ends of that step do not show, so the run misses it. Take more steps, or use time.tolerance"
             );
         }

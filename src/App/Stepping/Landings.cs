@@ -8,7 +8,7 @@ namespace PoroHpc.Stepping;
 internal sealed class Landings(LoadSchedule schedule, double[] outputTimes, double end, bool includeKinks)
 {
     /// <summary>Times that differ by less than this share are one, as 0.3 and 3 × 0.1 are.</summary>
-    public const double SameTime = 1e-12;
+    public const double SameTime = 5e-14;
 
     /// <summary>A time this near to the end, as a share of it, means the end.</summary>
     public const double SameAsEnd = 1e-9;

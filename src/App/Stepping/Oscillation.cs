@@ -7,7 +7,12 @@ namespace PoroHpc.Stepping;
 /// <param name="LastChange">The energy norm of the pressure's change in the last step.</param>
 /// <param name="EarlierChange">The same for the step before.</param>
 /// <param name="IsUnstable">Whether the oscillation has taken over the solution, in this step or an earlier one.</param>
-internal readonly record struct OscillationState(int Reversals, double LastChange, double EarlierChange, bool IsUnstable);
+internal readonly record struct OscillationState(
+    int Reversals,
+    double LastChange,
+    double EarlierChange,
+    bool IsUnstable
+);
 
 /// <summary>
 /// Watches the semi-explicit scheme for its kind of instability: a pressure that changes direction at every step, by

@@ -26,10 +26,14 @@ internal sealed class Snapshot(BiotSystem system, StepHistory history, Balances 
 
     /// <summary>With gravity, the state that displacement and strain count from.</summary>
     public ReadOnlyField? SettledDisplacement =>
-        system.Reference.IsDisplacementShown ? default(ReadOnlyField?) : new ReadOnlyField(system.Reference.Fields.Displacement);
+        system.Reference.IsDisplacementShown
+            ? default(ReadOnlyField?)
+            : new ReadOnlyField(system.Reference.Fields.Displacement);
 
     public ReadOnlyField? SettledPressure =>
-        system.Reference.IsDisplacementShown ? default(ReadOnlyField?) : new ReadOnlyField(system.Reference.Fields.Pressure);
+        system.Reference.IsDisplacementShown
+            ? default(ReadOnlyField?)
+            : new ReadOnlyField(system.Reference.Fields.Pressure);
 
     /// <summary>See <see cref="Balances.Inflows"/>.</summary>
     public ReadOnlySpan<double> Inflows => balances.Inflows;

@@ -8,13 +8,25 @@ namespace PoroHpc.Stepping;
 /// step. What earlier steps left over is part of that residual, since it stays in the content.
 /// </summary>
 /// <param name="isWeak">Whether the skeleton stores so little that its response to the pressure's error can be left out.</param>
-internal sealed class SplittingError(BiotSystem system, FlowSolver flow, ErrorEquation equation, Confinement confinement, bool isWeak)
+internal sealed class SplittingError(
+    BiotSystem system,
+    FlowSolver flow,
+    ErrorEquation equation,
+    Confinement confinement,
+    bool isWeak
+)
 {
     private readonly Fields _error = system.NewFields();
     private readonly Vec _residual = system.NewPressure();
 
     /// <summary>Takes account of a step that stands, before it is committed. It may leave B frozen at another state. Collective.</summary>
-    public void Record(ErrorState state, in TimeStep step, in StepEquations equations, StepHistory history, StepSolution solution)
+    public void Record(
+        ErrorState state,
+        in TimeStep step,
+        in StepEquations equations,
+        StepHistory history,
+        StepSolution solution
+    )
     {
         // A sweep leaves an error that goes with its correction, and a capped Picard iteration one that goes with the step's change.
         double lag = system.Norms.Largest(solution.Lag);
@@ -33,7 +45,13 @@ internal sealed class SplittingError(BiotSystem system, FlowSolver flow, ErrorEq
     {
         // First the displacement catches up with the pressure, so that only the mass balance has a residual.
         (Vec displacement, Vec pressure) = _error;
-        equation.Respond(solution.Lag, displacement);
+        system.Momentum.EstimateCorrection(
+            equations.Loads,
+            solution.Fields,
+            solution.Lag,
+            equation.Reduction,
+            displacement
+        );
         displacement.Add(1, solution.Fields.Displacement);
         displacement.UpdateGhosts();
         var balanced = new Fields(displacement, solution.Fields.Pressure);

@@ -48,10 +48,18 @@ internal sealed class StepPlanner
         {
             ExamineStart(history.Start, loads);
         }
+        else if (progress.Step == 1 && !_time.IsSingleSweep)
+        {
+            // The first step may be that of a single-sweep scheme or of checkpoint format 1, which ignore how the run began.
+            ExamineStart(history.Start with { Pressure = history.Pressures[1] }, loads);
+            bool wasAbrupt = _startsWithJump || OutlastsTheStart(progress.StepSizes[0], history.Contents[0]);
+            progress.SmoothSteps = wasAbrupt ? 0 : progress.SmoothSteps;
+        }
     }
 
     /// <summary>Whether the data jump as the coming step begins. At t = 0, so do drains that differ from the pressure there.</summary>
-    public bool FollowsJump(Progress progress) => progress.Step == 0 ? _startsWithJump : _landings.IsJump(progress.Time);
+    public bool FollowsJump(Progress progress) =>
+        progress.Step == 0 ? _startsWithJump : _landings.IsJump(progress.Time);
 
     /// <summary>The step with a given end and size, whose data have been evaluated.</summary>
     public (TimeStep Step, Trend Trend) Plan(double end, double size, LoadVectors loads, Progress progress)
@@ -68,11 +76,17 @@ internal sealed class StepPlanner
     public TimeStep Accept(TimeStep step, LoadVectors loads, StepSolution solution, Progress progress)
     {
         _trend?.Remember(loads);
-        // A flow that was far faster at the start than over the whole first step has died within it, as after a jump.
-        bool outlastedTheStart =
-            progress.Step == 0 && step.Size * _startingRate > 2 * _system.Norms.LargestContent(solution.Content);
-        return outlastedTheStart ? step with { SmoothStates = 0 } : step;
+        return progress.Step == 0 && OutlastsTheStart(step.Size, solution.Content)
+            ? step with
+            {
+                SmoothStates = 0,
+            }
+            : step;
     }
+
+    // A flow that was far faster at the start than over the whole first step has died within it, as after a jump.
+    private bool OutlastsTheStart(double size, Vec content) =>
+        size * _startingRate > 2 * _system.Norms.LargestContent(content);
 
     private void ExamineStart(Fields start, LoadVectors loads)
     {

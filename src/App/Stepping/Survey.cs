@@ -7,7 +7,13 @@ namespace PoroHpc.Stepping;
 /// A few long steps through the run, taken and thrown away, which show how much the fields are going to change. Adaptive
 /// steps measure their errors against that. Without it they would resolve the faintest onset of a load as finely as its peak.
 /// </summary>
-internal sealed class Survey(BiotSystem system, IScheme scheme, StepHistory history, AdaptiveSteps steps, Landings landings)
+internal sealed class Survey(
+    BiotSystem system,
+    IScheme scheme,
+    StepHistory history,
+    AdaptiveSteps steps,
+    Landings landings
+)
 {
     private const double DataTolerance = 0.1;
     private const double Longest = 0.25;
@@ -19,7 +25,12 @@ internal sealed class Survey(BiotSystem system, IScheme scheme, StepHistory hist
         AdaptiveState changes = default;
         for (int tries = 0; tries < mostSteps && history.Progress.Time < end; tries++)
         {
-            (double stepEnd, double size) = steps.ResolvingData(null, history.Progress.Time, Longest * end, DataTolerance);
+            (double stepEnd, double size) = steps.ResolvingData(
+                null,
+                history.Progress.Time,
+                Longest * end,
+                DataTolerance
+            );
             var step = new TimeStep(stepEnd, size, Ratio: 0, SmoothStates: 0);
             try
             {

@@ -11,7 +11,13 @@ namespace PoroHpc.Stepping;
 /// (S + C + τB)(e − ê) = d − τB ê
 /// </code>
 /// </summary>
-internal sealed class TimeError(BiotSystem system, FlowSolver flow, ErrorEquation equation, Landings landings, StepPlanner planner)
+internal sealed class TimeError(
+    BiotSystem system,
+    FlowSolver flow,
+    ErrorEquation equation,
+    Landings landings,
+    StepPlanner planner
+)
 {
     // After a step this many times shorter, the rate that it showed has passed.
     private const double MostRatio = 3;
@@ -28,7 +34,14 @@ internal sealed class TimeError(BiotSystem system, FlowSolver flow, ErrorEquatio
 
     /// <summary>Takes account of a step that stands, before it is committed. Collective.</summary>
     /// <param name="isLast">Whether the run ends with this step.</param>
-    public void Record(ErrorState state, in TimeStep step, LoadVectors loads, StepHistory history, StepSolution solution, bool isLast)
+    public void Record(
+        ErrorState state,
+        in TimeStep step,
+        LoadVectors loads,
+        StepHistory history,
+        StepSolution solution,
+        bool isLast
+    )
     {
         (Vec displacement, Vec error) = _work;
         flow.Prepare(step.Weight);
@@ -57,7 +70,13 @@ internal sealed class TimeError(BiotSystem system, FlowSolver flow, ErrorEquatio
         state.Record(new FieldSizes(indicator * state.PerIndicator.Displacement, system.Norms.Largest(error)));
     }
 
-    private void FindDefect(ErrorState state, in TimeStep step, LoadVectors loads, StepHistory history, StepSolution solution)
+    private void FindDefect(
+        ErrorState state,
+        in TimeStep step,
+        LoadVectors loads,
+        StepHistory history,
+        StepSolution solution
+    )
     {
         Progress progress = history.Progress;
         double ratio = step.Size / progress.StepSizes[0];
@@ -96,7 +115,13 @@ internal sealed class TimeError(BiotSystem system, FlowSolver flow, ErrorEquatio
 
     // Backward Euler is right for modes that stay and for those that die at once, and misses about G(1 − G) of the
     // change Δm of those between. To that comes the change of the supply: d = G(Δm + τΔg/2) − Δm.
-    private void FindDefectAfterJump(ErrorState state, in TimeStep step, LoadVectors loads, StepHistory history, StepSolution solution)
+    private void FindDefectAfterJump(
+        ErrorState state,
+        in TimeStep step,
+        LoadVectors loads,
+        StepHistory history,
+        StepSolution solution
+    )
     {
         Vec source = _known;
         _defect.CopyFrom(history.Contents[0]);
@@ -112,7 +137,8 @@ internal sealed class TimeError(BiotSystem system, FlowSolver flow, ErrorEquatio
     // τΔg/2
     private void FindSupplyDefect(in TimeStep step, LoadVectors loads, Progress progress, Vec defect)
     {
-        system.Forcing.EvaluateSupply(landings.JustAfter(progress.Time), defect);
+        // A little way into the step, since the supply may jump or be singular at its start.
+        system.Forcing.EvaluateSupply(progress.Time + 0.01 * step.Size, defect);
         defect.ScaleAndAdd(-step.Size / 2, step.Size / 2, loads.Supply);
     }
 

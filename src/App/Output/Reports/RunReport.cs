@@ -35,17 +35,19 @@ internal static class RunReport
         AddHistories(page, columns, history);
         page.Heading("Model").Table(Model(summary), header: false);
         page.Heading("Final norms")
-            .Table([
-                ["norm", "value", .. summary["errors"] is null ? [] : (string[])["relative error"]],
-                .. Norms.Names.Select(norm =>
-                    (string[])
-                        [
-                            norm,
-                            Text(summary["norms"]?[norm]),
-                            .. summary["errors"] is { } errors ? [Text(errors[norm], 3)] : (string[])[],
-                        ]
-                ),
-            ]);
+            .Table(
+                [
+                    ["norm", "value", .. summary["errors"] is null ? [] : (string[])["relative error"]],
+                    .. Norms.Names.Select(norm =>
+                        (string[])
+                            [
+                                norm,
+                                Text(summary["norms"]?[norm]),
+                                .. summary["errors"] is { } errors ? [Text(errors[norm], 3)] : (string[])[],
+                            ]
+                    ),
+                ]
+            );
         page.Heading("Time by phase").Table(Summary.PhaseTable(summary));
         return page.ToString();
     }

@@ -2,7 +2,7 @@ using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using PoroHpc.Meshes;
 
-namespace PoroHpc.Solvers;
+namespace PoroHpc.Solvers.Multigrid;
 
 /// <summary>
 /// The coarse matrix PᵀKP for a blocked K and an interpolation P that treats all components alike. PETSc's own product

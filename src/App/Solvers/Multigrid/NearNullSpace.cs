@@ -1,16 +1,17 @@
 using PoroHpc.Physics;
 
-namespace PoroHpc.Solvers;
+namespace PoroHpc.Solvers.Multigrid;
 
 internal static class NearNullSpace
 {
     /// <summary>Gives an elasticity matrix its rigid motions, for algebraic multigrid. A scalar one needs nothing. Collective.</summary>
-    public static void Attach(Job job, Mat matrix, int ownedNodes, int block, double[] coordinates)
+    /// <param name="own">Keeps a vector for as long as the matrix needs it.</param>
+    public static void Attach(Func<Vec, Vec> own, Mat matrix, int ownedNodes, int block, double[] coordinates)
     {
         var modes = new Vec[block == 1 ? 0 : RigidMotions.Count(block)];
         for (int m = 0; m < modes.Length; m++)
         {
-            Span<double> values = (modes[m] = job.Own(Vec.Create(ownedNodes, block, []))).Owned;
+            Span<double> values = (modes[m] = own(Vec.Create(ownedNodes, block, []))).Owned;
             for (int k = 0; k < values.Length; k++)
             {
                 values[k] = RigidMotions.Value(m, k % block, coordinates.AsSpan(k - k % block, block));

@@ -1,0 +1,86 @@
+using System.Runtime.CompilerServices;
+
+namespace PoroHpc.Solvers.Kernels;
+
+/// <summary>
+/// The unknowns of a node in double precision, in registers. Those past the block size are never read, so the compiler
+/// drops them. Blocks are stored column by column, and references are not checked against their arrays.
+/// </summary>
+internal readonly record struct DoubleNode<T>(double X, double Y, double Z)
+    where T : struct, IBlock
+{
+    [MethodImpl(Kernel.Inline)]
+    public static DoubleNode<T> Load(ref readonly double node) =>
+        new(node, T.Size > 1 ? At(in node, 1) : 0, T.Size > 2 ? At(in node, 2) : 0);
+
+    [MethodImpl(Kernel.Inline)]
+    public void Store(ref double node)
+    {
+        node = X;
+        if (T.Size > 1)
+        {
+            Unsafe.Add(ref node, 1) = Y;
+        }
+        if (T.Size > 2)
+        {
+            Unsafe.Add(ref node, 2) = Z;
+        }
+    }
+
+    /// <summary>this + factor · column</summary>
+    [MethodImpl(Kernel.Inline)]
+    public DoubleNode<T> PlusMultiple(ref readonly double column, double factor) =>
+        new(
+            double.MultiplyAddEstimate(column, factor, X),
+            T.Size > 1 ? double.MultiplyAddEstimate(At(in column, 1), factor, Y) : 0,
+            T.Size > 2 ? double.MultiplyAddEstimate(At(in column, 2), factor, Z) : 0
+        );
+
+    /// <summary>sum + this · column</summary>
+    [MethodImpl(Kernel.Inline)]
+    public double AddDot(ref readonly double column, double sum)
+    {
+        sum = double.MultiplyAddEstimate(column, X, sum);
+        sum = T.Size > 1 ? double.MultiplyAddEstimate(At(in column, 1), Y, sum) : sum;
+        return T.Size > 2 ? double.MultiplyAddEstimate(At(in column, 2), Z, sum) : sum;
+    }
+
+    /// <summary>this + block · x</summary>
+    [MethodImpl(Kernel.Inline)]
+    public DoubleNode<T> PlusProduct(ref readonly double block, DoubleNode<T> x)
+    {
+        return new(
+            X + x.RowProduct(in block),
+            T.Size > 1 ? Y + x.RowProduct(in At(in block, 1)) : 0,
+            T.Size > 2 ? Z + x.RowProduct(in At(in block, 2)) : 0
+        );
+    }
+
+    /// <summary>node += blockᵀ · this</summary>
+    [MethodImpl(Kernel.Inline)]
+    public void AddTransposedProduct(ref readonly double block, ref double node)
+    {
+        node = AddDot(in block, node);
+        if (T.Size > 1)
+        {
+            Unsafe.Add(ref node, 1) = AddDot(in At(in block, T.Size), Unsafe.Add(ref node, 1));
+        }
+        if (T.Size > 2)
+        {
+            Unsafe.Add(ref node, 2) = AddDot(in At(in block, 2 * T.Size), Unsafe.Add(ref node, 2));
+        }
+    }
+
+    // A block's row times this. It is summed on its own, so that successive blocks do not wait for each other.
+    [MethodImpl(Kernel.Inline)]
+    private double RowProduct(ref readonly double row)
+    {
+        double sum = row * X;
+        sum = T.Size > 1 ? double.MultiplyAddEstimate(At(in row, T.Size), Y, sum) : sum;
+        return T.Size > 2 ? double.MultiplyAddEstimate(At(in row, 2 * T.Size), Z, sum) : sum;
+    }
+
+    [MethodImpl(Kernel.Inline)]
+    private static ref readonly double At(ref readonly double start, int offset) =>
+        ref Unsafe.Add(ref Unsafe.AsRef(in start), offset);
+}

@@ -1,0 +1,104 @@
+using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
+using Lanes = System.Runtime.Intrinsics.Vector128<float>;
+
+namespace PoroHpc.Solvers.Kernels;
+
+/// <summary>
+/// Moves nodes between PETSc's doubles and a cycle's floats. Floats have a narrow range, so all levels of a cycle hold
+/// their values divided by the size of its right-hand side.
+/// </summary>
+internal sealed class Precision
+{
+    // Added to every value. A sweep carries a local load outward with exponential decay, and denormal floats are slow.
+    private const float Floor = 1e-26f;
+
+    /// <summary>The norm of the right-hand side that the coming cycles work on, roughly.</summary>
+    public double Size { get; set; } = 1;
+
+    [MethodImpl(Kernel.Inline)]
+    public static Lanes Narrow<T>(ref double node, double factor)
+        where T : struct, IBlock
+    {
+        if (T.Size == 1)
+        {
+            return Vector128.CreateScalar((float)(factor * node) + Floor);
+        }
+        Vector128<double> first = Vector128.LoadUnsafe(ref node) * factor;
+        return T.Size == 2
+            ? Vector128.Narrow(first, first) + Vector128.Create(Floor)
+            : Vector128.Narrow(first, Vector128.CreateScalar(factor * Unsafe.Add(ref node, 2)))
+                + Vector128.Create(Floor, Floor, Floor, 0);
+    }
+
+    /// <summary>node = factor · values</summary>
+    [MethodImpl(Kernel.Inline)]
+    public static void Widen<T>(Lanes values, double factor, ref double node)
+        where T : struct, IBlock
+    {
+        if (T.Size == 1)
+        {
+            node = factor * values.ToScalar();
+            return;
+        }
+        (Vector128.WidenLower(values) * factor).StoreUnsafe(ref node);
+        if (T.Size == 3)
+        {
+            Unsafe.Add(ref node, 2) = factor * values.GetElement(2);
+        }
+    }
+
+    /// <summary>node += factor · values</summary>
+    [MethodImpl(Kernel.Inline)]
+    public static void AddWidened<T>(Lanes values, double factor, ref double node)
+        where T : struct, IBlock
+    {
+        if (T.Size == 1)
+        {
+            node += factor * values.ToScalar();
+            return;
+        }
+        (Vector128.LoadUnsafe(ref node) + Vector128.WidenLower(values) * factor).StoreUnsafe(ref node);
+        if (T.Size == 3)
+        {
+            Unsafe.Add(ref node, 2) += factor * values.GetElement(2);
+        }
+    }
+
+    /// <summary>Writes whole nodes as floats.</summary>
+    [MethodImpl(Kernel.Hot)]
+    public void Narrow<T>(ReadOnlySpan<double> from, Span<float> to)
+        where T : struct, IBlock
+    {
+        int nodes = from.Length / T.Size;
+        ref double source = ref Unchecked.Start(from);
+        ref float target = ref Unchecked.Start(to[..(nodes * T.Stride)]);
+        double factor = 1 / Size;
+        for (nint node = 0; node < nodes; node++)
+        {
+            T.Store(
+                Narrow<T>(ref Unsafe.Add(ref source, node * T.Size), factor),
+                ref Unsafe.Add(ref target, node * T.Stride)
+            );
+        }
+    }
+
+    /// <summary>Writes whole nodes as doubles.</summary>
+    [MethodImpl(Kernel.Hot)]
+    public void Widen<T>(ReadOnlySpan<float> from, Span<double> to)
+        where T : struct, IBlock
+    {
+        int nodes = to.Length / T.Size;
+        ref float source = ref Unchecked.Start(from[..(nodes * T.Stride)]);
+        ref double target = ref Unchecked.Start(to);
+        double factor = Size;
+        for (nint node = 0; node < nodes; node++)
+        {
+            Widen<T>(
+                T.Load(ref Unsafe.Add(ref source, node * T.Stride)),
+                factor,
+                ref Unsafe.Add(ref target, node * T.Size)
+            );
+        }
+    }
+}

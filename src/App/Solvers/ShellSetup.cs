@@ -1,0 +1,139 @@
+using PoroHpc.Solvers.Kernels;
+using PoroHpc.Solvers.Multigrid;
+
+namespace PoroHpc.Solvers;
+
+/// <summary>
+/// A system whose matrix and multigrid levels are our own kernels, which PETSc's KSP and PCMG call as shells. The levels
+/// are those of nested meshes, followed by GAMG's where the mesh has no more. PETSc solves at the bottom.
+/// </summary>
+internal sealed class ShellSetup : SolverSetup
+{
+    // Past this many iterations, single precision may be what holds a solve back.
+    private const int Patience = 400;
+
+    private readonly MatPattern _pattern;
+    private readonly LowerTriangle _lower;
+    private readonly GhostColumns _ghosts;
+    private readonly ISymmetricMatrix _matrix;
+    private readonly Precision _precision = new();
+    private readonly string? _secondChoice;
+    private readonly Action _setUp;
+    private NestedLevels? _nested;
+    private ShellHierarchy? _hierarchy;
+    private bool _isFrozen;
+
+    public ShellSetup(Job job, PetscOptions options, SystemKind kind, double tolerance)
+        : base(job, options, kind, tolerance)
+    {
+        _pattern = kind.Space.Pattern;
+        _lower = new LowerTriangle(_pattern);
+        _ghosts = new GhostColumns(job.World, job.Own, _pattern);
+        _matrix = _pattern.RowBlock switch
+        {
+            1 => new SymmetricMatrix<Block1>(_lower, _ghosts),
+            2 => new SymmetricMatrix<Block2>(_lower, _ghosts),
+            _ => new SymmetricMatrix<Block3>(_lower, _ghosts),
+        };
+        Matrix = job.Own(Mat.CreateShell(kind.Space.OwnedUnknowns, _matrix.Multiply));
+        _nested = kind.Space.Coarsenings.Length > 0 ? new NestedLevels(job.World, kind.Space, kind.IsFixed) : null;
+        _secondChoice = Defaults.SecondChoice(kind.Space.GlobalUnknowns);
+        Type = _nested is null ? "gamg" : "mg";
+        _setUp = () => Ksp.SetUp();
+    }
+
+    public override int IterationLimit =>
+        Math.Min(Ksp.IterationLimit, _secondChoice is null ? Patience : NestedPatience);
+
+    public override string Description =>
+        (Type == "mg" ? "mg on nested meshes" : "gamg's aggregates")
+        + " with single-precision Gauss-Seidel"
+        + (_hierarchy is { IsAlgebraic: true } && Kind.HasStiffParts ? ", keeping stiff and soft materials apart" : "");
+
+    public override void UpdateLevels(ReadOnlySpan<double> values, double scale) => _nested?.Update(values, 1 / scale);
+
+    public override void Fill(ReadOnlySpan<double> values, double scale) => _matrix.Fill(values, scale);
+
+    public override void Rebuild(ReadOnlySpan<double> values, double scale)
+    {
+        if (_hierarchy is { IsAlgebraic: false })
+        {
+            _hierarchy.Refill(values, scale);
+        }
+        else
+        {
+            _hierarchy?.Dispose();
+            _hierarchy = Job.Own(new ShellHierarchy(Job.World, _lower, _precision));
+            _hierarchy.Build(
+                _nested,
+                new AlgebraicLevels(Job.World, Options, Defaults, Kind),
+                Kind.Space,
+                values,
+                scale
+            );
+            long bottom = _hierarchy.BottomUnknowns;
+            Configure(Defaults.ApplyToShells(bottom, Tolerance), Attach, setupCost: _hierarchy.IsAlgebraic ? 100 : 4);
+        }
+        Options.Blaming(Kind.Prefix, _setUp);
+    }
+
+    public override void Freeze()
+    {
+        _isFrozen = true;
+        _nested = null;
+        _hierarchy?.Freeze();
+    }
+
+    /// <summary>Plain PETSc in double precision: a factorisation or algebraic multigrid if that suits, or else the same levels.</summary>
+    public override SolverSetup? FallBack()
+    {
+        if (Ksp.IterationLimit <= IterationLimit)
+        {
+            return null;
+        }
+        Job.Say(
+            _secondChoice is null
+                ? $"the {Kind.Name} system resists multigrid in single precision; switching to double"
+                : $"the {Kind.Name} system resists {(Type == "mg" ? "nested multigrid" : "aggregation")}; switching to {_secondChoice}"
+        );
+        Ksp.Dispose();
+        Options.Forget(Kind.Prefix);
+        var plain = new PetscSetup(Job, Options, Kind, Tolerance, _secondChoice);
+        using Scratch values = FullValues();
+        var elimination = new Elimination(_pattern, Kind.IsFixed);
+        elimination.Remove(values.Values);
+        plain.UpdateLevels(values.Values, scale: 1);
+        elimination.RestoreDiagonal(values.Values, fallback: 1);
+        plain.Fill(values.Values, scale: 1);
+        plain.Rebuild(values.Values, scale: 1);
+        if (_isFrozen)
+        {
+            plain.Freeze();
+        }
+        return plain;
+    }
+
+    public override void GetDiagonal(Vec diagonal) => _matrix.GetDiagonal(diagonal.Owned);
+
+    public override Mat ScaledCopy(Vec left, Vec right)
+    {
+        using Scratch values = FullValues();
+        using Mat whole = Mat.Create(_pattern, values.Values);
+        return whole.ScaledCopy(left, right);
+    }
+
+    public override void Expect(Vec rhs, double? norm) => _precision.Size = Math.Max(norm ?? rhs.Norm(), 1e-200);
+
+    private void Attach(Ksp ksp)
+    {
+        ksp.SetOperators(Matrix, Matrix);
+        ksp.UseShellLevels(_hierarchy!.Levels, _hierarchy.Bottom);
+    }
+
+    private Scratch FullValues()
+    {
+        var values = new Scratch(_pattern.ValueCount);
+        _matrix.CopyTo(values.Values);
+        return values;
+    }
+}

@@ -1,0 +1,115 @@
+namespace PoroHpc.Tests.Behaviour;
+
+/// <summary>Our own multigrid kernels, against PETSc's factorisations and smoothers.</summary>
+internal sealed class KernelTests : Sandbox
+{
+    private const string Direct =
+        "-elasticity_pc_type cholesky -elasticity_pc_factor_mat_solver_type mumps -pressure_pc_type cholesky -pressure_pc_factor_mat_solver_type mumps";
+
+    // Soft clay under a stiff crust, in SI units.
+    private const string Ground = """
+        {
+          'materials': [
+            { 'youngsModulus': 3e6, 'poissonRatio': 0.35, 'biotCoefficient': 1, 'biotModulus': 4e9, 'viscosity': 1e-3, 'permeability': 1e-15,
+              'permeabilityLaw': { 'type': 'exponential', 'exponent': 25 } },
+            { 'where': 'y > 0.8', 'youngsModulus': 3e9, 'poissonRatio': 0.2, 'biotCoefficient': 0.7, 'biotModulus': 6e9, 'viscosity': 1e-3, 'permeability': 1e-11 }
+          ],
+          'boundaries': [{ 'on': 'ymin', 'displacement': [0, 0, 0] }, { 'on': 'ymax', 'normalLoad': '1e4*x*t/1e4', 'pressure': 0 }],
+          'time': { 'end': 1e4, 'steps': 2, 'scheme': 'fixed-stress' }
+        }
+        """;
+
+    // Past four ranks, even a small plane model is not factorised.
+    [TestCase(3, 19, "P1-P1", 1)]
+    [TestCase(3, 19, "P1-P1", 3)]
+    [TestCase(3, 8, "P2-P1", 5)]
+    [TestCase(2, 50, "P1-P1", 5)]
+    public void AggregatedLevelsGiveTheAnswerOfAFactorisation(int d, int cells, string element, int ranks)
+    {
+        string[] settings = Unstructured(d, cells, element);
+        Outcome run = Run(Case(Ground), ranks, settings);
+        Assert.That(
+            run.Output,
+            Does.Contain("single-precision")
+                .And.Contain("keeping stiff and soft materials apart")
+                .And.Not.Contain("resists")
+        );
+        run.Matches(Run(Case(Ground), [.. settings, Direct]), 1e-5);
+    }
+
+    [Test]
+    public void LooseSolvesKeepThePromiseAndSaveIterations([Values(1, 3)] int ranks)
+    {
+        string[] settings =
+        [
+            .. Unstructured(3, 15, "P1-P1"),
+            "mesh.refine=0",
+            "time={'end':1e4,'steps':4}",
+            "output.fields=all",
+            "-elasticity_pc_type gamg",
+        ];
+        Outcome loose = Run(Case(Ground), ranks, settings);
+        Outcome tight = Run(Case(Ground), [.. settings, "solver.tolerance=1e-8", "time.couplingTolerance=1e-4"]);
+        Assert.That(Trajectory.Of(loose).DistanceFrom(Trajectory.Of(tight)), Is.LessThan(0.01));
+        Assert.That(loose["iterations.elasticity"], Is.LessThan(tight["iterations.elasticity"] / 2));
+    }
+
+    [TestCase("", true)]
+    [TestCase("-elasticity_ksp_type fgmres", true)]
+    [TestCase("-elasticity_mg_levels_ksp_max_it 3", false)]
+    [TestCase("-elasticity_pc_type mg", false)]
+    [TestCase("-elasticity_mat_type aij", false)]
+    [TestCase("-elasticity_ksp_type bicg", false)]
+    public void AUsersOptionsGetPlainPetsc(string option, bool usesKernels)
+    {
+        Outcome run = Run(
+            Example("cube"),
+            2,
+            "mesh.box.cells=[9,9,9]",
+            "time.steps=1",
+            ("-elasticity_ksp_view " + option).Trim()
+        );
+        Assert.That(
+            run.Output.Contains("forward Gauss-Seidel in single precision", StringComparison.Ordinal),
+            Is.EqualTo(usesKernels)
+        );
+        Assert.That(run.Output, Does.Contain("type: mg"));
+    }
+
+    [Test]
+    public void SinglePrecisionCopesWithAnyUnits([Values(1e-60, 1e40)] double factor)
+    {
+        string[] small = ["mesh.box.cells=[9,9,9]", "time.steps=2", "materials.0.permeabilityLaw=null"];
+        Outcome plain = Run(Example("cube"), [.. small, "source=x"]);
+        Outcome scaled = Run(Example("cube"), 2, [.. small, $"source={factor}*x"]);
+        Assert.That(scaled.Norms.Select(norm => norm / factor), Is.EqualTo(plain.Norms).Within(1e-4).Percent);
+        Assert.That(scaled.Output, Does.Not.Contain("resists"));
+    }
+
+    [Test]
+    public void ASolveThatStallsGoesOnInDoublePrecision([Values(1, 3)] int ranks)
+    {
+        // A cantilever a thousand times as long as it is thick bends by amounts that floats cannot tell from a rigid motion.
+        string[] beam =
+        [
+            "mesh.box={'size':[1000,1],'cells':[800,4]}",
+            "boundaries=[{'on':'xmin','displacement':[0,0],'pressure':0},{'on':'xmax','traction':[0,1e-9]}]",
+            "time={'end':1,'steps':1,'scheme':'stabilized'}",
+            "initial.loads=settled",
+            "output.probes=[]",
+        ];
+        Outcome run = Run(Example("terzaghi"), ranks, beam);
+        Assert.That(run.Output, Does.Contain("the elasticity system resists"));
+        Assert.That(
+            run["norms.displacementL2"],
+            Is.EqualTo(Run(Example("terzaghi"), [.. beam, Direct])["norms.displacementL2"]).Within(0.1).Percent
+        );
+    }
+
+    private string[] Unstructured(int d, int cells, string element) =>
+        [
+            $"mesh={{'file':'{Write("ground.msh", new TestMesh(d, cells, 0.2, Untidy: true).ToString())}'}}",
+            $"discretization.element={element}",
+            $"boundaries.0.displacement=[0,0{(d == 3 ? ",0" : "")}]",
+        ];
+}
