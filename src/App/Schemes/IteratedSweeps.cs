@@ -7,7 +7,17 @@ namespace PoroHpc.Schemes;
 /// sweeps cannot finish is handed to the implicit scheme, so these fail only where that one does.
 /// </summary>
 /// <param name="cap">A number of sweeps that is accepted whatever the error.</param>
-internal sealed class IteratedSweeps(BiotSystem system, SweepIteration iteration, IScheme coupled, int? cap) : IScheme
+/// <param name="mayCurve">
+/// Whether the prediction may be a parabola. That amplifies an alternating error sevenfold, more than the single
+/// sweep of a weakly coupled step makes good.
+/// </param>
+internal sealed class IteratedSweeps(
+    BiotSystem system,
+    SweepIteration iteration,
+    IScheme coupled,
+    int? cap,
+    bool mayCurve
+) : IScheme
 {
     // By now a coupled solve is cheaper than going on.
     private const int MostSweeps = 40;
@@ -51,7 +61,10 @@ internal sealed class IteratedSweeps(BiotSystem system, SweepIteration iteration
         }
         double multiple = step.IsRestart ? 0 : Math.Min(MostExtrapolation, step.Size / history.Progress.StepSizes[0]);
         history.ExtrapolatePressure(multiple, _prediction);
-        AddCurvature(step, history);
+        if (mayCurve)
+        {
+            AddCurvature(step, history);
+        }
         system.PrescribePressure(loads, _prediction);
     }
 

@@ -26,7 +26,13 @@ internal sealed class StepSolver
         int? picardCap = time.Scheme == SchemeKind.Implicit ? time.MaxIterations : null;
         _coupled = new Picard(system, Flow, Confinement, picardCap, new(() => Iteration(converged, isLoose: false)));
         IScheme SweepsWithin(double tolerance, bool isLoose = false) =>
-            new IteratedSweeps(system, Iteration(tolerance, isLoose), _coupled, time.MaxIterations);
+            new IteratedSweeps(
+                system,
+                Iteration(tolerance, isLoose),
+                _coupled,
+                time.MaxIterations,
+                mayCurve: choice.HasFixedStress
+            );
         bool maySolveLoosely = system.MaySolveLoosely && time.MaxIterations is null;
         Scheme = time.Scheme switch
         {
