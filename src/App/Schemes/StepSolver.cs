@@ -1,4 +1,5 @@
 using PoroHpc.Equations;
+using PoroHpc.Solvers;
 
 namespace PoroHpc.Schemes;
 
@@ -8,6 +9,10 @@ internal sealed class StepSolver
     // Converged sweeps are this many times the linear tolerance from the implicit scheme at most.
     private const double ConvergedTolerance = 100;
 
+    // The tolerance of auto holds for a field that changes by this share of its size, as far as double precision allows.
+    private const double LeastChange = 1e-6;
+    private const double LeastNoise = 1e-11;
+
     private readonly Picard _coupled;
 
     /// <summary>Collective.</summary>
@@ -15,12 +20,23 @@ internal sealed class StepSolver
     {
         Flow = new FlowSolver(system, choice.HasFixedStress);
         Confinement = Confinement.Measure(system, Flow, coupling);
+        double noise = Math.Min(system.Tolerance, SolverSettings.DefaultTolerance);
+        if (time.Scheme == SchemeKind.Auto)
+        {
+            noise = Math.Min(noise, Math.Max(LeastChange * time.CouplingTolerance, LeastNoise));
+        }
         var sweep = new Sweep(system, Flow);
         SweepIteration Iteration(double tolerance, bool isLoose) =>
             new(
                 system,
                 sweep,
-                new SweepCriterion(system, new SweepError(system, Flow, Confinement, coupling), tolerance, isLoose)
+                new SweepCriterion(
+                    system,
+                    new SweepError(system, Flow, Confinement, coupling),
+                    tolerance,
+                    noise,
+                    isLoose
+                )
             );
         double converged = Math.Min(ConvergedTolerance * system.Tolerance, time.CouplingTolerance);
         int? picardCap = time.Scheme == SchemeKind.Implicit ? time.MaxIterations : null;

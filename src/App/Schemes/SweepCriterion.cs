@@ -1,5 +1,4 @@
 using PoroHpc.Equations;
-using PoroHpc.Solvers;
 
 namespace PoroHpc.Schemes;
 
@@ -39,14 +38,17 @@ internal sealed class SweepCriterion
     private readonly BiotSystem _system;
     private readonly SweepError _error;
     private readonly double _tolerance;
+    private readonly double _noise;
     private readonly bool _isLoose;
 
     /// <param name="isLoose">Whether solves may stop short of the solver's tolerance.</param>
-    public SweepCriterion(BiotSystem system, SweepError error, double tolerance, bool isLoose)
+    /// <param name="noise">The share of a field's size below which no error counts, however little the field changes.</param>
+    public SweepCriterion(BiotSystem system, SweepError error, double tolerance, double noise, bool isLoose)
     {
         _system = system;
         _error = error;
         _tolerance = tolerance * StepShare * (system.Fluid.Permeability.IsNonlinear ? NonlinearShare : 1);
+        _noise = noise;
         _isLoose = isLoose;
     }
 
@@ -90,8 +92,7 @@ internal sealed class SweepCriterion
         );
     }
 
-    private FieldSizes Noise(FieldSizes size) =>
-        _system.Noise.OfSolves(size, Math.Min(_system.Tolerance, SolverSettings.DefaultTolerance));
+    private FieldSizes Noise(FieldSizes size) => _system.Noise.OfSolves(size, _noise);
 
     // The pressure, or the one that the displacement stands for.
     private double PressureScale(FieldSizes size) => _system.Noise.OfSolves(size, tolerance: 1).Pressure;
