@@ -53,6 +53,23 @@ internal sealed class RandomLoadTests : Sandbox
         Assert.That(results.Where(result => !(result.Error <= Promised(result.Order, result.Tolerance))), Is.Empty);
     }
 
+    // Nothing drains, so the pressure is the integral of the source over what a volume stores, and no error fades.
+    [Test]
+    public void StepErrorsThatAddUpPastThePromiseGetAWarning()
+    {
+        Outcome run = Run(
+            Case(Column),
+            "source=abs(sin(60*pi*t)) - 0.6",
+            "boundaries.2={'on':'ymax','normalLoad':0}",
+            "time={'end':1,'tolerance':1e-3,'order':2}",
+            "output.probes=[{'name':'base','at':[0,0]}]"
+        );
+        double error = Math.Abs(run.Column("base.pressure")[^1] / (300 * (2 / Math.PI - 0.6)) - 1);
+        Assert.That(error, Is.GreaterThan(Promised(order: 2, tolerance: 1e-3)));
+        Assert.That(run["timeErrorAtEnd"], Is.InRange(error / 3, 3 * error));
+        Assert.That(run.Warnings, Does.Contain("the errors of the steps add up"));
+    }
+
     private static double Promised(int order, double tolerance) => 2 * Math.Pow(tolerance, order / (order + 1.0));
 
     private static string Term(Random random)

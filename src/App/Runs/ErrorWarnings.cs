@@ -3,7 +3,7 @@ using PoroHpc.Stepping;
 
 namespace PoroHpc.Runs;
 
-/// <summary>Warns when a finished run is further from the converged scheme than its user would expect.</summary>
+/// <summary>Warns when a finished run is further from the converged scheme, or from small steps, than its user would expect.</summary>
 internal static class ErrorWarnings
 {
     private const double LargeError = 0.05;
@@ -15,6 +15,18 @@ internal static class ErrorWarnings
     private const double EstimateSlack = 2;
 
     public static void Raise(Job job, TimeSettings time, ErrorShares errors, double massBalance)
+    {
+        WarnOfSplitting(job, time, errors, massBalance);
+        if (time.Steps is null && errors.TimeAtEnd > time.ExpectedTimeError)
+        {
+            job.Warn(
+                $"the errors of the steps add up to about {Words.Percent(errors.TimeAtEnd)} of a field's largest change "
+                    + "(timeErrorAtEnd), which is more than is usual for this time.tolerance. Lower it if that is too much"
+            );
+        }
+    }
+
+    private static void WarnOfSplitting(Job job, TimeSettings time, ErrorShares errors, double massBalance)
     {
         string name = TimeSettings.SchemeNames[(int)time.Scheme];
         bool isAuto = time.Scheme == SchemeKind.Auto;

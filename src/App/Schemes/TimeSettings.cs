@@ -33,6 +33,15 @@ internal sealed record TimeSettings(
     /// <summary>The words of the case file, in the order of <see cref="SchemeKind"/>.</summary>
     public static readonly string[] SchemeNames = ["auto", "semi-explicit", "stabilized", "fixed-stress", "implicit"];
 
+    /// <summary>
+    /// What an adaptive step aims at. BDF2 leans on two steps, so later ones repeat a part of a step's error, and
+    /// 1 + 1/3 + 1/9 + … times it remains.
+    /// </summary>
+    public double StepTolerance => Order == 2 ? Tolerance / 1.5 : Tolerance;
+
+    /// <summary>What the errors of all adaptive steps seldom add up to.</summary>
+    public double ExpectedTimeError => 2 * Math.Pow(Tolerance, Order / (Order + 1.0));
+
     /// <summary>Whether a scheme was asked for that takes a single sweep a step, whatever error that leaves.</summary>
     public bool IsSingleSweep => Scheme is SchemeKind.SemiExplicit or SchemeKind.Stabilized;
 

@@ -55,7 +55,7 @@ internal sealed class AdaptiveSteps(TimeSettings time, LoadSchedule schedule, La
         // At order 2 a step sees the parabola through the data at its ends and at the start of the step before.
         bool seesParabola = time.Order == 2 && progress.SmoothSteps > 0 && !landings.IsBreakpoint(progress.Time);
         double? earlier = seesParabola ? progress.Time - progress.StepSizes[0] : null;
-        return ResolvingData(earlier, progress.Time, size, time.Tolerance);
+        return ResolvingData(earlier, progress.Time, size, time.StepTolerance);
     }
 
     /// <summary>The longest step from a time, up to a size and to the next landing, that resolves the data.</summary>

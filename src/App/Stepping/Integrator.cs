@@ -165,7 +165,7 @@ internal sealed class Integrator
     {
         // Single sweeps ring after a jump however short the step, and so do loads that switch on point by point.
         bool fieldsAreSmooth = !_time.IsSingleSweep && !MovingJumps.AreIn(_system.Problem.Model);
-        var localError = new LocalError(_system, _history, Solver.Confinement, _time.Tolerance, fieldsAreSmooth);
+        var localError = new LocalError(_system, _history, Solver.Confinement, _time.StepTolerance, fieldsAreSmooth);
         return new AdaptiveSteps(_time, _schedule, _landings, localError);
     }
 
