@@ -78,8 +78,8 @@ def default_solvers(dim: int) -> tuple[Settings, Settings]:
     """The fastest settings found for each workload."""
     cg: Settings = {"ksp_type": "cg", "ksp_rtol": RTOL, "ksp_norm_type": "unpreconditioned"}
     if dim == 3:
-        return ({**cg, "pc_type": "gamg", "mg_levels_ksp_max_it": 1, "ksp_guess_type": "fischer",
-                 "ksp_guess_fischer_model": "2,30"},
+        return ({**cg, "pc_type": "gamg", "mg_levels_ksp_max_it": 2, "mg_levels_pc_type": "jacobi",
+                 "ksp_guess_type": "fischer", "ksp_guess_fischer_model": "2,30"},
                 {**cg, "pc_type": "bjacobi", "sub_pc_type": "icc"})
     package = "cholmod" if COMM.size == 1 else "mumps"
     return ({"ksp_type": "preonly", "pc_type": "cholesky", "pc_factor_mat_solver_type": package},

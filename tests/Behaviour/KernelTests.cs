@@ -54,7 +54,26 @@ internal sealed class KernelTests : Sandbox
         Assert.That(loose["iterations.elasticity"], Is.LessThan(tight["iterations.elasticity"] / 2));
     }
 
+    // The permeability's update leaves a residual that a tighter solve could not remove.
+    [TestCase("implicit", "coupled")]
+    [TestCase("fixed-stress", "elasticity")]
+    public void ConvergedSchemesSolveTheirEarlyIterationsRoughly(string scheme, string system)
+    {
+        string[] settings =
+        [
+            .. Unstructured(3, 19, "P1-P1"),
+            $"time.scheme={scheme}",
+            "output.fields=all",
+            "materials.0.permeability=1e-13",
+        ];
+        Outcome loose = Run(Case(Ground), 2, settings);
+        Outcome tight = Run(Case(Ground), 2, [.. settings, "solver.tolerance=1e-8"]);
+        Assert.That(Trajectory.Of(loose).DistanceFrom(Trajectory.Of(tight)), Is.LessThan(1e-6));
+        Assert.That(loose[$"iterations.{system}"], Is.LessThan(0.7 * tight[$"iterations.{system}"]));
+    }
+
     [TestCase("", true)]
+    [TestCase("-elasticity_pc_mg_log", true)]
     [TestCase("-elasticity_ksp_type fgmres", true)]
     [TestCase("-elasticity_mg_levels_ksp_max_it 3", false)]
     [TestCase("-elasticity_pc_type mg", false)]

@@ -29,6 +29,10 @@ internal readonly struct Vector3(double x, double y, double z)
     [MethodImpl(Kernel.Inline)]
     public static double Dot(Vector3 a, Vector3 b) => a.X * b.X + a.Y * b.Y + a.Z * b.Z;
 
+    [MethodImpl(Kernel.Inline)]
+    public static Vector3 Cross(Vector3 a, Vector3 b) =>
+        new(a.Y * b.Z - a.Z * b.Y, a.Z * b.X - a.X * b.Z, a.X * b.Y - a.Y * b.X);
+
     /// <summary>The unit vector along an axis.</summary>
     public static Vector3 Unit(int axis) => new(axis == 0 ? 1 : 0, axis == 1 ? 1 : 0, axis == 2 ? 1 : 0);
 

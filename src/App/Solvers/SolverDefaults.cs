@@ -59,7 +59,8 @@ internal sealed class SolverDefaults(PetscOptions options, string prefix, int di
 
     /// <summary>The options of the GAMG that finds aggregates for our own levels. Its smoothers are never used.</summary>
     public string Aggregation(bool hasStiffParts) =>
-        "-pc_type gamg -pc_gamg_agg_nsmooths 0 -pc_gamg_coarse_eq_limit 500 "
+        "-pc_type gamg -pc_gamg_agg_nsmooths 0 "
+        + $"-pc_gamg_coarse_eq_limit {(block == 1 ? 500 : 100)} "
         + "-mg_levels_ksp_type richardson -mg_levels_pc_type none -mg_coarse_pc_type none"
         + (block == 1 ? " -pc_gamg_aggressive_coarsening 0" : "")
         + (hasStiffParts ? " -pc_gamg_threshold 0.01" : "");

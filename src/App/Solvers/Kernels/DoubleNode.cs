@@ -56,21 +56,6 @@ internal readonly record struct DoubleNode<T>(double X, double Y, double Z)
         );
     }
 
-    /// <summary>node += blockᵀ · this</summary>
-    [MethodImpl(Kernel.Inline)]
-    public void AddTransposedProduct(ref readonly double block, ref double node)
-    {
-        node = AddDot(in block, node);
-        if (T.Size > 1)
-        {
-            Unsafe.Add(ref node, 1) = AddDot(in At(in block, T.Size), Unsafe.Add(ref node, 1));
-        }
-        if (T.Size > 2)
-        {
-            Unsafe.Add(ref node, 2) = AddDot(in At(in block, 2 * T.Size), Unsafe.Add(ref node, 2));
-        }
-    }
-
     // A block's row times this. It is summed on its own, so that successive blocks do not wait for each other.
     [MethodImpl(Kernel.Inline)]
     private double RowProduct(ref readonly double row)

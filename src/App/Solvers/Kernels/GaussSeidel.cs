@@ -27,8 +27,8 @@ internal interface ISmoother
 internal sealed class GaussSeidel<T>(LowerTriangle lower, GhostColumns ghosts, Precision precision) : ISmoother
     where T : struct, IBlock
 {
-    // Row by row: the blocks of L, then the inverse of D's.
-    private readonly float[] _blocks = Session.LargeArray<float>(checked((lower.Count + lower.Rows) * T.Area + 1));
+    // In the order of the lower triangle, with the inverse in place of each diagonal block.
+    private readonly float[] _blocks = Session.LargeArray<float>(checked(lower.Sources.Length * T.Area + 1));
     private readonly float[] _x = Session.LargeArray<float>(lower.Rows * T.Stride);
 
     // What is left of the right-hand side.
@@ -42,32 +42,30 @@ internal sealed class GaussSeidel<T>(LowerTriangle lower, GhostColumns ghosts, P
     {
         ghosts.Fill(values, scale);
         ghosts.SumAbsolute(_gain);
-        Span<double> diagonal = stackalloc double[T.Area];
-        int nextWithGhosts = 0;
-        for (int row = 0; row < lower.Rows; row++)
+        for (int k = 0; k < _gain.Length; k++)
         {
-            int length = lower.Length(row);
-            ReadOnlySpan<double> from = values.Slice(lower.Full.RowStart[row] * T.Area, (length + 1) * T.Area);
-            Span<float> to = _blocks.AsSpan((lower.Start[row] + row) * T.Area, from.Length);
-            for (int k = 0; k < length; k++)
-            {
-                Pack(from.Slice(k * T.Area, T.Area), scale, to.Slice(k * T.Area, T.Area));
-            }
+            _gain[k] /= 2;
+        }
+        int[] sources = lower.Sources;
+        for (int k = 0; k < sources.Length; k++)
+        {
+            Pack(values.Slice(sources[k] * T.Area, T.Area), scale, _blocks.AsSpan(k * T.Area, T.Area));
+        }
+        Span<double> diagonal = stackalloc double[T.Area];
+        for (int place = 0; place < lower.Rows; place++)
+        {
+            int k = lower.Diagonal(place);
             for (int entry = 0; entry < T.Area; entry++)
             {
-                diagonal[entry] = scale * from[length * T.Area + entry];
+                diagonal[entry] = scale * values[sources[k] * T.Area + entry];
             }
-            if (nextWithGhosts < ghosts.Rows.Length && ghosts.Rows[nextWithGhosts] == row)
+            int withGhosts = ghosts.IndexOf(lower.Order[place]);
+            for (int i = 0; i < T.Size && withGhosts >= 0; i++)
             {
-                for (int i = 0; i < T.Size; i++)
-                {
-                    _gain[nextWithGhosts * T.Size + i] /= 2;
-                    diagonal[i * T.Size + i] += _gain[nextWithGhosts * T.Size + i];
-                }
-                nextWithGhosts++;
+                diagonal[i * T.Size + i] += _gain[withGhosts * T.Size + i];
             }
             SmallInverse.Replace<T>(diagonal);
-            Pack(diagonal, 1, to[^T.Area..]);
+            Pack(diagonal, 1, _blocks.AsSpan(k * T.Area, T.Area));
         }
     }
 
@@ -85,12 +83,18 @@ internal sealed class GaussSeidel<T>(LowerTriangle lower, GhostColumns ghosts, P
         ref float blocks = ref Unchecked.Start(_blocks);
         double size = precision.Size;
         double factor = 1 / size;
-        for (int row = 0; row < rows; row++)
+        int[] order = lower.Order;
+        for (int place = 0; place < order.Length; place++)
         {
-            nint length = start[row + 1] - start[row];
+            nint row = order[place];
+            nint length = start[place + 1] - start[place];
+            RowOrder.Prefetch(ref input, place, T.Size);
+            RowOrder.Prefetch(ref output, place, T.Size);
+            RowOrder.Prefetch(ref values, place, T.Stride);
+            RowOrder.Prefetch(ref rest, place, T.Stride);
             Lanes known = Gather(ref blocks, ref columns, length, ref values, Unchecked.Lookahead);
             Lanes b = Precision.Narrow<T>(ref Unsafe.Add(ref input, row * T.Size), factor);
-            Lanes solved = T.Fold(T.Multiply(ref Unsafe.Add(ref blocks, length * T.Area), b - known));
+            Lanes solved = Block.Product<T>(ref Unsafe.Add(ref blocks, length * T.Area), b - known);
             T.Store(solved, ref Unsafe.Add(ref values, row * T.Stride));
             T.Store(Lanes.Zero, ref Unsafe.Add(ref rest, row * T.Stride));
             Precision.Widen<T>(solved, size, ref Unsafe.Add(ref output, row * T.Size));
@@ -133,7 +137,7 @@ internal sealed class GaussSeidel<T>(LowerTriangle lower, GhostColumns ghosts, P
         {
             for (int row = 0; row < T.Size; row++)
             {
-                packed[T.Position(row, column)] = (float)(scale * block[column * T.Size + row]);
+                packed[Block.Position<T>(row, column)] = (float)(scale * block[column * T.Size + row]);
             }
         }
     }
@@ -142,7 +146,7 @@ internal sealed class GaussSeidel<T>(LowerTriangle lower, GhostColumns ghosts, P
     [MethodImpl(Kernel.Inline)]
     private static Lanes Gather(ref float blocks, ref int columns, nint length, ref float x, nint lookahead)
     {
-        Lanes sum = Lanes.Zero;
+        ByDiagonal<Lanes> sums = default;
         for (nint k = 0; k < length; k++)
         {
             if (T.Size > 1)
@@ -150,20 +154,21 @@ internal sealed class GaussSeidel<T>(LowerTriangle lower, GhostColumns ghosts, P
                 Cache.Prefetch(ref Unsafe.Add(ref blocks, k * T.Area), lookahead);
             }
             Lanes other = T.Load(ref Unsafe.Add(ref x, (nint)Unsafe.Add(ref columns, k) * T.Stride));
-            sum += T.Multiply(ref Unsafe.Add(ref blocks, k * T.Area), other);
+            sums = T.AddProduct(sums, ref Unsafe.Add(ref blocks, k * T.Area), other);
         }
-        return T.Fold(sum);
+        return T.Fold(sums);
     }
 
     // restⱼ −= Lᵢⱼᵀ xᵢ
     [MethodImpl(Kernel.Inline)]
     private static void Scatter(ref float blocks, ref int columns, nint length, Lanes solved, ref float rest)
     {
+        ByDiagonal<Lanes> negated = T.Spread(-solved);
         for (nint k = length - 1; k >= 0; k--)
         {
             ref float other = ref Unsafe.Add(ref rest, (nint)Unsafe.Add(ref columns, k) * T.Stride);
             T.Store(
-                T.Load(ref other) - T.MultiplyTransposed(ref Unsafe.Add(ref blocks, k * T.Area), solved),
+                T.AddTransposedProduct(T.Load(ref other), ref Unsafe.Add(ref blocks, k * T.Area), negated),
                 ref other
             );
         }
@@ -179,15 +184,20 @@ internal sealed class GaussSeidel<T>(LowerTriangle lower, GhostColumns ghosts, P
         ref int allColumns = ref Unchecked.Start(lower.Columns);
         ref float allBlocks = ref Unchecked.Start(_blocks);
         double size = precision.Size;
-        for (int row = lower.Rows - 1; row >= 0; row--)
+        int[] order = lower.Order;
+        for (int place = order.Length - 1; place >= 0; place--)
         {
-            nint first = start[row];
-            nint length = start[row + 1] - first;
+            nint row = order[place];
+            nint first = start[place];
+            nint length = start[place + 1] - first;
+            RowOrder.Prefetch(ref output, place, T.Size, isBackward: true);
+            RowOrder.Prefetch(ref values, place, T.Stride, isBackward: true);
+            RowOrder.Prefetch(ref rest, place, T.Stride, isBackward: true);
             ref int columns = ref Unsafe.Add(ref allColumns, first);
-            ref float blocks = ref Unsafe.Add(ref allBlocks, (first + row) * T.Area);
+            ref float blocks = ref Unsafe.Add(ref allBlocks, (first + place) * T.Area);
             Lanes known = Gather(ref blocks, ref columns, length, ref values, -Unchecked.Lookahead);
             Lanes b = T.Load(ref Unsafe.Add(ref rest, row * T.Stride));
-            Lanes solved = T.Fold(T.Multiply(ref Unsafe.Add(ref blocks, length * T.Area), b - known));
+            Lanes solved = Block.Product<T>(ref Unsafe.Add(ref blocks, length * T.Area), b - known);
             Scatter(ref blocks, ref columns, length, solved, ref rest);
             Precision.Widen<T>(solved, size, ref Unsafe.Add(ref output, row * T.Size));
         }

@@ -43,6 +43,11 @@ internal sealed class GhostColumns
     /// <summary>The rows that have such blocks.</summary>
     public int[] Rows { get; }
 
+    /// <summary>Where a row is among <see cref="Rows"/>, or a negative number.</summary>
+    [MethodImpl(Kernel.Inline)]
+    public int IndexOf(int row) =>
+        _full.Columns[_full.RowStart[row + 1] - 1] < _full.OwnedColumns ? -1 : Array.BinarySearch(Rows, row);
+
     /// <summary>Takes its blocks from the values of the full pattern.</summary>
     public void Fill(ReadOnlySpan<double> values, double scale)
     {

@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using Lanes = System.Runtime.Intrinsics.Vector256<double>;
 
 namespace PoroHpc.Solvers.Kernels;
 
@@ -22,20 +23,24 @@ internal interface ISymmetricMatrix
 internal sealed class SymmetricMatrix<T>(LowerTriangle lower, GhostColumns ghosts) : ISymmetricMatrix
     where T : struct, IBlock
 {
-    // Row by row: the blocks left of the diagonal, then the diagonal one.
-    private readonly double[] _values = Session.LargeArray<double>(checked((lower.Count + lower.Rows) * T.Area));
+    // In the order of the lower triangle. IBlock says how a block is stored.
+    private readonly double[] _values = Session.LargeArray<double>(checked(lower.Sources.Length * T.Area + 1));
 
     [MethodImpl(Kernel.Hot)]
     public void Fill(ReadOnlySpan<double> values, double scale)
     {
-        int[] fullStart = lower.Full.RowStart;
-        for (int row = 0; row < lower.Rows; row++)
+        int[] sources = lower.Sources;
+        double[] stored = _values;
+        for (int k = 0; k < sources.Length; k++)
         {
-            Span<double> to = RowOf(row);
-            ReadOnlySpan<double> from = values.Slice(fullStart[row] * T.Area, to.Length);
-            for (int k = 0; k < to.Length; k++)
+            Span<double> to = stored.AsSpan(k * T.Area, T.Area);
+            ReadOnlySpan<double> from = values.Slice(sources[k] * T.Area, T.Area);
+            for (int j = 0; j < T.Size; j++)
             {
-                to[k] = scale * from[k];
+                for (int i = 0; i < T.Size; i++)
+                {
+                    to[Block.Position<T>(i, j)] = scale * from[j * T.Size + i];
+                }
             }
         }
         ghosts.Fill(values, scale);
@@ -44,19 +49,19 @@ internal sealed class SymmetricMatrix<T>(LowerTriangle lower, GhostColumns ghost
     public void CopyTo(Span<double> values)
     {
         MatPattern full = lower.Full;
-        // A row's blocks right of the diagonal come in the order in which later rows name it.
-        int[] next = new int[lower.Rows];
-        for (int row = 0; row < lower.Rows; row++)
+        int k = 0;
+        for (int place = 0; place < lower.Rows; place++)
         {
-            Span<double> blocks = RowOf(row);
-            blocks.CopyTo(values[(full.RowStart[row] * T.Area)..]);
-            next[row] = full.RowStart[row] + lower.Length(row) + 1;
-            for (int k = 0; k < lower.Length(row); k++)
+            for (; k <= lower.Diagonal(place); k++)
             {
-                int mirror = next[lower.Columns[lower.Start[row] + k]]++;
+                int own = lower.Sources[k];
+                int mirror = Array.IndexOf(full.Columns, lower.Order[place], full.RowStart[full.Columns[own]]);
                 for (int entry = 0; entry < T.Area; entry++)
                 {
-                    values[mirror * T.Area + entry] = blocks[k * T.Area + entry % T.Size * T.Size + entry / T.Size];
+                    (int j, int i) = Math.DivRem(entry, T.Size);
+                    double value = _values[k * T.Area + Block.Position<T>(i, j)];
+                    values[mirror * T.Area + i * T.Size + j] = value;
+                    values[own * T.Area + entry] = value;
                 }
             }
         }
@@ -66,12 +71,12 @@ internal sealed class SymmetricMatrix<T>(LowerTriangle lower, GhostColumns ghost
     [MethodImpl(Kernel.Hot)]
     public void GetDiagonal(Span<double> diagonal)
     {
-        for (int row = 0; row < lower.Rows; row++)
+        for (int place = 0; place < lower.Rows; place++)
         {
-            ReadOnlySpan<double> block = RowOf(row)[^T.Area..];
+            ReadOnlySpan<double> block = _values.AsSpan(lower.Diagonal(place) * T.Area, T.Area);
             for (int i = 0; i < T.Size; i++)
             {
-                diagonal[row * T.Size + i] = block[i * T.Size + i];
+                diagonal[lower.Order[place] * T.Size + i] = block[Block.Position<T>(i, i)];
             }
         }
     }
@@ -79,7 +84,14 @@ internal sealed class SymmetricMatrix<T>(LowerTriangle lower, GhostColumns ghost
     [MethodImpl(Kernel.Hot)]
     public void Multiply(ReadOnlySpan<double> x, Span<double> y)
     {
-        MultiplyOwned(x, y);
+        if (T.Size == 1)
+        {
+            MultiplyScalars(x, y);
+        }
+        else
+        {
+            MultiplyBlocks(x, y);
+        }
         ReadOnlySpan<double> products = ghosts.Multiply<T>(x);
         int[] rows = ghosts.Rows;
         for (int n = 0; n < rows.Length; n++)
@@ -92,7 +104,35 @@ internal sealed class SymmetricMatrix<T>(LowerTriangle lower, GhostColumns ghost
     }
 
     [MethodImpl(Kernel.Hot)]
-    private void MultiplyOwned(ReadOnlySpan<double> x, Span<double> y)
+    private void MultiplyScalars(ReadOnlySpan<double> x, Span<double> y)
+    {
+        int[] start = lower.Start;
+        int rows = lower.Rows;
+        ref double input = ref Unchecked.Start(x[..rows]);
+        ref double output = ref Unchecked.Start(y[..rows]);
+        ref int columns = ref Unchecked.Start(lower.Columns);
+        int[] order = lower.Order;
+        for (int place = 0; place < order.Length; place++)
+        {
+            nint row = order[place];
+            // The diagonal entries of the rows before have shifted this row's values against its columns.
+            ref double entries = ref Unsafe.Add(ref Unchecked.Start(_values), place);
+            double own = Unsafe.Add(ref input, row);
+            nint end = start[place + 1];
+            double sum = Unsafe.Add(ref entries, end) * own;
+            for (nint k = start[place]; k < end; k++)
+            {
+                nint other = Unsafe.Add(ref columns, k);
+                double entry = Unsafe.Add(ref entries, k);
+                sum += entry * Unsafe.Add(ref input, other);
+                Unsafe.Add(ref output, other) += entry * own;
+            }
+            Unsafe.Add(ref output, row) = sum;
+        }
+    }
+
+    [MethodImpl(Kernel.Hot)]
+    private void MultiplyBlocks(ReadOnlySpan<double> x, Span<double> y)
     {
         int[] start = lower.Start;
         int rows = lower.Rows;
@@ -100,28 +140,32 @@ internal sealed class SymmetricMatrix<T>(LowerTriangle lower, GhostColumns ghost
         ref double output = ref Unchecked.Start(y[..(rows * T.Size)]);
         ref int column = ref Unchecked.Start(lower.Columns);
         ref double block = ref Unchecked.Start(_values);
-        for (int row = 0; row < rows; row++)
+        int[] order = lower.Order;
+        for (int place = 0; place < order.Length; place++)
         {
-            var own = DoubleNode<T>.Load(in Unsafe.Add(ref input, row * T.Size));
-            var sum = default(DoubleNode<T>);
-            for (int left = start[row + 1] - start[row]; left > 0; left--)
+            nint row = order[place];
+            RowOrder.Prefetch(ref input, place, T.Size);
+            RowOrder.Prefetch(ref output, place, T.Size);
+            Lanes own = DoubleBlock.Load<T>(ref Unsafe.Add(ref input, row * T.Size));
+            ByDiagonal<Lanes> spread = DoubleBlock.Spread<T>(own);
+            ByDiagonal<Lanes> sums = default;
+            for (int left = start[place + 1] - start[place]; left > 0; left--)
             {
-                if (T.Size > 1)
-                {
-                    Cache.Prefetch(ref block, Unchecked.Lookahead);
-                }
+                Cache.Prefetch(ref block, Unchecked.Lookahead);
                 nint other = (nint)column * T.Size;
-                sum = sum.PlusProduct(in block, DoubleNode<T>.Load(in Unsafe.Add(ref input, other)));
-                own.AddTransposedProduct(in block, ref Unsafe.Add(ref output, other));
+                sums = DoubleBlock.AddProduct<T>(
+                    sums,
+                    ref block,
+                    DoubleBlock.LoadInner<T>(ref Unsafe.Add(ref input, other))
+                );
+                DoubleBlock.AddTransposedProduct<T>(ref Unsafe.Add(ref output, other), ref block, spread);
                 column = ref Unsafe.Add(ref column, 1);
                 block = ref Unsafe.Add(ref block, T.Area);
             }
-            sum.PlusProduct(in block, own).Store(ref Unsafe.Add(ref output, row * T.Size));
+            Cache.Prefetch(ref block, Unchecked.Lookahead);
+            sums = DoubleBlock.AddProduct<T>(sums, ref block, own);
+            DoubleBlock.StoreFolded<T>(sums, ref Unsafe.Add(ref output, row * T.Size));
             block = ref Unsafe.Add(ref block, T.Area);
         }
     }
-
-    [MethodImpl(Kernel.Inline)]
-    private Span<double> RowOf(int row) =>
-        _values.AsSpan((lower.Start[row] + row) * T.Area, (lower.Length(row) + 1) * T.Area);
 }

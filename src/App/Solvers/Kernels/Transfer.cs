@@ -28,7 +28,11 @@ internal sealed class Transfer<TFine, TCoarse> : ITransfer
     where TFine : struct, IBlock
     where TCoarse : struct, IBlock
 {
-    private readonly MatPattern _pattern;
+    // The rows in the order of the visit, where each of them begins, and their columns.
+    private readonly int[] _order;
+    private readonly int[] _start;
+    private readonly int[] _columns;
+    private readonly int _ownedColumns;
     private readonly bool _isScalar;
     private readonly int[] _fixedCoarse;
     private readonly float[] _weights;
@@ -42,33 +46,35 @@ internal sealed class Transfer<TFine, TCoarse> : ITransfer
     [MethodImpl(Kernel.Hot)]
     public Transfer(Communicator world, Func<Halo, Halo> own, Interpolation interpolation, Precision precision)
     {
-        _pattern = interpolation.Pattern;
+        MatPattern pattern = interpolation.Pattern;
+        _ownedColumns = pattern.OwnedColumns;
         _isScalar = interpolation.IsScalar;
         _fixedCoarse = interpolation.FixedCoarse;
         _precision = precision;
-        _halo = world.Size > 1 ? own(new Halo(_pattern.OwnedColumns, TCoarse.Size, _pattern.GhostColumns)) : null;
-        _coarse = new float[(_pattern.OwnedColumns + _pattern.GhostColumns.Length) * TCoarse.Stride];
-        int count = _pattern.RowStart[^1];
-        _weights = Session.LargeArray<float>(_isScalar ? count : checked(count * TCoarse.Area + 1));
-        double[] values = interpolation.Values;
-        for (int k = 0; k < count && _isScalar; k++)
+        _halo = world.Size > 1 ? own(new Halo(_ownedColumns, TCoarse.Size, pattern.GhostColumns)) : null;
+        _coarse = new float[(_ownedColumns + pattern.GhostColumns.Length) * TCoarse.Stride];
+        int[] lengths = new int[pattern.Rows];
+        for (int row = 0; row < lengths.Length; row++)
         {
-            _weights[k] = (float)values[k];
+            lengths[row] = pattern.RowStart[row + 1] - pattern.RowStart[row];
         }
-        for (int k = 0; k < count && !_isScalar; k++)
+        _order = RowOrder.SortedInWindows(lengths);
+        _start = new int[pattern.Rows + 1];
+        _columns = Session.LargeArray<int>(pattern.RowStart[^1]);
+        _weights = Session.LargeArray<float>(_isScalar ? _columns.Length : checked(_columns.Length * TCoarse.Area + 1));
+        int count = 0;
+        for (int place = 0; place < _order.Length; place++)
         {
-            for (int column = 0; column < TCoarse.Size; column++)
+            for (int entry = pattern.RowStart[_order[place]]; entry < pattern.RowStart[_order[place] + 1]; entry++)
             {
-                for (int row = 0; row < TFine.Size; row++)
-                {
-                    _weights[k * TCoarse.Area + TCoarse.Position(row, column)] = (float)
-                        values[(k * TCoarse.Size + column) * TFine.Size + row];
-                }
+                _columns[count] = pattern.Columns[entry];
+                CopyWeights(interpolation.Values, entry, count++);
             }
+            _start[place + 1] = count;
         }
     }
 
-    private Span<float> Ghosts => _coarse.AsSpan(_pattern.OwnedColumns * TCoarse.Stride);
+    private Span<float> Ghosts => _coarse.AsSpan(_ownedColumns * TCoarse.Stride);
 
     public void Restrict(ReadOnlySpan<double> fine, Span<double> coarse)
     {
@@ -97,31 +103,59 @@ internal sealed class Transfer<TFine, TCoarse> : ITransfer
         Gather(fine);
     }
 
+    [MethodImpl(Kernel.Inline)]
+    private void CopyWeights(double[] values, int from, int to)
+    {
+        if (_isScalar)
+        {
+            _weights[to] = (float)values[from];
+            return;
+        }
+        for (int column = 0; column < TCoarse.Size; column++)
+        {
+            for (int row = 0; row < TFine.Size; row++)
+            {
+                double value = values[(from * TCoarse.Size + column) * TFine.Size + row];
+                _weights[to * TCoarse.Area + Block.Position<TCoarse>(row, column)] = (float)value;
+            }
+        }
+    }
+
     [MethodImpl(Kernel.Hot)]
     private void Scatter(ReadOnlySpan<double> fine)
     {
-        int[] start = _pattern.RowStart;
-        ref double input = ref Unchecked.Start(fine[..(_pattern.Rows * TFine.Size)]);
-        ref int columns = ref Unchecked.Start(_pattern.Columns);
+        int[] order = _order;
+        int[] start = _start;
+        ref double input = ref Unchecked.Start(fine[..(order.Length * TFine.Size)]);
+        ref int columns = ref Unchecked.Start(_columns);
         ref float weights = ref Unchecked.Start(_weights);
         ref float coarse = ref Unchecked.Start(_coarse);
         double factor = 1 / _precision.Size;
-        bool isScalar = _isScalar;
-        for (int row = 0; row < start.Length - 1; row++)
+        bool isScalar = TCoarse.Size == 1 || _isScalar;
+        for (int place = 0; place < order.Length; place++)
         {
+            nint row = order[place];
+            RowOrder.Prefetch(ref input, place, TFine.Size);
             Lanes value = Precision.Narrow<TFine>(ref Unsafe.Add(ref input, row * TFine.Size), factor);
             if (TFine.Size < TCoarse.Size)
             {
                 value *= Vector128.Create(1f, 1, 0, 0);
             }
-            for (nint k = start[row], end = start[row + 1]; k < end; k++)
+            ByDiagonal<Lanes> spread = TCoarse.Spread(value);
+            for (nint k = start[place], end = start[place + 1]; k < end; k++)
             {
-                Cache.Prefetch(ref Unsafe.Add(ref weights, isScalar ? k : k * TCoarse.Area), Unchecked.Lookahead);
                 ref float parent = ref Unsafe.Add(ref coarse, (nint)Unsafe.Add(ref columns, k) * TCoarse.Stride);
-                Lanes share = isScalar
-                    ? Unsafe.Add(ref weights, k) * value
-                    : TCoarse.MultiplyTransposed(ref Unsafe.Add(ref weights, k * TCoarse.Area), value);
-                TCoarse.Store(TCoarse.Load(ref parent) + share, ref parent);
+                Lanes sum = TCoarse.Load(ref parent);
+                if (isScalar)
+                {
+                    sum += Unsafe.Add(ref weights, k) * value;
+                }
+                else
+                {
+                    Cache.Prefetch(ref Unsafe.Add(ref weights, k * TCoarse.Area), Unchecked.Lookahead);
+                    sum = TCoarse.AddTransposedProduct(sum, ref Unsafe.Add(ref weights, k * TCoarse.Area), spread);
+                }
+                TCoarse.Store(sum, ref parent);
             }
         }
     }
@@ -129,28 +163,36 @@ internal sealed class Transfer<TFine, TCoarse> : ITransfer
     [MethodImpl(Kernel.Hot)]
     private void Gather(Span<double> fine)
     {
-        int[] start = _pattern.RowStart;
-        ref double output = ref Unchecked.Start(fine[..(_pattern.Rows * TFine.Size)]);
-        ref int columns = ref Unchecked.Start(_pattern.Columns);
+        int[] order = _order;
+        int[] start = _start;
+        ref double output = ref Unchecked.Start(fine[..(order.Length * TFine.Size)]);
+        ref int columns = ref Unchecked.Start(_columns);
         ref float weights = ref Unchecked.Start(_weights);
         ref float coarse = ref Unchecked.Start(_coarse);
         double size = _precision.Size;
-        bool isScalar = _isScalar;
-        for (int row = 0; row < start.Length - 1; row++)
+        bool isScalar = TCoarse.Size == 1 || _isScalar;
+        for (int place = 0; place < order.Length; place++)
         {
-            Lanes sum = Lanes.Zero;
-            for (nint k = start[row], end = start[row + 1]; k < end; k++)
+            nint row = order[place];
+            RowOrder.Prefetch(ref output, place, TFine.Size);
+            ByDiagonal<Lanes> sums = default;
+            for (nint k = start[place], end = start[place + 1]; k < end; k++)
             {
-                Cache.Prefetch(ref Unsafe.Add(ref weights, isScalar ? k : k * TCoarse.Area), Unchecked.Lookahead);
                 Lanes parent = TCoarse.Load(
                     ref Unsafe.Add(ref coarse, (nint)Unsafe.Add(ref columns, k) * TCoarse.Stride)
                 );
-                sum += isScalar
-                    ? Unsafe.Add(ref weights, k) * parent
-                    : TCoarse.Multiply(ref Unsafe.Add(ref weights, k * TCoarse.Area), parent);
+                if (isScalar)
+                {
+                    sums = new(sums.First + Unsafe.Add(ref weights, k) * parent);
+                }
+                else
+                {
+                    Cache.Prefetch(ref Unsafe.Add(ref weights, k * TCoarse.Area), Unchecked.Lookahead);
+                    sums = TCoarse.AddProduct(sums, ref Unsafe.Add(ref weights, k * TCoarse.Area), parent);
+                }
             }
             Precision.AddWidened<TFine>(
-                isScalar ? sum : TCoarse.Fold(sum),
+                isScalar ? sums.First : TCoarse.Fold(sums),
                 size,
                 ref Unsafe.Add(ref output, row * TFine.Size)
             );

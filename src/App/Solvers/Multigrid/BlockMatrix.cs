@@ -4,9 +4,13 @@ using PoroHpc.Meshes;
 namespace PoroHpc.Solvers.Multigrid;
 
 /// <summary>A rank's rows of a distributed sparse matrix of blocks.</summary>
-/// <param name="Values">The blocks in the order of the pattern, each column by column.</param>
+/// <param name="Values">The blocks in the order of the pattern, each column by column. The array may be longer than that.</param>
 internal sealed record BlockMatrix(MatPattern Pattern, double[] Values)
 {
+    /// <summary>A matrix of zeros.</summary>
+    public BlockMatrix(MatPattern pattern)
+        : this(pattern, Session.LargeArray<double>(pattern.ValueCount)) { }
+
     public int Area => Pattern.RowBlock * Pattern.ColumnBlock;
 
     /// <summary>How the nodes of a pattern's columns are spread over the ranks. Collective.</summary>
@@ -47,7 +51,7 @@ internal sealed record BlockMatrix(MatPattern Pattern, double[] Values)
             Pattern.ColumnBlock,
             Pattern.RowBlock
         );
-        var result = new BlockMatrix(pattern, Session.LargeArray<double>(pattern.ValueCount));
+        var result = new BlockMatrix(pattern);
         int[] next = [.. start];
         for (int row = 0; row < Pattern.Rows; row++)
         {
@@ -65,26 +69,6 @@ internal sealed record BlockMatrix(MatPattern Pattern, double[] Values)
             result.SetTransposed(entry, rows.Local(arrived.Columns[k]), arrived.Values.AsSpan(k * Area, Area));
         }
         return result;
-    }
-
-    /// <summary>The blocks of the rows that are ghosts in a numbering of this matrix's rows. Collective.</summary>
-    /// <returns>A parcel whose rows count those ghosts from 0, and ascend.</returns>
-    public Parcel FetchRows(Communicator world, Numbering rows, Numbering columns)
-    {
-        var asking = new Route(world, Array.ConvertAll(rows.Ghosts, rows.Owner));
-        long[] asked = asking.Send<long>(rows.Ghosts);
-        int[] askers = asking.Send<int>(Array.ConvertAll(rows.Ghosts, _ => world.Rank));
-        int[] places = asking.Send<int>([.. Enumerable.Range(0, rows.Ghosts.Length)]);
-        var post = new Post();
-        for (int n = 0; n < asked.Length; n++)
-        {
-            int row = rows.Local(asked[n]);
-            for (int k = Pattern.RowStart[row]; k < Pattern.RowStart[row + 1]; k++)
-            {
-                post.Add(askers[n], places[n], columns.Global(Pattern.Columns[k]), Values.AsSpan(k * Area, Area));
-            }
-        }
-        return post.Deliver(world, Area);
     }
 
     // The blocks in other ranks' columns, with row and column exchanged.
@@ -120,34 +104,4 @@ internal sealed record BlockMatrix(MatPattern Pattern, double[] Values)
             }
         }
     }
-
-    // Blocks on their way to other ranks.
-    private sealed class Post
-    {
-        private readonly List<int> _ranks = [];
-        private readonly List<long> _rows = [];
-        private readonly List<long> _columns = [];
-        private readonly List<double> _values = [];
-
-        public void Add(int rank, long row, long column, ReadOnlySpan<double> block)
-        {
-            _ranks.Add(rank);
-            _rows.Add(row);
-            _columns.Add(column);
-            _values.AddRange(block);
-        }
-
-        public Parcel Deliver(Communicator world, int area)
-        {
-            var route = new Route(world, [.. _ranks]);
-            return new Parcel(
-                route.Send<long>([.. _rows]),
-                route.Send<long>([.. _columns]),
-                route.Send<double>([.. _values], area)
-            );
-        }
-    }
 }
-
-/// <summary>Blocks that other ranks have sent, in the order of those ranks. Columns are global.</summary>
-internal sealed record Parcel(long[] Rows, long[] Columns, double[] Values);
