@@ -30,10 +30,13 @@ class HardModel:
 def models() -> list[HardModel]:
     raft = [on_mesh(gmsh_mesh("raft")), "materials=" + json.dumps([CLAY])]
     concrete = ["materials=" + json.dumps([{"region": "clay", **CLAY}, {"region": "raft", **CONCRETE}])]
+    beds = ["definitions.hard=sin(1.4*z) > 0", "materials.0.youngsModulus=if(hard, 3e9, 3e6)",
+            "materials.0.permeability=if(hard, 1e-12, 1e-16)"]
     quadratic = [*BLOCK, "discretization.element=P2-P1", "mesh.box.cells=[16,16,16]", "materials.0.lambda=1.5"]
     return [
         HardModel("Concrete raft on soft clay", BENCH / "ground.json", raft, concrete),
         HardModel("Thin stiff layers", example("cube"), BLOCK, LAYERS),
+        HardModel("Stiff layers that cut the raft's cells", BENCH / "ground.json", raft, beds),
         HardModel("P2-P1, Poisson ratio 0.4999", example("cube"), quadratic, ["materials.0.lambda=4999"]),
         HardModel("Cells 50 by 50 by 1", example("cube"), BLOCK, ["mesh.box.size=[50,50,1]"]),
         HardModel("Cells 1 by 1 by 50", example("cube"), [*BLOCK, 'boundaries.0.on="all"'], ["mesh.box.size=[1,1,50]"]),

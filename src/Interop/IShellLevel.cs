@@ -2,22 +2,22 @@ namespace PoroHpc.Interop;
 
 /// <summary>
 /// The work of one level in a V-cycle, on this rank's rows. PCMG calls the methods collectively and in this order, with
-/// the coarser levels between the third and the fourth.
+/// the coarser levels between the second and the third. Until the last, the level keeps its x and its residual to itself.
 /// </summary>
 internal interface IShellLevel
 {
     int Rows { get; }
 
-    /// <summary>Writes a first x for K x = rhs.</summary>
-    void SmoothDown(ReadOnlySpan<double> rhs, Span<double> x);
+    /// <summary>Finds a first x for K x = rhs.</summary>
+    /// <param name="scratch">A vector of the level.</param>
+    void SmoothDown(ReadOnlySpan<double> rhs, Span<double> scratch);
 
-    /// <summary>Writes rhs − K x, for the rhs and the x of the last <see cref="SmoothDown"/>.</summary>
-    void Residual(ReadOnlySpan<double> x, Span<double> residual);
+    /// <summary>Writes the coarser level's share of rhs − K x.</summary>
+    void Restrict(Span<double> coarse);
 
-    void Restrict(ReadOnlySpan<double> residual, Span<double> coarse);
+    /// <summary>Adds the coarser level's solution to x.</summary>
+    void AddInterpolated(ReadOnlySpan<double> coarse);
 
-    void AddInterpolated(ReadOnlySpan<double> coarse, Span<double> x);
-
-    /// <summary>Improves x.</summary>
+    /// <summary>Improves x, and writes it.</summary>
     void SmoothUp(ReadOnlySpan<double> rhs, Span<double> x);
 }

@@ -43,9 +43,8 @@ public sealed unsafe class Ksp : NativeObject
             native[k] = new Level
             {
                 SmoothDown = Callback(rows, rows, level.SmoothDown),
-                Residual = Callback(rows, rows, level.Residual),
-                Restrict = Callback(rows, below, level.Restrict),
-                AddInterpolated = Callback(below, rows, level.AddInterpolated),
+                Restrict = Callback(rows, below, (_, coarse) => level.Restrict(coarse)),
+                AddInterpolated = Callback(below, rows, (coarse, _) => level.AddInterpolated(coarse)),
                 SmoothUp = Callback(rows, rows, level.SmoothUp),
                 Rows = rows,
             };

@@ -10,7 +10,7 @@ namespace PoroHpc.Interop;
 internal static unsafe partial class Native
 {
     internal const string Library = "porohpc_native";
-    internal const int AbiVersion = 2;
+    internal const int AbiVersion = 3;
 
     internal static void Check(int code)
     {
@@ -290,7 +290,6 @@ internal static unsafe partial class Native
     internal struct Level
     {
         public Callback* SmoothDown;
-        public Callback* Residual;
         public Callback* Restrict;
         public Callback* AddInterpolated;
         public Callback* SmoothUp;

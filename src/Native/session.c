@@ -2,6 +2,7 @@
 #define _GNU_SOURCE
 #include "shim.h"
 #include <dlfcn.h>
+#include <petscsf.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -97,6 +98,11 @@ EXPORT int32_t poro_start_petsc(int32_t argc, char **argv) {
     int count = argc;
     TRY(PetscPushErrorHandler(keep_error, NULL));
     TRY(PetscInitialize(&count, &argv, NULL, NULL));
+    /* The log numbers its events as packages are first used, and the root alone uses one to partition a mesh. */
+    TRY(ISInitializePackage());
+    TRY(PetscSFInitializePackage());
+    TRY(VecInitializePackage());
+    TRY(MatInitializePackage());
     allocate = PetscTrMalloc, PetscTrMalloc = allocate_advised;
     return 0;
 }

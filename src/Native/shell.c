@@ -3,7 +3,7 @@
 
 /* The work of one level of a V-cycle. IShellLevel in C# says what each part does. */
 typedef struct {
-    PoroCallback *smoothDown, *residual, *restriction, *addInterpolated, *smoothUp;
+    PoroCallback *smoothDown, *restriction, *addInterpolated, *smoothUp;
     int32_t rows;
 } PoroLevel;
 
@@ -29,9 +29,10 @@ static PetscErrorCode shell_multiply_add(Mat mat, Vec x, Vec y, Vec sum) {
     return shell_multiply(mat, x, sum);
 }
 
+/* The sweep down has left the residual with the level. */
 static PetscErrorCode shell_residual(Mat mat, Vec rhs, Vec x, Vec residual) {
-    (void)rhs;
-    return shell_multiply(mat, x, residual);
+    (void)mat, (void)rhs, (void)x, (void)residual;
+    return 0;
 }
 
 static PetscErrorCode shell_precondition(PC pc, Vec x, Vec y) {
@@ -66,27 +67,28 @@ EXPORT int32_t poro_ksp_use_shell(KSP ksp, PoroCallback *callback) {
     return PCShellSetApply(pc, shell_precondition);
 }
 
-/* The sweep down starts from zero, so it is a plain preconditioner. The sweep up improves what is there. */
+/* As Richardson's method with a starting guess, a sweep has PETSc do no work on vectors around it. */
+static int32_t set_sweep(KSP smoother, Mat mat, PoroCallback *sweep, const char *name) {
+    PC pc;
+    TRY(KSPSetOperators(smoother, mat, mat));
+    TRY(KSPSetType(smoother, KSPRICHARDSON));
+    TRY(KSPSetInitialGuessNonzero(smoother, PETSC_TRUE));
+    TRY(KSPGetPC(smoother, &pc));
+    TRY(PCSetType(pc, PCSHELL));
+    TRY(PCShellSetContext(pc, sweep));
+    TRY(PCShellSetApplyRichardson(pc, shell_improve));
+    return PCShellSetName(pc, name);
+}
+
 static int32_t set_smoothers(PC multigrid, PetscInt index, const PoroLevel *level) {
     KSP down, up;
-    PC pc;
     Mat mat;
-    TRY(create_shell(level->rows, level->rows, level->residual, &mat));
+    TRY(create_shell(level->rows, level->rows, NULL, &mat));
     TRY(PCMGSetResidual(multigrid, index, shell_residual, mat));
     TRY(PCMGGetSmootherUp(multigrid, index, &up));
     TRY(PCMGGetSmootherDown(multigrid, index, &down));
-    TRY(KSPSetOperators(down, mat, mat));
-    TRY(KSPSetType(down, KSPPREONLY));
-    TRY(poro_ksp_use_shell(down, level->smoothDown));
-    TRY(KSPGetPC(down, &pc));
-    TRY(PCShellSetName(pc, "forward Gauss-Seidel in single precision"));
-    TRY(KSPSetOperators(up, mat, mat));
-    TRY(KSPSetType(up, KSPRICHARDSON));
-    TRY(KSPGetPC(up, &pc));
-    TRY(PCSetType(pc, PCSHELL));
-    TRY(PCShellSetContext(pc, level->smoothUp));
-    TRY(PCShellSetApplyRichardson(pc, shell_improve));
-    TRY(PCShellSetName(pc, "backward Gauss-Seidel in single precision"));
+    TRY(set_sweep(down, mat, level->smoothDown, "forward Gauss-Seidel in single precision"));
+    TRY(set_sweep(up, mat, level->smoothUp, "backward Gauss-Seidel in single precision"));
     return MatDestroy(&mat);
 }
 

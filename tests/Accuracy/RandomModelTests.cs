@@ -57,6 +57,31 @@ internal sealed class RandomModelTests : Sandbox
         );
     }
 
+    // Even seeds get a box with nested levels, and odd ones a jittered Gmsh mesh with aggregates.
+    [TestCaseSource(nameof(Seeds), new object[] { 4 })]
+    public void ThePromiseHoldsWhereMultigridIsUsed(int seed)
+    {
+        JsonObject model = RandomModel.Of(seed);
+        double[] size = [.. model["mesh"]!["box"]!["size"]!.AsArray().Select(side => (double)side!)];
+        int degree = (string)model["discretization"]!["element"]! == "P2-P1" ? 2 : 1;
+        int cells = (size.Length == 2 ? 72 : 20) / degree;
+        string[] large =
+        [
+            seed % 2 == 0
+                ? $"mesh.box.cells=[{string.Join(',', size.Select(_ => cells))}]"
+                : $"mesh={{'file':'{Write("large.msh", new TestMesh(size.Length, cells, 0.2, Untidy: true) { Size = size }.ToString())}'}}",
+            $"time.steps={Math.Min(8, (int)model["time"]!["steps"]!)}",
+            "output.fields=all",
+        ];
+        string file = Write("model.json", model.ToJsonString());
+        Outcome reference = Try(file, 1, [.. large, "time.scheme=implicit", "solver.tolerance=1e-9"]);
+        Assume.That(reference.Code, Is.Zero, reference.Error);
+        Outcome auto = Run(file, 1 + seed % 3, large);
+        double distance = Trajectory.Of(auto).DistanceFrom(Trajectory.Of(reference), RandomModel.TypicalSizes(seed));
+        TestContext.Out.WriteLine($"seed {seed}: distance {distance:g2}");
+        Assert.That(distance, Is.LessThan(0.01));
+    }
+
     // The least shares are some way below those of the full sample, which a quick one scatters about.
     [TestCase("auto", 0.7)]
     [TestCase("stabilized", 0.8)]
@@ -131,13 +156,11 @@ internal sealed class RandomModelTests : Sandbox
 
     // Each material stores five times what its skeleton can, which keeps the coupling under 0.2.
     private static CaseFile WeaklyCoupled(CaseFile model) =>
-        model.With(
-            [
-                .. model.Json["materials"]!
-                    .AsArray()
-                    .Select((material, m) => $"materials.{m}.storage={15 / (double)material!["youngsModulus"]!}"),
-            ]
-        );
+        model.With([
+            .. model.Json["materials"]!
+                .AsArray()
+                .Select((material, m) => $"materials.{m}.storage={15 / (double)material!["youngsModulus"]!}"),
+        ]);
 
     private CaseFile Model(int seed) => CaseFile.Load(Write($"{seed}.json", RandomModel.Of(seed).ToJsonString()));
 }

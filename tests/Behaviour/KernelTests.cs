@@ -105,24 +105,49 @@ internal sealed class KernelTests : Sandbox
         Assert.That(scaled.Output, Does.Not.Contain("resists"));
     }
 
-    [Test]
-    public void ASolveThatStallsGoesOnInDoublePrecision([Values(1, 3)] int ranks)
+    // Past four ranks there is no factorisation to turn to, and single precision is given up only on a beam so slender
+    // that round-off takes a percent from any solver in double precision too.
+    [TestCase(1, 1000, "cholesky", 0.1)]
+    [TestCase(3, 1000, "cholesky", 0.1)]
+    [TestCase(5, 10000, "double", 3)]
+    public void ASolveThatStallsGoesOnInDoublePrecision(int ranks, int length, string next, double percent)
     {
         // A cantilever a thousand times as long as it is thick bends by amounts that floats cannot tell from a rigid motion.
         string[] beam =
         [
-            "mesh.box={'size':[1000,1],'cells':[800,4]}",
+            $"mesh.box={{'size':[{length},1],'cells':[800,4]}}",
             "boundaries=[{'on':'xmin','displacement':[0,0],'pressure':0},{'on':'xmax','traction':[0,1e-9]}]",
             "time={'end':1,'steps':1,'scheme':'stabilized'}",
             "initial.loads=settled",
             "output.probes=[]",
         ];
         Outcome run = Run(Example("terzaghi"), ranks, beam);
-        Assert.That(run.Output, Does.Contain("the elasticity system resists"));
+        Assert.That(run.Output, Does.Contain("the elasticity system resists").And.Contain("switching to " + next));
         Assert.That(
             run["norms.displacementL2"],
-            Is.EqualTo(Run(Example("terzaghi"), [.. beam, Direct])["norms.displacementL2"]).Within(0.1).Percent
+            Is.EqualTo(Run(Example("terzaghi"), [.. beam, Direct])["norms.displacementL2"]).Within(percent).Percent
         );
+    }
+
+    // Rank 0 reads the mesh alone, and the ranks must still agree on the order of PETSc's events.
+    [Test]
+    public void TheLogShowsTheKernelsTimeOnSeveralRanks()
+    {
+        Outcome run = Run(Case(Ground), 2, [.. Unstructured(3, 19, "P1-P1"), "time.scheme=auto", "-log_view"]);
+        string stage = run
+            .Output.Split("--- Event Stage")
+            .First(part => part.Split('\n')[0].EndsWith(": Elasticity", StringComparison.Ordinal));
+        string[] Event(string name) =>
+            stage
+                .Split('\n')
+                .Select(line => line.Split(' ', StringSplitOptions.RemoveEmptyEntries))
+                .Single(words => words.FirstOrDefault() == name);
+        Assert.That(
+            double.Parse(Event("PCApply")[1]),
+            Is.InRange(run["iterations.elasticity"], 2 * run["iterations.elasticity"])
+        );
+        Assert.That(Event("PCApply")[2], Is.EqualTo("1.0"), "the ratio of the ranks' counts");
+        Assert.That(double.Parse(Event("MatMult")[3]), Is.Positive);
     }
 
     private string[] Unstructured(int d, int cells, string element) =>

@@ -7,6 +7,9 @@ namespace PoroHpc.Tests.Support;
 /// <param name="Untidy">Reverses half the elements, shuffles them, and leaves gaps in the node numbers.</param>
 internal sealed record TestMesh(int Dimension, int Cells, double Jitter = 0, bool Untidy = false)
 {
+    /// <summary>The lengths of the sides, where they are not 1.</summary>
+    public double[] Size { get; init; } = [1, 1, 1];
+
     public override string ToString()
     {
         (int d, int n, Random random) = (Dimension, Cells + 1, new Random(7));
@@ -36,7 +39,9 @@ internal sealed record TestMesh(int Dimension, int Cells, double Jitter = 0, boo
                                 ? 0
                                 : Jitter * (2 * random.NextDouble() - 1)
                         )
-                    ) / Cells;
+                    )
+                        / Cells
+                        * Size[axis];
             text.Append($"{Tag(node)} {Coordinate(0)} {Coordinate(1)} {Coordinate(2)}\n");
         }
         List<(int Group, int[] Nodes)> elements = [];

@@ -96,10 +96,8 @@ internal sealed class OperatorTests(int dimension, int order) : Sandbox
     public void ConductionIsItsForm([Values] bool isotropic)
     {
         Problem problem = Build(isotropic);
-        var conduction = new ConductionOperator(problem);
-        conduction.Update(Noise(problem.Mesh.CellCount), []);
         double[] factors = Noise(problem.Mesh.CellCount);
-        conduction.Update(factors, []);
+        ConductionOperator conduction = UpdatedTo(problem, factors, []);
         double[] plain = Matrix(
             problem,
             problem.Pressure,
@@ -133,10 +131,9 @@ internal sealed class OperatorTests(int dimension, int order) : Sandbox
                 at => Vector3.Dot(Mobility(problem, factors, at.Cell) * (weight - at.P.Gradient(p)), at.P.Gradient(q))
             );
 
-        var conduction = new ConductionOperator(problem);
-        conduction.Update(factors, reference);
+        ConductionOperator conduction = UpdatedTo(problem, factors, reference);
         Assert.That(Rows.Dot(q, conduction.ReferenceInflow), Is.EqualTo(Plain(reference)).Within(1e3 * RoundOff));
-        conduction.Update(factors, []);
+        conduction.Assemble(factors, []);
         if (gravity)
         {
             Assert.That(
@@ -156,8 +153,7 @@ internal sealed class OperatorTests(int dimension, int order) : Sandbox
         Problem problem = Build();
         double[] uniform = Array.ConvertAll(Noise(problem.Pressure), _ => Math.PI * 1e9);
         double[] outflow = new double[uniform.Length];
-        var conduction = new ConductionOperator(problem);
-        conduction.Update(Noise(problem.Mesh.CellCount), uniform);
+        ConductionOperator conduction = UpdatedTo(problem, Noise(problem.Mesh.CellCount), uniform);
         conduction.AddOutflow(1, uniform, outflow);
         Assert.That(outflow, Is.All.Zero);
         Assert.That(conduction.ReferenceInflow, Is.All.Zero);
@@ -168,8 +164,7 @@ internal sealed class OperatorTests(int dimension, int order) : Sandbox
     {
         Problem problem = Build(gravity: true);
         double[] hydrostatic = Interpolate(problem.Pressure, x => new(FluidDensity * Vector3.Dot(Gravity, x), 0, 0));
-        var conduction = new ConductionOperator(problem);
-        conduction.Update(Noise(problem.Mesh.CellCount), hydrostatic);
+        ConductionOperator conduction = UpdatedTo(problem, Noise(problem.Mesh.CellCount), hydrostatic);
         double[] inflow = conduction.ReferenceInflow!;
         Assert.That(Rows.Largest(inflow), Is.LessThan(RoundOff));
         Assert.That(Math.Abs(inflow.Sum()), Is.LessThanOrEqualTo(RoundOff * Rows.Largest(inflow)));
@@ -225,6 +220,16 @@ internal sealed class OperatorTests(int dimension, int order) : Sandbox
         AssertClose(ofSolution.Values, PlainNorms(problem, u, p, exactShare: 0));
         AssertClose(ofError.Values, PlainNorms(problem, u, p, exactShare: -1));
         AssertClose(ofExact.Values, PlainNorms(problem, new double[u.Length], new double[p.Length], exactShare: 1));
+    }
+
+    // Every other cell has another factor at the assembly.
+    private static ConductionOperator UpdatedTo(Problem problem, double[] factors, double[] reference)
+    {
+        ILookup<int, int> cells = problem.Materials.AllCells.ToLookup(cell => cell % 2);
+        var conduction = new ConductionOperator(problem, [.. cells[0]], [.. cells[1]]);
+        conduction.Assemble([.. factors.Select((factor, cell) => factor + cell % 2)], reference);
+        conduction.Update(factors, reference);
+        return conduction;
     }
 
     // The norms of the fields plus a multiple of the case's exact solution at t = 2.

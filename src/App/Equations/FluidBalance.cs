@@ -23,9 +23,9 @@ internal sealed class FluidBalance
         _problem = problem;
         _reference = reference;
         _divergence = divergence;
-        _conduction = new ConductionOperator(problem);
         Storage = MassMatrices.Storage(problem);
         Permeability = new PermeabilityField(problem);
+        _conduction = new ConductionOperator(problem, Permeability.LastingCells, Permeability.VaryingCells);
     }
 
     /// <summary>The values of C.</summary>
@@ -37,12 +37,21 @@ internal sealed class FluidBalance
     /// <summary>Counts the changes of B, so that a matrix which holds B can tell that it is out of date.</summary>
     public long Version { get; private set; }
 
+    private ReadOnlySpan<double> ReferencePressure =>
+        _reference.Largest.Pressure > 0 ? _reference.Fields.Pressure.Local : [];
+
     /// <summary>Assembles B for the permeability of a state, unless it cannot have changed. The fields need current ghosts.</summary>
     public void FreezePermeability(double time, Fields fields)
     {
-        if (Version == 0 || !Permeability.IsConstant)
+        if (Version == 0)
         {
             Reassemble(time, fields);
+        }
+        else if (!Permeability.IsConstant)
+        {
+            using Phases.Scope phase = _job.Phases.Enter(Phase.Permeability);
+            UpdatePermeability(time, fields);
+            _conduction.Update(Permeability.Factors, ReferencePressure);
         }
     }
 
@@ -50,19 +59,8 @@ internal sealed class FluidBalance
     public void Reassemble(double time, Fields fields)
     {
         using Phases.Scope phase = _job.Phases.Enter(Phase.Permeability);
-        bool usesStrain = (Permeability.Dependence & Dependence.Strain) != 0;
-        bool usesPressure = (Permeability.Dependence & Dependence.Pressure) != 0;
-        Vec u = usesStrain ? _reference.TotalDisplacement(fields.Displacement) : fields.Displacement;
-        Vec p = usesPressure ? _reference.TotalPressure(fields.Pressure) : fields.Pressure;
-        _job.World.Together(
-            (Permeability, Time: time, U: u, P: p),
-            static work => work.Permeability.Update(work.Time, work.U.Local, work.P.Local)
-        );
-        _conduction.Update(
-            Permeability.Factors,
-            _reference.Largest.Pressure > 0 ? _reference.Fields.Pressure.Local : []
-        );
-        Version++;
+        UpdatePermeability(time, fields);
+        _conduction.Assemble(Permeability.Factors, ReferencePressure);
     }
 
     /// <summary>Writes the fluid content D u + C p. The pressure needs current ghosts.</summary>
@@ -104,4 +102,17 @@ internal sealed class FluidBalance
 
     /// <summary>values = mass + weight B, on the pressure's pattern. A null mass is zero.</summary>
     public void Combine(double[]? mass, double weight, double[] values) => _conduction.Combine(mass, weight, values);
+
+    private void UpdatePermeability(double time, Fields fields)
+    {
+        bool usesStrain = (Permeability.Dependence & Dependence.Strain) != 0;
+        bool usesPressure = (Permeability.Dependence & Dependence.Pressure) != 0;
+        Vec u = usesStrain ? _reference.TotalDisplacement(fields.Displacement) : fields.Displacement;
+        Vec p = usesPressure ? _reference.TotalPressure(fields.Pressure) : fields.Pressure;
+        _job.World.Together(
+            (Permeability, Time: time, U: u, P: p),
+            static work => work.Permeability.Update(work.Time, work.U.Local, work.P.Local)
+        );
+        Version++;
+    }
 }

@@ -1,16 +1,24 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
+using System.Runtime.Intrinsics;
 using Lanes = System.Numerics.Vector<double>;
+using WideLanes = System.Runtime.Intrinsics.Vector512<double>;
 
 namespace PoroHpc.Formulas;
 
-/// <summary>The operations on whole batches. Spans have one length, a multiple of twice the vector width.</summary>
+/// <summary>The operations on whole batches. Spans have one length, a multiple of 16.</summary>
 internal static class VectorOperations
 {
     private interface IOperator
     {
         static abstract Lanes Apply(Lanes a, Lanes b);
+    }
+
+    // Vector<double> stays at 256 bits even where the processor has 512, and plain arithmetic is most of a formula.
+    private interface IArithmetic : IOperator
+    {
+        static abstract WideLanes Apply(WideLanes a, WideLanes b);
     }
 
     [MethodImpl(Kernel.Hot)]
@@ -25,16 +33,16 @@ internal static class VectorOperations
         switch (operation)
         {
             case Operation.Add:
-                Map<Add>(a, b, result);
+                MapWide<Add>(a, b, result);
                 break;
             case Operation.Subtract:
-                Map<Subtract>(a, b, result);
+                MapWide<Subtract>(a, b, result);
                 break;
             case Operation.Multiply:
-                Map<Multiply>(a, b, result);
+                MapWide<Multiply>(a, b, result);
                 break;
             case Operation.Divide:
-                Map<Divide>(a, b, result);
+                MapWide<Divide>(a, b, result);
                 break;
             case Operation.Less:
                 Map<Less>(a, b, result);
@@ -87,6 +95,24 @@ internal static class VectorOperations
     }
 
     [MethodImpl(Kernel.Hot)]
+    private static void MapWide<T>(ReadOnlySpan<double> a, ReadOnlySpan<double> b, Span<double> result)
+        where T : struct, IArithmetic
+    {
+        if (!Vector512.IsHardwareAccelerated)
+        {
+            Map<T>(a, b, result);
+            return;
+        }
+        Span<WideLanes> z = MemoryMarshal.Cast<double, WideLanes>(result);
+        ReadOnlySpan<WideLanes> x = MemoryMarshal.Cast<double, WideLanes>(a)[..z.Length];
+        ReadOnlySpan<WideLanes> y = MemoryMarshal.Cast<double, WideLanes>(b)[..z.Length];
+        for (int i = 0; i < z.Length; i++)
+        {
+            z[i] = T.Apply(x[i], y[i]);
+        }
+    }
+
+    [MethodImpl(Kernel.Hot)]
     private static void Map<T>(ReadOnlySpan<double> a, ReadOnlySpan<double> b, Span<double> result)
         where T : struct, IOperator
     {
@@ -105,24 +131,32 @@ internal static class VectorOperations
         }
     }
 
-    private readonly struct Add : IOperator
+    private readonly struct Add : IArithmetic
     {
         public static Lanes Apply(Lanes a, Lanes b) => a + b;
+
+        public static WideLanes Apply(WideLanes a, WideLanes b) => a + b;
     }
 
-    private readonly struct Subtract : IOperator
+    private readonly struct Subtract : IArithmetic
     {
         public static Lanes Apply(Lanes a, Lanes b) => a - b;
+
+        public static WideLanes Apply(WideLanes a, WideLanes b) => a - b;
     }
 
-    private readonly struct Multiply : IOperator
+    private readonly struct Multiply : IArithmetic
     {
         public static Lanes Apply(Lanes a, Lanes b) => a * b;
+
+        public static WideLanes Apply(WideLanes a, WideLanes b) => a * b;
     }
 
-    private readonly struct Divide : IOperator
+    private readonly struct Divide : IArithmetic
     {
         public static Lanes Apply(Lanes a, Lanes b) => a / b;
+
+        public static WideLanes Apply(WideLanes a, WideLanes b) => a / b;
     }
 
     private readonly struct Less : IOperator

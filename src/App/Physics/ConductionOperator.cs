@@ -8,7 +8,9 @@ namespace PoroHpc.Physics;
 /// B, the matrix of <see cref="ConductionForm"/>, by a tuned kernel, since it changes with the permeability at every step. B
 /// is symmetric and its rows sum to zero, so only one entry for each edge of the mesh is stored.
 /// </summary>
-internal sealed class ConductionOperator(Problem problem)
+/// <param name="lasting">The cells whose permeability stays as it is at an assembly.</param>
+/// <param name="varying">All others.</param>
+internal sealed class ConductionOperator(Problem problem, int[] lasting, int[] varying)
 {
     private readonly PoreFluid _fluid = problem.Materials.Fluid;
     private readonly Graph _pattern = problem.Pressure.Neighbours;
@@ -19,16 +21,20 @@ internal sealed class ConductionOperator(Problem problem)
     private readonly int[] _diagonals = FindDiagonals(problem.Pressure.Neighbours);
     private double[]? _inflow;
 
+    // What the lasting cells add to the entries and to the inflow, if there are any.
+    private double[]? _lastingEntries;
+    private double[]? _lastingInflow;
+
     /// <summary>
     /// ∫ κ/η (ρ_f gravity − ∇p_ref)·∇q for each vertex's basis function q: the net flow into the vertex at the reference
-    /// pressure p_ref. It is complete for the owned vertices, and null if the last update had neither gravity nor a p_ref.
+    /// pressure p_ref. It is complete for the owned vertices, and null if the last assembly had neither gravity nor a p_ref.
     /// </summary>
     public double[]? ReferenceInflow { get; private set; }
 
-    /// <summary>Refreshes B and <see cref="ReferenceInflow"/>.</summary>
+    /// <summary>Computes B and <see cref="ReferenceInflow"/> from all cells.</summary>
     /// <param name="factors">For each cell, its permeability as a multiple of that at zero strain.</param>
     /// <param name="referencePressure">With current ghosts, or empty for zero.</param>
-    public void Update(double[] factors, ReadOnlySpan<double> referencePressure)
+    public void Assemble(double[] factors, ReadOnlySpan<double> referencePressure)
     {
         Array.Clear(_edgeEntries);
         ReferenceInflow = null;
@@ -38,14 +44,21 @@ internal sealed class ConductionOperator(Problem problem)
             Array.Clear(_inflow);
             ReferenceInflow = _inflow;
         }
-        if (problem.Mesh.Dimension == 2)
+        if (lasting.Length > 0)
         {
-            AddCells<Plane>(factors, referencePressure);
+            AddCells(lasting, factors, referencePressure);
+            _lastingEntries = [.. _edgeEntries];
+            _lastingInflow = (double[]?)ReferenceInflow?.Clone();
         }
-        else
-        {
-            AddCells<Solid>(factors, referencePressure);
-        }
+        AddCells(varying, factors, referencePressure);
+    }
+
+    /// <summary>Follows a change of the varying cells' factors. The reference pressure must be that of the assembly.</summary>
+    public void Update(double[] factors, ReadOnlySpan<double> referencePressure)
+    {
+        Reset(_edgeEntries, _lastingEntries);
+        Reset(ReferenceInflow ?? [], _lastingInflow);
+        AddCells(varying, factors, referencePressure);
     }
 
     /// <summary>values = mass + weight · B, on the pressure space's pattern. A null mass is zero.</summary>
@@ -76,6 +89,18 @@ internal sealed class ConductionOperator(Problem problem)
                 outflow += edgeEntries[edges[k] + 1] * (pressureWithGhosts[neighbours[k]] - pressure);
             }
             owned[row] += factor * outflow;
+        }
+    }
+
+    private static void Reset(double[] values, double[]? start)
+    {
+        if (start is null)
+        {
+            Array.Clear(values);
+        }
+        else
+        {
+            start.CopyTo(values, 0);
         }
     }
 
@@ -111,9 +136,21 @@ internal sealed class ConductionOperator(Problem problem)
         }
     }
 
+    private void AddCells(int[] cells, double[] factors, ReadOnlySpan<double> referencePressure)
+    {
+        if (problem.Mesh.Dimension == 2)
+        {
+            AddCells<Plane>(cells, factors, referencePressure);
+        }
+        else
+        {
+            AddCells<Solid>(cells, factors, referencePressure);
+        }
+    }
+
     // Gradients of linear functions are constant, so a cell gives the edge ab the entry (volume κ/η ∇N_a)·∇N_b.
     [MethodImpl(Kernel.Hot)]
-    private void AddCells<T>(double[] factors, ReadOnlySpan<double> referencePressure)
+    private void AddCells<T>(int[] cells, double[] factors, ReadOnlySpan<double> referencePressure)
         where T : struct, IDimension
     {
         int cornerCount = T.Value + 1;
@@ -124,7 +161,7 @@ internal sealed class ConductionOperator(Problem problem)
         double[] volumes = problem.Geometry.Volumes;
         PoreFluid fluid = _fluid;
         Span<double> entries = _edgeEntries.AsSpan(1);
-        for (int cell = 0; cell < factors.Length; cell++)
+        foreach (int cell in cells)
         {
             ReadOnlySpan<int> corners = cellCorners.Slice(cell * cornerCount, cornerCount);
             var shape = new CellShape<T>(coordinates, corners);

@@ -14,6 +14,7 @@ internal sealed class PermeabilityField
 
     private readonly Problem _problem;
     private readonly CompiledLaw[] _laws;
+    private bool _isEvaluated;
 
     public PermeabilityField(Problem problem)
     {
@@ -26,6 +27,8 @@ internal sealed class PermeabilityField
             _laws[m] = new CompiledLaw(materials[m].Law, centroids);
             Dependence |= materials[m].Law.Factor.Value.Dependence;
         }
+        LastingCells = CellsOfLaws(varies: false);
+        VaryingCells = CellsOfLaws(varies: true);
         Factors = new double[problem.Mesh.CellCount];
         Clamped = new bool[materials.Length];
     }
@@ -38,6 +41,11 @@ internal sealed class PermeabilityField
 
     /// <summary>Whether the factors depend on the solution.</summary>
     public bool IsNonlinear => (Dependence & (Dependence.Strain | Dependence.Pressure)) != 0;
+
+    /// <summary>The local cells whose law depends on more than the position.</summary>
+    public int[] VaryingCells { get; }
+
+    public int[] LastingCells { get; }
 
     /// <summary>For each local cell, its factor at the last update.</summary>
     public double[] Factors { get; }
@@ -52,10 +60,14 @@ internal sealed class PermeabilityField
     public void Update(double time, ReadOnlySpan<double> displacement, ReadOnlySpan<double> pressure)
     {
         Leaped = false;
-        Array.Clear(Clamped);
         for (int m = 0; m < _laws.Length; m++)
         {
             CompiledLaw law = _laws[m];
+            if (_isEvaluated && !law.Varies)
+            {
+                continue;
+            }
+            Clamped[m] = false;
             law.Evaluator.SetTime(time);
             for (int block = 0; block < law.Centroids.BlockCount; block++)
             {
@@ -73,6 +85,19 @@ internal sealed class PermeabilityField
                 Clamped[m] |= Rows.Largest(law.Clamps[..cells.Length]) != 0;
             }
         }
+        _isEvaluated = true;
+    }
+
+    private int[] CellsOfLaws(bool varies)
+    {
+        int[][] parts = [.. _problem.Materials.CellsOf.Where((_, m) => _laws[m].Varies == varies)];
+        if (parts.Length == 1)
+        {
+            return parts[0];
+        }
+        List<int> cells = [];
+        Array.ForEach(parts, cells.AddRange);
+        return [.. cells];
     }
 
     [MethodImpl(Kernel.Hot)]
@@ -103,6 +128,8 @@ internal sealed class PermeabilityField
     private sealed class CompiledLaw(PermeabilityLaw law, QuadraturePoints centroids)
     {
         public Formula Factor { get; } = law.Factor;
+
+        public bool Varies => Factor.Value.Uses(~Dependence.Space);
 
         public QuadraturePoints Centroids { get; } = centroids;
 

@@ -9,8 +9,9 @@ namespace PoroHpc.Solvers;
 /// </summary>
 internal sealed class ShellSetup : SolverSetup
 {
-    // Past this many iterations, single precision may be what holds a solve back.
-    private const int Patience = 400;
+    // Past this many iterations, single precision may be what holds a solve back. A nearly incompressible body
+    // needs several hundred in either precision.
+    private const int Patience = 2000;
 
     private readonly MatPattern _pattern;
     private readonly LowerTriangle _lower;

@@ -62,8 +62,7 @@ internal sealed class SolverDefaults(PetscOptions options, string prefix, int di
         "-pc_type gamg -pc_gamg_agg_nsmooths 0 "
         + $"-pc_gamg_coarse_eq_limit {(block == 1 ? 500 : 100)} "
         + "-mg_levels_ksp_type richardson -mg_levels_pc_type none -mg_coarse_pc_type none"
-        + (block == 1 ? " -pc_gamg_aggressive_coarsening 0" : "")
-        + (hasStiffParts ? " -pc_gamg_threshold 0.01" : "");
+        + (block == 1 ? " -pc_gamg_aggressive_coarsening 0" : $" -pc_gamg_threshold {(hasStiffParts ? 0.04 : 0.02)}");
 
     /// <summary>What to try if multigrid by default does not suit the problem. For elasticity, PETSc's GAMG would do no better.</summary>
     public string? SecondChoice(long unknowns) =>

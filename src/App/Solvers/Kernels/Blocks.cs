@@ -162,9 +162,9 @@ internal readonly struct Block3 : IBlock
     [MethodImpl(Kernel.Inline)]
     public static Lanes AddTransposedProduct(Lanes node, ref float block, ByDiagonal<Lanes> x)
     {
-        Lanes sum = Vector128.LoadUnsafe(ref block) * x.First;
-        sum = Vector128.MultiplyAddEstimate(Vector128.LoadUnsafe(ref block, 3), x.Second, sum);
-        return node + Vector128.MultiplyAddEstimate(Vector128.LoadUnsafe(ref block, 6), x.Third, sum);
+        node = Vector128.MultiplyAddEstimate(x.First, Vector128.LoadUnsafe(ref block), node);
+        node = Vector128.MultiplyAddEstimate(x.Second, Vector128.LoadUnsafe(ref block, 3), node);
+        return Vector128.MultiplyAddEstimate(x.Third, Vector128.LoadUnsafe(ref block, 6), node);
     }
 
     [MethodImpl(Kernel.Inline)]

@@ -3,16 +3,26 @@ using Lanes = System.Runtime.Intrinsics.Vector128<float>;
 
 namespace PoroHpc.Solvers.Kernels;
 
-/// <summary>The smoother of a multigrid level. <see cref="IShellLevel"/> says what the sweeps do. Every method is collective.</summary>
+/// <summary>
+/// The smoother of a multigrid level. Between its two sweeps, the level's vectors stay here as floats, divided by
+/// <see cref="Precision.Size"/>. Every method is collective.
+/// </summary>
 internal interface ISmoother
 {
+    /// <summary>The approximate solution x.</summary>
+    float[] Solution { get; }
+
+    /// <summary>After the sweep down, the residual. It must be zero again before the sweep up.</summary>
+    float[] Rest { get; }
+
     /// <summary>Takes the matrix from the values of its full pattern.</summary>
     void Fill(ReadOnlySpan<double> values, double scale);
 
-    void SmoothDown(ReadOnlySpan<double> rhs, Span<double> x);
+    /// <summary>Finds a first x for K x = rhs, and its residual.</summary>
+    /// <param name="scratch">A vector of the level.</param>
+    void SmoothDown(ReadOnlySpan<double> rhs, Span<double> scratch);
 
-    void Residual(ReadOnlySpan<double> x, Span<double> residual);
-
+    /// <summary>Improves <see cref="Solution"/>, and writes the result.</summary>
     void SmoothUp(ReadOnlySpan<double> rhs, Span<double> x);
 }
 
@@ -29,13 +39,13 @@ internal sealed class GaussSeidel<T>(LowerTriangle lower, GhostColumns ghosts, P
 {
     // In the order of the lower triangle, with the inverse in place of each diagonal block.
     private readonly float[] _blocks = Session.LargeArray<float>(checked(lower.Sources.Length * T.Area + 1));
-    private readonly float[] _x = Session.LargeArray<float>(lower.Rows * T.Stride);
-
-    // What is left of the right-hand side.
-    private readonly float[] _rest = Session.LargeArray<float>(lower.Rows * T.Stride);
 
     // What D has gained, for each unknown of the rows with ghost columns.
     private readonly double[] _gain = new double[ghosts.Rows.Length * T.Size];
+
+    public float[] Solution { get; } = Session.LargeArray<float>(lower.Rows * T.Stride);
+
+    public float[] Rest { get; } = Session.LargeArray<float>(lower.Rows * T.Stride);
 
     [MethodImpl(Kernel.Hot)]
     public void Fill(ReadOnlySpan<double> values, double scale)
@@ -69,64 +79,16 @@ internal sealed class GaussSeidel<T>(LowerTriangle lower, GhostColumns ghosts, P
         }
     }
 
-    // xᵢ = Dᵢ⁻¹(bᵢ − Σ Lᵢⱼ xⱼ), which leaves the residual −Lᵀx.
-    [MethodImpl(Kernel.Hot)]
-    public void SmoothDown(ReadOnlySpan<double> rhs, Span<double> x)
+    public void SmoothDown(ReadOnlySpan<double> rhs, Span<double> scratch)
     {
-        int[] start = lower.Start;
-        int rows = lower.Rows;
-        ref double input = ref Unchecked.Start(rhs[..(rows * T.Size)]);
-        ref double output = ref Unchecked.Start(x[..(rows * T.Size)]);
-        ref float values = ref Unchecked.Start(_x);
-        ref float rest = ref Unchecked.Start(_rest);
-        ref int columns = ref Unchecked.Start(lower.Columns);
-        ref float blocks = ref Unchecked.Start(_blocks);
-        double size = precision.Size;
-        double factor = 1 / size;
-        int[] order = lower.Order;
-        for (int place = 0; place < order.Length; place++)
-        {
-            nint row = order[place];
-            nint length = start[place + 1] - start[place];
-            RowOrder.Prefetch(ref input, place, T.Size);
-            RowOrder.Prefetch(ref output, place, T.Size);
-            RowOrder.Prefetch(ref values, place, T.Stride);
-            RowOrder.Prefetch(ref rest, place, T.Stride);
-            Lanes known = Gather(ref blocks, ref columns, length, ref values, Unchecked.Lookahead);
-            Lanes b = Precision.Narrow<T>(ref Unsafe.Add(ref input, row * T.Size), factor);
-            Lanes solved = Block.Product<T>(ref Unsafe.Add(ref blocks, length * T.Area), b - known);
-            T.Store(solved, ref Unsafe.Add(ref values, row * T.Stride));
-            T.Store(Lanes.Zero, ref Unsafe.Add(ref rest, row * T.Stride));
-            Precision.Widen<T>(solved, size, ref Unsafe.Add(ref output, row * T.Size));
-            Scatter(ref blocks, ref columns, length, solved, ref rest);
-            columns = ref Unsafe.Add(ref columns, length);
-            blocks = ref Unsafe.Add(ref blocks, (length + 1) * T.Area);
-        }
+        SweepForward(rhs);
+        SubtractBeyondTheRank(scratch);
     }
 
-    [MethodImpl(Kernel.Hot)]
-    public void Residual(ReadOnlySpan<double> x, Span<double> residual)
-    {
-        precision.Widen<T>(_rest, residual);
-        ReadOnlySpan<double> beyond = BeyondTheRank(x);
-        for (int k = 0; k < beyond.Length; k++)
-        {
-            residual[ghosts.Rows[k / T.Size] * T.Size + k % T.Size] -= beyond[k];
-        }
-    }
-
-    // xᵢ = Dᵢ⁻¹(bᵢ − Σ Lᵢⱼ xⱼ − Σ Lⱼᵢᵀ xⱼ), where the rows after i have already taken their part off b.
-    [MethodImpl(Kernel.Hot)]
     public void SmoothUp(ReadOnlySpan<double> rhs, Span<double> x)
     {
-        precision.Narrow<T>(x, _x);
-        precision.Narrow<T>(rhs, _rest);
-        ReadOnlySpan<double> beyond = BeyondTheRank(x);
-        for (int k = 0; k < beyond.Length; k++)
-        {
-            _rest[ghosts.Rows[k / T.Size] * T.Stride + k % T.Size] -= (float)(beyond[k] / precision.Size);
-        }
-        SweepBackward(x);
+        SubtractBeyondTheRank(scratch: x);
+        SweepBackward(rhs, x);
     }
 
     /// <summary>Writes a block that is stored column by column in the order that the kernels read.</summary>
@@ -147,14 +109,19 @@ internal sealed class GaussSeidel<T>(LowerTriangle lower, GhostColumns ghosts, P
     private static Lanes Gather(ref float blocks, ref int columns, nint length, ref float x, nint lookahead)
     {
         ByDiagonal<Lanes> sums = default;
+        ref float block = ref blocks;
         for (nint k = 0; k < length; k++)
         {
             if (T.Size > 1)
             {
-                Cache.Prefetch(ref Unsafe.Add(ref blocks, k * T.Area), lookahead);
+                Cache.Prefetch(ref block, lookahead);
             }
-            Lanes other = T.Load(ref Unsafe.Add(ref x, (nint)Unsafe.Add(ref columns, k) * T.Stride));
-            sums = T.AddProduct(sums, ref Unsafe.Add(ref blocks, k * T.Area), other);
+            sums = T.AddProduct(
+                sums,
+                ref block,
+                T.Load(ref Unsafe.Add(ref x, (nint)Unsafe.Add(ref columns, k) * T.Stride))
+            );
+            block = ref Unsafe.Add(ref block, T.Area);
         }
         return T.Fold(sums);
     }
@@ -164,54 +131,98 @@ internal sealed class GaussSeidel<T>(LowerTriangle lower, GhostColumns ghosts, P
     private static void Scatter(ref float blocks, ref int columns, nint length, Lanes solved, ref float rest)
     {
         ByDiagonal<Lanes> negated = T.Spread(-solved);
-        for (nint k = length - 1; k >= 0; k--)
+        ref float block = ref blocks;
+        for (nint k = 0; k < length; k++)
         {
             ref float other = ref Unsafe.Add(ref rest, (nint)Unsafe.Add(ref columns, k) * T.Stride);
-            T.Store(
-                T.AddTransposedProduct(T.Load(ref other), ref Unsafe.Add(ref blocks, k * T.Area), negated),
-                ref other
-            );
+            T.Store(T.AddTransposedProduct(T.Load(ref other), ref block, negated), ref other);
+            block = ref Unsafe.Add(ref block, T.Area);
         }
     }
 
+    // xᵢ = Dᵢ⁻¹(bᵢ − Σ Lᵢⱼ xⱼ), which leaves the residual −Lᵀx.
     [MethodImpl(Kernel.Hot)]
-    private void SweepBackward(Span<double> x)
+    private void SweepForward(ReadOnlySpan<double> rhs)
     {
-        int[] start = lower.Start;
+        ref double input = ref Unchecked.Start(rhs[..(lower.Rows * T.Size)]);
+        ref float values = ref Unchecked.Start(Solution);
+        ref float rest = ref Unchecked.Start(Rest);
+        ref int start = ref Unchecked.Start(lower.Start);
+        ref int columns = ref Unchecked.Start(lower.Columns);
+        ref float blocks = ref Unchecked.Start(_blocks);
+        double factor = 1 / precision.Size;
+        int[] order = lower.Order;
+        for (int place = 0; place < order.Length; place++)
+        {
+            nint row = order[place];
+            nint length = Unsafe.Add(ref start, place + 1) - Unsafe.Add(ref start, place);
+            RowOrder.Prefetch(ref input, place, T.Size);
+            RowOrder.Prefetch(ref values, place, T.Stride);
+            RowOrder.Prefetch(ref rest, place, T.Stride);
+            Lanes known = Gather(ref blocks, ref columns, length, ref values, Unchecked.Lookahead);
+            Lanes b = Precision.Narrow<T>(ref Unsafe.Add(ref input, row * T.Size), factor);
+            Lanes solved = Block.Product<T>(ref Unsafe.Add(ref blocks, length * T.Area), b - known);
+            T.Store(solved, ref Unsafe.Add(ref values, row * T.Stride));
+            T.Store(Lanes.Zero, ref Unsafe.Add(ref rest, row * T.Stride));
+            Scatter(ref blocks, ref columns, length, solved, ref rest);
+            columns = ref Unsafe.Add(ref columns, length);
+            blocks = ref Unsafe.Add(ref blocks, (length + 1) * T.Area);
+        }
+    }
+
+    // xᵢ = Dᵢ⁻¹(bᵢ − Σ Lᵢⱼ xⱼ − Σ Lⱼᵢᵀ xⱼ), where the rows after i have already left the last sum in the rest.
+    [MethodImpl(Kernel.Hot)]
+    private void SweepBackward(ReadOnlySpan<double> rhs, Span<double> x)
+    {
+        ref double input = ref Unchecked.Start(rhs[..(lower.Rows * T.Size)]);
         ref double output = ref Unchecked.Start(x[..(lower.Rows * T.Size)]);
-        ref float values = ref Unchecked.Start(_x);
-        ref float rest = ref Unchecked.Start(_rest);
-        ref int allColumns = ref Unchecked.Start(lower.Columns);
-        ref float allBlocks = ref Unchecked.Start(_blocks);
+        ref float values = ref Unchecked.Start(Solution);
+        ref float rest = ref Unchecked.Start(Rest);
+        ref int start = ref Unchecked.Start(lower.Start);
+        ref int columns = ref Unsafe.Add(ref Unchecked.Start(lower.Columns), lower.Start[^1]);
+        ref float blocks = ref Unsafe.Add(ref Unchecked.Start(_blocks), lower.Sources.Length * T.Area);
         double size = precision.Size;
+        double factor = 1 / size;
         int[] order = lower.Order;
         for (int place = order.Length - 1; place >= 0; place--)
         {
             nint row = order[place];
-            nint first = start[place];
-            nint length = start[place + 1] - first;
+            nint length = Unsafe.Add(ref start, place + 1) - Unsafe.Add(ref start, place);
+            columns = ref Unsafe.Subtract(ref columns, length);
+            blocks = ref Unsafe.Subtract(ref blocks, (length + 1) * T.Area);
+            Cache.Prefetch(ref columns, -Unchecked.Lookahead / 4);
+            Cache.Prefetch(ref blocks, -Unchecked.Lookahead);
+            RowOrder.Prefetch(ref input, place, T.Size, isBackward: true);
             RowOrder.Prefetch(ref output, place, T.Size, isBackward: true);
             RowOrder.Prefetch(ref values, place, T.Stride, isBackward: true);
             RowOrder.Prefetch(ref rest, place, T.Stride, isBackward: true);
-            ref int columns = ref Unsafe.Add(ref allColumns, first);
-            ref float blocks = ref Unsafe.Add(ref allBlocks, (first + place) * T.Area);
             Lanes known = Gather(ref blocks, ref columns, length, ref values, -Unchecked.Lookahead);
-            Lanes b = T.Load(ref Unsafe.Add(ref rest, row * T.Stride));
-            Lanes solved = Block.Product<T>(ref Unsafe.Add(ref blocks, length * T.Area), b - known);
+            Lanes b = Precision.Narrow<T>(ref Unsafe.Add(ref input, row * T.Size), factor) - known;
+            b += T.Load(ref Unsafe.Add(ref rest, row * T.Stride));
+            Lanes solved = Block.Product<T>(ref Unsafe.Add(ref blocks, length * T.Area), b);
             Scatter(ref blocks, ref columns, length, solved, ref rest);
             Precision.Widen<T>(solved, size, ref Unsafe.Add(ref output, row * T.Size));
         }
     }
 
-    // The part of K x that a sweep does not see: the other ranks' columns, less what D has gained.
+    // Takes off the rest the part of K x that a sweep does not see: the other ranks' columns, less what D has gained.
+    // The rows that have such columns are also the ones that other ranks ask for.
     [MethodImpl(Kernel.Hot)]
-    private Span<double> BeyondTheRank(ReadOnlySpan<double> x)
+    private void SubtractBeyondTheRank(Span<double> scratch)
     {
-        Span<double> products = ghosts.Multiply<T>(x);
+        int[] rows = ghosts.Rows;
+        foreach (int row in rows)
+        {
+            for (int i = 0; i < T.Size; i++)
+            {
+                scratch[row * T.Size + i] = Solution[row * T.Stride + i];
+            }
+        }
+        Span<double> products = ghosts.Multiply<T>(scratch);
         for (int k = 0; k < products.Length; k++)
         {
-            products[k] -= _gain[k] * x[ghosts.Rows[k / T.Size] * T.Size + k % T.Size];
+            int unknown = rows[k / T.Size] * T.Stride + k % T.Size;
+            Rest[unknown] -= (float)(products[k] - _gain[k] * Solution[unknown]);
         }
-        return products;
     }
 }

@@ -48,23 +48,6 @@ internal sealed class Precision
         }
     }
 
-    /// <summary>node += factor · values</summary>
-    [MethodImpl(Kernel.Inline)]
-    public static void AddWidened<T>(Lanes values, double factor, ref double node)
-        where T : struct, IBlock
-    {
-        if (T.Size == 1)
-        {
-            node += factor * values.ToScalar();
-            return;
-        }
-        (Vector128.LoadUnsafe(ref node) + Vector128.WidenLower(values) * factor).StoreUnsafe(ref node);
-        if (T.Size == 3)
-        {
-            Unsafe.Add(ref node, 2) += factor * values.GetElement(2);
-        }
-    }
-
     /// <summary>Writes whole nodes as floats.</summary>
     [MethodImpl(Kernel.Hot)]
     public void Narrow<T>(ReadOnlySpan<double> from, Span<float> to)

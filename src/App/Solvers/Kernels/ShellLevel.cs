@@ -38,13 +38,11 @@ internal sealed class ShellLevel : IShellLevel
     /// <summary>Takes the level's matrix from the values of its full pattern.</summary>
     public void Fill(ReadOnlySpan<double> values, double scale) => _smoother.Fill(values, scale);
 
-    public void SmoothDown(ReadOnlySpan<double> rhs, Span<double> x) => _smoother.SmoothDown(rhs, x);
+    public void SmoothDown(ReadOnlySpan<double> rhs, Span<double> scratch) => _smoother.SmoothDown(rhs, scratch);
 
-    public void Residual(ReadOnlySpan<double> x, Span<double> residual) => _smoother.Residual(x, residual);
+    public void Restrict(Span<double> coarse) => _transfer.Restrict(_smoother.Rest, coarse);
 
-    public void Restrict(ReadOnlySpan<double> residual, Span<double> coarse) => _transfer.Restrict(residual, coarse);
-
-    public void AddInterpolated(ReadOnlySpan<double> coarse, Span<double> x) => _transfer.AddInterpolated(coarse, x);
+    public void AddInterpolated(ReadOnlySpan<double> coarse) => _transfer.AddInterpolated(coarse, _smoother.Solution);
 
     public void SmoothUp(ReadOnlySpan<double> rhs, Span<double> x) => _smoother.SmoothUp(rhs, x);
 }

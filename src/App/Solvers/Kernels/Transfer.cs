@@ -7,11 +7,11 @@ namespace PoroHpc.Solvers.Kernels;
 /// <summary>The way between a multigrid level and the one below. Both methods are collective.</summary>
 internal interface ITransfer
 {
-    /// <summary>coarse = Pᵀ fine</summary>
-    void Restrict(ReadOnlySpan<double> fine, Span<double> coarse);
+    /// <summary>coarse = Pᵀ fine, and fine = 0.</summary>
+    void Restrict(Span<float> fine, Span<double> coarse);
 
     /// <summary>fine += P coarse</summary>
-    void AddInterpolated(ReadOnlySpan<double> coarse, Span<double> fine);
+    void AddInterpolated(ReadOnlySpan<double> coarse, Span<float> fine);
 }
 
 /// <summary>An interpolation P from a coarser level.</summary>
@@ -76,7 +76,7 @@ internal sealed class Transfer<TFine, TCoarse> : ITransfer
 
     private Span<float> Ghosts => _coarse.AsSpan(_ownedColumns * TCoarse.Stride);
 
-    public void Restrict(ReadOnlySpan<double> fine, Span<double> coarse)
+    public void Restrict(Span<float> fine, Span<double> coarse)
     {
         Array.Clear(_coarse);
         Scatter(fine);
@@ -92,7 +92,7 @@ internal sealed class Transfer<TFine, TCoarse> : ITransfer
         }
     }
 
-    public void AddInterpolated(ReadOnlySpan<double> coarse, Span<double> fine)
+    public void AddInterpolated(ReadOnlySpan<double> coarse, Span<float> fine)
     {
         _precision.Narrow<TCoarse>(coarse, _coarse);
         if (_halo is not null)
@@ -122,21 +122,22 @@ internal sealed class Transfer<TFine, TCoarse> : ITransfer
     }
 
     [MethodImpl(Kernel.Hot)]
-    private void Scatter(ReadOnlySpan<double> fine)
+    private void Scatter(Span<float> fine)
     {
         int[] order = _order;
         int[] start = _start;
-        ref double input = ref Unchecked.Start(fine[..(order.Length * TFine.Size)]);
+        ref float input = ref Unchecked.Start(fine[..(order.Length * TFine.Stride)]);
         ref int columns = ref Unchecked.Start(_columns);
         ref float weights = ref Unchecked.Start(_weights);
         ref float coarse = ref Unchecked.Start(_coarse);
-        double factor = 1 / _precision.Size;
         bool isScalar = TCoarse.Size == 1 || _isScalar;
         for (int place = 0; place < order.Length; place++)
         {
             nint row = order[place];
-            RowOrder.Prefetch(ref input, place, TFine.Size);
-            Lanes value = Precision.Narrow<TFine>(ref Unsafe.Add(ref input, row * TFine.Size), factor);
+            RowOrder.Prefetch(ref input, place, TFine.Stride);
+            ref float node = ref Unsafe.Add(ref input, row * TFine.Stride);
+            Lanes value = TFine.Load(ref node);
+            TFine.Store(Lanes.Zero, ref node);
             if (TFine.Size < TCoarse.Size)
             {
                 value *= Vector128.Create(1f, 1, 0, 0);
@@ -161,20 +162,19 @@ internal sealed class Transfer<TFine, TCoarse> : ITransfer
     }
 
     [MethodImpl(Kernel.Hot)]
-    private void Gather(Span<double> fine)
+    private void Gather(Span<float> fine)
     {
         int[] order = _order;
         int[] start = _start;
-        ref double output = ref Unchecked.Start(fine[..(order.Length * TFine.Size)]);
+        ref float output = ref Unchecked.Start(fine[..(order.Length * TFine.Stride)]);
         ref int columns = ref Unchecked.Start(_columns);
         ref float weights = ref Unchecked.Start(_weights);
         ref float coarse = ref Unchecked.Start(_coarse);
-        double size = _precision.Size;
         bool isScalar = TCoarse.Size == 1 || _isScalar;
         for (int place = 0; place < order.Length; place++)
         {
             nint row = order[place];
-            RowOrder.Prefetch(ref output, place, TFine.Size);
+            RowOrder.Prefetch(ref output, place, TFine.Stride);
             ByDiagonal<Lanes> sums = default;
             for (nint k = start[place], end = start[place + 1]; k < end; k++)
             {
@@ -191,11 +191,8 @@ internal sealed class Transfer<TFine, TCoarse> : ITransfer
                     sums = TCoarse.AddProduct(sums, ref Unsafe.Add(ref weights, k * TCoarse.Area), parent);
                 }
             }
-            Precision.AddWidened<TFine>(
-                isScalar ? sums.First : TCoarse.Fold(sums),
-                size,
-                ref Unsafe.Add(ref output, row * TFine.Size)
-            );
+            ref float node = ref Unsafe.Add(ref output, row * TFine.Stride);
+            TFine.Store(TFine.Load(ref node) + (isScalar ? sums.First : TCoarse.Fold(sums)), ref node);
         }
     }
 }
