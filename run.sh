@@ -2,7 +2,7 @@
 # Installs what is missing, builds what has changed, and runs PoroHpc.
 #   ./run.sh                      the showcase example
 #   ./run.sh test [ARGS...]       all tests; ARGS go to dotnet test
-#   ./run.sh [-n RANKS] ARGS...   porohpc ARGS, under mpiexec when -n is given
+#   ./run.sh [-n RANKS] ARGS...   porohpc ARGS, under PETSc's mpiexec when -n is given
 #   ./run.sh install PREFIX       a relocatable installation with PREFIX/bin/porohpc
 #   ./run.sh pack FOLDER          a .NET tool package
 set -euo pipefail
@@ -75,11 +75,9 @@ set_up() {
 }
 
 launch() {
-  local ranks=$1 launcher=mpiexec candidate
+  local ranks=$1 launcher
   shift
-  for candidate in "${PETSC_DIR:-/none}"/{,"${PETSC_ARCH:-}"/}bin/mpiexec; do
-    [[ ! -x $candidate ]] || launcher=$candidate
-  done
+  launcher=$(<"$build/app/launcher.txt")
   # Open MPI 4 and 5 read these; other MPIs need none of them.
   export OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 OMPI_MCA_rmaps_base_oversubscribe=1 OMPI_MCA_orte_execute_quiet=1
   export PRTE_MCA_rmaps_default_mapping_policy=${PRTE_MCA_rmaps_default_mapping_policy:-:oversubscribe}

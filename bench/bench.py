@@ -11,7 +11,9 @@ import subprocess
 
 import boxes
 import ground
+import growth
 import hard
+import messages
 import profiles
 from timing import ROOT
 
@@ -25,6 +27,8 @@ PARTS = {
     "ranks": boxes.ranks,
     "schemes": boxes.schemes,
     "hard": hard.beside_ordinary,
+    "growth": growth.tenfold,
+    "messages": messages.on_many_ranks,
     "shares": profiles.shares,
     "bandwidth": profiles.bandwidth,
 }

@@ -1,5 +1,6 @@
 # Finds PETSc through its pkg-config file: under PETSC_DIR (and PETSC_ARCH) when that is set, else on the system.
-# Defines the target PETSc::PETSc, and PETSc_C_COMPILER, the MPI compiler wrapper that PETSc was built with.
+# Defines the target PETSc::PETSc, and the MPI that PETSc was built with: its compiler wrapper PETSc_C_COMPILER, and its
+# launcher PETSc_MPIEXEC if PETSc names one.
 find_package(PkgConfig REQUIRED)
 include(FindPackageHandleStandardArgs)
 
@@ -22,5 +23,7 @@ find_package_handle_standard_args(PETSc REQUIRED_VARS PETSc_PC_LINK_LIBRARIES VE
                                   REASON_FAILURE_MESSAGE "Install libpetsc-real-dev, or set PETSC_DIR.")
 if(PETSc_FOUND)
   pkg_get_variable(PETSc_C_COMPILER ${_petsc_module} ccompiler)
+  pkg_get_variable(PETSc_MPIEXEC ${_petsc_module} mpiexec)
+  string(REPLACE ";" " " PETSc_MPIEXEC "${PETSc_MPIEXEC}")
   add_library(PETSc::PETSc ALIAS PkgConfig::PETSc_PC)
 endif()

@@ -10,7 +10,7 @@ namespace PoroHpc.Interop;
 internal static unsafe partial class Native
 {
     internal const string Library = "porohpc_native";
-    internal const int AbiVersion = 3;
+    internal const int AbiVersion = 4;
 
     internal static void Check(int code)
     {
@@ -41,6 +41,12 @@ internal static unsafe partial class Native
     internal static partial int poro_has_package(string? name, int* has);
 
     [LibraryImport(Library)]
+    internal static partial byte* poro_mpi_name();
+
+    [LibraryImport(Library)]
+    internal static partial int poro_prepare_mpi();
+
+    [LibraryImport(Library)]
     internal static partial int poro_start_mpi(int* rank, int* size);
 
     [LibraryImport(Library)]
@@ -54,6 +60,24 @@ internal static unsafe partial class Native
 
     [LibraryImport(Library)]
     internal static partial void poro_abort(int code);
+
+    [LibraryImport(Library)]
+    internal static partial void poro_exit_together(int code);
+
+    [LibraryImport(Library, StringMarshalling = StringMarshalling.Utf8)]
+    internal static partial void poro_on_crash(string line, int code, int delay);
+
+    [LibraryImport(Library, StringMarshalling = StringMarshalling.Utf8)]
+    internal static partial int poro_file_open(string path, nint* file);
+
+    [LibraryImport(Library)]
+    internal static partial int poro_file_write(nint file, long offset, void* data, int bytes, int* written);
+
+    [LibraryImport(Library)]
+    internal static partial int poro_file_sync(nint file);
+
+    [LibraryImport(Library)]
+    internal static partial int poro_file_close(nint file);
 
     [LibraryImport(Library, StringMarshalling = StringMarshalling.Utf8)]
     internal static partial int poro_option_set(string? name, string? value);

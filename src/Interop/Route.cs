@@ -98,8 +98,6 @@ public sealed unsafe class Route
         int bytes
     )
     {
-        // MPI refuses two equal buffers, even null ones that carry nothing.
-        byte* none = stackalloc byte[2];
         fixed (
             int* a = sendCounts,
                 b = sendStarts,
@@ -107,7 +105,7 @@ public sealed unsafe class Route
                 d = receiveStarts
         )
         {
-            Check(poro_all_to_all(send == null ? none : send, a, b, receive == null ? none + 1 : receive, c, d, bytes));
+            Check(poro_all_to_all(send, a, b, receive, c, d, bytes));
         }
     }
 

@@ -11,12 +11,25 @@ public sealed unsafe class Session : IDisposable
     /// <summary>Loads the native library and starts MPI. Collective.</summary>
     /// <exception cref="DllNotFoundException">The library is missing or does not fit; the message says what to do.</exception>
     public Session()
+        : this(() => { }) { }
+
+    /// <param name="startThreads">Called as soon as other threads may run: with some MPIs, only once that has started.</param>
+    internal Session(Action startThreads)
     {
         PetscVersion = LoadLibrary();
-        int rank,
-            size;
+        bool mayOverlap = poro_prepare_mpi() != 0;
+        if (mayOverlap)
+        {
+            startThreads();
+        }
+        int rank;
+        int size;
         Check(poro_start_mpi(&rank, &size));
         World = new Communicator(rank, size);
+        if (!mayOverlap)
+        {
+            startThreads();
+        }
     }
 
     public Communicator World { get; }
@@ -25,6 +38,18 @@ public sealed unsafe class Session : IDisposable
 
     /// <summary>The width of PETSc's indices: 32 or 64.</summary>
     public static int IndexBits => poro_index_bits();
+
+    internal static string LibraryPath => Path.Combine(AppContext.BaseDirectory, $"lib{Library}.so");
+
+    /// <summary>The MPI library's name and release, such as "Open MPI v4.1.4".</summary>
+    internal static string MpiName =>
+        string.Join(
+            ' ',
+            Text(poro_mpi_name())
+                .Split('\n', ',')[0]
+                .Replace("Version:", "")
+                .Split([' ', '\t'], StringSplitOptions.RemoveEmptyEntries)
+        );
 
     /// <summary>Whether PETSc was built with a usable external package such as "hypre".</summary>
     public static bool HasPackage(string name)
@@ -75,6 +100,12 @@ public sealed unsafe class Session : IDisposable
     /// <summary>Ends every rank at once.</summary>
     public static void Abort(int exitCode) => poro_abort(exitCode);
 
+    /// <summary>Ends the process, when all ranks have failed and call this.</summary>
+    internal static void ExitTogether(int exitCode) => poro_exit_together(exitCode);
+
+    /// <summary>Says what to print, and with which code to exit, if native code crashes from now on.</summary>
+    internal void OnCrash(string line, int exitCode) => poro_on_crash(line, exitCode, World.IsRoot ? 0 : 3);
+
     /// <summary>Ends PETSc, which prints its log if asked to, and then MPI. Collective.</summary>
     public void Dispose() => Check(poro_finish());
 
@@ -83,8 +114,11 @@ public sealed unsafe class Session : IDisposable
         const string Advice =
             "Load the PETSc and MPI modules that PoroHpc was built with, or build it again on this "
             + "machine with ./run.sh install PREFIX.";
-        UseOneThreadPerRank();
-        string path = Path.Combine(AppContext.BaseDirectory, $"lib{Library}.so");
+        // BLAS and UCX read these as they are loaded. UCX would take SIGSEGV, which .NET needs for null references.
+        Libc.SetDefault("OPENBLAS_NUM_THREADS", "1");
+        Libc.SetDefault("OMP_NUM_THREADS", "1");
+        Libc.SetDefault("UCX_ERROR_SIGNALS", "");
+        string path = LibraryPath;
         nint library;
         try
         {
@@ -108,21 +142,5 @@ public sealed unsafe class Session : IDisposable
             );
         }
         return new Version(loaded[0], loaded[1], loaded[2]);
-    }
-
-    // BLAS reads these when it is loaded, and .NET's own setter does not reach C's environment.
-    private static void UseOneThreadPerRank()
-    {
-        var setenv = (delegate* unmanaged<byte*, byte*, int, int>)
-            NativeLibrary.GetExport(NativeLibrary.GetMainProgramHandle(), "setenv");
-        fixed (
-            byte* openBlas = "OPENBLAS_NUM_THREADS"u8,
-                openMp = "OMP_NUM_THREADS"u8,
-                one = "1"u8
-        )
-        {
-            setenv(openBlas, one, 0);
-            setenv(openMp, one, 0);
-        }
     }
 }

@@ -1,5 +1,6 @@
 /* MPI on the world communicator. Items are opaque runs of `bytes` bytes, so counts stay within MPI's int. */
 #include "shim.h"
+#include <stdlib.h>
 
 static MPI_Op operation(int32_t index) { return index == 0 ? MPI_SUM : index == 1 ? MPI_MIN : MPI_MAX; }
 
@@ -35,12 +36,26 @@ EXPORT int32_t poro_all_to_all_counts(const int32_t *send, int32_t *receive) {
     return poro_mpi_code(MPI_Alltoall(send, 1, MPI_INT32_T, receive, 1, MPI_INT32_T, MPI_COMM_WORLD));
 }
 
-EXPORT int32_t poro_all_to_all(const void *send, const int32_t *sendCounts, const int32_t *sendStarts, void *receive,
+/* Most counts are zero, and only the others become messages. */
+EXPORT int32_t poro_all_to_all(const char *send, const int32_t *sendCounts, const int32_t *sendStarts, char *receive,
                                const int32_t *receiveCounts, const int32_t *receiveStarts, int32_t bytes) {
+    const int tag = 1;
+    int size, count = 0;
+    TRY_MPI(MPI_Comm_size(MPI_COMM_WORLD, &size));
+    MPI_Request *requests = malloc(2 * size * sizeof *requests);
+    if (!requests) return PETSC_ERR_MEM;
     MPI_Datatype type = item_type(bytes);
-    return release(
-        MPI_Alltoallv(send, sendCounts, sendStarts, type, receive, receiveCounts, receiveStarts, type, MPI_COMM_WORLD),
-        type);
+    for (int rank = 0; rank < size; rank++)
+        if (receiveCounts[rank])
+            TRY_MPI(MPI_Irecv(receive + (size_t)receiveStarts[rank] * bytes, receiveCounts[rank], type, rank, tag,
+                              MPI_COMM_WORLD, &requests[count++]));
+    for (int rank = 0; rank < size; rank++)
+        if (sendCounts[rank])
+            TRY_MPI(MPI_Isend(send + (size_t)sendStarts[rank] * bytes, sendCounts[rank], type, rank, tag,
+                              MPI_COMM_WORLD, &requests[count++]));
+    while (count > 0) TRY_MPI(MPI_Wait(&requests[--count], MPI_STATUS_IGNORE));
+    free(requests);
+    return release(MPI_SUCCESS, type);
 }
 
 EXPORT int32_t poro_send(const void *data, int32_t count, int32_t bytes, int32_t to) {

@@ -79,6 +79,24 @@ EXPORT int32_t poro_ksp_destroy(KSP ksp) { return KSPDestroy(&ksp); }
 EXPORT int32_t poro_ksp_set_operators(KSP ksp, Mat mat, Mat basis) { return KSPSetOperators(ksp, mat, basis); }
 EXPORT int32_t poro_ksp_set_from_options(KSP ksp) { return KSPSetFromOptions(ksp); }
 
+/* From 3.24, PETSc also keeps the finest smoother of a multigrid that is kept. Its diagonal must follow the matrix. */
+static int32_t release_finest_smoother(PC pc) {
+    PetscBool isMultigrid, isDistinct = PETSC_FALSE;
+    PetscInt levels = 0;
+    const char *prefix;
+    KSP smoother;
+    TRY(PetscObjectTypeCompareAny((PetscObject)pc, &isMultigrid, PCMG, PCGAMG, "ml", "hmg", ""));
+    if (isMultigrid) TRY(PCMGGetLevels(pc, &levels));
+    if (levels < 2) return 0;
+    TRY(PCMGGetSmoother(pc, levels - 1, &smoother));
+    TRY(KSPSetReusePreconditioner(smoother, PETSC_FALSE));
+    /* Asking for the smoother up would make a second one, where one serves both ways. */
+    TRY(PCGetOptionsPrefix(pc, &prefix));
+    TRY(PetscOptionsGetBool(NULL, prefix, "-pc_mg_distinct_smoothup", &isDistinct, NULL));
+    if (isDistinct) TRY(PCMGGetSmootherUp(pc, levels - 1, &smoother));
+    return KSPSetReusePreconditioner(smoother, PETSC_FALSE);
+}
+
 /* Builds the preconditioner from the matrix as it is now, and keeps it until the next call. */
 EXPORT int32_t poro_ksp_set_up(KSP ksp) {
     PC pc;
@@ -88,7 +106,8 @@ EXPORT int32_t poro_ksp_set_up(KSP ksp) {
     TRY(KSPGetPC(ksp, &pc));
     TRY(PCSetUp(pc));
     TRY(KSPSetUpOnBlocks(ksp));
-    return KSPSetReusePreconditioner(ksp, PETSC_TRUE);
+    TRY(KSPSetReusePreconditioner(ksp, PETSC_TRUE));
+    return release_finest_smoother(pc);
 }
 
 EXPORT int32_t poro_ksp_get_limits(KSP ksp, double *tolerance, int32_t *iterations) {

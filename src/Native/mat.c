@@ -40,6 +40,8 @@ EXPORT int32_t poro_mat_create(const PoroPattern *pattern, const char *type, con
     } else {
         TRY(MatSeqAIJSetPreallocation(*mat, 0, own));
         TRY(MatMPIAIJSetPreallocation(*mat, 0, own, 0, other));
+        TRY(MatSeqSELLSetPreallocation(*mat, 0, own));
+        TRY(MatMPISELLSetPreallocation(*mat, 0, own, 0, other));
     }
     TRY(PetscFree2(own, other));
     TRY(MatSetUp(*mat));

@@ -46,12 +46,14 @@ static PetscErrorCode allocate_advised(size_t bytes, PetscBool clear, int line, 
     return 0;
 }
 
+#ifdef OPEN_MPI
 static int launched(void) {
     const char *names[] = {"OMPI_COMM_WORLD_SIZE", "PMI_RANK", "PMIX_RANK", "SLURM_STEP_ID", "ALPS_APP_PE"};
     for (size_t i = 0; i < sizeof names / sizeof *names; i++)
         if (getenv(names[i])) return 1;
     return 0;
 }
+#endif
 
 EXPORT int32_t poro_abi_version(void) { return PORO_ABI_VERSION; }
 EXPORT int32_t poro_index_bits(void) { return 8 * sizeof(PetscInt); }
@@ -75,10 +77,17 @@ EXPORT int32_t poro_has_package(const char *name, int32_t *has) {
     return 0;
 }
 
-EXPORT int32_t poro_start_mpi(int32_t *rank, int32_t *size) {
-    int provided;
-    /* .NET needs SIGSEGV for null references, and UCX takes it by default. */
-    setenv("UCX_ERROR_SIGNALS", "", 0);
+EXPORT const char *poro_mpi_name(void) {
+    static char name[MPI_MAX_LIBRARY_VERSION_STRING];
+    int length;
+    MPI_Get_library_version(name, &length);
+    return name;
+}
+
+/* Sets MPI's defaults, and returns whether other threads may run while it starts. UCX and libfabric rewrite libc's
+   munmap in place then, which crashes a thread that is inside it. Open MPI's ob1 uses neither. */
+EXPORT int32_t poro_prepare_mpi(void) {
+#ifdef OPEN_MPI
     if (!launched()) {
         /* A lone process needs neither Open MPI's daemon nor a network. Under a launcher the site's settings stand. */
         setenv("OMPI_MCA_ess_singleton_isolated", "1", 0);
@@ -87,6 +96,17 @@ EXPORT int32_t poro_start_mpi(int32_t *rank, int32_t *size) {
         setenv("OMPI_MCA_pml", "ob1", 0);
         setenv("OMPI_MCA_btl", "self", 0);
     }
+    const char *layer = getenv("OMPI_MCA_pml"), *transports = getenv("OMPI_MCA_btl");
+    if (!layer || !transports || strcmp(layer, "ob1") != 0) return 0;
+    const int named = !!strstr(transports, "openib") + !!strstr(transports, "ofi") + !!strstr(transports, "uct");
+    return named == (transports[0] == '^' ? 3 : 0);
+#else
+    return 0;
+#endif
+}
+
+EXPORT int32_t poro_start_mpi(int32_t *rank, int32_t *size) {
+    int provided;
     TRY_MPI(MPI_Init_thread(NULL, NULL, MPI_THREAD_FUNNELED, &provided));
     TRY_MPI(MPI_Comm_dup(MPI_COMM_WORLD, &failureComm));
     TRY_MPI(MPI_Comm_rank(MPI_COMM_WORLD, rank));
@@ -133,6 +153,13 @@ EXPORT void poro_meet_failed_ranks(double seconds, int32_t *all, int32_t *lowest
     for (double end = MPI_Wtime() + seconds / 2; MPI_Wtime() < end; usleep(200))
         if (!heard) MPI_Iprobe(MPI_ANY_SOURCE, 0, failureComm, &heard, MPI_STATUS_IGNORE);
     *lowest = !heard;
+}
+
+/* Ends a job in which every rank has failed, without the banner of MPI_Abort. PETSc is in no state to be finalised. */
+EXPORT void poro_exit_together(int32_t code) {
+    alarm(20);
+    MPI_Finalize();
+    _exit(code);
 }
 
 EXPORT void poro_abort(int32_t code) { MPI_Abort(MPI_COMM_WORLD, code); }

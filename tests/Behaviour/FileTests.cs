@@ -115,7 +115,7 @@ internal sealed class FileTests : Sandbox
         // shared memory would pass it too, so they are turned off.
         Outcome run = Start(
                 [
-                    "mpiexec",
+                    Mpiexec,
                     "-n",
                     "2",
                     "sh",

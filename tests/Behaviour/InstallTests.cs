@@ -24,7 +24,7 @@ internal sealed class InstallTests : Sandbox
         Directory.Delete(At("the clone"), recursive: true);
         Directory.Move(At("first place"), At("second place"));
 
-        Execute("sh", "-c", "mkdir path && ln -s \"$(command -v mpiexec)\" path/ && ln -s /bin/false path/ssh")
+        Execute("sh", "-c", "mkdir path && ln -s \"$0\" path/mpiexec && ln -s /bin/false path/ssh", Mpiexec)
             .Succeeded();
         Outcome run = Start(
                 [
@@ -50,7 +50,7 @@ internal sealed class InstallTests : Sandbox
 
         Execute("dotnet", "tool", "install", "PoroHpc", "--source", At("packages"), "--tool-path", "tool").Succeeded();
         Execute(At("tool/porohpc"), "new", "column").Succeeded();
-        run = Execute("mpiexec", "-n", "2", At("tool/porohpc"), "run", "column.json", "--output", "out2").Succeeded();
+        run = Execute(Mpiexec, "-n", "2", At("tool/porohpc"), "run", "column.json", "--output", "out2").Succeeded();
         Assert.That(run["probes.base.pressure"], Is.EqualTo(s_basePressure).Within(1).Percent);
     }
 
@@ -63,7 +63,7 @@ internal sealed class InstallTests : Sandbox
     public void AMissingOrMismatchedLibraryGetsAdvice(string damage, string message)
     {
         Execute("sh", "-c", $"cp -R \"$0\" app && {damage}", Path.GetDirectoryName(Executable)!).Succeeded();
-        Execute("mpiexec", "-n", "2", At("app/porohpc"), "run", Example("terzaghi"))
+        Execute(Mpiexec, "-n", "2", At("app/porohpc"), "run", Example("terzaghi"))
             .Failed(1, message, "./run.sh install");
     }
 

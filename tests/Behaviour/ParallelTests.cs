@@ -65,7 +65,7 @@ internal sealed class ParallelTests : Sandbox
     {
         Directory.CreateDirectory(At("elsewhere"));
         string[] run = [Executable, "run", Example("sharpness"), "--output", "out"];
-        Start(["mpiexec", "-n", "2", .. run, ":", "-n", "1", "sh", "-c", script, "sh", .. run])
+        Start([Mpiexec, "-n", "2", .. run, ":", "-n", "1", "sh", "-c", script, "sh", .. run])
             .Wait(seconds: 60)
             .Failed(code, message);
     }
@@ -74,7 +74,7 @@ internal sealed class ParallelTests : Sandbox
     public void ARankThatRunsOutOfMemoryEndsTheJobWithOneMessage()
     {
         string[] run = [Executable, "run", Example("square"), "--set", "mesh.box.cells=[280,280]", "--output", "out"];
-        Start(["mpiexec", "-n", "1", .. run, ":", "-n", "1", "env", "DOTNET_GCHeapHardLimit=0x3600000", .. run])
+        Start([Mpiexec, "-n", "1", .. run, ":", "-n", "1", "env", "DOTNET_GCHeapHardLimit=0x3600000", .. run])
             .Wait(seconds: 60)
             .Failed(1, "out of memory");
     }

@@ -38,20 +38,19 @@ internal sealed class RestartTests : Sandbox
     [TestCase("USR1", 2)]
     [TestCase("TERM", 1)]
     [TestCase("INT", 1)]
+    [TestCase("HUP", 1)]
     public void ASignalStopsTheRunWithACheckpoint(string signal, int ranks)
     {
         string[] settings = ["time.steps=4000", "output.fields=none"];
         // A shell's background jobs ignore Ctrl-C, and tests may be one.
-        Running running = Start(
-                [
-                    "env",
-                    "--default-signal=INT",
-                    .. Launch(ranks),
-                    "run",
-                    Example("terzaghi"),
-                    .. Set([.. settings, .. s_out]),
-                ]
-            )
+        Running running = Start([
+                "env",
+                "--default-signal=INT,HUP",
+                .. Launch(ranks),
+                "run",
+                Example("terzaghi"),
+                .. Set([.. settings, .. s_out]),
+            ])
             .Reach(3);
         Execute("sh", "-c", $"kill -{signal} {running.Process.Id}").Succeeded();
         Outcome stopped = running.Wait();

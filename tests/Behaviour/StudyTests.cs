@@ -72,7 +72,7 @@ internal sealed class StudyTests : Sandbox
     [Test]
     public void ScalingStudiesLaunchTheirRuns([Values] bool weak)
     {
-        Outcome study = Study(1, "scaling", "sharpness", "--ranks 1,4 --launcher mpiexec" + (weak ? " --weak" : ""));
+        Outcome study = Study(1, "scaling", "sharpness", "--ranks 1,4" + (weak ? " --weak" : ""));
         (double[] seconds, double[] unknowns) = (
             study.Column("seconds", "scaling.csv"),
             study.Column("unknowns", "scaling.csv")
@@ -84,8 +84,7 @@ internal sealed class StudyTests : Sandbox
             Is.EqualTo(seconds[0] / seconds[1] * unknowns[1] / unknowns[0] / 4).Within(1e-9)
         );
         Assert.That(
-            Study(1, "scaling", "sharpness", "--ranks 1,4 --launcher mpiexec" + (weak ? " --weak" : ""))
-                .Output.Split("(done earlier)"),
+            Study(1, "scaling", "sharpness", "--ranks 1,4" + (weak ? " --weak" : "")).Output.Split("(done earlier)"),
             Has.Length.EqualTo(3)
         );
     }

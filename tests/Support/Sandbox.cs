@@ -12,8 +12,7 @@ internal abstract class Sandbox
     [TearDown]
     public void RemoveFolder() => Directory.Delete(Folder, recursive: true);
 
-    protected static string[] Launch(int ranks) =>
-        ranks == 1 ? [Executable] : ["mpiexec", "-n", $"{ranks}", Executable];
+    protected static string[] Launch(int ranks) => ranks == 1 ? [Executable] : [Mpiexec, "-n", $"{ranks}", Executable];
 
     protected string At(string name) => Path.Combine(Folder, name);
 

@@ -13,6 +13,10 @@ internal static class Tools
     /// <summary>The program as ./run.sh has built it.</summary>
     public static readonly string Executable = Path.Combine(Repository, "build", "app", "porohpc");
 
+    /// <summary>The launcher of the MPI that it was built with.</summary>
+    public static readonly string Mpiexec = File.ReadAllText(Path.Combine(Repository, "build", "app", "launcher.txt"))
+        .Trim();
+
     /// <summary>The environment before MPI, started inside the test process, adds its own variables.</summary>
     public static readonly IDictionary CleanEnvironment = Environment.GetEnvironmentVariables();
 

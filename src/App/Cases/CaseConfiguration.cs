@@ -45,7 +45,7 @@ internal sealed class CaseConfiguration(CaseFile file) : ConfigurationProvider, 
 
     private void AddEntry(string name, JsonNode? value, Key? shape, string path, string label)
     {
-        Key? key = shape?.Keys?.FirstOrDefault(key => key.Name.Equals(name, StringComparison.OrdinalIgnoreCase));
+        Key? key = shape?.Find(name);
         if (key is null && shape?.Keys is not null)
         {
             throw new InputFailure(
@@ -60,6 +60,8 @@ internal sealed class CaseConfiguration(CaseFile file) : ConfigurationProvider, 
         {
             throw new InputFailure($"{file.FilePath}: {Words.Quote(label)} is given twice; keys ignore letter case");
         }
-        Add(value, key, inner, label);
+        // A table's rows can be a million, and TableReader takes them from the JSON.
+        bool isTable = value is not null && shape is null && name.Equals("table", StringComparison.OrdinalIgnoreCase);
+        Add(isTable ? new JsonArray() : value, key, inner, label);
     }
 }

@@ -1,3 +1,4 @@
+using System.Text;
 using System.Text.Json;
 using System.Text.Json.Nodes;
 
@@ -7,6 +8,9 @@ namespace PoroHpc.Cases;
 internal sealed class CaseFile
 {
     public const long MaxBytes = 16 << 20;
+
+    private const string Backslashes =
+        "In JSON a single backslash starts an escape; write a path with / or with two backslashes";
 
     private static readonly JsonDocumentOptions s_syntax = new()
     {
@@ -52,8 +56,10 @@ internal sealed class CaseFile
             string place = error is JsonException { LineNumber: long line } at
                 ? $" line {line + 1}, column {at.BytePositionInLine + 1}:"
                 : "";
-            string hint = text.AsSpan().ContainsAny('\u201C', '\u201D')
-                ? " The file has typographic quotes; JSON needs straight ones."
+            string hint =
+                text.AsSpan().ContainsAny('\u201C', '\u201D')
+                    ? " The file has typographic quotes; JSON needs straight ones."
+                : FollowsBackslash(text, error) ? $" {Backslashes}."
                 : "";
             throw new InputFailure($"{path}:{place} not valid JSON: {error.Message.Split(" LineNumber:")[0]}{hint}");
         }
@@ -86,10 +92,32 @@ internal sealed class CaseFile
         return Path.Exists(asGiven) ? asGiven : Path.Combine(folder, path.Replace('\\', '/'));
     }
 
+    /// <summary>The same for the value of a key. In JSON, the backslash of data\table.csv makes a tab, and the like.</summary>
+    public string Resolve(string path, string key)
+    {
+        if (path.Any(char.IsControl) && !Path.Exists(Resolve(path)))
+        {
+            string written = JsonEncodedText
+                .Encode(path, System.Text.Encodings.Web.JavaScriptEncoder.UnsafeRelaxedJsonEscaping)
+                .Value;
+            throw new InputFailure($"{key} is {Words.Quote(written)}. {Backslashes}");
+        }
+        return Resolve(path);
+    }
+
     private static string Member(JsonObject holder, string name) =>
         holder
             .Select(entry => entry.Key)
             .FirstOrDefault(key => key.Equals(name, StringComparison.OrdinalIgnoreCase), name);
+
+    // The faulty character of \users comes one after the escape's letter.
+    private static bool FollowsBackslash(string text, Exception error) =>
+        error is JsonException { LineNumber: long line, BytePositionInLine: long at }
+        && Encoding
+            .UTF8.GetBytes(text.Split('\n').ElementAtOrDefault((int)line) ?? "")
+            .Take((int)at)
+            .TakeLast(5)
+            .Contains((byte)'\\');
 
     private static JsonNode? ParseValue(string text, string assignment)
     {

@@ -1,3 +1,4 @@
+using PoroHpc.Cases.Tables;
 using PoroHpc.Formulas;
 using PoroHpc.Meshes;
 using PoroHpc.Output;
@@ -18,7 +19,8 @@ internal sealed record Case(
     Discretization Discretization,
     TimeSettings Time,
     SolverSettings Solver,
-    OutputSettings Output
+    OutputSettings Output,
+    IReadOnlyList<NamedTable> Tables
 );
 
 /// <summary>Turns a case file into a <see cref="Case"/>. The dimension of a mesh file is known only once it has been read, hence two stages.</summary>
@@ -30,14 +32,23 @@ internal sealed class CaseReader
     private readonly CaseFile _file;
     private readonly Definitions _definitions = new();
     private readonly Section _root;
+    private readonly TableReader _tables;
 
     public CaseReader(CaseFile file)
     {
         _file = file;
         _root = Section.Root(file, _definitions);
+        _tables = new TableReader(file, _definitions);
         foreach ((string name, Section value) in _root["definitions"].Members)
         {
-            Define(name, value);
+            if (value.IsObject)
+            {
+                _tables.Define(name, value);
+            }
+            else
+            {
+                _definitions.Add(name, value.Text("be a formula, or an object with \"table\" or \"file\""), value.Key);
+            }
         }
         _definitions.ParseAll();
         (Mesh, Time) = (ReadMesh(_root["mesh"]), ReadTime(_root["time"]));
@@ -70,7 +81,8 @@ internal sealed class CaseReader
             discretization,
             Time,
             Solver,
-            ReadOutput(_root["output"], dimension)
+            ReadOutput(_root["output"], dimension),
+            _tables.Tables
         );
     }
 
@@ -127,54 +139,6 @@ internal sealed class CaseReader
             : throw petsc.Refuse("be at most 200 PETSc options, such as \"-pressure_pc_type hypre\"");
     }
 
-    private void Define(string name, Section value)
-    {
-        if (!value.IsObject)
-        {
-            _definitions.Add(name, value.Text("be a formula, or an object with \"table\" or \"file\""), value.Key);
-            return;
-        }
-        if (
-            value.Members.FirstOrDefault(member => member.Name.ToLowerInvariant() is not ("table" or "file")).Value is
-            { } unknown
-        )
-        {
-            throw new InputFailure($"{unknown.Key} is not a known key; use table or file");
-        }
-        value.Either("table", "file", required: true);
-        _definitions.Add(name, () => ReadTable(value), value.Key);
-    }
-
-    private TimeTable ReadTable(Section definition)
-    {
-        string? path = definition["file"].Optional is { } file ? _file.Resolve(file.Text()) : null;
-        List<(int Line, double Time, double Value)> rows = path is not null
-            ? TableFile.Parse(InputFile.ReadText(path, TableFile.MaxBytes), path)
-            :
-            [
-                .. definition["table"]
-                    .Items.Select(
-                        (row, k) =>
-                            row.IsList && row.Items is [Section time, Section value]
-                                ? (k, time.Number(), value.Number())
-                                : throw row.Refuse("be a pair [time, value]")
-                    ),
-            ];
-        for (int k = 1; k < rows.Count; k++)
-        {
-            if (rows[k].Time < rows[k - 1].Time || (k > 1 && rows[k].Time == rows[k - 2].Time))
-            {
-                throw new InputFailure(
-                    $"{(path is null ? $"{definition["table"].Key}[{k}]" : $"{path}: line {rows[k].Line}")} has the time {Words.Number(rows[k].Time)} "
-                        + $"after {Words.Number(rows[k - 1].Time)}; times must ascend, and only two may be equal, for a jump"
-                );
-            }
-        }
-        return rows.Count > 0
-            ? new TimeTable([.. rows.Select(row => row.Time)], [.. rows.Select(row => row.Value)])
-            : throw definition["table"].Refuse("have at least one row");
-    }
-
     private MeshSource ReadMesh(Section mesh)
     {
         mesh.Either("box", "file", required: true);
@@ -207,7 +171,7 @@ internal sealed class CaseReader
         return new MeshSource(
             mesh.Key,
             box,
-            mesh["file"].Optional is { } file ? _file.Resolve(file.Text()) : null,
+            mesh["file"].Optional is { } file ? _file.Resolve(file.Text(), file.Key) : null,
             mesh["scale"].Optional?.Number(Interval.Positive) ?? 1,
             mesh["refine"].Optional?.Integer(0, MaxRefinements) ?? 0
         );
@@ -227,12 +191,15 @@ internal sealed class CaseReader
             );
         }
         return new OutputSettings(
-            output["directory"].Optional is { } directory ? _file.Resolve(directory.Text()) : _file.Name + "-results",
+            output["directory"].Optional is { } directory
+                ? _file.Resolve(directory.Text(), directory.Key)
+                : _file.Name + "-results",
             (FieldOutput)(output["fields"].Optional?.Word() ?? 0),
             output["every"].Optional?.Integer(1, int.MaxValue) ?? 1,
             [.. output["times"].Items.Select(time => time.Number(Interval.NotNegative)).Order()],
             probes,
-            output["checkpointEvery"].Optional?.Integer(1, int.MaxValue)
+            output["checkpointEvery"].Optional?.Integer(1, int.MaxValue),
+            output["checkpointMinutes"].Optional?.Number(Interval.Positive) ?? 10
         );
     }
 }

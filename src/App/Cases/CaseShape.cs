@@ -6,7 +6,12 @@ namespace PoroHpc.Cases;
 
 /// <summary>A key of the case file: its meaning, the JSON types that it takes, and the keys inside it.</summary>
 /// <param name="Keys">For an object, or a list of objects. Null where the keys are free, or there are none.</param>
-internal sealed record Key(string Name, string Types, string Meaning, Key[]? Keys = null, string[]? Words = null);
+internal sealed record Key(string Name, string Types, string Meaning, Key[]? Keys = null, string[]? Words = null)
+{
+    /// <summary>The key inside this one with a name, in any letter case; or null.</summary>
+    public Key? Find(string name) =>
+        Keys?.FirstOrDefault(key => key.Name.Equals(name, StringComparison.OrdinalIgnoreCase));
+}
 
 /// <summary>Every key of the case file. It finds unknown keys, and it is the source of the JSON Schema.</summary>
 internal static class CaseShape
@@ -85,7 +90,7 @@ internal static class CaseShape
             new(
                 "definitions",
                 "object",
-                "Names for formulas: a formula, { \"table\": [[t, v], ...] } or { \"file\": \"load.csv\" }."
+                "Names for formulas: a formula, { \"table\": [[t, v], ...] } or { \"file\": \"load.csv\" }. A table may have column, timeColumn, start and timeScale."
             ),
             new(
                 "mesh",
@@ -202,6 +207,7 @@ internal static class CaseShape
                         [new("name", Word, "Its name in the results."), new("at", Vector, "Its position.")]
                     ),
                     new("checkpointEvery", Count, "Write a checkpoint at every so many steps."),
+                    new("checkpointMinutes", Real, "The wall time between checkpoints; 10 by default."),
                 ]
             ),
         ]

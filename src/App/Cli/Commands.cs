@@ -75,7 +75,7 @@ internal sealed class Commands(Terminal terminal, StopRequest stop)
                 break;
             case VersionRequest when host.World.IsRoot:
                 terminal.Say(
-                    $"porohpc {Host.Version}\nPETSc {host.Session.PetscVersion}, {Session.IndexBits}-bit indices\n"
+                    $"porohpc {Host.Version}\nPETSc {host.Session.PetscVersion}, {Session.IndexBits}-bit indices\n{Session.MpiName}\n"
                         + $"solver packages: {string.Join(", ", s_packages.Where(Session.HasPackage).Select(name => name == "suitesparse" ? "cholmod" : name).Prepend("gamg"))}"
                 );
                 break;
@@ -126,20 +126,13 @@ internal sealed class Commands(Terminal terminal, StopRequest stop)
             string[] parts = summary["errors"] is null ? ["norms"] : ["norms", "errors"];
             terminal.Say(
                 "\n"
-                    + Words.Table(
-                        [
-                            ["norm", .. parts.Select(part => part == "norms" ? "value" : "relative error")],
-                            .. Norms.Names.Select(norm =>
-                                (string[])
-                                    [
-                                        norm,
-                                        .. parts.Select(part =>
-                                            Words.Number(Summary.NumberOf(summary[part]![norm]), 7)
-                                        ),
-                                    ]
-                            ),
-                        ]
-                    )
+                    + Words.Table([
+                        ["norm", .. parts.Select(part => part == "norms" ? "value" : "relative error")],
+                        .. Norms.Names.Select(norm =>
+                            (string[])
+                                [norm, .. parts.Select(part => Words.Number(Summary.NumberOf(summary[part]![norm]), 7))]
+                        ),
+                    ])
             );
             terminal.Say("\n" + Words.Table(Summary.PhaseTable(summary)) + "\n");
             if (Summary.ProbeTable(summary) is { Length: > 1 } probes)
@@ -180,13 +173,13 @@ internal sealed class Commands(Terminal terminal, StopRequest stop)
         int[] ranks = verb.Ranks.Any()
             ? [.. verb.Ranks.Distinct().Order()]
             : [.. Enumerable.Range(0, int.Log2(Environment.ProcessorCount) + 1).Select(n => 1 << n)];
-        string[] command = verb.Launcher.Split(' ', StringSplitOptions.RemoveEmptyEntries);
+        string[] command = verb.Launcher is { } given ? ShellWords.Split(given, "--launcher") : [Launcher.OfBuild];
         if (
             (
-                Terminal.LauncherRank is not null
+                Launcher.Rank is not null
                     ? "study scaling launches its own runs, so start it without mpiexec, or without -n"
                 : ranks[0] < 1 ? $"--ranks has {ranks[0]}; counts must be positive"
-                : command.Length == 0 ? "--launcher is empty; it must be a command such as mpiexec or srun"
+                : command is [] or ["", ..] ? "--launcher is empty; it must be a command such as mpiexec or srun"
                 : null
             ) is
             { } problem
@@ -195,7 +188,7 @@ internal sealed class Commands(Terminal terminal, StopRequest stop)
             throw new InputFailure(problem);
         }
         CaseFile file = verb.Load();
-        var launcher = new Launcher(
+        var launcher = new LaunchCommand(
             command,
             [.. verb.Settings.SelectMany(setting => (string[])["--set", setting]), .. petscOptions]
         );

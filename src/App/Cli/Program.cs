@@ -21,7 +21,12 @@ internal static class Program
         using var signals = new Owner();
         foreach (
             (PosixSignal signal, string name) in (ReadOnlySpan<(PosixSignal, string)>)
-                [(PosixSignal.SIGTERM, "SIGTERM"), (PosixSignal.SIGINT, "Ctrl-C"), (UserSignal, "SIGUSR1")]
+                [
+                    (PosixSignal.SIGTERM, "SIGTERM"),
+                    (PosixSignal.SIGHUP, "SIGHUP"),
+                    (PosixSignal.SIGINT, "Ctrl-C"),
+                    (UserSignal, "SIGUSR1"),
+                ]
         )
         {
             // A second Ctrl-C ends the process at once.
@@ -46,7 +51,7 @@ internal static class Program
             {
                 return Solve(arguments, commands);
             }
-            if (Terminal.LauncherRank is null or 0)
+            if (Launcher.Rank is null or 0)
             {
                 commands.Serve(arguments.Parse(), arguments.Petsc);
             }
@@ -55,17 +60,25 @@ internal static class Program
         catch (Exception error)
         {
             // Without MPI, only the launcher's word tells the ranks apart. The others wait, lest it kill the one that speaks.
-            Thread.Sleep(Terminal.LauncherRank > 0 ? 2000 : 0);
-            return Report(error, speak: Terminal.LauncherRank is null or 0);
+            Thread.Sleep(Launcher.Rank > 0 ? 2000 : 0);
+            return Report(error, speak: Launcher.Rank is null or 0);
         }
     }
 
     private static int Solve(Arguments arguments, Commands commands)
     {
-        // Loading PETSc and starting MPI is mostly waiting.
-        Task<object> parsing = Task.Run(arguments.Parse);
-        Task.Run(Warmup.Run);
-        var session = new Session();
+        // Starting MPI is mostly waiting.
+        var parsing = new Task<object>(arguments.Parse);
+        var session = new Session(startThreads: () =>
+        {
+            parsing.Start();
+            Task.Run(Warmup.Run);
+        });
+        if (Launcher.Mismatch(session.World.Size) is { } mismatch)
+        {
+            session.Dispose();
+            throw mismatch;
+        }
         int code = 0;
         try
         {
@@ -95,10 +108,11 @@ internal static class Program
         }
         catch (PetscException error)
         {
-            throw new LoneFailure(
-                new InputFailure($"PETSc cannot start with these options: {error.Message}"),
-                Session.MeetFailedRanks().Lowest
-            );
+            (bool all, bool lowest) = Session.MeetFailedRanks();
+            throw new LoneFailure(new InputFailure($"PETSc cannot start with these options: {error.Message}"), lowest)
+            {
+                IsOnAllRanks = all,
+            };
         }
     }
 
@@ -106,8 +120,14 @@ internal static class Program
     // will never join. It does not return.
     private static bool Abort(Exception error)
     {
-        bool lowest = error is LoneFailure lone ? lone.LowestRank : Session.MeetFailedRanks().Lowest;
+        (bool all, bool lowest) = error is LoneFailure lone
+            ? (lone.IsOnAllRanks, lone.LowestRank)
+            : Session.MeetFailedRanks();
         int code = Report(error, lowest);
+        if (all)
+        {
+            Session.ExitTogether(code);
+        }
         Thread.Sleep(lowest ? 100 : 5000);
         Session.Abort(code);
         return false;
@@ -123,7 +143,7 @@ internal static class Program
             IOException or UnauthorizedAccessException => (ExitCode.Machine, $"cannot write results: {error.Message}"),
             OutOfMemoryException or PetscException { IsOutOfMemory: true } => (
                 ExitCode.Machine,
-                "out of memory; use more machines or fewer cells"
+                $"out of memory{Memory.Need}; use more machines or fewer cells"
             ),
             OverflowException => (
                 ExitCode.Machine,

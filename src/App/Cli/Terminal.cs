@@ -11,28 +11,17 @@ internal sealed class Terminal : IProgressView
     private const int BarLength = 30,
         LineLength = 100;
 
-    private static readonly string[] s_rankVariables = ["OMPI_COMM_WORLD_RANK", "PMIX_RANK", "PMI_RANK"];
-
     private readonly byte[] _line = new byte[2 * LineLength];
     private readonly Stopwatch _clock = new();
 
     // run.sh sets the variable when it starts mpiexec on a terminal.
     private readonly bool _interactive =
         Environment.GetEnvironmentVariable("POROHPC_TERMINAL") == "1"
-        || (LauncherRank is null && !Console.IsOutputRedirected);
+        || (Launcher.Rank is null && !Console.IsOutputRedirected);
     private double _firstFraction,
         _shownFraction,
         _shownSeconds;
     private bool _barIsUp;
-
-    /// <summary>This process's rank by its launcher's word, for use where MPI is not running.</summary>
-    public static int? LauncherRank =>
-        int.TryParse(
-            s_rankVariables.Select(Environment.GetEnvironmentVariable).FirstOrDefault(value => value is not null),
-            out int rank
-        )
-            ? rank
-            : null;
 
     public void Say(string text) => Write(text, error: text.StartsWith("warning: ", StringComparison.Ordinal));
 

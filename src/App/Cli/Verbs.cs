@@ -113,11 +113,10 @@ internal sealed class ScalingVerb : CaseVerb
 
     [Option(
         "launcher",
-        Default = "mpiexec",
         MetaValue = "COMMAND",
-        HelpText = "Such as srun. It gets -n and the count, unless it holds {ranks}."
+        HelpText = "Such as srun; by default PETSc's mpiexec. It gets -n and the count, unless it holds {ranks}."
     )]
-    public string Launcher { get; set; } = "";
+    public string? Launcher { get; set; }
 
     [Option("collect", MetaValue = "DIR...", HelpText = "Launch nothing; report on these result folders.")]
     public IEnumerable<string> Collect { get; set; } = [];

@@ -40,4 +40,7 @@ internal sealed class LoneFailure(Failure cause, bool lowestRank) : Exception(ca
     public ExitCode Code => cause.Code;
 
     public bool LowestRank => lowestRank;
+
+    /// <summary>Whether all ranks turned out to have met it, so that the job can end without being aborted.</summary>
+    public bool IsOnAllRanks { get; init; }
 }

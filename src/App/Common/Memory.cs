@@ -4,6 +4,9 @@ namespace PoroHpc.Common;
 
 internal static class Memory
 {
+    /// <summary>Continues the words "out of memory" with what the present case needs, once that is known.</summary>
+    public static string Need { get; set; } = "";
+
     /// <summary>The largest resident size that this process has had.</summary>
     public static double PeakMiB
     {

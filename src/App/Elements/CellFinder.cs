@@ -1,4 +1,3 @@
-using System.Runtime.CompilerServices;
 using PoroHpc.Meshes;
 
 namespace PoroHpc.Elements;
@@ -78,43 +77,6 @@ internal sealed class CellFinder
             _geometry.Barycentric(best.Cell, point, barycentric);
         }
         return best;
-    }
-
-    /// <summary>The local cells whose bounding boxes meet that of a line, or nearly do. The line may be a point.</summary>
-    [MethodImpl(Kernel.Hot)]
-    public static List<int> CellsNear(Mesh mesh, double[] from, double[] to)
-    {
-        List<int> near = [];
-        for (int cell = 0; cell < mesh.CellCount; cell++)
-        {
-            bool meets = true;
-            for (int axis = 0; meets && axis < from.Length; axis++)
-            {
-                meets = Overlaps(mesh, cell, axis, from[axis], to[axis]);
-            }
-            if (meets)
-            {
-                near.Add(cell);
-            }
-        }
-        return near;
-    }
-
-    // Whether a cell reaches into the interval between two coordinates along an axis.
-    [MethodImpl(Kernel.Inline)]
-    private static bool Overlaps(Mesh mesh, int cell, int axis, double from, double to)
-    {
-        double[] coordinates = mesh.Vertices.Coordinates;
-        double low = double.PositiveInfinity;
-        double high = double.NegativeInfinity;
-        foreach (int vertex in mesh.Corners(cell))
-        {
-            double x = coordinates[vertex * mesh.Dimension + axis];
-            low = double.MinNative(low, x);
-            high = double.MaxNative(high, x);
-        }
-        double margin = mesh.CornerCount * Tolerance * (high - low);
-        return low - margin <= double.MaxNative(from, to) && high + margin >= double.MinNative(from, to);
     }
 
     private int Bin(double x, int axis, double margin) =>

@@ -1,12 +1,16 @@
 using System.Runtime.CompilerServices;
+using System.Text.RegularExpressions;
 
 namespace PoroHpc.Formulas;
 
 /// <summary>The names that formulas may use. Definitions refer to each other in any order, and are parsed once.</summary>
-internal sealed class Definitions
+internal sealed partial class Definitions
 {
     public const int MaxCount = 2_000,
         MaxChain = 100;
+
+    private const string UnitAdvice =
+        "numbers take no units. Convert all to one consistent set, such as SI, where 5 MPa is 5e6";
 
     private readonly Dictionary<string, Expr> _known = new()
     {
@@ -47,9 +51,18 @@ internal sealed class Definitions
         }
         catch (FormatException error)
         {
-            throw new InputFailure($"{key} is {Words.Quote(text)}: {error.Message}");
+            throw new InputFailure($"{key} is {Words.Quote(text)}: {(HasUnit(text) ? UnitAdvice : error.Message)}");
         }
     }
+
+    // A number, and then a unit that the case has not defined as a name.
+    private bool HasUnit(string text) =>
+        Quantity().Match(text) is { Success: true } match && !_pending.ContainsKey(match.Groups["unit"].Value);
+
+    [GeneratedRegex(
+        @"(?<![\w.])[0-9.]+([eE][+-]?[0-9]+)?\s*\*?\s*(?<unit>[kMG]?Pa|k?bar|[kM]?psi|atm|[kM]?N|[ckmµ]?m[23²³]?|ft|s|sec|min|h|hours?|d|days?|yr|years?|k?g|m?D|darcy|cP|[lL]|%)(?![\w(])"
+    )]
+    private static partial Regex Quantity();
 
     private Expr Resolve(string name)
     {

@@ -163,4 +163,43 @@ internal sealed class Mesh(
         }
         return world.Reduce((long)sum, Reduction.Sum);
     }
+
+    /// <summary>A hash of which cells, facets, edges and points are in which group, the same on any rank count. Collective.</summary>
+    public long GroupFingerprint(Communicator world)
+    {
+        ulong[] ofGroup = Array.ConvertAll(
+            Groups,
+            group => (group.Name ?? "").Aggregate((ulong)group.Number, (hash, letter) => Kernel.Mix(hash + letter))
+        );
+        ulong sum = 0;
+        // Each place counts on the rank that owns its vertex with the lowest natural number.
+        void Add(int cell, int corners, int group)
+        {
+            ulong hash = ofGroup[group];
+            int lowest = -1;
+            ReadOnlySpan<int> ofCell = Corners(cell);
+            for (int a = 0; a < ofCell.Length; a++)
+            {
+                if ((corners >> a & 1) != 0)
+                {
+                    long natural = vertices.Natural[ofCell[a]];
+                    hash += Kernel.Mix((ulong)natural + 1);
+                    lowest = lowest < 0 || natural < vertices.Natural[lowest] ? ofCell[a] : lowest;
+                }
+            }
+            sum += lowest < OwnedVertices ? Kernel.Mix(hash) : 0;
+        }
+        for (int cell = 0; cell < CellCount; cell++)
+        {
+            foreach (int group in Labels[CellLabels[cell]].Groups)
+            {
+                Add(cell, corners: ~0, group);
+            }
+        }
+        foreach (Patch patch in Patches)
+        {
+            Add(patch.Cell, patch.Corners, patch.Group);
+        }
+        return world.Reduce((long)sum, Reduction.Sum);
+    }
 }

@@ -1,5 +1,4 @@
 using System.Runtime.InteropServices;
-using Microsoft.Win32.SafeHandles;
 using PoroHpc.Physics;
 using PoroHpc.Stepping;
 
@@ -23,7 +22,13 @@ internal sealed class Checkpoint(Job job, Problem problem, string folder)
         File.Exists(Path.Combine(folder, Latest)) || File.Exists(Path.Combine(folder, Previous));
 
     /// <summary>The file takes its place only once it is whole and on disk. The one that it replaces is kept.</summary>
-    public void Write(RunState state, IEnumerable<NamedField> allFields, List<Frame> frames, double seconds)
+    public void Write(
+        RunState state,
+        IEnumerable<NamedField> allFields,
+        List<Frame> frames,
+        Dictionary<string, string> model,
+        double seconds
+    )
     {
         NamedField[] fields = [.. allFields.Where(field => _world.Any(field.Values.Owned.ContainsAnyExcept(0.0)))];
         string latest = Path.Combine(folder, Latest),
@@ -36,38 +41,29 @@ internal sealed class Checkpoint(Job job, Problem problem, string folder)
             Array.ConvertAll(fields, field => new StoredField(field.Name, field.IsDisplacement)),
             frames,
             [.. job.Warnings],
-            seconds
+            seconds,
+            model
         );
         byte[] start = _world.IsRoot ? header.ToBytes() : [];
-        long first = _world.Broadcast<long>([start.Length])[0],
-            offset = 0,
-            checksum = 0;
-        Files.Discarding(
+        long first = _world.Broadcast<long>([start.Length])[0];
+        SharedFile.Write(
             _world,
             partial,
-            () =>
+            file =>
             {
-                _world.OnRoot(() =>
-                {
-                    Directory.CreateDirectory(Path.GetDirectoryName(partial)!);
-                    using SafeFileHandle created = Files.OpenShared(partial, FileMode.Create);
-                    Files.Write<byte>(created, start, 0);
-                });
-                using SafeFileHandle file = _world.Together(() => Files.OpenShared(partial));
+                file.Write<byte>(start, 0);
+                long offset = 0;
+                long checksum = 0;
                 foreach (NamedField field in fields)
                 {
                     NaturalOrder order = OrderOf(field.IsDisplacement);
                     order.ToSlab(field.Values);
-                    _world.Together(() => Files.Write<double>(file, order.Slab, first + offset + order.SlabOffset));
+                    file.Write<double>(order.Slab, first + offset + order.SlabOffset);
                     checksum += order.Checksum(offset);
                     offset += order.FieldBytes;
                 }
                 checksum = _world.Reduce(checksum, Reduction.Sum);
-                _world.Together(() =>
-                {
-                    Files.Write<long>(file, _world.IsRoot ? [checksum] : [], first + offset);
-                    RandomAccess.FlushToDisk(file);
-                });
+                file.Write<long>(_world.IsRoot ? [checksum] : [], first + offset);
             }
         );
         _world.OnRoot(() =>

@@ -15,6 +15,7 @@ internal sealed record StoredField(string Name, bool IsDisplacement);
 /// <param name="Mesh">The mesh's fingerprint.</param>
 /// <param name="Fields">In the order of the file. A field that is not listed is zero.</param>
 /// <param name="Seconds">The wall time spent on the run so far, over all its jobs.</param>
+/// <param name="Model">What decides the results, key by key. Version 1 has none.</param>
 internal sealed record CheckpointHeader(
     long Mesh,
     string Element,
@@ -23,7 +24,8 @@ internal sealed record CheckpointHeader(
     StoredField[] Fields,
     List<Frame> Frames,
     string[] Warnings,
-    double Seconds
+    double Seconds,
+    Dictionary<string, string>? Model = null
 )
 {
     public const int Version = 2;

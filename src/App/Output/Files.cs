@@ -1,34 +1,23 @@
-using System.Runtime.InteropServices;
 using System.Text;
 using Microsoft.Win32.SafeHandles;
 
 namespace PoroHpc.Output;
 
-/// <summary>Writing files so that a failure leaves the old content readable.</summary>
+/// <summary>Writing files on one rank, so that a failure is noticed and leaves the old content readable.</summary>
 internal static class Files
 {
     /// <summary>The ending of a file that is still being written.</summary>
     public const string Partial = ".partial";
 
-    private const int Chunk = 1 << 24;
-
-    /// <summary>Opens a file that other ranks write to as well.</summary>
-    public static SafeFileHandle OpenShared(string path, FileMode mode = FileMode.Open) =>
+    /// <summary>Opens a file for writing, and lets others open it too.</summary>
+    public static SafeFileHandle Open(string path, FileMode mode = FileMode.Open) =>
         File.OpenHandle(path, mode, FileAccess.Write, FileShare.ReadWrite | FileShare.Delete);
 
-    public static void Write<T>(SafeFileHandle file, ReadOnlySpan<T> items, long offset)
-        where T : unmanaged
+    public static void Write(SafeFileHandle file, ReadOnlySpan<byte> bytes, long offset)
     {
         try
         {
-            for (int start = 0; start < items.Length; start += Math.Min(Chunk, items.Length - start))
-            {
-                ReadOnlySpan<byte> bytes = MemoryMarshal.AsBytes(
-                    items.Slice(start, Math.Min(Chunk, items.Length - start))
-                );
-                RandomAccess.Write(file, bytes, offset);
-                offset += bytes.Length;
-            }
+            RandomAccess.Write(file, bytes, offset);
         }
         catch (ArgumentOutOfRangeException)
         {
@@ -37,34 +26,26 @@ internal static class Files
         }
     }
 
+    /// <summary>Closes a file once its content is on the disk.</summary>
+    public static void Finish(SafeFileHandle file, string path)
+    {
+        Disk.Sync(file, path);
+        Disk.Close(file, path);
+    }
+
     /// <summary>Replaces a file in one step.</summary>
     public static void Replace(string path, string text)
     {
         try
         {
-            using (SafeFileHandle file = OpenShared(path + Partial, FileMode.Create))
-            {
-                Write<byte>(file, Encoding.UTF8.GetBytes(text), 0);
-            }
+            using SafeFileHandle file = Open(path + Partial, FileMode.Create);
+            Write(file, Encoding.UTF8.GetBytes(text), 0);
+            Finish(file, path);
             File.Move(path + Partial, path, overwrite: true);
         }
         catch (IOException)
         {
             File.Delete(path + Partial);
-            throw;
-        }
-    }
-
-    /// <summary>Runs collective work that fills a file, and has the root remove the file if that fails.</summary>
-    public static void Discarding(Communicator world, string path, Action write)
-    {
-        try
-        {
-            write();
-        }
-        catch (Failure) when (world.IsRoot && File.Exists(path))
-        {
-            File.Delete(path);
             throw;
         }
     }

@@ -1,9 +1,6 @@
-using System.Text;
-using Microsoft.Win32.SafeHandles;
-
 namespace PoroHpc.Output;
 
-/// <summary>history.csv, on the root. Each row reaches the system at once, whole or not at all.</summary>
+/// <summary>history.csv, on the root.</summary>
 internal sealed class History : IDisposable
 {
     /// <summary>The columns before those of the probes.</summary>
@@ -18,16 +15,14 @@ internal sealed class History : IDisposable
         "coupledIterations",
     ];
 
-    private readonly SafeFileHandle _file;
+    private readonly GrowingFile _file;
     private readonly byte[] _row;
-    private long _length;
 
     /// <param name="kept">The header and any rows to go on from.</param>
     public History(string folder, string kept, int columns)
     {
-        string path = Path.Combine(folder, ResultFolder.History);
-        Files.Replace(path, kept);
-        (_file, _row, _length) = (Files.OpenShared(path), new byte[32 * columns], Encoding.UTF8.GetByteCount(kept));
+        _file = new GrowingFile(Path.Combine(folder, ResultFolder.History), kept);
+        _row = new byte[32 * columns];
     }
 
     public static string[] Columns(Probe[] probes, string[] boundaries, int dimension)
@@ -43,30 +38,33 @@ internal sealed class History : IDisposable
         ];
     }
 
-    /// <summary>The file's header and its rows up to a step, or null if there is no file.</summary>
-    public static string? UpTo(string folder, int step, string header)
+    /// <summary>The file's header and its whole rows up to a step, and the steps among those that it has lost.</summary>
+    public static (string Text, int[] Missing) UpTo(string folder, int step, string header)
     {
         string path = Path.Combine(folder, ResultFolder.History);
-        if (!File.Exists(path))
-        {
-            return null;
-        }
-        string[] lines = InputFile.ReadText(path, int.MaxValue / 2).Split('\n');
-        if (lines[0] + "\n" != header)
+        string text = File.Exists(path) ? InputFile.ReadText(path, int.MaxValue / 2) : "";
+        if (!text.StartsWith(header, StringComparison.Ordinal) && !header.StartsWith(text, StringComparison.Ordinal))
         {
             throw new InputFailure(
                 $"{path} has other columns than this case gives. Resume with the same probes and boundaries, or move that file away"
             );
         }
+        var kept = new System.Text.StringBuilder(header);
+        bool[] isThere = new bool[step + 1];
         // What follows the last line end is a torn row, or nothing.
-        return header
-            + string.Concat(
-                lines[1..Math.Max(1, lines.Length - 1)]
-                    .Where(line =>
-                        int.TryParse(line.AsSpan(0, Math.Max(0, line.IndexOf(','))), out int number) && number <= step
-                    )
-                    .Select(line => line + "\n")
-            );
+        foreach (string line in text[Math.Min(text.Length, header.Length)..].Split('\n')[..^1])
+        {
+            if (
+                int.TryParse(line.AsSpan(0, Math.Max(0, line.IndexOf(','))), out int number)
+                && number >= 0
+                && number <= step
+            )
+            {
+                isThere[number] = true;
+                kept.Append(line).Append('\n');
+            }
+        }
+        return (kept.ToString(), [.. Enumerable.Range(0, step + 1).Where(number => !isThere[number])]);
     }
 
     /// <summary>The numbers of a history, column by column.</summary>
@@ -97,19 +95,11 @@ internal sealed class History : IDisposable
             _row[length++] = (byte)',';
         }
         _row[length - 1] = (byte)'\n';
-        try
-        {
-            Files.Write<byte>(_file, _row.AsSpan(0, length), _length);
-            _length += length;
-        }
-        catch (IOException)
-        {
-            RandomAccess.SetLength(_file, _length);
-            throw;
-        }
+        _file.Append(_row.AsSpan(0, length));
     }
 
-    public void FlushToDisk() => RandomAccess.FlushToDisk(_file);
+    /// <summary>Waits until all rows so far are on the disk.</summary>
+    public void Secure() => _file.Secure();
 
     public void Dispose() => _file.Dispose();
 }

@@ -18,7 +18,8 @@ internal sealed record OutputSettings(
     int Every,
     double[] Times,
     Probe[] Probes,
-    int? CheckpointEvery
+    int? CheckpointEvery,
+    double CheckpointMinutes
 )
 {
     public bool WantsFields(int step, double time, bool last) =>

@@ -37,6 +37,9 @@ internal sealed class ResultFolder : IDisposable
 
     public string Folder { get; }
 
+    /// <summary>False on a file system without locks, such as Lustre mounted without flock.</summary>
+    public bool IsLocked => Disk.CanLock(_lock.SafeFileHandle);
+
     /// <summary>The names that a run writes to, relative to the folder.</summary>
     public string[] RunFiles =>
         [

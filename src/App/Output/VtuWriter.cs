@@ -1,6 +1,5 @@
 using System.Runtime.CompilerServices;
 using System.Text;
-using Microsoft.Win32.SafeHandles;
 using PoroHpc.Elements;
 using PoroHpc.Meshes;
 using PoroHpc.Physics;
@@ -19,14 +18,15 @@ internal sealed class VtuWriter
     private readonly double[] _displacement,
         _pressure;
     private readonly List<Block> _blocks = [];
-    private readonly byte[] _header,
-        _footer = Encoding.ASCII.GetBytes("\n</AppendedData>\n</VTKFile>\n");
+    private readonly byte[] _header;
+    private readonly bool _isRoot;
     private long _dataBytes;
 
     /// <summary>Collective.</summary>
     public VtuWriter(Communicator world, Problem problem)
     {
         _space = problem.Displacement;
+        _isRoot = world.IsRoot;
         Mesh mesh = problem.Mesh;
         int[] cells = mesh.OwnedCells();
         long[] firstCell = world.Offsets(cells.Length),
@@ -61,21 +61,46 @@ internal sealed class VtuWriter
             )
         );
 
-        string Add<T>(string name, string type, T[] values, long[] first, int width, bool components = true)
+        Stack<string> tags = [];
+        string TakeTags()
+        {
+            string taken = string.Join('\n', tags);
+            tags.Clear();
+            return taken;
+        }
+        // The arrays lie in the reverse order of their tags. meshio replaces each offset in turn by another number, and
+        // takes the first tag with the next offset, which could otherwise be one that it has already changed.
+        void Add<T>(string name, string type, T[] values, long[] first, int width, bool components = true)
             where T : unmanaged
         {
-            (long offset, long bytesEach) = (_dataBytes, width * Unsafe.SizeOf<T>());
+            long bytesEach = width * Unsafe.SizeOf<T>();
+            long offset = _dataBytes;
             _blocks.Add(
                 new Block(
                     offset,
                     first[^1] * bytesEach,
-                    (file, start) => Files.Write<T>(file, values, start + first[world.Rank] * bytesEach)
+                    (file, start) => file.Write<T>(values, start + first[world.Rank] * bytesEach)
                 )
             );
             _dataBytes += sizeof(long) + first[^1] * bytesEach;
             string count = components && width > 1 ? $" NumberOfComponents=\"{width}\"" : "";
-            return $"<DataArray type=\"{type}\" Name=\"{name}\"{count} format=\"appended\" offset=\"{offset}\"/>";
+            tags.Push($"<DataArray type=\"{type}\" Name=\"{name}\"{count} format=\"appended\" offset=\"{offset}\"/>");
         }
+        Add("region", "Int32", regions, firstCell, 1);
+        Add("totalStress", "Float64", _cellFields.TotalStress, firstCell, 6);
+        Add("effectiveStress", "Float64", _cellFields.EffectiveStress, firstCell, 6);
+        Add("darcyFlux", "Float64", _cellFields.DarcyFlux, firstCell, 3);
+        Add("permeability", "Float64", _cellFields.Permeability, firstCell, problem.Materials.IsIsotropic ? 1 : 6);
+        Add("dilatation", "Float64", _cellFields.Dilatation, firstCell, 1);
+        string cellData = TakeTags();
+        Add("pressure", "Float64", _pressure, firstNode, 1);
+        Add("displacement", "Float64", _displacement, firstNode, 3);
+        string pointData = TakeTags();
+        Add("types", "UInt8", types, firstCell, 1);
+        Add("offsets", "Int64", ends, firstCell, 1);
+        Add("connectivity", "Int64", Connectivity(cells), firstCell, _space.Basis.Count, components: false);
+        string cellTags = TakeTags();
+        Add("Points", "Float64", points, firstNode, 3);
         _header = Encoding.ASCII.GetBytes(
             $"""
             <?xml version="1.0"?>
@@ -83,24 +108,16 @@ internal sealed class VtuWriter
             <UnstructuredGrid>
             <Piece NumberOfPoints="{firstNode[^1]}" NumberOfCells="{firstCell[^1]}">
             <Points>
-            {Add("Points", "Float64", points, firstNode, 3)}
+            {TakeTags()}
             </Points>
             <Cells>
-            {Add("connectivity", "Int64", Connectivity(cells), firstCell, _space.Basis.Count, components: false)}
-            {Add("offsets", "Int64", ends, firstCell, 1)}
-            {Add("types", "UInt8", types, firstCell, 1)}
+            {cellTags}
             </Cells>
             <PointData Scalars="pressure" Vectors="displacement">
-            {Add("displacement", "Float64", _displacement, firstNode, 3)}
-            {Add("pressure", "Float64", _pressure, firstNode, 1)}
+            {pointData}
             </PointData>
             <CellData>
-            {Add("dilatation", "Float64", _cellFields.Dilatation, firstCell, 1)}
-            {Add("permeability", "Float64", _cellFields.Permeability, firstCell, problem.Materials.IsIsotropic ? 1 : 6)}
-            {Add("darcyFlux", "Float64", _cellFields.DarcyFlux, firstCell, 3)}
-            {Add("effectiveStress", "Float64", _cellFields.EffectiveStress, firstCell, 6)}
-            {Add("totalStress", "Float64", _cellFields.TotalStress, firstCell, 6)}
-            {Add("region", "Int32", regions, firstCell, 1)}
+            {cellData}
             </CellData>
             </Piece>
             </UnstructuredGrid>
@@ -108,6 +125,22 @@ internal sealed class VtuWriter
             _
             """
         );
+    }
+
+    private static ReadOnlySpan<byte> Footer => "\n</AppendedData>\n</VTKFile>\n"u8;
+
+    /// <summary>Whether a file exists and still has its end.</summary>
+    public static bool IsWhole(string path)
+    {
+        if (new FileInfo(path) is not { Exists: true } info || info.Length < Footer.Length)
+        {
+            return false;
+        }
+        using FileStream file = File.OpenRead(path);
+        byte[] end = new byte[Footer.Length];
+        file.Seek(-end.Length, SeekOrigin.End);
+        file.ReadExactly(end);
+        return Footer.SequenceEqual(end);
     }
 
     /// <summary>Copies a state into this writer, so that the run can go on while it is written. Collective.</summary>
@@ -133,19 +166,15 @@ internal sealed class VtuWriter
         }
     }
 
-    /// <summary>Creates the file with all but the arrays' values. For the root.</summary>
-    public void WriteFrame(string path)
+    /// <summary>Writes this rank's part of the captured state. The root adds all but the arrays' values.</summary>
+    public void WriteTo(SharedFile file)
     {
-        using SafeFileHandle file = Files.OpenShared(path, FileMode.Create);
-        Files.Write<byte>(file, _header, 0);
-        _blocks.ForEach(block => Files.Write<long>(file, [block.Bytes], _header.Length + block.Offset));
-        Files.Write<byte>(file, _footer, _header.Length + _dataBytes);
-    }
-
-    /// <summary>Writes this rank's part of the captured state. It may run on another thread.</summary>
-    public void WritePart(string path)
-    {
-        using SafeFileHandle file = Files.OpenShared(path);
+        if (_isRoot)
+        {
+            file.Write<byte>(_header, 0);
+            _blocks.ForEach(block => file.Write<long>([block.Bytes], _header.Length + block.Offset));
+            file.Write(Footer, _header.Length + _dataBytes);
+        }
         _blocks.ForEach(block => block.Write(file, _header.Length + block.Offset + sizeof(long)));
     }
 
@@ -177,5 +206,5 @@ internal sealed class VtuWriter
         return connectivity;
     }
 
-    private sealed record Block(long Offset, long Bytes, Action<SafeFileHandle, long> Write);
+    private sealed record Block(long Offset, long Bytes, Action<SharedFile, long> Write);
 }

@@ -18,9 +18,13 @@ internal sealed class CellMaterials
         _materials = model.Materials;
         _mesh = mesh;
         AllCells = [.. Enumerable.Range(0, mesh.CellCount)];
-        int[][] regions = Array.ConvertAll(_materials, RegionsOf);
+        var names = new GroupNames(model, mesh, regions: true);
+        int[][] regions = Array.ConvertAll(
+            _materials,
+            material => material.Regions.SelectMany(name => names.Find(name, material.Key + ".region")).ToArray()
+        );
         CellsOf = GroupByMaterial(ChooseMaterials(regions), model.Key);
-        RegionOfLabel = Array.ConvertAll(mesh.Labels, label => RegionToShow(label, regions));
+        RegionOfLabel = RegionsToShow(regions);
         for (int m = 0; m < _materials.Length; m++)
         {
             foreach (Requirement requirement in _materials[m].Requirements)
@@ -84,19 +88,19 @@ internal sealed class CellMaterials
     [MethodImpl(Kernel.Inline)]
     public double Compliance(int cell) => Skeleton(cell).Compliance(Biot[cell], _mesh.Dimension);
 
-    // The indices of the mesh's groups that a material names.
-    private int[] RegionsOf(Material material) =>
-        [.. material.Regions.SelectMany(name => GroupNames.Find(_mesh, name, region: true, material.Key + ".region"))];
-
-    // Of a label's groups, the last that a material names, or else the first.
-    private int RegionToShow(CellLabel label, int[][] regions)
+    // For each label, the last of its groups that a material names, or else the first.
+    private int[] RegionsToShow(int[][] regions)
     {
-        if (label.Groups.Length == 0)
+        int[] mention = new int[_mesh.Groups.Length];
+        int count = 0;
+        foreach (int group in regions.SelectMany(named => named))
         {
-            return 0;
+            mention[group] = ++count;
         }
-        int group = regions.SelectMany(named => named).LastOrDefault(label.Groups.Contains, label.Groups[0]);
-        return _mesh.Groups[group].Number;
+        return Array.ConvertAll(
+            _mesh.Labels,
+            label => label.Groups.Length == 0 ? 0 : _mesh.Groups[label.Groups.MaxBy(group => mention[group])].Number
+        );
     }
 
     /// <summary>The largest μ, and the largest λ + 2μ, over the smallest μ. Collective.</summary>
@@ -122,9 +126,10 @@ internal sealed class CellMaterials
         int NamesAPlace(int m) => regions[m].Length > 0 || _materials[m].Where is not null ? 1 : 0;
         int[] materialOfCell = new int[_mesh.CellCount];
         Array.Fill(materialOfCell, NoMaterial);
+        List<int>[] cellsOfGroup = CellsOfGroups();
         foreach (int m in Enumerable.Range(0, _materials.Length).OrderBy(NamesAPlace))
         {
-            int[] cells = CellsIn(regions[m]);
+            int[] cells = regions[m].Length == 0 ? AllCells : [.. regions[m].SelectMany(group => cellsOfGroup[group])];
             double[]? where = _materials[m].Where is { } formula
                 ? Evaluator.Evaluate(formula, QuadraturePoints.Centroids(_mesh, cells))
                 : null;
@@ -139,15 +144,17 @@ internal sealed class CellMaterials
         return materialOfCell;
     }
 
-    // The cells in any of the regions, or all cells if there are none.
-    private int[] CellsIn(int[] regions)
+    private List<int>[] CellsOfGroups()
     {
-        if (regions.Length == 0)
+        List<int>[] cellsOf = Array.ConvertAll(_mesh.Groups, _ => new List<int>());
+        foreach (int cell in AllCells)
         {
-            return AllCells;
+            foreach (int group in _mesh.Labels[_mesh.CellLabels[cell]].Groups)
+            {
+                cellsOf[group].Add(cell);
+            }
         }
-        bool[] labelIsIn = Array.ConvertAll(_mesh.Labels, label => label.Groups.Any(regions.Contains));
-        return Array.FindAll(AllCells, cell => labelIsIn[_mesh.CellLabels[cell]]);
+        return cellsOf;
     }
 
     private int[][] GroupByMaterial(int[] materialOfCell, string key)

@@ -2,47 +2,53 @@ using PoroHpc.Meshes;
 
 namespace PoroHpc.Physics;
 
-/// <summary>Finds the groups that a case names. Regions and boundaries may share a name or a number.</summary>
-internal static class GroupNames
+/// <summary>Finds the regions, or the boundaries, that a case names. The two kinds may share a name or a number.</summary>
+internal sealed class GroupNames
 {
-    /// <summary>The indices of the matching groups. A number that several dimensions use means the highest.</summary>
-    public static int[] Find(Mesh mesh, string name, bool region, string key)
+    private readonly Group[] _groups;
+    private readonly bool _areRegions;
+    private readonly string _note;
+    private readonly int[] _candidates;
+    private readonly ILookup<string, int> _byName;
+    private readonly ILookup<int, int> _byNumber;
+
+    public GroupNames(Model model, Mesh mesh, bool regions)
     {
-        int[] candidates =
+        _groups = mesh.Groups;
+        _areRegions = regions;
+        _note = model.GroupNote;
+        _candidates =
         [
-            .. Enumerable.Range(0, mesh.Groups.Length).Where(g => mesh.Groups[g].Dimension == mesh.Dimension == region),
+            .. Enumerable.Range(0, _groups.Length).Where(g => _groups[g].Dimension == mesh.Dimension == regions),
         ];
-        int[] Named(StringComparison comparison) =>
-            Array.FindAll(candidates, g => name.Equals(mesh.Groups[g].Name, comparison));
-        int[] found = Named(StringComparison.Ordinal) is { Length: > 0 } exact
-            ? exact
-            : Named(StringComparison.OrdinalIgnoreCase);
+        _byName = _candidates.ToLookup(g => _groups[g].Name ?? "", StringComparer.OrdinalIgnoreCase);
+        _byNumber = _candidates.ToLookup(g => _groups[g].Number);
+    }
+
+    public static string Describe(Group group) =>
+        group.Name is null || group.Number == 0 ? group.Title : $"{group.Name} ({group.Number})";
+
+    /// <summary>The indices of the matching groups. A number that several dimensions use means the highest.</summary>
+    public int[] Find(string name, string key)
+    {
+        int[] alike = [.. _byName[name]];
+        int[] found = Array.FindAll(alike, g => _groups[g].Name == name) is { Length: > 0 } exact ? exact : alike;
         if (found.Length == 0 && int.TryParse(name, out int number) && number != 0)
         {
-            found =
-            [
-                .. candidates
-                    .Where(g => mesh.Groups[g].Number == number)
-                    .OrderBy(g => -mesh.Groups[g].Dimension)
-                    .Take(1),
-            ];
+            found = [.. _byNumber[number].OrderBy(g => -_groups[g].Dimension).Take(1)];
         }
         if (found.Length > 0)
         {
             return found;
         }
-        string kind = region ? "region" : "boundary",
-            known = string.Join(", ", candidates.Select(g => Describe(mesh.Groups[g])).Distinct());
+        string known = string.Join(", ", _candidates.Select(g => Describe(_groups[g])).Distinct());
         throw new InputFailure(
-            $"{key} is {Words.Quote(name)}, but the mesh has no such {kind}; "
+            $"{key} is {Words.Quote(name)}, but the mesh has no such {(_areRegions ? "region" : "boundary")}; "
                 + (
-                    known.Length > 0
-                        ? $"it has {known}"
-                        : "it has no regions at all, so leave the key out, or use \"where\""
+                    _note.Length > 0 ? _note
+                    : known.Length > 0 ? $"it has {known}"
+                    : "it has no regions at all, so leave the key out, or use \"where\""
                 )
         );
     }
-
-    public static string Describe(Group group) =>
-        group.Name is null || group.Number == 0 ? group.Title : $"{group.Name} ({group.Number})";
 }

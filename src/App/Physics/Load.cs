@@ -14,6 +14,9 @@ internal sealed class Load(Space space, int nameCount)
     private readonly List<SeparableTerm> _separable = [];
     private readonly List<GeneralTerm> _general = [];
 
+    // Zeros for each owned node, to integrate into. They are kept, since a case may have thousands of small loads.
+    private readonly Stack<double[]> _spare = [];
+
     /// <summary>This rank's share of the load on each named boundary, name by name, at the last evaluation.</summary>
     public double[] Totals { get; } = new double[nameCount * space.Components];
 
@@ -43,21 +46,29 @@ internal sealed class Load(Space space, int nameCount)
         }
         if (ofSpace.Count > 0)
         {
-            double[][] nodal = IntegrateOnce(domain, [.. ofSpace]);
+            NodalVector[] nodal = IntegrateOnce(domain, [.. ofSpace]);
             for (int k = 0; k < nodal.Length; k++)
             {
-                Add(ofTime[k], nodal[k], ofSpace[k].Component, names);
+                _separable.Add(new SeparableTerm(new TimeFunction(ofTime[k]), nodal[k], ofSpace[k].Component, names));
             }
         }
     }
 
-    /// <summary>Adds a function of time multiplied by a value for each owned node.</summary>
-    public void Add(Formula factor, double[] nodal, int component, int[] names) =>
-        _separable.Add(new SeparableTerm(new TimeFunction(factor), new NodalVector(nodal), component, names));
+    /// <summary>Adds a function of time multiplied by a value at some owned nodes, to a field with one component.</summary>
+    public void AddAtNodes(Formula factor, Dictionary<int, double> values) =>
+        _separable.Add(
+            new SeparableTerm(
+                new TimeFunction(factor),
+                new NodalVector([.. values.Keys], [.. values.Values]),
+                Component: 0,
+                Names: []
+            )
+        );
 
     /// <summary>Writes the load at a time, and updates <see cref="Totals"/>.</summary>
     public void Evaluate(double time, Span<double> owned)
     {
+        _spare.Clear();
         owned.Clear();
         Array.Clear(Totals);
         if (owned.IsEmpty)
@@ -77,10 +88,14 @@ internal sealed class Load(Space space, int nameCount)
     }
 
     // For each density, its integral against each owned node's basis function.
-    private double[][] IntegrateOnce(Domain domain, Density[] densities)
+    private NodalVector[] IntegrateOnce(Domain domain, Density[] densities)
     {
+        int owned = space.Numbering.OwnedCount;
         var integral = new LoadIntegral(domain, densities, repeated: false);
-        double[][] nodal = Array.ConvertAll(densities, _ => new double[space.Numbering.OwnedCount]);
+        double[][] nodal = Array.ConvertAll(
+            densities,
+            _ => _spare.TryPop(out double[]? zeros) ? zeros : new double[owned]
+        );
         for (int block = 0; block < integral.BlockCount; block++)
         {
             integral.Integrate(block);
@@ -89,7 +104,32 @@ internal sealed class Load(Space space, int nameCount)
                 integral.Scatter(block, k, nodal[k], stride: 1);
             }
         }
-        return nodal;
+        int count = domain.Basis.Count;
+        int[]? touched =
+            domain.Selection.Length * (long)count < owned
+                ?
+                [
+                    .. domain
+                        .Selection.SelectMany(simplex => domain.Nodes.AsSpan(simplex * count, count).ToArray())
+                        .Where(node => node < owned)
+                        .Distinct(),
+                ]
+                : null;
+        return Array.ConvertAll(nodal, values => Keep(values, touched));
+    }
+
+    // If many values are zero, as for a load on a boundary, only the others are kept.
+    private NodalVector Keep(double[] nodal, int[]? touched)
+    {
+        if (touched is null && nodal.AsSpan().Count(0.0) <= nodal.Length / 3)
+        {
+            return new NodalVector(nodes: null, nodal);
+        }
+        int[] nodes = [.. (touched ?? Enumerable.Range(0, nodal.Length)).Where(node => nodal[node] != 0)];
+        var vector = new NodalVector(nodes, Array.ConvertAll(nodes, node => nodal[node]));
+        Array.ForEach(nodes, node => nodal[node] = 0);
+        _spare.Push(nodal);
+        return vector;
     }
 
     private void Integrate(GeneralTerm term, double time, Span<double> owned)
@@ -125,34 +165,16 @@ internal sealed class Load(Space space, int nameCount)
     /// <summary>Densities in which time and space cannot be told apart.</summary>
     private sealed record GeneralTerm(LoadIntegral Integral, int[] Names);
 
-    /// <summary>A value for each owned node. If many are zero, as for a load on a boundary, only the others are kept.</summary>
-    private sealed class NodalVector
+    /// <param name="nodes">The owned nodes that have a value, or null for all.</param>
+    private sealed class NodalVector(int[]? nodes, double[] values)
     {
-        private readonly int[]? _nodes;
-        private readonly double[] _values;
-
-        public NodalVector(double[] nodal)
-        {
-            _values = nodal;
-            if (nodal.AsSpan().Count(0.0) > nodal.Length / 3)
-            {
-                _nodes = [.. Enumerable.Range(0, nodal.Length).Where(node => nodal[node] != 0)];
-                _values = Array.ConvertAll(_nodes, node => nodal[node]);
-            }
-            foreach (double value in _values)
-            {
-                Sum += value;
-            }
-        }
-
-        public double Sum { get; }
+        public double Sum { get; } = values.Sum();
 
         /// <summary>target[node × stride] += factor × the node's value</summary>
         [MethodImpl(Kernel.Hot)]
         public void AddTo(Span<double> target, int stride, double factor)
         {
-            double[] values = _values;
-            if (_nodes is { } nodes)
+            if (nodes is not null)
             {
                 for (int k = 0; k < values.Length; k++)
                 {

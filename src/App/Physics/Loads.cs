@@ -42,9 +42,11 @@ internal static class Loads
     {
         var load = new Load(problem.Pressure, problem.Surfaces.Names.Length);
         world.Together(() => AddSourceAndInflow(load, problem));
+        Wells? wells = null;
         foreach (Well well in problem.Model.Wells)
         {
-            load.Add(well.Rate, Wells.Shares(world, problem, well), component: 0, names: []);
+            wells ??= new Wells(world, problem);
+            load.AddAtNodes(well.Rate, wells.Shares(well));
         }
         return load;
     }

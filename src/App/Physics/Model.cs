@@ -19,6 +19,9 @@ internal sealed record Model(
     ExactSolution? Exact
 )
 {
+    /// <summary>Why the mesh lacks the groups that the case may name, where its file shows that; or empty.</summary>
+    public string GroupNote { get; init; } = "";
+
     /// <summary>Every formula that drives the problem.</summary>
     public IEnumerable<Expr> Data =>
         Boundaries

@@ -1,4 +1,3 @@
-using System.Runtime.InteropServices;
 using PoroHpc.Elements;
 using PoroHpc.Formulas;
 using PoroHpc.Meshes;
@@ -17,40 +16,42 @@ internal sealed class Surfaces
     /// <summary>Collective.</summary>
     public Surfaces(Communicator world, Model model, Mesh mesh)
     {
-        (_mesh, Boundaries) = (mesh, model.Boundaries);
+        _mesh = mesh;
+        Boundaries = model.Boundaries;
+        var known = new GroupNames(model, mesh, regions: false);
         int[][] groups = Array.ConvertAll(
             Boundaries,
-            boundary =>
-                boundary
-                    .On.SelectMany(name => GroupNames.Find(mesh, name, region: false, boundary.Key + ".on"))
-                    .ToArray()
+            boundary => boundary.On.SelectMany(name => known.Find(name, boundary.Key + ".on")).ToArray()
         );
+        HashSet<int> named = [.. groups.SelectMany(ofEntry => ofEntry)];
         Names =
         [
             .. mesh
                 .Groups.Where(
-                    (group, g) =>
-                        (g != Group.All && group.Dimension == mesh.Dimension - 1)
-                        || groups.Any(named => named.Contains(g))
+                    (group, g) => (g != Group.All && group.Dimension == mesh.Dimension - 1) || named.Contains(g)
                 )
                 .Select(group => group.Title)
                 .Distinct(),
         ];
+        Dictionary<string, int> indexOfName = Names.Index().ToDictionary(name => name.Item, name => name.Index);
         (List<Place> places, List<int[]> groupsOfKind) = Merge(mesh.Patches);
         Kinds = groupsOfKind.ConvertAll(members =>
             members
-                .Select(g => Array.IndexOf(Names, mesh.Groups[g].Title))
+                .Select(g => indexOfName.GetValueOrDefault(mesh.Groups[g].Title, -1))
                 .Where(name => name >= 0)
                 .Distinct()
                 .ToArray()
         );
+        ILookup<int, int> placesOfGroup = places
+            .SelectMany((place, index) => groupsOfKind[place.Kind].Select(group => (group, index)))
+            .ToLookup(member => member.group, member => member.index);
         PlacesOf = new Place[Boundaries.Length][];
         for (int b = 0; b < Boundaries.Length; b++)
         {
             Boundary boundary = Boundaries[b];
-            List<bool> selected = groupsOfKind.ConvertAll(members => members.Any(groups[b].Contains));
+            IEnumerable<int> onGroups = groups[b].SelectMany(group => placesOfGroup[group]).Distinct().Order();
             Place[] chosen = PlacesOf[b] = world.Together(() =>
-                Narrow(boundary.Where, [.. places.FindAll(place => selected[place.Kind])])
+                Narrow(boundary.Where, [.. onGroups.Select(index => places[index])])
             );
             if (!world.Any(chosen.Length > 0) || (boundary.HasLoads && !world.Any(chosen.Any(IsFacet))))
             {
@@ -114,18 +115,19 @@ internal sealed class Surfaces
         List<Place> places = [];
         List<int[]> kinds = [];
         List<int> members = [];
-        Predicate<int[]> isSame = known => known.AsSpan().SequenceEqual(CollectionsMarshal.AsSpan(members));
+        Dictionary<string, int> kindOfMembers = [];
         for (int k = 0; k < keys.Length; k++)
         {
             members.Add(patches[order[k]].Group);
             if (k + 1 == keys.Length || keys[k + 1] != keys[k])
             {
                 members.Sort();
-                if (!kinds.Exists(isSame))
+                string key = string.Join(' ', members);
+                if (kindOfMembers.TryAdd(key, kinds.Count))
                 {
                     kinds.Add([.. members]);
                 }
-                places.Add(new Place(patches[order[k]], kinds.FindIndex(isSame)));
+                places.Add(new Place(patches[order[k]], kindOfMembers[key]));
                 members.Clear();
             }
         }

@@ -4,46 +4,44 @@ using PoroHpc.Meshes;
 namespace PoroHpc.Physics;
 
 /// <summary>Spreads a well's rate over the vertices around it, evenly along its length.</summary>
-internal static class Wells
+internal sealed class Wells(Communicator world, Problem problem)
 {
     /// <summary>The least share of a well that must lie inside the mesh: all of it, but for round-off.</summary>
     private const double Whole = 1 - 1e-5;
 
-    /// <summary>Each owned vertex's share of the rate. Collective.</summary>
+    private readonly CellsNearLines _cells = new(problem.Mesh);
+    private MeshSurface? _surface;
+
+    /// <summary>The share of the rate for each owned vertex that has one. Collective.</summary>
     /// <remarks>An end that is outside the mesh by a fraction of a cell moves to the nearest point of the boundary.</remarks>
-    public static double[] Shares(Communicator world, Problem problem, Well well)
+    public Dictionary<int, double> Shares(Well well)
     {
-        (double[] shares, double inside) = Spread(world, problem, well.From, well.To);
+        (Dictionary<int, double> shares, double inside) = Spread(well.From, well.To);
         if (inside < Whole)
         {
-            (shares, inside) = SpreadFromBoundary(world, problem, well, inside);
+            (shares, inside) = SpreadFromBoundary(well, inside);
         }
-        return Array.ConvertAll(shares, share => share / inside);
+        return shares.ToDictionary(share => share.Key, share => share.Value / inside);
     }
 
     // Moves the ends that are just outside onto the boundary, and refuses the well if that is not enough.
-    private static (double[] Shares, double Inside) SpreadFromBoundary(
-        Communicator world,
-        Problem problem,
-        Well well,
-        double insideAsGiven
-    )
+    private (Dictionary<int, double> Shares, double Inside) SpreadFromBoundary(Well well, double insideAsGiven)
     {
-        var surface = new MeshSurface(problem.Mesh, problem.Geometry);
+        MeshSurface surface = _surface ??= new MeshSurface(problem.Mesh, problem.Geometry);
         if (well.From.SequenceEqual(well.To))
         {
             SurfacePoint nearest = surface.Nearest(world, well.From);
             return nearest.IsWithinReach
-                ? AtSurfacePoint(world, problem, nearest)
+                ? AtSurfacePoint(nearest)
                 : throw new InputFailure($"{well.Key} is at {Words.Point(well.From)}, {nearest.DescribeMiss()}");
         }
         double[] Moved(double[] end)
         {
-            bool isOutside = Spread(world, problem, end, end).Inside < Whole;
+            bool isOutside = Spread(end, end).Inside < Whole;
             SurfacePoint nearest = surface.Nearest(world, end);
             return isOutside && nearest.IsWithinReach ? nearest.Position : end;
         }
-        (double[] shares, double inside) = Spread(world, problem, Moved(well.From), Moved(well.To));
+        (Dictionary<int, double> shares, double inside) = Spread(Moved(well.From), Moved(well.To));
         return inside >= Whole
             ? (shares, inside)
             : throw new InputFailure(
@@ -53,7 +51,7 @@ internal static class Wells
     }
 
     // The values of the basis functions at a boundary point. The rank that holds its cell tells the vertices' owners.
-    private static (double[] Shares, double Inside) AtSurfacePoint(Communicator world, Problem problem, SurfacePoint at)
+    private (Dictionary<int, double> Shares, double Inside) AtSurfacePoint(SurfacePoint at)
     {
         Numbering numbering = problem.Mesh.Vertices.Numbering;
         double[] values = new double[problem.Mesh.CornerCount];
@@ -66,7 +64,7 @@ internal static class Wells
         int holder = (int)world.Reduce(at.Cell >= 0 ? world.Rank : 0L, Reduction.Max);
         values = world.Broadcast(values, holder);
         vertices = world.Broadcast(vertices, holder);
-        double[] shares = new double[numbering.OwnedCount];
+        Dictionary<int, double> shares = [];
         for (int a = 0; a < vertices.Length; a++)
         {
             if (numbering.Owner(vertices[a]) == world.Rank)
@@ -80,17 +78,12 @@ internal static class Wells
     // The mean of each owned vertex's basis function along a line, and the share of the line that is inside the mesh.
     // The basis is continuous, so where the line runs along a face or an edge any one of the cells there will do. A rank
     // holds every cell in which one of its vertices has a share, so no ranks need to agree on the choice.
-    private static (double[] Shares, double Inside) Spread(
-        Communicator world,
-        Problem problem,
-        double[] from,
-        double[] to
-    )
+    private (Dictionary<int, double> Shares, double Inside) Spread(double[] from, double[] to)
     {
-        double[] shares = new double[problem.Mesh.OwnedVertices];
+        Dictionary<int, double> shares = [];
         double covered = 0;
         double sum = 0;
-        foreach (Crossing crossing in Crossings(problem, from, to).OrderBy(crossing => crossing.Enter))
+        foreach (Crossing crossing in Crossings(from, to).OrderBy(crossing => crossing.Enter))
         {
             double start = Math.Max(covered, crossing.Enter);
             if (start >= crossing.Leave)
@@ -101,11 +94,11 @@ internal static class Wells
             ReadOnlySpan<int> vertices = problem.Mesh.Corners(crossing.Cell);
             for (int a = 0; a < vertices.Length; a++)
             {
-                if (vertices[a] < shares.Length)
+                if (vertices[a] < problem.Mesh.OwnedVertices)
                 {
                     double value = crossing.From[a] + middle * (crossing.To[a] - crossing.From[a]);
                     double share = (crossing.Leave - start) * value;
-                    shares[vertices[a]] += share;
+                    shares[vertices[a]] = shares.GetValueOrDefault(vertices[a]) + share;
                     sum += share;
                 }
             }
@@ -114,12 +107,12 @@ internal static class Wells
         return (shares, world.Reduce(sum, Reduction.Sum));
     }
 
-    private static List<Crossing> Crossings(Problem problem, double[] from, double[] to)
+    private List<Crossing> Crossings(double[] from, double[] to)
     {
         Span<double> start = stackalloc double[problem.Mesh.CornerCount];
         Span<double> end = stackalloc double[problem.Mesh.CornerCount];
         List<Crossing> crossings = [];
-        foreach (int cell in CellFinder.CellsNear(problem.Mesh, from, to))
+        foreach (int cell in _cells.Find(from, to))
         {
             problem.Geometry.Barycentric(cell, from, start);
             problem.Geometry.Barycentric(cell, to, end);

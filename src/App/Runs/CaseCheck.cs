@@ -1,4 +1,5 @@
 using PoroHpc.Cases;
+using PoroHpc.Cases.Tables;
 using PoroHpc.Equations;
 using PoroHpc.Meshes;
 using PoroHpc.Output;
@@ -41,6 +42,15 @@ internal static class CaseCheck
         (double[] low, double[] high) = problem.Mesh.Bounds(job.World);
         job.Say($"{setup.Describe()}; from {Words.Point(low)} to {Words.Point(high)}");
         job.Say(Words.Table(Groups(job.World, problem)));
+        if (@case.Tables.Count > 0)
+        {
+            job.Say(
+                Words.Table([
+                    ["table", "rows", "first time", "last time", "least value", "largest value"],
+                    .. @case.Tables.Select(Extent),
+                ])
+            );
+        }
         job.Say(coupling.Describe());
         job.Say($"scheme: {choice.Name}, order {@case.Time.Order}; {choice.Reason}");
         job.Say(
@@ -51,6 +61,13 @@ internal static class CaseCheck
             job.Warn("the run may be unstable; time.scheme auto is safe");
         }
         job.Say($"{file.FilePath} is valid");
+    }
+
+    private static string[] Extent(NamedTable named)
+    {
+        double[] values = named.Table.Values.ToArray();
+        double[] numbers = [named.Table.Times[0], named.Table.Times[^1], values.Min(), values.Max()];
+        return [named.Name, $"{values.Length}", .. numbers.Select(number => Words.Number(number, 8))];
     }
 
     // A patch counts on the rank that owns its first vertex.

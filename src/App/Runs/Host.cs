@@ -1,4 +1,5 @@
 using System.Diagnostics;
+using System.IO.Hashing;
 using PoroHpc.Solvers;
 
 namespace PoroHpc.Runs;
@@ -15,7 +16,38 @@ internal sealed record Host(Session Session, PetscOptions Options, StopRequest S
 {
     public static readonly string Version = typeof(Host).Assembly.GetName().Version!.ToString(3);
 
+    /// <summary>Tells one build from another of the same version: a hash of the program, its native library and their PETSc.</summary>
+    public static string Build => field ??= HashBuild();
+
     public Communicator World => Session.World;
+
+    /// <summary>Takes a case's PETSc options, and says whom to blame if PETSc crashes.</summary>
+    public void BeginRun(SolverSettings solver)
+    {
+        Options.BeginRun(solver.Petsc);
+        string given = Options.GivenUnder("").Replace("-no_signal_handler", "").Trim();
+        if (given.Length > 0)
+        {
+            Session.OnCrash(
+                $"error: PETSc crashed with the options {given}. Try the run without them",
+                (int)ExitCode.Input
+            );
+        }
+        else
+        {
+            Session.OnCrash("error: the run crashed inside PETSc, MPI or another library", (int)ExitCode.Machine);
+        }
+    }
+
+    // A module's id is a hash of its content. The native library holds the path and the release of PETSc.
+    private static string HashBuild()
+    {
+        var hash = new XxHash64();
+        hash.Append(typeof(Host).Module.ModuleVersionId.ToByteArray());
+        hash.Append(typeof(Session).Module.ModuleVersionId.ToByteArray());
+        hash.Append(File.Exists(Session.LibraryPath) ? File.ReadAllBytes(Session.LibraryPath) : []);
+        return $"{hash.GetCurrentHashAsUInt64():x16}";
+    }
 }
 
 /// <summary>A wish that the run end after the current step: by signal, or because the time is nearly up.</summary>

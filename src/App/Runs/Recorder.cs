@@ -1,3 +1,4 @@
+using PoroHpc.Cases;
 using PoroHpc.Output;
 using PoroHpc.Physics;
 using PoroHpc.Schemes;
@@ -11,6 +12,7 @@ internal sealed class Recorder : IDisposable
     private readonly Job _job;
     private readonly Problem _problem;
     private readonly OutputSettings _settings;
+    private readonly ModelChanges _changes;
     private readonly ResultFolder? _lock;
     private readonly double[] _row;
     private readonly long[] _counts = new long[4];
@@ -18,15 +20,24 @@ internal sealed class Recorder : IDisposable
     private FieldSeries? _fields;
     private Checkpoint? _checkpoint;
     private int _checkpointStep = -1;
+    private double _checkpointSeconds;
 
     /// <summary>Takes the folder, but leaves its content alone until <see cref="Start"/> or <see cref="TryResume"/>.</summary>
-    public Recorder(Job job, Problem problem, OutputSettings settings, string folder)
+    public Recorder(Job job, Problem problem, Case @case, string folder)
     {
-        (_job, _problem, _settings, Folder) = (job, problem, settings, folder);
+        OutputSettings settings = _settings = @case.Output;
+        _job = job;
+        _problem = problem;
+        Folder = folder;
+        _changes = new ModelChanges(job, @case, problem);
         Probes = new Probes(job.World, problem, settings.Probes);
         Columns = History.Columns(settings.Probes, problem.Surfaces.Names, problem.Mesh.Dimension);
         _row = new double[Columns.Length];
         _lock = job.World.Together(() => job.World.IsRoot ? new ResultFolder(folder) : null);
+        if (_lock is { IsLocked: false })
+        {
+            job.Warn($"the file system of {folder} has no locks, so a second run in that folder would go unnoticed");
+        }
     }
 
     public string Folder { get; }
@@ -53,14 +64,14 @@ internal sealed class Recorder : IDisposable
             }
             _history = new History(Folder, Csv.Row(Columns), Columns.Length);
         });
-        _fields = new FieldSeries(_job.World, _problem, Folder, []);
+        _fields = new FieldSeries(_job.World, _problem, Folder);
     }
 
-    /// <summary>Reads the newest checkpoint into these fields, and takes the results back to its step. Returns null if there is none.</summary>
-    public RunState? TryResume(IEnumerable<NamedField> fields, TimeSettings time)
+    /// <summary>Reads the newest checkpoint into the integrator's fields, and takes the results back to its step. Returns null if there is none.</summary>
+    public RunState? TryResume(Integrator integrator, TimeSettings time)
     {
         using Phases.Scope phase = _job.Phases.Enter(Phase.Output);
-        if (Checkpoint.Read(fields) is not { } header)
+        if (Checkpoint.Read(integrator.Fields) is not { } header)
         {
             return null;
         }
@@ -71,23 +82,29 @@ internal sealed class Recorder : IDisposable
                 $"{time.Key}.end is {Words.Number(time.End)}, but the checkpoint in {Folder} is already at t = {Words.Number(progress.Time)}"
             );
         }
+        string heading = Csv.Row(Columns);
+        (string kept, int[] missing) = _job.World.Together(() =>
+            _job.World.IsRoot ? History.UpTo(Folder, progress.Step, heading) : ("", [])
+        );
+        Array.ForEach(header.Warnings, _job.Warn);
+        _changes.Check(header, integrator.IsEnd(progress.Time), Folder);
         _checkpointStep = progress.Step;
         EarlierSeconds = header.Seconds;
-        Array.ForEach(header.Warnings, _job.Warn);
         _job.World.OnRoot(() =>
         {
-            string? kept = History.UpTo(Folder, progress.Step, Csv.Row(Columns));
-            if (kept is null)
+            if (missing.Length > 0)
             {
-                _job.Warn($"{ResultFolder.History} was missing, so it starts again after step {progress.Step}");
+                _job.Warn(
+                    $"{ResultFolder.History} has lost {missing.Length} of its rows before the checkpoint, between steps {missing[0]} and {missing[^1]}; they stay missing"
+                );
             }
-            _history = new History(Folder, kept ?? Csv.Row(Columns), Columns.Length);
+            _history = new History(Folder, kept, Columns.Length);
             // They describe the run as it was, and would mislead if this job were killed.
             File.Delete(Path.Combine(Folder, ResultFolder.Summary));
             File.Delete(Path.Combine(Folder, ResultFolder.Report));
         });
-        _fields = new FieldSeries(_job.World, _problem, Folder, header.Frames);
-        _fields.Rewind(progress.Step);
+        _fields = new FieldSeries(_job.World, _problem, Folder);
+        _fields.Resume(header.Frames, progress.Step, _job.Warn);
         return header.State;
     }
 
@@ -121,20 +138,35 @@ internal sealed class Recorder : IDisposable
 
     public void WriteFields(Snapshot state) => _fields!.Write(state);
 
-    /// <summary>Waits for the fields that are being written.</summary>
-    public void Flush() => _fields?.Complete();
+    /// <summary>Waits until all rows and fields so far are on the disk.</summary>
+    public void Flush()
+    {
+        _fields?.Secure();
+        _job.World.OnRoot(() => _history?.Secure());
+    }
 
-    /// <summary>All that the checkpoint counts as done is on its way to the disk before the checkpoint is.</summary>
+    /// <param name="seconds">The wall time of this job so far.</param>
+    public bool IsCheckpointDue(int step, double seconds) =>
+        step % _settings.CheckpointEvery == 0
+        || _job.World.Any(seconds - _checkpointSeconds >= 60 * _settings.CheckpointMinutes);
+
+    /// <summary>All that the checkpoint counts as done is on the disk before the checkpoint is.</summary>
     public void WriteCheckpoint(Integrator integrator, double seconds)
     {
         using Phases.Scope phase = _job.Phases.Enter(Phase.Output);
         Flush();
         if (_checkpointStep != integrator.State.Progress.Step)
         {
-            _job.World.OnRoot(() => _history!.FlushToDisk());
-            Checkpoint.Write(integrator.State, integrator.Fields, _fields!.Frames, EarlierSeconds + seconds);
+            Checkpoint.Write(
+                integrator.State,
+                integrator.Fields,
+                _fields!.Frames,
+                _changes.Record,
+                EarlierSeconds + seconds
+            );
             _checkpointStep = integrator.State.Progress.Step;
         }
+        _checkpointSeconds = seconds;
     }
 
     public void Dispose()

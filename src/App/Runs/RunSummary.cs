@@ -110,6 +110,8 @@ internal sealed class RunSummary(
         json["provenance"] = new JsonObject
         {
             ["porohpc"] = Host.Version,
+            ["build"] = job.World.IsRoot ? Host.Build : "",
+            ["mpi"] = Session.MpiName,
             ["petsc"] = host.Session.PetscVersion.ToString(),
             ["petscIndexBits"] = Session.IndexBits,
             ["dotnet"] = Environment.Version.ToString(),

@@ -16,20 +16,29 @@ internal sealed record Setup(Case Case, Problem Problem, long Cells, double Volu
     {
         Communicator world = job.World;
         CaseReader reader = world.Together(() => new CaseReader(file));
-        host.Options.BeginRun(reader.Solver.Petsc);
+        host.BeginRun(reader.Solver);
         MeshSource source = reader.Mesh;
         Mesh mesh;
         Case @case;
         using (job.Phases.Enter(Phase.Mesh))
         {
-            Mesh? whole = world.Together(() =>
-                source.File is { } path && world.IsRoot ? ReadMesh(path, source.Scale, job.Warn) : null
+            (Mesh? whole, string groupNote) = world.Together(() =>
+                source.File is { } path && world.IsRoot ? ReadMesh(path, source.Scale, job.Warn) : (null, "")
             );
-            long[] size = world.Broadcast<long>(
-                [whole?.Dimension ?? 0, whole?.CellCount ?? 0, whole?.OwnedVertices ?? 0]
-            );
+            long[] size = world.Broadcast<long>([
+                whole?.Dimension ?? 0,
+                whole?.CellCount ?? 0,
+                whole?.OwnedVertices ?? 0,
+            ]);
             @case = world.Together(() => reader.Read(source.Box?.Cells.Length ?? (int)size[0]));
-            world.Together(() => SizeLimits.Check(@case, size[1], size[2], world.Size));
+            @case = @case with { Model = @case.Model with { GroupNote = world.Broadcast(groupNote) } };
+            foreach (string warning in @case.Tables.Select(table => table.MissedBy(@case.Time.End)).OfType<string>())
+            {
+                job.Warn(warning);
+            }
+            var limits = new SizeLimits(@case, size[1], size[2], world.Size);
+            world.Together(limits.Check);
+            Memory.Need = limits.Need;
             mesh = source.Box is { } box
                 ? BoxMesh.Build(box, source.Scale, world.Rank, world.Size)
                 : Distribution.Scatter(world, whole);
@@ -60,10 +69,15 @@ internal sealed record Setup(Case Case, Problem Problem, long Cells, double Volu
         $"{Case.File.Name}: {Problem.Mesh.Dimension}D, {Problem.Pressure.GlobalUnknowns} vertices, {Cells} cells, "
         + $"{Problem.Discretization.Element}, {Unknowns} unknowns";
 
-    private static Mesh ReadMesh(string path, double scale, Action<string> warn)
+    private static (Mesh Whole, string GroupNote) ReadMesh(string path, double scale, Action<string> warn)
     {
-        Mesh whole = GmshMesh.Build(new GmshFile(path, InputFile.ReadBytes(path, GmshFile.MaxBytes)), scale, warn);
+        var file = new GmshFile(path, InputFile.ReadBytes(path, GmshFile.MaxBytes));
+        Mesh whole = GmshMesh.Build(file, scale, warn);
         UnjoinedParts.Warn(whole, path, warn);
-        return whole;
+        string note = file.HasLostGroups
+            ? $"{path} has lost its groups: it names some, but no element is in one. Gmsh does that to format 2.2 with "
+                + "Mesh.SaveAll or -save_all; save it without that, or in format 4.1"
+            : "";
+        return (whole, note);
     }
 }

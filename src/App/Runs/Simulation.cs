@@ -47,7 +47,7 @@ internal sealed class Simulation
         _request = request;
         _began = host.Stop.Seconds - request.Startup;
         _setup = Setup.Build(host, job, request.Case);
-        _recorder = job.Own(new Recorder(job, _setup.Problem, Case.Output, request.Folder ?? Case.Output.Directory));
+        _recorder = job.Own(new Recorder(job, _setup.Problem, Case, request.Folder ?? Case.Output.Directory));
         _hasCheckpoint = request.Resume && job.World.Any(Checkpoint.ExistsIn(_recorder.Folder));
         job.Say($"{_setup.Describe()}, on {job.World.Size} rank{(job.World.Size == 1 ? "" : "s")}");
         _system = new BiotSystem(job, _setup.Problem, host.Options, Case.Solver);
@@ -92,7 +92,7 @@ internal sealed class Simulation
             );
         }
         var integrator = new Integrator(_system, Case.Time, _choice, _coupling, Case.Output.Times);
-        if (_request.Resume && _recorder.TryResume(integrator.Fields, Case.Time) is { } state)
+        if (_request.Resume && _recorder.TryResume(integrator, Case.Time) is { } state)
         {
             integrator.Resume(state);
             _job.Say($"resuming after step {state.Progress.Step}, at t = {Words.Number(state.Progress.Time)}");
@@ -150,7 +150,7 @@ internal sealed class Simulation
             integrator.Solver.CoupledIterations,
         ];
         _recorder.Record(state, counts, integrator.IsFinished);
-        if (state.Step % Case.Output.CheckpointEvery == 0)
+        if (_recorder.IsCheckpointDue(state.Step, Seconds))
         {
             _recorder.WriteCheckpoint(integrator, Seconds);
         }

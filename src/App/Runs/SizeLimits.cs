@@ -2,68 +2,82 @@ using PoroHpc.Cases;
 
 namespace PoroHpc.Runs;
 
-/// <summary>Refuses a problem that cannot fit, before its mesh is built or refined.</summary>
-internal static class SizeLimits
+/// <summary>The size of a problem, estimated before its mesh is built or refined, and the refusal of one that cannot fit.</summary>
+internal sealed class SizeLimits
 {
     public const double MaxCells = 1e12;
 
+    private const double GiB = 1 << 30;
+
+    // Fitted to the peaks of runs on boxes, in 2D and 3D and with both elements.
+    private const double BytesPerRank = 100 << 20;
+    private const double BytesPerMatrixEntry = 13;
+    private const double BytesPerUnknown = 670;
+
     // Less than any run has been seen to need, so that only hopeless ones are refused.
-    private const double BytesPerMatrixEntry = 25;
+    private const double LeastBytesPerMatrixEntry = 20;
+
+    private readonly MeshSource _mesh;
+    private readonly int _ranks;
+    private readonly double _cells;
+    private readonly double _unknowns;
+    private readonly double _entriesPerRank;
 
     /// <param name="fileCells">With <paramref name="fileVertices"/>, the size of a mesh file.</param>
-    public static void Check(Case @case, long fileCells, long fileVertices, int ranks)
+    public SizeLimits(Case @case, long fileCells, long fileVertices, int ranks)
     {
-        (MeshSource mesh, int d, int order) = (
-            @case.Mesh,
-            @case.Model.Dimension,
-            @case.Discretization.DisplacementOrder
-        );
-        double Grid(int extra) => mesh.Box!.Cells.Aggregate(1.0, (product, count) => product * (count + extra));
-        double cells =
-            (
-                mesh.Box is null
-                    ? fileCells
-                    : Grid(0)
-                        * (
-                            d == 3 ? 6
-                            : mesh.Box.Crossed ? 4
-                            : 2
-                        )
-            ) * Math.Pow(2, d * mesh.Refine);
-        double vertices = Math.Max(mesh.Box is null ? fileVertices : Grid(1), cells / (d == 2 ? 2 : 6));
-        double nodes = vertices * (order == 1 ? 1 : 1 << d),
-            unknowns = nodes * d + vertices;
+        _mesh = @case.Mesh;
+        _ranks = ranks;
+        int d = @case.Model.Dimension;
+        int order = @case.Discretization.DisplacementOrder;
+        double Grid(int extra) => _mesh.Box!.Cells.Aggregate(1.0, (product, count) => product * (count + extra));
+        int cellsPerBlock =
+            d == 3 ? 6
+            : _mesh.Box is { Crossed: true } ? 4
+            : 2;
+        _cells = (_mesh.Box is null ? fileCells : Grid(0) * cellsPerBlock) * Math.Pow(2, d * _mesh.Refine);
+        double vertices = Math.Max(_mesh.Box is null ? fileVertices : Grid(1), _cells / (d == 2 ? 2 : 6));
+        double nodes = vertices * (order == 1 ? 1 : 1 << d);
+        _unknowns = nodes * d + vertices;
+        double neighbours = (d, order) switch
+        {
+            (2, 1) => 7,
+            (2, _) => 11.5,
+            (3, 1) => 15,
+            _ => 29,
+        };
+        _entriesPerRank = nodes * d * d * neighbours / ranks;
+    }
 
-        // The mean number of neighbours of a node, itself included.
-        double entries =
-            nodes
-            * d
-            * d
-            * (d, order) switch
-            {
-                (2, 1) => 7,
-                (2, _) => 11.5,
-                (3, 1) => 15,
-                _ => 29,
-            }
-            / ranks;
+    /// <summary>Continues the words "out of memory".</summary>
+    public string Need
+    {
+        get
+        {
+            double bytes = BytesPerRank + BytesPerMatrixEntry * _entriesPerRank + BytesPerUnknown * _unknowns / _ranks;
+            return $": with the default solvers this case needs about {Words.Number(bytes / GiB, bytes < 100 * GiB ? 2 : 4)} GiB on each of {_ranks} rank(s)";
+        }
+    }
+
+    public void Check()
+    {
         double memory = GC.GetGCMemoryInfo().TotalAvailableMemoryBytes;
+        const double MostEntries = 0.9 * int.MaxValue;
         string? problem =
-            cells > MaxCells ? $"past the limit of {Words.Number(MaxCells)} cells"
-            : Session.IndexBits == 32 && unknowns > int.MaxValue
+            _cells > MaxCells ? $"past the limit of {Words.Number(MaxCells)} cells"
+            : Session.IndexBits == 32 && _unknowns > int.MaxValue
                 ? $"too many for this PETSc's 32-bit indices, which end at {int.MaxValue}; build against a PETSc with 64-bit indices"
-            : entries > 0.9 * int.MaxValue
-                ? $"too many for the 32-bit indices within each of {ranks} rank(s); use at least {Math.Ceiling(ranks * entries / (0.9 * int.MaxValue))}"
-            : entries * BytesPerMatrixEntry > memory
-                ? $"more than {Words.Number(entries * BytesPerMatrixEntry / (1 << 30), 3)} GiB on each of {ranks} rank(s), "
-                    + $"and this machine has {Words.Number(memory / (1 << 30), 3)} GiB; use more machines or fewer cells"
+            : _entriesPerRank > MostEntries
+                ? $"too many for the 32-bit indices within each of {_ranks} rank(s); use at least {Math.Ceiling(_ranks * _entriesPerRank / MostEntries)}"
+            : _entriesPerRank * LeastBytesPerMatrixEntry > memory
+                ? $"the run would be out of memory{Need}, and this machine has {Words.Number(memory / GiB, 3)} GiB; use more machines or fewer cells"
             : null;
         if (problem is not null)
         {
-            string key = mesh.Box is null ? ".file" : ".box.cells";
+            string key = _mesh.Box is null ? ".file" : ".box.cells";
             throw new InputFailure(
-                $"{mesh.Key}{key}{(mesh.Refine > 0 ? $" with mesh.refine {mesh.Refine}" : "")} gives {Words.Number(cells, 3)} cells and "
-                    + $"about {Words.Number(unknowns, 3)} unknowns: {problem}"
+                $"{_mesh.Key}{key}{(_mesh.Refine > 0 ? $" with mesh.refine {_mesh.Refine}" : "")} gives {Words.Number(_cells, 3)} cells and "
+                    + $"about {Words.Number(_unknowns, 3)} unknowns: {problem}"
             );
         }
     }

@@ -90,13 +90,19 @@ internal sealed class StoredSolution : IDisposable
             [.. low.Select((x, i) => x - 1e-6 * (high[i] - x)), .. high.Select((x, i) => x + 1e-6 * (x - low[i]))],
             boxes
         );
+        (double[] myLow, double[] myHigh) = to.Mesh.LocalBounds();
+        bool IsNear(int rank) =>
+            Enumerable
+                .Range(0, d)
+                .All(i => myHigh[i] >= boxes[2 * d * rank + i] && myLow[i] <= boxes[2 * d * rank + d + i]);
+        int[] nearRanks = [.. Enumerable.Range(0, world.Size).Where(IsNear)];
         List<int> ranks = [],
             nodes = [];
         List<double> points = [];
         for (int node = 0; node < to.Numbering.OwnedCount; node++)
         {
             ReadOnlySpan<double> point = to.Nodes.Coordinates.AsSpan(node * d, d);
-            for (int rank = 0; rank < world.Size; rank++)
+            foreach (int rank in nearRanks)
             {
                 bool inside = true;
                 for (int i = 0; i < d; i++)

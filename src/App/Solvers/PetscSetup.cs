@@ -6,6 +6,18 @@ namespace PoroHpc.Solvers;
 /// <summary>A system held and preconditioned by PETSc alone, in double precision, as the defaults and the user's options say.</summary>
 internal sealed class PetscSetup : SolverSetup
 {
+    // Matrix types that hold subdomains' matrices, other matrices, or nothing.
+    private static readonly string[] s_withoutRows =
+    [
+        "is",
+        "nest",
+        "shell",
+        "composite",
+        "mffd",
+        "preallocator",
+        "python",
+    ];
+
     private readonly MatPattern _pattern;
     private readonly Action _setUp;
 
@@ -26,10 +38,16 @@ internal sealed class PetscSetup : SolverSetup
             ?? preconditioner
             ?? (isNested ? "mg" : Defaults.Algebraic(space.GlobalUnknowns));
         string format = Defaults.MatrixFormat(Type);
+        if (options.Given(kind.Prefix + "mat_type") is { } given && s_withoutRows.Contains(given))
+        {
+            throw new InputFailure(
+                $"-{kind.Prefix}mat_type {given} cannot be used: each rank assembles whole rows, and needs a type that stores those, such as aij, baij or sell"
+            );
+        }
         if (Type == "mg")
         {
             _multigrid = isNested
-                ? new PetscLevels(job, space, kind.IsFixed, format)
+                ? new PetscLevels(job, space, kind.IsFixed, format, GivenCoarseLevels())
                 : throw new InputFailure(
                     $"-{kind.Prefix}pc_type mg needs nested meshes: a box, mesh.refine, or P2-P1 elements. Use gamg or hypre"
                 );
@@ -92,10 +110,21 @@ internal sealed class PetscSetup : SolverSetup
 
     public override Mat ScaledCopy(Vec left, Vec right) => Matrix.ScaledCopy(left, right);
 
+    // PCMG would drop our interpolations if its option named another number of levels than it was given.
+    private int? GivenCoarseLevels()
+    {
+        int most = Kind.Space.Coarsenings.Length + 1;
+        return Options.Given(Kind.Prefix + "pc_mg_levels") is not { } given ? null
+            : int.TryParse(given, out int levels) && levels >= 2 && levels <= most ? levels - 1
+            : throw new InputFailure(
+                $"-{Kind.Prefix}pc_mg_levels is {Words.Quote(given)}; on this mesh it must be from 2 to {most}"
+            );
+    }
+
     private void Configure()
     {
-        long bottom = _multigrid?.BottomUnknowns ?? Kind.Space.GlobalUnknowns;
-        bool isCostly = Type is "hypre" or "gamg" or "ml" || _multigrid?.BottomUnknowns > SolverDefaults.Tiny;
+        BottomLevel bottom = _multigrid?.Bottom ?? new BottomLevel(Kind.Space.GlobalUnknowns, IsGathered: false);
+        bool isCostly = Type is "hypre" or "gamg" or "ml" || _multigrid?.Bottom.Unknowns > SolverDefaults.Tiny;
         void Attach(Ksp ksp)
         {
             ksp.SetOperators(Matrix, _basis);

@@ -72,8 +72,8 @@ internal sealed class ShellSetup : SolverSetup
                 values,
                 scale
             );
-            long bottom = _hierarchy.BottomUnknowns;
-            Configure(Defaults.ApplyToShells(bottom, Tolerance), Attach, setupCost: _hierarchy.IsAlgebraic ? 100 : 4);
+            string method = Defaults.ApplyToShells(_hierarchy.BottomLevel, Tolerance);
+            Configure(method, Attach, setupCost: _hierarchy.IsAlgebraic ? 100 : 4);
         }
         Options.Blaming(Kind.Prefix, _setUp);
     }

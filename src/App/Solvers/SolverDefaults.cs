@@ -1,3 +1,5 @@
+using PoroHpc.Solvers.Multigrid;
+
 namespace PoroHpc.Solvers;
 
 /// <summary>The default PETSc options of one positive definite system. docs/petsc.md gives the reasons.</summary>
@@ -57,10 +59,16 @@ internal sealed class SolverDefaults(PetscOptions options, string prefix, int di
         options.GivenUnder(prefix + "pc_") != options.GivenUnder(prefix + "pc_mg_log")
         || options.GivenUnder(prefix + "mg_").Length > 0;
 
+    private bool IsSmootherGiven =>
+        (options.GivenUnder(prefix + "mg_levels_") + options.GivenUnder(prefix + "mg_fine_")).Contains(
+            "_pc_",
+            StringComparison.OrdinalIgnoreCase
+        );
+
     /// <summary>The options of the GAMG that finds aggregates for our own levels. Its smoothers are never used.</summary>
     public string Aggregation(bool hasStiffParts) =>
         "-pc_type gamg -pc_gamg_agg_nsmooths 0 "
-        + $"-pc_gamg_coarse_eq_limit {(block == 1 ? 500 : 100)} "
+        + $"-pc_gamg_coarse_eq_limit {(block == 1 ? 500 : 100)} -pc_gamg_process_eq_limit {Gathering.FewestNodes / block} "
         + "-mg_levels_ksp_type richardson -mg_levels_pc_type none -mg_coarse_pc_type none"
         + (block == 1 ? " -pc_gamg_aggressive_coarsening 0" : $" -pc_gamg_threshold {(hasStiffParts ? 0.04 : 0.02)}");
 
@@ -89,23 +97,43 @@ internal sealed class SolverDefaults(PetscOptions options, string prefix, int di
     /// </summary>
     public string MatrixFormat(string preconditioner) =>
         preconditioner is not ("mg" or "gamg") || block == 1 ? "aij"
-        : options.GivenUnder(prefix + "mg_levels_pc_").Length > 0 ? "baij"
+        : IsSmootherGiven ? "baij"
         : "sbaij";
 
     /// <summary>Sets the defaults that suit the preconditioner, and those of the Krylov method, which it returns.</summary>
-    /// <param name="bottomUnknowns">The size of the coarsest level: of the system itself without PCMG.</param>
-    public string Apply(string preconditioner, long bottomUnknowns, double tolerance)
+    /// <param name="bottom">The coarsest level: the system itself without PCMG.</param>
+    public string Apply(string preconditioner, BottomLevel bottom, double tolerance)
     {
-        Precondition(prefix, preconditioner, bottomUnknowns);
+        Precondition(prefix, preconditioner, bottom.Unknowns);
+        if (preconditioner == "mg")
+        {
+            SolveAtBottom(bottom);
+        }
         return Method(preconditioner, tolerance);
     }
 
     /// <summary>The same for PCMG with levels of our own above its bottom.</summary>
-    public string ApplyToShells(long bottomUnknowns, double tolerance)
+    public string ApplyToShells(BottomLevel bottom, double tolerance)
     {
         options.Default(prefix, "-pc_type mg");
-        Precondition(prefix + "mg_coarse_", Algebraic(bottomUnknowns), bottomUnknowns);
+        SolveAtBottom(bottom);
         return Method("mg", tolerance);
+    }
+
+    // With all rows on one rank, block Jacobi is that rank's factorisation, and sends no message.
+    private void SolveAtBottom(BottomLevel bottom)
+    {
+        string under = prefix + "mg_coarse_";
+        string? given = options.Given(under + "pc_type");
+        if (given is null && bottom is { IsGathered: true, Unknowns: <= Tiny })
+        {
+            options.Default(under, "-pc_type bjacobi");
+            options.Default(under + "sub_", "-pc_type cholesky -pc_factor_mat_ordering_type nd -pc_factor_zeropivot 0");
+        }
+        else
+        {
+            Precondition(under, given ?? Algebraic(bottom.Unknowns), bottom.Unknowns);
+        }
     }
 
     private string Method(string preconditioner, double tolerance)
@@ -143,13 +171,5 @@ internal sealed class SolverDefaults(PetscOptions options, string prefix, int di
                     _ => "",
                 }
         );
-        if (type == "mg" && under == prefix)
-        {
-            Precondition(
-                under + "mg_coarse_",
-                options.Given(under + "mg_coarse_pc_type") ?? Algebraic(unknowns),
-                unknowns
-            );
-        }
     }
 }

@@ -79,6 +79,9 @@ internal sealed class Integrator
 
     public bool IsFinished => IsEnd(State.Progress.Time);
 
+    /// <summary>Whether a run that has come to this time has no step left.</summary>
+    public bool IsEnd(double time) => time >= _time.End * (1 - 1e-14);
+
     /// <summary>Sweeps or Picard iterations, in steps that were rejected too.</summary>
     public long NonlinearIterations { get; private set; }
 
@@ -228,8 +231,6 @@ internal sealed class Integrator
                 + "Set time.scheme to auto, which is stable at any coupling",
             unstable: true
         );
-
-    private bool IsEnd(double time) => time >= _time.End * (1 - 1e-14);
 
     private string Where(in TimeStep step) => $"at step {State.Progress.Step + 1} (t = {Words.Number(step.End)})";
 }

@@ -11,7 +11,7 @@ namespace PoroHpc.Studies;
 /// <summary>How to start a run on some number of ranks.</summary>
 /// <param name="Command">Its words; {ranks} stands for the count, and without that "-n count" is added.</param>
 /// <param name="Arguments">What follows "porohpc run CASE" in every run.</param>
-internal sealed record Launcher(string[] Command, string[] Arguments);
+internal sealed record LaunchCommand(string[] Command, string[] Arguments);
 
 /// <summary>Strong and weak scaling. It starts no MPI of its own, since it launches jobs that do.</summary>
 internal static class Scaling
@@ -22,7 +22,7 @@ internal static class Scaling
         string folder,
         int[] ranks,
         bool weak,
-        Launcher launcher,
+        LaunchCommand launcher,
         Action<string> say,
         Func<bool> stopped
     )
@@ -125,7 +125,7 @@ internal static class Scaling
             );
     }
 
-    private static void Start(Launcher launcher, int ranks, string[] arguments, Func<bool> stopped)
+    private static void Start(LaunchCommand launcher, int ranks, string[] arguments, Func<bool> stopped)
     {
         string[] command = launcher.Command.Any(word => word.Contains("{ranks}"))
             ? launcher.Command

@@ -25,7 +25,7 @@ internal sealed class Study : IDisposable
     {
         file = file.Find("output.fields") is null ? file.With("output.fields=none") : file;
         string folder = _host.World.FromRoot(() =>
-            Trial.FolderOf(_folder, file, $"{_host.World.Size} {_host.Options.OfProcess}")
+            Trial.FolderOf(_folder, file, $"{_host.World.Size} {_host.Session.PetscVersion} {_host.Options.OfProcess}")
         );
         string stored = _host.World.FromRoot(() => Summary.Read(folder)?.ToJsonString() ?? "null");
         Trial? earlier = Trial.Finished(folder, JsonNode.Parse(stored) as JsonObject);

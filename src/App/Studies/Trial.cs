@@ -32,7 +32,7 @@ internal sealed record Trial(string Folder, JsonObject? Summary, string? Problem
     public static string FolderOf(string study, CaseFile file, string settings)
     {
         var hash = new XxHash64();
-        hash.Append(Encoding.UTF8.GetBytes($"{Host.Version} {settings} {file.Json.ToJsonString()}"));
+        hash.Append(Encoding.UTF8.GetBytes($"{Host.Build} {settings} {file.Json.ToJsonString()}"));
         foreach (string path in file.Attachments.Select(file.Resolve).Where(File.Exists))
         {
             hash.Append(InputFile.ReadBytes(path, Array.MaxLength));

@@ -19,6 +19,13 @@ internal sealed class GmshCursor(string path, byte[] bytes)
 
     public string Section { get; set; } = "";
 
+    /// <summary>The byte that is read next.</summary>
+    public int Position
+    {
+        get => _at;
+        set => _at = value;
+    }
+
     public bool AtEnd => SkipSpace() == bytes.Length;
 
     public int Int() =>
@@ -71,10 +78,11 @@ internal sealed class GmshCursor(string path, byte[] bytes)
         _at = length >= 0 ? _at + length : bytes.Length;
     }
 
-    public void CloseSection()
+    /// <param name="isSkipped">Whether the section will be read later, which then shows where a file was cut short.</param>
+    public void CloseSection(bool isSkipped = false)
     {
         string end = "$End" + Section[1..];
-        if (!bytes.AsSpan(SkipSpace()).StartsWith(Encoding.UTF8.GetBytes(end)))
+        if (!isSkipped && !bytes.AsSpan(SkipSpace()).StartsWith(Encoding.UTF8.GetBytes(end)))
         {
             throw Unexpected(end);
         }

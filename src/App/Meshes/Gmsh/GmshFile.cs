@@ -8,22 +8,27 @@ internal sealed class GmshFile
     private readonly GmshCursor _in;
     private readonly Dictionary<(int Dimension, int Tag), int> _setOfEntity = [];
     private readonly Dictionary<int, int> _setOfGroup = [];
+    private readonly Dictionary<(int Dimension, int Tag), int[]> _partitionsOfEntity = [];
+    private readonly GmshNodes _nodes = new();
+    private readonly GmshPartitions _partitions = new();
     private int _version;
     private bool _binary;
-    private int[]? _denseIndex;
 
     public GmshFile(string path, byte[] bytes)
     {
         Path = path;
         _in = new GmshCursor(path, InputFile.Narrow(bytes));
+        // Elements name nodes, and more of those may follow them.
+        List<int> elementLists = [];
         while (!_in.AtEnd)
         {
             _in.Binary = false;
             string line = _in.Line();
             if (line.StartsWith('$'))
             {
+                elementLists.AddRange(line == "$Elements" ? [_in.Position] : []);
                 ReadSection(_in.Section = line);
-                _in.CloseSection();
+                _in.CloseSection(isSkipped: line == "$Elements");
             }
         }
         if (_version == 0)
@@ -32,15 +37,18 @@ internal sealed class GmshFile
                 $"{path} is not a Gmsh mesh: it has no $MeshFormat section. Mesh a .geo file with gmsh -2 or gmsh -3"
             );
         }
+        _nodes.Index(path);
+        elementLists.ForEach(ReadElementList);
+        _partitions.RequireWhole(path);
     }
 
     public string Path { get; }
 
     /// <summary>Ascending; a node's index is its place here.</summary>
-    public long[] NodeTags { get; private set; } = [];
+    public long[] NodeTags => _nodes.Tags;
 
     /// <summary>Three for each node.</summary>
-    public double[] Coordinates { get; private set; } = [];
+    public double[] Coordinates => _nodes.Coordinates;
 
     public Simplices[] ByDimension { get; } = [new(), new(), new(), new()];
 
@@ -54,9 +62,15 @@ internal sealed class GmshFile
 
     public bool HasHigherOrder { get; private set; }
 
+    /// <summary>Whether it names groups and has no element in any, as format 2.2 does when Gmsh saves all elements.</summary>
+    public bool HasLostGroups => _version < 40 && Names.Count > 0 && GroupSets.TrueForAll(groups => groups.Length == 0);
+
     private void ReadSection(string name)
     {
-        if (_version == 0 && name is "$Nodes" or "$Elements" or "$Entities" or "$PartitionedEntities")
+        if (
+            _version == 0
+            && name is "$Nodes" or "$ParametricNodes" or "$Elements" or "$Entities" or "$PartitionedEntities"
+        )
         {
             throw _in.Error("$MeshFormat must come first");
         }
@@ -74,16 +88,11 @@ internal sealed class GmshFile
             case "$PartitionedEntities" when _version >= 40:
                 ReadEntities(partitioned: true);
                 break;
-            case "$Nodes" when NodeTags.Length > 0:
-                throw _in.Error("a second list of nodes; save the mesh again with Gmsh");
             case "$Nodes":
-                ReadNodes();
+                ReadNodes(haveEntities: false);
                 break;
-            case "$Elements" when _version < 40:
-                ReadOldElements();
-                break;
-            case "$Elements":
-                ReadElements();
+            case "$ParametricNodes" when _version < 40:
+                ReadNodes(haveEntities: true);
                 break;
             default:
                 _in.SkipSection();
@@ -132,7 +141,7 @@ internal sealed class GmshFile
         _in.Binary = _binary;
         if (partitioned)
         {
-            _in.Size();
+            _partitions.Declared = _in.Size();
             ReadInts(2);
         }
         long[] counts = [_in.Size(), _in.Size(), _in.Size(), _in.Size()];
@@ -144,7 +153,9 @@ internal sealed class GmshFile
                     parentDimension = dimension;
                 if (partitioned)
                 {
-                    (parentDimension, _, _) = (_in.Int(), _in.Int(), ReadInts(1));
+                    parentDimension = _in.Int();
+                    _in.Int();
+                    _partitionsOfEntity[(dimension, tag)] = ReadInts(1);
                 }
                 SkipDoubles(dimension == 0 && _version > 40 ? 3 : 6);
                 // A negative number reverses the orientation. Borders between partitions are not in their parent's groups.
@@ -158,7 +169,7 @@ internal sealed class GmshFile
         }
     }
 
-    private void ReadNodes()
+    private void ReadNodes(bool haveEntities)
     {
         int blocks = 1,
             total;
@@ -194,29 +205,40 @@ internal sealed class GmshFile
                             : throw _in.Error($"node {tags[read]} has the coordinate {value}");
                 }
                 SkipDoubles(parametric != 0 ? dimension : 0);
+                if (haveEntities)
+                {
+                    SkipEntity();
+                }
             }
         }
-        Index(
+        _nodes.Add(
             read == total ? tags : throw _in.Error($"{total} nodes are declared, but {read} are listed"),
             coordinates
         );
     }
 
-    private void Index(long[] tags, double[] coordinates)
+    // Format 2.2 gives a node's entity, and its parameters on a curve or a surface.
+    private void SkipEntity()
     {
-        int[] order = [.. Enumerable.Range(0, tags.Length)];
-        Array.Sort(tags, order);
-        (NodeTags, Coordinates) = (tags, new double[coordinates.Length]);
-        _denseIndex = tags is [>= 0, .., long last] && last < 4L * tags.Length + 1000 ? new int[last + 1] : null;
-        for (int node = 0; node < tags.Length; node++)
+        int dimension = _in.Int();
+        _in.Int();
+        SkipDoubles(dimension is 1 or 2 ? dimension : 0);
+    }
+
+    private void ReadElementList(int position)
+    {
+        _in.Position = position;
+        _in.Section = "$Elements";
+        _in.Binary = false;
+        if (_version < 40)
         {
-            if (node > 0 && tags[node] == tags[node - 1])
-            {
-                throw _in.Error($"node {tags[node]} is listed twice");
-            }
-            Array.Copy(coordinates, 3 * order[node], Coordinates, 3 * node, 3);
-            _denseIndex?[tags[node]] = node + 1;
+            ReadOldElements();
         }
+        else
+        {
+            ReadElements();
+        }
+        _in.CloseSection();
     }
 
     private void ReadOldElements()
@@ -242,7 +264,13 @@ internal sealed class GmshFile
                 int group = tagCount > 0 ? (int)Math.Abs((long)_in.Int()) : 0;
                 for (int other = 1; other < tagCount; other++)
                 {
-                    _in.Int();
+                    // The entity, the number of partitions, the element's own, and those where it is a ghost.
+                    int number = _in.Int();
+                    _partitions.HasGhosts |= other > 3 && number < 0;
+                    if (other == 3 && number > 0)
+                    {
+                        _partitions.Add(kind.Shape.Dimension, number);
+                    }
                 }
                 if (!_setOfGroup.TryGetValue(group, out int set))
                 {
@@ -261,6 +289,10 @@ internal sealed class GmshFile
             (int dimension, int entity, int type, int count) = ReadBlockHeader(left);
             (GmshShape Shape, int Nodes) kind = Kind(type);
             int set = _setOfEntity.GetValueOrDefault((dimension, entity));
+            foreach (int partition in count > 0 ? _partitionsOfEntity.GetValueOrDefault((dimension, entity), []) : [])
+            {
+                _partitions.Add(dimension, partition);
+            }
             for (left -= count; count > 0; count--)
             {
                 ReadElement(kind, _in.Size(), set);
@@ -281,10 +313,7 @@ internal sealed class GmshFile
             long node = _version < 40 ? _in.Int() : _in.Size();
             if (a < shape.Corners)
             {
-                corners[a] =
-                    _denseIndex is null ? Array.BinarySearch(NodeTags, node)
-                    : (ulong)node < (ulong)_denseIndex.Length ? _denseIndex[node] - 1
-                    : -1;
+                corners[a] = _nodes.IndexOf(node);
                 if (corners[a] < 0)
                 {
                     throw _in.Error($"element {tag} uses node {node}, which $Nodes does not list");
@@ -324,7 +353,7 @@ internal sealed class GmshFile
     private (GmshShape Shape, int Nodes) Kind(int type) =>
         GmshShape.TryGet(type, out (GmshShape, int) kind)
             ? kind
-            : throw _in.Error($"element type {type} is not supported; use ordinary cells of order 1 to 5");
+            : throw _in.Error($"element type {type} is not supported; use ordinary cells of order 1 to 9");
 
     private int[] ReadInts(int each)
     {

@@ -4,95 +4,42 @@ namespace PoroHpc.Meshes.Gmsh;
 /// <param name="Faces">The faces of a solid that must be split, each as a cycle of corners.</param>
 internal sealed record GmshShape(int Dimension, int Corners, int[][] Faces)
 {
-    // Pairs of Gmsh's element type and its node count.
-    private static readonly Dictionary<int, (GmshShape Shape, int Nodes)> s_types = Register(
-        (new(0, 1, []), [15, 1]),
-        (new(1, 2, []), [1, 2, 8, 3, 26, 4, 27, 5, 28, 6, 62, 7, 63, 8, 64, 9, 65, 10, 66, 11]),
-        (
-            new(2, 3, []),
-            [2, 3, 9, 6, 20, 9, 21, 10, 22, 12, 23, 15, 24, 15, 25, 21, 42, 28, 43, 36, 44, 45, 45, 55, 46, 66]
-        ),
-        (
-            new(2, 4, []),
-            [
-                3,
-                4,
-                10,
-                9,
-                16,
-                8,
-                36,
-                16,
-                37,
-                25,
-                38,
-                36,
-                39,
-                12,
-                40,
-                16,
-                41,
-                20,
-                47,
-                49,
-                48,
-                64,
-                49,
-                81,
-                50,
-                100,
-                51,
-                121,
-            ]
-        ),
-        (
-            new(3, 4, []),
-            [4, 4, 11, 10, 29, 20, 30, 35, 31, 56, 32, 22, 33, 28, 71, 84, 72, 120, 73, 165, 74, 220, 75, 286, 137, 16]
-        ),
-        (
-            new(
-                3,
-                5,
-                [
-                    [0, 1, 2, 3],
-                    [0, 1, 4],
-                    [1, 2, 4],
-                    [2, 3, 4],
-                    [3, 0, 4],
-                ]
-            ),
-            [7, 5, 14, 14, 19, 13, 118, 30, 119, 55, 120, 91, 125, 21]
-        ),
-        (
-            new(
-                3,
-                6,
-                [
-                    [0, 1, 2],
-                    [3, 4, 5],
-                    [0, 1, 4, 3],
-                    [1, 2, 5, 4],
-                    [2, 0, 3, 5],
-                ]
-            ),
-            [6, 6, 13, 18, 18, 15, 90, 40, 91, 75, 106, 126, 111, 24]
-        ),
-        (
-            new(
-                3,
-                8,
-                [
-                    [0, 1, 2, 3],
-                    [4, 5, 6, 7],
-                    [0, 1, 5, 4],
-                    [1, 2, 6, 5],
-                    [2, 3, 7, 6],
-                    [3, 0, 4, 7],
-                ]
-            ),
-            [5, 8, 12, 27, 17, 20, 92, 64, 93, 125, 94, 216, 95, 343, 99, 32]
-        )
+    private static readonly GmshShape s_pyramid = new(
+        3,
+        5,
+        [
+            [0, 1, 2, 3],
+            [0, 1, 4],
+            [1, 2, 4],
+            [2, 3, 4],
+            [3, 0, 4],
+        ]
     );
+    private static readonly GmshShape s_prism = new(
+        3,
+        6,
+        [
+            [0, 1, 2],
+            [3, 4, 5],
+            [0, 1, 4, 3],
+            [1, 2, 5, 4],
+            [2, 0, 3, 5],
+        ]
+    );
+    private static readonly GmshShape s_hexahedron = new(
+        3,
+        8,
+        [
+            [0, 1, 2, 3],
+            [4, 5, 6, 7],
+            [0, 1, 5, 4],
+            [1, 2, 6, 5],
+            [2, 3, 7, 6],
+            [3, 0, 4, 7],
+        ]
+    );
+
+    private static readonly Dictionary<int, (GmshShape Shape, int Nodes)> s_types = AllTypes();
 
     public static bool TryGet(int type, out (GmshShape Shape, int Nodes) kind) => s_types.TryGetValue(type, out kind);
 
@@ -158,16 +105,64 @@ internal sealed record GmshShape(int Dimension, int Corners, int[][] Faces)
         return lowest;
     }
 
-    private static Dictionary<int, (GmshShape, int)> Register(params (GmshShape Shape, int[] Types)[] shapes)
+    private static Dictionary<int, (GmshShape, int)> AllTypes()
     {
-        Dictionary<int, (GmshShape, int)> types = [];
-        foreach ((GmshShape shape, int[] pairs) in shapes)
+        Dictionary<int, (GmshShape, int)> types = new() { [15] = (new GmshShape(0, 1, []), 1) };
+        // Gmsh's numbers for a shape from order 1 up. Incomplete elements, listed from order 2, have nodes on edges only.
+        void Add(GmshShape shape, int edges, Func<int, int> nodesOfOrder, int[] complete, int[] incomplete)
         {
-            for (int k = 0; k < pairs.Length; k += 2)
+            for (int k = 0; k < complete.Length; k++)
             {
-                types.Add(pairs[k], (shape, pairs[k + 1]));
+                types[complete[k]] = (shape, nodesOfOrder(k + 1));
+            }
+            for (int k = 0; k < incomplete.Length; k++)
+            {
+                types[incomplete[k]] = (shape, shape.Corners + edges * (k + 1));
             }
         }
+        Add(new(1, 2, []), 1, p => p + 1, [1, 8, 26, 27, 28, 62, 63, 64, 65, 66], []);
+        Add(
+            new(2, 3, []),
+            3,
+            p => (p + 1) * (p + 2) / 2,
+            [2, 9, 21, 23, 25, 42, 43, 44, 45, 46],
+            [9, 20, 22, 24, 52, 53, 54, 55, 56]
+        );
+        Add(
+            new(2, 4, []),
+            4,
+            p => (p + 1) * (p + 1),
+            [3, 10, 36, 37, 38, 47, 48, 49, 50, 51],
+            [16, 39, 40, 41, 57, 58, 59, 60, 61]
+        );
+        Add(
+            new(3, 4, []),
+            6,
+            p => (p + 1) * (p + 2) * (p + 3) / 6,
+            [4, 11, 29, 30, 31, 71, 72, 73, 74, 75],
+            [11, 137, 32, 33, 79, 80, 81, 82, 83]
+        );
+        Add(
+            s_pyramid,
+            8,
+            p => (p + 1) * (p + 2) * (2 * p + 3) / 6,
+            [7, 14, 118, 119, 120, 121, 122, 123, 124],
+            [19, 125, 126, 127, 128, 129, 130, 131]
+        );
+        Add(
+            s_prism,
+            9,
+            p => (p + 1) * (p + 1) * (p + 2) / 2,
+            [6, 13, 90, 91, 106, 107, 108, 109, 110],
+            [18, 111, 112, 113, 114, 115, 116, 117]
+        );
+        Add(
+            s_hexahedron,
+            12,
+            p => (p + 1) * (p + 1) * (p + 1),
+            [5, 12, 92, 93, 94, 95, 96, 97, 98],
+            [17, 99, 100, 101, 102, 103, 104, 105]
+        );
         return types;
     }
 }

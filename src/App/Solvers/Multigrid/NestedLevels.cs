@@ -21,20 +21,32 @@ internal sealed record NestedLevel(
 internal sealed class NestedLevels
 {
     /// <summary>Collective, as are the methods.</summary>
-    public NestedLevels(Communicator world, Space space, bool[] isFixed)
+    /// <param name="count">How many levels to make. By default they go on until one is tiny.</param>
+    public NestedLevels(Communicator world, Space space, bool[] isFixed, int? count = null)
     {
         Numbering nodes = space.Numbering;
         MatPattern pattern = space.Pattern;
         int block = space.Components;
-        foreach (Coarsening coarsening in space.Coarsenings)
+        // Where the mesh has put the nodes of the level above, before any gathering.
+        long[] spread = nodes.Offsets;
+        foreach (Coarsening ofMesh in space.Coarsenings)
         {
+            bool isTiny = ofMesh.Offsets[^1] * block <= SolverDefaults.Tiny;
+            long[] offsets = Gathering.Offsets(ofMesh.Offsets, nodes.Offsets, ontoOne: isTiny);
+            var coarsening = new Coarsening(
+                offsets,
+                Gathering.Move(world, ofMesh.Coordinates, space.Mesh.Dimension, ofMesh.Offsets, offsets),
+                ofMesh.Width,
+                Gathering.Move(world, ofMesh.Parents, ofMesh.Width, spread, nodes.Offsets),
+                Gathering.Move(world, ofMesh.Weights, ofMesh.Width, spread, nodes.Offsets)
+            );
+            spread = ofMesh.Offsets;
             var product = new GalerkinProduct(world, nodes, pattern, coarsening);
             nodes = product.Coarse;
             pattern = product.Pattern;
-            isFixed = nodes.WithGhosts<bool>(world, Inject(coarsening, nodes, isFixed, block), block);
+            isFixed = nodes.WithGhosts<bool>(world, Inject(world, coarsening, nodes, isFixed, block), block);
             Levels.Add(new NestedLevel(coarsening, product, isFixed, new Elimination(pattern, isFixed)));
-            BottomUnknowns = nodes.GlobalCount * block;
-            if (BottomUnknowns <= SolverDefaults.Tiny)
+            if (count is null ? isTiny : Levels.Count == count)
             {
                 break;
             }
@@ -43,8 +55,6 @@ internal sealed class NestedLevels
 
     /// <summary>From the second finest down.</summary>
     public List<NestedLevel> Levels { get; } = [];
-
-    public long BottomUnknowns { get; }
 
     /// <summary>Recomputes the values of all levels from the finest ones, whose fixed rows and columns must be zero.</summary>
     /// <param name="typical">The diagonal entry for a fixed row that has none.</param>
@@ -62,18 +72,32 @@ internal sealed class NestedLevels
         }
     }
 
-    // A coarse node and the fine node at its place have the same owner.
+    // Tells each coarse node's owner which unknowns of the fine node at its place are fixed.
     [MethodImpl(Kernel.Hot)]
-    private static bool[] Inject(Coarsening coarsening, Numbering coarse, bool[] fineFixed, int block)
+    private static bool[] Inject(
+        Communicator world,
+        Coarsening coarsening,
+        Numbering coarse,
+        bool[] fineFixed,
+        int block
+    )
     {
-        bool[] isFixed = new bool[coarse.OwnedCount * block];
+        List<long> unknowns = [];
         for (int k = 0; k < coarsening.Parents.Length; k += coarsening.Width)
         {
-            int parent = coarse.Local(coarsening.Parents[k]);
-            if (coarsening.Weights[k] > 0.99 && parent < coarse.OwnedCount)
+            for (int i = 0; i < block; i++)
             {
-                fineFixed.AsSpan(k / coarsening.Width * block, block).CopyTo(isFixed.AsSpan(parent * block));
+                if (coarsening.Weights[k] > 0.99 && fineFixed[k / coarsening.Width * block + i])
+                {
+                    unknowns.Add(coarsening.Parents[k] * block + i);
+                }
             }
+        }
+        var route = new Route(world, [.. unknowns.ConvertAll(unknown => coarse.Owner(unknown / block))]);
+        bool[] isFixed = new bool[coarse.OwnedCount * block];
+        foreach (long unknown in route.Send<long>([.. unknowns]))
+        {
+            isFixed[unknown - coarse.Start * block] = true;
         }
         return isFixed;
     }

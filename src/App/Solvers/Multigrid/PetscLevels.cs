@@ -15,9 +15,10 @@ internal sealed class PetscLevels
     private readonly List<Mat> _restrictions = [];
 
     /// <summary>Collective, as are the methods.</summary>
-    public PetscLevels(Job job, Space space, bool[] isFixed, string format)
+    /// <param name="count">How many levels to make below the finest, if the user has said.</param>
+    public PetscLevels(Job job, Space space, bool[] isFixed, string format, int? count)
     {
-        _nested = new NestedLevels(job.World, space, isFixed);
+        _nested = new NestedLevels(job.World, space, isFixed, count);
         foreach ((Coarsening coarsening, GalerkinProduct product, bool[] coarseFixed, _) in _nested.Levels)
         {
             Mat interpolation = job.Own(
@@ -30,6 +31,7 @@ internal sealed class PetscLevels
             isFixed = coarseFixed;
         }
         NestedLevel bottom = _nested.Levels[^1];
+        Bottom = BottomLevel.Of(job.World, bottom.Product.Pattern);
         NearNullSpace.Attach(
             job.Own,
             _matrices[0],
@@ -39,7 +41,7 @@ internal sealed class PetscLevels
         );
     }
 
-    public long BottomUnknowns => _nested.BottomUnknowns;
+    public BottomLevel Bottom { get; }
 
     public void Attach(Ksp ksp, Mat finest) => ksp.UseMultigrid([.. _matrices, finest], _interpolations, _restrictions);
 

@@ -20,7 +20,7 @@ internal sealed class ShellHierarchy(Communicator world, LowerTriangle finest, P
 
     public Mat Bottom { get; private set; } = null!;
 
-    public long BottomUnknowns { get; private set; }
+    public BottomLevel BottomLevel { get; private set; }
 
     /// <summary>Whether some levels are GAMG's, which cannot follow a change of the matrix.</summary>
     public bool IsAlgebraic { get; private set; }
@@ -47,7 +47,7 @@ internal sealed class ShellHierarchy(Communicator world, LowerTriangle finest, P
         }
         MatPattern bottom = _coarse[^1].Pattern;
         Bottom = _owner.Own(Mat.Create(bottom));
-        BottomUnknowns = world.Reduce((long)bottom.Rows * bottom.RowBlock, Reduction.Sum);
+        BottomLevel = BottomLevel.Of(world, bottom);
         Refill(values, scale);
     }
 

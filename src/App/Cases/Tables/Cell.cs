@@ -1,0 +1,58 @@
+using System.Globalization;
+using System.Text.RegularExpressions;
+
+namespace PoroHpc.Cases.Tables;
+
+/// <summary>What the text of a table's cell means.</summary>
+internal static partial class Cell
+{
+    /// <summary>The number in a cell, or NaN. A comma may be the decimal mark, and D the exponent's letter as in Fortran.</summary>
+    public static double Number(string cell) =>
+        double.TryParse(
+            cell.Replace(',', '.').Replace('D', 'e').Replace('d', 'e'),
+            NumberStyles.Float,
+            CultureInfo.InvariantCulture,
+            out double value
+        ) && double.IsFinite(value)
+            ? value
+            : double.NaN;
+
+    public static bool IsNumber(string cell) => !double.IsNaN(Number(cell));
+
+    /// <summary>An ISO 8601 date, perhaps with a time of day and a zone; or null. Without a zone, no summer time applies.</summary>
+    public static (DateTimeOffset Moment, bool HasZone)? Date(string cell) =>
+        IsoDate().Match(cell) is { Success: true } match
+        && DateTimeOffset.TryParse(cell, CultureInfo.InvariantCulture, DateTimeStyles.AssumeUniversal, out var moment)
+            ? (moment, match.Groups["zone"].Success)
+            : null;
+
+    /// <summary>Whether it is a time of day, such as 12:30, which belongs to the date in the cell before.</summary>
+    public static bool IsClock(string cell) => Clock().IsMatch(cell);
+
+    /// <summary>Whether it is a number, a date or a time of day, as the cells of data rows are.</summary>
+    public static bool IsValue(string cell) => IsNumber(cell) || Date(cell) is not null || IsClock(cell);
+
+    /// <summary>Whether it begins with a number, as "5 kPa" and 1/2/2024 do.</summary>
+    public static bool BeginsWithNumber(string cell) => cell.AsSpan().TrimStart("+-.") is [>= '0' and <= '9', ..];
+
+    /// <summary>Whether a column's name says that it holds times: "t", "time_s" and "Date (UTC)" do, and "flow per day" does not.</summary>
+    public static bool NamesTime(string name) => TimeName().IsMatch(name) && !Rate().IsMatch(name);
+
+    [GeneratedRegex(
+        @"^[0-9]{4}-[0-9]{2}-[0-9]{2}([T ][0-9]{1,2}:[0-9]{2}(:[0-9]{2}(\.[0-9]+)?)? ?(?<zone>Z|[+-][0-9]{2}(:?[0-9]{2})?)?)?$"
+    )]
+    private static partial Regex IsoDate();
+
+    [GeneratedRegex(@"^[0-9]{1,2}:[0-9]{2}(:[0-9]{2}(\.[0-9]+)?)?(Z|[+-][0-9]{2}(:?[0-9]{2})?)?$")]
+    private static partial Regex Clock();
+
+    // A word for time at the start, or as the last word before any unit in brackets. A capital T is a temperature.
+    [GeneratedRegex(
+        @"^(t|(?i:(time|date)(stamp|time)?|elapsed|seconds?|minutes?|hours?|days?|years?|zeit|datum|temps|tiempo|fecha))(?![a-zA-Z]{3}|[a-z0-9])"
+            + @"|^[^(\[]*([ _](?i:time|date)|[a-z](Time|Date))(_[a-z]{1,7})?\s*([(\[].*)?$"
+    )]
+    private static partial Regex TimeName();
+
+    [GeneratedRegex(@"[ _]per[ _]", RegexOptions.IgnoreCase)]
+    private static partial Regex Rate();
+}

@@ -1,0 +1,65 @@
+namespace PoroHpc.Cases.Tables;
+
+/// <summary>A table's rows of data, under any rows that name its columns.</summary>
+/// <param name="Delimiter">Empty for a table that is written out in the case.</param>
+/// <param name="Place">Names a row in messages.</param>
+internal sealed record Sheet(string Name, List<Row> Headers, List<Row> Data, string Delimiter, Func<Row, string> Place)
+{
+    public InputFailure Refuse(Row row, string problem) =>
+        new(
+            $"{Place(row)} is {Words.Quote(string.Join(Delimiter.Length > 0 ? Delimiter : ", ", row.Cells))}; {problem}"
+        );
+}
+
+/// <summary>Tells the title and the header of a file from its data. No row that holds numbers is taken for a title.</summary>
+internal static class TableFile
+{
+    public const long MaxBytes = 16 << 20;
+
+    public static Sheet Parse(string text, string path)
+    {
+        var table = new TableText(text);
+        List<Row> rows = table.Rows;
+        int first = rows.FindIndex(IsData);
+        if (table.Delimiter is null || first < 0)
+        {
+            throw new InputFailure(
+                $"{path} has no row of two numbers, a time and a value, separated by a comma, a semicolon, a tab or spaces"
+            );
+        }
+        // Above a header, a lone number belongs to the title, as in "sensor,12". Below it, that is a faulty row of data.
+        int header = rows.FindLastIndex(first, IsHeader);
+        first = rows.FindIndex(header + 1, row => IsData(row) || HoldsNumber(row));
+        List<Row> headers = rows[..first].FindAll(IsHeader);
+        if (headers.Count == 0 && table.CommentAbove(rows[first].Line) is { } comment && IsHeader(comment))
+        {
+            headers.Add(comment);
+        }
+        List<Row> data = rows[first..];
+        // Rows that only share a line's width with the header do not name its columns.
+        int width = data.Max(Width);
+        headers.RemoveAll(row => table.Delimiter == " " ? Width(row) != width : Width(row) < 2);
+        return new Sheet(path, headers, data, table.Delimiter, row => $"{path}: line {row.Line}");
+    }
+
+    /// <summary>The number of cells up to the last that is not empty.</summary>
+    public static int Width(Row row) => Array.FindLastIndex(row.Cells, cell => cell.Length > 0) + 1;
+
+    // Columns may be named by numbers, as in "time,1,2".
+    private static bool IsHeader(Row row) =>
+        row.Filled.Count() >= 2
+        && (!row.Filled.Any(Cell.BeginsWithNumber) || (Cell.NamesTime(row.Filled.First()) && row.Filled.Count() > 2));
+
+    private static bool IsData(Row row) =>
+        !IsHeader(row)
+        && row.Filled.Count() >= 2
+        && (
+            row.Filled.Count(Cell.IsValue) >= 2
+            || Cell.IsValue(row.Filled.First())
+            || row.Filled.All(Cell.BeginsWithNumber)
+        );
+
+    // A row such as "0;0" among rows with commas is one cell without words.
+    private static bool HoldsNumber(Row row) =>
+        row.Filled.Any(cell => Cell.IsValue(cell) || (Cell.BeginsWithNumber(cell) && cell.Count(char.IsLetter) <= 3));
+}

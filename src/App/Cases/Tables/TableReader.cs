@@ -1,0 +1,106 @@
+using System.Runtime.InteropServices;
+using System.Text.Json;
+using System.Text.Json.Nodes;
+using PoroHpc.Formulas;
+using PoroHpc.Physics;
+
+namespace PoroHpc.Cases.Tables;
+
+/// <summary>A definition that is a table.</summary>
+internal sealed record NamedTable(string Name, string Key, TimeTable Table)
+{
+    /// <summary>Differs between any two tables with other rows.</summary>
+    public string Identity =>
+        $"a table of {Table.Times.Length} rows ({ModelRecord.Digest(MemoryMarshal.AsBytes<double>([.. Table.Times, .. Table.Values]))})";
+
+    /// <summary>A warning if the run would see only the constant before the table's first row or after its last; or null.</summary>
+    public string? MissedBy(double end) =>
+        Table.Times is [double first, .., double last]
+        && Table.Values.ContainsAnyExcept(Table.Values[0])
+        && (first >= end || last < 0)
+            ? $"{Key} has times from {Words.Number(first, 8)} to {Words.Number(last, 8)}, wholly outside the run from 0 to {Words.Number(end)}, so it is constant. "
+                + "Write dates as 2024-12-31, or convert the times with timeScale"
+            : null;
+}
+
+/// <summary>Reads a definition that is a table, from a file or from the case itself.</summary>
+internal sealed class TableReader(CaseFile file, Definitions definitions)
+{
+    private static readonly string[] s_keys = ["table", "file", "column", "timeColumn", "start", "timeScale"];
+
+    /// <summary>Those that have been read.</summary>
+    public List<NamedTable> Tables { get; } = [];
+
+    /// <summary>Checks the keys of a definition, and leaves its rows for when all names are known.</summary>
+    public void Define(string name, Section definition)
+    {
+        foreach (
+            string key in Written(name).Select(member => member.Key).Except(s_keys, StringComparer.OrdinalIgnoreCase)
+        )
+        {
+            throw new InputFailure($"{definition.Key}.{key} is not a known key; {Words.Suggest(key, s_keys)}");
+        }
+        definition.Either("table", "file", required: true);
+        definitions.Add(name, () => Read(name, definition), definition.Key);
+    }
+
+    private JsonObject Written(string name) => file.Find("definitions")![name]!.AsObject();
+
+    private TimeTable Read(string name, Section definition)
+    {
+        ColumnName Column(string key) =>
+            new(definition[key].Key, definition[key].Optional?.Text("be a header's name, or a number counted from 1"));
+        var choice = new TableChoice(
+            Column("column"),
+            Column("timeColumn"),
+            definition["start"].Key,
+            definition["start"].Optional?.Text("be a date such as 2024-12-31"),
+            definition["timeScale"].Optional?.Number(Interval.Positive) ?? 1
+        );
+        string? path = definition["file"].Optional is { } given ? file.Resolve(given.Text(), given.Key) : null;
+        Sheet sheet = path is null
+            ? Inline(name, definition["table"])
+            : TableFile.Parse(InputFile.ReadText(path, TableFile.MaxBytes), path);
+        (double[] times, double[] values) = TableValues.Read(sheet, choice);
+        Tables.Add(new NamedTable(name, definition.Key, new TimeTable(times, values)));
+        return Tables[^1].Table;
+    }
+
+    // The rows are read from the JSON itself, since a key of the configuration for each number would take gigabytes.
+    private Sheet Inline(string name, Section table)
+    {
+        JsonNode node = Written(name)
+            .First(member => member.Value is not null && member.Key.Equals("table", StringComparison.OrdinalIgnoreCase))
+            .Value!;
+        using var json = JsonDocument.Parse(node.ToJsonString());
+        if (json.RootElement.ValueKind != JsonValueKind.Array || json.RootElement.GetArrayLength() == 0)
+        {
+            throw new InputFailure($"{table.Key} must be a list with at least one row, such as [[0, 0], [60, 1e4]]");
+        }
+        List<Row> rows = [];
+        foreach (JsonElement row in json.RootElement.EnumerateArray())
+        {
+            int index = rows.Count;
+            string Text(JsonElement cell, int column) =>
+                cell.ValueKind switch
+                {
+                    JsonValueKind.Null => "",
+                    JsonValueKind.String => Evaluated(cell.GetString()!, $"{table.Key}[{index}][{column}]"),
+                    _ => cell.GetRawText(),
+                };
+            rows.Add(
+                row.ValueKind == JsonValueKind.Array
+                    ? new Row(index, [.. row.EnumerateArray().Select(Text)])
+                    : throw new InputFailure(
+                        $"{table.Key}[{index}] is {Words.OneLine(row.GetRawText())}; it must be a pair [time, value]"
+                    )
+            );
+        }
+        return new Sheet(table.Key, [], rows, Delimiter: "", row => $"{table.Key}[{row.Line}]");
+    }
+
+    private string Evaluated(string text, string key) =>
+        Cell.Date(text) is not null ? text
+        : definitions.Parse(text, key) is { IsConstant: true } value ? $"{value.Number:R}"
+        : throw new InputFailure($"{key} is {Words.Quote(text)}; it must be a number, or a formula of constants");
+}

@@ -1,0 +1,128 @@
+namespace PoroHpc.Cases.Tables;
+
+/// <summary>The keys of a definition that say how to read its table.</summary>
+/// <param name="Start">The date that counts as t = 0, or null for that of the first row.</param>
+internal sealed record TableChoice(
+    ColumnName Value,
+    ColumnName Time,
+    string StartKey,
+    string? Start = null,
+    double TimeScale = 1
+);
+
+/// <summary>Reads the times and the values of a table. What could be read in two ways is refused.</summary>
+internal static class TableValues
+{
+    public static (double[] Times, double[] Values) Read(Sheet sheet, TableChoice choice)
+    {
+        sheet = choice.Value.Text is null ? WithoutAlignment(sheet) : sheet;
+        var columns = new Columns(sheet, choice.Value, choice.Time);
+        // A gap is no fault where the case has picked the column. A row that a comment has cut short may have had a value.
+        bool IsGap(Row row) =>
+            choice.Value.Text is not null
+            && row[columns.Value].Length == 0
+            && !(row.HadComment && columns.Value >= row.Cells.Length);
+        Func<Row, double> timeOf = Clock(sheet, columns, choice);
+        List<Row> rows = sheet.Data.FindAll(row => !IsGap(row));
+        double[] times = new double[rows.Count];
+        double[] values = new double[rows.Count];
+        for (int k = 0; k < rows.Count; k++)
+        {
+            times[k] = choice.TimeScale * timeOf(rows[k]);
+            values[k] = Cell.Number(rows[k][columns.Value]);
+            if (!double.IsFinite(times[k]) || double.IsNaN(values[k]))
+            {
+                throw sheet.Refuse(
+                    rows[k],
+                    $"it must have a time in column {columns.Time + 1} and a value in column {columns.Value + 1}, without units or thousands separators"
+                        + (
+                            double.IsNaN(times[k]) && columns.TimeOf(rows[k]).Count(c => c is '/' or '.' or '-') > 1
+                                ? ". Write dates as 2024-12-31, in all rows or in none"
+                                : ""
+                        )
+                );
+            }
+            if (k > 0 && (times[k] < times[k - 1] || (k > 1 && times[k] == times[k - 2])))
+            {
+                throw new InputFailure(
+                    $"{sheet.Place(rows[k])} has the time {columns.TimeOf(rows[k])} after {columns.TimeOf(rows[k - 1])}; times must ascend, and only two may be equal, for a jump"
+                );
+            }
+        }
+        CheckMarks(sheet);
+        return (times, values);
+    }
+
+    // Tabs that only line two columns up leave rows of different lengths, which a spreadsheet's gaps do not.
+    private static Sheet WithoutAlignment(Sheet sheet)
+    {
+        static List<Row> Packed(List<Row> rows) => rows.ConvertAll(row => row with { Cells = [.. row.Filled] });
+        return
+            sheet.Delimiter == "\t"
+            && sheet.Data.Concat(sheet.Headers).All(row => row.Filled.Count() == 2)
+            && (sheet.Headers.Count > 0 || sheet.Data.Exists(row => row.Cells.Length != sheet.Data[0].Cells.Length))
+            ? sheet with
+            {
+                Headers = Packed(sheet.Headers),
+                Data = Packed(sheet.Data),
+            }
+            : sheet;
+    }
+
+    // The time of a row, or NaN: its number, or the seconds from the start to its date.
+    private static Func<Row, double> Clock(Sheet sheet, Columns columns, TableChoice choice)
+    {
+        Row first = sheet.Data[0];
+        if (Cell.Date(columns.TimeOf(first)) is not { } firstDate)
+        {
+            return choice.Start is null
+                ? row => Cell.Number(columns.TimeOf(row))
+                : throw new InputFailure(
+                    $"{choice.StartKey} is {Words.Quote(choice.Start)}, but {sheet.Place(first)} has no date such as 2024-12-31; leave it out"
+                );
+        }
+        (DateTimeOffset start, bool hasZone) = choice.Start is null
+            ? firstDate
+            : Cell.Date(choice.Start.Trim())
+                ?? throw new InputFailure(
+                    $"{choice.StartKey} is {Words.Quote(choice.Start)}; it must be a date such as 2024-12-31 or 2024-12-31T08:30"
+                );
+        return row =>
+            Cell.Date(columns.TimeOf(row)) is not { } date ? double.NaN
+            : date.HasZone == hasZone ? (date.Moment - start).TotalSeconds
+            : throw sheet.Refuse(
+                row,
+                $"either all dates must have a time zone, {(choice.Start is null ? "" : $"{choice.StartKey} included, ")}or none"
+            );
+    }
+
+    // 1,500 and 1.500 mean 1500 to some. Such a mark counts as decimal where that is the custom for this delimiter,
+    // or where another number of the file proves it.
+    private static void CheckMarks(Sheet sheet)
+    {
+        IEnumerable<(int Line, string Cell)> Marked(char mark) =>
+            from row in sheet.Data
+            from cell in row.Cells
+            where cell.Contains(mark) && Cell.IsNumber(cell)
+            select (row.Line, cell);
+        (int Line, string? Cell) comma = Marked(',').FirstOrDefault();
+        (int Line, string? Cell) point = Marked('.').FirstOrDefault();
+        if (comma.Cell is not null && point.Cell is not null)
+        {
+            throw new InputFailure(
+                $"{sheet.Name}: line {comma.Line} has {comma.Cell} and line {point.Line} has {point.Cell}, so the "
+                    + "decimal mark is ambiguous; use one mark, and no thousands separators"
+            );
+        }
+        (int line, string? unusual) = sheet.Delimiter == ";" ? point : comma;
+        static bool MayBeThousands(string cell) =>
+            cell.TrimStart('+', '-').Split('.', ',') is [[not '0', ..] and { Length: <= 3 }, { Length: 3 }];
+        if (unusual is not null && Marked(sheet.Delimiter == ";" ? '.' : ',').All(entry => MayBeThousands(entry.Cell)))
+        {
+            throw new InputFailure(
+                $"{sheet.Name}: line {line} has {unusual}, which is ambiguous: the mark may be decimal or separate "
+                    + "thousands. Drop thousands separators, or write another number of decimals"
+            );
+        }
+    }
+}

@@ -1,0 +1,95 @@
+using System.Text.Json.Nodes;
+using PoroHpc.Cases;
+using PoroHpc.Cases.Tables;
+using PoroHpc.Output;
+using PoroHpc.Physics;
+
+namespace PoroHpc.Runs;
+
+/// <summary>Keeps the results of one model from passing for those of another, when a run resumes.</summary>
+internal sealed class ModelChanges
+{
+    private const int MostNamed = 5;
+    private const string Groups = "the mesh's regions and boundaries";
+
+    // These say how far a run goes, which resuming is meant to change.
+    private static readonly string[] s_extent = ["time.end", "time.steps"];
+
+    private readonly Job _job;
+    private readonly Case _case;
+
+    /// <summary>Collective.</summary>
+    public ModelChanges(Job job, Case @case, Problem problem)
+    {
+        _job = job;
+        _case = @case;
+        Record = job.World.IsRoot ? ModelRecord.Of(@case.File.Json) : [];
+        foreach (NamedTable table in @case.Tables)
+        {
+            Record[$"definitions.{table.Name}"] = table.Identity;
+        }
+        Record[Groups] = $"{problem.Mesh.GroupFingerprint(job.World):x16}";
+    }
+
+    /// <summary>What a checkpoint keeps of the model. It is complete on the root.</summary>
+    public Dictionary<string, string> Record { get; }
+
+    /// <summary>Refuses a changed case if no step is left to feel the change, and otherwise warns of it. Collective.</summary>
+    public void Check(CheckpointHeader checkpoint, bool isFinished, string folder) =>
+        _job.World.OnRoot(() =>
+        {
+            List<string> changes = Compare(checkpoint.Model, folder, isFinished ? [] : s_extent);
+            if (changes.Count == 0)
+            {
+                return;
+            }
+            string time = Words.Number(checkpoint.State.Progress.Time);
+            string list = string.Join("; ", changes.Take(MostNamed));
+            list += changes.Count > MostNamed ? $"; and {changes.Count - MostNamed} more" : "";
+            if (isFinished)
+            {
+                throw new InputFailure(
+                    $"{_case.File.FilePath}: {list}. The run in {folder} has already ended, at t = {time}, so its results are "
+                        + "those of the case as it was. Run without --resume, or raise time.end to go on from there"
+                );
+            }
+            bool startChanged = changes.Exists(change => change.StartsWith("initial.", StringComparison.Ordinal));
+            _job.Warn(
+                $"the case has changed since its checkpoint: {list}. The results up to t = {time} are those of the case as it was, "
+                    + $"and the change acts from then on{(startChanged ? ", except that the initial state stays as it was" : "")}"
+            );
+        });
+
+    private List<string> Compare(Dictionary<string, string>? stored, string folder, string[] ignored)
+    {
+        Dictionary<string, string> present = Record;
+        if (stored is null)
+        {
+            // A checkpoint of version 1 has no record. The summary beside it has the case, without its tables' files.
+            present = ModelRecord.Of(_case.File.Json);
+            stored = CaseOfSummary(folder) is { } json ? ModelRecord.Of(json) : present;
+        }
+        return
+        [
+            .. from key in present.Keys.Union(stored.Keys).Except(ignored)
+            let now = present.GetValueOrDefault(key)
+            let before = stored.GetValueOrDefault(key)
+            where now != before
+            select key == Groups
+                ? $"{Groups} are not as they were"
+                : $"{key} is {now ?? "left out"}, and was {before ?? "left out"}",
+        ];
+    }
+
+    private static JsonObject? CaseOfSummary(string folder)
+    {
+        try
+        {
+            return (Summary.Read(folder)?["provenance"] as JsonObject)?["case"] as JsonObject;
+        }
+        catch (InputFailure)
+        {
+            return null;
+        }
+    }
+}
