@@ -1,15 +1,15 @@
-#!/bin/bash
-#SBATCH --nodes=4
-#SBATCH --ntasks-per-node=64
-#SBATCH --time=04:00:00
-#SBATCH --signal=USR1@300
-#SBATCH --requeue
-#SBATCH --open-mode=append
-# Runs a case over as many jobs as it takes: sbatch job.sbatch dam.json
-# Load here the same PETSc and MPI modules as for the build.
+porohpc=${POROHPC:-$HOME/porohpc/bin/porohpc}
+
+# Without the right plugin, srun starts processes that know nothing of each other. `srun --mpi=list` shows the site's.
+if [[ -z ${SLURM_MPI_TYPE:-} ]]; then
+  case $("$porohpc" --version) in
+  *"Open MPI"*) export SLURM_MPI_TYPE=pmix ;;
+  *) export SLURM_MPI_TYPE=pmi2 ;;
+  esac
+fi
 
 # Five minutes before the limit, Slurm's signal ends the run with a checkpoint. The periodic ones cover a node failure.
-srun "$HOME/porohpc/bin/porohpc" run "$1" --resume --set output.checkpointEvery=50
+srun "$porohpc" run "$1" --resume
 status=$?
 if ((status == 75)); then
   scontrol requeue "$SLURM_JOB_ID"

@@ -57,7 +57,7 @@ internal sealed class RandomModelTests : Sandbox
         );
     }
 
-    // Even seeds get a box with nested levels, and odd ones a jittered Gmsh mesh with aggregates.
+    // Even seeds get a box with nested levels, and odd ones a jittered Gmsh mesh with aggregates, half of them graded.
     [TestCaseSource(nameof(Seeds), new object[] { 4 })]
     public void ThePromiseHoldsWhereMultigridIsUsed(int seed)
     {
@@ -65,11 +65,16 @@ internal sealed class RandomModelTests : Sandbox
         double[] size = [.. model["mesh"]!["box"]!["size"]!.AsArray().Select(side => (double)side!)];
         int degree = (string)model["discretization"]!["element"]! == "P2-P1" ? 2 : 1;
         int cells = (size.Length == 2 ? 72 : 20) / degree;
+        var mesh = new TestMesh(size.Length, cells, Jitter: seed % 4 == 3 ? 0 : 0.2, Untidy: true)
+        {
+            Size = size,
+            Grading = seed % 4 == 3 ? 2.5 : 1,
+        };
         string[] large =
         [
             seed % 2 == 0
                 ? $"mesh.box.cells=[{string.Join(',', size.Select(_ => cells))}]"
-                : $"mesh={{'file':'{Write("large.msh", new TestMesh(size.Length, cells, 0.2, Untidy: true) { Size = size }.ToString())}'}}",
+                : $"mesh={{'file':'{Write("large.msh", mesh.ToString())}'}}",
             $"time.steps={Math.Min(8, (int)model["time"]!["steps"]!)}",
             "output.fields=all",
         ];

@@ -3,8 +3,7 @@ namespace PoroHpc.Tests.Behaviour;
 /// <summary>Our own multigrid kernels, against PETSc's factorisations and smoothers.</summary>
 internal sealed class KernelTests : Sandbox
 {
-    private const string Direct =
-        "-elasticity_pc_type cholesky -elasticity_pc_factor_mat_solver_type mumps -pressure_pc_type cholesky -pressure_pc_factor_mat_solver_type mumps";
+    private const string Direct = "-elasticity_pc_type cholesky -pressure_pc_type cholesky";
 
     // Soft clay under a stiff crust, in SI units.
     private const string Ground = """
@@ -52,6 +51,44 @@ internal sealed class KernelTests : Sandbox
         Outcome tight = Run(Case(Ground), [.. settings, "solver.tolerance=1e-8", "time.couplingTolerance=1e-4"]);
         Assert.That(Trajectory.Of(loose).DistanceFrom(Trajectory.Of(tight)), Is.LessThan(0.01));
         Assert.That(loose["iterations.elasticity"], Is.LessThan(tight["iterations.elasticity"] / 2));
+    }
+
+    // The loads on the large cells fill the norm of a residual, and the small ones at the sealed strip hardly show in it.
+    [Test]
+    public void LooseSolvesKeepThePromiseOnAGradedMesh([Values(1, 2)] int ranks)
+    {
+        string mesh = Gmsh(
+            """
+            SetFactory("OpenCASCADE"); Box(1) = {0, 0, -100, 100, 100, 100};
+            Field[1] = MathEval; Field[1].F = "0.01 + 0.125*sqrt(x^2 + y^2 + z^2)"; Background Field = 1;
+            Mesh.MeshSizeExtendFromBoundary = 0;
+            Physical Volume("soil") = {1}; Physical Surface("base") = {5}; Physical Surface("top") = {6};
+            Physical Surface("xs") = {1, 2}; Physical Surface("ys") = {3, 4};
+            """,
+            "graded"
+        );
+        string model = Case(
+            """
+            { 'materials': [{ 'youngsModulus': 1e7, 'poissonRatio': 0.3, 'biotCoefficient': 1, 'biotModulus': 5e9, 'viscosity': 1e-3, 'permeability': 1e-15 }],
+              'boundaries': [{ 'on': 'base', 'displacement': { 'z': 0 } }, { 'on': 'xs', 'displacement': { 'x': 0 } }, { 'on': 'ys', 'displacement': { 'y': 0 } },
+                { 'on': 'top', 'normalLoad': 't' }, { 'on': 'top', 'where': 'x > 1', 'pressure': 0 }],
+              'time': { 'end': 1e4, 'steps': 4 } }
+            """
+        );
+        string[] settings = [$"mesh.file={mesh}", "output.fields=all"];
+        Outcome auto = Run(model, ranks, settings);
+        Outcome reference = Run(model, [.. settings, "time.scheme=implicit", "solver.tolerance=1e-10"]);
+        Assert.That(auto["mesh.vertices"], Is.GreaterThan(3400), "the solves must be loose");
+        Assert.That(Trajectory.Of(auto).DistanceFrom(Trajectory.Of(reference)), Is.LessThan(0.01));
+    }
+
+    // GAMG finds no aggregates if no link is strong enough, as it does if all nodes are fixed.
+    [TestCase("-pressure_levels_pc_gamg_threshold 0.9", 2)]
+    [TestCase("-elasticity_levels_pc_gamg_threshold 0.9", 5)]
+    public void ALevelWithoutAggregatesIsSolvedAllTheSame(string setting, int ranks)
+    {
+        string[] settings = [.. Unstructured(2, 40, "P1-P1"), "time.steps=1", "time.scheme=stabilized"];
+        Run(Case(Ground), ranks, [.. settings, setting]).Matches(Run(Case(Ground), [.. settings, Direct]), 1e-5);
     }
 
     // The permeability's update leaves a residual that a tighter solve could not remove.
@@ -107,11 +144,17 @@ internal sealed class KernelTests : Sandbox
 
     // Past four ranks there is no factorisation to turn to, and single precision is given up only on a beam so slender
     // that round-off takes a percent from any solver in double precision too.
+    [NonParallelizable]
     [TestCase(1, 1000, "cholesky", 0.1)]
     [TestCase(3, 1000, "cholesky", 0.1)]
     [TestCase(5, 10000, "double", 3)]
     public void ASolveThatStallsGoesOnInDoublePrecision(int ranks, int length, string next, double percent)
     {
+        RequirePackages(
+            next != "cholesky" ? ""
+            : ranks == 1 ? "cholmod"
+            : "mumps"
+        );
         // A cantilever a thousand times as long as it is thick bends by amounts that floats cannot tell from a rigid motion.
         string[] beam =
         [

@@ -14,6 +14,7 @@ internal sealed class SolverTests : Sandbox
     [TestCase("-#mg_levels_pc_type sor -#mg_coarse_pc_type gamg", 2)]
     public void OtherSolversGiveTheSameAnswer(string options, int ranks)
     {
+        RequirePackages(options);
         Outcome run = Run(
             Example("cube"),
             ranks,
@@ -26,9 +27,12 @@ internal sealed class SolverTests : Sandbox
     [TestCase("-coupled_pc_type lu -coupled_pc_factor_mat_solver_type mumps -coupled_ksp_type preonly")]
     [TestCase("-coupled_pc_type fieldsplit -coupled_pc_fieldsplit_type multiplicative")]
     [TestCase("-elasticity_pc_type gamg -pressure_pc_type hypre")]
-    public void TheCoupledSolverCanBeSwappedToo(string options) =>
+    public void TheCoupledSolverCanBeSwappedToo(string options)
+    {
+        RequirePackages(options);
         Run(Example("network"), 2, "mesh.box.cells=[8,8]", "time.steps=3", "time.scheme=implicit", options)
             .Matches(Run(Example("network"), "mesh.box.cells=[8,8]", "time.steps=3", "time.scheme=implicit"), 1e-6);
+    }
 
     [Test]
     public void TheCommandLineWinsOverTheCaseAndTheCaseOverTheDefaults()

@@ -10,6 +10,9 @@ internal sealed record TestMesh(int Dimension, int Cells, double Jitter = 0, boo
     /// <summary>The lengths of the sides, where they are not 1.</summary>
     public double[] Size { get; init; } = [1, 1, 1];
 
+    /// <summary>The power of the distance by which cells grow, from the top of the side x = 0.</summary>
+    public double Grading { get; init; } = 1;
+
     public override string ToString()
     {
         (int d, int n, Random random) = (Dimension, Cells + 1, new Random(7));
@@ -29,19 +32,22 @@ internal sealed record TestMesh(int Dimension, int Cells, double Jitter = 0, boo
         int Tag(int node) => Untidy ? 3 * (count - node) + 5 : node + 1;
         for (int node = 0; node < count; node++)
         {
-            double Coordinate(int axis) =>
-                axis >= d
-                    ? 0
-                    : (
-                        Index(node, axis)
-                        + (
-                            Index(node, axis) % Cells == 0 || (axis == d - 1 && 2 * Index(node, axis) == Cells)
-                                ? 0
-                                : Jitter * (2 * random.NextDouble() - 1)
-                        )
-                    )
-                        / Cells
-                        * Size[axis];
+            double Coordinate(int axis)
+            {
+                if (axis >= d)
+                {
+                    return 0;
+                }
+                int line = Index(node, axis);
+                bool stays = line % Cells == 0 || (axis == d - 1 && 2 * line == Cells);
+                double share = (line + (stays ? 0 : Jitter * (2 * random.NextDouble() - 1))) / Cells;
+                return Size[axis]
+                    * (
+                        Grading == 1 ? share
+                        : axis == d - 1 ? 1 - Math.Pow(1 - share, Grading)
+                        : Math.Pow(share, Grading)
+                    );
+            }
             text.Append($"{Tag(node)} {Coordinate(0)} {Coordinate(1)} {Coordinate(2)}\n");
         }
         List<(int Group, int[] Nodes)> elements = [];

@@ -20,6 +20,12 @@ internal static class Tools
     /// <summary>The environment before MPI, started inside the test process, adds its own variables.</summary>
     public static readonly IDictionary CleanEnvironment = Environment.GetEnvironmentVariables();
 
+    private static readonly Lazy<string> s_version = new(() =>
+    {
+        using Process process = Process.Start(Command(Repository, [Executable, "--version"]))!;
+        return process.StandardOutput.ReadToEnd();
+    });
+
     public static string Example(string name) => Path.Combine(Repository, "examples", name + ".json");
 
     /// <summary>A small case that stands for a kind of fault.</summary>
@@ -61,6 +67,18 @@ internal static class Tools
         if (!found && Environment.GetEnvironmentVariable("CI") != "true")
         {
             Assert.Ignore($"{program} is not installed");
+        }
+    }
+
+    /// <summary>Skips a test whose text names a solver package that a PETSc of the user's own was built without.</summary>
+    public static void RequirePackages(string text)
+    {
+        foreach (string package in new[] { "hypre", "mumps", "cholmod" }.Where(text.Contains))
+        {
+            if (!s_version.Value.Contains(package) && Environment.GetEnvironmentVariable("PETSC_DIR") is not null)
+            {
+                Assert.Ignore($"this PETSc has no {package}");
+            }
         }
     }
 

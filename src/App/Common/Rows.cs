@@ -98,6 +98,25 @@ internal static class Rows
         return largest;
     }
 
+    /// <summary>The largest |aᵢ bᵢ|.</summary>
+    [MethodImpl(Kernel.Hot)]
+    public static double LargestProduct(ReadOnlySpan<double> a, ReadOnlySpan<double> b)
+    {
+        ReadOnlySpan<Vector<double>> first = Lanes(a);
+        ReadOnlySpan<Vector<double>> second = Lanes(b);
+        Vector<double> lanes = Vector<double>.Zero;
+        for (int k = 0; k < first.Length; k++)
+        {
+            lanes = Vector.MaxNative(lanes, Vector.Abs(first[k] * second[k]));
+        }
+        double largest = 0;
+        for (int i = 0; i < Vector<double>.Count; i++)
+        {
+            largest = Math.Max(largest, Math.Max(lanes[i], i < a.Length ? Math.Abs(a[^(i + 1)] * b[^(i + 1)]) : 0));
+        }
+        return largest;
+    }
+
     [MethodImpl(Kernel.Inline)]
     private static ReadOnlySpan<Vector<double>> Lanes(ReadOnlySpan<double> row) =>
         MemoryMarshal.Cast<double, Vector<double>>(row);

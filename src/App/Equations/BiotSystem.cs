@@ -1,3 +1,4 @@
+using PoroHpc.Elements;
 using PoroHpc.Physics;
 using PoroHpc.Solvers;
 using PoroHpc.Solvers.Kernels;
@@ -134,7 +135,8 @@ internal sealed class BiotSystem
             Phase.Elasticity,
             Problem.Displacement,
             Problem.Supports.IsFixed,
-            HasStiffParts: hasStiffParts
+            HasStiffParts: hasStiffParts,
+            RowWeights: NodalAreas.Inverses(Problem.Displacement, Problem.Geometry)
         );
         var system = new LinearSystem(Job, Options, kind, Tolerance, depth: 14);
         using (Scratch values = ElasticityOperator.Assemble(Problem))

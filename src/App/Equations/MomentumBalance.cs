@@ -30,16 +30,16 @@ internal sealed class MomentumBalance
 
     /// <summary>Finds the displacement that is in equilibrium with the loads and a pressure, ghosts included.</summary>
     /// <param name="reactions">Gets the force of the supports on each owned unknown that they hold.</param>
-    /// <returns>See <see cref="LinearSystem.Solve"/>.</returns>
-    public double Solve(LoadVectors loads, Vec pressure, Accuracy accuracy, Vec displacement, Span<double> reactions)
+    /// <returns>What is left of the residual. At the worst row, that is a stress.</returns>
+    public Leftover Solve(LoadVectors loads, Vec pressure, Accuracy accuracy, Vec displacement, Span<double> reactions)
     {
         FormRhs(loads, pressure);
         Stiffness.Fixed.Copy(loads.Prescribed.Displacement.Local, displacement.Local);
-        double reached = Stiffness.Solve(_rhs, displacement, accuracy);
+        Leftover left = Stiffness.Solve(_rhs, displacement, accuracy);
         _plates.Balance(_rhs, loads.PlateForces, displacement);
         displacement.UpdateGhosts();
         Stiffness.Fixed.Reactions(displacement.Local, _rhs.Owned, reactions);
-        return reached;
+        return left;
     }
 
     /// <summary>Writes the prescribed displacements, and leaves the plates where they are.</summary>

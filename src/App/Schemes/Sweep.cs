@@ -22,14 +22,19 @@ internal sealed class Sweep(BiotSystem system, FlowSolver flow)
 
     /// <summary>Collective.</summary>
     /// <param name="guess">p*. Its ghosts are updated.</param>
-    /// <returns>The relative residual that the elasticity solve has left, at most.</returns>
-    public double Run(in StepEquations equations, Vec guess, SweepAccuracy accuracy, StepSolution solution)
+    /// <returns>What the elasticity solve has left.</returns>
+    public Leftover Run(in StepEquations equations, Vec guess, SweepAccuracy accuracy, StepSolution solution)
     {
         (Vec u, Vec p) = solution.Fields;
         Vec z = solution.Lag;
         guess.UpdateGhosts();
-        var elasticity = new Accuracy(accuracy.Elasticity, IsEnough: accuracy.IsEnough, OfGuess: OfGuess);
-        double reached = system.Momentum.Solve(equations.Loads, guess, elasticity, u, solution.Reactions);
+        var elasticity = new Accuracy(
+            accuracy.Elasticity,
+            IsEnough: accuracy.IsEnough,
+            OfGuess: OfGuess,
+            AtWorstRow: accuracy.Stress
+        );
+        Leftover left = system.Momentum.Solve(equations.Loads, guess, elasticity, u, solution.Reactions);
 
         using Phases.Scope phase = system.Job.Phases.Enter(Phase.Pressure);
         var lagged = new Fields(u, guess);
@@ -57,14 +62,15 @@ internal sealed class Sweep(BiotSystem system, FlowSolver flow)
 
         flow.AddContent(z, solution.Content);
         flow.Solver.Fixed.Reactions(z.Local, _residual.Owned, solution.DrainInflows);
-        return reached;
+        return left;
     }
 }
 
 /// <summary>The share of its right-hand side that each solve of a sweep may leave as its residual.</summary>
+/// <param name="Stress">What the elasticity solve may leave at any one node, as a force over the node's area.</param>
 /// <param name="IsEnough">Whether the solver's own tolerance is waived. The guess must then have the prescribed pressures.</param>
-internal readonly record struct SweepAccuracy(double Elasticity, double Pressure, bool IsEnough)
+internal readonly record struct SweepAccuracy(double Elasticity, double Stress, double Pressure, bool IsEnough)
 {
     /// <summary>The solver's tolerance alone.</summary>
-    public static SweepAccuracy Standard => new(1, 1, IsEnough: false);
+    public static SweepAccuracy Standard => new(1, double.PositiveInfinity, 1, IsEnough: false);
 }

@@ -1,4 +1,5 @@
 using PoroHpc.Equations;
+using PoroHpc.Solvers;
 
 namespace PoroHpc.Schemes;
 
@@ -60,35 +61,37 @@ internal sealed class SweepCriterion
             history.Progress.Step == 0
                 ? _error.Lambda * _tolerance
                 : AcceptableCorrection(Allowed(history.Progress.LargestChange, size), size);
-        return Accuracy(history, ReductionFor(correction) / 2);
+        return Accuracy(history, correction / 2, size);
     }
 
-    /// <param name="residual">The relative residual of the sweep's elasticity solve.</param>
+    /// <param name="residual">What the sweep's elasticity solve has left.</param>
     public SweepVerdict Judge(
         in TimeStep step,
         StepHistory history,
         StepSolution solution,
         Guesses guesses,
-        double residual
+        Leftover residual
     )
     {
         FieldSizes size = _system.Norms.Largest(solution.Fields);
         FieldSizes allowed = Allowed(history.LargestChangeWith(solution.Fields), size);
         double correction = _system.Norms.Largest(solution.Lag);
-        double needed = ReductionFor(AcceptableCorrection(allowed, size));
-        bool wasSolvedWell = residual <= needed * (1 + 1e-9);
+        double acceptable = AcceptableCorrection(allowed, size);
+        bool wasSolvedWell =
+            residual.Reduction <= ReductionFor(acceptable) * (1 + 1e-9)
+            && residual.AtWorstRow <= StressFor(acceptable, size);
         if (correction <= _system.Noise.RoundOff(size))
         {
-            return new SweepVerdict(wasSolvedWell, Accuracy(history, needed));
+            return new SweepVerdict(wasSolvedWell, Accuracy(history, acceptable, size));
         }
         (FieldSizes bound, double likely) = _error.Of(solution, correction, guesses);
         bool keepsTheOrder =
             likely <= Math.Max(AllowedForOrder(step, history, solution, guesses), Noise(size).Pressure);
         // The next solve must also see the move that this correction makes.
-        double seesMove = ReductionFor(correction / PressureScale(size));
+        double seesMove = correction / PressureScale(size);
         return new SweepVerdict(
             wasSolvedWell && bound.IsWithin(allowed) && keepsTheOrder,
-            Accuracy(history, Math.Min(needed / 2, seesMove))
+            Accuracy(history, Math.Min(acceptable / 2, seesMove), size)
         );
     }
 
@@ -120,9 +123,16 @@ internal sealed class SweepCriterion
     private double ReductionFor(double relativeCorrection) =>
         Math.Max(SolveShare * relativeCorrection / Math.Sqrt(_system.StiffnessContrast), LeastReduction);
 
-    private SweepAccuracy Accuracy(StepHistory history, double reduction) =>
+    // Large cells fill the norm of a residual. But a stress left in small ones goes into their pressure all the same.
+    private double StressFor(double relativeCorrection, FieldSizes size) =>
+        PressureScale(size) > 0
+            ? Math.Max(SolveShare * relativeCorrection * PressureScale(size), _system.Noise.OfSolves(size).Pressure)
+            : double.PositiveInfinity;
+
+    private SweepAccuracy Accuracy(StepHistory history, double relativeCorrection, FieldSizes size) =>
         new(
-            Math.Max(reduction, LeastReduction),
+            ReductionFor(relativeCorrection),
+            StressFor(relativeCorrection, size),
             Math.Min(MostPressureReduction, PressureShare / (history.Progress.Step + 1)),
             _isLoose
         );

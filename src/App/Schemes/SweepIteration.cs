@@ -34,7 +34,7 @@ internal sealed class SweepIteration(BiotSystem system, Sweep sweep, SweepCriter
         SweepAccuracy accuracy = criterion.FirstAccuracy(history);
         for (Sweeps = 1; ; Sweeps++)
         {
-            double residual = sweep.Run(equations, _guess, accuracy, solution);
+            Leftover residual = sweep.Run(equations, _guess, accuracy, solution);
             _nextGuess.CopyFrom(_guess);
             _anderson.Advance(_nextGuess, solution.Fields.Pressure);
             SweepVerdict verdict = criterion.Judge(

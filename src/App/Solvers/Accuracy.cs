@@ -8,13 +8,18 @@ namespace PoroHpc.Solvers;
 /// </param>
 /// <param name="IsEnough">Whether the reduction is all that is needed. If not, the solver's tolerance holds as well.</param>
 /// <param name="OfGuess">If the reduction is enough: a share of the starting guess's residual that is enough as well.</param>
+/// <param name="AtWorstRow">A limit on each row of the residual, times that row's weight in the system.</param>
 internal readonly record struct Accuracy(
     double Reduction,
     double WholeNorm = 0,
     bool IsEnough = false,
-    double OfGuess = 0
+    double OfGuess = 0,
+    double AtWorstRow = double.PositiveInfinity
 )
 {
     /// <summary>The solver's tolerance alone.</summary>
     public static Accuracy Standard => new(1);
 }
+
+/// <summary>The residual that a solve has left, at most, in the two measures of <see cref="Accuracy"/>.</summary>
+internal readonly record struct Leftover(double Reduction, double AtWorstRow);

@@ -10,6 +10,7 @@ internal sealed class LinearSystem
 {
     private const int MostAttempts = 6;
     private const int ShortRun = 8;
+    private const double RowMargin = 0.7;
 
     // The squares of numbers below this come near to underflow, which would break a Krylov method.
     private const double Negligible = 1e-120;
@@ -103,8 +104,7 @@ internal sealed class LinearSystem
     public void Freeze() => _solver.Freeze();
 
     /// <summary>Solves for the free entries of <paramref name="x"/>, whose fixed ones, ghosts included, hold the given values.</summary>
-    /// <returns>The share of the right-hand side that is left as the residual, at most.</returns>
-    public double Solve(Vec rhs, Vec x, Accuracy accuracy)
+    public Leftover Solve(Vec rhs, Vec x, Accuracy accuracy)
     {
         using Phases.Scope phase = _job.Phases.Enter(_kind.Phase);
         _residual.CopyFrom(rhs);
@@ -112,29 +112,17 @@ internal sealed class LinearSystem
         double norm = CheckedNorm(_residual);
         Solves++;
         Fixed.Save(x.Local);
-        double reached = 0;
+        Leftover left = default;
         if (norm > Negligible)
         {
-            // Where rows differ widely, the large ones fill the norm, and the small ones need further digits.
-            double tolerance = _solver.Ksp.Tolerance * Math.Clamp(HarmlessContrast / Contrast, 1e-5, 1);
-            double target = accuracy.Reduction * norm;
-            target = accuracy.IsEnough ? target : Math.Min(target, tolerance * Math.Max(norm, accuracy.WholeNorm));
-            double residual = Guess(x, norm);
-            target = accuracy.IsEnough ? Math.Max(target, accuracy.OfGuess * residual) : target;
-            reached = Math.Min(target, residual) / norm;
-            if (!(residual <= target) || _guess.IsStale)
-            {
-                Iterations += Iterate(_start, residual, target, isRough: false);
-                x.Add(1, _solution);
-                _guess.Add(_solution, _start, _residual);
-            }
+            left = SolveFromGuess(x, norm, accuracy);
         }
         else
         {
             x.Clear();
         }
         Fixed.Restore(x.Local);
-        return reached;
+        return left;
     }
 
     /// <summary>x ≈ K⁻¹ rhs, zero where it is fixed, from no guess and to a reduction of the residual alone.</summary>
@@ -186,6 +174,41 @@ internal sealed class LinearSystem
     /// <summary>Tells the rebuild rule how the preconditioner did inside another solver.</summary>
     public void RecordOuterSolve(int iterations, double reduction) => _solver.Rule.Record(iterations, reduction);
 
+    // The right-hand side is in _residual.
+    private Leftover SolveFromGuess(Vec x, double norm, Accuracy accuracy)
+    {
+        // Where rows differ widely, the large ones fill the norm, and the small ones need further digits.
+        double tolerance = _solver.Ksp.Tolerance * Math.Clamp(HarmlessContrast / Contrast, 1e-5, 1);
+        double target = accuracy.Reduction * norm;
+        target = accuracy.IsEnough ? target : Math.Min(target, tolerance * Math.Max(norm, accuracy.WholeNorm));
+        double residual = Guess(x, norm);
+        double worst = WorstRow(_start);
+        double ofGuess = accuracy.IsEnough ? accuracy.OfGuess : 0;
+        double limit = Math.Max(accuracy.AtWorstRow, ofGuess * worst);
+        target = Math.Max(target, ofGuess * residual);
+        if (residual <= target && worst <= limit && !_guess.IsStale)
+        {
+            return new Leftover(residual / norm, worst);
+        }
+        Vec start = _start;
+        for (int round = 0; round == 0 || (worst > limit && round < MostAttempts); round++)
+        {
+            // Multigrid cuts all rows by about the same share.
+            target = worst > limit ? Math.Min(target, Math.Max(RowMargin * limit / worst, 1e-10) * residual) : target;
+            Iterations += Iterate(start, ref residual, target, isRough: false, goesOn: round > 0);
+            start = _residual;
+            worst = WorstRow(_residual);
+        }
+        x.Add(1, _solution);
+        _guess.Add(_solution, _start, _residual);
+        return new Leftover(residual / norm, worst);
+    }
+
+    private double WorstRow(Vec residual) =>
+        _kind.RowWeights is { } weights
+            ? _job.World.Reduce(Rows.LargestProduct(residual.Owned, weights), Reduction.Max)
+            : 0;
+
     private int SolveFromZero(Vec rhs, Vec x, double reduction)
     {
         _start.CopyFrom(rhs);
@@ -196,7 +219,7 @@ internal sealed class LinearSystem
         {
             return 0;
         }
-        int iterations = Iterate(_start, norm, reduction * norm, isRough: true);
+        int iterations = Iterate(_start, ref norm, reduction * norm, isRough: true, goesOn: false);
         x.Add(1, _solution);
         Fixed.Zero(x.Owned);
         return iterations;
@@ -257,9 +280,9 @@ internal sealed class LinearSystem
     // Finds the correction _solution and what is left, _residual, and returns the number of iterations. An attempt's
     // effect is measured by a product with the matrix, not taken on the KSP's word. In a short run of CG, its own
     // residual is that product.
-    private int Iterate(Vec start, double residual, double target, bool isRough)
+    private int Iterate(Vec start, ref double residual, double target, bool isRough, bool goesOn)
     {
-        bool started = false;
+        bool started = goesOn;
         int total = 0;
         for (int attempt = 0; !(residual <= target); attempt++)
         {

@@ -151,7 +151,8 @@ internal sealed class SolverDefaults(PetscOptions options, string prefix, int di
             $"-pc_type {type} "
                 + type switch
                 {
-                    "mg" when block > 1 =>
+                    // PETSc's parallel Gauss-Seidel fails on some matrix types, such as aijperm.
+                    "mg" when block > 1 || (options.Given(under + "mat_type") ?? "aij") != "aij" =>
                         "-mg_levels_pc_type jacobi -mg_levels_ksp_max_it 2 -mg_levels_ksp_chebyshev_esteig 0,0.2,0,1.1",
                     "mg"
                         when options.Given(under + "mg_levels_ksp_type") is null

@@ -5,6 +5,7 @@ namespace PoroHpc.Solvers;
 /// <summary>One positive definite system: its name in messages, its options prefix, and its unknowns.</summary>
 /// <param name="Preconditioner">One to use in place of multigrid, for a mass matrix.</param>
 /// <param name="HasStiffParts">Whether some materials are so much stiffer than others that aggregates should not join them.</param>
+/// <param name="RowWeights">For each owned row, a factor that makes its residual comparable with the others'.</param>
 internal sealed record SystemKind(
     string Name,
     string Prefix,
@@ -12,7 +13,8 @@ internal sealed record SystemKind(
     Space Space,
     bool[] IsFixed,
     string? Preconditioner = null,
-    bool HasStiffParts = false
+    bool HasStiffParts = false,
+    double[]? RowWeights = null
 );
 
 /// <summary>The matrix, the KSP and the preconditioner of a system. Every method is collective.</summary>

@@ -26,10 +26,24 @@ internal sealed class Aggregation(Communicator world, PetscOptions options, Solv
         options.Blaming(prefix, gamg.ReadOptions);
         options.Blaming(prefix, gamg.SetUp);
         using var owner = new Owner();
-        return InPairs([
-            .. gamg.Interpolations().ConvertAll(owner.Own).Select(level => ScalarReader.Read(world, level)),
-        ]);
+        List<BlockMatrix> levels = gamg.Interpolations()
+            .ConvertAll(owner.Own)
+            .ConvertAll(level => ScalarReader.Read(world, level));
+        return levels.Count > 0 ? InPairs(levels) : [AllInOne(pattern.Rows)];
     }
+
+    // GAMG makes no level if no nodes are joined, as when all are fixed. The smoother then does the work alone.
+    private BlockMatrix AllInOne(int rows) =>
+        new(
+            new MatPattern(
+                [.. Enumerable.Range(0, rows + 1)],
+                new int[rows],
+                world.IsRoot ? 1 : 0,
+                world.IsRoot ? [] : [0],
+                1,
+                1
+            )
+        );
 
     // The matrix of a network in which two nodes are joined by the size of their block.
     [MethodImpl(Kernel.Hot)]
