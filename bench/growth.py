@@ -43,7 +43,7 @@ def materials(count: int) -> Case:
 
 
 def table_rows(count: int) -> Case:
-    case = square(8) | {"definitions": {"q": {"table": [[k, round(50 + 40 * math.sin(k / count))] for k in range(count)]}}}
+    case: Case = square(8) | {"definitions": {"q": {"table": [[k, round(50 + 40 * math.sin(k / count))] for k in range(count)]}}}
     case["boundaries"][1]["normalLoad"] = "q"
     case["time"]["end"] = count
     return case

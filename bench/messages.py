@@ -1,41 +1,32 @@
 """The messages and global sums of a time step on many ranks, as PETSc's log counts them."""
 import re
-from typing import Iterable
 
 from ground import CASE
-from timing import Row, Timing, example, gmsh_mesh, iterations, on_mesh, ours, table
+from timing import Row, example, gmsh_mesh, iterations, on_mesh, ours, table
 
 RANKS = 64
-STEPS = (2, 6)
+STEPS = 4
+SET_UP = ("Mesh", "Assembly", "SolverSetup", "Coupling")
+WORKLOADS = {"cube": (example("cube"), 1 / 16), "ground": (CASE, 2.5e6 / 3)}
 
 
-def count(run: Timing, name: str) -> list[float]:
-    """The numbers of a line at the top of the log: the largest on a rank, then its ratio to the least, the mean and the sum."""
-    line = re.findall(rf"^MPI (?:{name}):(.*)", run.output, re.M)[0]
-    return [float(word) for word in line.split()]
+def a_step(log: str) -> tuple[int, int]:
+    """All ranks' messages, and the global sums, in the stages that are not set-up."""
+    stages = re.findall(r"^ *\d+: +(\w[\w ]*): +(\d.*%)\s*$", log, re.M)
+    counts = [numbers.replace("%", " ").split() for name, numbers in stages if name not in SET_UP]
+    messages, sums = (round(sum(float(row[column]) for row in counts) / STEPS) for column in (4, 8))
+    return messages, sums
 
 
 def on_many_ranks(_: int) -> None:
-    """The ranks share the cores, so only counts and answers mean anything. A step is the difference of two runs."""
-    workloads = {
-        "cube": (example("cube"), 1 / 16, ["solver.tolerance=1e-8"]),
-        "ground": (CASE, 2.5e6 / 3, [on_mesh(gmsh_mesh("ground"))]),
-    }
+    """The ranks share the cores, so only counts and answers mean anything."""
+    def row(name: str) -> Row:
+        case, size = WORKLOADS[name]
+        mesh = [on_mesh(gmsh_mesh("ground"))] if case == CASE else []
+        settings = (*mesh, f"time.steps={STEPS}", f"time.end={STEPS * size}", "-log_view")
+        one, many = (ours(case, ranks, *settings) for ranks in (1, RANKS))
+        difference = max(abs(many.result["norms"][key] / value - 1) for key, value in one.result["norms"].items())
+        return [name, iterations(one), iterations(many), f"{difference:.0e}", *a_step(many.output)]
 
-    def rows() -> Iterable[Row]:
-        for name, (case, size, settings) in workloads.items():
-            def run(ranks: int, steps: int) -> Timing:
-                return ours(case, ranks, *settings, f"time.steps={steps}", f"time.end={steps * size}", "-log_view")
-
-            one, short, long = run(1, STEPS[1]), run(RANKS, STEPS[0]), run(RANKS, STEPS[1])
-            difference = max(abs(long.result["norms"][key] / value - 1) for key, value in one.result["norms"].items())
-
-            def a_step(line: str, column: int) -> int:
-                return round((count(long, line)[column] - count(short, line)[column]) / (STEPS[1] - STEPS[0]))
-
-            messages = "Msg Count|Messages"
-            yield [name, iterations(one), iterations(long), f"{difference:.0e}",
-                   a_step(messages, 3), a_step(messages, 0), a_step("Reductions", 0)]
-
-    table(f"case | iterations on 1 rank | on {RANKS} | norms differ by | messages a step | on the busiest rank | global sums a step",
-          rows())
+    table(f"case | iterations on 1 rank | on {RANKS} | norms differ by | messages a step | global sums a step",
+          map(row, WORKLOADS))

@@ -1,3 +1,12 @@
+#!/bin/bash
+#SBATCH --nodes=4
+#SBATCH --ntasks-per-node=64
+#SBATCH --time=04:00:00
+#SBATCH --signal=USR1@300
+#SBATCH --requeue
+#SBATCH --open-mode=append
+# Runs a case over as many jobs as it takes: sbatch job.sbatch dam.json
+# Load here the same PETSc and MPI modules as for the build.
 porohpc=${POROHPC:-$HOME/porohpc/bin/porohpc}
 
 # Without the right plugin, srun starts processes that know nothing of each other. `srun --mpi=list` shows the site's.

@@ -114,10 +114,11 @@ public sealed unsafe class Session : IDisposable
         const string Advice =
             "Load the PETSc and MPI modules that PoroHpc was built with, or build it again on this "
             + "machine with ./run.sh install PREFIX.";
-        // BLAS and UCX read these as they are loaded. UCX would take SIGSEGV, which .NET needs for null references.
+        // BLAS and UCX read these as they are loaded. UCX would take SIGSEGV, which .NET needs, and SIGHUP.
         Libc.SetDefault("OPENBLAS_NUM_THREADS", "1");
         Libc.SetDefault("OMP_NUM_THREADS", "1");
         Libc.SetDefault("UCX_ERROR_SIGNALS", "");
+        Libc.SetDefault("UCX_DEBUG_SIGNO", "0");
         string path = LibraryPath;
         nint library;
         try

@@ -2,6 +2,7 @@
 #define _GNU_SOURCE
 #include "shim.h"
 #include <dlfcn.h>
+#include <fcntl.h>
 #include <petscsf.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -162,7 +163,13 @@ EXPORT void poro_exit_together(int32_t code) {
     _exit(code);
 }
 
-EXPORT void poro_abort(int32_t code) { MPI_Abort(MPI_COMM_WORLD, code); }
+/* The message has been given, and MPI's banner would bury it. Open MPI's mpiexec ends the job for any rank that fails.
+ */
+EXPORT void poro_abort(int32_t code) {
+    if (getenv("OMPI_COMM_WORLD_SIZE")) _exit(code);
+    dup2(open("/dev/null", O_WRONLY), STDERR_FILENO);
+    MPI_Abort(MPI_COMM_WORLD, code);
+}
 
 EXPORT int32_t poro_option_set(const char *name, const char *value) { return PetscOptionsSetValue(NULL, name, value); }
 EXPORT int32_t poro_option_clear(const char *name) { return PetscOptionsClearValue(NULL, name); }

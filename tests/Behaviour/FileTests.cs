@@ -134,6 +134,8 @@ internal sealed class FileTests : Sandbox
                     ),
                 ],
                 ("DOTNET_EnableWriteXorExecute", "0"),
+                ("UCX_TLS", "self,tcp"),
+                ("UCX_NET_DEVICES", "lo"),
                 ("OMPI_MCA_btl", "self,tcp"),
                 ("OMPI_MCA_btl_tcp_if_include", "lo")
             )

@@ -1,7 +1,5 @@
 namespace PoroHpc.Tests.Behaviour;
 
-// Ranks that outnumber the cores wait for each other by yielding, which is many times slower beside a busy test.
-[NonParallelizable]
 internal sealed class ParallelTests : Sandbox
 {
     [TestCase("square", "mesh.box.cells=[45,37]", "time.steps=8")]

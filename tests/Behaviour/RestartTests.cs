@@ -54,7 +54,10 @@ internal sealed class RestartTests : Sandbox
             .Reach(3);
         Execute("sh", "-c", $"kill -{signal} {running.Process.Id}").Succeeded();
         Outcome stopped = running.Wait();
-        Assert.That((stopped.Code, (string)stopped.Summary["status"]!), Is.EqualTo((75, "stopped")), stopped.Error);
+        Assert.That((string)stopped.Summary["status"]!, Is.EqualTo("stopped"), stopped.Error);
+        // MPICH's mpiexec exits with 0 after any signal that it has passed on.
+        bool hidesCode = ranks > 1 && ((string)stopped.Summary["provenance"]!["mpi"]!).Contains("MPICH");
+        Assert.That(stopped.Code, hidesCode ? Is.AnyOf(0, 75) : Is.EqualTo(75));
         Assert.That(
             Run(Example("terzaghi"), [.. settings, .. s_resume]).Column("step"),
             Is.EqualTo(Enumerable.Range(0, 4001))
@@ -178,8 +181,14 @@ internal sealed class RestartTests : Sandbox
         Assert.That(resumed.Column("step"), Is.EqualTo(whole.Column("step")));
         Assert.That(resumed.Column("time"), Is.EqualTo(whole.Column("time")).Within(1e-10).Percent);
         Assert.That(
-            resumed.Series.Select(frame => (Path.GetFileName(frame.File), new FileInfo(frame.File).Length)),
-            Is.EqualTo(whole.Series.Select(frame => (Path.GetFileName(frame.File), new FileInfo(frame.File).Length)))
+            resumed.Series.Select(frame =>
+                (Path.GetFileName(frame.File), Outcome.Field(frame.File, "totalStress").Length)
+            ),
+            Is.EqualTo(
+                whole.Series.Select(frame =>
+                    (Path.GetFileName(frame.File), Outcome.Field(frame.File, "totalStress").Length)
+                )
+            )
         );
         Assert.That(resumed["pressureRange.1"], Is.EqualTo(whole["pressureRange.1"]).Within(1e-4).Percent);
         Assert.That(resumed["massBalance"], Is.EqualTo(whole["massBalance"]).Within(1e-6));

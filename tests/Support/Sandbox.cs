@@ -29,8 +29,10 @@ internal abstract class Sandbox
     protected Running Start(string[] command, params (string, string?)[] environment)
     {
         int output = Array.LastIndexOf(command, "--output");
+        // Ranks wait for each other by yielding, and a busy lone run beside them would take their turn each time.
+        string[] priority = command[0] == Executable ? ["nice"] : [];
         return new Running(
-            Process.Start(Command(Folder, command, environment))!,
+            Process.Start(Command(Folder, [.. priority, .. command], environment))!,
             At(output < 0 ? "" : command.ElementAtOrDefault(output + 1) ?? "")
         );
     }

@@ -23,6 +23,10 @@ internal sealed class TableTests
     [TestCase("load,elapsedTime\n0,0\n-20,1.5\n1000,3\n")]
     [TestCase("load,time\nPa,s\n0,0\n-20,1.5\n1000,3\n")]
     [TestCase("load,T\n0,0\n-20,1.5\n1000,3\n")]
+    [TestCase("# Surcharge, time in seconds\n0,0\n1.5,-20\n3,1000\n")]
+    [TestCase("Pump test, date unknown\ntime,load\n0,0\n1.5,-20\n3,1000\n")]
+    [TestCase("Borehole BH 12 depth 30 m\ntime load\n0 0\n1.5 -20\n3 1000\n")]
+    [TestCase("Load history\n2024-03-01\n0,0\n1.5,-20\n3,1000\n")]
     [TestCase("days,T\n0,0\n1.5,-20\n3,1000\n")]
     [TestCase("x,flow per day\n0,0\n1.5,-20\n3,1000\n")]
     [TestCase("0.0D+00 0.0D+00\n1.5d0 -2.0D+01\n3 1000\n")]
@@ -41,6 +45,11 @@ internal sealed class TableTests
     [TestCase("# a b c\n9 0 0\n8 100 2\n", "b", "c")]
     [TestCase("0,0\n100,2\n", null, "2")]
     [TestCase("0,0\n100,2\n", "1", null)]
+    [TestCase("week,fill to date\n0,0\n2,100\n", null, null)]
+    [TestCase("Tag;t/m2\n0;0\n2;100\n", null, null)]
+    [TestCase("time\t\tload\n0\t\t0\n2\t100\n", "load", null)]
+    [TestCase("stage,time,load\nDay 0,0,0\nDay 2,2,100\n", "load", null)]
+    [TestCase(",sec,load\n0,0,0\n1,2,100\n", "load", null)]
     public void TheCasePicksColumnsAndTheirGapsAreSkipped(string text, string? column, string? timeColumn) =>
         Assert.That(Read(text, column, timeColumn), Is.EqualTo(new (double, double)[] { (0, 0), (2, 100) }));
 
@@ -49,6 +58,7 @@ internal sealed class TableTests
     [TestCase("load,when\n0,2024-02-01\n5,2024-03-01\n", "2024-01-01", 31 * Day, 60 * Day)]
     [TestCase("2024-02-01 06:00 0\n2024-02-01 18:30:15 5\n", "2024-02-01", 21600, 66615)]
     [TestCase("date;time;load\n2024-02-01;06:00;0\n2024-02-01;07:00;5\n", null, 0, 3600)]
+    [TestCase("Date,Time,load\n2024-02-01,8:00 AM,0\n2024-02-01,5:00 PM,5\n", null, 0, 9 * 3600)]
     [TestCase("2024-03-31T01:00+01:00,0\n2024-03-31T03:00+02:00,5\n", "2024-03-31T00:00Z", 0, 3600)]
     public void DatesAreSecondsFromTheStart(string text, string? start, double first, double second) =>
         Assert.That(Read(text, start: start), Is.EqualTo(new[] { (first, 0.0), (second, 5.0) }));
@@ -75,6 +85,12 @@ internal sealed class TableTests
     [TestCase("time load rate\n0 0 1\n1 2\n", "load", "line 3")]
     [TestCase("time,id,load\n0,a,1\n1,#3,5\n", "load", "line 3")]
     [TestCase("days,hours,load\n0,0,1\n1,24,2\n", "load", "timeColumn is missing")]
+    [TestCase("day,hour,load\n0,8,1\n0,17,2\n1,8,2\n", "load", "timeColumn is missing")]
+    [TestCase(",x,load\n0,0,1\n1,24,2\n", "load", "timeColumn is missing")]
+    [TestCase("Surcharge, time in seconds\n0,0\n1,1\n", null, "timeColumn is missing")]
+    [TestCase("2024-01-01,08:00,1\n2024-01-02,9.30,2\n", null, "line 2")]
+    [TestCase("time,load,note\n0,0,dry\n1,1,\"\n2,2,\"\n3,3,\n", "load", "a quote is still open")]
+    [TestCase("time,load,note\n0,0,\n200,1,500,\n", "load", "thousands")]
     [TestCase("load,T\n0,0\n1,1\n", null, "timeColumn is missing")]
     [TestCase("01/02/2024,0\n02/02/2024,5\n", null, "Write dates as")]
     [TestCase("2024-02-01T00:00Z,0\n2024-02-02,5\n", null, "time zone")]

@@ -34,12 +34,14 @@ internal static class Files
     }
 
     /// <summary>Replaces a file in one step.</summary>
-    public static void Replace(string path, string text)
+    public static void Replace(string path, string text) => Replace(path, Encoding.UTF8.GetBytes(text));
+
+    public static void Replace(string path, ReadOnlySpan<byte> content)
     {
         try
         {
             using SafeFileHandle file = Open(path + Partial, FileMode.Create);
-            Write(file, Encoding.UTF8.GetBytes(text), 0);
+            Write(file, content, 0);
             Finish(file, path);
             File.Move(path + Partial, path, overwrite: true);
         }

@@ -39,8 +39,9 @@ internal sealed class History : IDisposable
     }
 
     /// <summary>The file's header and its whole rows up to a step, and the steps among those that it has lost.</summary>
-    public static (string Text, int[] Missing) UpTo(string folder, int step, string header)
+    public static (string Text, int[] Missing) UpTo(string folder, int step, string[] columns)
     {
+        string header = Csv.Row(columns);
         string path = Path.Combine(folder, ResultFolder.History);
         string text = File.Exists(path) ? InputFile.ReadText(path, int.MaxValue / 2) : "";
         if (!text.StartsWith(header, StringComparison.Ordinal) && !header.StartsWith(text, StringComparison.Ordinal))
@@ -58,6 +59,7 @@ internal sealed class History : IDisposable
                 int.TryParse(line.AsSpan(0, Math.Max(0, line.IndexOf(','))), out int number)
                 && number >= 0
                 && number <= step
+                && line.AsSpan().Count(',') == columns.Length - 1
             )
             {
                 isThere[number] = true;

@@ -1,4 +1,3 @@
-using System.Text;
 using System.Text.Encodings.Web;
 using System.Text.Json;
 using System.Text.Json.Nodes;
@@ -40,7 +39,8 @@ internal static class Summary
         {
             summary.WriteTo(writer);
         }
-        Files.Replace(Path.Combine(folder, ResultFolder.Summary), Encoding.UTF8.GetString(text.ToArray()) + "\n");
+        text.WriteByte((byte)'\n');
+        Files.Replace(Path.Combine(folder, ResultFolder.Summary), text.GetBuffer().AsSpan(0, (int)text.Length));
     }
 
     /// <summary>Reads a summary, given its path or its folder. Returns null if there is none.</summary>

@@ -15,6 +15,9 @@ internal sealed class ModelChanges
     // These say how far a run goes, which resuming is meant to change.
     private static readonly string[] s_extent = ["time.end", "time.steps"];
 
+    // Parts of the keys that act through the state at t = 0.
+    private static readonly string[] s_ofTheStart = ["initial.", "gravity[", ".density"];
+
     private readonly Job _job;
     private readonly Case _case;
 
@@ -53,10 +56,10 @@ internal sealed class ModelChanges
                         + "those of the case as it was. Run without --resume, or raise time.end to go on from there"
                 );
             }
-            bool startChanged = changes.Exists(change => change.StartsWith("initial.", StringComparison.Ordinal));
+            bool startChanged = changes.Exists(change => s_ofTheStart.Any(change.Split(' ')[0].Contains));
             _job.Warn(
                 $"the case has changed since its checkpoint: {list}. The results up to t = {time} are those of the case as it was, "
-                    + $"and the change acts from then on{(startChanged ? ", except that the initial state stays as it was" : "")}"
+                    + $"and the change acts from then on{(startChanged ? ", except that the initial state, with the weight that has settled in it, stays as it was" : "")}"
             );
         });
 

@@ -82,9 +82,8 @@ internal sealed class Recorder : IDisposable
                 $"{time.Key}.end is {Words.Number(time.End)}, but the checkpoint in {Folder} is already at t = {Words.Number(progress.Time)}"
             );
         }
-        string heading = Csv.Row(Columns);
         (string kept, int[] missing) = _job.World.Together(() =>
-            _job.World.IsRoot ? History.UpTo(Folder, progress.Step, heading) : ("", [])
+            _job.World.IsRoot ? History.UpTo(Folder, progress.Step, Columns) : ("", [])
         );
         Array.ForEach(header.Warnings, _job.Warn);
         _changes.Check(header, integrator.IsEnd(progress.Time), Folder);

@@ -35,24 +35,11 @@ internal static partial class Cell
     /// <summary>Whether it begins with a number, as "5 kPa" and 1/2/2024 do.</summary>
     public static bool BeginsWithNumber(string cell) => cell.AsSpan().TrimStart("+-.") is [>= '0' and <= '9', ..];
 
-    /// <summary>Whether a column's name says that it holds times: "t", "time_s" and "Date (UTC)" do, and "flow per day" does not.</summary>
-    public static bool NamesTime(string name) => TimeName().IsMatch(name) && !Rate().IsMatch(name);
-
     [GeneratedRegex(
-        @"^[0-9]{4}-[0-9]{2}-[0-9]{2}([T ][0-9]{1,2}:[0-9]{2}(:[0-9]{2}(\.[0-9]+)?)? ?(?<zone>Z|[+-][0-9]{2}(:?[0-9]{2})?)?)?$"
+        @"^[0-9]{4}-[0-9]{2}-[0-9]{2}([T ][0-9]{1,2}:[0-9]{2}(:[0-9]{2}(\.[0-9]+)?)?( ?[AaPp][Mm])? ?(?<zone>Z|[+-][0-9]{2}(:?[0-9]{2})?)?)?$"
     )]
     private static partial Regex IsoDate();
 
-    [GeneratedRegex(@"^[0-9]{1,2}:[0-9]{2}(:[0-9]{2}(\.[0-9]+)?)?(Z|[+-][0-9]{2}(:?[0-9]{2})?)?$")]
+    [GeneratedRegex(@"^[0-9]{1,2}:[0-9]{2}(:[0-9]{2}(\.[0-9]+)?)?( ?[AaPp][Mm])?(Z|[+-][0-9]{2}(:?[0-9]{2})?)?$")]
     private static partial Regex Clock();
-
-    // A word for time at the start, or as the last word before any unit in brackets. A capital T is a temperature.
-    [GeneratedRegex(
-        @"^(t|(?i:(time|date)(stamp|time)?|elapsed|seconds?|minutes?|hours?|days?|years?|zeit|datum|temps|tiempo|fecha))(?![a-zA-Z]{3}|[a-z0-9])"
-            + @"|^[^(\[]*([ _](?i:time|date)|[a-z](Time|Date))(_[a-z]{1,7})?\s*([(\[].*)?$"
-    )]
-    private static partial Regex TimeName();
-
-    [GeneratedRegex(@"[ _]per[ _]", RegexOptions.IgnoreCase)]
-    private static partial Regex Rate();
 }

@@ -11,6 +11,7 @@ internal sealed class Columns
 
     // Those with anything in them, apart from the times of day that follow dates.
     private readonly int[] _used;
+    private readonly bool _hasClock;
 
     public Columns(Sheet sheet, ColumnName value, ColumnName time)
     {
@@ -30,7 +31,7 @@ internal sealed class Columns
         int? givenTime = Find(time);
         if (_used.Length > 2)
         {
-            RequireAlignedRows(isPicked: givenValue is not null);
+            RequireAlignedRows();
         }
         if (_used.Length > 2 && givenValue is null)
         {
@@ -43,6 +44,7 @@ internal sealed class Columns
         }
         Time = givenTime ?? FindTime(Array.FindAll(_used, column => column != givenValue), time.Key);
         Value = givenValue ?? _used.First(column => column != Time);
+        _hasClock = IsClockColumn(Time + 1);
         if (Time == Value)
         {
             throw new InputFailure(
@@ -56,29 +58,33 @@ internal sealed class Columns
     public int Value { get; }
 
     /// <summary>A row's time as text, with the time of day if that is in the next column.</summary>
-    public string TimeOf(Row row) =>
-        Cell.IsClock(row[Time + 1]) && Cell.Date(row[Time]) is not null ? $"{row[Time]} {row[Time + 1]}" : row[Time];
+    public string TimeOf(Row row) => _hasClock ? $"{row[Time]} {row[Time + 1]}" : row[Time];
 
     private bool IsClockColumn(int column) =>
         column > 0
-        && _sheet.Data.Find(row => row[column].Length > 0) is { } row
-        && Cell.IsClock(row[column])
-        && Cell.Date(row[column - 1]) is not null;
+        && Cell.Date(_sheet.Data[0][column - 1]) is not null
+        && _sheet.Data.Exists(row => Cell.IsClock(row[column]));
 
     // A thousands separator adds a cell to a row, and between spaces a gap takes one away. Either shifts the columns.
-    private void RequireAlignedRows(bool isPicked)
+    private void RequireAlignedRows()
     {
-        int named = _sheet.Headers.Select(header => header.Cells.Length).DefaultIfEmpty().Max();
-        int first = _sheet.Data[0].Cells.Length;
+        Row? header = _sheet.Headers.MaxBy(row => row.Cells.Length);
+        int expected = (header ?? _sheet.Data[0]).Cells.Length;
+        int shortest = Math.Max(expected, _sheet.Data.Min(row => row.Cells.Length));
+        // Under a header, a row may leave out its last gaps, unless tabs line the columns up.
+        bool mayBeShort =
+            header is not null
+            && _sheet.Delimiter != " "
+            && !(_sheet.Delimiter == "\t" && header.Cells.AsSpan(1..TableFile.Width(header)).Contains(""));
         bool IsShifted(Row row) =>
-            named > 0 && _sheet.Delimiter != " " ? TableFile.Width(row) > named
-            : _sheet.Delimiter == "\t" && isPicked ? false
-            : row.Cells.Length != first;
+            TableFile.Width(row) > expected
+            || row.Cells.Length > shortest
+            || (row.Cells.Length < expected && !mayBeShort);
         if (_sheet.Data.Find(IsShifted) is { } shifted)
         {
             throw _sheet.Refuse(
                 shifted,
-                $"it has {shifted.Cells.Length} cells where {(named > 0 ? "the header" : "the first row")} has {(named > 0 ? named : first)}"
+                $"it has {shifted.Cells.Length} cells where {(header is null ? "the first row" : "the header")} has {expected}"
                     + (
                         _sheet.Delimiter == ","
                             ? ". Drop thousands separators; with decimal commas, separate the columns by semicolons"
@@ -116,25 +122,26 @@ internal sealed class Columns
 
     private int FindTime(int[] candidates, string key)
     {
-        int[] dated = Array.FindAll(candidates, column => Cell.Date(_sheet.Data[0][column]) is not null);
-        int[] named = Array.FindAll(candidates, column => NamesOf(column).Any(Cell.NamesTime));
-        int[] likely = [.. dated.Union(named)];
-        if (likely.Length == 0 && candidates.Length > 1)
-        {
-            // The first column is the time, unless a capital T elsewhere leaves a doubt, or the values are said to be there.
-            likely =
-            [
-                .. candidates.Where(column =>
-                    column == _used[0] || NamesOf(column).Any(name => name.Split(' ', '(', '[', '_')[0] == "T")
-                ),
-            ];
-        }
-        // Times ascend, which often settles it.
+        int[] Named(Func<string, bool> test) => Array.FindAll(candidates, column => NamesOf(column).Any(test));
+        int[] plain =
+        [
+            .. candidates
+                .Where(column => Cell.Date(_sheet.Data[0][column]) is not null)
+                .Union(Named(TimeNames.IsPlain)),
+        ];
+        bool firstCounts = _used.Length > 2 && _sheet.Headers.Count > 0 && NamesOf(_used[0]).All(TimeNames.IsCounter);
+        // Without a plain name it is the first column, unless another might be meant. Times ascend, which may settle that.
         int[] possible =
+        [
+            .. candidates.Where(column => column == _used[0] && !firstCounts).Union(Named(TimeNames.IsPossible)),
+        ];
+        int[] found =
             candidates.Length == 1 ? candidates
-            : likely.Length > 1 ? Array.FindAll(likely, Ascends)
-            : likely;
-        return possible is [int only]
+            : _used.Length == 2 && plain.Contains(_used[0]) ? [_used[0]]
+            : plain.Length > 0 ? plain
+            : possible.Length > 1 ? Array.FindAll(possible, Ascends)
+            : possible;
+        return found is [int only]
             ? only
             : throw new InputFailure(
                 $"{key} is missing, and it is not clear which column of {_sheet.Name} holds the times; it must be one of {List()}"

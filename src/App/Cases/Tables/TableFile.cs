@@ -20,7 +20,14 @@ internal static class TableFile
     {
         var table = new TableText(text);
         List<Row> rows = table.Rows;
+        if (rows.Find(row => row.SwallowsRows) is { } open)
+        {
+            throw new InputFailure(
+                $"{path}: a quote is still open where a row begins, at or before line {open.Line}; close it or remove it"
+            );
+        }
         int first = rows.FindIndex(IsData);
+        first = first >= 0 ? first : rows.FindIndex(row => !IsHeader(row) && row.Filled.Count(Cell.IsValue) >= 2);
         if (table.Delimiter is null || first < 0)
         {
             throw new InputFailure(
@@ -48,18 +55,24 @@ internal static class TableFile
     // Columns may be named by numbers, as in "time,1,2".
     private static bool IsHeader(Row row) =>
         row.Filled.Count() >= 2
-        && (!row.Filled.Any(Cell.BeginsWithNumber) || (Cell.NamesTime(row.Filled.First()) && row.Filled.Count() > 2));
+        && (
+            !row.Filled.Any(Cell.BeginsWithNumber) || (TimeNames.IsPlain(row.Filled.First()) && row.Filled.Count() > 2)
+        );
 
+    // A sentence between spaces may hold two numbers too, but it is mostly words.
     private static bool IsData(Row row) =>
         !IsHeader(row)
         && row.Filled.Count() >= 2
         && (
-            row.Filled.Count(Cell.IsValue) >= 2
+            row.Filled.Count(Cell.IsValue) >= Math.Max(2, row.Filled.Count() / 2.0)
             || Cell.IsValue(row.Filled.First())
             || row.Filled.All(Cell.BeginsWithNumber)
         );
 
-    // A row such as "0;0" among rows with commas is one cell without words.
+    // A row such as "0;0" among rows with commas is one cell without words. A date on a line of its own is a title.
     private static bool HoldsNumber(Row row) =>
-        row.Filled.Any(cell => Cell.IsValue(cell) || (Cell.BeginsWithNumber(cell) && cell.Count(char.IsLetter) <= 3));
+        !(row.Cells is [string only] && Cell.Date(only) is not null)
+        && row.Filled.Any(cell =>
+            Cell.IsValue(cell) || (Cell.BeginsWithNumber(cell) && cell.Count(char.IsLetter) <= 3)
+        );
 }

@@ -10,6 +10,9 @@ namespace PoroHpc.Cases.Tables;
 /// <param name="HadComment">Whether a comment was cut from its end.</param>
 internal sealed record Row(int Line, string[] Cells, bool HadComment = false)
 {
+    /// <summary>Whether a quoted cell runs on over a line that begins with a number, as after a stray quote.</summary>
+    public bool SwallowsRows { get; init; }
+
     public IEnumerable<string> Filled => Cells.Where(cell => cell.Length > 0);
 
     /// <summary>Empty past the row's end.</summary>
@@ -50,15 +53,11 @@ internal sealed partial class TableText
 
     public List<Row> Rows { get; }
 
-    /// <summary>The cells of the last comment line above a line, where many programs write their header.</summary>
+    /// <summary>The cells of a comment right above a line, where many programs write their header.</summary>
     public Row? CommentAbove(int line)
     {
-        string? comment = _lines
-            .Take(line - 1)
-            .LastOrDefault(text => text.TrimStart().StartsWith('#') && text.Any(char.IsLetter));
-        return comment is null
-            ? null
-            : Split([comment.TrimStart().TrimStart('#').TrimStart(' ')], Delimiter!).FirstOrDefault();
+        string above = _lines.Take(line - 1).LastOrDefault(text => text.Any(char.IsLetterOrDigit), "").TrimStart();
+        return above.StartsWith('#') ? Split([above.TrimStart('#').TrimStart(' ')], Delimiter!).FirstOrDefault() : null;
     }
 
     private bool HasComment(int line) => _bare[line - 1].Length < _lines[line - 1].Length;
@@ -104,10 +103,13 @@ internal sealed partial class TableText
             );
             if (Array.Exists(cells, cell => cell.Length > 0))
             {
-                yield return new Row(
-                    Math.Min(parser.RawRow, lines.Length),
-                    delimiter == " " ? JoinWords(cells) : cells
-                );
+                yield return new Row(Math.Min(parser.RawRow, lines.Length), delimiter == " " ? JoinWords(cells) : cells)
+                {
+                    SwallowsRows = parser.Record!.Any(cell =>
+                        cell.Contains('\n')
+                        && cell.Split('\n').Skip(1).Any(line => Cell.BeginsWithNumber(line.TrimStart()))
+                    ),
+                };
             }
         }
     }

@@ -15,7 +15,7 @@ internal static class TableValues
 {
     public static (double[] Times, double[] Values) Read(Sheet sheet, TableChoice choice)
     {
-        sheet = choice.Value.Text is null ? WithoutAlignment(sheet) : sheet;
+        sheet = WithoutAlignment(sheet, isPicked: choice.Value.Text is not null);
         var columns = new Columns(sheet, choice.Value, choice.Time);
         // A gap is no fault where the case has picked the column. A row that a comment has cut short may have had a value.
         bool IsGap(Row row) =>
@@ -49,31 +49,31 @@ internal static class TableValues
                 );
             }
         }
-        CheckMarks(sheet);
+        CheckMarks(sheet, columns);
         return (times, values);
     }
 
-    // Tabs that only line two columns up leave rows of different lengths, which a spreadsheet's gaps do not.
-    private static Sheet WithoutAlignment(Sheet sheet)
+    // Tabs may only line the columns up. They do if every row fills all that the header names; and without a header, if two
+    // columns make rows of different lengths, which a spreadsheet's gaps do not.
+    private static Sheet WithoutAlignment(Sheet sheet, bool isPicked)
     {
         static List<Row> Packed(List<Row> rows) => rows.ConvertAll(row => row with { Cells = [.. row.Filled] });
-        return
+        int count = sheet.Headers.LastOrDefault()?.Filled.Count() ?? 2;
+        bool isAligned =
             sheet.Delimiter == "\t"
-            && sheet.Data.Concat(sheet.Headers).All(row => row.Filled.Count() == 2)
-            && (sheet.Headers.Count > 0 || sheet.Data.Exists(row => row.Cells.Length != sheet.Data[0].Cells.Length))
-            ? sheet with
-            {
-                Headers = Packed(sheet.Headers),
-                Data = Packed(sheet.Data),
-            }
-            : sheet;
+            && sheet.Data.TrueForAll(row => row.Filled.Count() == count)
+            && (
+                sheet.Headers.Count > 0
+                || (!isPicked && sheet.Data.Exists(row => row.Cells.Length != sheet.Data[0].Cells.Length))
+            );
+        return isAligned ? sheet with { Headers = Packed(sheet.Headers), Data = Packed(sheet.Data) } : sheet;
     }
 
     // The time of a row, or NaN: its number, or the seconds from the start to its date.
     private static Func<Row, double> Clock(Sheet sheet, Columns columns, TableChoice choice)
     {
         Row first = sheet.Data[0];
-        if (Cell.Date(columns.TimeOf(first)) is not { } firstDate)
+        if ((Cell.Date(columns.TimeOf(first)) ?? Cell.Date(first[columns.Time])) is not { } firstDate)
         {
             return choice.Start is null
                 ? row => Cell.Number(columns.TimeOf(row))
@@ -97,12 +97,12 @@ internal static class TableValues
     }
 
     // 1,500 and 1.500 mean 1500 to some. Such a mark counts as decimal where that is the custom for this delimiter,
-    // or where another number of the file proves it.
-    private static void CheckMarks(Sheet sheet)
+    // or where another number of the two columns proves it.
+    private static void CheckMarks(Sheet sheet, Columns columns)
     {
         IEnumerable<(int Line, string Cell)> Marked(char mark) =>
             from row in sheet.Data
-            from cell in row.Cells
+            from cell in (string[])[row[columns.Time], row[columns.Value]]
             where cell.Contains(mark) && Cell.IsNumber(cell)
             select (row.Line, cell);
         (int Line, string? Cell) comma = Marked(',').FirstOrDefault();

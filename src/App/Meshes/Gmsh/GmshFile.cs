@@ -266,7 +266,10 @@ internal sealed class GmshFile
                 {
                     // The entity, the number of partitions, the element's own, and those where it is a ghost.
                     int number = _in.Int();
-                    _partitions.HasGhosts |= other > 3 && number < 0;
+                    if (other > 3 && number < 0)
+                    {
+                        _partitions.Mention(-number);
+                    }
                     if (other == 3 && number > 0)
                     {
                         _partitions.Add(kind.Shape.Dimension, number);
@@ -289,9 +292,12 @@ internal sealed class GmshFile
             (int dimension, int entity, int type, int count) = ReadBlockHeader(left);
             (GmshShape Shape, int Nodes) kind = Kind(type);
             int set = _setOfEntity.GetValueOrDefault((dimension, entity));
-            foreach (int partition in count > 0 ? _partitionsOfEntity.GetValueOrDefault((dimension, entity), []) : [])
+            // An entity between partitions lists them all.
+            int[] partitions = count > 0 ? _partitionsOfEntity.GetValueOrDefault((dimension, entity), []) : [];
+            Array.ForEach(partitions, _partitions.Mention);
+            if (partitions is [int own])
             {
-                _partitions.Add(dimension, partition);
+                _partitions.Add(dimension, own);
             }
             for (left -= count; count > 0; count--)
             {

@@ -15,28 +15,30 @@ internal sealed class GmshPartitions
         [],
     ];
 
+    // Those that the file speaks of as neighbours.
+    private readonly HashSet<int> _mentioned = [];
+
     /// <summary>How many the whole mesh has. Format 2.2 does not say.</summary>
     public long Declared { get; set; }
 
-    /// <summary>Whether an element is said to be a ghost in another partition.</summary>
-    public bool HasGhosts { get; set; }
-
     public void Add(int dimension, int partition) => _present[dimension].Add(partition);
+
+    public void Mention(int partition) => _mentioned.Add(partition);
 
     public void RequireWhole(string path)
     {
-        if (Array.FindLast(_present, partitions => partitions.Count > 0) is not { Count: 1 } ofCells)
+        if (Array.FindLast(_present, partitions => partitions.Count > 0) is not { } ofCells)
         {
             return;
         }
-        int only = ofCells.Single();
         // Other programs write the partition 1 into whole meshes.
-        bool isNamedAsFirst =
-            only == 1 && Path.GetFileNameWithoutExtension(path).EndsWith("_1", StringComparison.Ordinal);
-        if (Declared > 1 || (Declared == 0 && (only > 1 || HasGhosts || isNamedAsFirst)))
+        bool isNamedAsFirst = Path.GetFileNameWithoutExtension(path).EndsWith("_1", StringComparison.Ordinal);
+        bool isAlone =
+            ofCells.Count == 1 && (Declared > 1 || (Declared == 0 && (ofCells.Single() > 1 || isNamedAsFirst)));
+        if (isAlone || _mentioned.Except(_present.SelectMany(partitions => partitions)).Any())
         {
             throw new InputFailure(
-                $"{path} is one file of a split mesh: it holds only partition {only}{(Declared > 1 ? $" of {Declared}" : "")}. "
+                $"{path} is one file of a split mesh: it holds only partition {Words.OneLine(string.Join(", ", ofCells.Order()))}{(Declared > 1 ? $" of {Declared}" : "")}. "
                     + "Save the whole mesh in one file, without -part_split or Mesh.PartitionSplitMeshFiles; PoroHpc partitions it itself"
             );
         }
