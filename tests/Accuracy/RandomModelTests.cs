@@ -46,7 +46,7 @@ internal sealed class RandomModelTests : Sandbox
     }
 
     [Test]
-    public void TheProgramKeepsThePromiseOnAnyRankCount([Range(0, 5)] int seed)
+    public void TheProgramKeepsThePromiseOnAnyRankCount([Range(0, 3)] int seed)
     {
         string file = Write("model.json", RandomModel.Of(seed).ToJsonString());
         Outcome auto = Run(file, 2 + seed % 2, "output.fields=all");

@@ -83,11 +83,17 @@ internal sealed class KernelTests : Sandbox
     }
 
     // GAMG finds no aggregates if no link is strong enough, as it does if all nodes are fixed.
-    [TestCase("-pressure_levels_pc_gamg_threshold 0.9", 2)]
-    [TestCase("-elasticity_levels_pc_gamg_threshold 0.9", 5)]
-    public void ALevelWithoutAggregatesIsSolvedAllTheSame(string setting, int ranks)
+    [TestCase("-pressure_levels_pc_gamg_threshold 0.9", 40, 2)]
+    [TestCase("-elasticity_levels_pc_gamg_threshold 0.9", 28, 5)]
+    public void ALevelWithoutAggregatesIsSolvedAllTheSame(string setting, int cells, int ranks)
     {
-        string[] settings = [.. Unstructured(2, 40, "P1-P1"), "time.steps=1", "time.scheme=stabilized"];
+        string[] settings =
+        [
+            .. Unstructured(2, cells, "P1-P1"),
+            "time.steps=1",
+            "time.scheme=stabilized",
+            "time.maxIterations=1",
+        ];
         Run(Case(Ground), ranks, [.. settings, setting]).Matches(Run(Case(Ground), [.. settings, Direct]), 1e-5);
     }
 

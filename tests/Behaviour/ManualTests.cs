@@ -25,8 +25,6 @@ internal sealed partial class ManualTests : Sandbox
             .Select(Path.GetFileNameWithoutExtension)
             .Order()!;
 
-    // Its ranks spin, as those of run.sh do.
-    [NonParallelizable]
     [TestCaseSource(nameof(PagesWithCommands))]
     public void APagesCommandsWorkAsWritten(string page)
     {

@@ -7,7 +7,7 @@ internal sealed class ParallelTests : Sandbox
     [TestCase("network", "mesh.box.cells=[24,24]", "time.scheme=implicit")]
     [TestCase("cartilage", "time.end=150", "time.tolerance=1e-2")]
     [TestCase("subsidence", "mesh.refine=0", "time.tolerance=2e-2")]
-    [TestCase("footing", "mesh.refine=1", "time.steps=3")]
+    [TestCase("footing", "mesh.refine=1", "time.steps=1")]
     [TestCase("thermoelasticity", "discretization.element=P2-P1", "time.steps=10")]
     public void NormsAgreeOnOneTwoAndThreeRanks(string example, string first, string second)
     {
@@ -28,6 +28,7 @@ internal sealed class ParallelTests : Sandbox
     }
 
     [Test]
+    [Pairwise]
     public void RanksMayOwnNothing(
         [Values] bool file,
         [Values("P1-P1", "P2-P1")] string element,

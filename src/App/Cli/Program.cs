@@ -72,7 +72,11 @@ internal static class Program
         var session = new Session(startThreads: () =>
         {
             parsing.Start();
-            Task.Run(Warmup.Run);
+            // It compiles more than any one run needs, which pays only on a core that would be idle.
+            if (!Launcher.SharesCores)
+            {
+                Task.Run(Warmup.Run);
+            }
         });
         if (Launcher.Mismatch(session.World.Size) is { } mismatch)
         {

@@ -21,6 +21,9 @@ internal static class Launcher
         s_ranks.Select(Number).FirstOrDefault(rank => rank is not null)
         ?? (Number("SLURM_STEP_NUM_TASKS") > 1 ? Number("SLURM_PROCID") : null);
 
+    /// <summary>Whether ranks are told to give way when they wait, as they are where they outnumber the cores.</summary>
+    public static bool SharesCores => Number("OMPI_MCA_mpi_yield_when_idle") == 1;
+
     /// <summary>Under another MPI's launcher, each process takes itself for a whole job. This is the error for that, or null.</summary>
     public static Failure? Mismatch(int mpiSize) =>
         Array.Find(s_counts, name => Number(name) is not null) is { } variable && Number(variable) != mpiSize
