@@ -26,6 +26,8 @@ internal sealed class InstallTests : Sandbox
 
         Execute("sh", "-c", "mkdir path && ln -s \"$0\" path/mpiexec && ln -s /bin/false path/ssh", Mpiexec)
             .Succeeded();
+        // MPICH's launcher looks for this helper beside itself.
+        File.CreateSymbolicLink(At("path/hydra_pmi_proxy"), Path.GetDirectoryName(Mpiexec) + "/hydra_pmi_proxy");
         Outcome run = Start(
                 [
                     At("path/mpiexec"),
