@@ -91,23 +91,14 @@ internal sealed class ClusterTests : Sandbox
         Try(Example("cube"), 2, [.. s_cube, options]).Failed(2, message);
 
     [Test]
-    public void ACrashInsidePetscNamesTheOptions([Values("SEGV", "ABRT")] string signal)
-    {
-        Running run = Start([
-                Executable,
+    public void ACrashInsidePetscNamesTheOptions([Values("SEGV", "ABRT")] string signal) =>
+        Execute([
+                .. LaunchPreloaded(1, "Crash", $"CRASH_BY={signal}"),
                 "run",
                 Fault("column"),
-                .. Set("time.steps=10000000", "-pressure_pc_type sor --output out"),
+                .. Set("-pressure_pc_type sor --output out"),
             ])
-            .Reach(3);
-        // The main thread is waiting in libc at some of these, which .NET cannot take for a null reference of its own.
-        Execute(
-            "sh",
-            "-c",
-            $"kill -STOP {run.Process.Id}; kill -{signal} {run.Process.Id}; kill -CONT {run.Process.Id}"
-        );
-        run.Wait().Failed(2, "crashed", "-pressure_pc_type sor");
-    }
+            .Failed(2, "crashed", "-pressure_pc_type sor");
 
     [Test]
     public void TooLittleMemoryIsSaidWithWhatTheCaseNeeds([Values(1, 2)] int ranks)
@@ -149,24 +140,11 @@ internal sealed class ClusterTests : Sandbox
         }
     }
 
-    private Outcome UnderQuota(string call, string file, int ranks)
-    {
-        Execute("cc", "-shared", "-fPIC", "-o", "quota.so", Path.Combine(Repository, "tests", "Support", "Quota.c"))
-            .Succeeded();
-        string[] preloaded =
-        [
-            "env",
-            $"LD_PRELOAD={At("quota.so")}",
-            $"QUOTA_CALL={call}",
-            $"QUOTA_FILE={file}",
-            Executable,
-        ];
-        return Execute([
-            .. Launch(ranks)[..^1],
-            .. preloaded,
+    private Outcome UnderQuota(string call, string file, int ranks) =>
+        Execute([
+            .. LaunchPreloaded(ranks, "Quota", $"QUOTA_CALL={call}", $"QUOTA_FILE={file}"),
             "run",
             Fault("column"),
             .. Set("output.fields=all", "--output out"),
         ]);
-    }
 }

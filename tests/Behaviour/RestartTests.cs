@@ -8,12 +8,12 @@ internal sealed class RestartTests : Sandbox
     private static readonly string[] s_out = ["--output out"],
         s_resume = ["--output out --resume"];
 
-    // Every step writes fields and a checkpoint, which is most of its time, so kills often land inside those.
-    [TestCase("sharpness", "time={'end':1,'steps':40,'scheme':'semi-explicit'}", 1)]
-    [TestCase("sharpness", "time={'end':1,'steps':40,'scheme':'semi-explicit','order':2,'growth':1.02}", 2)]
-    [TestCase("sharpness", "time={'end':1,'steps':40,'scheme':'implicit','order':2}", 3)]
-    [TestCase("mandel", "time={'end':2000,'steps':40,'scheme':'stabilized'}", 4)]
-    [TestCase("mandel", "time={'end':2000,'steps':40,'scheme':'fixed-stress','order':2}", 5)]
+    // Every step writes fields and a checkpoint, and the kills fall at random among the calls that write them.
+    [TestCase("sharpness", "time={'end':1,'steps':20,'scheme':'semi-explicit'}", 1)]
+    [TestCase("sharpness", "time={'end':1,'steps':20,'scheme':'semi-explicit','order':2,'growth':1.02}", 2)]
+    [TestCase("sharpness", "time={'end':1,'steps':20,'scheme':'implicit','order':2}", 3)]
+    [TestCase("mandel", "time={'end':2000,'steps':20,'scheme':'stabilized'}", 4)]
+    [TestCase("mandel", "time={'end':2000,'steps':20,'scheme':'fixed-stress','order':2}", 5)]
     [TestCase("terzaghi", "time={'end':1e6,'tolerance':3e-3}", 6)]
     [TestCase("subsidence", "mesh.refine=0", 7)]
     public void AKilledRunResumesOnOtherRankCountsAsIfUnbroken(string example, string setting, int seed)
@@ -23,11 +23,15 @@ internal sealed class RestartTests : Sandbox
         var random = new Random(seed);
         for (int kill = 0, ranks = 1 + seed % 3; kill < 2; kill++, ranks = 1 + ranks % 3)
         {
-            Running run = Start([.. Launch(ranks), "run", Example(example), .. Set([.. settings, .. s_resume])])
-                .Reach(2 + 10 * kill + random.Next(8));
-            Thread.SpinWait(random.Next(100_000));
-            run.Process.Kill(entireProcessTree: true);
-            Assert.That(run.Wait().Code, Is.Not.Zero, "the kill must come before the end");
+            string[] doomed = LaunchPreloaded(
+                ranks,
+                "Kill",
+                $"KILL_FILE=step-{2 + 6 * kill + random.Next(4):D6}",
+                $"KILL_AFTER={random.Next(30)}"
+            );
+            Outcome killed = Execute([.. doomed, "run", Example(example), .. Set([.. settings, .. s_resume])]);
+            Assert.That(killed.Code, Is.Not.Zero, "the kill must come before the end");
+            Assert.That(killed.Error, Does.Not.Contain("error: "));
         }
         Outcome resumed = Run(Example(example), 1 + (seed + 2) % 3, [.. settings, .. s_resume]);
         Assert.That(resumed.Output, Does.Contain("resuming after step"));
@@ -41,7 +45,7 @@ internal sealed class RestartTests : Sandbox
     [TestCase("HUP", 1)]
     public void ASignalStopsTheRunWithACheckpoint(string signal, int ranks)
     {
-        string[] settings = ["time.steps=4000", "output.fields=none"];
+        string[] settings = ["time.steps=10000000", "output.fields=none"];
         // A shell's background jobs ignore Ctrl-C, and tests may be one.
         Running running = Start([
                 "env",
@@ -58,10 +62,10 @@ internal sealed class RestartTests : Sandbox
         // MPICH's mpiexec exits with 0 after any signal that it has passed on.
         bool hidesCode = ranks > 1 && ((string)stopped.Summary["provenance"]!["mpi"]!).Contains("MPICH");
         Assert.That(stopped.Code, hidesCode ? Is.AnyOf(0, 75) : Is.EqualTo(75));
-        Assert.That(
-            Run(Example("terzaghi"), [.. settings, .. s_resume]).Column("step"),
-            Is.EqualTo(Enumerable.Range(0, 4001))
-        );
+        int done = (int)stopped["steps"];
+        Outcome resumed = Try(Example("terzaghi"), 1, [.. settings, "--wall-limit 0s", .. s_resume]);
+        Assert.That(resumed.Output, Does.Contain($"resuming after step {done},"));
+        Assert.That(resumed.Column("step"), Is.EqualTo(Enumerable.Range(0, done + 2)));
     }
 
     [Test]

@@ -14,6 +14,16 @@ internal abstract class Sandbox
 
     protected static string[] Launch(int ranks) => ranks == 1 ? [Executable] : [Mpiexec, "-n", $"{ranks}", Executable];
 
+    /// <summary>As <see cref="Launch"/>, with one of this folder's C files preloaded into each rank, and its variables set.</summary>
+    protected string[] LaunchPreloaded(int ranks, string name, params string[] variables)
+    {
+        string library = At(name + ".so");
+        Execute("cc", "-shared", "-fPIC", "-o", library, Path.Combine(Repository, "tests", "Support", name + ".c"))
+            .Succeeded();
+        string preloads = $"{library} {CleanEnvironment["LD_PRELOAD"]}";
+        return [.. Launch(ranks)[..^1], "env", $"LD_PRELOAD={preloads}", .. variables, Executable];
+    }
+
     protected string At(string name) => Path.Combine(Folder, name);
 
     protected string Write(string name, string text)
