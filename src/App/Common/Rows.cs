@@ -90,10 +90,10 @@ internal static class Rows
         {
             lanes = Vector.MaxNative(lanes, Vector.Abs(values));
         }
-        double largest = 0;
-        for (int i = 0; i < Vector<double>.Count; i++)
+        double largest = LargestLane(lanes);
+        foreach (double value in row[(row.Length - row.Length % Vector<double>.Count)..])
         {
-            largest = Math.Max(largest, Math.Max(lanes[i], i < row.Length ? Math.Abs(row[^(i + 1)]) : 0));
+            largest = Math.Max(largest, Math.Abs(value));
         }
         return largest;
     }
@@ -109,10 +109,21 @@ internal static class Rows
         {
             lanes = Vector.MaxNative(lanes, Vector.Abs(first[k] * second[k]));
         }
-        double largest = 0;
-        for (int i = 0; i < Vector<double>.Count; i++)
+        double largest = LargestLane(lanes);
+        for (int i = first.Length * Vector<double>.Count; i < a.Length; i++)
         {
-            largest = Math.Max(largest, Math.Max(lanes[i], i < a.Length ? Math.Abs(a[^(i + 1)] * b[^(i + 1)]) : 0));
+            largest = Math.Max(largest, Math.Abs(a[i] * b[i]));
+        }
+        return largest;
+    }
+
+    [MethodImpl(Kernel.Inline)]
+    private static double LargestLane(Vector<double> lanes)
+    {
+        double largest = lanes[0];
+        for (int i = 1; i < Vector<double>.Count; i++)
+        {
+            largest = Math.Max(largest, lanes[i]);
         }
         return largest;
     }

@@ -41,13 +41,13 @@ internal sealed class ModelChanges
     public void Check(CheckpointHeader checkpoint, bool isFinished, string folder) =>
         _job.World.OnRoot(() =>
         {
-            List<string> changes = Compare(checkpoint.Model, folder, isFinished ? [] : s_extent);
+            List<Change> changes = Compare(checkpoint.Model, folder, isFinished ? [] : s_extent);
             if (changes.Count == 0)
             {
                 return;
             }
             string time = Words.Number(checkpoint.State.Progress.Time);
-            string list = string.Join("; ", changes.Take(MostNamed));
+            string list = string.Join("; ", changes.Take(MostNamed).Select(change => change.Text));
             list += changes.Count > MostNamed ? $"; and {changes.Count - MostNamed} more" : "";
             if (isFinished)
             {
@@ -56,14 +56,14 @@ internal sealed class ModelChanges
                         + "those of the case as it was. Run without --resume, or raise time.end to go on from there"
                 );
             }
-            bool startChanged = changes.Exists(change => s_ofTheStart.Any(change.Split(' ')[0].Contains));
+            bool startChanged = changes.Exists(change => s_ofTheStart.Any(change.Key.Contains));
             _job.Warn(
                 $"the case has changed since its checkpoint: {list}. The results up to t = {time} are those of the case as it was, "
                     + $"and the change acts from then on{(startChanged ? ", except that the initial state, with the weight that has settled in it, stays as it was" : "")}"
             );
         });
 
-    private List<string> Compare(Dictionary<string, string>? stored, string folder, string[] ignored)
+    private List<Change> Compare(Dictionary<string, string>? stored, string folder, string[] ignored)
     {
         Dictionary<string, string> present = Record;
         if (stored is null)
@@ -78,9 +78,7 @@ internal sealed class ModelChanges
             let now = present.GetValueOrDefault(key)
             let before = stored.GetValueOrDefault(key)
             where now != before
-            select key == Groups
-                ? $"{Groups} are not as they were"
-                : $"{key} is {now ?? "left out"}, and was {before ?? "left out"}",
+            select new Change(key, before, now),
         ];
     }
 
@@ -94,5 +92,13 @@ internal sealed class ModelChanges
         {
             return null;
         }
+    }
+
+    private sealed record Change(string Key, string? Before, string? Now)
+    {
+        public string Text =>
+            Key == Groups
+                ? $"{Groups} are not as they were"
+                : $"{Key} is {Now ?? "left out"}, and was {Before ?? "left out"}";
     }
 }

@@ -15,6 +15,7 @@ internal sealed record Setup(Case Case, Problem Problem, long Cells, double Volu
     public static Setup Build(Host host, Job job, CaseFile file)
     {
         Communicator world = job.World;
+        Memory.Need = "";
         CaseReader reader = world.Together(() => new CaseReader(file));
         host.BeginRun(reader.Solver);
         MeshSource source = reader.Mesh;
@@ -74,7 +75,7 @@ internal sealed record Setup(Case Case, Problem Problem, long Cells, double Volu
         var file = new GmshFile(path, InputFile.ReadBytes(path, GmshFile.MaxBytes));
         Mesh whole = GmshMesh.Build(file, scale, warn);
         UnjoinedParts.Warn(whole, path, warn);
-        string note = file.HasLostGroups
+        string note = file.Groups.AreLost
             ? $"{path} has lost its groups: it names some, but no element is in one. Gmsh does that to format 2.2 with "
                 + "Mesh.SaveAll or -save_all; save it without that, or in format 4.1"
             : "";

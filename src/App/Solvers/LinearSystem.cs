@@ -8,8 +8,6 @@ namespace PoroHpc.Solvers;
 /// </summary>
 internal sealed class LinearSystem
 {
-    private const int MostAttempts = 6;
-    private const int ShortRun = 8;
     private const double RowMargin = 0.7;
 
     // The squares of numbers below this come near to underflow, which would break a Krylov method.
@@ -22,13 +20,10 @@ internal sealed class LinearSystem
     private readonly SystemKind _kind;
     private readonly MatPattern _pattern;
     private readonly ProjectedGuess _guess;
-    private readonly Vec _start,
-        _solution,
-        _residual,
-        _correction,
-        _image;
+    private readonly KrylovLoop _loop;
 
-    private SolverSetup _solver;
+    // The right-hand side of the free rows, or the residual of a guess.
+    private readonly Vec _start;
 
     // PETSc gets the matrix scaled to entries near 1, because its pivot tests are absolute.
     private double _scale;
@@ -42,10 +37,8 @@ internal sealed class LinearSystem
         _pattern = kind.Space.Pattern;
         HasUserOptions = options.GivenUnder(kind.Prefix).Length > 0;
         Fixed = new Elimination(_pattern, kind.IsFixed);
-        _solver = SolverSetup.Create(job, options, kind, tolerance);
         _start = job.Own(kind.Space.CreateVector());
-        Vec Like() => job.Own(_start.Similar());
-        (_solution, _residual, _correction, _image) = (Like(), Like(), Like(), Like());
+        _loop = new KrylovLoop(job, kind, SolverSetup.Create(job, options, kind, tolerance), _start);
         _guess = new ProjectedGuess(job, _start, depth);
     }
 
@@ -53,10 +46,10 @@ internal sealed class LinearSystem
 
     public Elimination Fixed { get; }
 
-    public string Preconditioner => _solver.Description;
+    public string Preconditioner => Solver.Description;
 
     /// <summary>The matrix is <see cref="Scale"/> times K, with the identity's pattern in the fixed rows and columns.</summary>
-    public Mat Matrix => _solver.Matrix;
+    public Mat Matrix => Solver.Matrix;
 
     public double Scale => _scale;
 
@@ -75,41 +68,43 @@ internal sealed class LinearSystem
 
     public long Setups { get; private set; }
 
+    private SolverSetup Solver => _loop.Solver;
+
     /// <summary>Takes the values of K, and overwrites them. The preconditioner follows only when that pays.</summary>
     public void SetMatrix(Span<double> values)
     {
         double size = Size(values);
-        bool rebuild = _solver.Rule.IsDue(size);
+        bool rebuild = Solver.Rule.IsDue(size);
         Fixed.Remove(values);
         if (rebuild)
         {
             using Phases.Scope phase = _job.Phases.Enter(Phase.SolverSetup);
             _scale = size > 0 ? 1 / size : 1;
-            _solver.UpdateLevels(values, _scale);
+            Solver.UpdateLevels(values, _scale);
         }
         Fixed.RestoreDiagonal(values, 1 / _scale);
-        _solver.Fill(values, _scale);
+        Solver.Fill(values, _scale);
         _guess.MatrixChanged();
         if (rebuild)
         {
             using Phases.Scope phase = _job.Phases.Enter(Phase.SolverSetup);
-            _solver.Rebuild(values, _scale);
-            _solver.Rule.Rebuilt(size);
+            Solver.Rebuild(values, _scale);
+            Solver.Rule.Rebuilt(size);
             Contrast = MeasureContrast();
             Setups++;
         }
     }
 
     /// <summary>Promises that the matrix will not change again, which frees what a change would need.</summary>
-    public void Freeze() => _solver.Freeze();
+    public void Freeze() => Solver.Freeze();
 
     /// <summary>Solves for the free entries of <paramref name="x"/>, whose fixed ones, ghosts included, hold the given values.</summary>
     public Leftover Solve(Vec rhs, Vec x, Accuracy accuracy)
     {
         using Phases.Scope phase = _job.Phases.Enter(_kind.Phase);
-        _residual.CopyFrom(rhs);
-        Fixed.Lift(x.Local, _residual.Owned);
-        double norm = CheckedNorm(_residual);
+        _loop.Residual.CopyFrom(rhs);
+        Fixed.Lift(x.Local, _loop.Residual.Owned);
+        double norm = CheckedNorm(_loop.Residual);
         Solves++;
         Fixed.Save(x.Local);
         Leftover left = default;
@@ -138,7 +133,7 @@ internal sealed class LinearSystem
         EstimateIterations += SolveFromZero(
             rhs,
             x,
-            _solver.ReachesSmoothModes || _kind.Preconditioner is not null ? reduction : reduction / 100
+            Solver.ReachesSmoothModes || _kind.Preconditioner is not null ? reduction : reduction / 100
         );
 
     /// <summary>Writes rhs - K x on the free rows and 0 on the others.</summary>
@@ -152,33 +147,33 @@ internal sealed class LinearSystem
     /// <summary>Writes K x on the free rows, for an x that counts as zero where it is fixed, and 0 on the others.</summary>
     public void Multiply(Vec x, Vec product)
     {
-        Matrix.Multiply(x, _image);
-        product.Set(1 / _scale, _image);
+        Matrix.Multiply(x, _loop.Image);
+        product.Set(1 / _scale, _loop.Image);
         Fixed.Zero(product.Owned);
     }
 
     /// <summary>Writes the diagonal of <see cref="Matrix"/>.</summary>
-    public void GetDiagonal(Vec diagonal) => _solver.GetDiagonal(diagonal);
+    public void GetDiagonal(Vec diagonal) => Solver.GetDiagonal(diagonal);
 
     /// <summary>An AIJ copy of diag(left) · <see cref="Matrix"/> · diag(right).</summary>
-    public Mat ScaledCopy(Vec left, Vec right) => _solver.ScaledCopy(left, right);
+    public Mat ScaledCopy(Vec left, Vec right) => Solver.ScaledCopy(left, right);
 
     /// <summary>y ≈ K⁻¹x by one application of the preconditioner.</summary>
     public void Precondition(Vec x, Vec y)
     {
-        _solver.Expect(x, norm: null);
-        _solver.Ksp.Precondition(x, _correction);
-        y.Set(_scale, _correction);
+        Solver.Expect(x, norm: null);
+        Solver.Ksp.Precondition(x, _loop.Step);
+        y.Set(_scale, _loop.Step);
     }
 
     /// <summary>Tells the rebuild rule how the preconditioner did inside another solver.</summary>
-    public void RecordOuterSolve(int iterations, double reduction) => _solver.Rule.Record(iterations, reduction);
+    public void RecordOuterSolve(int iterations, double reduction) => Solver.Rule.Record(iterations, reduction);
 
-    // The right-hand side is in _residual.
+    // The right-hand side is in _loop.Residual.
     private Leftover SolveFromGuess(Vec x, double norm, Accuracy accuracy)
     {
         // Where rows differ widely, the large ones fill the norm, and the small ones need further digits.
-        double tolerance = _solver.Ksp.Tolerance * Math.Clamp(HarmlessContrast / Contrast, 1e-5, 1);
+        double tolerance = Solver.Ksp.Tolerance * Math.Clamp(HarmlessContrast / Contrast, 1e-5, 1);
         double target = accuracy.Reduction * norm;
         target = accuracy.IsEnough ? target : Math.Min(target, tolerance * Math.Max(norm, accuracy.WholeNorm));
         double residual = Guess(x, norm);
@@ -191,16 +186,16 @@ internal sealed class LinearSystem
             return new Leftover(residual / norm, worst);
         }
         Vec start = _start;
-        for (int round = 0; round == 0 || (worst > limit && round < MostAttempts); round++)
+        for (int round = 0; round == 0 || (worst > limit && round < KrylovLoop.MostAttempts); round++)
         {
             // Multigrid cuts all rows by about the same share.
             target = worst > limit ? Math.Min(target, Math.Max(RowMargin * limit / worst, 1e-10) * residual) : target;
-            Iterations += Iterate(start, ref residual, target, isRough: false, goesOn: round > 0);
-            start = _residual;
-            worst = WorstRow(_residual);
+            Iterations += _loop.Run(start, _scale, ref residual, target, isRough: false, goesOn: round > 0);
+            start = _loop.Residual;
+            worst = WorstRow(_loop.Residual);
         }
-        x.Add(1, _solution);
-        _guess.Add(_solution, _start, _residual);
+        x.Add(1, _loop.Solution);
+        _guess.Add(_loop.Solution, _start, _loop.Residual);
         return new Leftover(residual / norm, worst);
     }
 
@@ -219,8 +214,8 @@ internal sealed class LinearSystem
         {
             return 0;
         }
-        int iterations = Iterate(_start, ref norm, reduction * norm, isRough: true, goesOn: false);
-        x.Add(1, _solution);
+        int iterations = _loop.Run(_start, _scale, ref norm, reduction * norm, isRough: true, goesOn: false);
+        x.Add(1, _loop.Solution);
         Fixed.Zero(x.Owned);
         return iterations;
     }
@@ -235,8 +230,8 @@ internal sealed class LinearSystem
 
     private double MeasureContrast()
     {
-        _solver.GetDiagonal(_image);
-        ReadOnlySpan<double> diagonal = _image.Owned;
+        Solver.GetDiagonal(_loop.Image);
+        ReadOnlySpan<double> diagonal = _loop.Image.Owned;
         Span<double> largest = [0, 0];
         for (int row = 0; row < diagonal.Length; row++)
         {
@@ -254,7 +249,7 @@ internal sealed class LinearSystem
     // smoothly; where that was wrong, the latest solution is the better start.
     private double Guess(Vec x, double rhsNorm)
     {
-        double ofLatest = _guess.Form(_residual, x),
+        double ofLatest = _guess.Form(_loop.Residual, x),
             residual = StartFrom(x);
         if (_guess.IsStale && !(residual <= 2 * ofLatest))
         {
@@ -273,76 +268,9 @@ internal sealed class LinearSystem
     private double StartFrom(Vec x)
     {
         Matrix.Multiply(x, _start);
-        _start.ScaleAndAdd(-1 / _scale, 1, _residual);
+        _start.ScaleAndAdd(-1 / _scale, 1, _loop.Residual);
         return _start.Norm();
     }
-
-    // Finds the correction _solution and what is left, _residual, and returns the number of iterations. An attempt's
-    // effect is measured by a product with the matrix, not taken on the KSP's word. In a short run of CG, its own
-    // residual is that product.
-    private int Iterate(Vec start, ref double residual, double target, bool isRough, bool goesOn)
-    {
-        bool started = goesOn;
-        int total = 0;
-        for (int attempt = 0; !(residual <= target); attempt++)
-        {
-            if (attempt == MostAttempts)
-            {
-                throw Diverged(total, $"its true residual stays {Words.Number(residual / target, 2)} times too large");
-            }
-            double reduction = Math.Clamp(target / residual, Math.Min(1e-10, _solver.Ksp.Tolerance), 0.5);
-            _solver.Expect(start, residual);
-            SolveResult result = _solver.Ksp.Solve(start, _correction, reduction, _solver.IterationLimit);
-            total += result.Iterations;
-            bool measured = result is { Converged: true, Iterations: <= ShortRun } && _solver.IsCg;
-            if (!result.Converged && !TryFallBack())
-            {
-                throw Diverged(total, $"PETSc's reason is {result.Reason}");
-            }
-            if (!result.Converged && result.Reason != "DIVERGED_ITS")
-            {
-                continue;
-            }
-            _solution.ScaleAndAdd(started ? 1 : 0, _scale, _correction);
-            if (measured)
-            {
-                _solver.Ksp.GetResidual(_image, _residual);
-            }
-            else
-            {
-                Matrix.Multiply(_correction, _image);
-                _image.ScaleAndAdd(-1, 1, start);
-                _residual.CopyFrom(_image);
-            }
-            double before = residual;
-            residual = _residual.Norm();
-            start = _residual;
-            started = true;
-            if (result.Converged && !isRough)
-            {
-                _solver.Rule.Record(result.Iterations, before / residual);
-            }
-        }
-        if (!started)
-        {
-            _solution.Clear();
-            _residual.CopyFrom(start);
-        }
-        return total;
-    }
-
-    private bool TryFallBack()
-    {
-        using Phases.Scope phase = _job.Phases.Enter(Phase.SolverSetup);
-        SolverSetup? sturdier = _solver.FallBack();
-        _solver = sturdier ?? _solver;
-        return sturdier is not null;
-    }
-
-    private NumericalFailure Diverged(int iterations, string why) =>
-        new(
-            $"the {_kind.Name} solve did not converge in {iterations} iterations: {why}. See its progress with -{_kind.Prefix}ksp_monitor"
-        );
 
     // The largest entry among some rows' own.
     private double Size(ReadOnlySpan<double> values)

@@ -9,6 +9,9 @@ internal sealed class SolverDefaults(PetscOptions options, string prefix, int di
     /// <summary>Systems up to this size are factorised by every rank on its own.</summary>
     public const int Tiny = 1500;
 
+    // PETSc's own Cholesky, in nested dissection order. Its test of pivots is absolute, so it is turned off.
+    private const string Factoring = "-pc_factor_mat_ordering_type nd -pc_factor_zeropivot 0";
+
     private static readonly string[] s_symmetric =
     [
         "mg",
@@ -128,7 +131,7 @@ internal sealed class SolverDefaults(PetscOptions options, string prefix, int di
         if (given is null && bottom is { IsGathered: true, Unknowns: <= Tiny })
         {
             options.Default(under, "-pc_type bjacobi");
-            options.Default(under + "sub_", "-pc_type cholesky -pc_factor_mat_ordering_type nd -pc_factor_zeropivot 0");
+            options.Default(under + "sub_", "-pc_type cholesky " + Factoring);
         }
         else
         {
@@ -166,9 +169,8 @@ internal sealed class SolverDefaults(PetscOptions options, string prefix, int di
                             + "-pc_hypre_boomeramg_no_CF -pc_hypre_boomeramg_relax_type_down l1-Gauss-Seidel -pc_hypre_boomeramg_relax_type_up backward-l1-Gauss-Seidel",
                     "cholesky" when (unknowns > Tiny || ranks > 1) && FactorPackage is { } package =>
                         "-pc_factor_mat_solver_type " + package,
-                    "cholesky" => "-pc_factor_mat_ordering_type nd -pc_factor_zeropivot 0",
-                    "redundant" =>
-                        "-redundant_pc_type cholesky -redundant_pc_factor_mat_ordering_type nd -redundant_pc_factor_zeropivot 0",
+                    "cholesky" => Factoring,
+                    "redundant" => ("-pc_type cholesky " + Factoring).Replace("-pc_", "-redundant_pc_"),
                     _ => "",
                 }
         );

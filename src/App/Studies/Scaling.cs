@@ -114,7 +114,11 @@ internal static class Scaling
             ];
         }
         int children =
-            new GmshFile(mesh.File!, InputFile.ReadBytes(mesh.File!, GmshFile.MaxBytes)).ByDimension[3].Tags.Count > 0
+            new GmshFile(mesh.File!, InputFile.ReadBytes(mesh.File!, GmshFile.MaxBytes))
+                .Elements
+                .ByDimension[3]
+                .Tags
+                .Count > 0
                 ? 8
                 : 4;
         double levels = Math.Log(factor, children);

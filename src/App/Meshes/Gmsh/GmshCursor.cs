@@ -56,6 +56,14 @@ internal sealed class GmshCursor(string path, byte[] bytes)
             ? (int)count
             : throw Error($"{count} {what} are declared, more than the rest of the file can hold; is it truncated?");
 
+    public void SkipDoubles(int count)
+    {
+        for (; count > 0; count--)
+        {
+            Double();
+        }
+    }
+
     /// <summary>The next line that is not empty.</summary>
     public string Line()
     {

@@ -20,16 +20,16 @@ internal sealed class GmshMesh
     {
         _file = file;
         _dimension =
-            file.ByDimension[3].Tags.Count > 0 ? 3
-            : file.ByDimension[2].Tags.Count > 0 ? 2
+            file.Elements.ByDimension[3].Tags.Count > 0 ? 3
+            : file.Elements.ByDimension[2].Tags.Count > 0 ? 2
             : throw new InputFailure(
                 $"{file.Path} has no surface or volume cells. Where there are physical groups, Gmsh "
                     + "saves only their elements: add a Physical Surface or Physical Volume"
             );
         _groups.Add(new Group(_dimension - 1, 0, "all"));
-        _vertexOfNode = new int[file.NodeTags.Length];
+        _vertexOfNode = new int[file.Nodes.Tags.Length];
         Array.Fill(_vertexOfNode, -1);
-        file.ByDimension[_dimension].Corners.ForEach(node => _vertexOfNode[node] = 0);
+        file.Elements.ByDimension[_dimension].Corners.ForEach(node => _vertexOfNode[node] = 0);
         int[] nodes = [.. Enumerable.Range(0, _vertexOfNode.Length).Where(node => _vertexOfNode[node] == 0)];
         SortAlongCurve(nodes);
         _coordinates = new double[nodes.Length * _dimension];
@@ -38,7 +38,7 @@ internal sealed class GmshMesh
             _vertexOfNode[nodes[vertex]] = vertex;
             for (int i = 0; i < _dimension; i++)
             {
-                _coordinates[vertex * _dimension + i] = scale * file.Coordinates[3 * nodes[vertex] + i];
+                _coordinates[vertex * _dimension + i] = scale * file.Nodes.Coordinates[3 * nodes[vertex] + i];
             }
         }
     }
@@ -47,7 +47,7 @@ internal sealed class GmshMesh
 
     public static Mesh Build(GmshFile file, double scale, Action<string> warn)
     {
-        if (file.HasHigherOrder)
+        if (file.Elements.HasHigherOrder)
         {
             warn($"{file.Path} has higher-order cells; only their corners are used");
         }
@@ -80,7 +80,7 @@ internal sealed class GmshMesh
         double[] used = new double[3 * nodes.Length];
         for (int n = 0; n < nodes.Length; n++)
         {
-            Array.Copy(_file.Coordinates, 3 * nodes[n], used, 3 * n, 3);
+            Array.Copy(_file.Nodes.Coordinates, 3 * nodes[n], used, 3 * n, 3);
         }
         (double[] low, double[] high) = Simplex.Bounds(used, 3);
         double extent = Math.Max(high[0] - low[0], Math.Max(high[1] - low[1], high[2] - low[2]));
@@ -90,7 +90,7 @@ internal sealed class GmshMesh
             if (_dimension == 2 && Math.Abs(used[3 * n + 2] - used[2]) > 1e-9 * extent)
             {
                 throw new InputFailure(
-                    $"{_file.Path} is a surface mesh: node {_file.NodeTags[nodes[n]]} at "
+                    $"{_file.Path} is a surface mesh: node {_file.Nodes.Tags[nodes[n]]} at "
                         + $"{Words.Point(used.AsSpan(3 * n, 3))} leaves the plane z = {Words.Number(used[2])}. A 2D mesh must be "
                         + "parallel to the x-y plane; for 3D, mesh the volume (gmsh -3, with a Physical Volume)"
                 );
@@ -111,7 +111,7 @@ internal sealed class GmshMesh
     [MethodImpl(Kernel.Hot)]
     private (int[] Cells, int[] Sets, long[] Tags) SortedCells()
     {
-        Simplices listed = _file.ByDimension[_dimension];
+        Simplices listed = _file.Elements.ByDimension[_dimension];
         int n = _dimension + 1,
             count = 0;
         int[] corners = Vertices(listed, n),
@@ -140,9 +140,9 @@ internal sealed class GmshMesh
                 (sets[count], tags[count++]) = (set, listed.Tags[cell]);
                 continue;
             }
-            if (unions.TryAdd((sets[count - 1], set), _file.GroupSets.Count))
+            if (unions.TryAdd((sets[count - 1], set), _file.Groups.Sets.Count))
             {
-                _file.GroupSets.Add([.. _file.GroupSets[sets[count - 1]].Union(_file.GroupSets[set])]);
+                _file.Groups.Sets.Add([.. _file.Groups.Sets[sets[count - 1]].Union(_file.Groups.Sets[set])]);
             }
             sets[count - 1] = unions[(sets[count - 1], set)];
         }
@@ -178,7 +178,7 @@ internal sealed class GmshMesh
         int[] cellLabels = new int[sets.Length];
         for (int cell = 0; cell < sets.Length; cell++)
         {
-            long key = (long)parts[cell] * _file.GroupSets.Count + sets[cell];
+            long key = (long)parts[cell] * _file.Groups.Sets.Count + sets[cell];
             if (!known.TryGetValue(key, out cellLabels[cell]))
             {
                 known[key] = cellLabels[cell] = labels.Count;
@@ -190,7 +190,7 @@ internal sealed class GmshMesh
 
     private void AddPatches(int dimension, Topology topology, List<Patch> patches, Action<string> warn)
     {
-        Simplices listed = _file.ByDimension[dimension];
+        Simplices listed = _file.Elements.ByDimension[dimension];
         int[] vertices = Vertices(listed, dimension + 1);
         Dictionary<int, int[]> groupsOfSet = [];
         HashSet<Patch> seen = [];
@@ -218,7 +218,7 @@ internal sealed class GmshMesh
 
     private int[] GroupsOf(int dimension, int set) =>
         Array.ConvertAll(
-            [.. _file.GroupSets[set].Order()],
+            [.. _file.Groups.Sets[set].Order()],
             number =>
             {
                 if (_groupIndex.TryAdd((dimension, number), _groups.Count))
@@ -227,7 +227,9 @@ internal sealed class GmshMesh
                         new Group(
                             dimension,
                             number,
-                            _file.Names.GetValueOrDefault((dimension, number)) is { Length: > 0 } name ? name : null
+                            _file.Groups.Names.GetValueOrDefault((dimension, number)) is { Length: > 0 } name
+                                ? name
+                                : null
                         )
                     );
                 }

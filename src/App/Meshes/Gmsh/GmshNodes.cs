@@ -3,7 +3,7 @@ using System.Runtime.CompilerServices;
 namespace PoroHpc.Meshes.Gmsh;
 
 /// <summary>The nodes of a Gmsh file, from all of its lists. A node's index is its place in the order of the tags.</summary>
-internal sealed class GmshNodes
+internal sealed class GmshNodes(GmshCursor input, GmshFormat format)
 {
     private readonly List<(long[] Tags, double[] Coordinates)> _lists = [];
     private int[]? _denseIndex;
@@ -14,7 +14,56 @@ internal sealed class GmshNodes
     /// <summary>Three for each node.</summary>
     public double[] Coordinates { get; private set; } = [];
 
-    public void Add(long[] tags, double[] coordinates) => _lists.Add((tags, coordinates));
+    /// <summary>Reads one list.</summary>
+    /// <param name="haveEntities">Whether it is a $ParametricNodes section of format 2.2.</param>
+    public void Read(bool haveEntities)
+    {
+        int blocks = 1,
+            total;
+        if (format.Version < 40)
+        {
+            total = input.Count(input.Size(), 4, "nodes");
+            input.RestOfLine();
+            input.Binary = format.IsBinary;
+        }
+        else
+        {
+            (blocks, total) = format.ReadHeader(4, "nodes");
+        }
+        long[] tags = new long[total];
+        double[] coordinates = new double[3 * total];
+        int read = 0;
+        for (; blocks > 0; blocks--)
+        {
+            (int dimension, _, int parametric, int count) =
+                format.Version < 40 ? (0, 0, 0, total) : format.ReadBlockHeader(total - read);
+            for (int n = 0; format.Version > 40 && n < count; n++)
+            {
+                tags[read + n] = input.Size();
+            }
+            for (int end = read + count; read < end; read++)
+            {
+                tags[read] = format.Version > 40 ? tags[read] : input.Int();
+                for (int i = 0; i < 3; i++)
+                {
+                    coordinates[3 * read + i] =
+                        input.Double() is var value && Math.Abs(value) < 1e100
+                            ? value
+                            : throw input.Error($"node {tags[read]} has the coordinate {value}");
+                }
+                input.SkipDoubles(parametric != 0 ? dimension : 0);
+                if (haveEntities)
+                {
+                    SkipEntity();
+                }
+            }
+        }
+        if (read != total)
+        {
+            throw input.Error($"{total} nodes are declared, but {read} are listed");
+        }
+        _lists.Add((tags, coordinates));
+    }
 
     /// <summary>Numbers the nodes, once all lists are in. Lists may share nodes, as those of partitions do.</summary>
     public void Index(string path)
@@ -54,4 +103,12 @@ internal sealed class GmshNodes
         _denseIndex is null ? Array.BinarySearch(Tags, tag)
         : (ulong)tag < (ulong)_denseIndex.Length ? _denseIndex[tag] - 1
         : -1;
+
+    // Format 2.2 gives a node's entity, and its parameters on a curve or a surface.
+    private void SkipEntity()
+    {
+        int dimension = input.Int();
+        input.Int();
+        input.SkipDoubles(dimension is 1 or 2 ? dimension : 0);
+    }
 }

@@ -6,7 +6,7 @@ internal sealed class Simplices
     /// <summary>Indices into the file's nodes.</summary>
     public List<int> Corners { get; } = [];
 
-    /// <summary>For each simplex, an index into <see cref="GmshFile.GroupSets"/>.</summary>
+    /// <summary>For each simplex, an index into <see cref="GmshGroups.Sets"/>.</summary>
     public List<int> Sets { get; } = [];
 
     /// <summary>For each simplex, the tag of the element that it came from.</summary>
