@@ -119,6 +119,8 @@ public sealed unsafe class Session : IDisposable
         Libc.SetDefault("OMP_NUM_THREADS", "1");
         Libc.SetDefault("UCX_ERROR_SIGNALS", "");
         Libc.SetDefault("UCX_DEBUG_SIGNO", "0");
+        // With threads, Scotch cuts a mesh differently from one run to the next.
+        Libc.SetDefault("SCOTCH_PTHREAD_NUMBER", "1");
         string path = LibraryPath;
         nint library;
         try

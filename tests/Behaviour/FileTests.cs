@@ -56,6 +56,30 @@ internal sealed class FileTests : Sandbox
         );
     }
 
+    // With these sizes, an offset that meshio has rewritten would equal that of a later array.
+    [Test]
+    public void MeshioDoesNotMixUpArrays()
+    {
+        Require("/usr/lib/python3/dist-packages/meshio");
+        Outcome run = Run(
+            Example("terzaghi"),
+            "mesh.box.cells=[16,26]",
+            "materials.0.permeability=[1e-13,2e-13]",
+            "time.steps=1",
+            "output.fields=final"
+        );
+        string[] names = ["dilatation", "permeability", "darcyFlux", "effectiveStress", "totalStress"];
+        const string Sums =
+            "import sys, meshio; data = meshio.read(sys.argv[1]).cell_data; print(*(abs(data[name][0]).sum() for name in sys.argv[2:]))";
+        Assert.That(
+            Execute(["/usr/bin/python3", "-c", Sums, run.Series[0].File, .. names])
+                .Succeeded()
+                .Output.Split(' ')
+                .Select(double.Parse),
+            Is.EqualTo(names.Select(name => run.Field(name).Sum(cell => cell.Sum(Math.Abs)))).Within(1e-8).Percent
+        );
+    }
+
     [TestCase("output.every=4", new[] { 0, 4, 8, 10.0 })]
     [TestCase("output.times=[2.5,10]", new[] { 2.5, 10 })]
     [TestCase("output.fields=final", new[] { 10.0 })]
