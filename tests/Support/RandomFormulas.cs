@@ -17,6 +17,7 @@ internal static class RandomFormulas
         "cos({0})",
         "tanh(5*{0})",
         "atan({0})",
+        "erf(2*{0})",
         "exp(-9*({0})^2)",
         "sqrt(0.1 + ({0})^2)",
     ];
@@ -25,9 +26,11 @@ internal static class RandomFormulas
     public static readonly string[] Any =
     [
         .. Smooth,
-        .. "sin cos tan asin acos sinh cosh exp log log10 sqrt abs -".Split(' ').Select(name => $"({name}({{0}}))"),
+        .. "sin cos tan asin acos sinh cosh exp log log10 sqrt abs erfc floor -"
+            .Split(' ')
+            .Select(name => $"({name}({{0}}))"),
         .. "/ ^ < <= == !=".Split(' ').Select(symbol => $"({{0}} {symbol} {{1}})"),
-        .. "min max atan2".Split(' ').Select(name => name + "({0}, {1})"),
+        .. "min max atan2 mod".Split(' ').Select(name => name + "({0}, {1})"),
         .. "3 -1 -2 11 1.5 -0.5".Split(' ').Select(power => $"({{0}}^{power})"),
         "if({0}, {1}, {2})",
         "if({0} < {1}, {2}, {0})",

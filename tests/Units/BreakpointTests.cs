@@ -25,6 +25,9 @@ internal sealed class BreakpointTests
     [TestCase("if(t < 0.5, 2*t*x, x)", "kink 0.5")]
     [TestCase("if(t < 0.5, 0, sin(t + x)*(abs(x - 0.13) < 0.05))", "jump 0.5")]
     [TestCase("abs(x - t) < 0.1", "")]
+    [TestCase("floor(t/0.3)", "jump 0.3, jump 0.6, jump 0.9")]
+    [TestCase("mod(t, 0.4) < 0.1", "jump 0.1, jump 0.4, jump 0.5, jump 0.8, jump 0.9")]
+    [TestCase("abs(mod(t, 0.6) - 0.3)", "kink 0.3, kink 0.6, kink 0.9")]
     [TestCase("q", "kink 0.3, jump 0.6, kink 0.9")]
     public void JumpsAndKinksAreFoundAtTheTimesThatWereMeant(string formula, string expected)
     {

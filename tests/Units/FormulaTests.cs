@@ -72,6 +72,10 @@ internal sealed class FormulaTests
     [TestCase("(x >= 3) + (x <= 2) + (x == 3) + (x != 3) + (x < 4)", 3)]
     [TestCase("max(1, x, 2) - min(x, 5) + abs(-x) + log10(100*x/3)", 5)]
     [TestCase("asin(x/3) + acos(0) + 4*atan(x/3) - 2*pi + tan(0) + cosh(x)^2 - sinh(x)^2", 1)]
+    [TestCase("erf(x/3)", 0.8427007929497149)]
+    [TestCase("1e44*erfc(10*x/3)", 0.20884875837625448)]
+    [TestCase("floor(x/2) + 10*floor(-x/2)", -19)]
+    [TestCase("(mod(7, x) == 1) + 10*mod(-x, 4) + 100*mod(x, -2)", -89)]
     [TestCase("sin(1e9*x) - sin(3e9)", 0)]
     public void FormulasMeanWhatTheManualSays(string text, double atThree) =>
         Assert.That(Value(Parse(text), 3, 0), Is.EqualTo(atThree).Within(1e-12));
@@ -84,6 +88,7 @@ internal sealed class FormulaTests
     [TestCase("T", "\"T\" is not defined")]
     [TestCase("sine(x)", "did you mean sin?")]
     [TestCase("atan2(x)", "2 arguments")]
+    [TestCase("mod(x)", "2 arguments")]
     [TestCase("0 < x < 1", "do not chain")]
     [TestCase("1e999", "not a finite number")]
     public void MistakesAreNamed(string text, string part) =>

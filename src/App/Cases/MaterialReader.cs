@@ -6,23 +6,14 @@ namespace PoroHpc.Cases;
 /// <summary>Reads one entry of <c>materials</c>. What cannot be checked until there are cells becomes a requirement.</summary>
 internal sealed class MaterialReader(Section material, int dimension) : ILawParameters
 {
-    private static readonly string[] s_elastic =
-    [
-        "lambda",
-        "youngsModulus",
-        "poissonRatio",
-        "bulkModulus",
-        "shearModulus",
-    ];
-    private static readonly Interval s_poisson = new(-1, 0.5, "lie between -1 and 0.5");
-
     private readonly List<Requirement> _requirements = [];
     private readonly Section _law = material["permeabilityLaw"];
 
     public Material Read(bool gravity)
     {
         (Expr lambda, Expr shear) = Elasticity();
-        material.Either("biotModulus", "storage", required: true);
+        Expr alpha = BiotCoefficient(lambda + 2 * shear / 3);
+        Expr? porosity = material["porosity"].Exists ? Value(material["porosity"], Interval.Fraction) : null;
         Expr Density(string key) =>
             material[key].Exists ? Value(material[key], Interval.NotNegative)
             : gravity ? throw material[key].Refuse("be given, since there is gravity")
@@ -33,10 +24,8 @@ internal sealed class MaterialReader(Section material, int dimension) : ILawPara
             material["where"].Optional?.Formula(Dependence.Space),
             lambda,
             shear,
-            Value(material["biotCoefficient"], Interval.NotNegative),
-            material["storage"].Exists
-                ? Value(material["storage"], Interval.NotNegative)
-                : 1 / Value(material["biotModulus"], Interval.Positive),
+            alpha,
+            Storage(alpha, porosity),
             Value(material["viscosity"], Interval.Positive),
             Permeability(material["permeability"]),
             Law(),
@@ -47,7 +36,9 @@ internal sealed class MaterialReader(Section material, int dimension) : ILawPara
     }
 
     Expr ILawParameters.Value(string key, Interval interval, double? fallback) =>
-        !_law[key].Exists && fallback is { } value ? value : Value(_law[key], interval);
+        _law[key].Exists ? Value(_law[key], interval)
+        : key == "porosity" && material[key].Exists ? Value(material[key], interval)
+        : fallback ?? Value(_law[key], interval);
 
     Expr ILawParameters.Response(string key) =>
         _law[key]
@@ -59,26 +50,79 @@ internal sealed class MaterialReader(Section material, int dimension) : ILawPara
 
     private (Expr Lambda, Expr Shear) Elasticity()
     {
-        Expr Positive(string key) => Value(material[key], Interval.Positive);
-        string[] given = Array.FindAll(s_elastic, key => material[key].Exists);
-        switch (given)
+        (string Key, Interval Values)[] given = Array.FindAll(
+            ElasticConstants.All,
+            constant => material[constant.Key].Exists
+        );
+        string names = string.Join(" and ", given.Select(constant => constant.Key));
+        if (given.Length != 2)
         {
-            case ["lambda", "shearModulus"]:
-                (Expr lambda, Expr mu) = (Value(material["lambda"], Interval.Finite), Positive("shearModulus"));
-                Require($"{material["lambda"].Key} + 2/3 shearModulus", lambda + 2 * mu / 3, Interval.Positive);
-                return (lambda, mu);
-            case ["youngsModulus", "poissonRatio"]:
-                (Expr e, Expr nu) = (Positive("youngsModulus"), Value(material["poissonRatio"], s_poisson));
-                return (e * nu / ((1 + nu) * (1 - 2 * nu)), e / (2 * (1 + nu)));
-            case ["bulkModulus", "shearModulus"]:
-                Expr shear = Positive("shearModulus");
-                return (Positive("bulkModulus") - 2 * shear / 3, shear);
-            default:
-                throw new InputFailure(
-                    $"{material.Key} has {(given.Length == 0 ? "no elastic constants" : string.Join(" and ", given))}; it must have one pair: "
-                        + "lambda and shearModulus, youngsModulus and poissonRatio, or bulkModulus and shearModulus"
-                );
+            throw new InputFailure(
+                $"{material.Key} has {(given.Length == 0 ? "no elastic constants" : names)}; it must have one pair: "
+                    + $"any two of {string.Join(", ", ElasticConstants.All.Select(constant => constant.Key))}"
+            );
         }
+        Expr[] values = Array.ConvertAll(given, constant => Value(material[constant.Key], constant.Values));
+        (Expr lambda, Expr shear) = ElasticConstants.ToLame(given[0].Key, given[1].Key, values[0], values[1]);
+        Require($"{material.Key}: the shear modulus from {names}", shear, Interval.Positive);
+        Require(
+            names == "lambda and shearModulus"
+                ? $"{material["lambda"].Key} + 2/3 shearModulus"
+                : $"{material.Key}: the bulk modulus from {names}",
+            lambda + 2 * shear / 3,
+            Interval.Positive
+        );
+        return (lambda, shear);
+    }
+
+    // Without a value of its own, α = 1 − K/K_s for the grains' modulus K_s.
+    private Expr BiotCoefficient(Expr bulkModulus)
+    {
+        if (material["biotCoefficient"].Exists || material["grainBulkModulus"].Optional is not { } grains)
+        {
+            return Value(material["biotCoefficient"], Interval.NotNegative);
+        }
+        Expr alpha = 1 - bulkModulus / Value(grains, Interval.Positive);
+        Require($"{material.Key}: the Biot coefficient from grainBulkModulus", alpha, Interval.NotNegative);
+        return alpha;
+    }
+
+    // 1/M = n/K_f + (α − n)/K_s, for the porosity n.
+    private Expr Storage(Expr alpha, Expr? porosity)
+    {
+        material.Either("biotModulus", "fluidBulkModulus", required: false);
+        material.Either("storage", "fluidBulkModulus", required: false);
+        Section grains = material["grainBulkModulus"];
+        if (!material["fluidBulkModulus"].Exists)
+        {
+            if (grains.Exists)
+            {
+                throw material["fluidBulkModulus"]
+                    .Refuse("be given with grainBulkModulus, in place of biotModulus or storage");
+            }
+            if (!material["biotModulus"].Exists && !material["storage"].Exists)
+            {
+                throw new InputFailure(
+                    $"{material.Key} needs biotModulus or storage, or porosity with fluidBulkModulus"
+                );
+            }
+            material.Either("biotModulus", "storage", required: true);
+            return material["storage"].Exists
+                ? Value(material["storage"], Interval.NotNegative)
+                : 1 / Value(material["biotModulus"], Interval.Positive);
+        }
+        Expr n = porosity ?? throw material["porosity"].Refuse("be given with fluidBulkModulus");
+        Expr storage = n / Value(material["fluidBulkModulus"], Interval.Positive);
+        if (grains.Exists)
+        {
+            storage += (alpha - n) / Value(grains, Interval.Positive);
+            Require(
+                $"{material.Key}: the storage from porosity, fluidBulkModulus and grainBulkModulus",
+                storage,
+                Interval.NotNegative
+            );
+        }
+        return storage;
     }
 
     private Expr[] Permeability(Section section)

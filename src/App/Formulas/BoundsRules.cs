@@ -38,6 +38,7 @@ internal static class BoundsRules
             Operation.Abs => (-Min(a, -a)) with { Value = a.Value.Abs() },
             Operation.Atan2 => Atan2(a, b),
             Operation.If => If(a, b, c),
+            Operation.Floor => Floor(a),
             _ => Function(operation, a),
         };
     }
@@ -100,6 +101,13 @@ internal static class BoundsRules
                 {
                     Bounds exp = Monotone(g, u);
                     return a.Chain(exp, exp, exp, exp);
+                }
+            case Operation.Erf:
+            case Operation.Erfc:
+                {
+                    Bounds slope =
+                        Monotone(Operation.Exp, -u.Square()) * ((g == Operation.Erf ? 2 : -2) / Math.Sqrt(Math.PI));
+                    return a.Chain(Monotone(g, u), slope, -2 * u * slope, (4 * u.Square() - 2) * slope);
                 }
             case Operation.Log:
             case Operation.Log10:
@@ -220,6 +228,12 @@ internal static class BoundsRules
         always ? Constant(1)
         : never ? Constant(0)
         : Unsmooth(new(0, 1), a, b);
+
+    private static TaylorBounds Floor(in TaylorBounds a)
+    {
+        Bounds value = Monotone(Operation.Floor, a.Value);
+        return value.IsPoint ? Constant(value) : Unsmooth(value, a, a);
+    }
 
     private static TaylorBounds Min(in TaylorBounds a, in TaylorBounds b)
     {

@@ -83,7 +83,9 @@ internal static class Calculus
             Operation.Log10 => da / (a * Math.Log(10)),
             Operation.Sqrt => da / (2 * f),
             Operation.Abs => If(Less(a, 0), -da, da),
-            Operation.Less or Operation.LessOrEqual or Operation.Equal => 0,
+            Operation.Erf => 2 / Math.Sqrt(Math.PI) * Exp(-(a * a)) * da,
+            Operation.Erfc => -2 / Math.Sqrt(Math.PI) * Exp(-(a * a)) * da,
+            _ when Operations.IsStep(f.Operation) => 0,
             _ => throw new ArgumentOutOfRangeException(nameof(f)),
         };
     }

@@ -107,7 +107,7 @@ internal sealed partial class Definitions
             || char.IsDigit(name[0])
             || !name.All(c => char.IsLetter(c) || char.IsAsciiDigit(c) || c == '_')
                 ? "is not a name; use letters, digits and _, and start with a letter"
-            : _known.ContainsKey(name) || FormulaParser.IsFunction(name) || name == "strain"
+            : _known.ContainsKey(name) || FormulaParser.IsReserved(name) || name == "strain"
                 ? "already has a meaning in formulas; choose another name"
             : _pending.Count >= MaxCount ? $"is past the limit of {MaxCount} definitions"
             : null;

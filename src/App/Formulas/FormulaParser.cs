@@ -12,7 +12,7 @@ internal static class FormulaParser
         MaxDepth = 2_000,
         MaxSize = 200_000;
 
-    private static readonly string[] s_functions =
+    private static readonly string[] s_reserved =
     [
         "sin",
         "cos",
@@ -34,9 +34,15 @@ internal static class FormulaParser
         "if",
     ];
 
+    // Cases may use these as names of definitions too. Brackets tell the function from the name.
+    private static readonly string[] s_functions = [.. s_reserved, "erf", "erfc", "floor", "mod"];
+
     private static readonly Parser<Expr> s_grammar = BuildGrammar();
 
     public static bool IsFunction(string name) => s_functions.Contains(name);
+
+    /// <summary>Whether no definition may have this name.</summary>
+    public static bool IsReserved(string name) => s_reserved.Contains(name);
 
     /// <param name="resolve">Gives the meaning of a name that is not followed by arguments.</param>
     public static Expr Parse(string text, Func<string, Expr> resolve)
@@ -168,6 +174,12 @@ internal static class FormulaParser
         {
             throw new FormatException($"{Words.Quote(name)} is not a function; {Words.Suggest(name, s_functions)}");
         }
+        if (name == "mod")
+        {
+            return arguments is [Expr value, Expr period]
+                ? Modulo(value, period)
+                : throw new FormatException($"mod takes 2 arguments, not {arguments.Length}");
+        }
         Operation operation = Enum.Parse<Operation>(name, ignoreCase: true);
         if (operation is Operation.Min or Operation.Max && arguments.Length >= 2)
         {
@@ -182,6 +194,13 @@ internal static class FormulaParser
             : throw new FormatException(
                 $"{name} takes {wanted} argument{(wanted > 1 ? "s" : "")}, not {arguments.Length}"
             );
+    }
+
+    // a − b floor(a/b), which has the sign of b.
+    private static Expr Modulo(Expr a, Expr b)
+    {
+        Expr periods = Expr.Of(Operation.Floor, Expr.Of(Operation.Divide, a, b));
+        return Bounded(Expr.Of(Operation.Subtract, a, Expr.Of(Operation.Multiply, b, periods)));
     }
 
     private static Expr Bounded(Expr value) =>

@@ -38,6 +38,9 @@ internal enum Operation
     Log10,
     Sqrt,
     Abs,
+    Erf,
+    Erfc,
+    Floor,
 }
 
 /// <summary>What an expression varies with.</summary>
@@ -86,12 +89,15 @@ internal static class Operations
             Operation.Log10 => Math.Log10(a),
             Operation.Sqrt => Math.Sqrt(a),
             Operation.Abs => Math.Abs(a),
+            Operation.Erf => ErrorFunction.Erf(a),
+            Operation.Erfc => ErrorFunction.Erfc(a),
+            Operation.Floor => Math.Floor(a),
             _ => throw new ArgumentOutOfRangeException(nameof(operation)),
         };
 
     /// <summary>Whether the result is a whole number that changes only by jumps.</summary>
     public static bool IsStep(Operation operation) =>
-        operation is Operation.Less or Operation.LessOrEqual or Operation.Equal;
+        operation is Operation.Less or Operation.LessOrEqual or Operation.Equal or Operation.Floor;
 
     // A comparison passes NaN on, so that a condition cannot hide one.
     private static double Truth(bool holds, double a, double b) =>

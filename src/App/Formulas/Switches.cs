@@ -46,6 +46,7 @@ internal static class Switches
                 case Operation.Less
                 or Operation.LessOrEqual
                 or Operation.Equal
+                or Operation.Floor
                 or Operation.Min
                 or Operation.Max
                 or Operation.Abs when node.Dependence == (Dependence.Space | Dependence.Time):
@@ -55,6 +56,9 @@ internal static class Switches
                     break;
                 case Operation.Less or Operation.LessOrEqual:
                     AddLevel(node, of[0] - of[1], node.Operation, canJump: true);
+                    break;
+                case Operation.Floor:
+                    AddLevel(node, of[0], Operation.Floor, canJump: true);
                     break;
                 case Operation.Equal:
                     AddSign(node, of[0] - of[1]);

@@ -17,7 +17,7 @@ internal static class MovingJumps
     }
 
     private static bool IsMovingJump(Expr node) =>
-        node.Operation is Operation.Less or Operation.LessOrEqual or Operation.Equal or Operation.Atan2
+        (Operations.IsStep(node.Operation) || node.Operation == Operation.Atan2)
         && node.Uses(Dependence.Space)
         && node.Uses(Dependence.Time);
 }
