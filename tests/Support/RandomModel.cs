@@ -82,8 +82,97 @@ internal sealed class RandomModel
         {
             AddLoad(model, boundaries, isEnclosed, isSealed);
         }
+        if (Chance(0.5))
+        {
+            AddGroundFeatures(model, boundaries, isEnclosed, isSealed);
+        }
         return model;
     }
+
+    private void AddGroundFeatures(JsonObject model, JsonArray boundaries, bool isEnclosed, bool isSealed)
+    {
+        JsonArray materials = model["materials"]!.AsArray();
+        bool hasPlate = boundaries.Any(boundary => boundary!["plate"] is not null);
+        if (_dimension == 2 && Chance(0.4))
+        {
+            model["geometry"] = "axisymmetric";
+        }
+        if (!isEnclosed && Chance(0.3))
+        {
+            boundaries[0] = Chance(0.5)
+                ? new JsonObject { ["on"] = $"{Up}min", ["normalDisplacement"] = 0 }
+                : new JsonObject { ["on"] = $"{Up}min", ["spring"] = _modulus / _height * Decades(0, 4) };
+        }
+        if (Chance(0.4))
+        {
+            bool isInVolume = Chance(0.5);
+            double conductance = _permeability / 1e-3 / _height / (isInVolume ? _height : 1) * Decades(-3, 5);
+            var leak = new JsonObject
+            {
+                ["conductance"] = conductance,
+                ["pressure"] = $"{RestingPressure} + {Pick(0, _stress)}*{History()}",
+            };
+            if (isInVolume)
+            {
+                materials[^1]!["leak"] = leak;
+            }
+            else
+            {
+                boundaries.Add(
+                    new JsonObject
+                    {
+                        ["on"] = "xmax",
+                        ["leak"] = leak,
+                        ["during"] = Chance(0.5) ? Later() : null,
+                    }
+                );
+            }
+        }
+        if (!isSealed && Chance(0.3))
+        {
+            string corner = $"(x < {0.6 * _width})*({Up} < {0.4 * _height})";
+            boundaries.Add(
+                new JsonObject
+                {
+                    ["on"] = "everywhere",
+                    ["where"] = corner,
+                    ["pressure"] = RestingPressure,
+                    ["during"] = Later(),
+                }
+            );
+        }
+        if (_hasGravity && Chance(0.5))
+        {
+            materials[0]!["k0"] = Between(0.4, 1.5);
+        }
+        else if (!_hasGravity && Chance(0.3))
+        {
+            model["initial"]!["effectiveStress"] = new JsonObject
+            {
+                ["xx"] = -_stress * Between(0, 2),
+                [Up + Up] = -_stress * Between(0, 2),
+            };
+        }
+        if (!isEnclosed && !hasPlate && model["wells"] is null && Chance(0.5))
+        {
+            AddStage(model, materials);
+        }
+    }
+
+    // The top layer of cells is dug away, or placed later.
+    private void AddStage(JsonObject model, JsonArray materials)
+    {
+        double layer = _height / (double)model["mesh"]!["box"]!["cells"]!.AsArray()[^1]!;
+        JsonNode staged = materials[0]!.DeepClone();
+        staged["where"] = $"{Up} > {_height - layer}";
+        staged["during"] =
+            Chance(0.5) && (string)model["initial"]!["pressure"]! != "steady"
+                ? Later()
+                : new JsonArray(null, Between(0.1, 0.8) * _end);
+        materials.Add(staged);
+    }
+
+    private JsonArray Later() => [Between(0.1, 0.8) * _end, null];
 
     private JsonObject Box()
     {

@@ -13,6 +13,9 @@ internal sealed record TestMesh(int Dimension, int Cells, double Jitter = 0, boo
     /// <summary>The power of the distance by which cells grow, from the top of the side x = 0.</summary>
     public double Grading { get; init; } = 1;
 
+    /// <summary>Moves each point, given as x, y and z.</summary>
+    public Func<double[], double[]> Map { get; init; } = point => point;
+
     public override string ToString()
     {
         (int d, int n, Random random) = (Dimension, Cells + 1, new Random(7));
@@ -48,7 +51,7 @@ internal sealed record TestMesh(int Dimension, int Cells, double Jitter = 0, boo
                         : Math.Pow(share, Grading)
                     );
             }
-            text.Append($"{Tag(node)} {Coordinate(0)} {Coordinate(1)} {Coordinate(2)}\n");
+            text.Append($"{Tag(node)} {string.Join(' ', Map([Coordinate(0), Coordinate(1), Coordinate(2)]))}\n");
         }
         List<(int Group, int[] Nodes)> elements = [];
         int[][] paths =

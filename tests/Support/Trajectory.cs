@@ -2,7 +2,6 @@ using PoroHpc.Cases;
 using PoroHpc.Common;
 using PoroHpc.Equations;
 using PoroHpc.Runs;
-using PoroHpc.Schemes;
 using PoroHpc.Stepping;
 
 namespace PoroHpc.Tests.Support;
@@ -103,29 +102,33 @@ internal sealed class Trajectory
     private void Compute(Host host, Job job, CaseFile file)
     {
         var setup = Setup.Build(host, job, file);
-        TimeSettings time = setup.Case.Time;
-        var system = new BiotSystem(job, setup.Problem, host.Options, setup.Case.Solver, fewestToSave: 0);
-        var coupling = new Coupling(system);
-        var integrator = new Integrator(
-            system,
-            time,
-            SchemeChoice.Make(time, coupling),
-            coupling,
-            setup.Case.Output.Times
+        Case read = setup.Case;
+        var stages = new Stages(
+            job,
+            setup.Problem,
+            host.Options,
+            read.Solver,
+            read.Time,
+            read.Output.Times,
+            fewestToSave: 0
         );
-        integrator.Start();
+        stages.Start();
         while (true)
         {
-            Snapshot state = integrator.TakeSnapshot();
+            Snapshot state = stages.Integrator.TakeSnapshot();
             Add(state.Time, state.Displacement.Owned.ToArray(), state.Pressure.Owned.ToArray());
-            if (integrator.IsFinished)
+            if (stages.Integrator.IsFinished)
             {
                 break;
             }
-            integrator.Advance();
+            if (stages.IsAtChange)
+            {
+                stages.Change();
+            }
+            stages.Integrator.Advance();
         }
-        Estimates = integrator.EstimateErrors();
-        Iterations = integrator.NonlinearIterations;
+        Estimates = stages.Integrator.EstimateErrors();
+        Iterations = stages.Counts.Nonlinear;
     }
 
     private void Add(double time, double[] displacement, double[] pressure)

@@ -77,7 +77,7 @@ internal sealed class CaseReader
         return new Case(
             _file,
             Mesh,
-            new ModelReader(_root, dimension).Read(_file.FilePath),
+            new ModelReader(_root, dimension).Read(_file.FilePath, Time.IsSteady),
             discretization,
             Time,
             Solver,
@@ -88,6 +88,10 @@ internal sealed class CaseReader
 
     private static TimeSettings ReadTime(Section time)
     {
+        if (time["steady"].Optional?.Flag() ?? false)
+        {
+            return ReadSteady(time);
+        }
         time.Either("steps", "tolerance", required: true);
         time.Either("growth", "tolerance", required: false);
         double? tolerance = time["tolerance"].Optional?.Number(Interval.Fraction);
@@ -117,6 +121,33 @@ internal sealed class CaseReader
                     $"be nearer to 1: over {settings.Steps} steps it changes their size by {decades:F0} orders of magnitude"
                 ),
             _ => settings,
+        };
+    }
+
+    // One step, which only changes in the data or output times split. All schemes and orders give the same state.
+    private static TimeSettings ReadSteady(Section time)
+    {
+        foreach (string key in (string[])["steps", "tolerance", "growth"])
+        {
+            time.Either("steady", key, required: false);
+        }
+        _ = time["scheme"].Optional?.Word();
+        _ = time["order"].Optional?.Integer(1, 2);
+        double end = time["end"].Optional?.Number(Interval.Positive) ?? 1;
+        return new TimeSettings(
+            time.Key,
+            end,
+            Steps: 1,
+            Growth: 1,
+            Tolerance: 0,
+            TimeSettings.DefaultCouplingTolerance,
+            SchemeKind.FixedStress,
+            Order: 1,
+            MaxIterations: null,
+            StopWhenUnstable: true
+        )
+        {
+            IsSteady = true,
         };
     }
 

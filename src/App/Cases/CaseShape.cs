@@ -1,4 +1,5 @@
 using System.Text.Json.Nodes;
+using PoroHpc.Elements;
 using PoroHpc.Physics;
 using PoroHpc.Schemes;
 
@@ -21,6 +22,28 @@ internal static class CaseShape
         Vector = "array",
         Names = "string integer array",
         Word = "string";
+
+    private static readonly Key s_during = new(
+        "during",
+        Vector,
+        "[from, until], with null for an open end. Outside it the entry does not act."
+    );
+
+    private static readonly Key s_leak = new(
+        "leak",
+        "object",
+        "Fluid enters at conductance times (pressure - p), per area of a boundary or per volume of a material.",
+        [new("conductance", Real, "A function of position."), new("pressure", Real, "The pressure outside.")]
+    );
+
+    private static readonly Key[] s_stress =
+    [
+        .. Tensor.ComponentNames.Select(name => new Key(
+            name.ToLowerInvariant(),
+            Real,
+            "A component; tension is positive."
+        )),
+    ];
 
     private static readonly Key[] s_material =
     [
@@ -57,17 +80,30 @@ internal static class CaseShape
         ),
         new("density", Real, "The bulk density, for gravity."),
         new("fluidDensity", Real, "The fluid's density, for gravity."),
+        new("k0", Real, "With gravity: the settled horizontal effective stress over the vertical."),
+        s_leak,
+        s_during,
     ];
 
     private static readonly Key[] s_boundary =
     [
-        new("on", Names, "Boundaries, by name or number, or all for the whole outer boundary."),
+        new(
+            "on",
+            Names,
+            "Boundaries, by name or number, or all for the whole outer boundary. Also regions, or everywhere."
+        ),
         new("where", Real, "A formula that narrows them, at facet centroids."),
         new(
             "displacement",
             "array object",
             "A vector, or some of its components.",
             [.. "xyz".Select(axis => new Key($"{axis}", Real, $"Along {axis}."))]
+        ),
+        new("normalDisplacement", Real, "The displacement along the outward normal; the face is free to slide."),
+        new(
+            "spring",
+            "number string array",
+            "Stiffness per area: one value along the normal, or a vector along the axes."
         ),
         new("traction", Vector, "The total traction."),
         new("normalLoad", Real, "A pressure on the surface; positive pushes in."),
@@ -82,6 +118,8 @@ internal static class CaseShape
         ),
         new("pressure", Real, "The pore pressure."),
         new("inflow", Real, "The Darcy flux; positive inward."),
+        s_leak,
+        s_during,
     ];
 
     public static readonly Key Root = new(
@@ -116,6 +154,12 @@ internal static class CaseShape
                     new("refine", Count, "The number of uniform refinements."),
                 ]
             ),
+            new(
+                "geometry",
+                Word,
+                "What a 2D mesh stands for. In axisymmetry x is the radius, and y the axis.",
+                Words: ["plane-strain", "axisymmetric"]
+            ),
             new("materials", Vector, "The materials.", s_material),
             new("gravity", Vector, "The acceleration of gravity. It needs both densities."),
             new("bodyForce", Vector, "Force per volume."),
@@ -129,6 +173,7 @@ internal static class CaseShape
                     new("from", Vector, "One end of a line."),
                     new("to", Vector, "The other end."),
                     new("rate", Real, "Volume per time; positive injects."),
+                    s_during,
                 ]
             ),
             new("boundaries", Vector, "Boundary conditions. The rest is free and sealed.", s_boundary),
@@ -138,6 +183,8 @@ internal static class CaseShape
                 "The state at t = 0.",
                 [
                     new("pressure", Real, "A formula, or steady."),
+                    new("totalStress", "object", "The total stress that displacement and strain count from.", s_stress),
+                    new("effectiveStress", "object", "The same as an effective stress.", s_stress),
                     new(
                         "loads",
                         Word,
@@ -171,6 +218,7 @@ internal static class CaseShape
                 "The time stepping.",
                 [
                     new("end", Real, "The end time."),
+                    new("steady", "boolean", "Whether to find the drained final state, in place of steps."),
                     new("steps", Count, "The number of steps. Give this or tolerance."),
                     new("growth", Real, "The ratio of one step to the last."),
                     new("tolerance", Real, "The relative error allowed in an adaptive step."),

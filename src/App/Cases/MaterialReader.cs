@@ -18,6 +18,11 @@ internal sealed class MaterialReader(Section material, int dimension) : ILawPara
             material[key].Exists ? Value(material[key], Interval.NotNegative)
             : gravity ? throw material[key].Refuse("be given, since there is gravity")
             : 0;
+        Formula? k0 =
+            !material["k0"].Exists ? null
+            : gravity ? new Formula(Value(material["k0"], Interval.Positive), material["k0"].Key)
+            : throw material["k0"]
+                .Refuse("be left out, since there is no gravity; give initial.effectiveStress instead");
         return new Material(
             material.Key,
             material["region"].Optional?.Names() ?? [],
@@ -32,7 +37,12 @@ internal sealed class MaterialReader(Section material, int dimension) : ILawPara
             Density("density"),
             Density("fluidDensity"),
             [.. _requirements]
-        );
+        )
+        {
+            K0 = k0,
+            Leak = material["leak"].Leak(),
+            During = material["during"].Period(),
+        };
     }
 
     Expr ILawParameters.Value(string key, Interval interval, double? fallback) =>

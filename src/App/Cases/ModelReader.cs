@@ -1,3 +1,4 @@
+using PoroHpc.Elements;
 using PoroHpc.Formulas;
 using PoroHpc.Physics;
 
@@ -8,7 +9,7 @@ internal sealed class ModelReader(Section root, int dimension)
 {
     private const Dependence Anywhere = Dependence.Space | Dependence.Time;
 
-    public Model Read(string path)
+    public Model Read(string path, bool isSteady)
     {
         double[]? gravity = root["gravity"].Optional?.Point(dimension);
         Material[] materials = Array.ConvertAll(
@@ -43,11 +44,11 @@ internal sealed class ModelReader(Section root, int dimension)
         bool steady =
             pressure.Exists
             && pressure.Text("be a formula, or steady").Trim().Equals("steady", StringComparison.OrdinalIgnoreCase);
-        return new Model(
+        var model = new Model(
             path,
             dimension,
             materials,
-            Array.ConvertAll(root["boundaries"].Items, Boundary),
+            Array.ConvertAll(root["boundaries"].Items, entry => new BoundaryReader(entry, dimension).Read()),
             Array.ConvertAll(root["wells"].Items, Well),
             gravity,
             root["bodyForce"].Exists ? Vector(root["bodyForce"]) : [],
@@ -55,56 +56,96 @@ internal sealed class ModelReader(Section root, int dimension)
             steady ? null : pressure.Optional?.Formula(Anywhere) ?? new Formula(0, pressure.Key),
             Settled: root["initial"]["loads"].Optional?.Word() == 1,
             exact
-        );
+        )
+        {
+            IsAxisymmetric = IsAxisymmetric(gravity),
+            IsSteady = isSteady,
+            InitialStress = InitialStress(),
+        };
+        RefuseContradictions(model);
+        return model;
     }
 
-    private Boundary Boundary(Section entry)
+    private bool IsAxisymmetric(double[]? gravity)
     {
-        Section displacement = entry["displacement"];
-        Formula?[] components =
-            displacement.Exists && !displacement.IsObject
-                ? [.. Vector(displacement)]
-                : [.. "xyz"[..dimension].Select(axis => displacement[$"{axis}"].Optional?.Formula(Anywhere))];
-        if (dimension == 2 && displacement.IsObject && displacement["z"].Exists)
+        Section geometry = root["geometry"];
+        bool isAxisymmetric = geometry.Optional?.Word() == 1;
+        if (geometry.Exists && dimension == 3)
         {
-            throw displacement["z"].Refuse("be left out, since the mesh is 2D");
+            throw geometry.Refuse("be left out, since the mesh is 3D");
         }
-        Plate? plate = entry["plate"].Optional is { } given
-            ? new Plate(given["axis"].Word(), given["force"].Formula(Dependence.Time))
-            : null;
-        if (plate is not null && (plate.Axis == dimension || components[plate.Axis] is not null))
+        return isAxisymmetric && gravity is [not 0, _]
+            ? throw root["gravity"]
+                .Items[0]
+                .Refuse("be 0, since gravity must act along the axis of an axisymmetric model")
+            : isAxisymmetric;
+    }
+
+    private InitialStress? InitialStress()
+    {
+        root["initial"].Either("totalStress", "effectiveStress", required: false);
+        Section? total = root["initial"]["totalStress"].Optional;
+        if ((total ?? root["initial"]["effectiveStress"].Optional) is not { } stress)
         {
-            throw entry["plate"]
-                ["axis"]
+            return null;
+        }
+        Section[] given = Array.ConvertAll(Tensor.ComponentNames, name => stress[name.ToLowerInvariant()]);
+        Formula[] components = Array.ConvertAll(
+            given,
+            component => component.Optional?.Formula(Dependence.Space) ?? new Formula(0, component.Key)
+        );
+        int outOfPlane = Array.FindIndex(components, 2 * dimension, component => !component.Value.Is(0));
+        return outOfPlane < 0
+            ? new InitialStress(stress.Key, components, IsTotal: total is not null)
+            : throw given[outOfPlane].Refuse("be 0, since the mesh is 2D");
+    }
+
+    private void RefuseContradictions(Model model)
+    {
+        if (
+            model.InitialStress is { } stress
+            && Array.Find(model.Materials, material => material.K0 is not null) is { } settling
+        )
+        {
+            throw new InputFailure($"{settling.K0!.Key} and {stress.Key} both state the initial stress; give one");
+        }
+        bool lawFeelsWeight =
+            model.Gravity is not null
+            && Array.Exists(model.Materials, material => material.Law.Factor.Value.Contains(Expr.MeanStress));
+        if (
+            model.Exact is { Derive: true }
+            && (model.InitialStress is not null || model.HasChangingCells || lawFeelsWeight)
+        )
+        {
+            throw root["exact"]
+                ["derive"]
                 .Refuse(
-                    plate.Axis == dimension
-                        ? "be x or y, since the mesh is 2D"
-                        : "not be an axis whose displacement this entry prescribes"
+                    "be false with an initial stress, with materials that come or go, or with meanStress under gravity"
                 );
         }
-        entry.Either("pressure", "inflow", required: false);
-        return new Boundary(
-            entry.Key,
-            entry["on"].Names(),
-            entry["where"].Optional?.Formula(Dependence.Space),
-            components,
-            entry["traction"].Exists ? Vector(entry["traction"]) : [],
-            entry["normalLoad"].Optional?.Formula(Anywhere),
-            plate,
-            entry["pressure"].Optional?.Formula(Anywhere),
-            entry["inflow"].Optional?.Formula(Anywhere)
-        );
+        IEnumerable<Formula> exact = model.Exact is { } solution ? solution.Displacement.Append(solution.Pressure) : [];
+        bool changes =
+            model.Changes.Length > 0
+            || model.Data.Concat(exact.Select(formula => formula.Value)).Any(value => value.Uses(Dependence.Time));
+        if (model.IsSteady && changes && !root["time"]["end"].Exists)
+        {
+            throw root["time"]
+                ["end"]
+                .Refuse("be given, since the data change with time and time.steady takes them at the end");
+        }
     }
 
     private Well Well(Section entry)
     {
         entry.Either("at", "from", required: true);
         entry.Either("at", "to", required: true);
+        Period during = BoundaryReader.During(entry);
         return new Well(
             entry.Key,
             (entry["at"].Optional ?? entry["from"]).Point(dimension),
             (entry["at"].Optional ?? entry["to"]).Point(dimension),
-            entry["rate"].Formula(Dependence.Time)
+            during.Confine(entry["rate"].Formula(Dependence.Time)),
+            during
         );
     }
 

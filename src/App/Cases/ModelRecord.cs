@@ -42,6 +42,10 @@ internal static class ModelRecord
                 Add(record, shape.Name, value, shape);
             }
         }
+        if (record.GetValueOrDefault("geometry") == "plane-strain")
+        {
+            record.Remove("geometry");
+        }
         return record;
     }
 

@@ -117,7 +117,7 @@ internal sealed class Section(IConfigurationSection section, string key, Key? sh
             throw Refuse(
                 "not depend on "
                     + (
-                        extra.HasFlag(Dependence.Strain) ? "strain, which only a permeability law knows"
+                        extra.HasFlag(Dependence.Strain) ? "strain or stress, which only a permeability law knows"
                         : extra.HasFlag(Dependence.Pressure) ? "p, which only a permeability law knows"
                         : extra.HasFlag(Dependence.Time) ? "t"
                         : "x, y or z"
@@ -137,6 +137,32 @@ internal sealed class Section(IConfigurationSection section, string key, Key? sh
             : throw Refuse($"be a list of {dimension} values, since the mesh is {dimension}D");
 
     public double[] Point(int dimension) => Array.ConvertAll(Vector(dimension), item => item.Number());
+
+    /// <summary>A list [from, until], in which null is an open end. Always, if the key is absent.</summary>
+    public Period Period()
+    {
+        if (!Exists)
+        {
+            return Physics.Period.Always;
+        }
+        const string Rule = "be [from, until], with null for an open end";
+        // Times such as 0.3 and 3*0.1 must be one.
+        static double? Time(Section end) => end.Exists ? double.Parse($"{end.Number(Interval.NotNegative):E12}") : null;
+        Section[] ends = IsList && Items.Length == 2 ? Items : throw Refuse(Rule);
+        var period = new Period(Time(ends[0]) ?? double.NegativeInfinity, Time(ends[1]) ?? double.PositiveInfinity);
+        return period.From < period.Until
+            ? period
+            : throw ends[1].Refuse($"be later than {Words.Number(period.From)}, where {key} begins");
+    }
+
+    /// <summary>Null if the key is absent.</summary>
+    public Leak? Leak() =>
+        Exists
+            ? new Leak(
+                this["conductance"].Formula(Dependence.Space, Interval.NotNegative),
+                this["pressure"].Formula(Dependence.Space | Dependence.Time)
+            )
+            : null;
 
     /// <summary>Refuses two keys that exclude each other; with <paramref name="required"/>, also the lack of both.</summary>
     public void Either(string first, string second, bool required)

@@ -47,6 +47,14 @@ internal static class Agreement
     public static string FromRoot(this Communicator world, Func<string> work) =>
         world.Broadcast(world.Together(() => world.IsRoot ? work() : ""));
 
+    /// <summary>The distinct items of all ranks, on every rank. Collective; for short lists.</summary>
+    public static T[] Union<T>(this Communicator world, IReadOnlyCollection<T> items)
+        where T : unmanaged
+    {
+        T[] onRoot = new Route(world, new int[items.Count]).Send<T>([.. items]);
+        return world.Broadcast(onRoot.Distinct().ToArray());
+    }
+
     /// <summary>The exception to throw for an error from inside a collective call, which not all ranks may have met.</summary>
     public static Exception Share(Failure failure)
     {

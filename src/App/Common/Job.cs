@@ -45,5 +45,12 @@ internal sealed class Job(Communicator world, Action<string> say) : IDisposable
     public T Own<T>(T item)
         where T : IDisposable => _owner.Own(item);
 
+    /// <summary>Returns an action that disposes all that the job comes to own from now on.</summary>
+    public Action MarkOwned()
+    {
+        int count = _owner.Count;
+        return () => _owner.KeepOnly(count);
+    }
+
     public void Dispose() => _owner.Dispose();
 }

@@ -5,6 +5,8 @@ internal sealed class Owner : IDisposable
 {
     private readonly Stack<IDisposable> _items = new();
 
+    public int Count => _items.Count;
+
     public T Own<T>(T item)
         where T : IDisposable
     {
@@ -12,11 +14,14 @@ internal sealed class Owner : IDisposable
         return item;
     }
 
-    public void Dispose()
+    /// <summary>Disposes all but the oldest items.</summary>
+    public void KeepOnly(int count)
     {
-        while (_items.TryPop(out IDisposable? item))
+        while (_items.Count > count)
         {
-            item.Dispose();
+            _items.Pop().Dispose();
         }
     }
+
+    public void Dispose() => KeepOnly(0);
 }

@@ -10,7 +10,8 @@ namespace PoroHpc.Elements;
 /// <param name="Value">N</param>
 /// <param name="Gradient">∇N</param>
 /// <param name="Direction">e</param>
-internal readonly record struct ShapeFunction(double Value, Vector3 Gradient, Vector3 Direction);
+/// <param name="OverRadius">N/r in axisymmetry, and otherwise 0.</param>
+internal readonly record struct ShapeFunction(double Value, Vector3 Gradient, Vector3 Direction, double OverRadius);
 
 /// <summary>A bilinear form on one cell. Forms are structs, so that the compiler inlines them into the cell loop.</summary>
 internal interface IBilinearForm
@@ -39,7 +40,7 @@ internal sealed class Assembler
     /// <param name="degree">The polynomial degree of the integrand.</param>
     public Assembler(Geometry geometry, Space trial, Space test, int degree)
     {
-        var rule = Quadrature.Of(trial.Mesh.Dimension, degree);
+        var rule = Quadrature.Of(trial.Mesh.Dimension, degree + geometry.WeightDegree);
         _trialSpace = trial;
         _testSpace = test;
         _couplings = trial.NeighboursOf(test);
@@ -79,6 +80,7 @@ internal sealed class Assembler
     {
         values.MoveToPoint(point);
         ReadOnlySpan<Vector3> directions = _axes.AsSpan(0, space.Components);
+        double hoopFactor = values.HoopFactor;
         int next = 0;
         for (int a = 0; next < functions.Length; a++)
         {
@@ -86,7 +88,7 @@ internal sealed class Assembler
             Vector3 gradient = values.GradN(a);
             foreach (ref readonly Vector3 direction in directions)
             {
-                functions[next++] = new ShapeFunction(value, gradient, direction);
+                functions[next++] = new ShapeFunction(value, gradient, direction, value * hoopFactor);
             }
         }
     }

@@ -33,6 +33,8 @@ internal sealed record Basis(int Dimension, int Order)
         return values;
     }
 
+    public BasisPoint At(double[] point) => new(point, Values(point), ReferenceGradients(point));
+
     /// <summary>Each function's gradient ∂N/∂ξ on the reference simplex.</summary>
     public Vector3[] ReferenceGradients(double[] point)
     {
@@ -54,3 +56,6 @@ internal sealed record Basis(int Dimension, int Order)
     private Vector3 GradLambda(int corner) =>
         corner > 0 ? Vector3.Unit(corner - 1) : new(-1, Dimension > 1 ? -1 : 0, Dimension > 2 ? -1 : 0);
 }
+
+/// <summary>A point of the reference simplex, with each basis function's value N and gradient ∂N/∂ξ there.</summary>
+internal sealed record BasisPoint(double[] Barycentric, double[] Values, Vector3[] Gradients);

@@ -44,6 +44,9 @@ internal sealed class CellValues
         get => _geometry.VolumeElement(_cell, _rule, _point);
     }
 
+    /// <summary>1/r at the present point in axisymmetry, and otherwise 0.</summary>
+    public double HoopFactor => _geometry.HoopFactor(_cell, _rule.Points[_point]);
+
     /// <summary>The value of node a's basis function.</summary>
     [MethodImpl(Kernel.Inline)]
     public double N(int a) => _values[_point][a];

@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using PoroHpc.Formulas;
 using PoroHpc.Meshes;
 
 namespace PoroHpc.Elements;
@@ -8,22 +9,51 @@ internal sealed class Geometry
 {
     private readonly Mesh _mesh;
 
-    public Geometry(Mesh mesh)
+    /// <param name="isAxisymmetric">Whether a 2D mesh stands for the body that it sweeps out about the y axis.</param>
+    public Geometry(Mesh mesh, bool isAxisymmetric = false)
     {
         _mesh = mesh;
-        Volumes = new double[mesh.CellCount];
+        IsAxisymmetric = isAxisymmetric;
+        Sizes = new double[mesh.CellCount];
         Action measure = mesh.Dimension == 2 ? Measure<Plane> : Measure<Solid>;
         measure();
+        double[] centroid = Quadrature.Of(mesh.Dimension, 1).Points[0];
+        Volumes = isAxisymmetric ? [.. Sizes.Select((size, cell) => size * Weight(cell, centroid))] : Sizes;
     }
 
+    public bool IsAxisymmetric { get; }
+
+    /// <summary>The area of each triangle, or the volume of each tetrahedron.</summary>
+    public double[] Sizes { get; }
+
+    /// <summary>The volume that each cell stands for: its size, or in axisymmetry that of its ring.</summary>
     public double[] Volumes { get; }
 
-    /// <summary>
-    /// The dV of a quadrature point: the part of its cell's volume that it stands for. A weight in the integrals, such as
-    /// the 2πr of a body of revolution, belongs here and in its sum over a cell, <see cref="Volumes"/>.
-    /// </summary>
+    /// <summary>The weight in all integrals, as a formula: 1, or in axisymmetry 2πr.</summary>
+    public Expr WeightFormula => IsAxisymmetric ? 2 * Math.PI * Expr.X : 1;
+
+    /// <summary>The degree that the weight adds to an integrand.</summary>
+    public int WeightDegree => IsAxisymmetric ? 1 : 0;
+
+    /// <summary>The dV of a quadrature point: the part of its cell's volume that it stands for.</summary>
     [MethodImpl(Kernel.Inline)]
-    public double VolumeElement(int cell, Quadrature rule, int point) => rule.Weights[point] * Volumes[cell];
+    public double VolumeElement(int cell, Quadrature rule, int point) =>
+        rule.Weights[point] * Sizes[cell] * (IsAxisymmetric ? Weight(cell, rule.Points[point]) : 1);
+
+    /// <summary>The hoop strain of a unit radial displacement at a point inside a cell: 1/r in axisymmetry, and otherwise 0.</summary>
+    [MethodImpl(Kernel.Inline)]
+    public double HoopFactor(int cell, double[] barycentric) => IsAxisymmetric ? 1 / Position(cell, barycentric).X : 0;
+
+    public Vector3 Position(int cell, double[] barycentric)
+    {
+        ReadOnlySpan<int> corners = _mesh.Corners(cell);
+        Vector3 position = default;
+        for (int a = 0; a < corners.Length; a++)
+        {
+            position += barycentric[a] * Vector3.Of(_mesh.Position(corners[a]));
+        }
+        return position;
+    }
 
     [MethodImpl(Kernel.Inline)]
     public CellShape<T> Shape<T>(int cell)
@@ -58,11 +88,17 @@ internal sealed class Geometry
         return _mesh.Dimension == 2 ? [normal.X, normal.Y] : [normal.X, normal.Y, normal.Z];
     }
 
-    public double Area(Patch facet)
-    {
-        Vector3 normal = Normal(facet);
-        return Math.Sqrt(Vector3.Dot(normal, normal));
-    }
+    /// <summary>A facet's area, or in 2D its length.</summary>
+    public double Area(Patch facet) => Normal(facet).Length;
+
+    public Vector3 UnitNormal(Patch facet) => 1 / Area(facet) * Normal(facet);
+
+    /// <summary>The area that a facet stands for, which in axisymmetry is that of its ring.</summary>
+    public double SurfaceArea(Patch facet) =>
+        Area(facet)
+        * (IsAxisymmetric ? 2 * Math.PI * _mesh.VerticesOf(facet).Average(vertex => _mesh.Position(vertex)[0]) : 1);
+
+    private double Weight(int cell, double[] barycentric) => 2 * Math.PI * Position(cell, barycentric).X;
 
     [MethodImpl(Kernel.Inline)]
     private static Vector3 GradLambda(in Tensor inverseJacobian, int corner) =>
@@ -78,7 +114,7 @@ internal sealed class Geometry
     private Vector3 Normal(Patch facet)
     {
         int opposite = int.TrailingZeroCount(~facet.Corners);
-        return -_mesh.Dimension * Volumes[facet.Cell] * GradLambda(InverseJacobian(facet.Cell), opposite);
+        return -_mesh.Dimension * Sizes[facet.Cell] * GradLambda(InverseJacobian(facet.Cell), opposite);
     }
 
     [MethodImpl(Kernel.Hot)]
@@ -97,9 +133,9 @@ internal sealed class Geometry
     private void Measure<T>()
         where T : struct, IDimension
     {
-        for (int cell = 0; cell < Volumes.Length; cell++)
+        for (int cell = 0; cell < Sizes.Length; cell++)
         {
-            Volumes[cell] = Shape<T>(cell).Volume;
+            Sizes[cell] = Shape<T>(cell).Volume;
         }
     }
 }

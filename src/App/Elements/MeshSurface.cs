@@ -91,7 +91,7 @@ internal sealed class MeshSurface
     // A flat cell counts as no wider than four times its height, or a thin layer would reach far into the air.
     private double Reach(Facet facet)
     {
-        double height = _mesh.Dimension * _geometry.Volumes[facet.Patch.Cell] / _geometry.Area(facet.Patch);
+        double height = _mesh.Dimension * _geometry.Sizes[facet.Patch.Cell] / _geometry.Area(facet.Patch);
         return _mesh.BoundaryReach * Math.Min(facet.Diameter, 4 * height);
     }
 

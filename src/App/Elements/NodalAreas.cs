@@ -8,13 +8,13 @@ namespace PoroHpc.Elements;
 /// </summary>
 internal static class NodalAreas
 {
-    /// <summary>One over the area, for each owned unknown of a displacement.</summary>
+    /// <summary>One over the area, for each owned unknown of a displacement; 0 at unused nodes.</summary>
     public static double[] Inverses(Space space, Geometry geometry)
     {
         double[] areas = new double[space.OwnedUnknowns];
         Action<Space, Geometry, double[]> add = space.Mesh.Dimension == 2 ? AddCells<Plane> : AddCells<Solid>;
         add(space, geometry, areas);
-        return Array.ConvertAll(areas, area => 1 / area);
+        return Array.ConvertAll(areas, area => area > 0 ? 1 / area : 0);
     }
 
     // The shadow of a simplex along an axis has the area d V Σ|∂λ|/2. On a grid of spacing h, a node's shares sum to hᵈ⁻¹.

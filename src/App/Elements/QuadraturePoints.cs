@@ -38,6 +38,9 @@ internal sealed class QuadraturePoints(Mesh mesh, int[] corners, int[] selection
     /// <summary>Where the batch of a block's q-th point begins.</summary>
     public int Start(int block, int q) => (block * rule.Count + q) * Evaluator.Batch;
 
+    /// <summary>Where the q-th point of the n-th selected simplex is.</summary>
+    public int IndexOf(int n, int q) => Start(n / Evaluator.Batch, q) + n % Evaluator.Batch;
+
     // A point is summed as offsets from a corner, so that points on a flat face get exactly its coordinate.
     public override void Fill(int axis, int start, Span<double> result)
     {

@@ -12,7 +12,7 @@ internal sealed class Space
         Mesh = mesh;
         Basis = new Basis(mesh.Dimension, order);
         Components = components;
-        ReferenceGradientsAtCentroid = Basis.ReferenceGradients(Quadrature.Of(mesh.Dimension, 1).Points[0]);
+        Centroid = Basis.At(Quadrature.Of(mesh.Dimension, 1).Points[0]);
         if (order == 1)
         {
             Nodes = mesh.Vertices;
@@ -31,12 +31,32 @@ internal sealed class Space
         }
     }
 
+    /// <summary>A space with the same unknowns and the same pattern, on a <see cref="Submesh"/> of these cells. Collective.</summary>
+    public Space(Communicator world, Space whole, Mesh submesh, int[] cells)
+    {
+        Mesh = submesh;
+        Basis = whole.Basis;
+        Components = whole.Components;
+        Centroid = whole.Centroid;
+        Nodes = whole.Nodes;
+        Coarsenings = whole.Coarsenings;
+        Neighbours = whole.Neighbours;
+        CellNodes = Submesh.Select(whole.CellNodes, Basis.Count, cells);
+        bool[] isUsedHere = new bool[Numbering.Count];
+        Array.ForEach(CellNodes, node => isUsedHere[node] = true);
+        bool[] isUsed = Numbering.WithGhosts<bool>(world, isUsedHere, 1);
+        UnusedNodes = [.. Enumerable.Range(0, isUsed.Length).Where(node => !isUsed[node])];
+    }
+
     public Mesh Mesh { get; }
 
     public Basis Basis { get; }
 
-    /// <summary>Each basis function's ∂N/∂ξ at a cell's centroid.</summary>
-    public Vector3[] ReferenceGradientsAtCentroid { get; }
+    /// <summary>The basis at a cell's centroid.</summary>
+    public BasisPoint Centroid { get; }
+
+    /// <summary>The local nodes that belong to no cell on any rank. Only the space of a <see cref="Submesh"/> has any.</summary>
+    public int[] UnusedNodes { get; } = [];
 
     public int Components { get; }
 
@@ -100,6 +120,18 @@ internal sealed class Space
 
     /// <summary>Collective.</summary>
     public Vec CreateVector() => Vec.Create(Numbering.OwnedCount, Components, Numbering.Ghosts);
+
+    /// <summary>Zeroes a field at the unused nodes, as far as it reaches.</summary>
+    public void ClearUnused(Span<double> field)
+    {
+        foreach (int node in UnusedNodes)
+        {
+            if (node * Components < field.Length)
+            {
+                field.Slice(node * Components, Components).Clear();
+            }
+        }
+    }
 
     /// <summary>A field's components at a point of a cell, given the basis functions' values there.</summary>
     [MethodImpl(Kernel.Inline)]

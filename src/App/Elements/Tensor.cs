@@ -9,6 +9,9 @@ internal readonly struct Tensor(Vector3 x, Vector3 y, Vector3 z)
     public readonly Vector3 Y = y;
     public readonly Vector3 Z = z;
 
+    /// <summary>The names of a symmetric tensor's components, in VTK's order.</summary>
+    public static string[] ComponentNames { get; } = ["XX", "YY", "ZZ", "XY", "YZ", "XZ"];
+
     public double Trace
     {
         [MethodImpl(Kernel.Inline)]
@@ -54,6 +57,10 @@ internal readonly struct Tensor(Vector3 x, Vector3 y, Vector3 z)
     [MethodImpl(Kernel.Inline)]
     public static Tensor operator *(in Tensor a, in Tensor b) => new(a.X * b, a.Y * b, a.Z * b);
 
+    /// <summary>The symmetric tensor with these components, in the order of <see cref="ComponentNames"/>.</summary>
+    public static Tensor Symmetric(ReadOnlySpan<double> c) =>
+        new(new(c[0], c[3], c[5]), new(c[3], c[1], c[4]), new(c[5], c[4], c[2]));
+
     /// <summary>A multiple of the identity.</summary>
     [MethodImpl(Kernel.Inline)]
     public static Tensor Isotropic(double value) => new(new(value, 0, 0), new(0, value, 0), new(0, 0, value));
@@ -65,4 +72,16 @@ internal readonly struct Tensor(Vector3 x, Vector3 y, Vector3 z)
     /// <summary>The double contraction a : b, the sum of all aᵢⱼ bᵢⱼ.</summary>
     public static double DoubleDot(in Tensor a, in Tensor b) =>
         Vector3.Dot(a.X, b.X) + Vector3.Dot(a.Y, b.Y) + Vector3.Dot(a.Z, b.Z);
+
+    /// <summary>Writes a symmetric tensor's six components, in the order of <see cref="ComponentNames"/>.</summary>
+    [MethodImpl(Kernel.Inline)]
+    public void CopyTo(Span<double> components)
+    {
+        components[0] = X.X;
+        components[1] = Y.Y;
+        components[2] = Z.Z;
+        components[3] = X.Y;
+        components[4] = Y.Z;
+        components[5] = X.Z;
+    }
 }

@@ -9,6 +9,8 @@ internal readonly struct Vector3(double x, double y, double z)
     public readonly double Y = y;
     public readonly double Z = z;
 
+    public double Length => Math.Sqrt(Dot(this, this));
+
     public double this[int axis] =>
         axis switch
         {
@@ -42,5 +44,14 @@ internal readonly struct Vector3(double x, double y, double z)
     {
         double z = components.Length > 2 ? components[2] : 0;
         return new(components[0], components[1], z);
+    }
+
+    /// <summary>Writes as many components as there is room for.</summary>
+    public void CopyTo(Span<double> components)
+    {
+        for (int axis = 0; axis < components.Length; axis++)
+        {
+            components[axis] = this[axis];
+        }
     }
 }

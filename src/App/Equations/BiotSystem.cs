@@ -6,7 +6,7 @@ using PoroHpc.Solvers.Kernels;
 namespace PoroHpc.Equations;
 
 /// <summary>
-/// Biot's equations on a mesh, for a problem that has been found well posed:
+/// Biot's equations on a mesh, for one stage of a problem that has been found well posed:
 /// <code>
 /// A u − Dᵀp = f        ∂t(D u + C p) + B(u) p = g
 /// </code>
@@ -15,7 +15,7 @@ namespace PoroHpc.Equations;
 /// </summary>
 internal sealed class BiotSystem
 {
-    private const long FewestToSave = 10_000;
+    public const long FewestToSave = 10_000;
 
     // From this ratio of shear moduli on, as between concrete and clay, multigrid must keep the materials apart.
     private const double StiffContrast = 300;
@@ -29,6 +29,7 @@ internal sealed class BiotSystem
         Problem problem,
         PetscOptions options,
         SolverSettings solver,
+        Construction construction,
         long fewestToSave = FewestToSave
     )
     {
@@ -36,6 +37,7 @@ internal sealed class BiotSystem
         Job = job;
         Problem = problem;
         Options = options;
+        Construction = construction;
         Tolerance = solver.Tolerance;
         MaySolveLoosely =
             solver.GivenTolerance is null
@@ -50,7 +52,7 @@ internal sealed class BiotSystem
         LinearSystem stiffness = AssembleStiffness(hasStiffParts: shearContrast > StiffContrast);
         Forcing = new Forcing(job, problem);
         RowBlockMatrix divergence = AssembleDivergence();
-        Reference = new ReferenceState(job, problem);
+        Reference = new ReferenceState(job, problem, construction);
         Fluid = new FluidBalance(job, problem, Reference, divergence);
         _fluidPerUnknown = SumRows(divergence);
         HasUndrainedResponse = checks.CheckPressure(_fluidPerUnknown.Displacement.Owned);
@@ -78,6 +80,8 @@ internal sealed class BiotSystem
 
     /// <summary>The largest λ + 2μ over the smallest μ.</summary>
     public double StiffnessContrast { get; }
+
+    public Construction Construction { get; }
 
     public Forcing Forcing { get; }
 
@@ -111,6 +115,13 @@ internal sealed class BiotSystem
         Reference.Subtract(loads, DrainedVertices);
     }
 
+    /// <summary>Writes g alone, in the same way.</summary>
+    public void EvaluateSupply(double time, Vec supply)
+    {
+        Forcing.EvaluateSupply(time, supply);
+        Reference.SubtractLeakage(supply);
+    }
+
     /// <summary>Writes the prescribed pressures, ghosts included, and leaves the others.</summary>
     public void PrescribePressure(LoadVectors loads, Vec pressure)
     {
@@ -136,7 +147,8 @@ internal sealed class BiotSystem
             Problem.Displacement,
             Problem.Supports.IsFixed,
             HasStiffParts: hasStiffParts,
-            RowWeights: NodalAreas.Inverses(Problem.Displacement, Problem.Geometry)
+            RowWeights: NodalAreas.Inverses(Problem.Displacement, Problem.Geometry),
+            Restraints: Problem.Rollers?.Directions
         );
         var system = new LinearSystem(Job, Options, kind, Tolerance, depth: 14);
         using (Scratch values = ElasticityOperator.Assemble(Problem))

@@ -56,13 +56,18 @@ internal sealed class FieldNorms
 
     /// <summary>The largest pressure that a vertex would need to store its fluid content, among those that are not drained.</summary>
     [MethodImpl(Kernel.Hot)]
-    public double LargestContent(Vec content)
+    public double LargestContent(Vec content, Vec? minus = null)
     {
         ReadOnlySpan<double> values = content.Owned;
+        ReadOnlySpan<double> others = (minus ?? content).Owned;
+        double share = minus is null ? 0 : 1;
         double largest = 0;
         for (int vertex = 0; vertex < values.Length; vertex++)
         {
-            largest = double.MaxNative(largest, Math.Abs(values[vertex] * _pressurePerContent[vertex]));
+            largest = double.MaxNative(
+                largest,
+                Math.Abs((values[vertex] - share * others[vertex]) * _pressurePerContent[vertex])
+            );
         }
         return _world.Reduce(largest, Reduction.Max);
     }

@@ -24,7 +24,7 @@ internal sealed class FluidBalance
         _reference = reference;
         _divergence = divergence;
         Storage = MassMatrices.Storage(problem);
-        Permeability = new PermeabilityField(problem);
+        Permeability = new PermeabilityField(problem, reference.Prestress);
         _conduction = new ConductionOperator(problem, Permeability.LastingCells, Permeability.VaryingCells);
     }
 

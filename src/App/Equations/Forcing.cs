@@ -28,6 +28,10 @@ internal sealed class Forcing
         using Phases.Scope phase = _job.Phases.Enter(Phase.Loads);
         loads.Time = time;
         _job.World.Together((Forcing: this, Loads: loads), static work => work.Forcing.EvaluateLocally(work.Loads));
+        if (_problem.Rollers is not null)
+        {
+            loads.Prescribed.Displacement.UpdateGhosts();
+        }
     }
 
     /// <summary>Writes g alone.</summary>
@@ -35,18 +39,26 @@ internal sealed class Forcing
     {
         using Phases.Scope phase = _job.Phases.Enter(Phase.Loads);
         _job.World.Together(
-            (Load: _supply, Time: time, Supply: supply),
-            static work => work.Load.Evaluate(work.Time, work.Supply.Owned)
+            (Forcing: this, Time: time, Supply: supply),
+            static work => work.Forcing.EvaluateSupply(work.Time, work.Supply, totals: [])
         );
+    }
+
+    private void EvaluateSupply(double time, Vec supply, Span<double> totals)
+    {
+        _supply.Evaluate(time, supply.Owned);
+        _problem.Leaks?.AddSupply(time, supply.Owned, totals);
     }
 
     private void EvaluateLocally(LoadVectors loads)
     {
         _force.Evaluate(loads.Time, loads.Force.Owned);
         _force.Totals.CopyTo(loads.BoundaryForces, 0);
-        _supply.Evaluate(loads.Time, loads.Supply.Owned);
-        _supply.Totals.CopyTo(loads.BoundaryInflows, 0);
+        Array.Clear(loads.BoundaryInflows);
+        EvaluateSupply(loads.Time, loads.Supply, loads.BoundaryInflows);
+        Rows.Add(loads.BoundaryInflows.AsSpan(0, _supply.Totals.Length), 1, _supply.Totals);
         _problem.Supports.Evaluate(loads.Time, loads.Prescribed.Displacement.Local);
+        _problem.Rollers?.Evaluate(loads.Time, loads.Prescribed.Displacement.Local);
         _problem.Drains.Evaluate(loads.Time, loads.Prescribed.Pressure.Local);
         for (int plate = 0; plate < _plateForces.Length; plate++)
         {

@@ -23,8 +23,10 @@ internal sealed class InitialState(BiotSystem system, FlowSolver flow, LoadVecto
         world.Together(() => Evaluator.Evaluate(formula, vertices).CopyTo(pressure.Local));
     }
 
-    /// <summary>Sets the reference state, fills in a solution that is still zero, and leaves the loads at t = 0.</summary>
-    public void Compute(StepSolution solution)
+    /// <summary>Sets the reference state.</summary>
+    /// <param name="solution">Zero. It gets the inflows of a steady initial pressure.</param>
+    /// <returns>How far a stress that the case states is from equilibrium, as a share of its size; null if it states none.</returns>
+    public double? FindReference(StepSolution solution)
     {
         LoadAsBeforeTheStart();
         if (_problem.Model.InitialPressure is { } formula)
@@ -33,9 +35,25 @@ internal sealed class InitialState(BiotSystem system, FlowSolver flow, LoadVecto
         }
         else
         {
-            new SteadyFlow(system, flow).Find(loads, solution);
+            new SteadyFlow(system, flow).FindReference(loads, solution);
         }
         Settle(isDisplacementKnown: false, solution);
+        if (!_problem.Model.StatesItsStress)
+        {
+            return null;
+        }
+        var balance = new ReferenceBalance(system);
+        if (balance.IsReleased)
+        {
+            system.Forcing.Evaluate(0, loads);
+            AddWeight();
+        }
+        return balance.Report(loads);
+    }
+
+    /// <summary>Fills in the solution at t = 0 once the reference state is set, and leaves the loads at that time.</summary>
+    public void Respond(StepSolution solution)
+    {
         system.EvaluateLoads(0, loads);
         system.Fluid.Reassemble(0, solution.Fields);
         bool isLoaded =
@@ -57,7 +75,7 @@ internal sealed class InitialState(BiotSystem system, FlowSolver flow, LoadVecto
     public Vec? Restore(StepSolution scratch)
     {
         LoadAsBeforeTheStart();
-        if (!_reference.IsDisplacementShown)
+        if (!_reference.IsDisplacementShown || _problem.Model.InitialStress is not null)
         {
             Settle(isDisplacementKnown: true, scratch);
             return null;
@@ -76,59 +94,77 @@ internal sealed class InitialState(BiotSystem system, FlowSolver flow, LoadVecto
         return null;
     }
 
-    // The whole loads that act before t = 0.
+    // The whole loads that act before t = 0, with the weight. The reference state keeps them without it.
     private void LoadAsBeforeTheStart()
     {
         system.Forcing.Evaluate(0, loads);
-        if (!_problem.Model.Settled)
+        if (_problem.Model.Settled)
+        {
+            Vec force = system.NewDisplacement();
+            force.CopyFrom(loads.Force);
+            int[] supported = system.Momentum.Stiffness.Fixed.Touched;
+            double[] values = Array.ConvertAll(supported, unknown => loads.Prescribed.Displacement.Local[unknown]);
+            _reference.Loads = new SettledLoads(force, [.. loads.PlateForces], supported, values);
+        }
+        else
         {
             loads.Force.Clear();
             loads.Prescribed.Displacement.Clear();
             Array.Clear(loads.PlateForces);
         }
+        AddWeight();
     }
 
-    // Finds u₀ and its reactions for p₀, the weight and the loads before the start, and keeps those loads.
-    private void Settle(bool isDisplacementKnown, StepSolution scratch)
+    private void AddWeight()
     {
-        MomentumBalance momentum = system.Momentum;
-        if (_problem.Model.Settled)
-        {
-            Vec force = system.NewDisplacement();
-            force.CopyFrom(loads.Force);
-            int[] supported = momentum.Stiffness.Fixed.Local;
-            double[] values = Array.ConvertAll(supported, unknown => loads.Prescribed.Displacement.Local[unknown]);
-            _reference.Loads = new SettledLoads(force, [.. loads.PlateForces], supported, values);
-        }
-        using Vec work = loads.Force.Similar();
         if (_problem.Model.Gravity is not null)
         {
-            Loads.Weight(_problem).Evaluate(0, work.Owned);
-            loads.Force.Add(1, work);
+            using Vec weight = loads.Force.Similar();
+            Loads.Weight(_problem).Evaluate(0, weight.Owned);
+            loads.Force.Add(1, weight);
         }
-        if (isDisplacementKnown)
-        {
-            momentum.Residual(loads, _reference.Fields, work, scratch.Reactions);
-        }
-        else
-        {
-            (Vec u, Vec p) = _reference.Fields;
-            momentum.Solve(loads, p, Accuracy.Standard, u, scratch.Reactions);
-        }
-        _problem.Supports.AddToTotals(scratch.Reactions, _reference.BoundaryReactions);
-        Array.Clear(scratch.Reactions);
-        _reference.Update();
     }
 
-    // No fluid moves in no time, so the content stays and prescribed pressures do not act yet. They are used only
-    // where nothing else would determine the pressure.
+    // Finds u₀ and its reactions for p₀ and the loads before the start.
+    private void Settle(bool isDisplacementKnown, StepSolution scratch)
+    {
+        Model model = _problem.Model;
+        (Vec u, Vec p) = _reference.Fields;
+        if (isDisplacementKnown)
+        {
+            using Vec residual = u.Similar();
+            system.Momentum.Residual(loads, _reference.Fields, residual, scratch.Reactions);
+        }
+        else if (model.InitialStress is null)
+        {
+            system.Momentum.Solve(loads, p, Accuracy.Standard, u, scratch.Reactions);
+        }
+        _reference.Update();
+        if (!model.StatesItsStress)
+        {
+            _problem.AddReactions(scratch.Reactions, _reference.BoundaryReactions);
+            _reference.AddSpringForces(_reference.BoundaryReactions);
+        }
+        Array.Clear(scratch.Reactions);
+        if (model.StatesItsStress)
+        {
+            new ReferenceBalance(system).AcceptStatedStress(loads, scratch.Reactions);
+        }
+        if (system.Construction is { Holding: { } holding, Origin: { } origin })
+        {
+            new ReferenceBalance(system).Remember(loads, holding, origin);
+        }
+    }
+
+    // No fluid moves in no time, so the content stays and drains and leaks do not act yet. They hold the pressure
+    // only where nothing else would determine it.
     private void RespondUndrained(StepSolution solution)
     {
         bool[] isFixed = new bool[_problem.Mesh.OwnedVertices];
         for (int vertex = 0; vertex < isFixed.Length; vertex++)
         {
             bool storesNothing = system.Norms.Capacities[vertex] == 0;
-            isFixed[vertex] = storesNothing || (!system.HasUndrainedResponse && _problem.Drains.IsFixed[vertex]);
+            isFixed[vertex] = storesNothing || (!system.HasUndrainedResponse && _problem.CanDrain(vertex));
         }
         isFixed = _problem.Pressure.Numbering.WithGhosts<bool>(system.Job.World, isFixed, 1);
         var coupled = new CoupledSolver(

@@ -13,7 +13,7 @@ internal sealed class LoadVectors
         Supply = job.Own(Prescribed.Pressure.Similar());
         PlateForces = new double[problem.Plates.Length];
         BoundaryForces = new double[problem.Surfaces.Names.Length * problem.Mesh.Dimension];
-        BoundaryInflows = new double[problem.Surfaces.Names.Length];
+        BoundaryInflows = new double[problem.Surfaces.Names.Length + 1];
     }
 
     public double Time { get; set; }
@@ -21,7 +21,7 @@ internal sealed class LoadVectors
     /// <summary>f, without the weight, which never changes.</summary>
     public Vec Force { get; }
 
-    /// <summary>g: the fluid that sources, wells and inflow conditions bring, per time.</summary>
+    /// <summary>g: the fluid that sources, wells, inflow conditions and leaks bring, per time.</summary>
     public Vec Supply { get; }
 
     /// <summary>The values of the Dirichlet conditions, ghosts included. The other entries mean nothing.</summary>
@@ -32,6 +32,6 @@ internal sealed class LoadVectors
     /// <summary>This rank's share of the whole load that is applied to each named boundary, name by name.</summary>
     public double[] BoundaryForces { get; }
 
-    /// <summary>This rank's share of the inflow that is applied to each named boundary.</summary>
+    /// <summary>This rank's share of the inflow that is applied to each named boundary, and then to all leaking materials.</summary>
     public double[] BoundaryInflows { get; }
 }

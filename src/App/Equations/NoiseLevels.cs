@@ -44,7 +44,7 @@ internal sealed class NoiseLevels
                 strainPerPressure = double.MaxNative(strainPerPressure, compliance / alpha);
                 undrainedStrainPerPressure = double.MaxNative(undrainedStrainPerPressure, undrained);
                 undrainedPressurePerStrain = double.MaxNative(undrainedPressurePerStrain, 1 / undrained);
-                inverseVolume = double.MaxNative(inverseVolume, 1 / problem.Geometry.Volumes[cell]);
+                inverseVolume = double.MaxNative(inverseVolume, 1 / problem.Geometry.Sizes[cell]);
             }
         }
         Span<double> largest =

@@ -4,19 +4,23 @@ namespace PoroHpc.Equations;
 
 /// <summary>
 /// The state from which all unknowns count: the initial pressure p₀, and the displacement u₀ that is in equilibrium
-/// with it, with the weight and with any settled loads. Solving for changes from it keeps a hydrostatic or background
+/// with it, with the weight and with any settled loads; u₀ is zero if the case gives the stress instead.
+/// Solving for changes from it keeps a hydrostatic or background
 /// pressure out of every tolerance and every rounding error.
 /// </summary>
-internal sealed class ReferenceState(Job job, Problem problem)
+internal sealed class ReferenceState(Job job, Problem problem, Construction construction)
 {
     private Fields? _totals;
 
     public Fields Fields { get; } = Fields.Create(job, problem);
 
+    public Prestress Prestress =>
+        field ??= new Prestress(problem, Fields.Displacement, Fields.Pressure, construction.Placements);
+
     /// <summary>The loads that u₀ carries. Null if they all arrive suddenly at t = 0.</summary>
     public SettledLoads? Loads { get; set; }
 
-    /// <summary>This rank's share of the supports' force on each named boundary in this state, name by name.</summary>
+    /// <summary>This rank's share of the force of the supports and springs on each named boundary in this state, name by name.</summary>
     public double[] BoundaryReactions { get; } = new double[problem.Surfaces.Names.Length * problem.Mesh.Dimension];
 
     /// <summary>The largest absolute values of u₀ and p₀.</summary>
@@ -29,6 +33,7 @@ internal sealed class ReferenceState(Job job, Problem problem)
     public void Update()
     {
         Fields.UpdateGhosts();
+        Prestress.Forget();
         Span<double> largest = [Rows.Largest(Fields.Displacement.Owned), Rows.Largest(Fields.Pressure.Owned)];
         job.World.Reduce(largest, Reduction.Max);
         Largest = new FieldSizes(largest[0], largest[1]);
@@ -52,6 +57,22 @@ internal sealed class ReferenceState(Job job, Problem problem)
         foreach (int vertex in drainedVertices)
         {
             pressure[vertex] -= initial[vertex];
+        }
+        SubtractLeakage(loads.Supply);
+        problem.Displacement.ClearUnused(loads.Prescribed.Displacement.Local);
+        problem.Pressure.ClearUnused(pressure);
+    }
+
+    /// <summary>Takes off a supply what leaks out at p₀.</summary>
+    public void SubtractLeakage(Vec supply) => problem.Leaks?.AddOutflow(-1, Fields.Pressure.Owned, supply.Owned);
+
+    /// <summary>Adds the springs' forces on the body in this state. See <see cref="Spring.AddForces"/>.</summary>
+    public void AddSpringForces(Span<double> totals, Span<double> nodal = default)
+    {
+        Prestress.AddSpringForces(totals, nodal);
+        foreach (Spring spring in IsDisplacementShown ? problem.Springs : [])
+        {
+            spring.AddForces(1, Fields.Displacement.Local, totals, nodal);
         }
     }
 

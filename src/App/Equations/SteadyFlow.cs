@@ -1,38 +1,89 @@
+using PoroHpc.Formulas;
+using PoroHpc.Physics;
 using PoroHpc.Solvers;
 
 namespace PoroHpc.Equations;
 
 /// <summary>
-/// Finds the steady pressure, B p = g, as the reference pressure. It is corrected until only round-off is left, since
-/// any imbalance would act on the run as a source, however small the change that the user came for. Collective.
+/// Finds a steady pressure, B p = g. It is corrected until only round-off is left, since any imbalance in an initial state
+/// would act on the run as a source, however small the change that the user came for. Every method is collective.
 /// </summary>
 internal sealed class SteadyFlow(BiotSystem system, FlowSolver flow)
 {
     private const int MostIterations = 200;
 
-    /// <param name="loads">The whole loads that act before the start.</param>
+    private readonly Anderson _anderson = new(system.Job, system.Norms.CapacityRoots);
+
+    /// <summary>Finds it as the reference pressure.</summary>
+    /// <param name="loads">The whole loads that act before the start, the weight included.</param>
     /// <param name="solution">Zero. It gets the inflow at the drains, for a weight of 1, and is otherwise left zero.</param>
-    public void Find(LoadVectors loads, StepSolution solution)
+    public void FindReference(LoadVectors loads, StepSolution solution)
     {
         ReferenceState reference = system.Reference;
         (Vec displacement, Vec pressure) = reference.Fields;
-        Fields noChange = solution.Fields;
-        using Vec residual = pressure.Similar();
-        using Vec next = pressure.Similar();
-        var anderson = new Anderson(system.Job, system.Norms.CapacityRoots);
-        bool isNonlinear = system.Fluid.Permeability.IsNonlinear;
-        double smallestChange = double.PositiveInfinity;
-        for (int iteration = 0; iteration < MostIterations; iteration++)
+        Model model = system.Problem.Model;
+        // With gravity or a given stress, the strain counts from this very state, so it is zero.
+        bool lawsSeeIt =
+            reference.IsDisplacementShown
+            || Array.Exists(model.Materials, material => material.Law.Factor.Value.Contains(Expr.MeanStress));
+        void WriteResidual(Vec residual)
         {
-            // With gravity the strain counts from this very state, so it is zero.
-            if (isNonlinear && reference.IsDisplacementShown)
+            if (system.Fluid.Permeability.IsNonlinear && lawsSeeIt && model.InitialStress is null)
             {
                 system.Momentum.Solve(loads, pressure, Accuracy.Standard, displacement, solution.Reactions);
             }
             reference.Update();
-            system.Fluid.Reassemble(0, noChange);
+            system.Fluid.Reassemble(0, solution.Fields);
+            system.Fluid.AddInflow(1, loads, solution.Fields.Pressure, residual);
+            reference.SubtractLeakage(residual);
+        }
+        Iterate(loads, pressure, WriteResidual, solution, background: 0, "Give initial.pressure as a formula");
+    }
+
+    /// <summary>Finds it as a solution, with the displacement, from the pressure that the solution holds.</summary>
+    /// <returns>The number of iterations. The inflow at the drains is for a weight of 1.</returns>
+    public int FindState(LoadVectors loads, StepSolution solution)
+    {
+        (Vec displacement, Vec pressure) = solution.Fields;
+        void Balance()
+        {
+            pressure.UpdateGhosts();
+            system.Momentum.Solve(loads, pressure, Accuracy.Standard, displacement, solution.Reactions);
+        }
+        void WriteResidual(Vec residual)
+        {
+            pressure.UpdateGhosts();
+            if (system.Fluid.Permeability.Dependence.HasFlag(Dependence.Strain))
+            {
+                Balance();
+            }
+            system.Fluid.FreezePermeability(loads.Time, solution.Fields);
+            system.Fluid.AddInflow(1, loads, pressure, residual);
+        }
+        double background = system.Reference.Largest.Pressure;
+        int iterations = Iterate(loads, pressure, WriteResidual, solution, background, "Run the case in time instead");
+        Balance();
+        return iterations;
+    }
+
+    // Each round adds the residual g − B p to a zero vector, and corrects the pressure by B⁻¹ times that.
+    private int Iterate(
+        LoadVectors loads,
+        Vec pressure,
+        Action<Vec> addResidual,
+        StepSolution solution,
+        double background,
+        string advice
+    )
+    {
+        using Vec residual = pressure.Similar();
+        using Vec next = pressure.Similar();
+        _anderson.Restart();
+        double smallestChange = double.PositiveInfinity;
+        for (int iteration = 1; iteration <= MostIterations; iteration++)
+        {
             residual.Clear();
-            system.Fluid.AddInflow(1, loads, noChange.Pressure, residual);
+            addResidual(residual);
 
             next.CopyFrom(pressure);
             system.PrescribePressure(loads, next);
@@ -46,23 +97,21 @@ internal sealed class SteadyFlow(BiotSystem system, FlowSolver flow)
 
             double size = system.Norms.Largest(next);
             bool hasStalled = change > smallestChange / 2 && change <= 10 * system.Tolerance * size;
-            if (change <= 1e-14 * size || hasStalled)
+            if (change <= 1e-14 * (size + background) || hasStalled)
             {
                 pressure.CopyFrom(next);
-                return;
+                return iteration;
             }
             smallestChange = Math.Min(smallestChange, change);
-            if (isNonlinear)
+            if (system.Fluid.Permeability.IsNonlinear)
             {
-                anderson.Advance(pressure, next);
+                _anderson.Advance(pressure, next);
             }
             else
             {
                 pressure.CopyFrom(next);
             }
         }
-        throw new NumericalFailure(
-            $"the steady flow was not found in {MostIterations} iterations. Give initial.pressure as a formula"
-        );
+        throw new NumericalFailure($"the steady flow was not found in {MostIterations} iterations. {advice}");
     }
 }

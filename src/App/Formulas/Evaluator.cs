@@ -19,8 +19,7 @@ internal sealed class Evaluator
     private readonly List<Instruction> _instructions = [];
     private readonly List<Register> _uniforms = [];
     private readonly Register[] _outputs;
-    private readonly Register _strain = new(),
-        _pressure = new();
+    private readonly Dictionary<Expr, Register> _inputs = [];
     private readonly TimeProgram _timeParts;
     private double _time;
     private int _start;
@@ -38,7 +37,11 @@ internal sealed class Evaluator
             (nodes, stored) = (Expr.Walk(roots, Varies), []);
         }
 
-        Dictionary<Expr, Register> registers = new() { [Expr.Strain] = _strain, [Expr.Pressure] = _pressure };
+        foreach (Expr response in Expr.Responses.Where(nodes.Contains))
+        {
+            _inputs[response] = new Register();
+        }
+        Dictionary<Expr, Register> registers = new(_inputs);
         Store(stored, registers);
         List<Expr> uniforms = nodes.FindAll(node => !Varies(node));
         uniforms.ForEach(node => _uniforms.Add(registers[node] = new Register()));
@@ -49,11 +52,6 @@ internal sealed class Evaluator
     }
 
     public int PointCount => _points.Count;
-
-    /// <summary>Inputs of the next batch, for formulas that use them.</summary>
-    public Span<double> Strain => _strain.Values;
-
-    public Span<double> Pressure => _pressure.Values;
 
     /// <summary>The values of one formula on the last batch.</summary>
     public ReadOnlySpan<double> this[int formula] =>
@@ -72,6 +70,9 @@ internal sealed class Evaluator
         }
         return values;
     }
+
+    /// <summary>Where one of <see cref="Expr.Responses"/> goes for the next batch. It is empty if no formula uses it.</summary>
+    public Span<double> Input(Expr response) => _inputs.TryGetValue(response, out Register? input) ? input.Values : [];
 
     public void SetTime(double time)
     {

@@ -13,7 +13,18 @@ internal sealed class Expr
         Strain = Leaf(Operation.Strain, Dependence.Strain),
         Pressure = Leaf(Operation.Pressure, Dependence.Pressure);
 
+    public static readonly Expr MeanStress = Leaf(Operation.MeanStress, Dependence.Strain);
+
     public static readonly Expr[] Axes = [X, Y, Z];
+
+    /// <summary>The components of the strain, in the order xx, yy, zz, xy, yz, xz.</summary>
+    public static readonly Expr[] Strains =
+    [
+        .. Enumerable.Range((int)Operation.StrainXX, 6).Select(k => Leaf((Operation)k, Dependence.Strain)),
+    ];
+
+    /// <summary>All leaves that stand for the solution, which only a permeability law may use.</summary>
+    public static readonly Expr[] Responses = [Strain, Pressure, MeanStress, .. Strains];
 
     private Expr(Operation operation, Dependence dependence, Expr[] operands)
     {
@@ -181,6 +192,8 @@ internal sealed class Expr
     public bool Is(double number) => IsConstant && Number == number;
 
     public bool Uses(Dependence dependence) => (Dependence & dependence) != 0;
+
+    public bool Contains(Expr leaf) => Walk([this], node => node.Uses(leaf.Dependence)).Contains(leaf);
 
     /// <summary>A copy with some leaves replaced.</summary>
     public Expr Replace(params (Expr Leaf, Expr By)[] replacements)

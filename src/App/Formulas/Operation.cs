@@ -9,6 +9,13 @@ internal enum Operation
     Time,
     Strain,
     Pressure,
+    MeanStress,
+    StrainXX,
+    StrainYY,
+    StrainZZ,
+    StrainXY,
+    StrainYZ,
+    StrainXZ,
     Table,
     TableSlope,
     Add,
@@ -50,6 +57,8 @@ internal enum Dependence
     None = 0,
     Space = 1,
     Time = 2,
+
+    /// <summary>The dilatation, a component of the strain, or the stress.</summary>
     Strain = 4,
     Pressure = 8,
 }

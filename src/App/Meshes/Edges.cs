@@ -44,6 +44,15 @@ internal sealed class Edges
         }
     }
 
+    /// <summary>The same edges, for a mesh that has only some of the cells.</summary>
+    public Edges(Edges whole, int[] ofCell)
+    {
+        Count = whole.Count;
+        Neighbours = whole.Neighbours;
+        OfEntry = whole.OfEntry;
+        OfCell = ofCell;
+    }
+
     public int Count { get; }
 
     /// <summary>For each local vertex, itself and those that it shares a cell with. Complete for owned vertices.</summary>

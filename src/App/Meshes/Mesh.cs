@@ -43,8 +43,6 @@ internal sealed class Mesh(
     Group[] groups
 )
 {
-    private Edges? _edges;
-
     public int Dimension => dimension;
 
     public int CornerCount => dimension + 1;
@@ -82,7 +80,11 @@ internal sealed class Mesh(
 
     public int PartCount => labels.Max(label => label.Part) + 1;
 
-    public Edges Edges => _edges ??= new Edges(this);
+    public Edges Edges
+    {
+        get => field ??= new Edges(this);
+        init;
+    }
 
     public ReadOnlySpan<int> Corners(int cell) => cells.AsSpan(cell * CornerCount, CornerCount);
 

@@ -29,41 +29,31 @@ internal sealed class CellFields(Problem problem, int[] cells)
     [MethodImpl(Kernel.Hot)]
     public void Compute(Snapshot state, double[] factors)
     {
-        ReadOnlySpan<double> u = state.Displacement.Local,
-            p = state.Pressure.Local,
-            settled = state.SettledDisplacement is { } s ? s.Local : [];
+        ReadOnlySpan<double> u = state.Displacement.Local;
+        ReadOnlySpan<double> p = state.Pressure.Local;
+        Prestress prestress = state.Prestress;
         for (int n = 0; n < cells.Length; n++)
         {
             int cell = cells[n];
             _centroid.MoveToCell(cell);
             Tensor strain = Kinematics.Strain(problem, u, cell);
-            Dilatation[n] = strain.Trace;
-            if (!settled.IsEmpty)
-            {
-                strain += Kinematics.Strain(problem, settled, cell);
-            }
-            StoreStresses(n, strain, _centroid.Value(p));
+            Dilatation[n] = prestress.StrainSincePlacing(cell, strain).Trace;
+            StoreStresses(
+                n,
+                prestress.AtCentroid(cell) + problem.Materials.Skeleton(cell).EffectiveStress(strain),
+                _centroid.Value(p)
+            );
             StoreFlow(n, factors[cell], _centroid.Gradient(p));
         }
     }
 
     [MethodImpl(Kernel.Inline)]
-    private static void Store(in Tensor tensor, double[] field, int n)
-    {
-        Span<double> entries = field.AsSpan(6 * n, 6);
-        entries[0] = tensor.X.X;
-        entries[1] = tensor.Y.Y;
-        entries[2] = tensor.Z.Z;
-        entries[3] = tensor.X.Y;
-        entries[4] = tensor.Y.Z;
-        entries[5] = tensor.X.Z;
-    }
+    private static void Store(in Tensor tensor, double[] field, int n) => tensor.CopyTo(field.AsSpan(6 * n, 6));
 
     [MethodImpl(Kernel.Hot)]
-    private void StoreStresses(int n, in Tensor strain, double pressure)
+    private void StoreStresses(int n, in Tensor effective, double pressure)
     {
         int cell = cells[n];
-        Tensor effective = problem.Materials.Skeleton(cell).EffectiveStress(strain);
         Store(effective, EffectiveStress, n);
         Store(Skeleton.TotalStress(effective, problem.Materials.Biot[cell], pressure), TotalStress, n);
     }

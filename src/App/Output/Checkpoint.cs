@@ -14,7 +14,7 @@ internal sealed class Checkpoint(Job job, Problem problem, string folder)
     public static readonly string[] Names = [Latest, Previous, Damaged, Latest + Files.Partial];
 
     private readonly Communicator _world = job.World;
-    private readonly long _mesh = problem.Mesh.Fingerprint(job.World);
+    private readonly long _mesh = problem.Whole.Mesh.Fingerprint(job.World);
     private readonly NaturalOrder _displacements = new(job.World, problem.Displacement),
         _pressures = new(job.World, problem.Pressure);
 

@@ -1,5 +1,4 @@
 using System.Text;
-using PoroHpc.Physics;
 using PoroHpc.Stepping;
 
 namespace PoroHpc.Output;
@@ -10,7 +9,7 @@ internal sealed record Frame(int Step, double Time);
 /// fields.pvd and the VTU files. A file gets its name and its entry in the series only once all of it is on the disk. On
 /// one rank it is written in the background while the run goes on. Every method is collective.
 /// </summary>
-internal sealed class FieldSeries(Communicator world, Problem problem, string folder) : IDisposable
+internal sealed class FieldSeries(Communicator world, string folder) : IDisposable
 {
     private const string Subfolder = "fields";
     private const string Stem = "step-";
@@ -76,7 +75,7 @@ internal sealed class FieldSeries(Communicator world, Problem problem, string fo
         {
             return;
         }
-        VtuWriter writer = _writer ??= new VtuWriter(world, problem);
+        VtuWriter writer = _writer = _writer?.Problem == state.Problem ? _writer : new VtuWriter(world, state.Problem);
         writer.Capture(state);
         void WriteFile() => SharedFile.Write(world, PathOf(frame) + Files.Partial, writer.WriteTo);
         if (world.Size == 1)

@@ -1,3 +1,6 @@
+using PoroHpc.Elements;
+using PoroHpc.Physics;
+
 namespace PoroHpc.Output;
 
 /// <summary>history.csv, on the root.</summary>
@@ -15,6 +18,9 @@ internal sealed class History : IDisposable
         "coupledIterations",
     ];
 
+    // Results of format version 1 end with this column.
+    private const string MassBalance = "massBalance";
+
     private readonly GrowingFile _file;
     private readonly byte[] _row;
 
@@ -25,8 +31,12 @@ internal sealed class History : IDisposable
         _row = new byte[32 * columns];
     }
 
-    public static string[] Columns(Probe[] probes, string[] boundaries, int dimension)
+    public static string[] Columns(Probe[] probes, Problem problem)
     {
+        string[] boundaries = problem.Surfaces.Names;
+        int dimension = problem.Mesh.Dimension;
+        IEnumerable<string> Stress(string name) =>
+            Tensor.ComponentNames[..Probes.StressCount(dimension)].Select(component => name + component);
         IEnumerable<string> Vector(string name) => "XYZ"[..dimension].Select(axis => name + axis);
         return
         [
@@ -34,7 +44,11 @@ internal sealed class History : IDisposable
             .. probes.SelectMany(probe => Vector(probe.Name + ".displacement").Prepend(probe.Name + ".pressure")),
             .. boundaries.Select(name => name + ".inflow"),
             .. boundaries.SelectMany(name => Vector(name + ".force")),
-            "massBalance",
+            MassBalance,
+            .. probes.SelectMany(probe =>
+                Stress(probe.Name + ".effectiveStress").Concat(Stress(probe.Name + ".totalStress"))
+            ),
+            .. Leaks.AreInMaterials(problem.Model) ? (string[])["volumeLeak.inflow"] : [],
         ];
     }
 
@@ -44,7 +58,15 @@ internal sealed class History : IDisposable
         string header = Csv.Row(columns);
         string path = Path.Combine(folder, ResultFolder.History);
         string text = File.Exists(path) ? InputFile.ReadText(path, int.MaxValue / 2) : "";
-        if (!text.StartsWith(header, StringComparison.Ordinal) && !header.StartsWith(text, StringComparison.Ordinal))
+        int earlyCount = Array.LastIndexOf(columns, MassBalance) + 1;
+        int stored = text.StartsWith(Csv.Row(columns[..earlyCount]), StringComparison.Ordinal)
+            ? earlyCount
+            : columns.Length;
+        string storedHeader = Csv.Row(columns[..stored]);
+        if (
+            !text.StartsWith(storedHeader, StringComparison.Ordinal)
+            && !header.StartsWith(text, StringComparison.Ordinal)
+        )
         {
             throw new InputFailure(
                 $"{path} has other columns than this case gives. Resume with the same probes and boundaries, or move that file away"
@@ -53,17 +75,17 @@ internal sealed class History : IDisposable
         var kept = new System.Text.StringBuilder(header);
         bool[] isThere = new bool[step + 1];
         // What follows the last line end is a torn row, or nothing.
-        foreach (string line in text[Math.Min(text.Length, header.Length)..].Split('\n')[..^1])
+        foreach (string line in text[Math.Min(text.Length, storedHeader.Length)..].Split('\n')[..^1])
         {
             if (
                 int.TryParse(line.AsSpan(0, Math.Max(0, line.IndexOf(','))), out int number)
                 && number >= 0
                 && number <= step
-                && line.AsSpan().Count(',') == columns.Length - 1
+                && line.AsSpan().Count(',') == stored - 1
             )
             {
                 isThere[number] = true;
-                kept.Append(line).Append('\n');
+                kept.Append(line).Append(',', columns.Length - stored).Append('\n');
             }
         }
         return (kept.ToString(), [.. Enumerable.Range(0, step + 1).Where(number => !isThere[number])]);
@@ -87,13 +109,14 @@ internal sealed class History : IDisposable
         return [.. Enumerable.Range(0, columns).Select(column => rows.ConvertAll(row => row[column]).ToArray())];
     }
 
+    /// <summary>A value that is NaN leaves its cell empty.</summary>
     public void Append(ReadOnlySpan<double> values)
     {
         int length = 0;
         foreach (double value in values)
         {
             (value + 0.0).TryFormat(_row.AsSpan(length), out int written);
-            length += written;
+            length += double.IsNaN(value) ? 0 : written;
             _row[length++] = (byte)',';
         }
         _row[length - 1] = (byte)'\n';

@@ -1,37 +1,47 @@
 using PoroHpc.Elements;
+using PoroHpc.Meshes;
 using PoroHpc.Physics;
+using PoroHpc.Stepping;
 
 namespace PoroHpc.Output;
 
-/// <summary>The solution at the case's probes. Every method is collective.</summary>
+/// <summary>A point in a local cell.</summary>
+internal sealed record ProbeLocation(int Probe, int Cell, BasisPoint Point);
+
+/// <summary>The solution at the case's probes. It is NaN where the cells are absent. Every method is collective.</summary>
 internal sealed class Probes
 {
     private readonly Communicator _world;
-    private readonly Problem _problem;
-    private readonly List<Location> _local = [];
 
+    // As given, or moved onto the boundary of the whole mesh.
+    private readonly double[][] _positions;
+
+    // The stage that the probes were last looked for in, those that this rank samples there, and those that none does.
+    private Problem _problem;
+    private List<ProbeLocation> _local = [];
+    private int[] _absent = [];
+    private StressRecovery? _recovery;
+
+    /// <summary>Refuses a probe that is outside the mesh.</summary>
     public Probes(Communicator world, Problem problem, Probe[] probes)
     {
-        (_world, _problem, All) = (world, problem, probes);
+        _world = world;
+        _problem = problem;
+        All = probes;
         Values = new double[probes.Length * problem.Mesh.CornerCount];
-        var finder = new CellFinder(problem.Mesh, problem.Geometry, probes.Length);
-        MeshSurface? surface = null;
-        for (int k = 0; k < probes.Length; k++)
+        Stresses = new double[probes.Length * 2 * StressCount(problem.Mesh.Dimension)];
+        _positions = Array.ConvertAll(probes, probe => probe.At);
+        Mesh whole = problem.Whole.Mesh;
+        Geometry geometry = problem.WholeGeometry;
+        Locate(whole, geometry);
+        if (_absent.Length > 0)
         {
-            double[] point = new double[problem.Mesh.CornerCount];
-            (int cell, double depth) = finder.Find(probes[k].At, point);
-            long holder = world.Reduce(depth >= -CellFinder.Tolerance ? world.Rank : (long)world.Size, Reduction.Min);
-            bool isMine = holder == world.Rank;
-            if (holder == world.Size)
-            {
-                surface ??= new MeshSurface(problem.Mesh, problem.Geometry);
-                cell = MoveToBoundary(surface, probes[k], point);
-                isMine = cell >= 0;
-            }
-            if (isMine)
-            {
-                _local.Add(new Location(k, cell, point, problem.Displacement.Basis.Values(point)));
-            }
+            var surface = new MeshSurface(whole, geometry);
+            Array.ForEach(_absent, k => _positions[k] = OnBoundary(surface, probes[k]));
+        }
+        if (_absent.Length > 0 || whole != problem.Mesh)
+        {
+            Locate(problem.Mesh, problem.Geometry);
         }
     }
 
@@ -40,36 +50,100 @@ internal sealed class Probes
     /// <summary>For each probe, the pressure and then the displacement.</summary>
     public double[] Values { get; }
 
-    /// <summary>Needs current ghosts.</summary>
-    public void Sample(ReadOnlyField displacement, ReadOnlyField pressure)
-    {
-        Array.Clear(Values);
-        foreach (Location location in _local)
-        {
-            Span<double> values = Values.AsSpan(location.Probe * _problem.Mesh.CornerCount);
-            _problem.Pressure.Interpolate(pressure.Local, location.Cell, location.Point, values);
-            _problem.Displacement.Interpolate(displacement.Local, location.Cell, location.Shape, values[1..]);
-        }
-        _world.Reduce(Values, Reduction.Sum);
-    }
+    /// <summary>For each probe, the effective and then the total stress, each in the order of <see cref="Tensor.ComponentNames"/>.</summary>
+    public double[] Stresses { get; }
 
-    // For a probe outside the mesh, finds the nearest boundary point: its barycentric coordinates, and its cell on the
-    // one rank that samples it. The others get -1.
-    private int MoveToBoundary(MeshSurface surface, Probe probe, double[] barycentric)
+    /// <summary>How many components of a stress are reported. In 2D, yz and xz are zero.</summary>
+    public static int StressCount(int dimension) => 2 * dimension;
+
+    public void Sample(Snapshot state)
     {
-        SurfacePoint nearest = surface.Nearest(_world, probe.At);
-        if (!nearest.IsWithinReach)
+        if (All.Length == 0)
         {
-            throw new InputFailure(
-                $"{probe.Key} ({Words.Quote(probe.Name)}) is at {Words.Point(probe.At)}, {nearest.DescribeMiss()}"
+            return;
+        }
+        if (state.Problem != _problem)
+        {
+            _problem = state.Problem;
+            _recovery = null;
+            Locate(_problem.Mesh, _problem.Geometry);
+        }
+        int width = _problem.Mesh.CornerCount;
+        Array.Clear(Values);
+        foreach (ProbeLocation location in _local)
+        {
+            Span<double> values = Values.AsSpan(location.Probe * width);
+            _problem.Pressure.Interpolate(state.Pressure.Local, location.Cell, location.Point.Barycentric, values);
+            _problem.Displacement.Interpolate(
+                state.Displacement.Local,
+                location.Cell,
+                location.Point.Values,
+                values[1..]
             );
         }
-        if (nearest.Cell >= 0)
+        _world.Reduce(Values, Reduction.Sum);
+        foreach (int probe in _absent)
         {
-            _problem.Geometry.Barycentric(nearest.Cell, nearest.Position, barycentric);
+            Values.AsSpan(probe * width, width).Fill(double.NaN);
         }
-        return nearest.Cell;
+        SampleStresses(state);
     }
 
-    private sealed record Location(int Probe, int Cell, double[] Point, double[] Shape);
+    private void SampleStresses(Snapshot state)
+    {
+        _recovery ??= new StressRecovery(_world, state, _positions, _local);
+        _recovery.Recover(state);
+        int count = StressCount(_problem.Mesh.Dimension);
+        Span<double> components = stackalloc double[Tensor.ComponentNames.Length];
+        for (int probe = 0; probe < All.Length; probe++)
+        {
+            double pressure = Values[probe * _problem.Mesh.CornerCount];
+            Span<double> both = Stresses.AsSpan(2 * count * probe, 2 * count);
+            Tensor total = _recovery.TotalStress(probe);
+            (total + Tensor.Isotropic(_recovery.BiotCoefficients[probe] * pressure)).CopyTo(components);
+            components[..count].CopyTo(both);
+            total.CopyTo(components);
+            components[..count].CopyTo(both[count..]);
+            if (double.IsNaN(pressure))
+            {
+                both.Fill(double.NaN);
+            }
+        }
+    }
+
+    // The lowest rank that has a cell around a probe samples it.
+    private void Locate(Mesh mesh, Geometry geometry)
+    {
+        var finder = new CellFinder(mesh, geometry, All.Length);
+        _local = [];
+        List<int> absent = [];
+        for (int k = 0; k < All.Length; k++)
+        {
+            double[] point = new double[mesh.CornerCount];
+            (int cell, double depth) = finder.Find(_positions[k], point);
+            long holder = _world.Reduce(
+                depth >= -CellFinder.Tolerance ? _world.Rank : (long)_world.Size,
+                Reduction.Min
+            );
+            if (holder == _world.Rank)
+            {
+                _local.Add(new ProbeLocation(k, cell, _problem.Displacement.Basis.At(point)));
+            }
+            if (holder == _world.Size)
+            {
+                absent.Add(k);
+            }
+        }
+        _absent = [.. absent];
+    }
+
+    private double[] OnBoundary(MeshSurface surface, Probe probe)
+    {
+        SurfacePoint nearest = surface.Nearest(_world, probe.At);
+        return nearest.IsWithinReach
+            ? nearest.Position
+            : throw new InputFailure(
+                $"{probe.Key} ({Words.Quote(probe.Name)}) is at {Words.Point(probe.At)}, {nearest.DescribeMiss()}"
+            );
+    }
 }

@@ -25,6 +25,7 @@ internal sealed class VtuWriter
     /// <summary>Collective.</summary>
     public VtuWriter(Communicator world, Problem problem)
     {
+        Problem = problem;
         _space = problem.Displacement;
         _isRoot = world.IsRoot;
         Mesh mesh = problem.Mesh;
@@ -126,6 +127,9 @@ internal sealed class VtuWriter
             """
         );
     }
+
+    /// <summary>The stage whose cells it writes.</summary>
+    public Problem Problem { get; }
 
     private static ReadOnlySpan<byte> Footer => "\n</AppendedData>\n</VTKFile>\n"u8;
 

@@ -8,22 +8,19 @@ namespace PoroHpc.Physics;
 /// <summary>The material of each local cell, and its values at the centroid. Construction does not communicate.</summary>
 internal sealed class CellMaterials
 {
-    private const int NoMaterial = -1;
-
     private readonly Material[] _materials;
     private readonly Mesh _mesh;
+    private readonly int _strainedAxes;
 
-    public CellMaterials(Model model, Mesh mesh)
+    /// <param name="regions">The groups that each material names.</param>
+    public CellMaterials(Model model, Mesh mesh, int[] materialOfCell, int[][] regions)
     {
         _materials = model.Materials;
         _mesh = mesh;
+        _strainedAxes = model.IsAxisymmetric ? 3 : mesh.Dimension;
         AllCells = [.. Enumerable.Range(0, mesh.CellCount)];
-        var names = new GroupNames(model, mesh, regions: true);
-        int[][] regions = Array.ConvertAll(
-            _materials,
-            material => material.Regions.SelectMany(name => names.Find(name, material.Key + ".region")).ToArray()
-        );
-        CellsOf = GroupByMaterial(ChooseMaterials(regions), model.Key);
+        MaterialOf = materialOfCell;
+        CellsOf = GroupByMaterial(materialOfCell);
         RegionOfLabel = RegionsToShow(regions);
         for (int m = 0; m < _materials.Length; m++)
         {
@@ -35,6 +32,7 @@ internal sealed class CellMaterials
         Lambda = Evaluate(material => material.Lambda);
         Shear = Evaluate(material => material.ShearModulus);
         Density = Evaluate(material => material.Density);
+        K0 = Evaluate(material => material.K0?.Value ?? 0);
         bool isotropic = Array.TrueForAll(_materials, material => material.Permeability.Length == 1);
         Fluid = new PoreFluid
         {
@@ -48,6 +46,9 @@ internal sealed class CellMaterials
     }
 
     public int[] AllCells { get; }
+
+    /// <summary>For each cell, the index of its material.</summary>
+    public int[] MaterialOf { get; }
 
     /// <summary>The cells of each material, ascending.</summary>
     public int[][] CellsOf { get; }
@@ -63,6 +64,9 @@ internal sealed class CellMaterials
 
     /// <summary>The density of the saturated ground.</summary>
     public CellCoefficient Density { get; }
+
+    /// <summary>See <see cref="Material.K0"/>. It is 0 where none is given.</summary>
+    public CellCoefficient K0 { get; }
 
     public PoreFluid Fluid { get; }
 
@@ -86,7 +90,7 @@ internal sealed class CellMaterials
 
     /// <summary>α²/K, for the bulk modulus K: the most fluid that the skeleton can store for a unit of pressure.</summary>
     [MethodImpl(Kernel.Inline)]
-    public double Compliance(int cell) => Skeleton(cell).Compliance(Biot[cell], _mesh.Dimension);
+    public double Compliance(int cell) => Skeleton(cell).Compliance(Biot[cell], _strainedAxes);
 
     // For each label, the last of its groups that a material names, or else the first.
     private int[] RegionsToShow(int[][] regions)
@@ -120,55 +124,8 @@ internal sealed class CellMaterials
         return (world.Reduce(shear, Reduction.Max) / softest, world.Reduce(stiffness, Reduction.Max) / softest);
     }
 
-    // Materials that name no place go first, so that all others override them; among those, the later one wins.
-    private int[] ChooseMaterials(int[][] regions)
+    private int[][] GroupByMaterial(int[] materialOfCell)
     {
-        int NamesAPlace(int m) => regions[m].Length > 0 || _materials[m].Where is not null ? 1 : 0;
-        int[] materialOfCell = new int[_mesh.CellCount];
-        Array.Fill(materialOfCell, NoMaterial);
-        List<int>[] cellsOfGroup = CellsOfGroups();
-        foreach (int m in Enumerable.Range(0, _materials.Length).OrderBy(NamesAPlace))
-        {
-            int[] cells = regions[m].Length == 0 ? AllCells : [.. regions[m].SelectMany(group => cellsOfGroup[group])];
-            double[]? where = _materials[m].Where is { } formula
-                ? Evaluator.Evaluate(formula, QuadraturePoints.Centroids(_mesh, cells))
-                : null;
-            for (int n = 0; n < cells.Length; n++)
-            {
-                if (where is null || where[n] != 0)
-                {
-                    materialOfCell[cells[n]] = m;
-                }
-            }
-        }
-        return materialOfCell;
-    }
-
-    private List<int>[] CellsOfGroups()
-    {
-        List<int>[] cellsOf = Array.ConvertAll(_mesh.Groups, _ => new List<int>());
-        foreach (int cell in AllCells)
-        {
-            foreach (int group in _mesh.Labels[_mesh.CellLabels[cell]].Groups)
-            {
-                cellsOf[group].Add(cell);
-            }
-        }
-        return cellsOf;
-    }
-
-    private int[][] GroupByMaterial(int[] materialOfCell, string key)
-    {
-        int bare = Array.IndexOf(materialOfCell, NoMaterial);
-        if (bare >= 0)
-        {
-            int[] groups = _mesh.Labels[_mesh.CellLabels[bare]].Groups;
-            string names = string.Join(", ", groups.Select(group => GroupNames.Describe(_mesh.Groups[group])));
-            throw new InputFailure(
-                $"{key}: the cell at {QuadraturePoints.Centroids(_mesh, [bare]).Describe(0)}, in "
-                    + $"{(names.Length > 0 ? "region " + names : "no region")}, has no material; add one for it, or one without \"region\""
-            );
-        }
         if (_materials.Length == 1)
         {
             return [AllCells];

@@ -6,7 +6,8 @@ namespace PoroHpc.Physics;
 
 /// <summary>
 /// B, the matrix of <see cref="ConductionForm"/>, by a tuned kernel, since it changes with the permeability at every step. B
-/// is symmetric and its rows sum to zero, so only one entry for each edge of the mesh is stored.
+/// is symmetric and its rows sum to zero, so only one entry for each edge of the mesh is stored. Leaks add
+/// to its diagonal.
 /// </summary>
 /// <param name="lasting">The cells whose permeability stays as it is at an assembly.</param>
 /// <param name="varying">All others.</param>
@@ -69,6 +70,11 @@ internal sealed class ConductionOperator(Problem problem, int[] lasting, int[] v
             Array.Clear(values);
         }
         CombineRows(mass ?? values, weight, values);
+        double[] leaks = problem.Leaks?.Conductances ?? [];
+        for (int row = 0; row < leaks.Length; row++)
+        {
+            values[_diagonals[row]] += weight * leaks[row];
+        }
     }
 
     /// <summary>owned += factor · B p. Row i is summed as Σⱼ Bᵢⱼ (pⱼ − pᵢ), so that a constant p gives exactly zero.</summary>
@@ -89,6 +95,10 @@ internal sealed class ConductionOperator(Problem problem, int[] lasting, int[] v
                 outflow += edgeEntries[edges[k] + 1] * (pressureWithGhosts[neighbours[k]] - pressure);
             }
             owned[row] += factor * outflow;
+        }
+        if (problem.Leaks is { } leaks)
+        {
+            leaks.AddOutflow(factor, pressureWithGhosts, owned);
         }
     }
 

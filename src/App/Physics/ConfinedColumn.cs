@@ -1,3 +1,4 @@
+using PoroHpc.Elements;
 using PoroHpc.Formulas;
 using PoroHpc.Meshes;
 
@@ -51,6 +52,9 @@ internal sealed class ConfinedColumn
         Model model = _problem.Model;
         bool IsAxial(Formula?[] vector) => vector.Length == 0 || _lateralAxes.All(i => vector[i]?.Value.Is(0) ?? true);
         return model.Wells.Length == 0
+            && (!model.IsAxisymmetric || _axis == 1)
+            && !model.StatesItsStress
+            && model.Boundaries.All(entry => entry.NormalDisplacement is null && entry.Spring.Length == 0)
             && model.Exact is not { Derive: true }
             && _lateralAxes.All(i => (model.Gravity?[i] ?? 0) == 0)
             && IsAxial(model.BodyForce)
@@ -65,17 +69,16 @@ internal sealed class ConfinedColumn
     {
         Model model = _problem.Model;
         IEnumerable<Expr> properties = model.Materials.SelectMany(material =>
-            material.Permeability.Concat(
-                [
-                    material.Lambda,
-                    material.ShearModulus,
-                    material.BiotCoefficient,
-                    material.Storage,
-                    material.Viscosity,
-                    material.Density,
-                    material.FluidDensity,
-                ]
-            )
+            material.Permeability.Concat([
+                material.Lambda,
+                material.ShearModulus,
+                material.BiotCoefficient,
+                material.Storage,
+                material.Viscosity,
+                material.Density,
+                material.FluidDensity,
+                material.Leak?.Conductance.Value ?? 0,
+            ])
         );
         // The axis's own coordinate must be the only leaf of the expressions that depends on position.
         return Expr.Walk([.. model.Data, .. properties, model.InitialPressure?.Value ?? 0])
@@ -90,7 +93,7 @@ internal sealed class ConfinedColumn
         foreach (Patch facet in OuterFacets)
         {
             int[] vertices = _mesh.VerticesOf(facet);
-            double[] normal = UnitNormal(facet);
+            Vector3 normal = _problem.Geometry.UnitNormal(facet);
             bool LiesAt(double level) => vertices.All(vertex => Math.Abs(Level(vertex) - level) <= tolerance);
             bool IsHeld(int i) => vertices.All(vertex => _problem.Supports.IsFixed[vertex * _mesh.Dimension + i]);
             bool isRoller =
@@ -155,7 +158,7 @@ internal sealed class ConfinedColumn
         for (int b = 0; b < surfaces.Boundaries.Length; b++)
         {
             Boundary entry = surfaces.Boundaries[b];
-            if (!entry.HasLoads && entry.Pressure is null && entry.Displacement[_axis] is null)
+            if (!entry.NeedsFacets && entry.Pressure is null && entry.Displacement[_axis] is null)
             {
                 continue;
             }
@@ -178,7 +181,7 @@ internal sealed class ConfinedColumn
         double[] areas = new double[3];
         foreach (Patch facet in facets.Where(facet => _mesh.VerticesOf(facet)[0] < _mesh.OwnedVertices))
         {
-            int direction = UnitNormal(facet)[_axis] switch
+            int direction = _problem.Geometry.UnitNormal(facet)[_axis] switch
             {
                 > 1 - Tolerance => 0,
                 < Tolerance - 1 => 1,
@@ -188,12 +191,6 @@ internal sealed class ConfinedColumn
         }
         world.Reduce(areas, Reduction.Sum);
         return areas;
-    }
-
-    private double[] UnitNormal(Patch facet)
-    {
-        double area = _problem.Geometry.Area(facet);
-        return Array.ConvertAll(_problem.Geometry.AreaVector(facet), component => component / area);
     }
 
     private double Level(int vertex) => _mesh.Position(vertex)[_axis];

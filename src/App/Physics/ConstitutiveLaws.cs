@@ -6,6 +6,9 @@ namespace PoroHpc.Physics;
 /// <summary>The drained skeleton at a point: linear and isotropic, with Lamé's constants λ and μ. Tension is positive.</summary>
 internal readonly record struct Skeleton(double Lambda, double Mu)
 {
+    /// <summary>The mean effective stress for a unit of dilatation.</summary>
+    public double BulkModulus => Lambda + 2 * Mu / 3;
+
     /// <summary>σ' = 2μ ε + λ tr(ε) I</summary>
     [MethodImpl(Kernel.Inline)]
     public Tensor EffectiveStress(in Tensor strain) => 2 * Mu * strain + Tensor.Isotropic(Lambda * strain.Trace);
@@ -15,7 +18,7 @@ internal readonly record struct Skeleton(double Lambda, double Mu)
     public static Tensor TotalStress(in Tensor effectiveStress, double alpha, double pressure) =>
         effectiveStress - Tensor.Isotropic(alpha * pressure);
 
-    /// <summary>α²/K, for Biot's coefficient α and the bulk modulus K = λ + 2μ/d, which in 2D is that of plane strain.</summary>
+    /// <summary>α²/K, for Biot's coefficient α and the bulk modulus K = λ + 2μ/d of a body that strains along d axes.</summary>
     [MethodImpl(Kernel.Inline)]
     public double Compliance(double alpha, int dimension) => alpha * alpha / (Lambda + 2 * Mu / dimension);
 }

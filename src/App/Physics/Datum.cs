@@ -37,7 +37,12 @@ internal sealed record Datum(Formula Formula, bool IsRate, Lazy<Footprint> Where
             Lazy<Footprint> surface = new(() => FootprintGrid.OfPlaces(world, mesh, places));
             foreach (Formula? formula in model.Boundaries[b].Data)
             {
-                Add(formula, surface, isRate: formula == model.Boundaries[b].Inflow, isOnBoundary: true);
+                Add(
+                    formula,
+                    surface,
+                    isRate: formula == model.Boundaries[b].Inflow || formula == model.Boundaries[b].Leak?.Pressure,
+                    isOnBoundary: true
+                );
             }
         }
         Lazy<Footprint> body = new(() => FootprintGrid.OfCells(world, mesh, problem.Materials.AllCells));
@@ -52,16 +57,32 @@ internal sealed record Datum(Formula Formula, bool IsRate, Lazy<Footprint> Where
             Formula factor = material.Law.Factor;
             KnownParts(factor.Value).ForEach(part => Add(factor with { Value = part }, region));
             // A permeability acts by its ratios, so a huge one at some time must not hide a large one at another.
-            Expr unstrained = factor.Value.Replace((Expr.Strain, 0), (Expr.Pressure, 0));
+            Expr unstrained = AtRest(factor.Value);
             Add(factor with { Value = Expr.Of(Operation.Log, unstrained + LeastFactor) }, region);
-            if (model.Exact is { Derive: true } exact)
+            Add(material.Leak?.Pressure, region, isRate: true);
+            if (model.Exact is { Derive: true })
             {
-                Array.ForEach(Manufactured.BodyForce(exact, material), component => Add(component, region));
-                Add(Manufactured.Source(exact, material, model.Gravity), region, isRate: true);
+                Array.ForEach(Manufactured.BodyForce(model, material), component => Add(component, region));
+                Add(Manufactured.Source(model, material), region, isRate: true);
             }
+        }
+        if (model.Changes is { Length: > 0 } changes)
+        {
+            Add(new Formula(StageNumber(changes), model.Key + ": during"), nowhere);
         }
         return data;
     }
+
+    // It jumps at each change, so that steps land there and start afresh.
+    private static Expr StageNumber(double[] changes) =>
+        Expr.Of(
+            new TimeTable(
+                [.. changes.SelectMany(time => (double[])[time, time])],
+                [.. changes.SelectMany((_, stage) => (double[])[stage, stage + 1])]
+            )
+        );
+
+    private static Expr AtRest(Expr law) => law.Replace([.. Expr.Responses.Select(response => (response, (Expr)0))]);
 
     // The strain and the pressure in a law are not known beforehand. What is known is the law where both are zero,
     // and its largest parts that use neither.
@@ -73,7 +94,7 @@ internal sealed record Datum(Formula Formula, bool IsRate, Lazy<Footprint> Where
             return [law];
         }
         List<Expr> parts = Expr.Walk([law], node => node.Uses(Unknowns)).FindAll(node => !node.Uses(Unknowns));
-        parts.Add(law.Replace((Expr.Strain, 0), (Expr.Pressure, 0)));
+        parts.Add(AtRest(law));
         return parts;
     }
 }

@@ -15,6 +15,7 @@ internal sealed class DirichletConditions
     public static readonly Formula HeldByPlate = new(0, "plate");
 
     private const int Free = -1;
+    private const int NoEntry = -1;
 
     private readonly Space _space;
     private readonly List<Condition> _conditions = [];
@@ -24,12 +25,14 @@ internal sealed class DirichletConditions
 
     /// <summary>Collective.</summary>
     /// <param name="select">What an entry of <c>boundaries</c> prescribes for a component, if anything.</param>
+    /// <param name="zeros">Owned unknowns that are zero whatever the entries say, as are those of unused nodes.</param>
     public DirichletConditions(
         Communicator world,
         Space space,
         Geometry geometry,
         Surfaces surfaces,
-        Func<Boundary, int, Formula?> select
+        Func<Boundary, int, Formula?> select,
+        IEnumerable<int> zeros
     )
     {
         _space = space;
@@ -43,11 +46,16 @@ internal sealed class DirichletConditions
                 }
             }
         }
-        int[] conditionOf = space.Numbering.WithGhosts<int>(
-            world,
-            ConditionOfOwnedUnknowns(surfaces),
-            space.Components
+        int[] ofOwned = ConditionOfOwnedUnknowns(surfaces);
+        IEnumerable<int> unused = space.UnusedNodes.SelectMany(node =>
+            Enumerable.Range(node * space.Components, space.Components)
         );
+        foreach (int unknown in zeros.Concat(unused).Where(unknown => unknown < ofOwned.Length))
+        {
+            ofOwned[unknown] = _conditions.Count;
+        }
+        _conditions.Add(new Condition(NoEntry, NoEntry, new Formula(0, "")));
+        int[] conditionOf = space.Numbering.WithGhosts<int>(world, ofOwned, space.Components);
         IsFixed = Array.ConvertAll(conditionOf, condition => condition != Free);
         _unknownsOfCondition = Graph.CellsOfNodes(conditionOf, 1, _conditions.Count);
         for (int c = 0; c < _conditions.Count; c++)
@@ -96,6 +104,10 @@ internal sealed class DirichletConditions
             totals[share.Total] += share.Weight * reactions[share.Unknown];
         }
     }
+
+    /// <summary>For each owned unknown, the totals that its reaction goes to, and its share for each.</summary>
+    public ILookup<int, (int Total, double Weight)> Shares() =>
+        _shares.ToLookup(share => share.Unknown, share => (share.Total, share.Weight));
 
     private int[] ConditionOfOwnedUnknowns(Surfaces surfaces)
     {

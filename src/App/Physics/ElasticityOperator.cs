@@ -10,13 +10,30 @@ namespace PoroHpc.Physics;
 /// </summary>
 internal static class ElasticityOperator
 {
-    /// <summary>The values of A on the displacement space's pattern.</summary>
+    /// <summary>The values of A, springs included, on the displacement space's pattern.</summary>
     public static Scratch Assemble(Problem problem)
     {
         var values = new Scratch(problem.Displacement.Pattern.ValueCount);
-        Action<Problem, Span<double>> addCells = problem.Mesh.Dimension == 2 ? AddCells<Plane> : AddCells<Solid>;
+        Action<Problem, Span<double>> addCells =
+            problem.Model.IsAxisymmetric ? AddRings
+            : problem.Mesh.Dimension == 2 ? AddCells<Plane>
+            : AddCells<Solid>;
         addCells(problem, values.Values);
+        foreach (Spring spring in problem.Springs)
+        {
+            spring.AddTo(values.Values);
+        }
         return values;
+    }
+
+    // The hoop strain adds terms that the tuned kernel lacks.
+    private static void AddRings(Problem problem, Span<double> values)
+    {
+        Space space = problem.Displacement;
+        new Assembler(problem.Geometry, space, space, degree: 2 * space.Basis.Order - 1).Add(
+            cell => new ElasticityForm(problem.Materials.Skeleton(cell)),
+            values
+        );
     }
 
     [MethodImpl(Kernel.Hot)]

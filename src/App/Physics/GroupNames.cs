@@ -28,8 +28,8 @@ internal sealed class GroupNames
     public static string Describe(Group group) =>
         group.Name is null || group.Number == 0 ? group.Title : $"{group.Name} ({group.Number})";
 
-    /// <summary>The indices of the matching groups. A number that several dimensions use means the highest.</summary>
-    public int[] Find(string name, string key)
+    /// <summary>The indices of the matching groups, if any. A number that several dimensions use means the highest.</summary>
+    public int[] Matching(string name)
     {
         int[] alike = [.. _byName[name]];
         int[] found = Array.FindAll(alike, g => _groups[g].Name == name) is { Length: > 0 } exact ? exact : alike;
@@ -37,7 +37,13 @@ internal sealed class GroupNames
         {
             found = [.. _byNumber[number].OrderBy(g => -_groups[g].Dimension).Take(1)];
         }
-        if (found.Length > 0)
+        return found;
+    }
+
+    /// <summary>The same, for a name that must exist.</summary>
+    public int[] Find(string name, string key)
+    {
+        if (Matching(name) is { Length: > 0 } found)
         {
             return found;
         }

@@ -52,7 +52,8 @@ internal sealed class Hinges
     /// <summary>Refuses a model with a mechanism. Each body must be known to be held as a whole. Collective.</summary>
     public static void Check(Communicator world, Problem problem)
     {
-        if (problem.Mesh.PartCount > problem.Mesh.BodyCount)
+        // A ring cannot turn about its hinge without stretching.
+        if (problem.Mesh.PartCount > problem.Mesh.BodyCount && !problem.Model.IsAxisymmetric)
         {
             new Hinges(world, problem).Check();
         }
@@ -122,20 +123,16 @@ internal sealed class Hinges
     private double[][] Supports(Joint[] joints)
     {
         int size = _motions * _motions;
-        bool[] held = _problem.Supports.IsFixed[.._space.OwnedUnknowns];
-        foreach (int unknown in _problem.Plates.SelectMany(plate => plate.Unknowns))
-        {
-            held[unknown] = false;
-        }
         double[] blocks = new double[(_parts + _problem.Plates.Length) * size];
-        for (int unknown = 0; unknown < held.Length; unknown++)
+        foreach ((int node, Vector3 direction) in _problem.Restraints())
         {
-            if (held[unknown])
+            int part = _partOfNode[node];
+            double[] row = new double[_motions];
+            for (int axis = 0; axis < _d; axis++)
             {
-                int part = _partOfNode[unknown / _d];
-                double[] row = Row(part, unknown % _d, Position(unknown / _d));
-                Linkage.AddOuterProduct(blocks.AsSpan(part * size, size), 1, row, row);
+                Rows.Add(row, direction[axis], Row(part, axis, Position(node)));
             }
+            Linkage.AddOuterProduct(blocks.AsSpan(part * size, size), 1, row, row);
         }
         _world.Reduce(blocks, Reduction.Sum);
         double[][] supports = [.. blocks.Chunk(size)];

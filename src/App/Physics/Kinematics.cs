@@ -7,28 +7,37 @@ namespace PoroHpc.Physics;
 
 /// <summary>
 /// The small strain ε(u) = (∇u + ∇uᵀ)/2 and the dilatation div u = tr ε, of shape functions and of whole fields. In 2D this
-/// is plane strain: ε_zz is zero, and a hoop strain would go there. Fields need current ghosts.
+/// is plane strain, where ε_zz is zero, or axisymmetry, where ε_zz is the hoop strain u_r/r. Fields need current ghosts.
 /// </summary>
 internal static class Kinematics
 {
-    public static Tensor Strain(in ShapeFunction u) => Tensor.Outer(u.Direction, u.Gradient).SymmetricPart;
+    public static Tensor Strain(in ShapeFunction u) =>
+        Tensor.Outer(u.Direction, u.Gradient).SymmetricPart + Hoop(u.Direction.X * u.OverRadius);
 
     [MethodImpl(Kernel.Inline)]
-    public static double Div(in ShapeFunction u) => Vector3.Dot(u.Direction, u.Gradient);
+    public static double Div(in ShapeFunction u) => Vector3.Dot(u.Direction, u.Gradient) + u.Direction.X * u.OverRadius;
 
     /// <summary>The strain at a cell's centroid.</summary>
+    public static Tensor Strain(Problem problem, ReadOnlySpan<double> displacement, int cell) =>
+        Strain(problem, displacement, cell, problem.Displacement.Centroid);
+
+    /// <summary>The strain at a point inside a cell.</summary>
     [MethodImpl(Kernel.Hot)]
-    public static Tensor Strain(Problem problem, ReadOnlySpan<double> displacement, int cell)
+    public static Tensor Strain(Problem problem, ReadOnlySpan<double> displacement, int cell, BasisPoint point)
     {
         int d = problem.Mesh.Dimension;
         ReadOnlySpan<int> nodes = problem.Displacement.NodesOf(cell);
-        Vector3[] basisGradients = problem.Displacement.ReferenceGradientsAtCentroid;
         Tensor referenceGradient = default;
+        double radial = 0;
         for (int a = 0; a < nodes.Length; a++)
         {
-            referenceGradient += Tensor.Outer(Vector3.Of(displacement.Slice(nodes[a] * d, d)), basisGradients[a]);
+            var u = Vector3.Of(displacement.Slice(nodes[a] * d, d));
+            referenceGradient += Tensor.Outer(u, point.Gradients[a]);
+            radial += u.X * point.Values[a];
         }
-        return (referenceGradient * problem.Geometry.InverseJacobian(cell)).SymmetricPart;
+        Geometry geometry = problem.Geometry;
+        return (referenceGradient * geometry.InverseJacobian(cell)).SymmetricPart
+            + Hoop(radial * geometry.HoopFactor(cell, point.Barycentric));
     }
 
     /// <summary>Writes the strain at a cell's centroid as a d × d matrix, and returns its trace.</summary>
@@ -54,7 +63,7 @@ internal static class Kinematics
         Span<double> result
     )
     {
-        if (problem.Discretization.DisplacementOrder == 2)
+        if (problem.Discretization.DisplacementOrder == 2 || problem.Model.IsAxisymmetric)
         {
             for (int n = 0; n < cells.Length; n++)
             {
@@ -71,7 +80,7 @@ internal static class Kinematics
         }
     }
 
-    /// <summary>The largest absolute strain component or dilatation at the centroid of any local cell.</summary>
+    /// <summary>The largest absolute strain component or dilatation at the centroid of any local cell, without a hoop strain.</summary>
     /// <param name="batch">Scratch space on the displacement's space.</param>
     public static double LargestStrain(Problem problem, FieldBatch batch, ReadOnlySpan<double> displacement)
     {
@@ -83,7 +92,7 @@ internal static class Kinematics
         {
             int count = Math.Min(Evaluator.Batch, cells.Length - first);
             batch.Gather(displacement, cells.AsSpan(first, count));
-            batch.Differentiate(problem.Displacement.ReferenceGradientsAtCentroid);
+            batch.Differentiate(problem.Displacement.Centroid.Gradients);
             Span<double> row = scratch[..count];
             u.Divergence(row);
             largest = Math.Max(largest, Rows.Largest(row));
@@ -113,6 +122,9 @@ internal static class Kinematics
             result[n] = sum / mesh.CornerCount;
         }
     }
+
+    [MethodImpl(Kernel.Inline)]
+    private static Tensor Hoop(double strain) => new(default, default, new(0, 0, strain));
 
     [MethodImpl(Kernel.Hot)]
     private static void LinearDilatations<T>(

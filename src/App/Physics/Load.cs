@@ -9,7 +9,7 @@ namespace PoroHpc.Physics;
 /// are integrated once; only the rest is integrated at every time. Nothing here communicates.
 /// </summary>
 /// <param name="nameCount">How many named boundaries there are.</param>
-internal sealed class Load(Space space, int nameCount)
+internal sealed class Load(Space space, Geometry geometry, int nameCount)
 {
     private readonly List<SeparableTerm> _separable = [];
     private readonly List<GeneralTerm> _general = [];
@@ -32,12 +32,12 @@ internal sealed class Load(Space space, int nameCount)
             Separated parts = density.Formula.Value.Separate();
             foreach (Product term in parts.Terms)
             {
-                ofSpace.Add(density.With(term.Space));
+                ofSpace.Add(density.With(geometry.WeightFormula * term.Space));
                 ofTime.Add(density.Formula with { Value = term.Time });
             }
             if (!parts.Rest.Is(0))
             {
-                rests.Add(density.With(parts.Rest));
+                rests.Add(density.With(geometry.WeightFormula * parts.Rest));
             }
         }
         if (rests.Count > 0)

@@ -9,7 +9,13 @@ namespace PoroHpc.Physics;
 /// <param name="Corners">The vertices of each simplex.</param>
 /// <param name="Nodes">The nodes of each simplex, in the order of the basis.</param>
 /// <param name="Selection">The simplices that belong to the domain.</param>
-internal sealed record Domain(Mesh Mesh, Basis Basis, int[] Corners, int[] Nodes, int[] Selection);
+internal sealed record Domain(Mesh Mesh, Basis Basis, int[] Corners, int[] Nodes, int[] Selection)
+{
+    public static Domain OfCells(Space space, int[] cells) =>
+        new(space.Mesh, space.Basis, space.Mesh.Cells, space.CellNodes, cells);
+
+    public QuadraturePoints Points(Quadrature rule) => new(Mesh, Corners, Selection, rule);
+}
 
 /// <summary>A load per volume or per area, on one component of a field.</summary>
 /// <param name="Measure">For each simplex, its volume or area, times any factor that is constant on it.</param>
@@ -45,7 +51,7 @@ internal sealed class LoadIntegral
         _domain = domain;
         Densities = densities;
         _rule = Quadrature.Of(domain.Basis.Dimension, 2 * domain.Basis.Order);
-        _points = new QuadraturePoints(domain.Mesh, domain.Corners, domain.Selection, _rule);
+        _points = domain.Points(_rule);
         _evaluator = new Evaluator(Array.ConvertAll(densities, density => density.Formula), _points, repeated);
         _samples = Array.ConvertAll(densities, _ => new double[_rule.Count * Batch]);
         _means = Array.ConvertAll(densities, _ => new double[domain.Basis.Count * Batch]);

@@ -11,10 +11,10 @@ internal static class Loads
     {
         Model model = problem.Model;
         Space space = problem.Displacement;
-        var load = new Load(space, problem.Surfaces.Names.Length);
+        var load = new Load(space, problem.Geometry, problem.Surfaces.Names.Length);
         AddInCells(load, problem, space, problem.Materials.AllCells, model.BodyForce);
-        AddDerived(load, problem, space, material => Manufactured.BodyForce(model.Exact!, material));
-        foreach (LoadedFacets part in LoadedParts(problem, space))
+        AddDerived(load, problem, space, material => Manufactured.BodyForce(model, material));
+        foreach (FacetSet part in LoadedParts(problem, space))
         {
             load.Add(part.Domain, Tractions(problem.Geometry, part), part.Names);
         }
@@ -27,23 +27,23 @@ internal static class Loads
         int[] cells = problem.Materials.AllCells;
         double[] masses = Array.ConvertAll(
             cells,
-            cell => problem.Materials.Density[cell] * problem.Geometry.Volumes[cell]
+            cell => problem.Materials.Density[cell] * problem.Geometry.Sizes[cell]
         );
         IEnumerable<Density> densities = problem.Model.Gravity!.Select(
             (g, axis) => new Density(new Formula(g, "gravity"), axis, masses)
         );
-        var load = new Load(problem.Displacement, nameCount: 0);
-        load.Add(Cells(problem.Displacement, cells), densities, names: []);
+        var load = new Load(problem.Displacement, problem.Geometry, nameCount: 0);
+        load.Add(Domain.OfCells(problem.Displacement, cells), densities, names: []);
         return load;
     }
 
     /// <summary>The source, the inflow through boundaries, and the wells. Collective.</summary>
     public static Load Supply(Communicator world, Problem problem)
     {
-        var load = new Load(problem.Pressure, problem.Surfaces.Names.Length);
+        var load = new Load(problem.Pressure, problem.Geometry, problem.Surfaces.Names.Length);
         world.Together(() => AddSourceAndInflow(load, problem));
         Wells? wells = null;
-        foreach (Well well in problem.Model.Wells)
+        foreach (Well well in problem.Model.Wells.Where(well => well.During.Overlaps(problem.Stage)))
         {
             wells ??= new Wells(world, problem);
             load.AddAtNodes(well.Rate, wells.Shares(well));
@@ -59,8 +59,8 @@ internal static class Loads
         {
             AddInCells(load, problem, space, problem.Materials.AllCells, [source]);
         }
-        AddDerived(load, problem, space, material => [Manufactured.Source(model.Exact!, material, model.Gravity)]);
-        foreach (LoadedFacets part in LoadedParts(problem, space))
+        AddDerived(load, problem, space, material => [Manufactured.Source(model, material)]);
+        foreach (FacetSet part in LoadedParts(problem, space))
         {
             if (part.Boundary.Inflow is { } inflow)
             {
@@ -73,9 +73,9 @@ internal static class Loads
     private static void AddInCells(Load load, Problem problem, Space space, int[] cells, Formula[] components)
     {
         IEnumerable<Density> densities = components.Select(
-            (formula, i) => new Density(formula, i, problem.Geometry.Volumes)
+            (formula, i) => new Density(formula, i, problem.Geometry.Sizes)
         );
-        load.Add(Cells(space, cells), densities, names: []);
+        load.Add(Domain.OfCells(space, cells), densities, names: []);
     }
 
     // The load that makes the exact solution solve the equations, if the case asks for it.
@@ -92,7 +92,7 @@ internal static class Loads
     }
 
     // A normal load presses inwards, so its traction is −load × the outward normal.
-    private static List<Density> Tractions(Geometry geometry, LoadedFacets part)
+    private static List<Density> Tractions(Geometry geometry, FacetSet part)
     {
         List<Density> densities =
         [
@@ -109,37 +109,9 @@ internal static class Loads
         return densities;
     }
 
-    private static IEnumerable<LoadedFacets> LoadedParts(Problem problem, Space space)
-    {
-        Surfaces surfaces = problem.Surfaces;
-        var facetBasis = new Basis(problem.Mesh.Dimension - 1, space.Basis.Order);
-        for (int b = 0; b < surfaces.Boundaries.Length; b++)
-        {
-            if (!surfaces.Boundaries[b].HasLoads)
-            {
-                continue;
-            }
-            foreach (
-                IGrouping<int, Place> alike in surfaces.PlacesOf[b].Where(surfaces.IsFacet).GroupBy(facet => facet.Kind)
-            )
-            {
-                Place[] facets = [.. alike];
-                var domain = new Domain(
-                    problem.Mesh,
-                    facetBasis,
-                    Corners: surfaces.CornersOf(facets),
-                    Nodes: [.. facets.SelectMany(facet => space.NodesOf(facet.Patch))],
-                    Selection: [.. Enumerable.Range(0, facets.Length)]
-                );
-                double[] areas = Array.ConvertAll(facets, facet => problem.Geometry.Area(facet.Patch));
-                yield return new LoadedFacets(surfaces.Boundaries[b], facets, domain, areas, surfaces.Kinds[alike.Key]);
-            }
-        }
-    }
-
-    private static Domain Cells(Space space, int[] cells) =>
-        new(space.Mesh, space.Basis, space.Mesh.Cells, space.CellNodes, cells);
-
-    /// <summary>The facets that one entry of <c>boundaries</c> loads and that lie on the same named boundaries.</summary>
-    private sealed record LoadedFacets(Boundary Boundary, Place[] Facets, Domain Domain, double[] Areas, int[] Names);
+    private static IEnumerable<FacetSet> LoadedParts(Problem problem, Space space) =>
+        Enumerable
+            .Range(0, problem.Model.Boundaries.Length)
+            .Where(b => problem.Model.Boundaries[b].HasLoads)
+            .SelectMany(b => problem.Surfaces.FacetSets(b, space, problem.Geometry));
 }

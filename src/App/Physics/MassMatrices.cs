@@ -35,6 +35,7 @@ internal static class MassMatrices
     {
         Mesh mesh = problem.Mesh;
         double[] volumes = problem.Geometry.Volumes;
+        bool isAxisymmetric = problem.Model.IsAxisymmetric;
         double[] sums = new double[mesh.OwnedVertices];
         for (int cell = 0; cell < volumes.Length; cell++)
         {
@@ -43,7 +44,7 @@ internal static class MassMatrices
             {
                 if (vertex < sums.Length)
                 {
-                    sums[vertex] += share;
+                    sums[vertex] += isAxisymmetric ? share * (3 + RelativeRadius(mesh, cell, vertex)) / 4 : share;
                 }
             }
         }
@@ -119,14 +120,33 @@ internal static class MassMatrices
         Edges edges = problem.Mesh.Edges;
         double[] volumes = problem.Geometry.Volumes;
         double[] entries = new double[edges.Count];
+        bool isAxisymmetric = problem.Model.IsAxisymmetric;
         for (int cell = 0; cell < volumes.Length; cell++)
         {
             double entry = share * volumes[cell] * coefficient(cell);
-            foreach (int edge in edges.OfCell.AsSpan(cell * edgesPerCell, edgesPerCell))
+            for (int e = 0; e < edgesPerCell; e++)
             {
-                entries[edge] += entry;
+                entries[edges.OfCell[cell * edgesPerCell + e]] += isAxisymmetric
+                    ? entry * RingFactor(problem.Mesh, cell, e)
+                    : entry;
             }
         }
         return entries;
+    }
+
+    // What the weight 2πr makes of an edge's entry, against the same weight at the centroid.
+    private static double RingFactor(Mesh mesh, int cell, int edge)
+    {
+        int a = mesh.Corners(cell)[Simplex.EdgeCorners[2 * edge]];
+        int b = mesh.Corners(cell)[Simplex.EdgeCorners[2 * edge + 1]];
+        return (3 + RelativeRadius(mesh, cell, a) + RelativeRadius(mesh, cell, b)) / 5;
+    }
+
+    // A vertex's radius over that of the triangle's centroid.
+    private static double RelativeRadius(Mesh mesh, int cell, int vertex)
+    {
+        ReadOnlySpan<int> corners = mesh.Corners(cell);
+        double sum = mesh.Position(corners[0])[0] + mesh.Position(corners[1])[0] + mesh.Position(corners[2])[0];
+        return 3 * mesh.Position(vertex)[0] / sum;
     }
 }

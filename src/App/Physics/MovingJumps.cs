@@ -10,7 +10,14 @@ internal static class MovingJumps
     {
         IEnumerable<Formula?> data = model
             .Boundaries.SelectMany(boundary =>
-                (Formula?[])[.. boundary.Displacement, .. boundary.Traction, boundary.NormalLoad, boundary.Pressure]
+                (Formula?[])
+                    [
+                        .. boundary.Displacement,
+                        .. boundary.Traction,
+                        boundary.NormalLoad,
+                        boundary.NormalDisplacement,
+                        boundary.Pressure,
+                    ]
             )
             .Concat(model.BodyForce);
         return Expr.Walk(data.OfType<Formula>().Select(formula => formula.Value)).Exists(IsMovingJump);

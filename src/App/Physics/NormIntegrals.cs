@@ -23,6 +23,8 @@ internal sealed class NormIntegrals
     private readonly double[] _dV = new double[Evaluator.Batch];
     private readonly double[] _lambdaDV = new double[Evaluator.Batch];
     private readonly double[] _muDV = new double[Evaluator.Batch];
+    private readonly double[] _hoopFactor = new double[Evaluator.Batch];
+    private readonly double[] _hoopStrain = new double[Evaluator.Batch];
     private readonly double[] _scratch = new double[Evaluator.Batch];
 
     /// <param name="degree">The polynomial degree up to which the integrals are exact.</param>
@@ -79,6 +81,13 @@ internal sealed class NormIntegrals
     {
         sums.PressureL2 += SumOfSquares(p.Value(0), _dV);
         u.Divergence(_scratch);
+        if (_problem.Model.IsAxisymmetric)
+        {
+            Array.Clear(_hoopStrain);
+            Rows.AddProduct(_hoopStrain, _hoopFactor, u.Value(0));
+            Rows.Add(_scratch, 1, _hoopStrain);
+            sums.DisplacementEnergy += 2 * SumOfSquares(_hoopStrain, _muDV);
+        }
         sums.DisplacementEnergy += SumOfSquares(_scratch, _lambdaDV);
         for (int i = 0; i < _problem.Mesh.Dimension; i++)
         {
@@ -118,6 +127,7 @@ internal sealed class NormIntegrals
             int cell = cells[n];
             double dV = geometry.VolumeElement(cell, _rule, point);
             _dV[n] = dV;
+            _hoopFactor[n] = geometry.HoopFactor(cell, _rule.Points[point]);
             _lambdaDV[n] = lambda[cell] * dV;
             _muDV[n] = mu[cell] * dV;
         }

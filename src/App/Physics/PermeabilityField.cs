@@ -13,11 +13,13 @@ internal sealed class PermeabilityField
     private const double LeapRatio = 10;
 
     private readonly Problem _problem;
+    private readonly Prestress _prestress;
     private readonly CompiledLaw[] _laws;
     private bool _isEvaluated;
 
-    public PermeabilityField(Problem problem)
+    public PermeabilityField(Problem problem, Prestress prestress)
     {
+        _prestress = prestress;
         _problem = problem;
         Material[] materials = problem.Model.Materials;
         _laws = new CompiledLaw[materials.Length];
@@ -72,13 +74,17 @@ internal sealed class PermeabilityField
             for (int block = 0; block < law.Centroids.BlockCount; block++)
             {
                 ReadOnlySpan<int> cells = law.Centroids.Block(block);
-                if (law.Factor.Value.Uses(Dependence.Strain))
+                if (law.UsesTensors || (_problem.PlacingTimes is not null && law.Factor.Value.Uses(Dependence.Strain)))
                 {
-                    Kinematics.Dilatations(_problem, displacement, cells, law.Evaluator.Strain);
+                    WriteStrainsAndStress(law.Evaluator, displacement, cells);
+                }
+                else if (law.Factor.Value.Uses(Dependence.Strain))
+                {
+                    Kinematics.Dilatations(_problem, displacement, cells, law.Evaluator.Input(Expr.Strain));
                 }
                 if (law.Factor.Value.Uses(Dependence.Pressure))
                 {
-                    Kinematics.Means(_problem.Mesh, pressure, cells, law.Evaluator.Pressure);
+                    Kinematics.Means(_problem.Mesh, pressure, cells, law.Evaluator.Input(Expr.Pressure));
                 }
                 law.Evaluator.RunUnchecked(law.Centroids.Start(block, 0));
                 StoreFactors(law, block);
@@ -86,6 +92,37 @@ internal sealed class PermeabilityField
             }
         }
         _isEvaluated = true;
+    }
+
+    private void WriteStrainsAndStress(Evaluator law, ReadOnlySpan<double> displacement, ReadOnlySpan<int> cells)
+    {
+        Span<double> components = stackalloc double[Expr.Strains.Length];
+        Span<double> meanStress = law.Input(Expr.MeanStress);
+        for (int n = 0; n < cells.Length; n++)
+        {
+            int cell = cells[n];
+            Tensor whole = Kinematics.Strain(_problem, displacement, cell);
+            Tensor strain = _prestress.StrainSincePlacing(cell, whole);
+            strain.CopyTo(components);
+            for (int k = 0; k < components.Length; k++)
+            {
+                WriteIfUsed(law.Input(Expr.Strains[k]), n, components[k]);
+            }
+            WriteIfUsed(law.Input(Expr.Strain), n, strain.Trace);
+            if (!meanStress.IsEmpty)
+            {
+                meanStress[n] =
+                    _prestress.AtCentroid(cell).Trace / 3 + _problem.Materials.Skeleton(cell).BulkModulus * whole.Trace;
+            }
+        }
+    }
+
+    private static void WriteIfUsed(Span<double> input, int n, double value)
+    {
+        if (!input.IsEmpty)
+        {
+            input[n] = value;
+        }
     }
 
     private int[] CellsOfLaws(bool varies)
@@ -131,6 +168,9 @@ internal sealed class PermeabilityField
 
         public bool Varies => Factor.Value.Uses(~Dependence.Space);
 
+        /// <summary>Whether it needs more of the strain than its trace, or the stress.</summary>
+        public bool UsesTensors { get; } = Expr.Strains.Append(Expr.MeanStress).Any(law.Factor.Value.Contains);
+
         public QuadraturePoints Centroids { get; } = centroids;
 
         public Evaluator Evaluator { get; } =
@@ -145,12 +185,22 @@ internal sealed class PermeabilityField
         // At a sane strain a bad factor is the formula's fault. At an absurd one, the solution has run away.
         public Failure Refuse(int block, int n)
         {
-            double strain = Evaluator.Strain[n];
             string place = Centroids.Describe(Centroids.Start(block, 0) + n);
+            Expr? input = Array.Find(
+                [Expr.Strain, .. Expr.Strains, Expr.MeanStress],
+                response => !Evaluator.Input(response).IsEmpty
+            );
+            double value = input is null ? 0 : Evaluator.Input(input)[n];
+            bool isStress = input == Expr.MeanStress;
             return Failure.Of(
-                Math.Abs(strain) < 1 ? ExitCode.Input : ExitCode.Numerics,
-                $"{Factor.Key} gives {Words.Number(Factors[n])} at {place}, where the strain is {Words.Number(strain)}; "
-                    + "it must be finite and not negative"
+                Math.Abs(value) < 1 || (isStress && double.IsFinite(value)) ? ExitCode.Input : ExitCode.Numerics,
+                $"{Factor.Key} gives {Words.Number(Factors[n])} at {place}"
+                    + (
+                        input is null
+                            ? ""
+                            : $", where the {(isStress ? "mean stress" : "strain")} is {Words.Number(value)}"
+                    )
+                    + "; it must be finite and not negative"
             );
         }
     }

@@ -6,6 +6,8 @@ namespace PoroHpc.Physics;
 /// <summary>Checks, for each connected piece of the mesh, that the model determines its displacement and its pressure.</summary>
 internal sealed class WellPosedness
 {
+    private const int NoBody = -1;
+
     private readonly Communicator _world;
     private readonly Problem _problem;
     private readonly int _bodies,
@@ -25,6 +27,10 @@ internal sealed class WellPosedness
         Array.Fill(_high, double.NegativeInfinity);
         for (int k = 0; k < problem.Displacement.OwnedUnknowns; k++)
         {
+            if (_bodyOfNode[k / _d] == NoBody)
+            {
+                continue;
+            }
             int at = _bodyOfNode[k / _d] * _d + k % _d;
             double x = problem.Displacement.Nodes.Coordinates[k];
             (_low[at], _high[at]) = (Math.Min(_low[at], x), Math.Max(_high[at], x));
@@ -37,12 +43,11 @@ internal sealed class WellPosedness
     public void CheckSupports()
     {
         int n = RigidMotions.Count(_d);
-        bool[] held = [.. _problem.Supports.IsFixed];
-        double[] gram = new double[_bodies * n * n],
-            row = new double[n];
-        void Constrain(int unknown, double[]? mean)
+        double[] gram = new double[_bodies * n * n];
+        double[] row = new double[n];
+        void Constrain(Restraint restraint, double[]? mean)
         {
-            int body = Motions(unknown, row);
+            int body = Motions(restraint, row);
             for (int k = 0; k < n * n; k++)
             {
                 gram[body * n * n + k] +=
@@ -52,25 +57,23 @@ internal sealed class WellPosedness
         // A plate only stops its points from moving relative to each other. The first motion along its axis counts them.
         foreach ((Plate plate, int[] unknowns) in _problem.Plates)
         {
+            Restraint[] points = Array.ConvertAll(
+                unknowns,
+                unknown => new Restraint(unknown / _d, Vector3.Unit(plate.Axis))
+            );
             double[] sums = new double[_bodies * n];
-            foreach (int unknown in unknowns)
+            foreach (Restraint point in points)
             {
-                held[unknown] = false;
-                for (int m = 0, body = Motions(unknown, row); m < n; m++)
-                {
-                    sums[body * n + m] += row[m];
-                }
+                int body = Motions(point, row);
+                Rows.Add(sums.AsSpan(body * n, n), 1, row);
             }
             _world.Reduce(sums, Reduction.Sum);
             double[] mean = [.. sums.Select((sum, k) => sum / Math.Max(1, sums[k - k % n + plate.Axis]))];
-            Array.ForEach(unknowns, unknown => Constrain(unknown, mean));
+            Array.ForEach(points, point => Constrain(point, mean));
         }
-        for (int unknown = 0; unknown < _problem.Displacement.OwnedUnknowns; unknown++)
+        foreach (Restraint restraint in _problem.Restraints())
         {
-            if (held[unknown])
-            {
-                Constrain(unknown, null);
-            }
+            Constrain(restraint, null);
         }
         _world.Reduce(gram, Reduction.Sum);
         for (int body = 0; body < _bodies; body++)
@@ -97,32 +100,43 @@ internal sealed class WellPosedness
         int[] bodyOfVertex = Bodies(_problem.Pressure);
         for (int vertex = 0; vertex < mesh.OwnedVertices; vertex++)
         {
-            facts[4 * bodyOfVertex[vertex]] += _problem.Drains.IsFixed[vertex] ? 1 : 0;
+            if (bodyOfVertex[vertex] != NoBody && _problem.CanDrain(vertex))
+            {
+                facts[4 * bodyOfVertex[vertex]] = 1;
+            }
         }
         for (int cell = 0; cell < mesh.CellCount; cell++)
         {
             facts[4 * mesh.Labels[mesh.CellLabels[cell]].Body + 1] += _problem.Materials.Storage[cell];
         }
-        bool[] held = [.. _problem.Supports.IsFixed];
-        Array.ForEach(_problem.Plates, plate => Array.ForEach(plate.Unknowns, unknown => held[unknown] = false));
-        for (int unknown = 0; unknown < unitPressureForce.Length; unknown++)
+        double[] whereFree = FreePart(unitPressureForce);
+        for (int unknown = 0; unknown < whereFree.Length; unknown++)
         {
-            ref double largest = ref facts[4 * _bodyOfNode[unknown / _d] + (held[unknown] ? 2 : 3)];
-            largest = Math.Max(largest, Math.Abs(unitPressureForce[unknown]));
+            if (_bodyOfNode[unknown / _d] is int body and not NoBody)
+            {
+                facts[4 * body + 2] = Math.Max(facts[4 * body + 2], Math.Abs(unitPressureForce[unknown]));
+                facts[4 * body + 3] = Math.Max(facts[4 * body + 3], Math.Abs(whereFree[unknown]));
+            }
         }
+        string? steady =
+            _problem.Model.IsSteady
+                ? "time.steady is true, but no boundary prescribes a pressure, and nothing leaks. Let it drain, or run it in time"
+            : _problem.Model.InitialPressure is null && _problem.Stage.IsFromTheStart
+                ? "initial.pressure is \"steady\", but no boundary prescribes a pressure. Prescribe one, or give initial.pressure as a formula"
+            : null;
         _world.Reduce(facts, Reduction.Max);
         bool undrained = true;
         for (int body = 0; body < _bodies; body++)
         {
             bool drained = facts[4 * body] > 0,
                 responds = facts[4 * body + 1] > 0 || facts[4 * body + 3] > 1e-7 * facts[4 * body + 2];
-            if (!drained && (!responds || _problem.Model.InitialPressure is null))
+            if (!drained && (!responds || steady is not null))
             {
                 throw new InputFailure(
                     $"{_problem.Model.Key}: the pressure in {Name(body)} is undetermined: "
                         + (
                             responds
-                                ? "initial.pressure is \"steady\", but no boundary prescribes a pressure. Prescribe one, or give initial.pressure as a formula"
+                                ? steady
                                 : "it is sealed, its storage is 0, and it cannot change its volume. Prescribe a pressure somewhere, or give it some storage"
                         )
                 );
@@ -132,14 +146,43 @@ internal sealed class WellPosedness
         return undrained;
     }
 
+    // A force without what the supports and the rollers take.
+    private double[] FreePart(ReadOnlySpan<double> force)
+    {
+        double[] free = [.. force];
+        for (int unknown = 0; unknown < free.Length; unknown++)
+        {
+            free[unknown] = _problem.Supports.IsFixed[unknown] ? 0 : free[unknown];
+        }
+        foreach (int unknown in _problem.Plates.SelectMany(plate => plate.Unknowns))
+        {
+            free[unknown] = force[unknown];
+        }
+        foreach (
+            (int node, Vector3 direction) in (_problem.Rollers?.Directions ?? []).Where(held =>
+                held.Node * _d < free.Length
+            )
+        )
+        {
+            var present = Vector3.Of(free.AsSpan(node * _d, _d));
+            (present - Vector3.Dot(present, direction) * direction).CopyTo(free.AsSpan(node * _d, _d));
+        }
+        return free;
+    }
+
     private List<string> FreeMotions(double[] gram)
     {
         int n = RigidMotions.Count(_d);
         List<string> free = [];
         double scale = Math.Max(1, gram.Max());
+        if (_problem.Model.IsAxisymmetric)
+        {
+            // Any other motion stretches the rings.
+            return gram[n + 1] < 1e-13 * scale ? ["translation along y"] : [];
+        }
         for (int axis = 0; axis < _d; axis++)
         {
-            if (gram[axis * n + axis] < 0.5)
+            if (gram[axis * n + axis] < 1e-13 * scale)
             {
                 free.Add($"translation along {"xyz"[axis]}");
                 gram[axis * n + axis] = scale;
@@ -154,30 +197,32 @@ internal sealed class WellPosedness
             }
             int[] axes = [.. Enumerable.Range(0, 3).Where(axis => Math.Abs(turn[axis]) > 1e-6)];
             free.Add(
-                axes.Length == 1
-                    ? $"rotation about {"xyz"[axes[0]]}"
-                    : $"rotation about the direction {Words.Point(turn)}"
+                axes.Length == 0 ? $"translation along the direction {Words.Point(motion.AsSpan(0, _d))}"
+                : axes.Length == 1 ? $"rotation about {"xyz"[axes[0]]}"
+                : $"rotation about the direction {Words.Point(turn)}"
             );
         }
         return free;
     }
 
-    // Fills in every rigid motion's value at an unknown, for a body scaled to unit size, and returns the body.
-    private int Motions(int unknown, double[] row)
+    // Fills in every rigid motion's component along a restraint, for a body scaled to unit size, and returns the body.
+    private int Motions(Restraint restraint, double[] row)
     {
-        int body = _bodyOfNode[unknown / _d];
+        int body = _bodyOfNode[restraint.Node];
         Span<double> position = stackalloc double[_d];
         double size = 0;
         for (int i = 0; i < _d; i++)
         {
             size = Math.Max(size, _high[body * _d + i] - _low[body * _d + i]);
             position[i] =
-                _problem.Displacement.Nodes.Coordinates[unknown - unknown % _d + i]
+                _problem.Displacement.Nodes.Coordinates[restraint.Node * _d + i]
                 - (_low[body * _d + i] + _high[body * _d + i]) / 2;
         }
-        for (int m = 0; m < row.Length; m++)
+        Array.Clear(row);
+        for (int k = 0; k < row.Length * _d; k++)
         {
-            row[m] = RigidMotions.Value(m, unknown % _d, position) / (m < _d ? 1 : size);
+            (int m, int axis) = Math.DivRem(k, _d);
+            row[m] += restraint.Direction[axis] * RigidMotions.Value(m, axis, position) / (m < _d ? 1 : size);
         }
         return body;
     }
@@ -185,6 +230,7 @@ internal sealed class WellPosedness
     private int[] Bodies(Space space)
     {
         int[] bodies = new int[space.Numbering.Count];
+        Array.ForEach(space.UnusedNodes, node => bodies[node] = NoBody);
         for (int k = 0; k < space.CellNodes.Length && _bodies > 1; k++)
         {
             bodies[space.CellNodes[k]] = space.Mesh.Labels[space.Mesh.CellLabels[k / space.Basis.Count]].Body;

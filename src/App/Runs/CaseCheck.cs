@@ -1,6 +1,7 @@
 using PoroHpc.Cases;
 using PoroHpc.Cases.Tables;
 using PoroHpc.Equations;
+using PoroHpc.Formulas;
 using PoroHpc.Meshes;
 using PoroHpc.Output;
 using PoroHpc.Physics;
@@ -20,7 +21,7 @@ internal static class CaseCheck
         var setup = Setup.Build(host, job, file);
         (Case @case, Problem problem) = (setup.Case, setup.Problem);
         _ = new Probes(job.World, problem, @case.Output.Probes);
-        var system = new BiotSystem(job, problem, host.Options, @case.Solver);
+        var system = new BiotSystem(job, problem, host.Options, @case.Solver, new Construction(job, problem));
         var coupling = new Coupling(system);
         coupling.Measure();
         var choice = SchemeChoice.Make(@case.Time, coupling);
@@ -34,8 +35,16 @@ internal static class CaseCheck
         {
             InitialState.Evaluate(job.World, problem, initial, start.Pressure);
         }
-        system.Fluid.FreezePermeability(0, start);
         var flow = new FlowSolver(system, choice.HasFixedStress);
+        if (
+            @case.Model.StatesItsStress
+            || @case.Model.Materials.Any(material => material.Law.Factor.Value.Contains(Expr.MeanStress))
+        )
+        {
+            new InitialState(system, flow, loads).FindReference(new StepSolution(system));
+            start.Pressure.Clear();
+        }
+        system.Fluid.FreezePermeability(0, start);
         flow.Prepare(@case.Time.End / (@case.Time.Steps ?? 1));
         _ = new LoadSchedule(job.World, problem, @case.Time.End);
 
@@ -50,6 +59,10 @@ internal static class CaseCheck
                     .. @case.Tables.Select(Extent),
                 ])
             );
+        }
+        foreach (double time in @case.Model.Changes)
+        {
+            job.Say($"at t = {Words.Number(time)}, {@case.Model.DescribeChange(time)}");
         }
         job.Say(coupling.Describe());
         job.Say($"scheme: {choice.Name}, order {@case.Time.Order}; {choice.Reason}");
@@ -73,7 +86,7 @@ internal static class CaseCheck
     // A patch counts on the rank that owns its first vertex.
     private static string[][] Groups(Communicator world, Problem problem)
     {
-        Mesh mesh = problem.Mesh;
+        Mesh mesh = problem.Whole.Mesh;
         double[] counts = new double[mesh.Groups.Length],
             sizes = new double[mesh.Groups.Length];
         foreach (int cell in mesh.OwnedCells())
@@ -81,7 +94,10 @@ internal static class CaseCheck
             Array.ForEach(
                 mesh.Labels[mesh.CellLabels[cell]].Groups,
                 group =>
-                    (counts[group], sizes[group]) = (counts[group] + 1, sizes[group] + problem.Geometry.Volumes[cell])
+                    (counts[group], sizes[group]) = (
+                        counts[group] + 1,
+                        sizes[group] + problem.WholeGeometry.Volumes[cell]
+                    )
             );
         }
         foreach (
@@ -91,7 +107,8 @@ internal static class CaseCheck
         )
         {
             counts[patch.Group]++;
-            sizes[patch.Group] += int.PopCount(patch.Corners) == mesh.Dimension ? problem.Geometry.Area(patch) : 0;
+            sizes[patch.Group] +=
+                int.PopCount(patch.Corners) == mesh.Dimension ? problem.WholeGeometry.SurfaceArea(patch) : 0;
         }
         world.Reduce(counts, Reduction.Sum);
         world.Reduce(sizes, Reduction.Sum);

@@ -18,6 +18,15 @@ internal sealed class ModelChanges
     // Parts of the keys that act through the state at t = 0.
     private static readonly string[] s_ofTheStart = ["initial.", "gravity[", ".density"];
 
+    // Parts of the keys that the stored fields count from, so that they would mean something else after a change.
+    private static readonly string[] s_ofTheFields =
+    [
+        "geometry",
+        "initial.totalStress",
+        "initial.effectiveStress",
+        ".k0",
+    ];
+
     private readonly Job _job;
     private readonly Case _case;
 
@@ -31,7 +40,7 @@ internal sealed class ModelChanges
         {
             Record[$"definitions.{table.Name}"] = table.Identity;
         }
-        Record[Groups] = $"{problem.Mesh.GroupFingerprint(job.World):x16}";
+        Record[Groups] = $"{problem.Whole.Mesh.GroupFingerprint(job.World):x16}";
     }
 
     /// <summary>What a checkpoint keeps of the model. It is complete on the root.</summary>
@@ -54,6 +63,18 @@ internal sealed class ModelChanges
                 throw new InputFailure(
                     $"{_case.File.FilePath}: {list}. The run in {folder} has already ended, at t = {time}, so its results are "
                         + "those of the case as it was. Run without --resume, or raise time.end to go on from there"
+                );
+            }
+            if (
+                changes.Find(change =>
+                    !change.Key.StartsWith("definitions.", StringComparison.Ordinal)
+                    && s_ofTheFields.Any(change.Key.Contains)
+                ) is
+                { } basic
+            )
+            {
+                throw new InputFailure(
+                    $"{_case.File.FilePath}: {basic.Text}. The run in {folder} cannot go on with that; run without --resume"
                 );
             }
             bool startChanged = changes.Exists(change => s_ofTheStart.Any(change.Key.Contains));

@@ -50,10 +50,7 @@ internal sealed class ModelWatch(Job job, Problem problem, TimeSettings time)
         if (norm > 0 && (last || norm > 8 * _norm || (norm > 1.1 * _norm && _strain * norm / _norm > LargeStrain)))
         {
             _norm = norm;
-            _strain = job.World.Reduce(
-                Kinematics.LargestStrain(problem, _batch, state.Displacement.Local),
-                Reduction.Max
-            );
+            _strain = job.World.Reduce(LargestStrain(state), Reduction.Max);
             if (_strain > LargeStrain)
             {
                 job.WarnOnce(
@@ -63,6 +60,26 @@ internal sealed class ModelWatch(Job job, Problem problem, TimeSettings time)
                 );
             }
         }
+    }
+
+    private double LargestStrain(Snapshot state)
+    {
+        if (problem.PlacingTimes is null && !problem.Model.IsAxisymmetric)
+        {
+            return Kinematics.LargestStrain(problem, _batch, state.Displacement.Local);
+        }
+        double largest = 0;
+        Span<double> components = stackalloc double[Tensor.ComponentNames.Length];
+        foreach (int cell in problem.Materials.AllCells)
+        {
+            Tensor strain = state.Prestress.StrainSincePlacing(
+                cell,
+                Kinematics.Strain(problem, state.Displacement.Local, cell)
+            );
+            strain.CopyTo(components);
+            largest = Math.Max(largest, Math.Max(Math.Abs(strain.Trace), Rows.Largest(components)));
+        }
+        return largest;
     }
 
     private double Norm(ReadOnlySpan<double> owned) =>

@@ -31,7 +31,7 @@ internal sealed class Recorder : IDisposable
         Folder = folder;
         _changes = new ModelChanges(job, @case, problem);
         Probes = new Probes(job.World, problem, settings.Probes);
-        Columns = History.Columns(settings.Probes, problem.Surfaces.Names, problem.Mesh.Dimension);
+        Columns = History.Columns(settings.Probes, problem);
         _row = new double[Columns.Length];
         _lock = job.World.Together(() => job.World.IsRoot ? new ResultFolder(folder) : null);
         if (_lock is { IsLocked: false })
@@ -64,12 +64,13 @@ internal sealed class Recorder : IDisposable
             }
             _history = new History(Folder, Csv.Row(Columns), Columns.Length);
         });
-        _fields = new FieldSeries(_job.World, _problem, Folder);
+        _fields = new FieldSeries(_job.World, Folder);
     }
 
     /// <summary>Reads the newest checkpoint into the integrator's fields, and takes the results back to its step. Returns null if there is none.</summary>
-    public RunState? TryResume(Integrator integrator, TimeSettings time)
+    public RunState? TryResume(Stages stages, TimeSettings time)
     {
+        Integrator integrator = stages.Integrator;
         using Phases.Scope phase = _job.Phases.Enter(Phase.Output);
         if (Checkpoint.Read(integrator.Fields) is not { } header)
         {
@@ -85,6 +86,7 @@ internal sealed class Recorder : IDisposable
         (string kept, int[] missing) = _job.World.Together(() =>
             _job.World.IsRoot ? History.UpTo(Folder, progress.Step, Columns) : ("", [])
         );
+        stages.RequireSamePast(header.State);
         Array.ForEach(header.Warnings, _job.Warn);
         _changes.Check(header, integrator.IsEnd(progress.Time), Folder);
         _checkpointStep = progress.Step;
@@ -102,7 +104,7 @@ internal sealed class Recorder : IDisposable
             File.Delete(Path.Combine(Folder, ResultFolder.Summary));
             File.Delete(Path.Combine(Folder, ResultFolder.Report));
         });
-        _fields = new FieldSeries(_job.World, _problem, Folder);
+        _fields = new FieldSeries(_job.World, Folder);
         _fields.Resume(header.Frames, progress.Step, _job.Warn);
         return header.State;
     }
@@ -112,7 +114,7 @@ internal sealed class Recorder : IDisposable
     public void Record(Snapshot state, ReadOnlySpan<long> counts, bool isLast)
     {
         using Phases.Scope phase = _job.Phases.Enter(Phase.Output);
-        Probes.Sample(state.Displacement, state.Pressure);
+        Probes.Sample(state);
         _row[0] = state.Step;
         _row[1] = state.Time;
         _row[2] = state.StepSize;
@@ -122,12 +124,13 @@ internal sealed class Recorder : IDisposable
             _counts[k] = counts[k];
         }
         Span<double> rest = _row.AsSpan(History.Leading.Length);
-        Probes.Values.CopyTo(rest);
-        rest = rest[Probes.Values.Length..];
-        state.Inflows.CopyTo(rest);
-        rest = rest[state.Inflows.Length..];
-        state.Forces.CopyTo(rest);
-        rest[state.Forces.Length] = state.MassBalance;
+        Put(Probes.Values, ref rest);
+        Put(state.Inflows[..^1], ref rest);
+        Put(state.Forces, ref rest);
+        Put([state.MassBalance], ref rest);
+        Put(Probes.Stresses, ref rest);
+        // Only a model with leaking materials has a column left.
+        rest.Fill(state.Inflows[^1]);
         _job.World.Together(this, static recorder => recorder._history?.Append(recorder._row));
         if (_settings.WantsFields(state.Step, state.Time, isLast))
         {
@@ -173,5 +176,11 @@ internal sealed class Recorder : IDisposable
         _fields?.Dispose();
         _history?.Dispose();
         _lock?.Dispose();
+    }
+
+    private static void Put(scoped ReadOnlySpan<double> values, ref Span<double> rest)
+    {
+        values.CopyTo(rest);
+        rest = rest[values.Length..];
     }
 }

@@ -1,52 +1,40 @@
 using System.Text.Json.Nodes;
-using PoroHpc.Equations;
 using PoroHpc.Output;
 using PoroHpc.Physics;
 using PoroHpc.Schemes;
-using PoroHpc.Solvers;
 using PoroHpc.Stepping;
 
 namespace PoroHpc.Runs;
 
 /// <summary>Gathers summary.json. Every method is collective.</summary>
-/// <param name="integrator">Null if the run failed before it had a state.</param>
-internal sealed class RunSummary(
-    Host host,
-    Job job,
-    Setup setup,
-    BiotSystem system,
-    Coupling coupling,
-    SchemeChoice? choice,
-    Integrator? integrator
-)
+internal sealed class RunSummary(Host host, Job job, Setup setup, Stages stages)
 {
     private readonly JsonObject _measured = [];
 
     /// <summary>Measures the last state: norms, probes, errors and their estimates.</summary>
     public void Measure(Snapshot state, Probes probes)
     {
-        Problem problem = setup.Problem;
-        ErrorShares estimates = integrator!.EstimateErrors();
+        Problem problem = state.Problem;
+        ErrorShares estimates = stages.Integrator.EstimateErrors();
         _measured["splittingError"] = Summary.Number(estimates.Splitting);
         _measured["timeError"] = Summary.Number(estimates.Time);
         _measured["timeErrorAtEnd"] = Summary.Number(estimates.TimeAtEnd);
         _measured["norms"] = Summary.Of(Norms.Of(job.World, problem, state.Displacement, state.Pressure));
-        probes.Sample(state.Displacement, state.Pressure);
-        _measured["probes"] = new JsonObject(
-            probes.All.Zip(
-                probes.Values.Chunk(problem.Mesh.CornerCount),
-                (probe, values) =>
-                    KeyValuePair.Create(
-                        probe.Name,
-                        (JsonNode?)
-                            new JsonObject
-                            {
-                                ["pressure"] = Summary.Number(values[0]),
-                                ["displacement"] = Summary.Numbers(values[1..]),
-                            }
-                    )
-            )
-        );
+        probes.Sample(state);
+        var ofProbes = new JsonObject();
+        int width = problem.Mesh.CornerCount;
+        double[][] stresses = [.. probes.Stresses.Chunk(Probes.StressCount(problem.Mesh.Dimension))];
+        for (int k = 0; k < probes.All.Length; k++)
+        {
+            ofProbes[probes.All[k].Name] = new JsonObject
+            {
+                ["pressure"] = Summary.Number(probes.Values[k * width]),
+                ["displacement"] = Summary.Numbers(probes.Values[(k * width + 1)..((k + 1) * width)]),
+                ["effectiveStress"] = Summary.Numbers(stresses[2 * k]),
+                ["totalStress"] = Summary.Numbers(stresses[2 * k + 1]),
+            };
+        }
+        _measured["probes"] = ofProbes;
         if (problem.Model.Exact is not null)
         {
             (Norms error, Norms exact) = Norms.Against(
@@ -62,7 +50,7 @@ internal sealed class RunSummary(
 
     public JsonObject ToJson(Failure? failure, double startup, double seconds, double earlierSeconds)
     {
-        RunState state = integrator?.State ?? new RunState();
+        RunState state = stages.State;
         var json = new JsonObject
         {
             ["formatVersion"] = Summary.FormatVersion,
@@ -73,13 +61,13 @@ internal sealed class RunSummary(
                 _ => failure.Code == ExitCode.Stopped ? "stopped" : "failed",
             },
             ["message"] = failure?.Message,
-            ["scheme"] = choice?.Name ?? TimeSettings.SchemeNames[(int)setup.Case.Time.Scheme],
-            ["schemeReason"] = choice?.Reason,
+            ["scheme"] = stages.Choice?.Name ?? TimeSettings.SchemeNames[(int)setup.Case.Time.Scheme],
+            ["schemeReason"] = stages.Choice?.Reason,
             ["order"] = setup.Case.Time.Order,
             ["steps"] = state.Progress.Step,
             ["time"] = state.Progress.Time,
             ["ranks"] = job.World.Size,
-            ["coupling"] = coupling.Measured,
+            ["coupling"] = stages.Coupling.Measured,
             ["element"] = setup.Problem.Discretization.Element,
             ["unknowns"] = setup.Unknowns,
             ["mesh"] = new JsonObject
@@ -94,6 +82,10 @@ internal sealed class RunSummary(
         {
             json[key] = value?.DeepClone();
         }
+        if (state.InitialImbalance is { } imbalance)
+        {
+            json["initialImbalance"] = Summary.Number(imbalance);
+        }
         json["pressureRange"] = Summary.Numbers(state.Balance.PressureRange);
         json["massBalance"] = Summary.Number(state.Balance.MassBalance);
         json["iterations"] = Iterations();
@@ -101,7 +93,7 @@ internal sealed class RunSummary(
         double memory = Memory.PeakMiB;
         json["peakMemoryMiB"] = Math.Round(job.World.Reduce(memory, Reduction.Max), 1);
         json["meanMemoryMiB"] = Math.Round(job.World.Reduce(memory, Reduction.Sum) / job.World.Size, 1);
-        long cells = setup.Problem.Mesh.CellCount;
+        long cells = setup.Problem.Whole.Mesh.CellCount;
         json["loadImbalance"] = Math.Round(
             (double)job.World.Reduce(cells, Reduction.Max) * job.World.Size / job.World.Reduce(cells, Reduction.Sum),
             4
@@ -125,22 +117,21 @@ internal sealed class RunSummary(
 
     private JsonObject Iterations()
     {
-        LinearSystem elasticity = system.Momentum.Stiffness;
-        LinearSystem? pressure = integrator?.Solver.Flow.Solver;
+        IterationCounts all = stages.Counts;
         var counts = new JsonObject();
-        void Add(string name, LinearSystem? solver)
+        void Add(string name, SolverCounts solver)
         {
-            counts[name] = solver?.Iterations ?? 0;
-            counts[name + "Solves"] = solver?.Solves ?? 0;
-            counts[name + "Setups"] = solver?.Setups ?? 0;
+            counts[name] = solver.Iterations;
+            counts[name + "Solves"] = solver.Solves;
+            counts[name + "Setups"] = solver.Setups;
         }
-        Add("elasticity", elasticity);
-        Add("pressure", pressure);
-        counts["coupled"] = integrator?.Solver.CoupledIterations ?? 0;
-        counts["nonlinear"] = integrator?.NonlinearIterations ?? 0;
-        counts["rejectedSteps"] = integrator?.RejectedSteps ?? 0;
-        counts["elasticityForEstimates"] = elasticity.EstimateIterations;
-        counts["pressureForEstimates"] = pressure?.EstimateIterations ?? 0;
+        Add("elasticity", all.Elasticity);
+        Add("pressure", all.Pressure);
+        counts["coupled"] = all.Coupled;
+        counts["nonlinear"] = all.Nonlinear;
+        counts["rejectedSteps"] = all.RejectedSteps;
+        counts["elasticityForEstimates"] = all.Elasticity.ForEstimates;
+        counts["pressureForEstimates"] = all.Pressure.ForEstimates;
         return counts;
     }
 

@@ -7,6 +7,7 @@ using PoroHpc.Physics;
 namespace PoroHpc.Runs;
 
 /// <summary>A case that has been read, checked and laid on its distributed mesh.</summary>
+/// <param name="Problem">The first stage.</param>
 internal sealed record Setup(Case Case, Problem Problem, long Cells, double Volume)
 {
     public long Unknowns => Problem.Displacement.GlobalUnknowns + Problem.Pressure.GlobalUnknowns;
@@ -53,15 +54,26 @@ internal sealed record Setup(Case Case, Problem Problem, long Cells, double Volu
         }
         using Phases.Scope phase = job.Phases.Enter(Phase.Assembly);
         var problem = new Problem(world, @case.Model, mesh, @case.Discretization);
-        // Squares cut along both diagonals have enough linear displacements that keep the volume, and do not lock.
-        if (source.Box is not { Crossed: true })
+        void WarnOfLocking(Problem stage)
         {
-            Locking.Warn(job, problem);
+            // Squares cut along both diagonals have enough linear displacements that keep the area, and do not lock.
+            if (source.Box is not { Crossed: true } || @case.Model.IsAxisymmetric)
+            {
+                Locking.Warn(job, stage);
+            }
         }
-        (long cells, double volume) = (0, 0);
+        WarnOfLocking(problem);
+        if (@case.Model.Changes.Length > 0)
+        {
+            StageCheck.Run(job, problem, @case.Time, WarnOfLocking);
+        }
+        double[] volumes = problem.WholeGeometry.Volumes;
+        long cells = 0;
+        double volume = 0;
         for (int cell = 0; cell < mesh.CellCount; cell++)
         {
-            (cells, volume) = mesh.Owns(cell) ? (cells + 1, volume + problem.Geometry.Volumes[cell]) : (cells, volume);
+            cells += mesh.Owns(cell) ? 1 : 0;
+            volume += mesh.Owns(cell) ? volumes[cell] : 0;
         }
         return new Setup(@case, problem, world.Reduce(cells, Reduction.Sum), world.Reduce(volume, Reduction.Sum));
     }

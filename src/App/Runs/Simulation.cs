@@ -1,6 +1,5 @@
 using System.Text.Json.Nodes;
 using PoroHpc.Cases;
-using PoroHpc.Equations;
 using PoroHpc.Output;
 using PoroHpc.Output.Reports;
 using PoroHpc.Schemes;
@@ -29,16 +28,11 @@ internal sealed class Simulation
     private readonly RunRequest _request;
     private readonly Setup _setup;
     private readonly Recorder _recorder;
-    private readonly BiotSystem _system;
-    private readonly Coupling _coupling;
+    private readonly Stages _stages;
     private readonly double _began;
 
     // Whether the folder holds a run to go on from, which a failure to get going must not set aside.
     private readonly bool _hasCheckpoint;
-    private SchemeChoice? _choice;
-
-    // Null until there is a state worth reporting.
-    private Integrator? _integrator;
 
     private Simulation(Host host, Job job, RunRequest request)
     {
@@ -50,8 +44,7 @@ internal sealed class Simulation
         _recorder = job.Own(new Recorder(job, _setup.Problem, Case, request.Folder ?? Case.Output.Directory));
         _hasCheckpoint = request.Resume && job.World.Any(Checkpoint.ExistsIn(_recorder.Folder));
         job.Say($"{_setup.Describe()}, on {job.World.Size} rank{(job.World.Size == 1 ? "" : "s")}");
-        _system = new BiotSystem(job, _setup.Problem, host.Options, Case.Solver);
-        _coupling = new Coupling(_system);
+        _stages = new Stages(job, _setup.Problem, host.Options, Case.Solver, Case.Time, Case.Output.Times);
     }
 
     private Case Case => _setup.Case;
@@ -66,7 +59,8 @@ internal sealed class Simulation
         Failure? failure = null;
         try
         {
-            simulation.Advance(simulation.Begin());
+            simulation.Begin();
+            simulation.Advance();
         }
         catch (Failure error)
             when (simulation._recorder.IsStarted || (error is NumericalFailure && !simulation._hasCheckpoint))
@@ -76,48 +70,68 @@ internal sealed class Simulation
         return simulation.Finish(failure);
     }
 
-    private Integrator Begin()
+    private void Begin()
     {
-        _choice = SchemeChoice.Make(Case.Time, _coupling);
-        _job.Say($"scheme: {_choice.Name}, order {Case.Time.Order}; {_choice.Reason}");
-        _job.Say($"elasticity preconditioner: {_system.Momentum.Stiffness.Preconditioner}");
-        if (_choice.IsPastLimit)
-        {
-            _job.Warn($"{_choice.Reason}, so the run may be unstable; time.scheme auto is safe");
-        }
+        SchemeChoice choice = _stages.ChooseScheme();
+        _job.Say($"scheme: {choice.Name}, order {Case.Time.Order}; {choice.Reason}");
+        _job.Say($"elasticity preconditioner: {_stages.System.Momentum.Stiffness.Preconditioner}");
+        WarnIfUnstable();
         if (Case.Output.Times.Length > 0 && Case.Output.Times[^1] > Case.Time.End * (1 + 1e-9))
         {
             _job.Warn(
                 $"output.times goes on to {Words.Number(Case.Output.Times[^1])}, past time.end; those fields will not be written"
             );
         }
-        var integrator = new Integrator(_system, Case.Time, _choice, _coupling, Case.Output.Times);
-        if (_request.Resume && _recorder.TryResume(integrator, Case.Time) is { } state)
+        if (_request.Resume && _recorder.TryResume(_stages, Case.Time) is { } state)
         {
-            integrator.Resume(state);
+            _stages.Resume(state);
             _job.Say($"resuming after step {state.Progress.Step}, at t = {Words.Number(state.Progress.Time)}");
-            return _integrator = integrator;
+            return;
         }
         if (_request.Resume)
         {
             _job.Say($"there is no checkpoint in {_recorder.Folder}, so the run starts from the beginning");
         }
-        integrator.Start();
+        _stages.Start();
         _recorder.Start();
-        _integrator = integrator;
-        Record(integrator, integrator.TakeSnapshot());
-        return integrator;
+        Record(_stages.Integrator, _stages.Integrator.TakeSnapshot());
     }
 
-    private void Advance(Integrator integrator)
+    private void WarnIfUnstable()
     {
-        var watch = new ModelWatch(_job, _setup.Problem, Case.Time);
+        if (_stages.Choice is { IsPastLimit: true } choice)
+        {
+            _job.Warn($"{choice.Reason}, so the run may be unstable; time.scheme auto is safe");
+        }
+    }
+
+    // The checkpoint comes first: a state that has been carried over to the next stage is never stored.
+    private void ChangeStage()
+    {
+        _recorder.WriteCheckpoint(_stages.Integrator, Seconds);
+        _stages.Change();
+        double time = _stages.System.Problem.Stage.From;
+        _job.Say($"at t = {Words.Number(time)}, {Case.Model.DescribeChange(time)}");
+        WarnIfUnstable();
+    }
+
+    private void Advance()
+    {
+        Integrator integrator = _stages.Integrator;
+        ModelWatch? watch = null;
         while (!integrator.IsFinished)
         {
             double before = Seconds;
+            if (_stages.IsAtChange)
+            {
+                ChangeStage();
+                integrator = _stages.Integrator;
+                watch = null;
+            }
             integrator.Advance();
             Snapshot state = integrator.TakeSnapshot();
-            watch.Check(state, _system.Fluid.Permeability, integrator.IsFinished);
+            watch ??= new ModelWatch(_job, state.Problem, Case.Time);
+            watch.Check(state, _stages.System.Fluid.Permeability, integrator.IsFinished || _stages.IsAtChange);
             Record(integrator, state);
             double fraction = Case.Time is { Steps: int steps, Growth: not 1 }
                 ? Math.Min(1, (double)state.Step / steps)
@@ -142,13 +156,8 @@ internal sealed class Simulation
 
     private void Record(Integrator integrator, Snapshot state)
     {
-        ReadOnlySpan<long> counts =
-        [
-            integrator.NonlinearIterations,
-            _system.Momentum.Stiffness.Iterations,
-            integrator.Solver.Flow.Solver.Iterations,
-            integrator.Solver.CoupledIterations,
-        ];
+        IterationCounts all = _stages.Counts;
+        ReadOnlySpan<long> counts = [all.Nonlinear, all.Elasticity.Iterations, all.Pressure.Iterations, all.Coupled];
         _recorder.Record(state, counts, integrator.IsFinished);
         if (_recorder.IsCheckpointDue(state.Step, Seconds))
         {
@@ -172,10 +181,11 @@ internal sealed class Simulation
             }
         }
         List<Picture>? pictures = null;
-        var summary = new RunSummary(_host, _job, _setup, _system, _coupling, _choice, _integrator);
+        var summary = new RunSummary(_host, _job, _setup, _stages);
         Try(_recorder.IsStarted ? _recorder.Flush : _recorder.Start);
-        if (_integrator is { } integrator && failure is not { Code: ExitCode.Machine })
+        if (_stages.HasState && failure is not { Code: ExitCode.Machine })
         {
+            Integrator integrator = _stages.Integrator;
             Try(() => _recorder.WriteCheckpoint(integrator, Seconds));
             Snapshot state = integrator.TakeSnapshot();
             Try(() => summary.Measure(state, _recorder.Probes));
@@ -223,6 +233,6 @@ internal sealed class Simulation
             _recorder.WriteFields(state);
             _recorder.Flush();
         }
-        return FieldPictures.Draw(_job.World, _setup.Problem, state);
+        return FieldPictures.Draw(_job.World, state.Problem, state);
     }
 }

@@ -22,7 +22,9 @@ internal sealed class StoredSolution : IDisposable
         _job = new Job(host.World, _ => { });
         try
         {
-            _problem = Setup.Build(host, _job, file).Problem;
+            var setup = Setup.Build(host, _job, file);
+            Period last = setup.Case.Model.StageAt(setup.Case.Time.End);
+            _problem = last == setup.Problem.Stage ? setup.Problem : setup.Problem.In(_job.World, last);
             _fields = Fields.Create(_job, _problem);
             _work = Fields.Create(_job, _problem);
             Read(folder);
@@ -129,6 +131,7 @@ internal sealed class StoredSolution : IDisposable
                 answers.AsSpan(k * width + 1, to.Components).CopyTo(difference.Owned[(nodes[k] * to.Components)..]);
             }
         }
+        Array.ForEach(Array.FindAll(to.UnusedNodes, node => node < depths.Length), node => depths[node] = 0);
         if (world.Any(depths.Any(depth => depth < -1e-4)))
         {
             throw new InputFailure("two runs that should be compared do not cover the same domain");

@@ -23,4 +23,11 @@ internal sealed class Progress
 
     /// <summary>How far each field has been from its value at t = 0, anywhere and at any step. Errors are shares of this.</summary>
     public FieldSizes LargestChange { get; set; }
+
+    public Progress Copy()
+    {
+        var copy = (Progress)MemberwiseClone();
+        copy.StepSizes = [.. StepSizes];
+        return copy;
+    }
 }

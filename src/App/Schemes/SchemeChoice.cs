@@ -13,14 +13,23 @@ internal sealed record SchemeChoice(SchemeKind Kind, string Reason, bool IsPastL
     // The share of the limit up to which auto does without L. Nearer to it, sweeps without L converge slowly.
     private const double Margin = 0.8;
 
-    public string Name => TimeSettings.SchemeNames[(int)Kind];
+    public bool IsSteady { get; private init; }
+
+    public string Name => IsSteady ? "steady" : TimeSettings.SchemeNames[(int)Kind];
 
     /// <summary>Whether the mass balance is solved with the fixed-stress term L.</summary>
     public bool HasFixedStress => Kind != SchemeKind.SemiExplicit;
 
+    public static InputFailure NeedsStorage(TimeSettings time) =>
+        new($"{time.Key}.scheme is semi-explicit, which cannot work where the storage is 0; use auto");
+
     /// <summary>Measures the coupling only if its bound does not decide. Collective.</summary>
     public static SchemeChoice Make(TimeSettings time, Coupling coupling)
     {
+        if (time.IsSteady)
+        {
+            return new(time.Scheme, "the drained state, which all schemes share") { IsSteady = true };
+        }
         // Extrapolating over a step r times the last amplifies an alternating error by 1 + 2r.
         double ratio = time.Steps is null ? MostGrowth : Math.Max(1, time.Growth);
         double limit = time.Order == 1 ? 1 : 1 / (1 + 2 * ratio);
@@ -36,9 +45,7 @@ internal sealed record SchemeChoice(SchemeKind Kind, string Reason, bool IsPastL
                         + $"implicit scheme: {Against(isWeak ? "safely inside" : "near or past")}"
                 );
             case SchemeKind.SemiExplicit when double.IsInfinity(coupling.Bound):
-                throw new InputFailure(
-                    $"{time.Key}.scheme is semi-explicit, which cannot work where the storage is 0; use auto"
-                );
+                throw NeedsStorage(time);
             case SchemeKind.SemiExplicit:
                 bool isPast = coupling.Bound > limit && coupling.Measure() > limit;
                 return new(time.Scheme, Against(isPast ? "past" : "inside"), isPast);

@@ -16,6 +16,7 @@ internal sealed class StepHistory
         Pressures = [system.NewPressure(), system.NewPressure(), system.NewPressure()];
         Contents = [system.NewPressure(), system.NewPressure(), system.NewPressure()];
         Start = system.NewFields();
+        PlacedContent = system.Problem.Model.HasChangingCells ? system.NewPressure() : null;
     }
 
     public Progress Progress { get; set; } = new();
@@ -33,15 +34,28 @@ internal sealed class StepHistory
     /// <summary>The solution at t = 0, after any undrained response. A field's change is its distance from here.</summary>
     public Fields Start { get; }
 
-    /// <summary>Goes back to t = 0.</summary>
-    public void Rewind()
+    /// <summary>The part of the contents that has come and gone with cells, and so says nothing of the flow. Null if none do.</summary>
+    public Vec? PlacedContent { get; }
+
+    /// <summary>Forgets the past, as if the present had always been.</summary>
+    public void ForgetPast()
     {
-        Progress = new Progress();
-        foreach (Vec field in Displacements.Concat(Pressures).Concat(Contents))
+        foreach (Vec[] latestFirst in (Vec[][])[Displacements, Pressures, Contents])
         {
-            field.Clear();
+            Array.ForEach(latestFirst[1..], earlier => earlier.CopyFrom(latestFirst[0]));
         }
-        Present.CopyFrom(Start);
+        Progress.StoredSteps = 0;
+        Progress.StoredPressures = 0;
+    }
+
+    /// <summary>Adds a multiple of the present's D u + C p to its content, and returns the fluid that this adds to the body.</summary>
+    public double AddOwnContent(double factor)
+    {
+        using Vec content = Contents[0].Similar();
+        _system.Fluid.Content(Present, content);
+        Contents[0].Add(factor, content);
+        PlacedContent?.Add(factor, content);
+        return factor * _system.Job.World.Reduce(_system.HeldFluid(Present), Reduction.Sum);
     }
 
     /// <summary>Adds a displacement to all states, and returns the fluid that this adds to the body.</summary>

@@ -13,12 +13,18 @@ internal sealed class StepSolver
     private const double LeastChange = 1e-6;
     private const double LeastNoise = 1e-11;
 
-    private readonly Picard _coupled;
+    private readonly Picard? _coupled;
 
     /// <summary>Collective.</summary>
     public StepSolver(BiotSystem system, TimeSettings time, SchemeChoice choice, Coupling coupling)
     {
         Flow = new FlowSolver(system, choice.HasFixedStress);
+        if (time.IsSteady)
+        {
+            Confinement = new Confinement(1, 1);
+            Scheme = new SteadyState(system, Flow);
+            return;
+        }
         Confinement = Confinement.Measure(system, Flow, coupling);
         double noise = Math.Min(system.Tolerance, SolverSettings.DefaultTolerance);
         if (time.Scheme == SchemeKind.Auto)
@@ -67,5 +73,5 @@ internal sealed class StepSolver
     public Confinement Confinement { get; }
 
     /// <summary>The Krylov iterations of all coupled solves so far.</summary>
-    public long CoupledIterations => _coupled.LinearIterations;
+    public long CoupledIterations => _coupled?.LinearIterations ?? 0;
 }

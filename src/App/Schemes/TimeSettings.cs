@@ -33,6 +33,9 @@ internal sealed record TimeSettings(
     /// <summary>The words of the case file, in the order of <see cref="SchemeKind"/>.</summary>
     public static readonly string[] SchemeNames = ["auto", "semi-explicit", "stabilized", "fixed-stress", "implicit"];
 
+    /// <summary>Whether each step goes to the drained state.</summary>
+    public bool IsSteady { get; init; }
+
     /// <summary>
     /// What an adaptive step aims at. BDF2 leans on two steps, so later ones repeat a part of a step's error, and
     /// 1 + 1/3 + 1/9 + … times it remains.

@@ -190,7 +190,7 @@ internal sealed class CoupledSystem
             p = owner.Own(flow.ScaledCopy(_pWork, _pScale));
         _uWork.CopyFrom(_uScale);
         _pWork.CopyFrom(_pScale);
-        solid.Fixed.Zero(_uWork.Owned);
+        solid.Fixed.ZeroUnknowns(_uWork.Owned);
         flow.Fixed.Zero(_pWork.Owned);
         if (fixedStress is not null)
         {
@@ -232,5 +232,6 @@ internal sealed class CoupledSystem
         {
             value = Math.Sqrt(system.Scale / value);
         }
+        system.Fixed.Equalize(result.Owned);
     }
 }

@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using PoroHpc.Elements;
 
 namespace PoroHpc.Solvers;
 
@@ -15,10 +16,13 @@ internal sealed class Elimination
     // For each owned fixed unknown, which of the fixed rows' entries is on the diagonal.
     private readonly List<int> _diagonals = [];
     private readonly double[] _saved;
+    private readonly Sliding? _sliding;
 
+    /// <param name="restraints">Directions other than axes along which local nodes are held. They count as fixed in all methods.</param>
     [MethodImpl(Kernel.Hot)]
-    public Elimination(MatPattern pattern, bool[] isFixed)
+    public Elimination(MatPattern pattern, bool[] isFixed, Restraint[]? restraints = null)
     {
+        _sliding = restraints is { Length: > 0 } ? new Sliding(pattern, restraints) : null;
         int size = pattern.RowBlock;
         bool[] isTouched = new bool[isFixed.Length / size];
         List<int> local = [];
@@ -55,11 +59,16 @@ internal sealed class Elimination
     /// <summary>Those and the fixed ghosts.</summary>
     public int[] Local { get; }
 
+    /// <summary>The local unknowns that a given value can be written to: those, and all of the nodes that slide.</summary>
+    public int[] Touched => _sliding is null ? Local : [.. Local.Union(_sliding.Unknowns)];
+
     /// <summary>Zeroes the fixed rows and columns, their diagonal too.</summary>
     public void Remove(Span<double> values)
     {
+        _sliding?.Keep(values);
         _fixedRows.TakeFrom(values);
         _fixedColumns.TakeFrom(values);
+        _sliding?.Remove(values);
     }
 
     /// <summary>Gives the fixed rows a diagonal again: their own, or <paramref name="fallback"/> where they had none.</summary>
@@ -83,12 +92,14 @@ internal sealed class Elimination
                 break;
             }
         }
+        _sliding?.Lift(x, rhs);
         Zero(rhs);
     }
 
     /// <summary>Writes K x - rhs on the fixed rows. Needs current ghosts.</summary>
     public void Reactions(ReadOnlySpan<double> x, ReadOnlySpan<double> rhs, Span<double> reactions)
     {
+        _sliding?.Reactions(x, rhs, reactions);
         foreach (int unknown in Owned)
         {
             reactions[unknown] = -rhs[unknown];
@@ -109,6 +120,16 @@ internal sealed class Elimination
 
     public void Zero(Span<double> vector)
     {
+        ZeroUnknowns(vector);
+        _sliding?.Zero(vector);
+    }
+
+    /// <summary>See <see cref="Sliding.Equalize"/>.</summary>
+    public void Equalize(Span<double> scales) => _sliding?.Equalize(scales);
+
+    /// <summary>Zeroes the fixed unknowns, and leaves other directions alone.</summary>
+    public void ZeroUnknowns(Span<double> vector)
+    {
         foreach (int unknown in Owned)
         {
             vector[unknown] = 0;
@@ -118,6 +139,7 @@ internal sealed class Elimination
     /// <summary>Keeps a vector's fixed entries, ghosts included, for <see cref="Restore"/>.</summary>
     public void Save(ReadOnlySpan<double> vector)
     {
+        _sliding?.Save(vector);
         for (int n = 0; n < Local.Length; n++)
         {
             _saved[n] = vector[Local[n]];
@@ -126,6 +148,7 @@ internal sealed class Elimination
 
     public void Restore(Span<double> vector)
     {
+        _sliding?.Restore(vector);
         for (int n = 0; n < Local.Length; n++)
         {
             vector[Local[n]] = _saved[n];
@@ -135,6 +158,7 @@ internal sealed class Elimination
     /// <summary>Copies the fixed entries, ghosts included.</summary>
     public void Copy(ReadOnlySpan<double> from, Span<double> to)
     {
+        _sliding?.Copy(from, to);
         foreach (int unknown in Local)
         {
             to[unknown] = from[unknown];

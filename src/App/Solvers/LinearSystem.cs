@@ -36,7 +36,7 @@ internal sealed class LinearSystem
         _kind = kind;
         _pattern = kind.Space.Pattern;
         HasUserOptions = options.GivenUnder(kind.Prefix).Length > 0;
-        Fixed = new Elimination(_pattern, kind.IsFixed);
+        Fixed = new Elimination(_pattern, kind.IsFixed, kind.Restraints);
         _start = job.Own(kind.Space.CreateVector());
         _loop = new KrylovLoop(job, kind, SolverSetup.Create(job, options, kind, tolerance), _start);
         _guess = new ProjectedGuess(job, _start, depth);

@@ -6,6 +6,7 @@ namespace PoroHpc.Solvers;
 /// <param name="Preconditioner">One to use in place of multigrid, for a mass matrix.</param>
 /// <param name="HasStiffParts">Whether some materials are so much stiffer than others that aggregates should not join them.</param>
 /// <param name="RowWeights">For each owned row, a factor that makes its residual comparable with the others'.</param>
+/// <param name="Restraints">Directions other than axes along which local nodes are held.</param>
 internal sealed record SystemKind(
     string Name,
     string Prefix,
@@ -14,7 +15,8 @@ internal sealed record SystemKind(
     bool[] IsFixed,
     string? Preconditioner = null,
     bool HasStiffParts = false,
-    double[]? RowWeights = null
+    double[]? RowWeights = null,
+    Restraint[]? Restraints = null
 );
 
 /// <summary>The matrix, the KSP and the preconditioner of a system. Every method is collective.</summary>

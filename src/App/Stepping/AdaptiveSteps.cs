@@ -16,7 +16,7 @@ internal readonly record struct AdaptiveState(double Size, FieldSizes Change, do
         this with
         {
             Change = FieldSizes.Max(Change, history.LargestChangeWith(solution.Fields)),
-            ContentChange = Math.Max(ContentChange, norms.LargestContent(solution.Content)),
+            ContentChange = Math.Max(ContentChange, norms.LargestContent(solution.Content, history.PlacedContent)),
         };
 }
 

@@ -1,5 +1,6 @@
 using System.Runtime.CompilerServices;
 using PoroHpc.Equations;
+using PoroHpc.Physics;
 using PoroHpc.Schemes;
 using PoroHpc.Solvers;
 
@@ -21,16 +22,27 @@ internal sealed class BalanceState
     public double MassBalance { get; set; }
 
     public double[] PressureRange { get; set; } = [double.PositiveInfinity, double.NegativeInfinity];
+
+    /// <summary>Counts fluid that has come with a change of the model, and not by flow.</summary>
+    public void AddSupplied(double fluid)
+    {
+        Supplied[0] += fluid;
+        Supplied[1] += fluid;
+    }
 }
 
 /// <summary>The flow through and the force on the named boundaries, the mass balance and the pressure range. Every method is collective.</summary>
-internal sealed class Balances(BiotSystem system, FlowSolver flow, Confinement confinement)
+/// <param name="placedContent">See <see cref="StepHistory.PlacedContent"/>.</param>
+internal sealed class Balances(BiotSystem system, FlowSolver flow, Confinement confinement, Vec? placedContent)
 {
     // Fluid below this many times what the solvers' noise accounts for is no scale for an imbalance.
     private const double LeastOverNoise = 1e4;
 
-    /// <summary>The volume per time that enters through each named boundary.</summary>
-    public double[] Inflows { get; } = new double[system.Problem.Surfaces.Names.Length];
+    private double[]? _netSupply;
+    private double[]? _flowedContent;
+
+    /// <summary>The volume per time that enters through each named boundary, and then through all leaking materials.</summary>
+    public double[] Inflows { get; } = new double[system.Problem.Surfaces.Names.Length + 1];
 
     /// <summary>The force on the body through each named boundary, name by name.</summary>
     public double[] Forces { get; } = new double[system.Problem.Surfaces.Names.Length * system.Problem.Mesh.Dimension];
@@ -45,9 +57,15 @@ internal sealed class Balances(BiotSystem system, FlowSolver flow, Confinement c
         {
             Inflows[name] = Inflows[name] / weight + loads.BoundaryInflows[name];
         }
+        system.Problem.Leaks?.SubtractOutflow(system.Reference.Fields.Pressure.Owned, Inflows);
+        system.Problem.Leaks?.SubtractOutflow(solution.Fields.Pressure.Owned, Inflows);
         loads.BoundaryForces.CopyTo(Forces, 0);
         Rows.Add(Forces, 1, system.Reference.BoundaryReactions);
-        system.Problem.Supports.AddToTotals(solution.Reactions, Forces);
+        system.Problem.AddReactions(solution.Reactions, Forces);
+        foreach (Spring spring in system.Problem.Springs)
+        {
+            spring.AddForces(1, solution.Fields.Displacement.Local, Forces);
+        }
         system.Job.World.Reduce(Inflows, Reduction.Sum);
         system.Job.World.Reduce(Forces, Reduction.Sum);
     }
@@ -59,8 +77,10 @@ internal sealed class Balances(BiotSystem system, FlowSolver flow, Confinement c
         SumBoundaries(loads, solution, step.Weight);
         ReadOnlySpan<double> change = solution.Fields.Pressure.Owned;
         ReadOnlySpan<double> reference = system.Reference.Fields.Pressure.Owned;
-        ReadOnlySpan<double> content = solution.Content.Owned;
-        ReadOnlySpan<double> supply = loads.Supply.Owned;
+        ReadOnlySpan<double> content = FlowedContent(solution);
+        ReadOnlySpan<double> supply = NetSupply(loads, solution);
+        int[] unused = system.Problem.Pressure.UnusedNodes;
+        int nextUnused = 0;
         double[] drained = solution.DrainInflows;
         double[] capacities = system.Norms.Capacities;
         double perWeight = 1 / step.Weight;
@@ -72,6 +92,11 @@ internal sealed class Balances(BiotSystem system, FlowSolver flow, Confinement c
         double high = state.PressureRange[1];
         for (int vertex = 0; vertex < change.Length; vertex++)
         {
+            if (nextUnused < unused.Length && unused[nextUnused] == vertex)
+            {
+                nextUnused++;
+                continue;
+            }
             netInflow += supply[vertex] + perWeight * drained[vertex];
             grossInflow += Math.Abs(supply[vertex]) + perWeight * Math.Abs(drained[vertex]);
             // A body that is squeezed undrained keeps its content, so the least that its pressure stores counts too.
@@ -87,7 +112,8 @@ internal sealed class Balances(BiotSystem system, FlowSolver flow, Confinement c
             stored,
             system.HeldFluid(solution.Fields),
             capacity,
-            flow.Solver.Fixed.DiagonalTerms(change),
+            flow.Solver.Fixed.DiagonalTerms(change) * (system.Problem.Model.IsSteady ? step.Weight : 1)
+                + step.Weight * LeakTerms(change),
         ];
         Span<double> extremes = [-low, high];
         system.Job.World.Reduce(sums, Reduction.Sum);
@@ -97,6 +123,39 @@ internal sealed class Balances(BiotSystem system, FlowSolver flow, Confinement c
 
         var totals = new Totals(sums[0], sums[1], sums[2], sums[3], sums[4], sums[5]);
         UpdateMassBalance(state, step, totals, system.Norms.Largest(solution.Fields));
+    }
+
+    private ReadOnlySpan<double> NetSupply(LoadVectors loads, StepSolution solution)
+    {
+        if (system.Problem.Leaks is not { } leaks)
+        {
+            return loads.Supply.Owned;
+        }
+        loads.Supply.Owned.CopyTo(_netSupply ??= new double[leaks.Conductances.Length]);
+        leaks.AddOutflow(-1, solution.Fields.Pressure.Owned, _netSupply);
+        return _netSupply;
+    }
+
+    private ReadOnlySpan<double> FlowedContent(StepSolution solution)
+    {
+        if (placedContent is null)
+        {
+            return solution.Content.Owned;
+        }
+        solution.Content.Owned.CopyTo(_flowedContent ??= new double[placedContent.Owned.Length]);
+        Rows.Add(_flowedContent, -1, placedContent.Owned);
+        return _flowedContent;
+    }
+
+    private double LeakTerms(ReadOnlySpan<double> pressure)
+    {
+        double[] conductances = system.Problem.Leaks?.Conductances ?? [];
+        double sum = 0;
+        for (int vertex = 0; vertex < conductances.Length; vertex++)
+        {
+            sum += conductances[vertex] * Math.Abs(pressure[vertex]);
+        }
+        return sum;
     }
 
     private void UpdateMassBalance(BalanceState state, in TimeStep step, Totals totals, FieldSizes size)
@@ -112,12 +171,15 @@ internal sealed class Balances(BiotSystem system, FlowSolver flow, Confinement c
             totals.Capacity * system.Noise.OfSolves(size, tolerance).Pressure + tolerance * totals.DrainTerms;
         state.MostStored = Math.Max(state.MostStored, Math.Max(totals.Stored, LeastOverNoise * noise));
         double scale = state.MostStored + state.Moved;
-        state.MassBalance = scale > 0 ? Math.Abs(totals.Held - supplied) / scale : 0;
+        // In a steady state, all that comes in goes out again.
+        double imbalance = system.Problem.Model.IsSteady ? step.Size * totals.NetInflow : totals.Held - supplied;
+        scale = system.Problem.Model.IsSteady ? step.Size * totals.GrossInflow + LeastOverNoise * noise : scale;
+        state.MassBalance = scale > 0 ? Math.Abs(imbalance) / scale : 0;
     }
 
     /// <summary>Sums over the whole body.</summary>
     /// <param name="Held">The fluid that the body has gained since t = 0.</param>
-    /// <param name="DrainTerms">The size of the terms that cancel in the flows at the drains.</param>
+    /// <param name="DrainTerms">The size of the terms that cancel in the flows at the drains and leaks.</param>
     private readonly record struct Totals(
         double NetInflow,
         double GrossInflow,

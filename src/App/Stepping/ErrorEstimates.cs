@@ -74,6 +74,17 @@ internal sealed class ErrorEstimates
         }
     }
 
+    /// <summary>Takes account of a change of the model, after which the errors have another shape.</summary>
+    public void EnterStage(RunState state)
+    {
+        foreach (Vec error in _time.Errors)
+        {
+            Array.ForEach(_system.DrainedVertices, vertex => error.Local[vertex] = 0);
+        }
+        state.TimeError.MeasuredStep = 0;
+        state.SplittingError.MeasuredStep = 0;
+    }
+
     public ErrorShares Shares(RunState state, StepHistory history)
     {
         FieldSizes change = state.Progress.LargestChange;

@@ -4,7 +4,7 @@ using PoroHpc.Schemes;
 
 namespace PoroHpc.Stepping;
 
-/// <summary>Advances a run step by step: attempt, judge, commit. Every method is collective.</summary>
+/// <summary>Advances one stage of a run step by step: attempt, judge, commit. Every method is collective.</summary>
 internal sealed class Integrator
 {
     private const int SurveySteps = 40;
@@ -53,7 +53,7 @@ internal sealed class Integrator
         _oscillation =
             time.Scheme == SchemeKind.SemiExplicit && mayOscillate ? new(system.Norms, choice.IsPastLimit) : null;
         _planner = new StepPlanner(system, time, _landings, needsTrend: _oscillation is not null);
-        _balances = new Balances(system, Solver.Flow, Solver.Confinement);
+        _balances = new Balances(system, Solver.Flow, Solver.Confinement, _history.PlacedContent);
         _estimates = new ErrorEstimates(system, time, choice, Solver, _landings, _planner);
         _snapshot = new Snapshot(system, _history, _balances);
         State = new RunState { Progress = _history.Progress };
@@ -75,6 +75,7 @@ internal sealed class Integrator
             new(NamedField.StartDisplacement, _history.Start.Displacement, IsDisplacement: true),
             new(NamedField.StartPressure, _history.Start.Pressure, IsDisplacement: false),
             .. _estimates.Fields,
+            .. NamedField.Of(_system.Construction, _history),
         ];
 
     public bool IsFinished => IsEnd(State.Progress.Time);
@@ -101,7 +102,9 @@ internal sealed class Integrator
     {
         try
         {
-            new InitialState(_system, Solver.Flow, _loads).Compute(_solution);
+            var initial = new InitialState(_system, Solver.Flow, _loads);
+            State.InitialImbalance = initial.FindReference(_solution);
+            initial.Respond(_solution);
         }
         catch (NumericalFailure failure)
         {
@@ -113,29 +116,66 @@ internal sealed class Integrator
         _planner.Begin(_history, _loads);
     }
 
-    /// <summary>Goes on from a checkpoint, whose fields have been read into <see cref="Fields"/>.</summary>
+    /// <summary>Goes on from a checkpoint or an earlier stage, whose fields have been copied into <see cref="Fields"/>.</summary>
     public void Resume(RunState state)
     {
         State = state;
         _history.Progress = state.Progress;
-        if (new InitialState(_system, Solver.Flow, _loads).Restore(_solution) is { } shift)
+        if (!_system.Problem.Stage.IsFromTheStart)
         {
-            double fluid = _history.Shift(shift);
-            state.Balance.Supplied[0] += fluid;
-            state.Balance.Supplied[1] += fluid;
+            new ReferenceBalance(_system).EnterStage(_system.Construction.Holding!, _system.Construction.Origin!);
+        }
+        else if (new InitialState(_system, Solver.Flow, _loads).Restore(_solution) is { } shift)
+        {
+            state.Balance.AddSupplied(_history.Shift(shift));
         }
         _planner.Begin(_history, _loads);
+    }
+
+    /// <summary>Leaves in the contents only what the last step has left over, since the next stage has another D and C.</summary>
+    public void LeaveStage()
+    {
+        State.Balance.AddSupplied(_history.AddOwnContent(-1));
+        Vec? placement = _system.Construction.Placements.GetValueOrDefault(_system.Problem.Stage.Until);
+        placement?.CopyFrom(_system.Reference.TotalDisplacement(_history.Present.Displacement));
+    }
+
+    /// <summary>Completes, after <see cref="Resume"/>, a state that the stage before has left.</summary>
+    public void EnterStage()
+    {
+        Problem problem = _system.Problem;
+        problem.Displacement.ClearUnused(_history.Present.Displacement.Local);
+        problem.Displacement.ClearUnused(_history.Start.Displacement.Local);
+        foreach (
+            Vec? field in (Vec?[])
+                [_history.Present.Pressure, _history.Start.Pressure, _history.Contents[0], _history.PlacedContent]
+        )
+        {
+            problem.Pressure.ClearUnused(field is null ? [] : field.Local);
+        }
+        State.Balance.AddSupplied(_history.AddOwnContent(1));
+        _history.ForgetPast();
+        _estimates.EnterStage(State);
     }
 
     /// <summary>Takes one step. On failure the state stays at the last step that stood.</summary>
     public void Advance()
     {
-        if (State.Progress.Step == 0 && _control is AdaptiveSteps steps)
+        bool beginsStage = State.Progress.Time <= Math.Max(0, _system.Problem.Stage.From) * (1 + Period.SameTime);
+        if (beginsStage && _control is AdaptiveSteps steps)
         {
             // Long steps of an unstable scheme would show a change that is not real.
             var survey = new Survey(_system, Solver.Scheme, _history, steps, _landings);
-            State.Adaptive = survey.Run(_time.End, _choice.IsPastLimit ? 1 : SurveySteps, _loads, _solution);
-            State.Progress = _history.Progress;
+            State.Adaptive = survey.Run(
+                State.Adaptive with
+                {
+                    Size = 0,
+                },
+                _time.End,
+                _choice.IsPastLimit ? 1 : SurveySteps,
+                _loads,
+                _solution
+            );
         }
         int failures = 0;
         while (true)
@@ -201,11 +241,14 @@ internal sealed class Integrator
 
     private void Commit(TimeStep step, in StepEquations equations)
     {
-        if (_control is FixedSteps)
+        if (!_time.IsSteady)
         {
-            WarnOfHiddenData(step);
+            if (_control is FixedSteps)
+            {
+                WarnOfHiddenData(step);
+            }
+            _estimates.Record(State, step, equations, _history, _solution, isLast: IsEnd(step.End));
         }
-        _estimates.Record(State, step, equations, _history, _solution, isLast: IsEnd(step.End));
         _balances.Record(State.Balance, step, _loads, _solution);
         _history.Commit(_planner.Accept(step, _loads, _solution, State.Progress), _solution);
     }

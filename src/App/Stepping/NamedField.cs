@@ -1,3 +1,6 @@
+using PoroHpc.Equations;
+using PoroHpc.Schemes;
+
 namespace PoroHpc.Stepping;
 
 /// <summary>A field that a checkpoint holds.</summary>
@@ -11,6 +14,24 @@ internal sealed record NamedField(string Name, Vec Values, bool IsDisplacement)
     public const string ReferencePressure = "referencePressure";
     public const string StartDisplacement = "startDisplacement";
     public const string StartPressure = "startPressure";
+
+    /// <summary>Those that a model of several stages needs besides.</summary>
+    public static IEnumerable<NamedField> Of(Construction construction, StepHistory history)
+    {
+        if (construction is { Holding: { } holding, Origin: { } origin })
+        {
+            yield return new("holdingForce", holding, IsDisplacement: true);
+            yield return new("supportOrigin", origin, IsDisplacement: true);
+        }
+        foreach ((double time, Vec displacement) in construction.Placements)
+        {
+            yield return new($"placement@{time}", displacement, IsDisplacement: true);
+        }
+        if (history.PlacedContent is { } content)
+        {
+            yield return new("placedContent", content, IsDisplacement: false);
+        }
+    }
 
     /// <summary>The name of a field so many steps back.</summary>
     public static string Before(string name, int steps) => steps == 0 ? name : $"{name}-{steps}";

@@ -16,4 +16,10 @@ internal sealed class RunState
     public ErrorState SplittingError { get; set; } = new();
 
     public ErrorState TimeError { get; set; } = new();
+
+    /// <summary>How far a stress that the case states was from equilibrium, as a share of its size.</summary>
+    public double? InitialImbalance { get; set; }
+
+    /// <summary>The cells that are present and the changes so far, in words. Null while the model is whole and has not changed.</summary>
+    public string? Stage { get; set; }
 }

@@ -24,12 +24,12 @@ internal sealed class Snapshot(BiotSystem system, StepHistory history, Balances 
 
     public ReadOnlyField Pressure { get; private set; }
 
-    /// <summary>With gravity, the state that displacement and strain count from.</summary>
-    public ReadOnlyField? SettledDisplacement =>
-        system.Reference.IsDisplacementShown
-            ? default(ReadOnlyField?)
-            : new ReadOnlyField(system.Reference.Fields.Displacement);
+    public Problem Problem => system.Problem;
 
+    /// <summary>The stress where <see cref="Displacement"/> is zero.</summary>
+    public Prestress Prestress => system.Reference.Prestress;
+
+    /// <summary>With gravity, the pressure of the settled state.</summary>
     public ReadOnlyField? SettledPressure =>
         system.Reference.IsDisplacementShown
             ? default(ReadOnlyField?)
@@ -49,7 +49,7 @@ internal sealed class Snapshot(BiotSystem system, StepHistory history, Balances 
     /// <summary>Computes each local cell's permeability factor in this state. Collective.</summary>
     public double[] PermeabilityFactors()
     {
-        PermeabilityField field = _permeability ??= new PermeabilityField(system.Problem);
+        PermeabilityField field = _permeability ??= new PermeabilityField(system.Problem, Prestress);
         system.Job.World.Together(() => field.Update(DataTime, Displacement.Local, Pressure.Local));
         return field.Factors;
     }

@@ -1,10 +1,11 @@
 using PoroHpc.Equations;
+using PoroHpc.Physics;
 using PoroHpc.Schemes;
 
 namespace PoroHpc.Stepping;
 
 /// <summary>
-/// A few long steps through the run, taken and thrown away, which show how much the fields are going to change. Adaptive
+/// A few long steps through a stage of the run, taken and thrown away, which show how much the fields are going to change. Adaptive
 /// steps measure their errors against that. Without it they would resolve the faintest onset of a load as finely as its peak.
 /// </summary>
 internal sealed class Survey(
@@ -18,12 +19,24 @@ internal sealed class Survey(
     private const double DataTolerance = 0.1;
     private const double Longest = 0.25;
 
-    /// <summary>Leaves the history at t = 0 again. Collective.</summary>
+    /// <summary>Leaves the history at the start of the stage again. Collective.</summary>
+    /// <param name="changes">Those of earlier stages.</param>
     /// <param name="loads">Scratch space, as is the solution.</param>
-    public AdaptiveState Run(double end, int mostSteps, LoadVectors loads, StepSolution solution)
+    public AdaptiveState Run(AdaptiveState changes, double end, int mostSteps, LoadVectors loads, StepSolution solution)
     {
-        AdaptiveState changes = default;
-        for (int tries = 0; tries < mostSteps && history.Progress.Time < end; tries++)
+        using var owner = new Owner();
+        Vec Copy(Vec field)
+        {
+            Vec copy = owner.Own(field.Similar());
+            copy.CopyFrom(field);
+            return copy;
+        }
+        var present = new Fields(Copy(history.Present.Displacement), Copy(history.Present.Pressure));
+        Vec content = Copy(history.Contents[0]);
+        Progress progress = history.Progress;
+        history.Progress = progress.Copy();
+        double until = Math.Min(end, system.Problem.Stage.Until * (1 - Period.SameTime));
+        for (int tries = 0; tries < mostSteps && history.Progress.Time < until; tries++)
         {
             (double stepEnd, double size) = steps.ResolvingData(
                 null,
@@ -45,7 +58,10 @@ internal sealed class Survey(
             changes = changes.Including(solution, history, system.Norms);
             history.Commit(step, solution);
         }
-        history.Rewind();
+        history.Progress = progress;
+        history.Present.CopyFrom(present);
+        history.Contents[0].CopyFrom(content);
+        history.ForgetPast();
         return changes;
     }
 }

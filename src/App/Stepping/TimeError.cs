@@ -138,7 +138,7 @@ internal sealed class TimeError(
     private void FindSupplyDefect(in TimeStep step, LoadVectors loads, Progress progress, Vec defect)
     {
         // A little way into the step, since the supply may jump or be singular at its start.
-        system.Forcing.EvaluateSupply(progress.Time + 0.01 * step.Size, defect);
+        system.EvaluateSupply(progress.Time + 0.01 * step.Size, defect);
         defect.ScaleAndAdd(-step.Size / 2, step.Size / 2, loads.Supply);
     }
 

@@ -1,4 +1,5 @@
 using System.Text.Json.Nodes;
+using PoroHpc.Elements;
 using PoroHpc.Physics;
 
 namespace PoroHpc.Output.Reports;
@@ -35,19 +36,17 @@ internal static class RunReport
         AddHistories(page, columns, history);
         page.Heading("Model").Table(Model(summary), header: false);
         page.Heading("Final norms")
-            .Table(
-                [
-                    ["norm", "value", .. summary["errors"] is null ? [] : (string[])["relative error"]],
-                    .. Norms.Names.Select(norm =>
-                        (string[])
-                            [
-                                norm,
-                                Text(summary["norms"]?[norm]),
-                                .. summary["errors"] is { } errors ? [Text(errors[norm], 3)] : (string[])[],
-                            ]
-                    ),
-                ]
-            );
+            .Table([
+                ["norm", "value", .. summary["errors"] is null ? [] : (string[])["relative error"]],
+                .. Norms.Names.Select(norm =>
+                    (string[])
+                        [
+                            norm,
+                            Text(summary["norms"]?[norm]),
+                            .. summary["errors"] is { } errors ? [Text(errors[norm], 3)] : (string[])[],
+                        ]
+                ),
+            ]);
         page.Heading("Time by phase").Table(Summary.PhaseTable(summary));
         return page.ToString();
     }
@@ -74,7 +73,15 @@ internal static class RunReport
             {
                 int dot = columns[c].LastIndexOf('.');
                 chart.Add(
-                    columns[c][..dot] + (endings.Length > 1 ? ", " + char.ToLowerInvariant(columns[c][^1]) : ""),
+                    columns[c][..dot]
+                        + (
+                            endings.Length > 1
+                                ? ", "
+                                    + columns[c]
+                                        [(columns[c].AsSpan().LastIndexOfAnyExcept("XYZ") + 1)..]
+                                        .ToLowerInvariant()
+                                : ""
+                        ),
                     time.Skip(first),
                     history[c].Skip(first)
                 );
@@ -101,6 +108,12 @@ internal static class RunReport
                     ".displacementY",
                     ".displacementZ"
                 ),
+                Over(
+                    "Effective stress at the probes",
+                    "stress",
+                    0,
+                    [.. Tensor.ComponentNames.Select(name => ".effectiveStress" + name)]
+                ),
                 Over("Flow in through the boundaries", "volume per time", 1, ".inflow"),
                 Over("Force on the body through the boundaries", "force", 0, ".forceX", ".forceY", ".forceZ")
             );
@@ -109,7 +122,7 @@ internal static class RunReport
                 new Chart("Mass balance", "time", "relative error", logTime, logY: true).Add(
                     null,
                     time,
-                    history[^1].Select((error, row) => row == 0 ? 0 : Math.Max(error, 1e-17))
+                    Column("massBalance").Select((error, row) => row == 0 ? 0 : Math.Max(error, 1e-17))
                 ),
                 new Chart("Step size", "time", "step size", logTime, logTime) { FromZero = true }.Add(
                     null,

@@ -1,0 +1,36 @@
+using PoroHpc.Physics;
+
+namespace PoroHpc.Equations;
+
+/// <summary>What later stages of a model need to know of earlier ones. A model of one stage has none of it.</summary>
+internal sealed class Construction
+{
+    /// <summary>Collective.</summary>
+    public Construction(Job job, Problem problem)
+    {
+        Model model = problem.Model;
+        Vec NewField() => job.Own(problem.Displacement.CreateVector());
+        double[] changes = model.Changes;
+        Holding = changes.Length > 0 ? NewField() : null;
+        Origin = changes.Length > 0 ? NewField() : null;
+        foreach (double time in changes)
+        {
+            if (
+                model.HasChangingCells
+                || Array.Exists(model.Boundaries, entry => entry.Spring.Length > 0 && entry.During.From == time)
+            )
+            {
+                Placements[time] = NewField();
+            }
+        }
+    }
+
+    /// <summary>The forces that keep the reference state at rest where it is out of balance, and was not released.</summary>
+    public Vec? Holding { get; }
+
+    /// <summary>The values of prescribed displacements at which they leave the reference state as it is.</summary>
+    public Vec? Origin { get; }
+
+    /// <summary>The displacement, as users see it, at each time at which cells or springs may be placed. Zero until then.</summary>
+    public Dictionary<double, Vec> Placements { get; } = [];
+}

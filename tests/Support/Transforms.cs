@@ -1,0 +1,108 @@
+using static System.Math;
+
+namespace PoroHpc.Tests.Support;
+
+/// <summary>Closed forms in the Laplace domain, each as a function of time by Stehfest's inversion, which keeps five digits.</summary>
+internal static class Transforms
+{
+    /// <summary>Armstrong, Lai and Mow, with the data of the example disc.</summary>
+    public static (double AxialStress, double CentrePressure, double RimDisplacement) Disc(double time)
+    {
+        const double Mu = 3e4 / 2.4,
+            Lambda = 3e4 * 0.2 / (1.2 * 0.6),
+            H = Lambda + 2 * Mu,
+            Strain = -0.05;
+        // The dilatation is A I₀(ξr), and I₀ and I₁ here are those of ξ.
+        double Of(Func<double, double, double, double, double> quantity) =>
+            Invert(
+                s =>
+                {
+                    double xi = Sqrt(s / (1e-7 * H));
+                    double mean = 2 * ScaledI(1, xi) / xi;
+                    double a = Mu * Strain / s / (H * ScaledI(0, xi) - Mu * mean);
+                    return quantity(Strain / s, a * Exp(-xi), a * ScaledI(0, xi), a * mean);
+                },
+                time
+            );
+        return (
+            Of((strain, _, rim, mean) => Lambda * mean + 2 * Mu * strain - H * (mean - rim)),
+            Of((_, centre, rim, _) => H * (centre - rim)),
+            Of((strain, _, _, mean) => (mean - strain) / 2)
+        );
+    }
+
+    /// <summary>Barron's degree of consolidation, with the data of the example drain.</summary>
+    public static double Drain(double time) =>
+        Invert(
+            s =>
+            {
+                const double A = 0.05,
+                    B = 0.75,
+                    H = 2e6 * 0.7 / (1.3 * 0.4);
+                double xi = Sqrt(s / (1e-12 * H));
+                double far = Exp(-2 * xi * (B - A)) * ScaledK(1, xi * B);
+                double value = ScaledI(0, xi * A) * far + ScaledK(0, xi * A) * ScaledI(1, xi * B);
+                double slope = ScaledI(1, xi * A) * far - ScaledK(1, xi * A) * ScaledI(1, xi * B);
+                return -2 * A * slope / (xi * (B * B - A * A) * value * s);
+            },
+            time
+        );
+
+    /// <summary>A loaded column of height 10 whose top leaks: H = 8, α = 0.6, M = 16, κ = 1.5, and a conductance of 0.15.</summary>
+    public static (double BasePressure, double TopDisplacement) ImpededColumn(double time)
+    {
+        const double H = 8,
+            Alpha = 0.6,
+            Storage = 1.0 / 16 + Alpha * Alpha / H,
+            Undrained = Alpha / H / Storage;
+        // The pressure is Undrained/s + A cosh(ξz).
+        double Of(Func<double, double, double> shape) =>
+            Invert(
+                s =>
+                {
+                    double xi = Sqrt(s * Storage / 1.5);
+                    double atTop = -0.15 * Undrained / s / (0.15 + 1.5 * xi * Tanh(10 * xi));
+                    return Undrained / s + shape(xi, atTop);
+                },
+                time
+            );
+        double mean = Of((xi, atTop) => atTop * Tanh(10 * xi) / (10 * xi));
+        return (Of((xi, atTop) => atTop / Cosh(10 * xi)), 10 * (Alpha * mean - 1) / H);
+    }
+
+    /// <summary>The base pressure of a drained column of height 1, with H = 1 and κ = 1e-3, that leaks in from 0.1 at 1e-3.</summary>
+    public static double PerfusedColumn(double time) =>
+        Invert(s => 1e-4 / (s * (s + 1e-3)) * (1 - 1 / Cosh(Sqrt((s + 1e-3) / 1e-3))), time);
+
+    // At t = 0 it gives the value a moment later.
+    private static double Invert(Func<double, double> transform, double time)
+    {
+        const int Half = 7;
+        static double Factorial(int n) => n < 2 ? 1 : n * Factorial(n - 1);
+        double step = Log(2) / Max(time, 1e-9);
+        double sum = 0;
+        for (int k = 1; k <= 2 * Half; k++)
+        {
+            double weight = 0;
+            for (int j = (k + 1) / 2; j <= Min(k, Half); j++)
+            {
+                weight +=
+                    Pow(j, Half)
+                    * Factorial(2 * j)
+                    / (Factorial(Half - j) * Factorial(j) * Factorial(j - 1) * Factorial(k - j) * Factorial(2 * j - k));
+            }
+            sum += Pow(-1, k + Half) * weight * transform(k * step);
+        }
+        return step * sum;
+    }
+
+    // e⁻ˣ Iₙ(x) and eˣ Kₙ(x), by the trapezoidal rule on their integrals, as far as the integrands reach.
+    private static double ScaledI(int n, double x) =>
+        Integrate(angle => Exp(-2 * x * Pow(Sin(angle / 2), 2)) * Cos(n * angle), Min(PI, 20 / Sqrt(x))) / PI;
+
+    private static double ScaledK(int n, double x) =>
+        Integrate(u => Exp(-2 * x * Pow(Sinh(u / 2), 2)) * Cosh(n * u), 2 * Asinh(Sqrt(25 / x)));
+
+    private static double Integrate(Func<double, double> f, double end) =>
+        end / 100 * Enumerable.Range(0, 101).Sum(k => (k % 100 == 0 ? 0.5 : 1) * f(k * end / 100));
+}
