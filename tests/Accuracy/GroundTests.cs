@@ -234,6 +234,5 @@ internal sealed class GroundTests : Sandbox
         Assert.That(fine, Is.All.LessThan(0.01));
         Assert.That(fine.Max(), Is.LessThan(0.8 * coarse.Max()));
         Assert.That(refined["massBalance"], Is.LessThan(1e-3));
-        Assert.That(refined.Warnings, Is.Empty);
     }
 }

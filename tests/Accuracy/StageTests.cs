@@ -128,6 +128,69 @@ internal sealed class StageTests : Sandbox
         Assert.That(run.Column("ymin.forceY"), Is.All.EqualTo(1e4).Within(1e-2));
     }
 
+    // Two metres are dug away above a bed of springs, which holds the floor down from then on.
+    [Test]
+    public void ASpringOnAFaceThatIsLaidOpenArrivesFreeOfForce()
+    {
+        string dry = Soil.Replace("1000", "0");
+        Outcome run = Run(
+            Fault("column"),
+            2,
+            [
+                .. s_ground,
+                $"materials=[{{{dry}}},{{{dry},'where':'y > 8','during':[null,1]}}]",
+                "time={'steady':true,'end':2}",
+                "boundaries.2={'on':'ymin','pressure':0}",
+                "boundaries.3={'on':'all','where':'abs(y - 8) < 0.01','spring':1e7}",
+                "output.probes.1.at=[0.5,8]",
+                "discretization.element=P2-P1",
+            ]
+        );
+        Assert.That(run["probes.top.displacement.1"], Is.EqualTo(4e4 / (1e7 + 1.2e7 / 8)).Within(1e-4).Percent);
+    }
+
+    [TestCase("'plate':{'axis':'x','force':-1e5}", 3)]
+    [TestCase("'displacement':{'x':-0.01}", 1)]
+    [TestCase("'normalDisplacement':-0.01", 2)]
+    public void WeightlessFillBesideASupportThatHasMovedChangesNothing(string support, int ranks)
+    {
+        Outcome run = Run(
+            Fault("column"),
+            ranks,
+            $"materials.1={{{Soil},'where':'y > 8','during':[1,null]}}",
+            "time={'steady':true,'end':2}",
+            "boundaries.0.on=xmin",
+            $"boundaries.2={{'on':'xmax','pressure':0,{support}}}",
+            "output.probes.1.at=[0.5,9]"
+        );
+        double[] stress = run.Column("base.effectiveStressXX");
+        Assert.That(stress[2], Is.Negative.And.EqualTo(stress[1]).Within(1e-3).Percent);
+        Assert.That(run["probes.top.effectiveStress.0"], Is.Zero.Within(1e-5 * -stress[1]));
+    }
+
+    [Test]
+    public void APlateCarriesItsForceOverAStressThatIsOutOfBalance()
+    {
+        Outcome run = Run(
+            Fault("column"),
+            "initial={'loads':'settled','effectiveStress':{'yy':-3e4}}",
+            "boundaries.2={'on':'ymax','plate':{'axis':'y','force':-1e4}}",
+            "boundaries.3={'on':'ymax','pressure':0,'during':[500,null]}"
+        );
+        Assert.That(run.Column("ymax.forceY"), Is.All.EqualTo(-1e4).Within(1e-2));
+        Assert.That(run.Column("top.displacementY"), Is.All.Zero.Within(1e-10));
+    }
+
+    [Test]
+    public void StepsInTimeCanFollowADrainedState()
+    {
+        Run(Fault("column"), "time={'end':100,'steps':2,'order':2}", "--output out");
+        Run(Fault("column"), "time={'end':200,'steady':true}", "--output out --resume");
+        Outcome run = Run(Fault("column"), "time={'end':400,'steps':4,'order':2}", "--output out --resume");
+        Assert.That(run.Column("top.displacementY")[3..], Is.All.EqualTo(-1e4 * 10 / 1.2e7).Within(1e-3).Percent);
+        Assert.That(run["massBalance"], Is.LessThan(1e-4));
+    }
+
     [TestCase("materials.0.k0=0.8")]
     [TestCase("initial.effectiveStress={'xx':'-8e3*(10 - y)','yy':'-1e4*(10 - y)','zz':'-8e3*(10 - y)'}")]
     [TestCase("initial.totalStress={'xx':'-18e3*(10 - y)','yy':'-2e4*(10 - y)','zz':'-18e3*(10 - y)'}")]

@@ -159,6 +159,38 @@ internal sealed class SupportAndLeakTests : Sandbox
         Assert.That(run["errors.displacementL2"], Is.LessThan(2e-3));
     }
 
+    // On a graded mesh the facets alone would stop the ring from turning.
+    [TestCase("'normalDisplacement':0", 1)]
+    [TestCase("'spring':100", 3)]
+    public void ARoundFaceDoesNotStopARotation(string support, int ranks)
+    {
+        static double[] Bend(double[] p) => [(1 + p[0]) * Cos(4 * p[1]), (1 + p[0]) * Sin(4 * p[1]), 0];
+        Write("ring.msh", new TestMesh(2, 16, Jitter: 0.2) { Map = Bend, Grading = 1.3 }.ToString());
+        string[] settings =
+        [
+            $"mesh={{'file':'{At("ring.msh")}'}}",
+            "output.probes=null",
+            $"boundaries=[{{'on':'xmax',{support}}},{{'on':'xmin','normalLoad':1}}]",
+        ];
+        Try(Fault("column"), ranks, settings).Failed(2, "rotation about z but the facets");
+        Run(
+            Fault("column"),
+            ranks,
+            [.. settings, "boundaries.2={'on':'ymin','where':'x > 1.9','displacement':{'y':0}}"]
+        );
+    }
+
+    [Test]
+    public void ALaterRollerOverrulesAnEarlierDisplacement()
+    {
+        Outcome run = Run(
+            Fault("column"),
+            2,
+            "boundaries=[{'on':'all','displacement':[0,0]},{'on':'ymax','normalDisplacement':-0.01,'pressure':0}]"
+        );
+        Assert.That(run.Column("top.displacementY"), Is.All.EqualTo(-0.01).Within(1e-12));
+    }
+
     [Test]
     public void AnAxisymmetricModelAgreesWithItsWedge()
     {

@@ -96,7 +96,7 @@ internal sealed class ModelReader(Section root, int dimension)
         );
         int outOfPlane = Array.FindIndex(components, 2 * dimension, component => !component.Value.Is(0));
         return outOfPlane < 0
-            ? new InitialStress(stress.Key, components, IsTotal: total is not null)
+            ? new InitialStress(components, IsTotal: total is not null)
             : throw given[outOfPlane].Refuse("be 0, since the mesh is 2D");
     }
 
@@ -107,7 +107,9 @@ internal sealed class ModelReader(Section root, int dimension)
             && Array.Find(model.Materials, material => material.K0 is not null) is { } settling
         )
         {
-            throw new InputFailure($"{settling.K0!.Key} and {stress.Key} both state the initial stress; give one");
+            throw new InputFailure(
+                $"{settling.K0!.Key} and initial.{(stress.IsTotal ? "total" : "effective")}Stress both state the initial stress; give one"
+            );
         }
         bool lawFeelsWeight =
             model.Gravity is not null

@@ -152,7 +152,7 @@ internal sealed class Section(IConfigurationSection section, string key, Key? sh
         var period = new Period(Time(ends[0]) ?? double.NegativeInfinity, Time(ends[1]) ?? double.PositiveInfinity);
         return period.From < period.Until
             ? period
-            : throw ends[1].Refuse($"be later than {Words.Number(period.From)}, where {key} begins");
+            : throw ends[1].Refuse($"be later than {Words.Number(period.From)}, which is the beginning");
     }
 
     /// <summary>Null if the key is absent.</summary>

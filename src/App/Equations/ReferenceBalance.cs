@@ -23,14 +23,17 @@ internal sealed class ReferenceBalance(BiotSystem system)
         using Vec unbalanced = Unbalanced(before.Force, _reference.BoundaryReactions);
         if (IsReleased)
         {
-            // The supports' reactions then come out whole.
-            Vec carried = system.NewDisplacement();
-            carried.Set(-1, unbalanced);
-            _reference.Loads = new SettledLoads(carried, new double[_problem.Plates.Length], [], []);
+            CountFrom(unbalanced, origin: null);
             return;
         }
         using Vec atRest = unbalanced.Similar();
         system.Momentum.Stiffness.Fixed.Reactions(atRest.Local, unbalanced.Owned, reactions);
+        // A plate carries its own force, whatever the stress under it.
+        KeepWhereFree(unbalanced, before.PlateForces);
+        foreach (int unknown in _problem.Plates.SelectMany(plate => plate.Unknowns))
+        {
+            reactions[unknown] += unbalanced.Owned[unknown];
+        }
         _problem.AddReactions(reactions, _reference.BoundaryReactions);
         Array.Clear(reactions);
     }
@@ -52,18 +55,16 @@ internal sealed class ReferenceBalance(BiotSystem system)
     public void EnterStage(Vec holding, Vec origin)
     {
         _reference.Update();
+        Array.Clear(_reference.BoundaryReactions);
         _problem.Displacement.ClearUnused(holding.Local);
-        Vec carried = system.NewDisplacement();
+        using Vec carried = holding.Similar();
         if (_problem.Model.Gravity is not null)
         {
             Loads.Weight(_problem).Evaluate(0, carried.Owned);
         }
         carried.Add(1, holding);
         using Vec unbalanced = Unbalanced(carried, _reference.BoundaryReactions);
-        carried.Set(-1, unbalanced);
-        int[] supported = system.Momentum.Stiffness.Fixed.Touched;
-        double[] values = Array.ConvertAll(supported, unknown => origin.Local[unknown]);
-        _reference.Loads = new SettledLoads(carried, new double[_problem.Plates.Length], supported, values);
+        CountFrom(unbalanced, origin);
     }
 
     /// <summary>Tells the user how far a stated stress is from equilibrium, and returns that as a share of its largest component.</summary>
@@ -107,6 +108,39 @@ internal sealed class ReferenceBalance(BiotSystem system)
 
     /// <summary>Whether what is out of balance at the start acts on the body.</summary>
     public bool IsReleased => _problem.Model is { InitialStress: not null, Settled: false };
+
+    // Makes the loads count from those that the reference state carries, so that what is out of balance acts. The supports'
+    // reactions then come out whole. A plate's is taken off its force here, once, or a small change would drown in round-off.
+    private void CountFrom(Vec unbalanced, Vec? origin)
+    {
+        Vec carried = system.NewDisplacement();
+        carried.Set(-1, unbalanced);
+        double[] plateForces = new double[_problem.Plates.Length];
+        if (plateForces.Length > 0)
+        {
+            var loads = new LoadVectors(system.Job, _problem);
+            system.Forcing.Evaluate(Math.Max(0, _problem.Stage.From), loads);
+            double[] reactions = new double[carried.Owned.Length];
+            for (int plate = 0; plate < plateForces.Length; plate++)
+            {
+                foreach (int unknown in _problem.Plates[plate].Unknowns)
+                {
+                    reactions[unknown] = carried.Owned[unknown] - loads.Force.Owned[unknown];
+                    carried.Owned[unknown] = loads.Force.Owned[unknown];
+                    plateForces[plate] += reactions[unknown];
+                }
+            }
+            system.Job.World.Reduce(plateForces, Reduction.Sum);
+            _problem.AddReactions(reactions, _reference.BoundaryReactions);
+        }
+        int[] supported = origin is null ? [] : system.Momentum.Stiffness.Fixed.Touched;
+        _reference.Loads = new SettledLoads(
+            carried,
+            plateForces,
+            supported,
+            Array.ConvertAll(supported, unknown => origin!.Local[unknown])
+        );
+    }
 
     // The given forces and those of the springs, minus what the stress carries. The caller disposes it.
     private Vec Unbalanced(Vec forces, double[]? springTotals = null)

@@ -78,6 +78,29 @@ internal sealed class DirichletConditions
         return c < 0 ? [] : Array.FindAll(_unknownsOfCondition[c].ToArray(), unknown => unknown < _space.OwnedUnknowns);
     }
 
+    /// <summary>For each owned unknown, the entry of <c>boundaries</c> that prescribes it. It is past all entries where none may be overruled.</summary>
+    public int[] Entries()
+    {
+        int[] entries = new int[_space.OwnedUnknowns];
+        Array.Fill(entries, int.MaxValue);
+        for (int c = 0; c < _conditions.Count; c++)
+        {
+            Condition condition = _conditions[c];
+            foreach (
+                int unknown in condition.Boundary == NoEntry || condition.Value == HeldByPlate
+                    ? []
+                    : _unknownsOfCondition[c]
+            )
+            {
+                if (unknown < entries.Length)
+                {
+                    entries[unknown] = condition.Boundary;
+                }
+            }
+        }
+        return entries;
+    }
+
     /// <summary>Writes the given values, ghosts included, and leaves the others.</summary>
     public void Evaluate(double time, Span<double> field)
     {

@@ -124,7 +124,7 @@ internal sealed class Hinges
     {
         int size = _motions * _motions;
         double[] blocks = new double[(_parts + _problem.Plates.Length) * size];
-        foreach ((int node, Vector3 direction) in _problem.Restraints())
+        foreach ((int node, Vector3 direction, _) in _problem.Restraints())
         {
             int part = _partOfNode[node];
             double[] row = new double[_motions];

@@ -79,7 +79,7 @@ internal sealed class MaterialMap
         return materialOfCell;
     }
 
-    /// <summary>For each cell, the time since which it has had its material of a stage; −∞ for those of the start.</summary>
+    /// <summary>For each cell, the time since which it has had its material of a stage, or been absent; −∞ for those of the start.</summary>
     public double[] PlacingTimes(Period stage)
     {
         double[] times = new double[_mesh.CellCount];

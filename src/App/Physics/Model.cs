@@ -171,7 +171,7 @@ internal sealed record Well(string Key, double[] From, double[] To, Formula Rate
 /// <summary>The stress that displacement and strain count from.</summary>
 /// <param name="Components">In the order xx, yy, zz, xy, yz, xz.</param>
 /// <param name="IsTotal">Whether it is the total stress, as opposed to the effective one.</param>
-internal sealed record InitialStress(string Key, Formula[] Components, bool IsTotal);
+internal sealed record InitialStress(Formula[] Components, bool IsTotal);
 
 /// <param name="Derive">Whether the body force and the source follow from this solution.</param>
 internal sealed record ExactSolution(Formula[] Displacement, Formula Pressure, bool Derive);

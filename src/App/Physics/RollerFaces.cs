@@ -1,4 +1,5 @@
 using PoroHpc.Elements;
+using PoroHpc.Meshes;
 
 namespace PoroHpc.Physics;
 
@@ -23,7 +24,7 @@ internal sealed class RollerFace
     }
 }
 
-/// <summary>Tells the curved faces of a faceted boundary from its corners, node by node. Nothing here communicates.</summary>
+/// <summary>Tells the curved faces of a faceted boundary from its corners, node by node.</summary>
 internal static class RollerFaces
 {
     // Facets are one face if their normals differ by less than this: within one named boundary, and from one to another.
@@ -60,6 +61,52 @@ internal static class RollerFaces
         return faces;
     }
 
+    /// <summary>
+    /// For each owned node, the angle by which the normals of its rollers and springs may miss that of the curved face
+    /// that the facets stand for. It is 0 on a flat face. Collective.
+    /// </summary>
+    public static double[] NormalErrors(Communicator world, Problem problem)
+    {
+        // A facet's own normal is off by half the angle to its neighbour, or a little more on a graded mesh.
+        const double Share = 0.6;
+        Boundary[] entries = problem.Model.Boundaries;
+        int[] alongNormals =
+        [
+            .. Enumerable
+                .Range(0, entries.Length)
+                .Where(b => entries[b].NormalDisplacement is not null || entries[b].Spring.Length == 1),
+        ];
+        if (alongNormals.Length == 0)
+        {
+            return [];
+        }
+        Mesh mesh = problem.Mesh;
+        Place[] facets = [.. alongNormals.SelectMany(b => FacetsOf(problem, b))];
+        double[] bends = new double[mesh.OwnedVertices];
+        ILookup<int, Vector3> normalsAt = facets
+            .SelectMany(facet =>
+                mesh.VerticesOf(facet.Patch)
+                    .Select(vertex => (vertex, Normal: problem.Geometry.UnitNormal(facet.Patch)))
+            )
+            .ToLookup(corner => corner.vertex, corner => corner.Normal);
+        foreach (IGrouping<int, Vector3> normals in normalsAt.Where(normals => normals.Key < bends.Length))
+        {
+            double bend = normals.Max(a => normals.Where(b => Vector3.Dot(a, b) > s_curved).Max(b => (a - b).Length));
+            bends[normals.Key] = bend > 1e-6 ? bend : 0;
+        }
+        bends = mesh.Vertices.Numbering.WithGhosts<double>(world, bends, 1);
+        double[] errors = new double[problem.Displacement.Numbering.OwnedCount];
+        foreach (Place facet in facets)
+        {
+            double error = Share * mesh.VerticesOf(facet.Patch).Max(vertex => bends[vertex]);
+            foreach (int node in OwnedNodes(problem, facet))
+            {
+                errors[node] = Math.Max(errors[node], error);
+            }
+        }
+        return errors;
+    }
+
     private static void Join(Problem problem, List<RollerFace> faces, int node, int boundary, Place place)
     {
         Geometry geometry = problem.Geometry;
@@ -90,7 +137,10 @@ internal static class RollerFaces
         {
             faces
                 .GetValueOrDefault(node)
-                ?.RemoveAll(face => Math.Sign(side) * face.Normal(problem.Geometry)[axis] > s_continued);
+                ?.RemoveAll(face =>
+                    !face.Facets.Exists(own => own.Place == held)
+                    && Math.Sign(side) * face.Normal(problem.Geometry)[axis] > s_continued
+                );
         }
     }
 

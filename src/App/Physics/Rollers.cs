@@ -16,6 +16,9 @@ internal sealed class Rollers
     private readonly Problem _problem;
     private readonly int _d;
     private readonly List<Condition> _conditions = [];
+
+    // Those whose normals are already held along axes, by earlier entries. They change those values, and so go first.
+    private readonly List<Condition> _overruling = [];
     private readonly List<(Condition[] Conditions, Evaluator Values)> _ofEntries = [];
     private readonly List<(int Unknown, int Total, double Weight)> _shares = [];
 
@@ -26,9 +29,10 @@ internal sealed class Rollers
         _d = problem.Mesh.Dimension;
         Space space = problem.Displacement;
         var directions = new Vector3[space.Numbering.OwnedCount * _d];
+        int[] entries = problem.Supports.Entries();
         foreach ((int node, List<RollerFace> faces) in RollerFaces.Find(problem))
         {
-            AddNode(node, faces, directions.AsSpan(node * _d, _d));
+            AddNode(node, faces, entries[(node * _d)..((node + 1) * _d)], directions.AsSpan(node * _d, _d));
         }
         Directions =
         [
@@ -38,20 +42,8 @@ internal sealed class Rollers
                 .Where(restraint => restraint.Direction.Length > 0),
         ];
         world.Together(RefuseTiltedPlates);
-        foreach (IGrouping<int, Condition> ofEntry in _conditions.GroupBy(condition => condition.Face.Boundary))
-        {
-            var points = new ListedPoints(
-                space.Nodes.Coordinates,
-                _d,
-                [.. ofEntry.Select(condition => condition.Node)]
-            );
-            _ofEntries.Add(
-                (
-                    [.. ofEntry],
-                    new Evaluator([problem.Model.Boundaries[ofEntry.Key].NormalDisplacement!], points, repeated: true)
-                )
-            );
-        }
+        Compile(_overruling);
+        Compile(_conditions);
         ILookup<int, (int, double)> ofSupports = problem.Supports.Shares();
         _conditions.ForEach(condition => ShareReaction(condition, ofSupports));
     }
@@ -61,7 +53,7 @@ internal sealed class Rollers
 
     /// <summary>The normals at the owned nodes.</summary>
     public IEnumerable<Restraint> Normals =>
-        _conditions.Select(condition => new Restraint(condition.Node, condition.Normal));
+        _conditions.Select(condition => new Restraint(condition.Node, condition.Normal, IsNormal: true));
 
     /// <summary>Completes the owned nodes' given displacements, whose components along fixed axes have been written.</summary>
     public void Evaluate(double time, Span<double> field)
@@ -97,8 +89,23 @@ internal sealed class Rollers
         }
     }
 
+    private void Compile(List<Condition> conditions)
+    {
+        foreach (
+            IGrouping<int, Condition> ofEntry in conditions
+                .GroupBy(condition => condition.Face.Boundary)
+                .OrderBy(group => group.Key)
+        )
+        {
+            int[] nodes = [.. ofEntry.Select(condition => condition.Node)];
+            var points = new ListedPoints(_problem.Displacement.Nodes.Coordinates, _d, nodes);
+            Formula value = _problem.Model.Boundaries[ofEntry.Key].NormalDisplacement!;
+            _ofEntries.Add(([.. ofEntry], new Evaluator([value], points, repeated: true)));
+        }
+    }
+
     // Gram-Schmidt. Later entries go first, so that theirs are the conditions that are kept.
-    private void AddNode(int node, List<RollerFace> faces, Span<Vector3> directions)
+    private void AddNode(int node, List<RollerFace> faces, int[] entryOfAxis, Span<Vector3> directions)
     {
         List<Condition> kept = [];
         foreach (RollerFace face in faces.OrderByDescending(face => face.Boundary))
@@ -120,6 +127,14 @@ internal sealed class Rollers
                     }
                 );
                 kept.Add(new Condition(node, face, normal, mode));
+                continue;
+            }
+            var yielding = Vector3.Of([
+                .. entryOfAxis.Select((entry, axis) => entry < face.Boundary ? normal[axis] : 0),
+            ]);
+            if ((normal - yielding).Length <= LeastSine)
+            {
+                _overruling.Add(new Condition(node, face, normal, 1 / Vector3.Dot(yielding, yielding) * yielding));
             }
         }
         _conditions.AddRange(kept);

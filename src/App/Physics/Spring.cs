@@ -1,5 +1,6 @@
 using PoroHpc.Elements;
 using PoroHpc.Formulas;
+using PoroHpc.Meshes;
 
 namespace PoroHpc.Physics;
 
@@ -11,15 +12,17 @@ internal sealed class Spring
 {
     private readonly Space _space;
     private readonly int[] _names;
+    private readonly bool _isNormal;
 
     // ∫ k N_a N_b, for an owned node a and any node b of the same facet.
     private readonly List<Block> _blocks = [];
 
-    private Spring(Problem problem, FacetSet facets)
+    private Spring(Problem problem, FacetSet facets, double placingTime)
     {
         _space = problem.Displacement;
         _names = facets.Names;
-        PlacingTime = facets.Boundary.During.From;
+        PlacingTime = placingTime;
+        _isNormal = facets.Boundary.Spring.Length == 1;
         Formula[] stiffnesses = facets.Boundary.Spring;
         for (int axis = 0; axis < stiffnesses.Length; axis++)
         {
@@ -28,7 +31,7 @@ internal sealed class Spring
                 problem.Geometry,
                 facets,
                 stiffnesses[axis],
-                facet => stiffnesses.Length == 1 ? problem.Geometry.UnitNormal(facet.Patch) : along
+                facet => _isNormal ? problem.Geometry.UnitNormal(facet.Patch) : along
             );
         }
     }
@@ -38,16 +41,35 @@ internal sealed class Spring
 
     /// <summary>The directions along which it resists, at owned nodes.</summary>
     public IEnumerable<Restraint> Restraints =>
-        _blocks.Where(block => block.Row == block.Column).Select(block => new Restraint(block.Row, block.Direction));
+        _blocks
+            .Where(block => block.Row == block.Column)
+            .Select(block => new Restraint(block.Row, block.Direction, _isNormal));
 
-    public static Spring[] AllOf(Problem problem) =>
-        [
-            .. Enumerable
-                .Range(0, problem.Model.Boundaries.Length)
-                .Where(b => problem.Model.Boundaries[b].Spring.Length > 0)
-                .SelectMany(b => problem.Surfaces.FacetSets(b, problem.Displacement, problem.Geometry))
-                .Select(facets => new Spring(problem, facets)),
-        ];
+    public static Spring[] AllOf(Problem problem)
+    {
+        Boundary[] entries = problem.Model.Boundaries;
+        Func<Place, double>? openSince = null;
+        List<Spring> springs = [];
+        foreach (int b in Enumerable.Range(0, entries.Length).Where(b => entries[b].Spring.Length > 0))
+        {
+            openSince ??= OpenSince(problem);
+            foreach (
+                IGrouping<double, Place> alike in problem
+                    .Surfaces.PlacesOf[b]
+                    .GroupBy(place => Math.Max(entries[b].During.From, openSince(place)))
+            )
+            {
+                IEnumerable<FacetSet> sets = problem.Surfaces.FacetSets(
+                    b,
+                    alike,
+                    problem.Displacement,
+                    problem.Geometry
+                );
+                springs.AddRange(sets.Select(facets => new Spring(problem, facets, alike.Key)));
+            }
+        }
+        return [.. springs];
+    }
 
     /// <summary>Adds the bed to the values of A.</summary>
     public void AddTo(Span<double> values)
@@ -90,6 +112,27 @@ internal sealed class Spring
                 }
             }
         }
+    }
+
+    // A face has lain open since the last change of a cell on either side of it.
+    private static Func<Place, double> OpenSince(Problem problem)
+    {
+        if (!problem.Model.HasChangingCells)
+        {
+            return _ => double.NegativeInfinity;
+        }
+        Mesh whole = problem.Whole.Mesh;
+        double[] times = problem.Whole.Materials.PlacingTimes(problem.Stage);
+        var cells = new CellLookup(whole.Cells, whole.CornerCount, whole.Vertices.Numbering.Count);
+        return place =>
+        {
+            int[] vertices = problem.Mesh.VerticesOf(place.Patch);
+            return cells
+                .Around(vertices[0])
+                .ToArray()
+                .Where(cell => int.PopCount(cells.CornerBits(cell, vertices)) == vertices.Length)
+                .Max(cell => times[cell]);
+        };
     }
 
     private void Add(Geometry geometry, FacetSet facets, Formula stiffness, Func<Place, Vector3> direction)

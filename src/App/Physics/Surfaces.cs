@@ -60,7 +60,8 @@ internal sealed class Surfaces
             Boundary boundary = Boundaries[b];
             IEnumerable<int> onGroups = groups[b].SelectMany(group => placesOfGroup[group]).Distinct().Order();
             Place[] chosen = world.Together(() => Narrow(boundary.Where, [.. onGroups.Select(index => places[index])]));
-            if ((boundary.NormalLoad ?? boundary.NormalDisplacement) is { } alongNormal)
+            Formula? spring = model.HasChangingCells ? boundary.Spring.FirstOrDefault() : null;
+            if ((boundary.NormalLoad ?? boundary.NormalDisplacement ?? spring) is { } alongNormal)
             {
                 chosen = KeepOuter(world, chosen, alongNormal, model.HasChangingCells);
             }
@@ -95,10 +96,14 @@ internal sealed class Surfaces
     public bool IsFacet(Place place) => int.PopCount(place.Patch.Corners) == _mesh.Dimension && !IsOnAxis(place.Patch);
 
     /// <summary>An entry's facets, in sets that lie on the same named boundaries.</summary>
-    public IEnumerable<FacetSet> FacetSets(int boundary, Space space, Geometry geometry)
+    public IEnumerable<FacetSet> FacetSets(int boundary, Space space, Geometry geometry) =>
+        FacetSets(boundary, PlacesOf[boundary], space, geometry);
+
+    /// <summary>The same for some of its places.</summary>
+    public IEnumerable<FacetSet> FacetSets(int boundary, IEnumerable<Place> places, Space space, Geometry geometry)
     {
         var facetBasis = new Basis(_mesh.Dimension - 1, space.Basis.Order);
-        foreach (IGrouping<int, Place> alike in PlacesOf[boundary].Where(IsFacet).GroupBy(facet => facet.Kind))
+        foreach (IGrouping<int, Place> alike in places.Where(IsFacet).GroupBy(facet => facet.Kind))
         {
             Place[] facets = [.. alike];
             var domain = new Domain(

@@ -25,7 +25,7 @@ internal sealed class Sliding
     {
         _pattern = pattern;
         _size = pattern.RowBlock;
-        foreach ((int node, Vector3 direction) in restraints)
+        foreach ((int node, Vector3 direction, _) in restraints)
         {
             _held[node] = _held.GetValueOrDefault(node) + Tensor.Outer(direction, direction);
         }

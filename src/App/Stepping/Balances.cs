@@ -171,9 +171,14 @@ internal sealed class Balances(BiotSystem system, FlowSolver flow, Confinement c
             totals.Capacity * system.Noise.OfSolves(size, tolerance).Pressure + tolerance * totals.DrainTerms;
         state.MostStored = Math.Max(state.MostStored, Math.Max(totals.Stored, LeastOverNoise * noise));
         double scale = state.MostStored + state.Moved;
-        // In a steady state, all that comes in goes out again.
-        double imbalance = system.Problem.Model.IsSteady ? step.Size * totals.NetInflow : totals.Held - supplied;
-        scale = system.Problem.Model.IsSteady ? step.Size * totals.GrossInflow + LeastOverNoise * noise : scale;
+        double imbalance = totals.Held - supplied;
+        if (system.Problem.Model.IsSteady)
+        {
+            // All that comes in goes out again, and what the body holds has come in on the way there.
+            imbalance = step.Size * totals.NetInflow;
+            scale = step.Size * totals.GrossInflow + LeastOverNoise * noise;
+            Array.Fill(state.Supplied, totals.Held);
+        }
         state.MassBalance = scale > 0 ? Math.Abs(imbalance) / scale : 0;
     }
 

@@ -116,7 +116,7 @@ internal sealed class Integrator
         _planner.Begin(_history, _loads);
     }
 
-    /// <summary>Goes on from a checkpoint or an earlier stage, whose fields have been copied into <see cref="Fields"/>.</summary>
+    /// <summary>Goes on from a checkpoint, whose fields have been read into <see cref="Fields"/>.</summary>
     public void Resume(RunState state)
     {
         State = state;
@@ -140,9 +140,11 @@ internal sealed class Integrator
         placement?.CopyFrom(_system.Reference.TotalDisplacement(_history.Present.Displacement));
     }
 
-    /// <summary>Completes, after <see cref="Resume"/>, a state that the stage before has left.</summary>
-    public void EnterStage()
+    /// <summary>Goes on from a state that the stage before has left, whose fields have been copied into <see cref="Fields"/>.</summary>
+    /// <param name="unusedBefore">The nodes of the displacement that had no cell in that stage.</param>
+    public void EnterStage(RunState state, int[] unusedBefore)
     {
+        Resume(state);
         Problem problem = _system.Problem;
         problem.Displacement.ClearUnused(_history.Present.Displacement.Local);
         problem.Displacement.ClearUnused(_history.Start.Displacement.Local);
@@ -152,6 +154,13 @@ internal sealed class Integrator
         )
         {
             problem.Pressure.ClearUnused(field is null ? [] : field.Local);
+        }
+        if (problem.Model.HasChangingCells)
+        {
+            _system.EvaluateLoads(_landings.JustBefore(problem.Stage.From), _loads);
+            NewNodes.Seat(_system, unusedBefore, _loads, _history.Present.Displacement);
+            // The loads count from the new cells' stress, which that has changed.
+            Resume(state);
         }
         State.Balance.AddSupplied(_history.AddOwnContent(1));
         _history.ForgetPast();
@@ -251,6 +260,12 @@ internal sealed class Integrator
         }
         _balances.Record(State.Balance, step, _loads, _solution);
         _history.Commit(_planner.Accept(step, _loads, _solution, State.Progress), _solution);
+        if (_time.IsSteady)
+        {
+            // Steps in time may follow, after a resume.
+            _history.ForgetPast();
+            State.Progress.SmoothSteps = 0;
+        }
     }
 
     private void WarnOfHiddenData(in TimeStep step)

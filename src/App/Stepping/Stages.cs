@@ -109,10 +109,10 @@ internal sealed class Stages
     public void Change()
     {
         Period ended = System.Problem.Stage;
+        int[] unused = System.Problem.Displacement.UnusedNodes;
         Integrator.LeaveStage();
         Rebuild(Array.Find(System.Problem.Model.Stages, stage => stage.From == ended.Until));
-        Integrator.Resume(State);
-        Integrator.EnterStage();
+        Integrator.EnterStage(State, unused);
         State.Stage = Describe(System.Problem);
         HasState = true;
     }

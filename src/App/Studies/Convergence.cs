@@ -56,7 +56,8 @@ internal static class Convergence
         bool againstRun
     )
     {
-        host.World.Together(() => new CaseReader(file));
+        // A steady state has no step to refine.
+        refine = host.World.Together(() => new CaseReader(file)).Time.IsSteady ? Refine.Space : refine;
         using var study = new Study(host, folder);
         bool exact = file.Find("exact") is not null && !againstRun;
         List<Measurement> all = [];
@@ -70,16 +71,14 @@ internal static class Convergence
                     : MeasureAgainstLimit(study, file, refine, levels, method, doubts.Add)
             );
         }
-        var findings = new Findings(
-            [
-                "scheme",
-                "steps",
-                "cells",
-                "status",
-                "seconds",
-                .. Norms.Names.SelectMany(norm => (string[])[norm, norm + "Order"]),
-            ]
-        );
+        var findings = new Findings([
+            "scheme",
+            "steps",
+            "cells",
+            "status",
+            "seconds",
+            .. Norms.Names.SelectMany(norm => (string[])[norm, norm + "Order"]),
+        ]);
         double Size(Measurement point) => refine == Refine.Time ? point.Step : point.CellSize;
         foreach (
             (Measurement point, Measurement? coarser) in all.Select(
@@ -87,29 +86,27 @@ internal static class Convergence
             )
         )
         {
-            findings.Add(
-                [
-                    point.Method.Name,
-                    point.Trial.Summary?["steps"],
-                    point.Trial.Summary?["mesh"]!["cells"],
-                    point.Trial.Status,
-                    point.Trial.Seconds,
-                    .. point.Relative.Values.SelectMany(
-                        (error, n) =>
-                            (object?[])
-                                [
-                                    error,
-                                    coarser is null
-                                        ? null
-                                        : Math.Round(
-                                            Math.Log(coarser.Relative.Values[n] / error)
-                                                / Math.Log(Size(coarser) / Size(point)),
-                                            2
-                                        ),
-                                ]
-                    ),
-                ]
-            );
+            findings.Add([
+                point.Method.Name,
+                point.Trial.Summary?["steps"],
+                point.Trial.Summary?["mesh"]!["cells"],
+                point.Trial.Status,
+                point.Trial.Seconds,
+                .. point.Relative.Values.SelectMany(
+                    (error, n) =>
+                        (object?[])
+                            [
+                                error,
+                                coarser is null
+                                    ? null
+                                    : Math.Round(
+                                        Math.Log(coarser.Relative.Values[n] / error)
+                                            / Math.Log(Size(coarser) / Size(point)),
+                                        2
+                                    ),
+                            ]
+                ),
+            ]);
         }
         string[][] table = findings.Table();
         table[0] = Array.ConvertAll(
