@@ -15,6 +15,21 @@ internal sealed class PitfallTests : Sandbox
         }
         """;
 
+    // Until the well stops, all that is left of its rate and of the flow to the drain is round-off.
+    [Test]
+    public void ASteadyWellLeavesTheImplicitSchemeAtRest()
+    {
+        Outcome run = Run(
+            Fault("column"),
+            "wells=[{'at':[0.3,2.2],'rate':'1e-5*(t < 500)'}]",
+            "initial={'pressure':'steady','loads':'settled'}",
+            "time.scheme=implicit"
+        );
+        double[] pressure = run.Column("base.pressure");
+        Assert.That(pressure[..6], Is.All.EqualTo(1e-5 * 7.8 / 1e-9).Within(0.1).Percent);
+        Assert.That(pressure[^1], Is.LessThan(0.9 * pressure[0]));
+    }
+
     [Test]
     public void ASourceIsPerVolumeInAnyUnits([Values(1, 1000)] double size)
     {

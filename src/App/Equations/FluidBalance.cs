@@ -15,6 +15,7 @@ internal sealed class FluidBalance
     private readonly ReferenceState _reference;
     private readonly RowBlockMatrix _divergence;
     private readonly ConductionOperator _conduction;
+    private double[]? _netSupply;
 
     /// <param name="divergence">D</param>
     public FluidBalance(Job job, Problem problem, ReferenceState reference, RowBlockMatrix divergence)
@@ -88,11 +89,15 @@ internal sealed class FluidBalance
     /// <summary>result += factor (g − B p), where g includes the flow that gravity and the reference pressure drive.</summary>
     public void AddInflow(double factor, LoadVectors loads, Vec pressure, Vec result)
     {
-        Rows.Add(result.Owned, factor, loads.Supply.Owned);
+        ReadOnlySpan<double> supply = loads.Supply.Owned;
         if (_conduction.ReferenceInflow is { } inflow)
         {
-            Rows.Add(result.Owned, factor, inflow);
+            // In a steady state the two cancel. Each added on its own would round away a small change in the result.
+            supply.CopyTo(_netSupply ??= new double[supply.Length]);
+            Rows.Add(_netSupply, 1, inflow);
+            supply = _netSupply;
         }
+        Rows.Add(result.Owned, factor, supply);
         AddOutflow(-factor, pressure, result);
     }
 
