@@ -118,6 +118,12 @@ internal static class Tools
         start.Environment["OMPI_MCA_odls_base_sigkill_timeout"] = "0";
         start.Environment.TryAdd("OMPI_MCA_pml", "ob1");
         start.Environment.TryAdd("OMPI_MCA_btl", "self,vader");
+        // A small run is mostly compiling, and quick first passes save a fifth of it. Their thread is safe only without UCX.
+        if (!CleanEnvironment.Contains("PETSC_DIR"))
+        {
+            start.Environment["DOTNET_TieredCompilation"] = "1";
+            start.Environment["DOTNET_TieredPGO"] = "0";
+        }
         Array.ForEach(environment, variable => start.Environment[variable.Name] = variable.Value);
         return start;
     }
