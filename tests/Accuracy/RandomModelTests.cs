@@ -24,11 +24,7 @@ internal sealed class RandomModelTests : Sandbox
         {
             CaseFile model = Model(seed);
             Trajectory reference = Trajectory.Of(model.With(s_tight));
-            if (reference.Failure is not null)
-            {
-                TestContext.Out.WriteLine($"seed {seed}: implicit fails: {reference.Failure}");
-                continue;
-            }
+            Assert.That(reference.Failure, Is.Null, $"seed {seed}");
             Trajectory auto = Trajectory.Of(
                 tolerance == 1e-2 ? model : model.With($"time.couplingTolerance={tolerance}")
             );
@@ -41,7 +37,6 @@ internal sealed class RandomModelTests : Sandbox
             $"{results.Count} models; median sweeps a step {Median(results.Select(result => result.Sweeps)):F1}; "
                 + $"worst: {string.Join(", ", results.OrderBy(result => -result.Distance).Take(5))}"
         );
-        Assert.That(results, Has.Count.GreaterThan(0.95 * Seeds(quick: 60).Count()));
         Assert.That(results.Where(result => !(result.Distance <= tolerance)), Is.Empty);
     }
 

@@ -40,21 +40,6 @@ internal static class Kinematics
             + Hoop(radial * geometry.HoopFactor(cell, point.Barycentric));
     }
 
-    /// <summary>Writes the strain at a cell's centroid as a d × d matrix, and returns its trace.</summary>
-    public static double Strain(Problem problem, ReadOnlySpan<double> displacement, int cell, Span<double> strain)
-    {
-        int d = problem.Mesh.Dimension;
-        Tensor tensor = Strain(problem, displacement, cell);
-        for (int i = 0; i < d; i++)
-        {
-            for (int j = 0; j < d; j++)
-            {
-                strain[i * d + j] = tensor[i, j];
-            }
-        }
-        return tensor.Trace;
-    }
-
     /// <summary>Writes the dilatation at the centroid of each of the cells.</summary>
     public static void Dilatations(
         Problem problem,
