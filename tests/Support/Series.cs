@@ -22,6 +22,13 @@ internal static class Series
         return (Load * pressure, -Load * Height / Modulus * (1 - left));
     }
 
+    /// <summary>Terzaghi: the pressure at a height above the base, at a time factor of 0.001 or more.</summary>
+    public static double TerzaghiPressure(double time, double height) =>
+        Enumerable
+            .Range(0, 100)
+            .Select(k => (k + 0.5) * PI)
+            .Sum(root => 2e4 * Sin(root * (1 - height / 10)) / root * Exp(-root * root * 1.2e-7 * time));
+
     /// <summary>Mandel, in Cheng and Detournay's form: the centre pressure, and the displacement of the plate.</summary>
     public static (double Pressure, double Displacement) Mandel(double time)
     {

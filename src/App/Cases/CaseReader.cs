@@ -211,10 +211,11 @@ internal sealed class CaseReader
     private OutputSettings ReadOutput(Section output, int dimension)
     {
         output.Either("every", "times", required: false);
-        Probe[] probes = Array.ConvertAll(
-            output["probes"].Items,
-            probe => new Probe(probe.Key, probe["name"].Text(), probe["at"].Point(dimension))
-        );
+        Probe[] probes = Array.ConvertAll(output["probes"].Items, probe => new Probe(
+            probe.Key,
+            probe["name"].Text(),
+            probe["at"].Point(dimension)
+        ));
         if (probes.GroupBy(probe => probe.Name).FirstOrDefault(same => same.Count() > 1) is { } twice)
         {
             throw new InputFailure(
@@ -229,6 +230,7 @@ internal sealed class CaseReader
             output["every"].Optional?.Integer(1, int.MaxValue) ?? 1,
             [.. output["times"].Items.Select(time => time.Number(Interval.NotNegative)).Order()],
             probes,
+            LineReader.Read(output["lines"], dimension),
             output["checkpointEvery"].Optional?.Integer(1, int.MaxValue),
             output["checkpointMinutes"].Optional?.Number(Interval.Positive) ?? 10
         );

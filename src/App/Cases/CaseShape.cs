@@ -249,13 +249,24 @@ internal static class CaseShape
                 [
                     new("directory", Word, "The folder, relative to the case."),
                     new("fields", Word, "When fields are written.", Words: ["all", "final", "none"]),
-                    new("every", Count, "Write fields at every so many steps."),
-                    new("times", Vector, "Write fields at these times."),
+                    new("every", Count, "Write fields and profiles at every so many steps."),
+                    new("times", Vector, "Write fields and profiles at these times."),
                     new(
                         "probes",
                         Vector,
                         "Points to follow.",
                         [new("name", Word, "Its name in the results."), new("at", Vector, "Its position.")]
+                    ),
+                    new(
+                        "lines",
+                        Vector,
+                        "Straight lines to write profiles along.",
+                        [
+                            new("name", Word, "Its file is lines/NAME.csv."),
+                            new("from", Vector, "Its first point."),
+                            new("to", Vector, "Its last point."),
+                            new("points", Count, "The number of evenly spaced points; 101 by default."),
+                        ]
                     ),
                     new("checkpointEvery", Count, "Write a checkpoint at every so many steps."),
                     new("checkpointMinutes", Real, "The wall time between checkpoints; 10 by default."),

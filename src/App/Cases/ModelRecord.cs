@@ -32,10 +32,13 @@ internal static class ModelRecord
             }
             else if (shape?.Name == "output")
             {
-                JsonNode? probes = (value as JsonObject)
-                    ?.FirstOrDefault(entry => shape.Find(entry.Key)?.Name == "probes")
-                    .Value;
-                Add(record, "output.probes", probes, shape.Find("probes"));
+                foreach ((string member, JsonNode? places) in value as JsonObject ?? [])
+                {
+                    if (shape.Find(member) is { Name: "probes" or "lines" } list)
+                    {
+                        Add(record, $"output.{list.Name}", places, list);
+                    }
+                }
             }
             else if (shape is not null && !s_leftOut.Contains(shape.Name))
             {

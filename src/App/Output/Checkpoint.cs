@@ -27,6 +27,7 @@ internal sealed class Checkpoint(Job job, Problem problem, string folder)
         IEnumerable<NamedField> allFields,
         List<Frame> frames,
         Dictionary<string, string> model,
+        Dictionary<string, int>? profileRows,
         double seconds
     )
     {
@@ -42,30 +43,27 @@ internal sealed class Checkpoint(Job job, Problem problem, string folder)
             frames,
             [.. job.Warnings],
             seconds,
-            model
+            model,
+            profileRows
         );
         byte[] start = _world.IsRoot ? header.ToBytes() : [];
         long first = _world.Broadcast<long>([start.Length])[0];
-        SharedFile.Write(
-            _world,
-            partial,
-            file =>
+        SharedFile.Write(_world, partial, file =>
+        {
+            file.Write<byte>(start, 0);
+            long offset = 0;
+            long checksum = 0;
+            foreach (NamedField field in fields)
             {
-                file.Write<byte>(start, 0);
-                long offset = 0;
-                long checksum = 0;
-                foreach (NamedField field in fields)
-                {
-                    NaturalOrder order = OrderOf(field.IsDisplacement);
-                    order.ToSlab(field.Values);
-                    file.Write<double>(order.Slab, first + offset + order.SlabOffset);
-                    checksum += order.Checksum(offset);
-                    offset += order.FieldBytes;
-                }
-                checksum = _world.Reduce(checksum, Reduction.Sum);
-                file.Write<long>(_world.IsRoot ? [checksum] : [], first + offset);
+                NaturalOrder order = OrderOf(field.IsDisplacement);
+                order.ToSlab(field.Values);
+                file.Write<double>(order.Slab, first + offset + order.SlabOffset);
+                checksum += order.Checksum(offset);
+                offset += order.FieldBytes;
             }
-        );
+            checksum = _world.Reduce(checksum, Reduction.Sum);
+            file.Write<long>(_world.IsRoot ? [checksum] : [], first + offset);
+        });
         _world.OnRoot(() =>
         {
             if (File.Exists(latest))

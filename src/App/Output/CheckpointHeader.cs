@@ -16,6 +16,7 @@ internal sealed record StoredField(string Name, bool IsDisplacement);
 /// <param name="Fields">In the order of the file. A field that is not listed is zero.</param>
 /// <param name="Seconds">The wall time spent on the run so far, over all its jobs.</param>
 /// <param name="Model">What decides the results, key by key. Version 1 has none.</param>
+/// <param name="ProfileRows">How many rows the file of each line had.</param>
 internal sealed record CheckpointHeader(
     long Mesh,
     string Element,
@@ -25,7 +26,8 @@ internal sealed record CheckpointHeader(
     List<Frame> Frames,
     string[] Warnings,
     double Seconds,
-    Dictionary<string, string>? Model = null
+    Dictionary<string, string>? Model = null,
+    Dictionary<string, int>? ProfileRows = null
 )
 {
     public const int Version = 2;

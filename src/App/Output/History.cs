@@ -1,4 +1,3 @@
-using PoroHpc.Elements;
 using PoroHpc.Physics;
 
 namespace PoroHpc.Output;
@@ -28,26 +27,24 @@ internal sealed class History : IDisposable
     public History(string folder, string kept, int columns)
     {
         _file = new GrowingFile(Path.Combine(folder, ResultFolder.History), kept);
-        _row = new byte[32 * columns];
+        _row = new byte[Csv.MostBytesOfNumber * columns];
     }
 
     public static string[] Columns(Probe[] probes, Problem problem)
     {
         string[] boundaries = problem.Surfaces.Names;
         int dimension = problem.Mesh.Dimension;
-        IEnumerable<string> Stress(string name) =>
-            Tensor.ComponentNames[..Probes.StressCount(dimension)].Select(component => name + component);
+        IEnumerable<string> OfProbes(string[] names) =>
+            probes.SelectMany(probe => names.Select(name => $"{probe.Name}.{name}"));
         IEnumerable<string> Vector(string name) => "XYZ"[..dimension].Select(axis => name + axis);
         return
         [
             .. Leading,
-            .. probes.SelectMany(probe => Vector(probe.Name + ".displacement").Prepend(probe.Name + ".pressure")),
+            .. OfProbes(Probes.ValueNames(dimension)),
             .. boundaries.Select(name => name + ".inflow"),
             .. boundaries.SelectMany(name => Vector(name + ".force")),
             MassBalance,
-            .. probes.SelectMany(probe =>
-                Stress(probe.Name + ".effectiveStress").Concat(Stress(probe.Name + ".totalStress"))
-            ),
+            .. OfProbes(Probes.StressNames(dimension)),
             .. Leaks.AreInMaterials(problem.Model) ? (string[])["volumeLeak.inflow"] : [],
         ];
     }
@@ -98,30 +95,14 @@ internal sealed class History : IDisposable
         [
             .. File.ReadLines(Path.Combine(folder, ResultFolder.History))
                 .Skip(1)
-                .Select(line =>
-                    Array.ConvertAll(
-                        line.Split(','),
-                        cell => double.TryParse(cell, out double value) ? value : double.NaN
-                    )
-                )
+                .Select(Csv.Numbers)
                 .Where(row => row.Length == columns),
         ];
         return [.. Enumerable.Range(0, columns).Select(column => rows.ConvertAll(row => row[column]).ToArray())];
     }
 
     /// <summary>A value that is NaN leaves its cell empty.</summary>
-    public void Append(ReadOnlySpan<double> values)
-    {
-        int length = 0;
-        foreach (double value in values)
-        {
-            (value + 0.0).TryFormat(_row.AsSpan(length), out int written);
-            length += double.IsNaN(value) ? 0 : written;
-            _row[length++] = (byte)',';
-        }
-        _row[length - 1] = (byte)'\n';
-        _file.Append(_row.AsSpan(0, length));
-    }
+    public void Append(ReadOnlySpan<double> values) => _file.Append(_row.AsSpan(0, Csv.WriteRow(values, _row)));
 
     /// <summary>Waits until all rows so far are on the disk.</summary>
     public void Secure() => _file.Secure();

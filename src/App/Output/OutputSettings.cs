@@ -11,22 +11,28 @@ internal enum FieldOutput
 
 internal sealed record Probe(string Key, string Name, double[] At);
 
-/// <param name="Times">Ascending. When there are any, fields are written at these alone.</param>
+/// <param name="Times">Ascending. When there are any, these alone are the output times.</param>
 internal sealed record OutputSettings(
     string Directory,
     FieldOutput Fields,
     int Every,
     double[] Times,
     Probe[] Probes,
+    ProfileLine[] Lines,
     int? CheckpointEvery,
     double CheckpointMinutes
 )
 {
+    /// <summary>Whether profiles are written after this step, and with <see cref="FieldOutput.All"/> the fields.</summary>
+    public bool IsOutputTime(int step, double time, bool last) =>
+        Times.Length > 0
+            ? IsListed(time, last ? Landings.SameAsEnd : 2 * Landings.SameTime)
+            : last || step % Every == 0;
+
     public bool WantsFields(int step, double time, bool last) =>
         Fields switch
         {
-            FieldOutput.All when Times.Length > 0 => IsListed(time, last ? Landings.SameAsEnd : 2 * Landings.SameTime),
-            FieldOutput.All => last || step % Every == 0,
+            FieldOutput.All => IsOutputTime(step, time, last),
             FieldOutput.Final => last,
             _ => false,
         };

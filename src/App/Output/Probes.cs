@@ -22,8 +22,8 @@ internal sealed class Probes
     private int[] _absent = [];
     private StressRecovery? _recovery;
 
-    /// <summary>Refuses a probe that is outside the mesh.</summary>
-    public Probes(Communicator world, Problem problem, Probe[] probes)
+    /// <param name="mayBeOutside">Whether a probe outside the mesh just has no values. Otherwise it is refused.</param>
+    public Probes(Communicator world, Problem problem, Probe[] probes, bool mayBeOutside = false)
     {
         _world = world;
         _problem = problem;
@@ -37,7 +37,7 @@ internal sealed class Probes
         if (_absent.Length > 0)
         {
             var surface = new MeshSurface(whole, geometry);
-            Array.ForEach(_absent, k => _positions[k] = OnBoundary(surface, probes[k]));
+            Array.ForEach(_absent, k => MoveOntoBoundary(surface, k, mayBeOutside));
         }
         if (_absent.Length > 0 || whole != problem.Mesh)
         {
@@ -47,6 +47,12 @@ internal sealed class Probes
 
     public Probe[] All { get; }
 
+    /// <summary>Those that are in no cell at any stage.</summary>
+    public List<Probe> Outside { get; } = [];
+
+    /// <summary>The quantities that <see cref="CopyValues"/> gives.</summary>
+    public string[] Names => [.. ValueNames(_problem.Mesh.Dimension), .. StressNames(_problem.Mesh.Dimension)];
+
     /// <summary>For each probe, the pressure and then the displacement.</summary>
     public double[] Values { get; }
 
@@ -55,6 +61,27 @@ internal sealed class Probes
 
     /// <summary>How many components of a stress are reported. In 2D, yz and xz are zero.</summary>
     public static int StressCount(int dimension) => 2 * dimension;
+
+    /// <summary>The names of one probe's <see cref="Values"/>.</summary>
+    public static string[] ValueNames(int dimension) =>
+        ["pressure", .. "XYZ"[..dimension].Select(axis => "displacement" + axis)];
+
+    /// <summary>The names of one probe's <see cref="Stresses"/>.</summary>
+    public static string[] StressNames(int dimension) =>
+        [
+            .. from stress in (string[])["effectiveStress", "totalStress"]
+            from component in Tensor.ComponentNames[..StressCount(dimension)]
+            select stress + component,
+        ];
+
+    /// <summary>Writes all of one probe's quantities, as of the last <see cref="Sample"/>. Not collective.</summary>
+    public void CopyValues(int probe, Span<double> row)
+    {
+        int values = Values.Length / All.Length;
+        int stresses = Stresses.Length / All.Length;
+        Values.AsSpan(probe * values, values).CopyTo(row);
+        Stresses.AsSpan(probe * stresses, stresses).CopyTo(row[values..]);
+    }
 
     public void Sample(Snapshot state)
     {
@@ -116,34 +143,40 @@ internal sealed class Probes
     {
         var finder = new CellFinder(mesh, geometry, All.Length);
         _local = [];
-        List<int> absent = [];
+        double[] holders = new double[All.Length];
         for (int k = 0; k < All.Length; k++)
         {
             double[] point = new double[mesh.CornerCount];
             (int cell, double depth) = finder.Find(_positions[k], point);
-            long holder = _world.Reduce(
-                depth >= -CellFinder.Tolerance ? _world.Rank : (long)_world.Size,
-                Reduction.Min
-            );
-            if (holder == _world.Rank)
+            holders[k] = _world.Size;
+            if (depth >= -CellFinder.Tolerance)
             {
+                holders[k] = _world.Rank;
                 _local.Add(new ProbeLocation(k, cell, _problem.Displacement.Basis.At(point)));
             }
-            if (holder == _world.Size)
-            {
-                absent.Add(k);
-            }
         }
-        _absent = [.. absent];
+        _world.Reduce(holders, Reduction.Min);
+        _local.RemoveAll(location => holders[location.Probe] != _world.Rank);
+        _absent = [.. Enumerable.Range(0, All.Length).Where(k => holders[k] == _world.Size)];
     }
 
-    private double[] OnBoundary(MeshSurface surface, Probe probe)
+    private void MoveOntoBoundary(MeshSurface surface, int k, bool mayBeOutside)
     {
+        Probe probe = All[k];
         SurfacePoint nearest = surface.Nearest(_world, probe.At);
-        return nearest.IsWithinReach
-            ? nearest.Position
-            : throw new InputFailure(
+        if (nearest.IsWithinReach)
+        {
+            _positions[k] = nearest.Position;
+        }
+        else if (mayBeOutside)
+        {
+            Outside.Add(probe);
+        }
+        else
+        {
+            throw new InputFailure(
                 $"{probe.Key} ({Words.Quote(probe.Name)}) is at {Words.Point(probe.At)}, {nearest.DescribeMiss()}"
             );
+        }
     }
 }

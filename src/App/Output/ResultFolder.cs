@@ -49,12 +49,13 @@ internal sealed class ResultFolder : IDisposable
             Report,
             .. Checkpoint.Names,
             .. FieldSeries.FilesIn(Folder).Select(file => file.Name),
+            .. ProfileFile.FilesIn(Folder),
         ];
 
     /// <summary>Moves those of the files that exist to a numbered folder, and returns that, or null if there were none.</summary>
     public string? SetAside(string[] names)
     {
-        string[] found = Array.FindAll(names, name => File.Exists(Path.Combine(Folder, name)));
+        string[] found = [.. names.Distinct().Where(name => File.Exists(Path.Combine(Folder, name)))];
         if (found.Length == 0)
         {
             return null;

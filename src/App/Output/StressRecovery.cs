@@ -19,30 +19,38 @@ internal sealed class StressRecovery
 
     private readonly Communicator _world;
     private readonly Problem _problem;
-    private readonly List<Sample> _samples = [];
+    private readonly BasisPoint[] _points;
 
-    // For each probe: this rank's part of the stress where displacement and pressure are zero, and the result.
+    // The cells of all patches on this rank. A sample is a place in this list × the points of a cell + a point.
+    private readonly int[] _cells;
     private readonly Tensor[] _prestresses;
+    private readonly Tensor[] _sampled;
+
+    // For each probe: its samples on this rank, their weights, and the result.
+    private readonly int[][] _samples;
+    private readonly double[][] _weights;
     private readonly double[] _stresses;
 
     public StressRecovery(Communicator world, Snapshot state, double[][] positions, List<ProbeLocation> locations)
     {
         _world = world;
         _problem = state.Problem;
-        _prestresses = new Tensor[positions.Length];
         _stresses = new double[positions.Length * Components];
         BiotCoefficients = new double[positions.Length];
         Basis basis = _problem.Displacement.Basis;
-        BasisPoint[] points = Array.ConvertAll(Quadrature.Of(basis.Dimension, basis.Order).Points, basis.At);
+        _points = Array.ConvertAll(Quadrature.Of(basis.Dimension, basis.Order).Points, basis.At);
         var patches = new ProbePatches(world, _problem, positions.Length, locations);
+        _cells = [.. patches.Cells.SelectMany(cells => cells).Distinct().Order()];
+        _sampled = new Tensor[_cells.Length * _points.Length];
+        _prestresses = world.Together(() => SamplePrestress(state.Prestress));
+        _samples = Array.ConvertAll(patches.Cells, SamplesOf);
+        _weights = new double[positions.Length][];
         for (int probe = 0; probe < positions.Length; probe++)
         {
-            Fit(probe, Vector3.Of(positions[probe]), Shape(patches.Holding[probe]), patches.Cells[probe], points);
+            _weights[probe] = Fit(Vector3.Of(positions[probe]), Shape(patches.Holding[probe]), _samples[probe]);
+            double[] alphas = Array.ConvertAll(_samples[probe], sample => _problem.Materials.Biot[CellOf(sample)]);
+            BiotCoefficients[probe] = Rows.Dot(_weights[probe], alphas);
         }
-        world.Together(() => Array.ForEach(points, point => AddPrestress(state.Prestress, point)));
-        _samples.ForEach(sample =>
-            BiotCoefficients[sample.Probe] += sample.Weight * _problem.Materials.Biot[sample.Cell]
-        );
         world.Reduce(BiotCoefficients, Reduction.Sum);
     }
 
@@ -54,21 +62,38 @@ internal sealed class StressRecovery
 
     public void Recover(Snapshot state)
     {
-        for (int probe = 0; probe < _prestresses.Length; probe++)
-        {
-            _prestresses[probe].CopyTo(_stresses.AsSpan(probe * Components));
-        }
         Span<double> pressure = [0];
-        foreach ((int probe, int cell, BasisPoint point, double weight) in _samples)
+        for (int sample = 0; sample < _sampled.Length; sample++)
         {
+            int cell = CellOf(sample);
+            BasisPoint point = PointOf(sample);
             Tensor strain = Kinematics.Strain(_problem, state.Displacement.Local, cell, point);
             _problem.Pressure.Interpolate(state.Pressure.Local, cell, point.Barycentric, pressure);
-            Tensor effective = _problem.Materials.Skeleton(cell).EffectiveStress(strain);
-            Tensor total = Skeleton.TotalStress(effective, _problem.Materials.Biot[cell], pressure[0]);
-            (TotalStress(probe) + weight * total).CopyTo(_stresses.AsSpan(probe * Components));
+            Tensor effective = _prestresses[sample] + _problem.Materials.Skeleton(cell).EffectiveStress(strain);
+            _sampled[sample] = Skeleton.TotalStress(effective, _problem.Materials.Biot[cell], pressure[0]);
+        }
+        for (int probe = 0; probe < _samples.Length; probe++)
+        {
+            Tensor sum = default;
+            for (int k = 0; k < _samples[probe].Length; k++)
+            {
+                sum += _weights[probe][k] * _sampled[_samples[probe][k]];
+            }
+            sum.CopyTo(_stresses.AsSpan(probe * Components));
         }
         _world.Reduce(_stresses, Reduction.Sum);
     }
+
+    private int CellOf(int sample) => _cells[sample / _points.Length];
+
+    private BasisPoint PointOf(int sample) => _points[sample % _points.Length];
+
+    private int[] SamplesOf(int[] cells) =>
+        [
+            .. cells.SelectMany(cell =>
+                Enumerable.Range(Array.BinarySearch(_cells, cell) * _points.Length, _points.Length)
+            ),
+        ];
 
     // The directions in which these cells' corners spread, each divided by its spread. In such coordinates ξ, a long and
     // thin cell is as round as any other.
@@ -90,44 +115,42 @@ internal sealed class StressRecovery
             }
         }
         _world.Reduce(sums, Reduction.Sum);
-        return Array.ConvertAll(
-            Dense.Eigen(sums.AsSpan(0, d * d), d),
-            axis => Math.Sqrt(sums[^1] / axis.Value) * Vector3.Of(axis.Vector)
+        return Array.ConvertAll(Dense.Eigen(sums.AsSpan(0, d * d), d), axis =>
+            Math.Sqrt(sums[^1] / axis.Value) * Vector3.Of(axis.Vector)
         );
     }
 
-    // Weighted least squares, about the probe: the polynomial's constant term is the answer.
-    private void Fit(int probe, Vector3 position, Vector3[] axes, int[] cells, BasisPoint[] points)
+    // The samples' weights, from weighted least squares about the probe: the polynomial's constant term is the answer.
+    private double[] Fit(Vector3 position, Vector3[] axes, int[] samples)
     {
         int n = Terms(new double[axes.Length]).Length;
         double[] normal = new double[n * n];
-        List<(Sample Sample, double[] Terms)> samples = [];
-        foreach (int cell in cells)
+        double[] weights = new double[samples.Length];
+        double[][] terms = new double[samples.Length][];
+        for (int k = 0; k < samples.Length; k++)
         {
-            foreach (BasisPoint point in points)
-            {
-                Vector3 offset = _problem.Geometry.Position(cell, point.Barycentric) - position;
-                double[] xi = Array.ConvertAll(axes, axis => Vector3.Dot(axis, offset));
-                // A sample at a cell's width from the probe counts a tenth.
-                double weight = Math.Pow(1 + Rows.Dot(xi, xi) / 8, -4);
-                double[] terms = Terms(xi);
-                Linkage.AddOuterProduct(normal, weight, terms, terms);
-                samples.Add((new Sample(probe, cell, point, weight), terms));
-            }
+            Vector3 offset = _problem.Geometry.Position(CellOf(samples[k]), PointOf(samples[k]).Barycentric) - position;
+            double[] xi = Array.ConvertAll(axes, axis => Vector3.Dot(axis, offset));
+            // A sample at a cell's width from the probe counts a tenth.
+            weights[k] = Math.Pow(1 + Rows.Dot(xi, xi) / 8, -4);
+            terms[k] = Terms(xi);
+            Linkage.AddOuterProduct(normal, weights[k], terms[k], terms[k]);
         }
         _world.Reduce(normal, Reduction.Sum);
-        if (samples.Count == 0)
+        if (samples.Length == 0)
         {
-            return;
+            return [];
         }
         for (int k = 1; k < n; k++)
         {
             normal[k * n + k] += (k <= axes.Length ? LinearDamping : QuadraticDamping) * normal[0];
         }
         double[] inverse = Dense.Inverse(normal, n);
-        _samples.AddRange(
-            samples.Select(each => each.Sample with { Weight = each.Sample.Weight * Rows.Dot(each.Terms, inverse) })
-        );
+        for (int k = 0; k < samples.Length; k++)
+        {
+            weights[k] *= Rows.Dot(terms[k], inverse);
+        }
+        return weights;
     }
 
     // 1, each ξᵢ, and for quadratic elements their products. The √2 makes the damping the same in all directions.
@@ -144,15 +167,17 @@ internal sealed class StressRecovery
         return [.. terms];
     }
 
-    private void AddPrestress(Prestress prestress, BasisPoint point)
+    private Tensor[] SamplePrestress(Prestress prestress)
     {
-        List<Sample> samples = _samples.FindAll(sample => prestress.Exists && sample.Point == point);
-        Tensor[] stresses = samples.Count == 0 ? [] : prestress.At([.. samples.Select(sample => sample.Cell)], point);
-        for (int k = 0; k < stresses.Length; k++)
+        var stresses = new Tensor[_sampled.Length];
+        for (int q = 0; q < _points.Length && prestress.Exists && _cells.Length > 0; q++)
         {
-            _prestresses[samples[k].Probe] += samples[k].Weight * stresses[k];
+            Tensor[] atPoint = prestress.At(_cells, _points[q]);
+            for (int n = 0; n < _cells.Length; n++)
+            {
+                stresses[n * _points.Length + q] = atPoint[n];
+            }
         }
+        return stresses;
     }
-
-    private sealed record Sample(int Probe, int Cell, BasisPoint Point, double Weight);
 }

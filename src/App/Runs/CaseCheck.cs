@@ -21,6 +21,7 @@ internal static class CaseCheck
         var setup = Setup.Build(host, job, file);
         (Case @case, Problem problem) = (setup.Case, setup.Problem);
         _ = new Probes(job.World, problem, @case.Output.Probes);
+        new Profiles(job.World, problem, @case.Output.Lines).Dispose();
         var system = new BiotSystem(job, problem, host.Options, @case.Solver, new Construction(job, problem));
         var coupling = new Coupling(system);
         coupling.Measure();
@@ -91,13 +92,8 @@ internal static class CaseCheck
             sizes = new double[mesh.Groups.Length];
         foreach (int cell in mesh.OwnedCells())
         {
-            Array.ForEach(
-                mesh.Labels[mesh.CellLabels[cell]].Groups,
-                group =>
-                    (counts[group], sizes[group]) = (
-                        counts[group] + 1,
-                        sizes[group] + problem.WholeGeometry.Volumes[cell]
-                    )
+            Array.ForEach(mesh.Labels[mesh.CellLabels[cell]].Groups, group =>
+                (counts[group], sizes[group]) = (counts[group] + 1, sizes[group] + problem.WholeGeometry.Volumes[cell])
             );
         }
         foreach (

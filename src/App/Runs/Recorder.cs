@@ -6,7 +6,7 @@ using PoroHpc.Stepping;
 
 namespace PoroHpc.Runs;
 
-/// <summary>Writes a run's history, fields and checkpoints as it goes. Every method is collective.</summary>
+/// <summary>Writes a run's history, profiles, fields and checkpoints as it goes. Every method is collective.</summary>
 internal sealed class Recorder : IDisposable
 {
     private readonly Job _job;
@@ -14,6 +14,7 @@ internal sealed class Recorder : IDisposable
     private readonly OutputSettings _settings;
     private readonly ModelChanges _changes;
     private readonly ResultFolder? _lock;
+    private readonly Profiles? _profiles;
     private readonly double[] _row;
     private readonly long[] _counts = new long[4];
     private History? _history;
@@ -31,6 +32,7 @@ internal sealed class Recorder : IDisposable
         Folder = folder;
         _changes = new ModelChanges(job, @case, problem);
         Probes = new Probes(job.World, problem, settings.Probes);
+        _profiles = settings.Lines.Length > 0 ? new Profiles(job.World, problem, settings.Lines) : null;
         Columns = History.Columns(settings.Probes, problem);
         _row = new double[Columns.Length];
         _lock = job.World.Together(() => job.World.IsRoot ? new ResultFolder(folder) : null);
@@ -58,13 +60,14 @@ internal sealed class Recorder : IDisposable
     {
         _job.World.OnRoot(() =>
         {
-            if (_lock!.SetAside(_lock.RunFiles) is { } aside)
+            if (_lock!.SetAside([.. _lock.RunFiles, .. _settings.Lines.Select(ProfileFile.NameOf)]) is { } aside)
             {
                 _job.Say($"earlier results were moved to {aside}");
             }
             _history = new History(Folder, Csv.Row(Columns), Columns.Length);
         });
         _fields = new FieldSeries(_job.World, Folder);
+        _profiles?.Start(Folder);
     }
 
     /// <summary>Reads the newest checkpoint into the integrator's fields, and takes the results back to its step. Returns null if there is none.</summary>
@@ -89,6 +92,7 @@ internal sealed class Recorder : IDisposable
         stages.RequireSamePast(header.State);
         Array.ForEach(header.Warnings, _job.Warn);
         _changes.Check(header, integrator.IsEnd(progress.Time), Folder);
+        _profiles?.Resume(Folder, header, _job.Warn);
         _checkpointStep = progress.Step;
         EarlierSeconds = header.Seconds;
         _job.World.OnRoot(() =>
@@ -109,7 +113,7 @@ internal sealed class Recorder : IDisposable
         return header.State;
     }
 
-    /// <summary>Records the present state: its row, and its fields if they are due.</summary>
+    /// <summary>Records the present state: its row, and its profiles and fields if they are due.</summary>
     /// <param name="counts">The iterations so far, in the order of the history's columns.</param>
     public void Record(Snapshot state, ReadOnlySpan<long> counts, bool isLast)
     {
@@ -132,6 +136,10 @@ internal sealed class Recorder : IDisposable
         // Only a model with leaking materials has a column left.
         rest.Fill(state.Inflows[^1]);
         _job.World.Together(this, static recorder => recorder._history?.Append(recorder._row));
+        if (_settings.IsOutputTime(state.Step, state.Time, isLast))
+        {
+            _profiles?.Write(state);
+        }
         if (_settings.WantsFields(state.Step, state.Time, isLast))
         {
             WriteFields(state);
@@ -144,6 +152,7 @@ internal sealed class Recorder : IDisposable
     public void Flush()
     {
         _fields?.Secure();
+        _profiles?.Secure();
         _job.World.OnRoot(() => _history?.Secure());
     }
 
@@ -164,6 +173,7 @@ internal sealed class Recorder : IDisposable
                 integrator.Fields,
                 _fields!.Frames,
                 _changes.Record,
+                _profiles?.RowCounts,
                 EarlierSeconds + seconds
             );
             _checkpointStep = integrator.State.Progress.Step;
@@ -174,6 +184,7 @@ internal sealed class Recorder : IDisposable
     public void Dispose()
     {
         _fields?.Dispose();
+        _profiles?.Dispose();
         _history?.Dispose();
         _lock?.Dispose();
     }
