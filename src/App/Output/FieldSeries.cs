@@ -67,7 +67,7 @@ internal sealed class FieldSeries(Communicator world, string folder) : IDisposab
         });
     }
 
-    public void Write(Snapshot state)
+    public void Write(Snapshot state, NodalStress stress)
     {
         Complete();
         var frame = new Frame(state.Step, state.Time);
@@ -76,7 +76,7 @@ internal sealed class FieldSeries(Communicator world, string folder) : IDisposab
             return;
         }
         VtuWriter writer = _writer = _writer?.Problem == state.Problem ? _writer : new VtuWriter(world, state.Problem);
-        writer.Capture(state);
+        writer.Capture(state, stress);
         void WriteFile() => SharedFile.Write(world, PathOf(frame) + Files.Partial, writer.WriteTo);
         if (world.Size == 1)
         {

@@ -1,3 +1,5 @@
+using PoroHpc.Output.Reports.Pictures;
+
 namespace PoroHpc.Output;
 
 /// <summary>A folder that one command has to itself while this object lives. Only the root has one.</summary>
@@ -48,6 +50,7 @@ internal sealed class ResultFolder : IDisposable
             Series,
             Report,
             .. Checkpoint.Names,
+            Album.FileName,
             .. FieldSeries.FilesIn(Folder).Select(file => file.Name),
             .. ProfileFile.FilesIn(Folder),
         ];

@@ -13,10 +13,15 @@ namespace PoroHpc.Output;
 /// </summary>
 internal sealed class VtuWriter
 {
+    private const int Unused = -1;
+
     private readonly Space _space;
+    private readonly int[] _nodeEnds;
     private readonly CellFields _cellFields;
     private readonly double[] _displacement,
         _pressure;
+    private readonly double[] _effectiveStress;
+    private readonly double[] _totalStress;
     private readonly List<Block> _blocks = [];
     private readonly byte[] _header;
     private readonly bool _isRoot;
@@ -27,6 +32,7 @@ internal sealed class VtuWriter
     {
         Problem = problem;
         _space = problem.Displacement;
+        _nodeEnds = NodeEnds(_space);
         _isRoot = world.IsRoot;
         Mesh mesh = problem.Mesh;
         int[] cells = mesh.OwnedCells();
@@ -37,6 +43,8 @@ internal sealed class VtuWriter
             new double[3 * _space.Numbering.OwnedCount],
             new double[_space.Numbering.OwnedCount]
         );
+        _effectiveStress = new double[checked(NodalStress.Components * _pressure.Length)];
+        _totalStress = new double[_effectiveStress.Length];
         double[] points = new double[_displacement.Length];
         Widen(_space.Nodes.Coordinates, points);
         long[] ends = new long[cells.Length];
@@ -77,10 +85,8 @@ internal sealed class VtuWriter
             long bytesEach = width * Unsafe.SizeOf<T>();
             long offset = _dataBytes;
             _blocks.Add(
-                new Block(
-                    offset,
-                    first[^1] * bytesEach,
-                    (file, start) => file.Write<T>(values, start + first[world.Rank] * bytesEach)
+                new Block(offset, first[^1] * bytesEach, (file, start) =>
+                    file.Write<T>(values, start + first[world.Rank] * bytesEach)
                 )
             );
             _dataBytes += sizeof(long) + first[^1] * bytesEach;
@@ -94,6 +100,8 @@ internal sealed class VtuWriter
         Add("permeability", "Float64", _cellFields.Permeability, firstCell, problem.Materials.IsIsotropic ? 1 : 6);
         Add("dilatation", "Float64", _cellFields.Dilatation, firstCell, 1);
         string cellData = TakeTags();
+        Add("nodalTotalStress", "Float64", _totalStress, firstNode, NodalStress.Components);
+        Add("nodalEffectiveStress", "Float64", _effectiveStress, firstNode, NodalStress.Components);
         Add("pressure", "Float64", _pressure, firstNode, 1);
         Add("displacement", "Float64", _displacement, firstNode, 3);
         string pointData = TakeTags();
@@ -148,24 +156,23 @@ internal sealed class VtuWriter
     }
 
     /// <summary>Copies a state into this writer, so that the run can go on while it is written. Collective.</summary>
-    public void Capture(Snapshot state)
+    public void Capture(Snapshot state, NodalStress stress)
     {
         _cellFields.Compute(state, state.PermeabilityFactors());
         Widen(state.Displacement.Owned, _displacement);
         ReadOnlySpan<double> p = state.Pressure.Local;
-        if (_space.Basis.Order == 1)
+        for (int node = 0; node < _pressure.Length; node++)
         {
-            p[.._pressure.Length].CopyTo(_pressure);
-            return;
-        }
-        for (int k = 0; k < _space.CellNodes.Length; k++)
-        {
-            if (_space.CellNodes[k] < _pressure.Length)
+            int from = _nodeEnds[2 * node];
+            int to = _nodeEnds[2 * node + 1];
+            if (from != Unused)
             {
-                ReadOnlySpan<int> corners = _space.Mesh.Corners(k / _space.Basis.Count);
-                int support = Simplex.Support(_space.Mesh.Dimension, k % _space.Basis.Count);
-                _pressure[_space.CellNodes[k]] =
-                    (p[corners[int.TrailingZeroCount(support)]] + p[corners[int.Log2(support)]]) / 2;
+                int at = NodalStress.Components * node;
+                _pressure[node] = (p[from] + p[to]) / 2;
+                (0.5 * (stress.Total(from) + stress.Total(to))).CopyTo(_totalStress.AsSpan(at));
+                (0.5 * (stress.Effective(state, from) + stress.Effective(state, to))).CopyTo(
+                    _effectiveStress.AsSpan(at)
+                );
             }
         }
     }
@@ -180,6 +187,29 @@ internal sealed class VtuWriter
             file.Write(Footer, _header.Length + _dataBytes);
         }
         _blocks.ForEach(block => block.Write(file, _header.Length + block.Offset + sizeof(long)));
+    }
+
+    // For each owned node, the two vertices that it lies midway between. A corner has its own vertex twice.
+    private static int[] NodeEnds(Space space)
+    {
+        int[] ends = new int[2 * space.Numbering.OwnedCount];
+        if (space.Basis.Order == 1)
+        {
+            return [.. Enumerable.Range(0, ends.Length).Select(k => k / 2)];
+        }
+        Array.Fill(ends, Unused);
+        for (int k = 0; k < space.CellNodes.Length; k++)
+        {
+            int node = space.CellNodes[k];
+            if (node < space.Numbering.OwnedCount)
+            {
+                ReadOnlySpan<int> corners = space.Mesh.Corners(k / space.Basis.Count);
+                int support = Simplex.Support(space.Mesh.Dimension, k % space.Basis.Count);
+                ends[2 * node] = corners[int.TrailingZeroCount(support)];
+                ends[2 * node + 1] = corners[int.Log2(support)];
+            }
+        }
+        return ends;
     }
 
     private void Widen(ReadOnlySpan<double> vectors, double[] triples)

@@ -1,12 +1,15 @@
+using System.Text.Json.Nodes;
 using PoroHpc.Cases;
 using PoroHpc.Output;
+using PoroHpc.Output.Reports;
+using PoroHpc.Output.Reports.Pictures;
 using PoroHpc.Physics;
 using PoroHpc.Schemes;
 using PoroHpc.Stepping;
 
 namespace PoroHpc.Runs;
 
-/// <summary>Writes a run's history, profiles, fields and checkpoints as it goes. Every method is collective.</summary>
+/// <summary>Writes a run's history, profiles, fields and checkpoints as it goes, and then its report. Every method is collective.</summary>
 internal sealed class Recorder : IDisposable
 {
     private readonly Job _job;
@@ -15,10 +18,12 @@ internal sealed class Recorder : IDisposable
     private readonly ModelChanges _changes;
     private readonly ResultFolder? _lock;
     private readonly Profiles? _profiles;
+    private readonly Album? _album;
     private readonly double[] _row;
     private readonly long[] _counts = new long[4];
     private History? _history;
     private FieldSeries? _fields;
+    private NodalStress? _stress;
     private Checkpoint? _checkpoint;
     private int _checkpointStep = -1;
     private double _checkpointSeconds;
@@ -33,6 +38,7 @@ internal sealed class Recorder : IDisposable
         _changes = new ModelChanges(job, @case, problem);
         Probes = new Probes(job.World, problem, settings.Probes);
         _profiles = settings.Lines.Length > 0 ? new Profiles(job.World, problem, settings.Lines) : null;
+        _album = settings.Fields == FieldOutput.None ? null : new Album(job.World, folder, settings.Probes);
         Columns = History.Columns(settings.Probes, problem);
         _row = new double[Columns.Length];
         _lock = job.World.Together(() => job.World.IsRoot ? new ResultFolder(folder) : null);
@@ -110,6 +116,7 @@ internal sealed class Recorder : IDisposable
         });
         _fields = new FieldSeries(_job.World, Folder);
         _fields.Resume(header.Frames, progress.Step, _job.Warn);
+        _album?.Resume(progress.Step);
         return header.State;
     }
 
@@ -146,7 +153,34 @@ internal sealed class Recorder : IDisposable
         }
     }
 
-    public void WriteFields(Snapshot state) => _fields!.Write(state);
+    public void WriteFields(Snapshot state)
+    {
+        NodalStress stress = RecoverStress(state);
+        _fields!.Write(state, stress);
+        _album?.Add(state, stress);
+    }
+
+    /// <summary>Makes the report end with this state, even if it is not at an output time.</summary>
+    public void AddLastPicture(Snapshot state)
+    {
+        if (_album is not null && _album.LastStep != state.Step)
+        {
+            _album.Add(state, RecoverStress(state));
+        }
+    }
+
+    /// <summary>Needs <see cref="AddLastPicture"/> first.</summary>
+    public void WriteReport(string name, JsonObject summary) =>
+        _job.World.OnRoot(() =>
+            new RunReport(name, Folder, summary)
+            {
+                Pictures = _album!.Data,
+                OutputTimes = _fields!.Frames.Count,
+                Probes = Probes,
+                Lines = _settings.Lines,
+                Columns = Columns,
+            }.Write()
+        );
 
     /// <summary>Waits until all rows and fields so far are on the disk.</summary>
     public void Flush()
@@ -168,6 +202,7 @@ internal sealed class Recorder : IDisposable
         Flush();
         if (_checkpointStep != integrator.State.Progress.Step)
         {
+            _album?.Save();
             Checkpoint.Write(
                 integrator.State,
                 integrator.Fields,
@@ -187,6 +222,16 @@ internal sealed class Recorder : IDisposable
         _profiles?.Dispose();
         _history?.Dispose();
         _lock?.Dispose();
+    }
+
+    private NodalStress RecoverStress(Snapshot state)
+    {
+        if (_stress?.Problem != state.Problem)
+        {
+            _stress = new NodalStress(_job.World, state);
+        }
+        _stress.Recover(state);
+        return _stress;
     }
 
     private static void Put(scoped ReadOnlySpan<double> values, ref Span<double> rest)

@@ -1,7 +1,6 @@
 using System.Text.Json.Nodes;
 using PoroHpc.Cases;
 using PoroHpc.Output;
-using PoroHpc.Output.Reports;
 using PoroHpc.Schemes;
 using PoroHpc.Stepping;
 
@@ -180,7 +179,7 @@ internal sealed class Simulation
                 failure = failure is null or { Code: ExitCode.Stopped } ? error : failure;
             }
         }
-        List<Picture>? pictures = null;
+        bool hasReport = false;
         var summary = new RunSummary(_host, _job, _setup, _stages);
         Try(_recorder.IsStarted ? _recorder.Flush : _recorder.Start);
         if (_stages.HasState && failure is not { Code: ExitCode.Machine })
@@ -195,7 +194,11 @@ internal sealed class Simulation
             }
             if (Case.Output.Fields != FieldOutput.None && failure is not { Code: ExitCode.Stopped })
             {
-                Try(() => pictures = LastFields(state, failure is not null));
+                Try(() =>
+                {
+                    RecordLastFields(state, failure is not null);
+                    hasReport = true;
+                });
             }
         }
         foreach (string option in failure is null ? _host.Options.Unused() : [])
@@ -206,33 +209,24 @@ internal sealed class Simulation
         }
         JsonObject json = summary.ToJson(failure, _request.Startup, Seconds, _recorder.EarlierSeconds);
         Try(() =>
-            _job.World.OnRoot(() =>
+        {
+            _job.World.OnRoot(() => Summary.Write(_recorder.Folder, json));
+            if (hasReport)
             {
-                Summary.Write(_recorder.Folder, json);
-                if (pictures is not null)
-                {
-                    string report = RunReport.Build(
-                        Case.File.Name,
-                        json,
-                        pictures,
-                        _recorder.Columns,
-                        History.Read(_recorder.Folder, _recorder.Columns.Length)
-                    );
-                    Files.Replace(Path.Combine(_recorder.Folder, ResultFolder.Report), report);
-                }
-            })
-        );
-        return new RunResult(_recorder.Folder, json, failure, pictures is not null);
+                _recorder.WriteReport(Case.File.Name, json);
+            }
+        });
+        return new RunResult(_recorder.Folder, json, failure, hasReport);
     }
 
     // After a failure the last state that stood is written whether it was due or not.
-    private List<Picture> LastFields(Snapshot state, bool failed)
+    private void RecordLastFields(Snapshot state, bool failed)
     {
         if (failed)
         {
             _recorder.WriteFields(state);
             _recorder.Flush();
         }
-        return FieldPictures.Draw(_job.World, state.Problem, state);
+        _recorder.AddLastPicture(state);
     }
 }

@@ -1,3 +1,4 @@
+using System.Text.RegularExpressions;
 using OxyPlot;
 using OxyPlot.Axes;
 using OxyPlot.Series;
@@ -15,10 +16,12 @@ internal enum Stroke
 }
 
 /// <summary>Curves over two axes, drawn by OxyPlot.</summary>
-internal sealed class Chart(string title, string xLabel, string yLabel, bool logX = false, bool logY = false)
+internal sealed partial class Chart(string title, string xLabel, string yLabel, bool logX = false, bool logY = false)
 {
-    private const int MostPoints = 600,
-        MostCurves = 16;
+    private const int MostPoints = 400;
+    private const int MostCurves = 16;
+    private const int Width = 470;
+    private const int Height = 300;
 
     // Okabe and Ito's palette, which colour-blind readers can tell apart.
     private static readonly string[] s_colours =
@@ -38,7 +41,7 @@ internal sealed class Chart(string title, string xLabel, string yLabel, bool log
 
     public string Title => title;
 
-    public bool HasPoints => _curves.Exists(curve => curve.Points.Count > 0);
+    public bool HasPoints => _curves.Exists(curve => curve.Points.Exists(point => point.IsDefined()));
 
     /// <summary>The named curves. The page lays them out, since only a browser knows how wide text is.</summary>
     public IEnumerable<(string Name, string Colour, bool Dashed)> Legend =>
@@ -55,18 +58,36 @@ internal sealed class Chart(string title, string xLabel, string yLabel, bool log
     /// <summary>Whether the y axis starts at zero.</summary>
     public bool FromZero { get; init; }
 
+    /// <summary>Whether the x axis points up, as for a quantity against height.</summary>
+    public bool IsUpright { get; init; }
+
+    /// <summary>If the curves follow each other, as times do, their number. They then run from dark to light.</summary>
+    public int Sequence { get; init; }
+
+    /// <summary>How many curves came after the chart was full.</summary>
+    public int LeftOut { get; private set; }
+
+    /// <summary>A plain line has a gap where a value is NaN.</summary>
     public Chart Add(string? name, IEnumerable<double> x, IEnumerable<double> y, Stroke stroke = Stroke.Line)
     {
+        if (_curves.Count == MostCurves)
+        {
+            LeftOut++;
+            return this;
+        }
         DataPoint[] points =
         [
-            .. x.Zip(y, (a, b) => new DataPoint(a, b)).Where(point => Fits(point.X, logX) && Fits(point.Y, logY)),
+            .. x.Zip(y, (a, b) => new DataPoint(a, b))
+                .Where(point =>
+                    Fits(point.X, logX) && (Fits(point.Y, logY) || (stroke == Stroke.Line && double.IsNaN(point.Y)))
+                ),
         ];
-        var colour = OxyColor.Parse(
-            s_colours[(stroke == Stroke.Overlay ? _colours - 1 : _colours++) % s_colours.Length]
-        );
+        OxyColor colour = ColourOf(stroke == Stroke.Overlay ? _colours - 1 : _colours++);
         var curve = new LineSeries
         {
             Title = name,
+            XAxisKey = "x",
+            YAxisKey = "y",
             Color = colour,
             StrokeThickness = 1.6,
             LineStyle =
@@ -79,17 +100,10 @@ internal sealed class Chart(string title, string xLabel, string yLabel, bool log
             MarkerFill = stroke == Stroke.Overlay ? OxyColors.Transparent : colour,
             MarkerStroke = colour,
         };
-        // Of each run of points the lowest and the highest stay, so that spikes survive.
         curve.Points.AddRange(
-            points.Length <= MostPoints
-                ? points
-                : points
-                    .Chunk(2 * points.Length / MostPoints)
-                    .SelectMany(run =>
-                        new[] { run.MinBy(point => point.Y), run.MaxBy(point => point.Y) }.OrderBy(point => point.X)
-                    )
+            points.Length <= MostPoints ? points : points.Chunk(2 * points.Length / MostPoints).SelectMany(Extremes)
         );
-        _curves.AddRange(_curves.Count < MostCurves ? [curve] : []);
+        _curves.Add(curve);
         return this;
     }
 
@@ -99,17 +113,52 @@ internal sealed class Chart(string title, string xLabel, string yLabel, bool log
         {
             DefaultFont = "sans-serif",
             PlotAreaBorderColor = OxyColors.Gray,
-            PlotMargins = new OxyThickness(92, 4, 24, 46),
+            PlotMargins = new OxyThickness(84, 6, 24, 44),
         };
-        model.Axes.Add(Axis(AxisPosition.Bottom, xLabel, logX, point => point.X));
-        model.Axes.Add(Axis(AxisPosition.Left, yLabel, logY, point => point.Y));
+        model.Axes.Add(Axis(IsUpright ? AxisPosition.Left : AxisPosition.Bottom, xLabel, logX, point => point.X));
+        model.Axes.Add(Axis(IsUpright ? AxisPosition.Bottom : AxisPosition.Left, yLabel, logY, point => point.Y));
+        // OxyPlot guesses the labels' widths, and would write the upright title over them.
+        Axis upright = model.Axes[IsUpright ? 0 : 1];
+        string uprightTitle =
+            $"<text transform=\"translate(14 {(Height - 38) / 2}) rotate(-90)\" text-anchor=\"middle\" "
+            + $"font-family=\"sans-serif\" font-size=\"12\">{Page.Escape(upright.Title)}</text>";
+        upright.Title = null;
+        model.Axes[0].Key = "x";
+        model.Axes[1].Key = "y";
         _curves.ForEach(model.Series.Add);
-        string svg = SvgExporter.ExportToString(model, 550, 310, isDocument: false);
+        string svg = SvgExporter.ExportToString(model, Width, Height, isDocument: false);
+        // A hundredth of a pixel is precise enough.
+        svg = Polyline().Replace(svg, line => SpareDigits().Replace(line.Value, ""));
         // Clip paths get the same ids in every chart, and one page holds several.
         return svg[svg.IndexOf("<svg", StringComparison.Ordinal)..]
-            .Replace("<svg ", "<svg viewBox=\"0 0 550 310\" ")
+            .Replace("<svg ", $"<svg viewBox=\"0 0 {Width} {Height}\" ")
+            .Replace("</svg>", uprightTitle + "</svg>")
             .Replace("clipPath id=\"", $"clipPath id=\"c{GetHashCode()}")
             .Replace("clip-path=\"url(#", $"clip-path=\"url(#c{GetHashCode()}");
+    }
+
+    [GeneratedRegex("<polyline [^>]*>")]
+    private static partial Regex Polyline();
+
+    [GeneratedRegex(@"(?<=\.\d\d)\d+")]
+    private static partial Regex SpareDigits();
+
+    // Of a run of points the lowest and the highest stay, so that spikes survive. NaN counts as lowest, so gaps do too.
+    private static IEnumerable<DataPoint> Extremes(DataPoint[] run)
+    {
+        int[] byValue = [.. Enumerable.Range(0, run.Length).OrderBy(k => run[k].Y)];
+        return [run[Math.Min(byValue[0], byValue[^1])], run[Math.Max(byValue[0], byValue[^1])]];
+    }
+
+    private OxyColor ColourOf(int curve)
+    {
+        if (Sequence < 2)
+        {
+            return OxyColor.Parse(s_colours[curve % s_colours.Length]);
+        }
+        // The scale's last colours are too pale for a line.
+        byte[] rgb = [.. Colours.At((int)(0.85 * Colours.Count * curve / (Sequence - 1)))];
+        return OxyColor.FromRgb(rgb[0], rgb[1], rgb[2]);
     }
 
     private static bool Fits(double value, bool log) => Math.Abs(value) < 1e200 && (!log || value > 1e-200);
@@ -122,22 +171,23 @@ internal sealed class Chart(string title, string xLabel, string yLabel, bool log
 
     private Axis Axis(AxisPosition position, string label, bool log, Func<DataPoint, double> coordinate)
     {
-        double[] values = [.. _curves.SelectMany(curve => curve.Points).Select(coordinate)];
+        double[] values =
+        [
+            .. _curves.SelectMany(curve => curve.Points).Where(point => point.IsDefined()).Select(coordinate),
+        ];
         (double low, double high) = (values.Min(), values.Max());
         Axis axis = log
             ? new RoundLogAxis(position == AxisPosition.Bottom ? [.. values.Distinct()] : [])
             : new LinearAxis();
-        (axis.Position, axis.Title, axis.LabelFormatter) = (position, Plain(label), value => Words.Number(value, 4));
-        (axis.MajorGridlineStyle, axis.MajorGridlineColor, axis.MinorTickSize) = (
-            LineStyle.Solid,
-            OxyColor.Parse("#E9ECF0"),
-            0
-        );
-        (axis.MinimumPadding, axis.MaximumPadding, axis.AxisTitleDistance) = (
-            0.04,
-            0.04,
-            position == AxisPosition.Left ? 24 : 6
-        );
+        axis.Position = position;
+        axis.Title = Plain(label);
+        axis.LabelFormatter = value => Numbers.Text(value);
+        axis.IntervalLength = position == AxisPosition.Bottom ? 64 : 36;
+        axis.MajorGridlineStyle = LineStyle.Solid;
+        axis.MajorGridlineColor = OxyColor.Parse("#E9ECF0");
+        axis.MinorTickSize = 0;
+        axis.MinimumPadding = axis.MaximumPadding = 0.04;
+        axis.AxisTitleDistance = 10;
         if (log && high < 2 * low)
         {
             (axis.Minimum, axis.Maximum) = (low / 2, high * 2);

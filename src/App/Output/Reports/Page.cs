@@ -3,109 +3,115 @@ using System.Text;
 
 namespace PoroHpc.Output.Reports;
 
-/// <summary>A self-contained HTML page without scripts. Every string that it is given stays text.</summary>
+/// <summary>
+/// A self-contained HTML page, whose policy lets it fetch nothing and run only its own script. Every string that it is given
+/// stays text, except in <see cref="Html"/> and <see cref="Script"/>.
+/// </summary>
 internal sealed class Page(string title)
 {
-    private const string Style = """
-        body { font: 15px/1.5 system-ui, sans-serif; color: #1c2430; background: #fff; max-width: 1180px; margin: 0 auto; padding: 16px 24px 48px; }
-        h1 { font-size: 26px; margin: 8px 0 4px; overflow-wrap: anywhere; }
-        h2 { font-size: 19px; margin: 32px 0 8px; border-bottom: 1px solid #d8dde4; }
-        p { max-width: 80ch; margin: 6px 0; }
-        .warning { max-width: none; background: #fff4dd; border-left: 4px solid #d98c00; padding: 6px 10px; }
-        .scroll { overflow-x: auto; }
-        table { border-collapse: collapse; margin: 8px 0; font-size: 14px; font-variant-numeric: tabular-nums; }
-        th, td { padding: 3px 12px 3px 0; text-align: left; border-bottom: 1px solid #e9ecf0; vertical-align: top; }
-        .figures { display: flex; flex-wrap: wrap; gap: 16px 24px; align-items: flex-start; margin: 12px 0; }
-        figure { margin: 0; max-width: 100%; }
-        figcaption { font-weight: 600; font-size: 14px; margin-bottom: 4px; overflow-wrap: anywhere; }
-        img, svg { max-width: 100%; height: auto; display: block; }
-        .legend { display: flex; flex-wrap: wrap; gap: 0 14px; max-width: 440px; margin-left: 100px; font-size: 13px; overflow-wrap: anywhere; }
-        .legend i { display: inline-block; width: 20px; margin-right: 5px; vertical-align: middle; }
-        .picture { width: 372px; }
-        .picture img { margin: 0 auto; max-height: 300px; }
-        .bar { height: 12px; margin-top: 8px; }
-        .ticks { display: flex; justify-content: space-between; font-size: 12px; }
-        small { color: #5b6675; display: block; }
-        summary { cursor: pointer; margin: 8px 0; }
-        """;
+    private const int MostRowsInView = 25;
 
     private readonly StringBuilder _body = new();
+    private string? _script;
 
-    public Page Heading(string text) => Add($"<h2>{Escape(text)}</h2>");
+    /// <summary>The number of characters so far.</summary>
+    public int Size => _body.Length;
 
-    public Page Paragraph(string text) => Add($"<p>{Escape(text)}</p>");
+    public static string Escape(string text) => WebUtility.HtmlEncode(text);
 
-    public Page Warning(string text) => Add($"<p class=\"warning\">{Escape(text)}</p>");
+    /// <summary>A file of the folder Assets.</summary>
+    public static string Asset(string name)
+    {
+        using var reader = new StreamReader(typeof(Page).Assembly.GetManifestResourceStream(name)!);
+        return reader.ReadToEnd().ReplaceLineEndings("\n");
+    }
+
+    public Page Heading(string text) => Html($"<h2>{Escape(text)}</h2>");
+
+    public Page Paragraph(string text) => Html($"<p>{Escape(text)}</p>");
+
+    public Page Note(string text) => Html($"<p class=\"note\">{Escape(text)}</p>");
+
+    public Page Warning(string text) => Html($"<p class=\"warning\">{Escape(text)}</p>");
 
     /// <summary>The first row is the header, if there is one. A long table is folded away.</summary>
     public Page Table(IReadOnlyList<IReadOnlyList<string>> rows, bool header = true)
     {
-        string Row(IReadOnlyList<string> cells, int row) =>
-            "<tr>"
-            + string.Concat(
-                cells.Select(
-                    (cell, column) =>
-                        (header ? row : column) == 0 ? $"<th>{Escape(cell)}</th>" : $"<td>{Escape(cell)}</td>"
-                )
-            )
-            + "</tr>\n";
-        string table = $"<div class=\"scroll\"><table>{string.Concat(rows.Select(Row))}</table></div>";
-        return Add(rows.Count > 26 ? $"<details><summary>All {rows.Count - 1} rows</summary>{table}</details>" : table);
+        var table = new StringBuilder($"<div class=\"scroll\"><table{(header ? " class=\"numbers\"" : "")}>");
+        for (int row = 0; row < rows.Count; row++)
+        {
+            table.Append("<tr>");
+            for (int column = 0; column < rows[row].Count; column++)
+            {
+                string tag = (header ? row : column) == 0 ? "th" : "td";
+                table.Append($"<{tag}>{Escape(rows[row][column])}</{tag}>");
+            }
+            table.Append("</tr>\n");
+        }
+        string html = table.Append("</table></div>").ToString();
+        return Html(rows.Count - 1 > MostRowsInView ? Folded($"All {rows.Count - 1} rows", html) : html);
     }
 
-    public Page Charts(params IEnumerable<Chart> charts) =>
-        Figures(
-            charts
-                .Where(chart => chart.HasPoints)
-                .Select(chart =>
-                    $"<figure><figcaption>{Escape(chart.Title)}</figcaption>{chart.ToSvg()}<div class=\"legend\">"
-                    + string.Concat(
-                        chart.Legend.Select(curve =>
-                            $"<span><i style=\"border-top: 2px {(curve.Dashed ? "dashed" : "solid")} {curve.Colour}\"></i>{Escape(curve.Name)}</span>"
-                        )
-                    )
-                    + "</div></figure>"
-                )
-        );
+    public Page Charts(params IEnumerable<Chart> charts) => Html(Figures(charts));
 
-    public Page Pictures(IEnumerable<Picture> pictures) =>
-        Figures(
-            pictures.Select(picture =>
-                $"""
-                    <figure class="picture"><figcaption>{Escape(picture.Title)}</figcaption>
-                    <img alt="{Escape(picture.Title)}" src="data:image/png;base64,{Convert.ToBase64String(
-                        picture.Png
-                    )}">
-                    <div class="bar" style="background: linear-gradient(to right, {string.Join(
-                        ", ",
-                        Colours.Stops
-                    )})"></div>
-                    <div class="ticks">{string.Concat(
-                        picture.Ticks.Select(tick => $"<span>{Escape(tick)}</span>")
-                    )}</div>
-                    <small>{Escape(picture.Note)}</small></figure>
-                    """
-            )
-        );
+    /// <summary>Charts that the reader opens with a click.</summary>
+    public Page FoldedCharts(string label, IEnumerable<Chart> charts) =>
+        Figures(charts) is { Length: > 0 } figures ? Html(Folded(label, figures)) : this;
 
-    public override string ToString() =>
-        $"""
-            <!DOCTYPE html>
-            <html lang="en"><head><meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">
-            <meta http-equiv="Content-Security-Policy" content="default-src 'none'; img-src data:; style-src 'unsafe-inline'">
-            <link rel="icon" href="data:,"><title>{Escape(title)}</title><style>{Style}</style></head>
-            <body><h1>{Escape(title)}</h1>
-            {_body}</body></html>
-
-            """;
-
-    private static string Escape(string text) => WebUtility.HtmlEncode(text);
-
-    private Page Figures(IEnumerable<string> figures) => Add($"<div class=\"figures\">{string.Concat(figures)}</div>");
-
-    private Page Add(string html)
+    public Page Html(string html)
     {
         _body.Append(html).Append('\n');
         return this;
+    }
+
+    /// <summary>Sets the one script, which runs when all else is there.</summary>
+    public Page Script(string code)
+    {
+        _script = code;
+        return this;
+    }
+
+    public override string ToString()
+    {
+        string policy = "default-src 'none'; img-src data:; style-src 'unsafe-inline'";
+        string script = "";
+        if (_script is not null)
+        {
+            // A hash would do as well, but computing one needs the system's OpenSSL, which a cluster's nodes may lack.
+            string nonce = Guid.NewGuid().ToString("N");
+            policy += $"; script-src 'nonce-{nonce}'";
+            script = $"<script nonce=\"{nonce}\">\n{_script}</script>\n";
+        }
+        return $"""
+            <!DOCTYPE html>
+            <html lang="en"><head><meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">
+            <meta http-equiv="Content-Security-Policy" content="{policy}">
+            <link rel="icon" href="data:,"><title>{Escape(title)}</title><style>{Asset("report.css")}</style></head>
+            <body><h1>{Escape(title)}</h1>
+            {_body}{script}</body></html>
+
+            """;
+    }
+
+    private static string Folded(string label, string html) =>
+        $"<details><summary>{Escape(label)}</summary>{html}</details>";
+
+    private static string Figures(IEnumerable<Chart> charts)
+    {
+        string figures = string.Concat(charts.Where(chart => chart.HasPoints).Select(Figure));
+        return figures == "" ? "" : $"<div class=\"figures\">{figures}</div>";
+    }
+
+    private static string Figure(Chart chart)
+    {
+        var legend = new StringBuilder();
+        foreach ((string name, string colour, bool dashed) in chart.Legend)
+        {
+            string line = $"border-top: 2px {(dashed ? "dashed" : "solid")} {colour}";
+            legend.Append($"<span><i style=\"{line}\"></i>{Escape(name)}</span>");
+        }
+        legend.Append(chart.LeftOut > 0 ? $"<span>{chart.LeftOut} more are not drawn</span>" : "");
+        return $"<figure class=\"chart\"><figcaption>{Escape(chart.Title)}</figcaption>{chart.ToSvg()}"
+            + $"<div class=\"legend\">{legend}</div></figure>";
     }
 }

@@ -1,39 +1,39 @@
 using System.Text.Json.Nodes;
-using PoroHpc.Elements;
+using PoroHpc.Output.Reports.Pictures;
 using PoroHpc.Physics;
 
 namespace PoroHpc.Output.Reports;
 
-/// <summary>report.html of one run, from its summary, its history and pictures of its last state.</summary>
-internal static class RunReport
+/// <summary>report.html of one run. What limits the trust in it comes first, then the results, and then how they were got.</summary>
+internal sealed class RunReport(string name, string folder, JsonObject summary)
 {
-    /// <param name="history">Column by column.</param>
-    public static string Build(
-        string name,
-        JsonObject summary,
-        List<Picture> pictures,
-        string[] columns,
-        double[][] history
-    )
+    public required PictureData Pictures { get; init; }
+
+    /// <summary>How many times the VTU files have.</summary>
+    public required int OutputTimes { get; init; }
+
+    public required Probes Probes { get; init; }
+
+    public required ProfileLine[] Lines { get; init; }
+
+    /// <summary>Those of history.csv.</summary>
+    public required string[] Columns { get; init; }
+
+    public void Write()
     {
         var page = new Page(name);
-        string status = (string)summary["status"]!;
-        page.Paragraph(
-            $"{(status == "ok" ? "Finished" : $"Ended with status \"{status}\"")} at t = {Text(summary["time"])} after {summary["steps"]} steps, "
-                + $"in {Text(summary["seconds"]!["total"], 3)} s on {summary["ranks"]} rank{((int)summary["ranks"]! == 1 ? "" : "s")}. Units are those of the case."
-        );
-        foreach (
-            JsonNode? warning in summary["warnings"]!
-                .AsArray()
-                .Prepend(summary["message"])
-                .Where(text => text is not null)
-        )
+        AddVerdict(page);
+        Viewer.AddTo(page, Pictures, Probes.All, OutputTimes);
+        var histories = new Histories(folder, Columns);
+        page.Heading("Histories")
+            .Charts(histories.OfResults(Probes))
+            .FoldedCharts("Stresses at the probes", histories.OfStresses(Probes));
+        if (Probes.All.Length > 0)
         {
-            page.Warning((string)warning!);
+            page.Paragraph($"The probes at t = {Text(summary["time"])}:").Table(Summary.ProbeTable(summary));
         }
-        page.Paragraph(Summary.DescribeEstimates(summary).Replace("\n", ". ") + ".");
-        page.Heading($"Fields at t = {Text(summary["time"])}").Pictures(pictures);
-        AddHistories(page, columns, history);
+        Isochrones.AddTo(page, folder, Lines);
+        page.Heading("Numerics").Charts(histories.OfNumerics());
         page.Heading("Model").Table(Model(summary), header: false);
         page.Heading("Final norms")
             .Table([
@@ -48,89 +48,36 @@ internal static class RunReport
                 ),
             ]);
         page.Heading("Time by phase").Table(Summary.PhaseTable(summary));
-        return page.ToString();
+        Files.Replace(Path.Combine(folder, ResultFolder.Report), page.ToString());
     }
 
-    private static void AddHistories(Page page, string[] columns, double[][] history)
+    private void AddVerdict(Page page)
     {
-        double[] time = history[1];
-        bool logTime = time.Length > 2 && time[^1] > 300 * time[1] && history[2].Max() > 30 * history[2][1];
-        double[] Column(string name) => history[Array.IndexOf(columns, name)];
-
-        // Curves that are nothing beside the largest are left out.
-        Chart Over(string title, string label, int first, params string[] endings)
+        string status = (string)summary["status"]!;
+        string outcome = status == "ok" ? "Finished" : $"Ended with status \"{status}\"";
+        string ranks = (int)summary["ranks"]! == 1 ? "1 rank" : $"{summary["ranks"]} ranks";
+        page.Paragraph(
+            $"{outcome} at t = {Text(summary["time"])} after {summary["steps"]} steps, in "
+                + $"{Text(summary["seconds"]!["total"], 3)} s on {ranks}. Units are those of the case, and tension is positive."
+        );
+        foreach (JsonNode? warning in summary["warnings"]!.AsArray().Prepend(summary["message"]))
         {
-            var chart = new Chart(title, "time", label, logTime);
-            int[] chosen =
-            [
-                .. Enumerable
-                    .Range(History.Leading.Length, columns.Length - History.Leading.Length)
-                    .Where(c => endings.Any(ending => columns[c].EndsWith(ending, StringComparison.Ordinal))),
-            ];
-            double Peak(int c) => history[c].Select(Math.Abs).DefaultIfEmpty().Max();
-            double largest = chosen.Select(Peak).DefaultIfEmpty().Max();
-            foreach (int c in chosen.Where(c => Peak(c) > 1e-4 * largest || endings[0] == ".pressure"))
+            if (warning is not null)
             {
-                int dot = columns[c].LastIndexOf('.');
-                chart.Add(
-                    columns[c][..dot]
-                        + (
-                            endings.Length > 1
-                                ? ", "
-                                    + columns[c]
-                                        [(columns[c].AsSpan().LastIndexOfAnyExcept("XYZ") + 1)..]
-                                        .ToLowerInvariant()
-                                : ""
-                        ),
-                    time.Skip(first),
-                    history[c].Skip(first)
-                );
+                page.Warning((string)warning!);
             }
-            return chart;
         }
-        var iterations = new Chart("Iterations in each step", "time", "iterations", logTime) { FromZero = true };
-        foreach (string column in History.Leading[3..].Where(column => Column(column).Skip(1).Any(count => count > 0)))
-        {
-            iterations.Add(
-                column == "iterations" ? "sweeps or Picard" : column.Replace("Iterations", ""),
-                time.Skip(1),
-                Column(column).Skip(1)
-            );
-        }
-        page.Heading("Histories")
-            .Charts(
-                Over("Pressure at the probes", "pressure", 0, ".pressure"),
-                Over(
-                    "Displacement at the probes",
-                    "displacement",
-                    0,
-                    ".displacementX",
-                    ".displacementY",
-                    ".displacementZ"
-                ),
-                Over(
-                    "Effective stress at the probes",
-                    "stress",
-                    0,
-                    [.. Tensor.ComponentNames.Select(name => ".effectiveStress" + name)]
-                ),
-                Over("Flow in through the boundaries", "volume per time", 1, ".inflow"),
-                Over("Force on the body through the boundaries", "force", 0, ".forceX", ".forceY", ".forceZ")
-            );
-        page.Heading("Numerics")
-            .Charts(
-                new Chart("Mass balance", "time", "relative error", logTime, logY: true).Add(
-                    null,
-                    time,
-                    Column("massBalance").Select((error, row) => row == 0 ? 0 : Math.Max(error, 1e-17))
-                ),
-                new Chart("Step size", "time", "step size", logTime, logTime) { FromZero = true }.Add(
-                    null,
-                    time.Skip(1),
-                    Column("stepSize").Skip(1)
-                ),
-                iterations
-            );
+        string Share(string key) => summary[key] is { } share ? Words.Percent(Summary.NumberOf(share)) : "unknown";
+        page.Heading("Estimated errors")
+            .Table(
+                [
+                    ["time steps", $"{Share("timeError")} at worst, {Share("timeErrorAtEnd")} at the end (timeError)"],
+                    ["coupling", $"{Share("splittingError")} (splittingError)"],
+                    ["mesh", "not estimated; compare with a run on a finer mesh (mesh.refine)"],
+                ],
+                header: false
+            )
+            .Note("These are shares of a field's largest change in the run.");
     }
 
     private static string[][] Model(JsonObject summary)
@@ -178,5 +125,5 @@ internal static class RunReport
     }
 
     private static string Text(JsonNode? number, int digits = 6) =>
-        number is null ? "not finite" : Words.Number((double)number, digits);
+        number is null ? "not finite" : Numbers.Text((double)number, digits);
 }

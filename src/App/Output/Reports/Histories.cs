@@ -1,0 +1,114 @@
+using PoroHpc.Output.Reports.Pictures;
+
+namespace PoroHpc.Output.Reports;
+
+/// <summary>The report's charts of history.csv.</summary>
+internal sealed class Histories
+{
+    // A component that stays below this share of the largest in its chart is left out.
+    private const double Negligible = 1e-4;
+
+    private readonly string[] _columns;
+    private readonly double[][] _values;
+    private readonly bool _isLogTime;
+
+    public Histories(string folder, string[] columns)
+    {
+        _columns = columns;
+        _values = History.Read(folder, columns.Length);
+        _isLogTime = WantsLogAxis(Time);
+    }
+
+    private double[] Time => Column("time");
+
+    /// <summary>Whether the steps that end at these times grow so much that a linear axis would hide the early ones.</summary>
+    public static bool WantsLogAxis(double[] time) =>
+        time.Length > 2
+        && time[^1] > 300 * time[1]
+        && Enumerable.Range(1, time.Length - 1).Max(k => time[k] - time[k - 1]) > 30 * (time[1] - time[0]);
+
+    /// <summary>A chart for each stress component, with a curve for each probe.</summary>
+    public IEnumerable<Chart> OfStresses(Probes probes) =>
+        from name in probes.Names
+        where Quantity.IsStress(name)
+        let curves = Array.ConvertAll(probes.All, probe => new Curve($"{probe.Name}.{name}", probe.Name, ""))
+        select Draw(Ranges.Title(name), Ranges.Title(name), firstRow: 0, curves);
+
+    /// <summary>A chart for each other kind of quantity at the probes, and two for the boundaries.</summary>
+    public IEnumerable<Chart> OfResults(Probes probes)
+    {
+        foreach (
+            IGrouping<string, string> family in probes
+                .Names.Where(name => !Quantity.IsStress(name))
+                .GroupBy(Quantity.FamilyOf)
+        )
+        {
+            string title = Ranges.Title(family.Key);
+            IEnumerable<Curve> curves =
+                from probe in probes.All
+                from name in family
+                select new Curve($"{probe.Name}.{name}", probe.Name, name[family.Key.Length..]);
+            yield return Draw($"{title} at the probes", title, firstRow: 0, [.. curves]);
+        }
+        yield return Draw("flow in through the boundaries", "volume per time", firstRow: 1, OfBoundaries("inflow"));
+        yield return Draw("force on the body through the boundaries", "force", firstRow: 0, OfBoundaries("force"));
+    }
+
+    public IEnumerable<Chart> OfNumerics()
+    {
+        yield return new Chart("mass balance", "time", "relative error", _isLogTime, logY: true).Add(
+            null,
+            Time.Skip(1),
+            Column("massBalance").Skip(1).Select(error => Math.Max(error, 1e-17))
+        );
+        yield return new Chart("step size", "time", "step size", _isLogTime, _isLogTime) { FromZero = true }.Add(
+            null,
+            Time.Skip(1),
+            Column("stepSize").Skip(1)
+        );
+        var iterations = new Chart("iterations in each step", "time", "iterations", _isLogTime) { FromZero = true };
+        foreach (string column in History.Leading[3..].Where(column => Column(column).Skip(1).Any(count => count > 0)))
+        {
+            string name = column == "iterations" ? "sweeps or Picard" : column.Replace("Iterations", "");
+            iterations.Add(name, Time.Skip(1), Column(column).Skip(1));
+        }
+        yield return iterations;
+    }
+
+    private double[] Column(string name) => _values[Array.IndexOf(_columns, name)];
+
+    private Curve[] OfBoundaries(string quantity) =>
+        [
+            .. from column in _columns
+            let at = column.LastIndexOf("." + quantity, StringComparison.Ordinal)
+            where at >= 0
+            let component = column[(at + 1 + quantity.Length)..]
+            where component is "" or "X" or "Y" or "Z" or ['.', ..]
+            where Extent.Of(column, Column(column)).Size > 0
+            select new Curve(column, column[..at], component),
+        ];
+
+    private Chart Draw(string title, string label, int firstRow, Curve[] curves)
+    {
+        var chart = new Chart(title, "time", label, _isLogTime);
+        double Peak(Curve curve) => Extent.Of(curve.Column, Column(curve.Column)).Size;
+        double largest = curves.Select(Peak).DefaultIfEmpty().Max();
+        foreach (Curve curve in curves.Where(curve => curve.Component == "" || Peak(curve) > Negligible * largest))
+        {
+            chart.Add(curve.Legend, Time.Skip(firstRow), Column(curve.Column).Skip(firstRow));
+        }
+        return chart;
+    }
+
+    // The component is such as "X", or empty.
+    private sealed record Curve(string Column, string Place, string Component)
+    {
+        public string Legend =>
+            Component switch
+            {
+                "" => Place,
+                ['.', .. string name] => $"{Place}, {name}",
+                _ => $"{Place}, {Component.ToLowerInvariant()}",
+            };
+    }
+}

@@ -1,0 +1,62 @@
+using PoroHpc.Elements;
+using PoroHpc.Physics;
+using PoroHpc.Stepping;
+
+namespace PoroHpc.Output.Reports.Pictures;
+
+/// <summary>A quantity's value at a vertex, as seen from one of the cells around it.</summary>
+internal delegate double CornerValue(int cell, int vertex);
+
+/// <summary>A scalar field that the report can show. To show another, add it to <see cref="Of"/>.</summary>
+/// <param name="Name">Components are named after their whole, as in displacementX.</param>
+/// <param name="MayBeLog">Whether it gets a logarithmic scale if it spans decades.</param>
+internal sealed record Quantity(string Name, CornerValue At, bool MayBeLog = false)
+{
+    /// <summary>The name without its component.</summary>
+    public static string FamilyOf(string name) => name.Contains('.') ? name : name.TrimEnd('X', 'Y', 'Z');
+
+    public static bool IsStress(string name) => FamilyOf(name) is "effectiveStress" or "totalStress";
+
+    /// <summary>The quantities of a state whose stress has been recovered. The first leads the report. Collective.</summary>
+    public static List<Quantity> Of(Snapshot state, NodalStress stress)
+    {
+        Problem problem = state.Problem;
+        int d = problem.Mesh.Dimension;
+        List<Quantity> all = [];
+        if (state.SettledPressure is { } settled)
+        {
+            all.Add(new("excessPressure", (_, vertex) => state.Pressure.Local[vertex] - settled.Local[vertex]));
+        }
+        all.Add(new("pressure", (_, vertex) => state.Pressure.Local[vertex]));
+        int NodeOf(int cell, int vertex) =>
+            problem.Displacement.NodesOf(cell)[problem.Mesh.Corners(cell).IndexOf(vertex)];
+        foreach (int axis in Enumerable.Range(0, d))
+        {
+            all.Add(
+                new("displacement" + "XYZ"[axis], (cell, vertex) =>
+                    state.Displacement.Local[NodeOf(cell, vertex) * d + axis]
+                )
+            );
+        }
+        all.AddRange(Components("effectiveStress", d, (cell, vertex) => stress.EffectiveInCell(state, cell, vertex)));
+        all.AddRange(Components("totalStress", d, (cell, vertex) => stress.TotalInCell(state, cell, vertex)));
+        double[] factors = state.PermeabilityFactors();
+        PoreFluid fluid = problem.Materials.Fluid;
+        all.Add(new("permeabilityFactor", (cell, _) => factors[cell], MayBeLog: true));
+        all.Add(
+            new(
+                fluid.IsIsotropic ? "permeability" : "meanPermeability",
+                (cell, _) => factors[cell] * fluid.PermeabilityTensor(cell).Trace / d,
+                MayBeLog: true
+            )
+        );
+        return all;
+    }
+
+    private static IEnumerable<Quantity> Components(string name, int dimension, Func<int, int, Tensor> tensor) =>
+        Tensor
+            .ComponentNames[..Probes.StressCount(dimension)]
+            .Select(axes => new Quantity(name + axes, (cell, vertex) =>
+                tensor(cell, vertex)[axes[0] - 'X', axes[1] - 'X']
+            ));
+}

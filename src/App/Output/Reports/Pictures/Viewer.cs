@@ -1,0 +1,121 @@
+using System.Runtime.InteropServices;
+using System.Text.Json;
+using PoroHpc.Meshes;
+
+namespace PoroHpc.Output.Reports.Pictures;
+
+/// <summary>The report's section on the fields: a still picture, and the controls, data and script that replace it.</summary>
+internal static class Viewer
+{
+    private static readonly string[] s_scripts =
+    [
+        "data.js",
+        "numbers.js",
+        "camera.js",
+        "raster.js",
+        "overlay.js",
+        "gestures.js",
+        "viewer.js",
+    ];
+
+    /// <param name="outputTimes">How many times the VTU files have.</param>
+    public static void AddTo(Page page, PictureData pictures, Probe[] probes, int outputTimes)
+    {
+        List<Moment> moments = pictures.Moments;
+        FieldScale[] scales = [.. moments[^1].Fields.Select(field => ScaleOf(field, moments))];
+        var ranges = new Ranges(scales.Select(scale => new Extent(scale.Name, scale.Low, scale.High)));
+        FieldScale[] varying = Array.FindAll(scales, scale => !ranges.IsConstant(scale.Name));
+        page.Heading("Fields");
+        if (varying.Length > 0 && pictures.Scenes.TrueForAll(scene => scene.Points.Length > 0))
+        {
+            byte[] points = [.. pictures.Scenes.SelectMany(scene => scene.Points)];
+            (double[] low, double[] high) = Simplex.Bounds(MemoryMarshal.Cast<byte, double>(points), 3);
+            ProbeMark[] marks = Array.ConvertAll(probes, probe => new ProbeMark(probe.Name, probe.At));
+            int first = MostTelling(moments, varying[0].Name);
+            var data = new ViewerData(pictures, varying, marks, low, high, first, Colours.Stops);
+            // The serializer escapes < and &, so users' text cannot end the element.
+            string json = JsonSerializer.Serialize(data, PictureJson.Default.ViewerData);
+            page.Html($"<div id=\"stills\">{Stills(data)}</div>")
+                .Html(Page.Asset("viewer.html"))
+                .Html($"<script id=\"data\" type=\"application/json\">{json}</script>")
+                .Script(string.Join('\n', s_scripts.Select(Page.Asset)));
+        }
+        if (varying.Length < scales.Length)
+        {
+            page.Paragraph($"Constant in all pictures: {ranges.DescribeConstants()}.");
+        }
+        if (moments.Count < outputTimes)
+        {
+            page.Note($"This page holds {moments.Count} of the {outputTimes} output times; fields.pvd has them all.");
+        }
+        if (pictures.Scenes.Exists(scene => Array.Exists(scene.Sheets, sheet => sheet.IsThinned)))
+        {
+            page.Note(
+                "To keep this page small, the pictures are drawn through fewer points than the mesh has. "
+                    + "They can miss a narrow peak or a thin layer that the VTU files show."
+            );
+        }
+    }
+
+    private static PackedField? Find(Moment moment, string name) =>
+        Array.Find(moment.Fields, field => field.Name == name);
+
+    private static FieldScale ScaleOf(PackedField field, List<Moment> moments)
+    {
+        PackedField[] all = [.. moments.Select(moment => Find(moment, field.Name)).OfType<PackedField>()];
+        double low = all.Min(each => each.Low);
+        double high = all.Max(each => each.High);
+        return new(field.Name, Ranges.Title(field.Name), low, high, field.MayBeLog && low > 0 && high > 100 * low);
+    }
+
+    // The moment at which a field varies most from point to point. At the last one, consolidation is often over.
+    private static int MostTelling(List<Moment> moments, string name)
+    {
+        double Variance(Moment moment)
+        {
+            if (Find(moment, name) is not { Shares.Length: > 0 } field)
+            {
+                return 0;
+            }
+            double[] values = [.. Enumerable.Range(0, field.Shares.Length / 2).Select(field.ValueAt)];
+            double mean = values.Average();
+            return values.Average(value => (value - mean) * (value - mean));
+        }
+        return Enumerable
+            .Range(0, moments.Count)
+            .Where(k => Find(moments[k], name) is not null)
+            .MaxBy(k => moments[k].Step == 0 ? -1 : Variance(moments[k]));
+    }
+
+    private static string Stills(ViewerData data)
+    {
+        FieldScale scale = data.Fields[0];
+        Moment moment = data.Pictures.Moments[data.First];
+        PackedField field = Find(moment, scale.Name)!;
+        Scene scene = data.Pictures.Scenes.Find(scene => scene.Id == moment.Scene)!;
+        double ShareAt(int point) => PackedField.ShareOf(field.ValueAt(point), scale.Low, scale.High, scale.IsLog);
+        string colourBar = $"""
+            <div class="scale">{Numbers.Text(scale.Low, 4)}
+            <span class="bar" style="background: linear-gradient(to right, {string.Join(", ", Colours.Stops)})"></span>
+            {Numbers.Text(scale.High, 4)}{(scale.IsLog ? ", logarithmic" : "")}</div>
+            """;
+        string Figure(Sheet sheet, double[] box, string remark) =>
+            $"<figure><figcaption>{Page.Escape(scale.Title)} at t = {Numbers.Text(moment.Time)}{remark}</figcaption>"
+            + $"{new StillPicture(scene, sheet, box).ToSvg(ShareAt, data.Probes)}{colourBar}</figure>";
+
+        string figures = "";
+        foreach (
+            Sheet sheet in scene.Sheets.Where(sheet => sheet is { Normal: not Sheet.Surface, Triangles.Length: > 0 })
+        )
+        {
+            (int across, int up) = Sheet.AxesOf(sheet.Normal);
+            string place = scene.Sheets.Length > 1 ? $", {"xyz"[sheet.Normal]} = {Numbers.Text(sheet.Level)}" : "";
+            figures += Figure(sheet, [data.Low[across], data.Low[up], data.High[across], data.High[up]], place);
+            figures += sheet.Detail is { } detail ? Figure(sheet, detail, place + ", close up") : "";
+        }
+        return $"""
+            <div class="figures">{figures}</div>
+            <p class="note">With JavaScript, this page shows every field and time.</p>
+            """;
+    }
+}

@@ -1,0 +1,140 @@
+using System.Text.Json.Nodes;
+
+namespace PoroHpc.Tests.Behaviour;
+
+internal sealed class ReportTests : Sandbox
+{
+    private static readonly string[] s_excavation =
+    [
+        "mesh.box.cells=[30,20]",
+        "discretization.element=P1-P1",
+        "time={'end':'25*day','steps':5,'scheme':'implicit'}",
+        "output.every=1",
+    ];
+
+    [Test]
+    public void AResumedRunShowsWhatAnUnbrokenOneDoes()
+    {
+        JsonNode whole = Pictures(Try(Example("excavation"), 1, s_excavation));
+        Try(Example("excavation"), 3, [.. s_excavation, "time.end=10*day", "time.steps=2", "--output out"]).Succeeded();
+        JsonNode resumed = Pictures(Try(Example("excavation"), 2, [.. s_excavation, "--output out", "--resume"]));
+
+        Assert.That(Times(resumed), Is.EqualTo(Enumerable.Range(0, 6).Select(k => k * 5 * 86400.0)).Within(1e-6));
+        Assert.That(resumed["scenes"]!.AsArray(), Has.Count.GreaterThanOrEqualTo(3));
+        Assert.That(JsonNode.DeepEquals(resumed["scenes"], whole["scenes"]));
+        for (int k = 0; k < 6; k++)
+        {
+            double[] expected = Values(whole["moments"]![k]!, "effectiveStressXX");
+            double range = expected.Max() - expected.Min();
+            Assert.That(
+                Values(resumed["moments"]![k]!, "effectiveStressXX"),
+                Is.EqualTo(expected).Within(1e-4 * range)
+            );
+        }
+    }
+
+    [Test]
+    public void DamagedPicturesCostAResumedRunOnlyItsEarlierTimes()
+    {
+        Try(Example("terzaghi"), 1, "time={'end':2,'steps':2}", "--output out").Succeeded();
+        File.AppendAllText(At("out/checkpoint/pictures.bin"), "}");
+        Outcome run = Try(Example("terzaghi"), 1, "time={'end':4,'steps':4}", "--output out", "--resume");
+        Assert.That(Times(Pictures(run)), Is.EqualTo(new[] { 3.0, 4 }));
+        Assert.That(Report(run), Does.Contain("holds 2 of the 5 output times"));
+    }
+
+    [Test]
+    public void ManyTimesOnAFineMeshStayWithinAFewMegabytes()
+    {
+        Outcome run = Try(Example("terzaghi"), 1, "mesh.box.cells=[30,300]", "time={'end':4e5,'steps':40}");
+        double[] times = Times(Pictures(run));
+        Assert.That(Report(run).Length, Is.LessThan(5e6));
+        Assert.That(times, Has.Length.InRange(10, 40));
+        Assert.That((times[0], times[^1]), Is.EqualTo((0, 4e5)));
+        Assert.That(times.Zip(times[1..], (before, after) => after - before), Is.All.LessThan(1e6 / times.Length));
+    }
+
+    // Thinning must not move a point of one face to another, which would cut corners off the box.
+    [Test]
+    public void AThinnedSurfaceKeepsItsEdges()
+    {
+        string file = Case(
+            """
+            { 'mesh': { 'box': { 'size': [4, 3, 2], 'cells': [61, 47, 3] } },
+              'materials': [{ 'lambda': 1, 'shearModulus': 1, 'biotCoefficient': 0, 'storage': 1, 'viscosity': 1, 'permeability': 1 }],
+              'boundaries': [{ 'on': 'all', 'pressure': 'x', 'displacement': [0, 0, 0] }],
+              'time': { 'steady': true }, 'output': { 'fields': 'final' } }
+            """
+        );
+        JsonNode scene = Pictures(Try(file, 2))["scenes"]![0]!;
+        JsonNode surface = scene["sheets"]![0]!;
+        double[][] points = [.. Bytes(scene["points"], 8).Select(bytes => BitConverter.ToDouble(bytes)).Chunk(3)];
+        double[][][] triangles =
+        [
+            .. Bytes(surface["triangles"], 4).Select(bytes => points[BitConverter.ToInt32(bytes)]).Chunk(3),
+        ];
+        bool IsOnAFace(double[][] corners) =>
+            Enumerable
+                .Range(0, 3)
+                .Any(axis => corners.All(at => at[axis] == 0) || corners.All(at => at[axis] == 4 - axis));
+        Assert.That((bool)surface["isThinned"]!);
+        Assert.That(triangles, Has.Length.InRange(3000, 10_000));
+        Assert.That(triangles.Count(IsOnAFace), Is.EqualTo(triangles.Length));
+    }
+
+    [Test]
+    public void WarningsAndEstimatesComeFirstAndProfilesAreIsochrones()
+    {
+        string report = Report(
+            Try(
+                Example("terzaghi"),
+                1,
+                "time={'end':3e5,'steps':3}",
+                "output.times=[1e5,3e5,9e5]",
+                "output.lines=[{'name':'axis','from':[0.5,0],'to':[0.5,10]}]"
+            )
+        );
+        string[] parts =
+        [
+            "past time.end",
+            "timeError",
+            "<h2>Fields",
+            "Profile: axis",
+            "</i>t = 100000",
+            "</i>t = 300000",
+        ];
+        Assert.That(parts.Select(part => report.IndexOf(part, StringComparison.Ordinal)), Is.Ordered.And.All.Positive);
+    }
+
+    [Test]
+    public void ARunWithoutFieldsKeepsNoPictures() =>
+        Assert.That(
+            Directory
+                .GetFiles(Run(Example("terzaghi"), "time.steps=2").Folder, "*", SearchOption.AllDirectories)
+                .Select(Path.GetFileName),
+            Is.EquivalentTo(new[] { "summary.json", "history.csv", "latest.bin" })
+        );
+
+    private static string Report(Outcome run) => File.ReadAllText(Path.Combine(run.Succeeded().Folder, "report.html"));
+
+    private static JsonNode Pictures(Outcome run) =>
+        JsonNode.Parse(Report(run).Split("type=\"application/json\">")[1].Split("</script>")[0])!["pictures"]!;
+
+    private static IEnumerable<byte[]> Bytes(JsonNode? base64, int each) =>
+        Convert.FromBase64String((string)base64!).Chunk(each);
+
+    private static double[] Times(JsonNode pictures) =>
+        [.. pictures["moments"]!.AsArray().Select(moment => (double)moment!["time"]!)];
+
+    private static double[] Values(JsonNode moment, string name)
+    {
+        JsonNode field = moment["fields"]!.AsArray().Single(field => (string?)field!["name"] == name)!;
+        return
+        [
+            .. Bytes(field["shares"], 2)
+                .Select(bytes =>
+                    double.Lerp((double)field["low"]!, (double)field["high"]!, BitConverter.ToUInt16(bytes) / 65534.0)
+                ),
+        ];
+    }
+}
