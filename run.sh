@@ -124,6 +124,9 @@ pack)
   echo "install with: dotnet tool install --global PoroHpc --source $2"
   ;;
 *)
+  # For the program's hints.
+  export POROHPC_COMMAND=$0
+  [[ $0 == */* ]] || POROHPC_COMMAND=./$0
   [[ -z $ranks ]] || launch "$ranks" "$@"
   exec "$build/app/porohpc" "$@"
   ;;

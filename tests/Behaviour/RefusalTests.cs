@@ -85,6 +85,7 @@ internal sealed class RefusalTests : Sandbox
     [TestCase("run a.json --ouput x", "did you mean --output?")]
     [TestCase("run a.json --wall-limit soon", "1h30m")]
     [TestCase("run a.json --output", "--output")]
+    [TestCase("study a.json", "a study is convergence, sweep or scaling")]
     [TestCase("study sweep a.json", "--key is required")]
     [TestCase("study convergence a.json --in everything", "--in")]
     [TestCase("new x --from nothing", "not an example")]
@@ -94,9 +95,23 @@ internal sealed class RefusalTests : Sandbox
     [TestCase("--help", "study scaling")]
     [TestCase("run --help", "--wall-limit")]
     [TestCase("study sweep --help", "--range")]
+    [TestCase("help study sweep", "--range")]
+    [TestCase("study --help", "study sweep dam.json --key")]
     [TestCase("--version", "-bit indices")]
     public void HelpHelps(string words, string part) =>
         Assert.That(Execute([Executable, .. words.Split(' ')]).Succeeded().Output, Does.Contain(part));
+
+    [Test]
+    public void HintsNameTheCommandAsItWasTyped()
+    {
+        File.CreateSymbolicLink(At("run.sh"), Path.Combine(Repository, "run.sh"));
+        File.CreateSymbolicLink(At("solver"), Executable);
+        Outcome Type(string line) => Execute("bash", "-c", line);
+        Assert.That(Type("./run.sh new 'my dam'").Output, Does.EndWith("next: ./run.sh run 'my dam.json'\n"));
+        Assert.That(Type("./run.sh --help").Output, Does.Contain("./run.sh -n 4 run"));
+        Assert.That(Type("PATH=$PWD solver --help").Output, Does.Contain("mpiexec -n 4 solver run"));
+        Type("./solver run").Failed(2, "; ./solver new NAME");
+    }
 
     [Test]
     public void KeysAndWordsIgnoreCaseButNamesDoNot()

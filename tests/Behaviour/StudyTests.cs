@@ -69,6 +69,44 @@ internal sealed class StudyTests : Sandbox
         Assert.That(File.Exists(At("out/earlier-1/sweep.csv")));
     }
 
+    // Drained, the column has settled by the load times its height over the constrained modulus, 1.2e7.
+    [Test]
+    public void ASweepLeadsWithTheProbesAndOverlaysTheirHistories()
+    {
+        Outcome sweep = Study(
+            1,
+            "sweep",
+            "terzaghi",
+            "--key boundaries.2.normalLoad --values 1200,2400,6000 --set time={\"steady\":true} "
+                + "--set output.probes=[{\"name\":\"top,<b>\",\"at\":[0,10]}]"
+        );
+        string[][] table =
+        [
+            .. sweep.Output.Split('\n')[3..7].Select(line => line.Split(' ', StringSplitOptions.RemoveEmptyEntries)),
+        ];
+        Assert.That(
+            table[0],
+            Is.EqualTo(new[] { "boundaries.2.normalLoad", "top,<b>.displacementY", "timeErrorAtEnd", "status" })
+        );
+        Assert.That(table[1..].Select(row => row[1]), Is.EqualTo(new[] { "-0.001", "-0.002", "-0.005" }));
+
+        string report = File.ReadAllText(At("out/report.html"));
+        string[] charts = report.Split("<h2>Histories")[1].Split("</figure>");
+        Assert.That(charts[0], Does.Contain(": pressure"), "it ends at zero, but does not start there");
+        string overlay = charts[1];
+        Assert.That(overlay, Does.Contain("top,&lt;b&gt;: displacement y").And.Match("</i>1200.*</i>2400.*</i>6000"));
+        Assert.That(overlay.Split("stroke-width:1.6"), Has.Length.EqualTo(1 + 3), "a curve for each run");
+        Assert.That(
+            report,
+            Does.Not.Contain("<b>").And.Not.Contain("displacementX</th>").And.Not.Contain("displacement x")
+        );
+        Assert.That(report, Does.Match("Left out as zero.*pressure.*displacementX"));
+        Assert.That(
+            File.ReadLines(At("out/sweep.csv")).First(),
+            Does.Contain("displacementX").And.Contain("totalStressYY")
+        );
+    }
+
     [Test]
     public void ScalingStudiesLaunchTheirRuns([Values] bool weak)
     {

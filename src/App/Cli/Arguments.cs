@@ -1,6 +1,5 @@
 using System.Text.RegularExpressions;
 using CommandLine;
-using CommandLine.Text;
 
 namespace PoroHpc.Cli;
 
@@ -12,14 +11,6 @@ internal sealed record VersionRequest;
 /// <summary>The command line: PoroHpc's words have two dashes or none, and PETSc's options have one.</summary>
 internal sealed partial class Arguments
 {
-    private const string Epilogue = """
-
-        PETSc options go on the same line, under the prefixes elasticity_, pressure_ and coupled_:
-          mpiexec -n 4 porohpc run dam.json --set time.steps=200 -pressure_pc_type hypre -log_view
-
-        Exit codes: 0 finished, 1 machine failure, 2 bad input, 3 numerical failure, 75 stopped with a checkpoint.
-        """;
-
     private static readonly Type[] s_verbs =
     [
         typeof(RunVerb),
@@ -72,6 +63,11 @@ internal sealed partial class Arguments
                 _positional.Add(word);
             }
         }
+        if (_positional is ["help", ..])
+        {
+            _positional.RemoveAt(0);
+            _named.Add("--help");
+        }
         if (_positional is ["study", string kind, ..])
         {
             _positional.RemoveAt(0);
@@ -88,6 +84,9 @@ internal sealed partial class Arguments
             _named.Contains("--version")
             || _positional is ["run" or "check" or "reproduce" or "study convergence" or "study sweep", ..]
         );
+
+    private static IEnumerable<string> VerbNames =>
+        s_verbs.SelectMany(type => type.GetCustomAttributes(false)).OfType<VerbAttribute>().Select(verb => verb.Name);
 
     /// <summary>Seconds, from "1h30m", "90s", "2d", "1:30:00" or a bare number of seconds.</summary>
     public static double Duration(string text)
@@ -108,8 +107,7 @@ internal sealed partial class Arguments
         {
             return new VersionRequest();
         }
-        bool wantsHelp =
-            _named.Contains("--help") || _positional is ["help", ..] || _positional.Count + _named.Count == 0;
+        bool wantsHelp = _named.Contains("--help") || (_named.Count == 0 && _positional is [] or ["study"]);
         using var parser = new Parser(settings =>
         {
             (
@@ -118,48 +116,33 @@ internal sealed partial class Arguments
                 settings.GetoptMode,
                 settings.AutoVersion
             ) = (true, true, true, false);
-            settings.MaximumDisplayWidth = 110;
+            settings.MaximumDisplayWidth = HelpPages.Width;
         });
         ParserResult<object> result = parser.ParseArguments(
-            wantsHelp
-                ? ["help", .. _positional.SkipWhile(word => word == "help").Take(1)]
-                : [.. _positional, .. _named],
+            wantsHelp ? ["help", .. _positional.Take(1)] : [.. _positional, .. _named],
             s_verbs
         );
         if (wantsHelp)
         {
+            string? verb = _positional.FirstOrDefault();
             return new Help(
-                HelpText
-                    .AutoBuild(
-                        result,
-                        text =>
-                        {
-                            (text.Heading, text.Copyright, text.AdditionalNewLineAfterOption, text.AutoVersion) = (
-                                "porohpc: Biot poroelasticity with strain-dependent permeability, on PETSc and MPI",
-                                "usage: porohpc COMMAND [CASE] [options] [PETSc options]; also COMMAND --help, and --version",
-                                false,
-                                false
-                            );
-                            return text;
-                        },
-                        maxDisplayWidth: 110
-                    )
-                    .ToString()
-                    .TrimEnd()
-                    + "\n"
-                    + Epilogue
+                VerbNames.Contains(verb) ? HelpPages.Of(result, verb)
+                : IsStudy(verb) ? HelpPages.OfStudies
+                : HelpPages.Of(result, null)
             );
         }
         return result is not Parsed<object> parsed
                 ? throw new InputFailure(Describe(result.Errors.First(), result.TypeInfo.Current))
             : _positional.ElementAtOrDefault(parsed.Value is CaseVerb or NewVerb ? 2 : 1) is { } extra
                 ? throw new InputFailure(
-                    $"unexpected argument {Words.Quote(extra)}; see porohpc {_positional[0]} --help"
+                    $"unexpected argument {Words.Quote(extra)}; see {Invocation.Command} {_positional[0]} --help"
                 )
             : _named is [.., string last] && last.StartsWith("--", StringComparison.Ordinal) && !s_flags.Contains(last)
                 ? throw new InputFailure($"{last} needs a value")
             : parsed.Value;
     }
+
+    private static bool IsStudy(string? verb) => verb?.Split(' ')[0] == "study";
 
     private static string Describe(Error error, Type verb) =>
         error switch
@@ -173,17 +156,12 @@ internal sealed partial class Arguments
                         .Select(option => "--" + option.LongName)
                         .Append("--help")
                 ),
-            TokenError bad => $"{Words.Quote(bad.Token)} is not a command; "
-                + Words.Suggest(
-                    bad.Token,
-                    s_verbs
-                        .SelectMany(type => type.GetCustomAttributes(false))
-                        .OfType<VerbAttribute>()
-                        .Select(known => known.Name)
-                ),
+            TokenError bad when IsStudy(bad.Token) => $"{Words.Quote(bad.Token)} is not a command; a study is "
+                + $"convergence, sweep or scaling. See {Invocation.Command} study --help",
+            TokenError bad => $"{Words.Quote(bad.Token)} is not a command; {Words.Suggest(bad.Token, VerbNames)}",
             MissingRequiredOptionError missing => $"--{missing.NameInfo.LongName} is required",
             NamedError named => $"--{named.NameInfo.LongName} has no value, or one that it cannot take; see --help",
-            _ => "a command is needed; see porohpc --help",
+            _ => $"a command is needed; see {Invocation.Command} --help",
         };
 
     [GeneratedRegex(

@@ -135,7 +135,7 @@ internal sealed class Commands(Terminal terminal, StopRequest stop)
                     ])
             );
             terminal.Say("\n" + Words.Table(Summary.PhaseTable(summary)) + "\n");
-            if (Summary.ProbeTable(summary) is { Length: > 1 } probes)
+            if (Summary.ProbeTable(summary, value => Words.Number(value, 7)) is { Length: > 1 } probes)
             {
                 terminal.Say(Words.Table(probes) + "\n");
             }
@@ -164,7 +164,8 @@ internal sealed class Commands(Terminal terminal, StopRequest stop)
             stem = Path.GetFileNameWithoutExtension(target);
         string example = verb.From ?? (Examples.Names.Contains(stem) ? stem : "terzaghi");
         terminal.Say(
-            $"wrote {string.Join(", ", Examples.Copy(example, target))}, from the {example} example\nnext: porohpc run {target}"
+            $"wrote {string.Join(", ", Examples.Copy(example, target))}, from the {example} example\n"
+                + $"next: {Invocation.Command} run {ShellWords.Quote(target)}"
         );
     }
 

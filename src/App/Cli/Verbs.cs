@@ -18,7 +18,12 @@ internal abstract class CaseVerb
 
     public CaseFile Load() =>
         CaseFile
-            .Load(Case ?? throw new InputFailure("a case file is needed; porohpc new writes one to start from"))
+            .Load(
+                Case
+                    ?? throw new InputFailure(
+                        $"a case file is needed; {Invocation.Command} new NAME writes one to start from"
+                    )
+            )
             .With(Settings);
 }
 

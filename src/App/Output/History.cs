@@ -88,19 +88,6 @@ internal sealed class History : IDisposable
         return (kept.ToString(), [.. Enumerable.Range(0, step + 1).Where(number => !isThere[number])]);
     }
 
-    /// <summary>The numbers of a history, column by column.</summary>
-    public static double[][] Read(string folder, int columns)
-    {
-        List<double[]> rows =
-        [
-            .. File.ReadLines(Path.Combine(folder, ResultFolder.History))
-                .Skip(1)
-                .Select(Csv.Numbers)
-                .Where(row => row.Length == columns),
-        ];
-        return [.. Enumerable.Range(0, columns).Select(column => rows.ConvertAll(row => row[column]).ToArray())];
-    }
-
     /// <summary>A value that is NaN leaves its cell empty.</summary>
     public void Append(ReadOnlySpan<double> values) => _file.Append(_row.AsSpan(0, Csv.WriteRow(values, _row)));
 

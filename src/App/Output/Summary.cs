@@ -62,17 +62,22 @@ internal static class Summary
     }
 
     /// <summary>The probes' values at the end, under a row of titles.</summary>
-    public static string[][] ProbeTable(JsonObject summary)
+    public static string[][] ProbeTable(JsonObject summary, Func<double, string> format)
     {
         IEnumerable<char> axes = "XYZ".Take((int)NumberOf(summary["mesh"]!["dimension"]));
-        static string[] Row(string name, JsonNode probe) =>
+        string[] Row(string name, JsonNode probe)
+        {
+            double[] displacement = [.. probe["displacement"]!.AsArray().Select(NumberOf)];
+            double roundOff = 1e-14 * displacement.Max(Math.Abs);
+            return
             [
                 Words.OneLine(name),
-                .. probe["displacement"]!
-                    .AsArray()
-                    .Prepend(probe["pressure"])
-                    .Select(value => Words.Number(NumberOf(value), 7)),
+                .. displacement
+                    .Select(value => Math.Abs(value) < roundOff ? 0 : value)
+                    .Prepend(NumberOf(probe["pressure"]))
+                    .Select(value => double.IsNaN(value) ? "absent" : format(value)),
             ];
+        }
         return
         [
             ["probe", "pressure", .. axes.Select(axis => $"displacement{axis}")],

@@ -1,9 +1,6 @@
 using System.Globalization;
-using System.Text.Json.Nodes;
 using PoroHpc.Cases;
-using PoroHpc.Output;
 using PoroHpc.Output.Reports;
-using PoroHpc.Physics;
 using PoroHpc.Runs;
 
 namespace PoroHpc.Studies;
@@ -56,7 +53,7 @@ internal static class Sweep
                 .. Enumerable
                     .Range(0, count)
                     .Select(k =>
-                        Words.Number(
+                        Numbers.Text(
                             log
                                 ? first * Math.Pow(last / first, k / (count - 1.0))
                                 : double.Lerp(first, last, k / (count - 1.0)),
@@ -83,93 +80,9 @@ internal static class Sweep
         {
             throw new InputFailure($"every run was refused; the first because {trials[0].Problem}");
         }
-        List<Dictionary<string, double>> results = trials.ConvertAll(Results);
-        string[] names = [.. results.SelectMany(result => result.Keys).Distinct()];
-        IEnumerable<double> Column(string name) => results.Select(result => result.GetValueOrDefault(name, double.NaN));
-        var findings = new Findings([key, "status", "scheme", "steps", .. names, "message"]);
-        foreach ((Trial trial, int k) in trials.Select((trial, k) => (trial, k)))
-        {
-            findings.Add([
-                values[k],
-                trial.Status,
-                trial.Summary?["scheme"],
-                trial.Summary?["steps"],
-                .. names.Select(name => (object)results[k].GetValueOrDefault(name, double.NaN)),
-                trial.Problem,
-            ]);
-        }
-        string[][] table = Array.ConvertAll(findings.Table(), row => row[..^1]);
-        study.Say(Words.Table(Array.ConvertAll(table, row => row[..Math.Min(row.Length, 10)])));
-
-        double[] x =
-        [
-            .. values.Select(value =>
-                double.TryParse(value, NumberStyles.Float, null, out double number) ? number : double.NaN
-            ),
-        ];
-        bool numeric = x.All(double.IsFinite);
-        static bool Spans(IEnumerable<double> numbers) =>
-            numbers.Where(double.IsFinite).ToArray() is [_, ..] finite
-            && finite.Min() > 0
-            && finite.Max() >= 100 * finite.Min();
-        study.Write(
-            "sweep",
-            findings,
-            () =>
-                trials
-                    .Zip(values)
-                    .Where(run => run.First.Problem is not null)
-                    .Take(10)
-                    .Aggregate(
-                        new Page($"{file.Name}: sweep of {key}"),
-                        (page, run) => page.Warning($"{key} = {run.Second}: {run.First.Problem}")
-                    )
-                    .Paragraph(
-                        $"{trials.Count(trial => trial.Problem is null)} of {trials.Count} runs finished. The plots show those, at the end time."
-                    )
-                    .Table(table)
-                    .Charts(
-                        names
-                            .Take(24)
-                            .Select(name =>
-                                new Chart(
-                                    name,
-                                    numeric ? key : "row of the table",
-                                    name,
-                                    numeric && Spans(x),
-                                    Spans(Column(name))
-                                ).Add(
-                                    null,
-                                    numeric ? x : Enumerable.Range(1, x.Length).Select(row => (double)row),
-                                    Column(name),
-                                    Stroke.Marked
-                                )
-                            )
-                    )
-        );
-    }
-
-    private static Dictionary<string, double> Results(Trial trial)
-    {
-        Dictionary<string, double> results = [];
-        if (trial is not { Problem: null, Summary: { } summary })
-        {
-            return results;
-        }
-        results["seconds"] = trial.Seconds;
-        Array.ForEach(Norms.Names, norm => results[norm] = trial.Number("norms." + norm));
-        Array.ForEach(
-            summary["errors"] is null ? [] : Norms.Names,
-            norm => results[norm + "Error"] = trial.Number("errors." + norm)
-        );
-        foreach ((string name, JsonNode? probe) in summary["probes"]!.AsObject())
-        {
-            results[name + ".pressure"] = Summary.NumberOf(probe!["pressure"]);
-            foreach ((JsonNode? component, char axis) in probe["displacement"]!.AsArray().Zip("XYZ"))
-            {
-                results[$"{name}.displacement{axis}"] = Summary.NumberOf(component);
-            }
-        }
-        return results;
+        var results = new SweepResults(key, values, trials);
+        var report = new SweepReport(file.Name, results);
+        study.Say(report.ToText());
+        study.Write("sweep", results.ToFindings(), report.ToPage);
     }
 }

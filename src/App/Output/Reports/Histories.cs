@@ -9,13 +9,13 @@ internal sealed class Histories
     private const double Negligible = 1e-4;
 
     private readonly string[] _columns;
-    private readonly double[][] _values;
+    private readonly HistoryTable _table;
     private readonly bool _isLogTime;
 
     public Histories(string folder, string[] columns)
     {
         _columns = columns;
-        _values = History.Read(folder, columns.Length);
+        _table = new HistoryTable(folder);
         _isLogTime = WantsLogAxis(Time);
     }
 
@@ -75,7 +75,7 @@ internal sealed class Histories
         yield return iterations;
     }
 
-    private double[] Column(string name) => _values[Array.IndexOf(_columns, name)];
+    private double[] Column(string name) => _table[name];
 
     private Curve[] OfBoundaries(string quantity) =>
         [

@@ -7,8 +7,12 @@ internal static class Numbers
     public static string Text(double value, int digits = 6)
     {
         double rounded = double.Parse(Words.Number(value, digits)) + 0.0;
+        string plain = rounded.ToString("0.##############");
+        string scientific = rounded.ToString("0.##############e0");
+        double size = Math.Abs(rounded);
+        // Far from the origin, an axis needs more than six digits, and 5400001 reads better than 5.400001e6.
         bool isPlain =
-            Math.Abs(rounded) is 0 or (>= 1e-3 and < 1e6) || (digits > 6 && Math.Abs(rounded) is >= 1 and < 1e9);
-        return rounded.ToString(isPlain ? "0.##############" : "0.##############e0");
+            size is 0 or (>= 1e-3 and < 1e6) || (digits > 6 && size >= 1 && plain.Length < scientific.Length);
+        return isPlain ? plain : scientific;
     }
 }

@@ -1,5 +1,6 @@
 using System.Net;
 using System.Text;
+using System.Text.RegularExpressions;
 
 namespace PoroHpc.Output.Reports;
 
@@ -7,7 +8,7 @@ namespace PoroHpc.Output.Reports;
 /// A self-contained HTML page, whose policy lets it fetch nothing and run only its own script. Every string that it is given
 /// stays text, except in <see cref="Html"/> and <see cref="Script"/>.
 /// </summary>
-internal sealed class Page(string title)
+internal sealed partial class Page(string title)
 {
     private const int MostRowsInView = 25;
 
@@ -44,7 +45,9 @@ internal sealed class Page(string title)
             for (int column = 0; column < rows[row].Count; column++)
             {
                 string tag = (header ? row : column) == 0 ? "th" : "td";
-                table.Append($"<{tag}>{Escape(rows[row][column])}</{tag}>");
+                table.Append(
+                    $"<{tag}>{(tag == "th" ? Breakable(rows[row][column]) : Escape(rows[row][column]))}</{tag}>"
+                );
             }
             table.Append("</tr>\n");
         }
@@ -87,11 +90,17 @@ internal sealed class Page(string title)
             <html lang="en"><head><meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">
             <meta http-equiv="Content-Security-Policy" content="{policy}">
             <link rel="icon" href="data:,"><title>{Escape(title)}</title><style>{Asset("report.css")}</style></head>
-            <body><h1>{Escape(title)}</h1>
+            <body><h1>{Breakable(title)}</h1>
             {_body}{script}</body></html>
 
             """;
     }
+
+    // On a narrow screen, a name such as materials.0.permeability may wrap at its dots.
+    private static string Breakable(string text) => KeyDot().Replace(Escape(text), ".<wbr>");
+
+    [GeneratedRegex(@"\.(?=\p{L})")]
+    private static partial Regex KeyDot();
 
     private static string Folded(string label, string html) =>
         $"<details><summary>{Escape(label)}</summary>{html}</details>";

@@ -30,7 +30,8 @@ internal sealed class RunReport(string name, string folder, JsonObject summary)
             .FoldedCharts("Stresses at the probes", histories.OfStresses(Probes));
         if (Probes.All.Length > 0)
         {
-            page.Paragraph($"The probes at t = {Text(summary["time"])}:").Table(Summary.ProbeTable(summary));
+            page.Paragraph($"The probes at t = {Text(summary["time"])}:")
+                .Table(Summary.ProbeTable(summary, value => Numbers.Text(value, 5)));
         }
         Isochrones.AddTo(page, folder, Lines);
         page.Heading("Numerics").Charts(histories.OfNumerics());
