@@ -106,7 +106,7 @@ fi
 case $1 in
 test)
   shift
-  [[ -n ${PETSC_DIR:-} ]] || install_packages chromium python3-meshio python3-vtk9 gmsh
+  [[ -n ${PETSC_DIR:-} ]] || install_packages chromium python3-meshio python3-vtk9 python3-netcdf4 gmsh
   exec dotnet test "$root/PoroHpc.sln" -c Release --disable-build-servers "$@"
   ;;
 install)

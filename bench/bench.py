@@ -13,6 +13,7 @@ import boxes
 import ground
 import growth
 import hard
+import loading
 import messages
 import profiles
 from timing import ROOT
@@ -22,7 +23,7 @@ PARTS = {
     "ground-size": ground.size,
     "ground-schemes": ground.schemes,
     "peer": boxes.beside_peer,
-    "gmsh": boxes.gmsh,
+    "loading": loading.million_cells,
     "size": boxes.size,
     "ranks": boxes.ranks,
     "schemes": boxes.schemes,

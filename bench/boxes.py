@@ -36,16 +36,6 @@ def beside_peer(repeats: int) -> None:
     table("case | unknowns | ranks | seconds | peer | speed-up | MiB | peer", rows())
 
 
-def gmsh(repeats: int) -> None:
-    """Reading and distributing a million tetrahedra, beside a time step on them."""
-    def row(ranks: int) -> Row:
-        run = medians(repeats, partial(ours, CUBE, ranks, shuffled(55)))[0].result
-        stepping = sum(run["seconds"][phase] for phase in ("loads", "permeability", "elasticity", "pressure"))
-        return [run["mesh"]["cells"], ranks, run["seconds"]["mesh"], stepping / run["steps"]]
-
-    table("cells | ranks | seconds to read and distribute | seconds a step", map(row, (1, 2)))
-
-
 def size(repeats: int) -> None:
     sides = (48, 47, 104)
     runs = medians(repeats, *(partial(ours, CUBE, 1, f"mesh.box.cells=[{n},{n},{n}]") for n in sides))

@@ -5,7 +5,7 @@ namespace PoroHpc.Tests.Support;
 internal static class Mutation
 {
     // Far more than any of the small samples needs, and far less than a believed count would take.
-    private const long MostBytes = 20 << 20;
+    public const long MostBytes = 20 << 20;
 
     /// <summary>Damages a file in one to three ways.</summary>
     public static byte[] Of(byte[] original, Random random)
@@ -44,7 +44,8 @@ internal static class Mutation
     }
 
     /// <summary>Fails the test unless the work ends in a result or a refusal, within a modest amount of memory.</summary>
-    public static bool IsRefused(Action work, string what)
+    /// <param name="measureUse">Checks what is really used, for a reader that may reserve memory and never touch it.</param>
+    public static bool IsRefused(Action work, string what, Action? measureUse = null)
     {
         long before = GC.GetAllocatedBytesForCurrentThread();
         try
@@ -62,7 +63,15 @@ internal static class Mutation
         }
         finally
         {
-            Assert.That(GC.GetAllocatedBytesForCurrentThread() - before, Is.LessThan(MostBytes), what);
+            long allocated = GC.GetAllocatedBytesForCurrentThread() - before;
+            if (allocated >= MostBytes && measureUse is not null)
+            {
+                measureUse();
+            }
+            else
+            {
+                Assert.That(allocated, Is.LessThan(MostBytes), what);
+            }
         }
     }
 }

@@ -42,12 +42,8 @@ internal static class RandomFormulas
             (depth, inner) =>
                 depth >= maxDepth
                     ? Gen.OneOfConst(leaves)
-                    : Gen.Select(
-                        Gen.OneOfConst(operations),
-                        inner,
-                        inner,
-                        inner,
-                        (pattern, a, b, c) => string.Format(pattern, a, b, c)
+                    : Gen.Select(Gen.OneOfConst(operations), inner, inner, inner, (pattern, a, b, c) =>
+                        string.Format(pattern, a, b, c)
                     )
         );
         var random = PCG.Parse("0000000000b2");
@@ -61,7 +57,7 @@ internal static class RandomFormulas
     public static Expr Parse(string text)
     {
         var definitions = new Definitions();
-        definitions.Add("q", () => new TimeTable([0.2, 0.5, 0.5, 0.8, 1.3], [1, -0.5, 0.7, 0.1, 0.4]), "q");
+        definitions.Add("q", () => Expr.Of(new TimeTable([0.2, 0.5, 0.5, 0.8, 1.3], [1, -0.5, 0.7, 0.1, 0.4])), "q");
         return definitions.Parse(text, "key");
     }
 }

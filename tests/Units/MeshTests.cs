@@ -2,7 +2,7 @@ using System.Text;
 using PoroHpc.Common;
 using PoroHpc.Elements;
 using PoroHpc.Meshes;
-using PoroHpc.Meshes.Gmsh;
+using PoroHpc.Meshes.Content;
 
 namespace PoroHpc.Tests.Units;
 
@@ -30,9 +30,8 @@ internal sealed class MeshTests : Sandbox
         for (int a = 0; a <= degree; a++)
         {
             Assert.That(
-                rule.Points.Zip(
-                        rule.Weights,
-                        (point, weight) => weight * Math.Pow(point[0], a) * Math.Pow(point[^1], degree - a)
+                rule.Points.Zip(rule.Weights, (point, weight) =>
+                        weight * Math.Pow(point[0], a) * Math.Pow(point[^1], degree - a)
                     )
                     .Sum(),
                 Is.EqualTo(Factorial(a) * Factorial(degree - a) * Factorial(dimension) / Factorial(degree + dimension))
@@ -190,5 +189,6 @@ internal sealed class MeshTests : Sandbox
         Assert.That(new Geometry(mesh).Volumes.Sum(), Is.EqualTo(2).Within(1e-14));
     }
 
-    private static Mesh Load(byte[] bytes) => GmshMesh.Build(new GmshFile("test.msh", bytes), 1, _ => { });
+    private static Mesh Load(byte[] bytes) =>
+        MeshBuilder.Build(new MeshFile("mesh", "test.msh", Regions: null, Groups: []).Parse(bytes), 1, _ => { }).Mesh;
 }

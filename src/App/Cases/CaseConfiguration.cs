@@ -54,7 +54,7 @@ internal sealed class CaseConfiguration(CaseFile file) : ConfigurationProvider, 
         }
         string inner = ConfigurationPath.Combine(
             path,
-            shape?.Name == "definitions" ? Section.CaseSensitive(name) : name
+            shape is { HoldsNames: true } ? Section.CaseSensitive(name) : name
         );
         if (value is not null && Data.ContainsKey(inner))
         {

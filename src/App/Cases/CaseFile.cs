@@ -27,15 +27,21 @@ internal sealed class CaseFile
 
     public JsonObject Json { get; }
 
-    /// <summary>The paths of the mesh and the tables, as the case gives them.</summary>
-    public IEnumerable<string> Attachments =>
-        from holder in (Find("definitions") as JsonObject ?? [])
-            .Select(entry => entry.Value)
-            .Prepend(Find("mesh"))
-            .OfType<JsonObject>()
-        let file = Member(holder, "file")
-        where holder[file]?.GetValueKind() == JsonValueKind.String
-        select (string)holder[file]!;
+    /// <summary>The paths of the mesh, its groups and the tables, as the case gives them.</summary>
+    public IEnumerable<string> Attachments
+    {
+        get
+        {
+            IEnumerable<JsonNode?> Values(string path) => (Find(path) as JsonObject ?? []).Select(entry => entry.Value);
+            IEnumerable<JsonNode?> tables =
+                from definition in Values("definitions").OfType<JsonObject>()
+                from key in (string[])["file", "points"]
+                select definition[Member(definition, key)];
+            return from path in tables.Prepend(Find("mesh.file")).Concat(Values("mesh.groups"))
+                   where path?.GetValueKind() == JsonValueKind.String
+                   select (string)path!;
+        }
+    }
 
     public static CaseFile Load(string path)
     {
@@ -79,9 +85,8 @@ internal sealed class CaseFile
     /// <summary>The value at a dotted path of keys, or null.</summary>
     public JsonNode? Find(string path) =>
         path.Split('.')
-            .Aggregate(
-                (JsonNode?)Json,
-                (node, name) => node is JsonObject holder ? holder[Member(holder, name)] : null
+            .Aggregate((JsonNode?)Json, (node, name) =>
+                node is JsonObject holder ? holder[Member(holder, name)] : null
             );
 
     /// <summary>Resolves a path of the case, which may have been written on Windows.</summary>
@@ -158,11 +163,8 @@ internal sealed class CaseFile
                 : new JsonObject();
             if (holder is JsonObject entries)
             {
-                // Names in formulas keep their case.
-                string key =
-                    depth == 1 && names[0].Equals("definitions", StringComparison.OrdinalIgnoreCase)
-                        ? names[1]
-                        : Member(entries, names[depth]);
+                Key? shape = names.Take(depth).Aggregate((Key?)CaseShape.Root, (outer, name) => outer?.Find(name));
+                string key = shape is { HoldsNames: true } ? names[depth] : Member(entries, names[depth]);
                 holder = (entries[key] = last ? fresh : entries[key] ?? fresh)!;
             }
             else if (

@@ -1,15 +1,13 @@
+using System.Text.Json.Nodes;
+using PoroHpc.Cases.Data;
 using PoroHpc.Cases.Tables;
 using PoroHpc.Formulas;
-using PoroHpc.Meshes;
 using PoroHpc.Output;
 using PoroHpc.Physics;
 using PoroHpc.Schemes;
 using PoroHpc.Solvers;
 
 namespace PoroHpc.Cases;
-
-/// <summary>A box or a file, and what to do with it.</summary>
-internal sealed record MeshSource(string Key, Box? Box, string? File, double Scale, int Refine);
 
 /// <summary>A case whose every key has been checked, as far as that can be done without cells.</summary>
 internal sealed record Case(
@@ -20,38 +18,43 @@ internal sealed record Case(
     TimeSettings Time,
     SolverSettings Solver,
     OutputSettings Output,
-    IReadOnlyList<NamedTable> Tables
+    IReadOnlyList<NamedTable> Tables,
+    IReadOnlyList<DataSource> Data
 );
 
 /// <summary>Turns a case file into a <see cref="Case"/>. The dimension of a mesh file is known only once it has been read, hence two stages.</summary>
 internal sealed class CaseReader
 {
-    public const int MaxCellsPerAxis = 1_000_000,
-        MaxRefinements = 12;
-
     private readonly CaseFile _file;
     private readonly Definitions _definitions = new();
     private readonly Section _root;
     private readonly TableReader _tables;
+    private readonly DataReader _data;
 
     public CaseReader(CaseFile file)
     {
         _file = file;
         _root = Section.Root(file, _definitions);
         _tables = new TableReader(file, _definitions);
+        _data = new DataReader(file, _definitions);
         foreach ((string name, Section value) in _root["definitions"].Members)
         {
             if (value.IsObject)
             {
-                _tables.Define(name, value);
+                DefineObject(name, value);
             }
             else
             {
-                _definitions.Add(name, value.Text("be a formula, or an object with \"table\" or \"file\""), value.Key);
+                _definitions.Add(
+                    name,
+                    value.Text("be a formula, or an object with table, file, field or points"),
+                    value.Key
+                );
             }
         }
         _definitions.ParseAll();
-        (Mesh, Time) = (ReadMesh(_root["mesh"]), ReadTime(_root["time"]));
+        Mesh = MeshReader.Read(file, _root["mesh"]);
+        Time = ReadTime(_root["time"]);
         Solver = new SolverSettings(
             _root["solver"]
                 ["tolerance"]
@@ -61,6 +64,8 @@ internal sealed class CaseReader
     }
 
     public MeshSource Mesh { get; }
+
+    public IReadOnlyList<DataSource> Data => _data.Sources;
 
     public TimeSettings Time { get; }
 
@@ -82,8 +87,42 @@ internal sealed class CaseReader
             Time,
             Solver,
             ReadOutput(_root["output"], dimension),
-            _tables.Tables
+            _tables.Tables,
+            Data
         );
+    }
+
+    private void DefineObject(string name, Section definition)
+    {
+        bool isTable = definition["table"].Exists || definition["file"].Exists;
+        string[]? keys =
+            isTable ? TableReader.Keys
+            : definition["field"].Exists ? DataReader.ArrayKeys
+            : definition["points"].Exists ? DataReader.PointKeys
+            : null;
+        string[] allKeys = [.. TableReader.Keys.Union(DataReader.ArrayKeys).Union(DataReader.PointKeys)];
+        foreach ((string key, JsonNode? value) in _file.Find("definitions")![name]!.AsObject())
+        {
+            if (!allKeys.Contains(key, StringComparer.OrdinalIgnoreCase))
+            {
+                throw new InputFailure(
+                    $"{definition.Key}.{key} is not a known key; {Words.Suggest(key, keys ?? allKeys)}"
+                );
+            }
+            if (value is not null && keys?.Contains(key, StringComparer.OrdinalIgnoreCase) == false)
+            {
+                throw new InputFailure(
+                    $"{definition.Key}.{key} does not go with the other keys; use only {string.Join(", ", keys)}"
+                );
+            }
+        }
+        Action<string, Section> define =
+            isTable ? _tables.Define
+            : keys is not null ? _data.Define
+            : throw new InputFailure(
+                $"{definition.Key} needs table or file for values in time, or field or points for values in space"
+            );
+        define(name, definition);
     }
 
     private static TimeSettings ReadTime(Section time)
@@ -168,44 +207,6 @@ internal sealed class CaseReader
             && words.All(word => word.Length < 250)
             ? Options.Parse(words)
             : throw petsc.Refuse("be at most 200 PETSc options, such as \"-pressure_pc_type hypre\"");
-    }
-
-    private MeshSource ReadMesh(Section mesh)
-    {
-        mesh.Either("box", "file", required: true);
-        Box? box = null;
-        if (mesh["box"].Optional is { } given)
-        {
-            int d =
-                given["size"].IsList && given["size"].Items.Length is var count and (2 or 3)
-                    ? count
-                    : throw given["size"].Refuse("be a list of 2 or 3 lengths");
-            box = new Box(
-                given["origin"].Optional?.Point(d) ?? new double[d],
-                Array.ConvertAll(given["size"].Items, size => size.Number(Interval.Positive)),
-                Array.ConvertAll(given["cells"].Vector(d), cells => cells.Integer(1, MaxCellsPerAxis)),
-                Crossed: given["pattern"].Optional?.Word() == 1
-            );
-            if (box.Crossed && d == 3)
-            {
-                throw given["pattern"].Refuse("be diagonal, since crossed is for 2D");
-            }
-            if (
-                Enumerable
-                    .Range(0, d)
-                    .Any(axis => box.Size[axis] / box.Cells[axis] < 1e-10 * Math.Abs(box.Origin[axis]))
-            )
-            {
-                throw given["origin"].Refuse("be nearer to zero: the cells would be lost in its round-off");
-            }
-        }
-        return new MeshSource(
-            mesh.Key,
-            box,
-            mesh["file"].Optional is { } file ? _file.Resolve(file.Text(), file.Key) : null,
-            mesh["scale"].Optional?.Number(Interval.Positive) ?? 1,
-            mesh["refine"].Optional?.Integer(0, MaxRefinements) ?? 0
-        );
     }
 
     private OutputSettings ReadOutput(Section output, int dimension)

@@ -9,6 +9,9 @@ namespace PoroHpc.Cases;
 /// <param name="Keys">For an object, or a list of objects. Null where the keys are free, or there are none.</param>
 internal sealed record Key(string Name, string Types, string Meaning, Key[]? Keys = null, string[]? Words = null)
 {
+    /// <summary>Whether the keys inside it are names that users choose, in which letter case matters.</summary>
+    public bool HoldsNames => Name is "definitions" or "groups";
+
     /// <summary>The key inside this one with a name, in any letter case; or null.</summary>
     public Key? Find(string name) =>
         Keys?.FirstOrDefault(key => key.Name.Equals(name, StringComparison.OrdinalIgnoreCase));
@@ -131,12 +134,13 @@ internal static class CaseShape
             new(
                 "definitions",
                 "object",
-                "Names for formulas: a formula, { \"table\": [[t, v], ...] } or { \"file\": \"load.csv\" }. A table may have column, timeColumn, start and timeScale."
+                "Names for formulas: a formula, { \"table\": [[t, v], ...] } or { \"file\": \"load.csv\" }. A table may have column, timeColumn, start and timeScale. "
+                    + "Data in space are { \"field\": \"array\" }, with component and on, or { \"points\": \"file.csv\" }, with column and interpolation."
             ),
             new(
                 "mesh",
                 "object",
-                "A box or a Gmsh file.",
+                "A box or a file.",
                 [
                     new(
                         "box",
@@ -149,7 +153,9 @@ internal static class CaseShape
                             new("pattern", Word, "How squares are cut into triangles.", Words: ["diagonal", "crossed"]),
                         ]
                     ),
-                    new("file", Word, "A Gmsh file, relative to the case."),
+                    new("file", Word, "A Gmsh, VTU or Exodus II file, relative to the case."),
+                    new("regions", Word, "The cell array that numbers the regions of a VTU file."),
+                    new("groups", "object", "For each name, a VTU file that holds that boundary or region."),
                     new("scale", Real, "A factor on the coordinates."),
                     new("refine", Count, "The number of uniform refinements."),
                 ]

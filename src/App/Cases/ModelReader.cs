@@ -12,9 +12,8 @@ internal sealed class ModelReader(Section root, int dimension)
     public Model Read(string path, bool isSteady)
     {
         double[]? gravity = root["gravity"].Optional?.Point(dimension);
-        Material[] materials = Array.ConvertAll(
-            root["materials"].Items,
-            material => new MaterialReader(material, dimension).Read(gravity is not null)
+        Material[] materials = Array.ConvertAll(root["materials"].Items, material =>
+            new MaterialReader(material, dimension).Read(gravity is not null)
         );
         if (materials.Length == 0)
         {
@@ -90,14 +89,28 @@ internal sealed class ModelReader(Section root, int dimension)
             return null;
         }
         Section[] given = Array.ConvertAll(Tensor.ComponentNames, name => stress[name.ToLowerInvariant()]);
-        Formula[] components = Array.ConvertAll(
-            given,
-            component => component.Optional?.Formula(Dependence.Space) ?? new Formula(0, component.Key)
+        Formula[] components = Array.ConvertAll(given, component =>
+            component.Optional?.Formula(Dependence.Space) ?? new Formula(0, component.Key)
         );
         int outOfPlane = Array.FindIndex(components, 2 * dimension, component => !component.Value.Is(0));
         return outOfPlane < 0
             ? new InitialStress(components, IsTotal: total is not null)
             : throw given[outOfPlane].Refuse("be 0, since the mesh is 2D");
+    }
+
+    private static void RefuseDerivativesOfData(Model model, IEnumerable<Formula> exact)
+    {
+        IEnumerable<Formula> derived = model.Exact is { Derive: true }
+            ? model.Materials.SelectMany(material =>
+                material.Coefficients.Select(value => new Formula(value, material.Key))
+            )
+            : [];
+        if (exact.Concat(derived).FirstOrDefault(formula => formula.Value.HasData) is { } sampled)
+        {
+            throw new InputFailure(
+                $"{sampled.Key} uses a field or a table of points, and exact needs its derivatives; write it as a formula of x, y and z"
+            );
+        }
     }
 
     private void RefuseContradictions(Model model)
@@ -126,6 +139,7 @@ internal sealed class ModelReader(Section root, int dimension)
                 );
         }
         IEnumerable<Formula> exact = model.Exact is { } solution ? solution.Displacement.Append(solution.Pressure) : [];
+        RefuseDerivativesOfData(model, exact);
         bool changes =
             model.Changes.Length > 0
             || model.Data.Concat(exact.Select(formula => formula.Value)).Any(value => value.Uses(Dependence.Time));

@@ -37,7 +37,7 @@ internal sealed class Section(IConfigurationSection section, string key, Key? sh
         Exists && !IsObject
             ? throw Refuse("be an object, in braces")
             : from child in section.GetChildren()
-              let name = shape?.Name == "definitions"
+              let name = shape is { HoldsNames: true }
                   ? Encoding.UTF8.GetString(Convert.FromHexString(child.Key))
                   : child.Key
               select (name, new Section(child, $"{key}.{name}", null, definitions));
@@ -82,9 +82,10 @@ internal sealed class Section(IConfigurationSection section, string key, Key? sh
             : [Text("be a name, a number, or a list of them")];
 
     /// <summary>The index of this key's option word, among those that its shape lists.</summary>
-    public int Word()
+    public int Word() => Word(shape!.Words!);
+
+    public int Word(string[] words)
     {
-        string[] words = shape!.Words!;
         string rule = $"be one of {string.Join(", ", words)}",
             given = Text(rule).Trim();
         int index = Array.FindIndex(words, word => word.Equals(given, StringComparison.OrdinalIgnoreCase));

@@ -22,6 +22,12 @@ internal static class Words
     public static string OneLine(string text) =>
         string.Concat(text.Take(60).Select(c => char.IsControl(c) ? ' ' : c)) + (text.Length > 60 ? "..." : "");
 
+    /// <summary>Users' text as one word of a command that they may paste into a shell.</summary>
+    public static string ForShell(string text) =>
+        text.Length > 0 && text.All(c => char.IsAsciiLetterOrDigit(c) || "_-+./".Contains(c))
+            ? text
+            : $"'{text.Replace("'", "'\\''")}'";
+
     /// <summary>Suggests the nearest of the known words if one is near, and lists them otherwise.</summary>
     public static string Suggest(string word, IEnumerable<string> known)
     {

@@ -10,7 +10,8 @@ namespace PoroHpc.Elements;
 /// </summary>
 /// <param name="corners">The vertices of each simplex.</param>
 /// <param name="selection">The simplices to use.</param>
-internal sealed class QuadraturePoints(Mesh mesh, int[] corners, int[] selection, Quadrature rule)
+/// <param name="cells">The cell that each simplex is part of; null if they are the mesh's cells.</param>
+internal sealed class QuadraturePoints(Mesh mesh, int[] corners, int[] selection, Quadrature rule, int[]? cells = null)
     : Points(
         checked((selection.Length + Evaluator.Batch - 1) / Evaluator.Batch * Evaluator.Batch * rule.Count),
         mesh.Dimension
@@ -57,6 +58,24 @@ internal sealed class QuadraturePoints(Mesh mesh, int[] corners, int[] selection
             Rows.Add(result, point[a], CornerRow(axis, a)[first..]);
         }
         Rows.Add(result, 1, CornerRow(axis, 0)[first..]);
+    }
+
+    [MethodImpl(Kernel.Hot)]
+    public override void Sample(int data, int start, Span<double> result)
+    {
+        (int batch, int first) = Math.DivRem(start, Evaluator.Batch);
+        (int block, int q) = Math.DivRem(batch, rule.Count);
+        double[] point = rule.Points[q];
+        MeshField field = mesh.Fields[data];
+        bool takesCells = field.TakesCellValueAt(point, isInside: CornerCount == mesh.CornerCount);
+        ReadOnlySpan<int> simplices = Block(block);
+        for (int i = 0; i < result.Length; i++)
+        {
+            int simplex = simplices[Math.Min(first + i, simplices.Length - 1)];
+            result[i] = takesCells
+                ? field.OnCells[cells?[simplex] ?? simplex]
+                : field.Between(corners.AsSpan(simplex * point.Length, point.Length), point);
+        }
     }
 
     [MethodImpl(Kernel.Inline)]

@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using PoroHpc.Formulas;
 using PoroHpc.Meshes;
 
 namespace PoroHpc.Elements;
@@ -6,6 +7,8 @@ namespace PoroHpc.Elements;
 /// <summary>A continuous finite-element space on a rank's part of the mesh. An unknown is node × components + component.</summary>
 internal sealed class Space
 {
+    private readonly Dictionary<int, double[]> _dataAtNodes = [];
+
     /// <summary>Collective.</summary>
     public Space(Communicator world, Mesh mesh, int order, int components)
     {
@@ -81,6 +84,10 @@ internal sealed class Space
 
     [MethodImpl(Kernel.Inline)]
     public ReadOnlySpan<int> NodesOf(int cell) => CellNodes.AsSpan(cell * Basis.Count, Basis.Count);
+
+    /// <summary>Some local nodes, or all, to evaluate formulas at.</summary>
+    public Points PointsAt(int[]? nodes = null) =>
+        new ListedPoints(Nodes.Coordinates, Mesh.Dimension, nodes, DataAtNodes);
 
     /// <summary>The nodes on a patch, in the order of a simplex of the patch's dimension.</summary>
     public int[] NodesOf(Patch patch)
@@ -162,4 +169,29 @@ internal sealed class Space
 
     private Graph NeighboursOf(int[] cellRows, int perCell, int rows) =>
         Graph.CellsOfNodes(cellRows, perCell, rows).NodesOfCells(CellNodes, Basis.Count, Numbering.Count);
+
+    // A node on an edge takes the mean of the edge's ends.
+    private double[] DataAtNodes(int data)
+    {
+        double[] onVertices = Mesh.Fields[data].OnVertices;
+        if (Basis.Order == 1)
+        {
+            return onVertices;
+        }
+        if (!_dataAtNodes.TryGetValue(data, out double[]? values))
+        {
+            _dataAtNodes[data] = values = new double[Numbering.Count];
+            for (int cell = 0; cell < Mesh.CellCount; cell++)
+            {
+                ReadOnlySpan<int> corners = Mesh.Corners(cell);
+                for (int a = 0; a < Basis.Count; a++)
+                {
+                    int ends = Simplex.Support(Mesh.Dimension, a);
+                    values[NodesOf(cell)[a]] =
+                        (onVertices[corners[int.TrailingZeroCount(ends)]] + onVertices[corners[int.Log2(ends)]]) / 2;
+                }
+            }
+        }
+        return values;
+    }
 }

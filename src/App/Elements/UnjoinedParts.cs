@@ -41,7 +41,7 @@ internal sealed class UnjoinedParts
             warn(
                 $"{path} has {parts} parts{which} touch or overlap without sharing nodes, as at {Words.Point(place)}. "
                     + "Neither force nor fluid passes there. To join them in Gmsh, use BooleanFragments with the "
-                    + "OpenCASCADE kernel, or Coherence, and mesh again"
+                    + "OpenCASCADE kernel, or Coherence, and mesh again. In ParaView, Clean to Grid merges nodes that coincide"
             );
         }
     }

@@ -17,11 +17,8 @@ internal sealed class InitialState(BiotSystem system, FlowSolver flow, LoadVecto
     private readonly ReferenceState _reference = system.Reference;
 
     /// <summary>Writes the initial pressure that a formula gives, ghosts included.</summary>
-    public static void Evaluate(Communicator world, Problem problem, Formula formula, Vec pressure)
-    {
-        var vertices = new ListedPoints(problem.Mesh.Vertices.Coordinates, problem.Mesh.Dimension);
-        world.Together(() => Evaluator.Evaluate(formula, vertices).CopyTo(pressure.Local));
-    }
+    public static void Evaluate(Communicator world, Problem problem, Formula formula, Vec pressure) =>
+        world.Together(() => Evaluator.Evaluate(formula, problem.Pressure.PointsAt()).CopyTo(pressure.Local));
 
     /// <summary>Sets the reference state.</summary>
     /// <param name="solution">Zero. It gets the inflows of a steady initial pressure.</param>

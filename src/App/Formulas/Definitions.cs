@@ -30,8 +30,7 @@ internal sealed partial class Definitions
     public void Add(string name, string text, string key) => _pending.Add(Checked(name, key), () => Parse(text, key));
 
     /// <param name="read">Called once all definitions are known, since a table's entries may use them.</param>
-    public void Add(string name, Func<TimeTable> read, string key) =>
-        _pending.Add(Checked(name, key), () => Expr.Of(read()));
+    public void Add(string name, Func<Expr> read, string key) => _pending.Add(Checked(name, key), read);
 
     /// <summary>Parses the definitions that nothing has used yet, so that their errors show too.</summary>
     public void ParseAll()

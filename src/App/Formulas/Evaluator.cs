@@ -114,11 +114,15 @@ internal sealed class Evaluator
             }
             else
             {
-                _points.Fill(
-                    step.Operation - Operation.X,
-                    start,
-                    step.Result.Values[..Math.Min(Batch, PointCount - start)]
-                );
+                Span<double> result = step.Result.Values[..Math.Min(Batch, PointCount - start)];
+                if (step.Operation == Operation.Data)
+                {
+                    _points.Sample(step.Data, start, result);
+                }
+                else
+                {
+                    _points.Fill(step.Operation - Operation.X, start, result);
+                }
             }
         }
     }
@@ -159,7 +163,12 @@ internal sealed class Evaluator
             }
             registers[node] = free.Count > 0 ? free.Pop() : new Register();
             _instructions.Add(
-                new(node.Operation, Array.ConvertAll(node.Operands, operand => registers[operand]), registers[node])
+                new(
+                    node.Operation,
+                    Array.ConvertAll(node.Operands, operand => registers[operand]),
+                    registers[node],
+                    (int)node.Number
+                )
             );
         }
     }
@@ -180,7 +189,8 @@ internal sealed class Evaluator
         }
     }
 
-    private sealed record Instruction(Operation Operation, Register[] Operands, Register Result);
+    /// <param name="Data">The index of the data, for an operation that looks them up.</param>
+    private sealed record Instruction(Operation Operation, Register[] Operands, Register Result, int Data);
 
     /// <summary>One batch of values, or the values at all points. Batches begin on cache lines.</summary>
     private sealed class Register

@@ -28,10 +28,13 @@ internal sealed class Expr
 
     private Expr(Operation operation, Dependence dependence, Expr[] operands)
     {
-        (Operation, Operands) = (operation, operands);
+        Operation = operation;
+        Operands = operands;
+        HasData = operation == Operation.Data;
         foreach (Expr operand in operands)
         {
             dependence |= operand.Dependence;
+            HasData |= operand.HasData;
             Depth = Math.Max(Depth, operand.Depth + 1);
             Size += operand.Size;
         }
@@ -44,7 +47,10 @@ internal sealed class Expr
 
     public Dependence Dependence { get; }
 
-    /// <summary>The value of a constant.</summary>
+    /// <summary>Whether it uses values that a file gives in space. They have no derivative.</summary>
+    public bool HasData { get; }
+
+    /// <summary>The value of a constant, or the index of data.</summary>
     public double Number { get; private init; }
 
     public TimeTable? Table { get; private init; }
@@ -121,6 +127,9 @@ internal sealed class Expr
 
     public static Expr Of(TimeTable table, bool slope = false) =>
         new(slope ? Operation.TableSlope : Operation.Table, Dependence.Time, []) { Table = table };
+
+    /// <summary>One of the case's data in space, which <see cref="Points.Sample"/> looks up by its index.</summary>
+    public static Expr Data(int index) => new(Operation.Data, Dependence.Space, []) { Number = index };
 
     public static Expr Pow(Expr a, Expr b) => Of(Operation.Power, a, b);
 

@@ -16,6 +16,7 @@ internal enum Operation
     StrainXY,
     StrainYZ,
     StrainXZ,
+    Data,
     Table,
     TableSlope,
     Add,

@@ -5,6 +5,15 @@ internal readonly record struct Envelope(Triple<Solid> Low, Triple<Solid> High)
 {
     public Triple<Solid> Size => High - Low;
 
+    public bool IsEmpty => Low.X > High.X;
+
+    /// <summary>The box around points that are listed by their coordinates. It is empty if there are none.</summary>
+    public static Envelope Around(double[] coordinates, int dimension)
+    {
+        (double[] low, double[] high) = Simplex.Bounds(coordinates, dimension);
+        return new Envelope(Mesh.PointOf(low), Mesh.PointOf(high));
+    }
+
     /// <summary>The box around some vertices of a mesh.</summary>
     public static Envelope Around(Mesh mesh, ReadOnlySpan<int> vertices)
     {
@@ -26,6 +35,15 @@ internal readonly record struct Envelope(Triple<Solid> Low, Triple<Solid> High)
 
     /// <summary>The box with each side moved out by this share of its size.</summary>
     public Envelope Widened(double share) => new(Low - share * Size, High + share * Size);
+
+    /// <summary>How far a point lies outside the box, along each axis.</summary>
+    public Triple<Solid> GapTo(Triple<Solid> point) =>
+        point
+        - new Triple<Solid>(
+            Math.Clamp(point.X, Low.X, High.X),
+            Math.Clamp(point.Y, Low.Y, High.Y),
+            Math.Clamp(point.Z, Low.Z, High.Z)
+        );
 
     public bool Meets(in Envelope other) =>
         Low.X <= other.High.X

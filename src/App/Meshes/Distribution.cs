@@ -22,7 +22,7 @@ internal static class Distribution
         long[] offsets = world.Broadcast(Array.ConvertAll(verticesOfRank.Start, start => (long)start));
         Part mine = whole is null ? Part.Receive(world) : SendParts(world, whole, owners, verticesOfRank);
         var vertices = new Nodes(new Numbering(offsets, world.Rank, mine.Ghosts), mine.Natural, mine.Coordinates);
-        return new Mesh(d, vertices, mine.Cells, mine.Labels, labels, mine.Patches, groups);
+        return new Mesh(d, vertices, mine.Cells, mine.Labels, labels, mine.Patches, groups) { Fields = mine.Fields };
     }
 
     /// <summary>The fallback without a graph partitioner: recursive bisection across the longest axis.</summary>
@@ -138,7 +138,10 @@ internal static class Distribution
                 coordinates,
                 [.. corners.ConvertAll(numbering.Local)],
                 [.. labels],
-                [.. patches]
+                [.. patches],
+                Array.ConvertAll(whole.Fields, field =>
+                    field.Select(cellsOfRank[rank], Array.ConvertAll(natural, vertex => (int)vertex))
+                )
             );
         }
         for (int rank = 1; rank < world.Size; rank++)
@@ -157,24 +160,18 @@ internal static class Distribution
             writer.Write(items.Length);
             Array.ForEach(items, write);
         }
-        Write(
-            whole?.Groups ?? [],
-            group =>
-            {
-                writer.Write(group.Dimension);
-                writer.Write(group.Number);
-                writer.Write(group.Name ?? "");
-            }
-        );
-        Write(
-            whole?.Labels ?? [],
-            label =>
-            {
-                Write(label.Groups, writer.Write);
-                writer.Write(label.Body);
-                writer.Write(label.Part);
-            }
-        );
+        Write(whole?.Groups ?? [], group =>
+        {
+            writer.Write(group.Dimension);
+            writer.Write(group.Number);
+            writer.Write(group.Name ?? "");
+        });
+        Write(whole?.Labels ?? [], label =>
+        {
+            Write(label.Groups, writer.Write);
+            writer.Write(label.Body);
+            writer.Write(label.Part);
+        });
         using var reader = new BinaryReader(new MemoryStream(world.Broadcast(buffer.ToArray())));
         T[] Read<T>(Func<T> read) => Array.ConvertAll(new int[reader.ReadInt32()], _ => read());
         return (
@@ -195,7 +192,8 @@ internal static class Distribution
         double[] Coordinates,
         int[] Cells,
         int[] Labels,
-        Patch[] Patches
+        Patch[] Patches,
+        MeshField[] Fields
     )
     {
         public static Part Receive(Communicator world) =>
@@ -205,7 +203,12 @@ internal static class Distribution
                 world.Receive<double>(0),
                 world.Receive<int>(0),
                 world.Receive<int>(0),
-                world.Receive<Patch>(0)
+                world.Receive<Patch>(0),
+                Array.ConvertAll(world.Receive<Variation>(0), variation => new MeshField(
+                    variation,
+                    world.Receive<double>(0),
+                    world.Receive<double>(0)
+                ))
             );
 
         public void Send(Communicator world, int rank)
@@ -216,6 +219,12 @@ internal static class Distribution
             world.Send<int>(Cells, rank);
             world.Send<int>(Labels, rank);
             world.Send<Patch>(Patches, rank);
+            world.Send<Variation>(Array.ConvertAll(Fields, field => field.Variation), rank);
+            foreach (MeshField field in Fields)
+            {
+                world.Send<double>(field.OnCells, rank);
+                world.Send<double>(field.OnVertices, rank);
+            }
         }
     }
 }

@@ -67,6 +67,9 @@ internal sealed class Mesh(
     /// <summary>At least those that touch an owned vertex.</summary>
     public Patch[] Patches => patches;
 
+    /// <summary>The case's data in space, in the order of its definitions. Formulas refer to them by index.</summary>
+    public MeshField[] Fields { get; set; } = [];
+
     /// <summary>The nested levels below this mesh, finest first.</summary>
     public Coarsening[] Coarsenings { get; init; } = [];
 
@@ -156,22 +159,27 @@ internal sealed class Mesh(
         }
         for (int cell = 0; cell < CellCount; cell++)
         {
-            ulong hash = 0;
-            foreach (int vertex in Owns(cell) ? Corners(cell) : [])
-            {
-                hash = Kernel.Mix(hash + (ulong)vertices.Natural[vertex]);
-            }
-            sum += hash;
+            sum += Owns(cell) ? HashOf(cell) : 0;
         }
         return world.Reduce((long)sum, Reduction.Sum);
+    }
+
+    /// <summary>Stands for a cell, the same on any rank count.</summary>
+    public ulong HashOf(int cell)
+    {
+        ulong hash = 0;
+        foreach (int vertex in Corners(cell))
+        {
+            hash = Kernel.Mix(hash + (ulong)vertices.Natural[vertex]);
+        }
+        return hash;
     }
 
     /// <summary>A hash of which cells, facets, edges and points are in which group, the same on any rank count. Collective.</summary>
     public long GroupFingerprint(Communicator world)
     {
-        ulong[] ofGroup = Array.ConvertAll(
-            Groups,
-            group => (group.Name ?? "").Aggregate((ulong)group.Number, (hash, letter) => Kernel.Mix(hash + letter))
+        ulong[] ofGroup = Array.ConvertAll(Groups, group =>
+            (group.Name ?? "").Aggregate((ulong)group.Number, (hash, letter) => Kernel.Mix(hash + letter))
         );
         ulong sum = 0;
         // Each place counts on the rank that owns its vertex with the lowest natural number.

@@ -12,6 +12,9 @@ internal sealed class Midpoints
     private readonly int[] _from,
         _to;
 
+    // For each of those pairs, its local number among the nodes.
+    private readonly int[] _local;
+
     /// <summary>Collective.</summary>
     public Midpoints(Communicator world, Mesh mesh)
     {
@@ -38,9 +41,10 @@ internal sealed class Midpoints
         int[] ofVertex = new int[mesh.Vertices.Numbering.Count],
             ofEdge = new int[mesh.Edges.Count];
         Nodes = new Nodes(numbering, new long[numbering.Count], new double[numbering.Count * d]);
+        _local = Array.ConvertAll(global, numbering.Local);
         for (int node = 0; node < _from.Length; node++)
         {
-            int local = numbering.Local(global[node]),
+            int local = _local[node],
                 a = _from[node],
                 b = _to[node];
             (a == b ? ref ofVertex[a] : ref ofEdge[mesh.Edges.OfEntry[mesh.Edges.Neighbours.Find(a, b)]]) = local;
@@ -60,6 +64,17 @@ internal sealed class Midpoints
     public int[] CellNodes { get; }
 
     public Coarsening Coarsening { get; }
+
+    /// <summary>A field that is linear in the cells, at the local nodes.</summary>
+    public double[] Interpolate(double[] onVertices)
+    {
+        double[] onNodes = new double[Nodes.Numbering.Count];
+        for (int node = 0; node < _from.Length; node++)
+        {
+            onNodes[_local[node]] = (onVertices[_from[node]] + onVertices[_to[node]]) / 2;
+        }
+        return onNodes;
+    }
 
     // Lists each vertex followed by its edges, by ascending natural number of the far end. Returns where each begins.
     private int[] ListNodes()

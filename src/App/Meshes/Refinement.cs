@@ -1,4 +1,5 @@
 using System.Numerics;
+using System.Runtime.InteropServices;
 
 namespace PoroHpc.Meshes;
 
@@ -26,6 +27,7 @@ internal static class Refinement
         List<int> cells = new(checked(mesh.Cells.Length << d)),
             labels = new(mesh.CellCount << d);
         List<Patch> patches = [];
+        List<int> parents = [];
         var patchesOfCell = Graph.CellsOfNodes(Array.ConvertAll(mesh.Patches, patch => patch.Cell), 1, mesh.CellCount);
         Span<int> corners = stackalloc int[d + 1];
         for (int cell = 0; cell < mesh.CellCount; cell++)
@@ -54,10 +56,17 @@ internal static class Refinement
                 }
                 cells.AddRange(corners);
                 labels.Add(mesh.CellLabels[cell]);
+                if (mesh.Fields.Length > 0)
+                {
+                    parents.Add(cell);
+                }
             }
         }
         return new Mesh(d, midpoints.Nodes, [.. cells], [.. labels], mesh.Labels, [.. patches], mesh.Groups)
         {
+            Fields = Array.ConvertAll(mesh.Fields, field =>
+                field.Refined(CollectionsMarshal.AsSpan(parents), midpoints)
+            ),
             Coarsenings = [midpoints.Coarsening, .. mesh.Coarsenings],
             // The facets are half as large, but no nearer to a curved boundary.
             BoundaryReach = 2 * mesh.BoundaryReach,

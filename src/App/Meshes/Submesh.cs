@@ -28,6 +28,7 @@ internal static class Submesh
             whole.Groups
         )
         {
+            Fields = Array.ConvertAll(whole.Fields, field => field.OnSomeCells(cells)),
             Coarsenings = whole.Coarsenings,
             BoundaryReach = whole.BoundaryReach,
             Edges = new Edges(whole.Edges, Select(whole.Edges.OfCell, Simplex.EdgeCount(whole.Dimension), cells)),

@@ -22,12 +22,16 @@ internal sealed record Datum(Formula Formula, bool IsRate, Lazy<Footprint> Where
         List<Datum> data = [];
         void Add(Formula? formula, Lazy<Footprint> where, bool isRate = false, bool isOnBoundary = false)
         {
-            if (formula is not null && formula.Value.Uses(Dependence.Time))
+            foreach (
+                Expr factor in formula is null
+                    ? []
+                    : TimeFactors.Of(formula).Where(factor => factor.Uses(Dependence.Time))
+            )
             {
-                Lazy<Footprint> own = formula.Value.Uses(Dependence.Space)
-                    ? new(() => where.Value.ProjectedFor(formula.Value))
+                Lazy<Footprint> own = factor.Uses(Dependence.Space)
+                    ? new(() => where.Value.ProjectedFor(factor))
                     : nowhere;
-                data.Add(new Datum(formula, isRate, own) { IsOnBoundary = isOnBoundary });
+                data.Add(new Datum(formula! with { Value = factor }, isRate, own) { IsOnBoundary = isOnBoundary });
             }
         }
 
@@ -57,8 +61,10 @@ internal sealed record Datum(Formula Formula, bool IsRate, Lazy<Footprint> Where
             Formula factor = material.Law.Factor;
             KnownParts(factor.Value).ForEach(part => Add(factor with { Value = part }, region));
             // A permeability acts by its ratios, so a huge one at some time must not hide a large one at another.
-            Expr unstrained = AtRest(factor.Value);
-            Add(factor with { Value = Expr.Of(Operation.Log, unstrained + LeastFactor) }, region);
+            if (TimeFactors.Of(factor with { Value = AtRest(factor.Value) }) is [Expr unstrained])
+            {
+                Add(factor with { Value = Expr.Of(Operation.Log, unstrained + LeastFactor) }, region);
+            }
             Add(material.Leak?.Pressure, region, isRate: true);
             if (model.Exact is { Derive: true })
             {

@@ -157,7 +157,7 @@ internal sealed class DirichletConditions
         if (unknowns.Length > 0)
         {
             int[] nodes = Array.ConvertAll(unknowns, unknown => unknown / _space.Components);
-            var points = new ListedPoints(_space.Nodes.Coordinates, _space.Mesh.Dimension, nodes);
+            Points points = _space.PointsAt(nodes);
             _givenValues.Add(new GivenValues(unknowns, new Evaluator([value], points, repeated: true)));
         }
     }

@@ -51,8 +51,8 @@ internal sealed class GroupNames
         throw new InputFailure(
             $"{key} is {Words.Quote(name)}, but the mesh has no such {(_areRegions ? "region" : "boundary")}; "
                 + (
-                    _note.Length > 0 ? _note
-                    : known.Length > 0 ? $"it has {known}"
+                    known.Length > 0 ? $"it has {known}{(_note.Length > 0 ? ". " + _note : "")}"
+                    : _note.Length > 0 ? _note
                     : "it has no regions at all, so leave the key out, or use \"where\""
                 )
         );

@@ -99,7 +99,7 @@ internal sealed class Leaks
         integral.Evaluate(0, scratch);
         Rows.Add(Conductances, 1, scratch);
         int[] vertices = [.. Enumerable.Range(0, scratch.Length).Where(vertex => scratch[vertex] > 0)];
-        var points = new ListedPoints(_problem.Mesh.Vertices.Coordinates, _problem.Mesh.Dimension, vertices);
+        Points points = _problem.Pressure.PointsAt(vertices);
         double[] conductances = Array.ConvertAll(vertices, vertex => scratch[vertex]);
         _terms.Add(new Term(vertices, conductances, new Evaluator([leak.Pressure], points, repeated: true), names));
     }

@@ -9,12 +9,13 @@ namespace PoroHpc.Physics;
 /// <param name="Corners">The vertices of each simplex.</param>
 /// <param name="Nodes">The nodes of each simplex, in the order of the basis.</param>
 /// <param name="Selection">The simplices that belong to the domain.</param>
-internal sealed record Domain(Mesh Mesh, Basis Basis, int[] Corners, int[] Nodes, int[] Selection)
+/// <param name="Cells">The cell of each facet; null for a domain of cells.</param>
+internal sealed record Domain(Mesh Mesh, Basis Basis, int[] Corners, int[] Nodes, int[] Selection, int[]? Cells = null)
 {
     public static Domain OfCells(Space space, int[] cells) =>
         new(space.Mesh, space.Basis, space.Mesh.Cells, space.CellNodes, cells);
 
-    public QuadraturePoints Points(Quadrature rule) => new(Mesh, Corners, Selection, rule);
+    public QuadraturePoints Points(Quadrature rule) => new(Mesh, Corners, Selection, rule, Cells);
 }
 
 /// <summary>A load per volume or per area, on one component of a field.</summary>

@@ -117,6 +117,10 @@ internal sealed record Material(
 
     public Period During { get; init; } = Period.Always;
 
+    /// <summary>The values that stand inside the derivatives of the equations.</summary>
+    public Expr[] Coefficients =>
+        [Lambda, ShearModulus, BiotCoefficient, Viscosity, .. Permeability, Law.Factor.Value, FluidDensity];
+
     public Expr PermeabilityAt(int i, int j, int dimension) =>
         Permeability.Length > 1 ? Permeability[i * dimension + j]
         : i == j ? Permeability[0]

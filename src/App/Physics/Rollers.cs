@@ -98,7 +98,7 @@ internal sealed class Rollers
         )
         {
             int[] nodes = [.. ofEntry.Select(condition => condition.Node)];
-            var points = new ListedPoints(_problem.Displacement.Nodes.Coordinates, _d, nodes);
+            Points points = _problem.Displacement.PointsAt(nodes);
             Formula value = _problem.Model.Boundaries[ofEntry.Key].NormalDisplacement!;
             _ofEntries.Add(([.. ofEntry], new Evaluator([value], points, repeated: true)));
         }

@@ -111,7 +111,8 @@ internal sealed class Surfaces
                 facetBasis,
                 Corners: CornersOf(facets),
                 Nodes: [.. facets.SelectMany(facet => space.NodesOf(facet.Patch))],
-                Selection: [.. Enumerable.Range(0, facets.Length)]
+                Selection: [.. Enumerable.Range(0, facets.Length)],
+                Cells: Array.ConvertAll(facets, facet => facet.Patch.Cell)
             );
             double[] areas = Array.ConvertAll(facets, facet => geometry.Area(facet.Patch));
             yield return new FacetSet(Boundaries[boundary], facets, domain, areas, Kinds[alike.Key]);
@@ -215,9 +216,8 @@ internal sealed class Surfaces
     // Only outer facets have an outward side. Where cells come and go, a face acts while it lies open.
     private Place[] KeepOuter(Communicator world, Place[] places, Formula alongNormal, bool mayBeCovered)
     {
-        Place[] outer = Array.FindAll(
-            places,
-            place => !IsFacet(place) || _groupsOfKind[place.Kind].Contains(Group.All)
+        Place[] outer = Array.FindAll(places, place =>
+            !IsFacet(place) || _groupsOfKind[place.Kind].Contains(Group.All)
         );
         return mayBeCovered || !world.Any(outer.Length < places.Length)
             ? outer
@@ -241,7 +241,8 @@ internal sealed class Surfaces
                             _mesh,
                             CornersOf(alike),
                             [.. Enumerable.Range(0, alike.Count())],
-                            Quadrature.Of(alike.Key - 1, 1)
+                            Quadrature.Of(alike.Key - 1, 1),
+                            [.. alike.Select(place => place.Patch.Cell)]
                         );
                         double[] holds = Evaluator.Evaluate(where, centroids);
                         return alike.Where((_, n) => holds[n] != 0);

@@ -61,6 +61,17 @@ internal static class CaseCheck
                 ])
             );
         }
+        if (@case.Data.Count > 0)
+        {
+            job.Say(
+                Words.Table([
+                    ["data in space", "least value", "largest value"],
+                    .. @case.Data.Zip(problem.Whole.Mesh.Fields, (data, field) =>
+                        Extent(data.Name, field.Range(job.World))
+                    ),
+                ])
+            );
+        }
         foreach (double time in @case.Model.Changes)
         {
             job.Say($"at t = {Words.Number(time)}, {@case.Model.DescribeChange(time)}");
@@ -76,6 +87,9 @@ internal static class CaseCheck
         }
         job.Say($"{file.FilePath} is valid");
     }
+
+    private static string[] Extent(string name, (double Least, double Largest) range) =>
+        [name, Words.Number(range.Least, 8), Words.Number(range.Largest, 8)];
 
     private static string[] Extent(NamedTable named)
     {

@@ -1,6 +1,8 @@
 using System.Text.Json.Nodes;
 using PoroHpc.Cases;
+using PoroHpc.Cases.Data;
 using PoroHpc.Cases.Tables;
+using PoroHpc.Meshes;
 using PoroHpc.Output;
 using PoroHpc.Physics;
 
@@ -39,6 +41,11 @@ internal sealed class ModelChanges
         foreach (NamedTable table in @case.Tables)
         {
             Record[$"definitions.{table.Name}"] = table.Identity;
+        }
+        foreach ((DataSource data, MeshField field) in @case.Data.Zip(problem.Whole.Mesh.Fields))
+        {
+            Record[$"definitions.{data.Name}"] =
+                $"data in space ({field.Fingerprint(job.World, problem.Whole.Mesh):x16})";
         }
         Record[Groups] = $"{problem.Whole.Mesh.GroupFingerprint(job.World):x16}";
     }

@@ -1,7 +1,5 @@
 using PoroHpc.Cases;
-using PoroHpc.Elements;
 using PoroHpc.Meshes;
-using PoroHpc.Meshes.Gmsh;
 using PoroHpc.Physics;
 
 namespace PoroHpc.Runs;
@@ -24,32 +22,19 @@ internal sealed record Setup(Case Case, Problem Problem, long Cells, double Volu
         Case @case;
         using (job.Phases.Enter(Phase.Mesh))
         {
-            (Mesh? whole, string groupNote) = world.Together(() =>
-                source.File is { } path && world.IsRoot ? ReadMesh(path, source.Scale, job.Warn) : (null, "")
-            );
-            long[] size = world.Broadcast<long>([
-                whole?.Dimension ?? 0,
-                whole?.CellCount ?? 0,
-                whole?.OwnedVertices ?? 0,
-            ]);
-            @case = world.Together(() => reader.Read(source.Box?.Cells.Length ?? (int)size[0]));
-            @case = @case with { Model = @case.Model with { GroupNote = world.Broadcast(groupNote) } };
+            var loader = new MeshLoader(job, source, reader.Data);
+            @case = world.Together(() => reader.Read(loader.Dimension));
+            @case = @case with { Model = @case.Model with { GroupNote = loader.GroupNote } };
+            loader.WarnOfAmbiguities(@case.Model);
             foreach (string warning in @case.Tables.Select(table => table.MissedBy(@case.Time.End)).OfType<string>())
             {
                 job.Warn(warning);
             }
-            var limits = new SizeLimits(@case, size[1], size[2], world.Size);
+            var limits = new SizeLimits(@case, loader.CellsInFile, loader.VerticesInFile, world.Size);
             world.Together(limits.Check);
             Memory.Need = limits.Need;
-            mesh = source.Box is { } box
-                ? BoxMesh.Build(box, source.Scale, world.Rank, world.Size)
-                : Distribution.Scatter(world, whole);
-            for (int level = 0; level < source.Refine; level++)
-            {
-                mesh = Refinement.Refine(world, mesh);
-            }
+            mesh = loader.Distribute();
             _ = mesh.Edges;
-            whole = null;
             Memory.Recycle(mesh.CellCount);
         }
         using Phases.Scope phase = job.Phases.Enter(Phase.Assembly);
@@ -81,16 +66,4 @@ internal sealed record Setup(Case Case, Problem Problem, long Cells, double Volu
     public string Describe() =>
         $"{Case.File.Name}: {Problem.Mesh.Dimension}D, {Problem.Pressure.GlobalUnknowns} vertices, {Cells} cells, "
         + $"{Problem.Discretization.Element}, {Unknowns} unknowns";
-
-    private static (Mesh Whole, string GroupNote) ReadMesh(string path, double scale, Action<string> warn)
-    {
-        var file = new GmshFile(path, InputFile.ReadBytes(path, GmshFile.MaxBytes));
-        Mesh whole = GmshMesh.Build(file, scale, warn);
-        UnjoinedParts.Warn(whole, path, warn);
-        string note = file.Groups.AreLost
-            ? $"{path} has lost its groups: it names some, but no element is in one. Gmsh does that to format 2.2 with "
-                + "Mesh.SaveAll or -save_all; save it without that, or in format 4.1"
-            : "";
-        return (whole, note);
-    }
 }

@@ -2,7 +2,6 @@ using System.ComponentModel;
 using System.Diagnostics;
 using System.Runtime.InteropServices;
 using PoroHpc.Cases;
-using PoroHpc.Meshes.Gmsh;
 using PoroHpc.Output;
 using PoroHpc.Output.Reports;
 
@@ -113,14 +112,7 @@ internal static class Scaling
                 $"mesh.box.cells=[{string.Join(',', box.Cells.Select(cells => Math.Max(1, Math.Round(cells * Math.Pow(factor, 1.0 / box.Cells.Length)))))}]",
             ];
         }
-        int children =
-            new GmshFile(mesh.File!, InputFile.ReadBytes(mesh.File!, GmshFile.MaxBytes))
-                .Elements
-                .ByDimension[3]
-                .Tags
-                .Count > 0
-                ? 8
-                : 4;
+        int children = 1 << mesh.File!.Read(warn: _ => { }).Dimension;
         double levels = Math.Log(factor, children);
         return Math.Abs(levels - Math.Round(levels)) < 1e-9
             ? [$"mesh.refine={mesh.Refine + Math.Round(levels)}"]
@@ -237,15 +229,13 @@ internal static class Scaling
         say($"{Words.Table(overall)}\n\nseconds by phase\n{Words.Table(byPhase)}");
 
         Chart Plot(string title, string unit, params IEnumerable<(string? Name, Func<Trial, double> Value)> curves) =>
-            curves.Aggregate(
-                new Chart(title, "ranks", unit, logX: true) { FromZero = true },
-                (chart, curve) =>
-                    chart.Add(
-                        curve.Name,
-                        trials.Select(Ranks),
-                        trials.Select(curve.Value),
-                        curve.Name == "ideal" ? Stroke.Dashed : Stroke.Marked
-                    )
+            curves.Aggregate(new Chart(title, "ranks", unit, logX: true) { FromZero = true }, (chart, curve) =>
+                chart.Add(
+                    curve.Name,
+                    trials.Select(Ranks),
+                    trials.Select(curve.Value),
+                    curve.Name == "ideal" ? Stroke.Dashed : Stroke.Marked
+                )
             );
         static (string?, Func<Trial, double>) Of(string name, string path) => (name, trial => trial.Number(path));
         bool weak = trials.Any(trial => trial.Number("unknowns") != trials[0].Number("unknowns"));

@@ -2,6 +2,7 @@ using System.IO.Hashing;
 using System.Text;
 using System.Text.Json.Nodes;
 using PoroHpc.Cases;
+using PoroHpc.Meshes.Vtu;
 using PoroHpc.Runs;
 
 namespace PoroHpc.Studies;
@@ -35,7 +36,12 @@ internal sealed record Trial(string Folder, JsonObject? Summary, string? Problem
         hash.Append(Encoding.UTF8.GetBytes($"{Host.Build} {settings} {file.Json.ToJsonString()}"));
         foreach (string path in file.Attachments.Select(file.Resolve).Where(File.Exists))
         {
-            hash.Append(InputFile.ReadBytes(path, Array.MaxLength));
+            byte[] bytes = InputFile.ReadBytes(path, Array.MaxLength);
+            hash.Append(bytes);
+            foreach (string piece in VtuDocument.Sources(path, InputFile.Narrow(bytes)).Where(File.Exists))
+            {
+                hash.Append(InputFile.ReadBytes(piece, Array.MaxLength));
+            }
         }
         return Path.Combine(study, "runs", $"{hash.GetCurrentHashAsUInt64():x16}");
     }

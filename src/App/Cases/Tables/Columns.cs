@@ -1,9 +1,5 @@
 namespace PoroHpc.Cases.Tables;
 
-/// <summary>A column as the case names it: by a header's name, or by a number counted from 1.</summary>
-/// <param name="Text">Null if the case does not name it.</param>
-internal sealed record ColumnName(string Key, string? Text);
-
 /// <summary>The columns of a table that hold its times and its values. Where that is in doubt, the case must say.</summary>
 internal sealed class Columns
 {
@@ -11,6 +7,7 @@ internal sealed class Columns
 
     // Those with anything in them, apart from the times of day that follow dates.
     private readonly int[] _used;
+    private readonly ColumnList _list;
     private readonly bool _hasClock;
 
     public Columns(Sheet sheet, ColumnName value, ColumnName time)
@@ -23,12 +20,13 @@ internal sealed class Columns
                 .Where(c => sheet.Data.Exists(row => row[c].Length > 0)),
         ];
         _used = Array.FindAll(filled, column => !IsClockColumn(column));
+        _list = new ColumnList(sheet, _used);
         if (_used.Length < 2)
         {
             throw sheet.Refuse(sheet.Data[0], "it must have a time and a value");
         }
-        int? givenValue = Find(value);
-        int? givenTime = Find(time);
+        int? givenValue = _list.Find(value);
+        int? givenTime = _list.Find(time);
         if (_used.Length > 2)
         {
             RequireAlignedRows();
@@ -39,7 +37,7 @@ internal sealed class Columns
                 ? ". With decimal commas, separate the columns by semicolons"
                 : "";
             throw new InputFailure(
-                $"{value.Key} is missing, and {sheet.Name} has {_used.Length} columns; it must pick the values from {List()}{hint}"
+                $"{value.Key} is missing, and {sheet.Name} has {_used.Length} columns; it must pick the values from {_list.Describe()}{hint}"
             );
         }
         Time = givenTime ?? FindTime(Array.FindAll(_used, column => column != givenValue), time.Key);
@@ -48,7 +46,7 @@ internal sealed class Columns
         if (Time == Value)
         {
             throw new InputFailure(
-                $"{value.Key} is {Words.Quote(value.Text!)}, which is the column of the times; use another of {List()}"
+                $"{value.Key} is {Words.Quote(value.Text!)}, which is the column of the times; use another of {_list.Describe()}"
             );
         }
     }
@@ -94,42 +92,17 @@ internal sealed class Columns
         }
     }
 
-    private int? Find(ColumnName name)
-    {
-        if (name.Text?.Trim() is not { } text)
-        {
-            return null;
-        }
-        int[] Named(Func<string, bool> matches) => Array.FindAll(_used, column => NamesOf(column).Any(matches));
-        int[] found = Named(header => header == text);
-        if (int.TryParse(text, out int number))
-        {
-            found = [.. found.Union(_used.Where(column => column == number - 1))];
-        }
-        found =
-            found.Length > 0
-                ? found
-                : Named(header =>
-                    header.Split('(', '[')[0].TrimEnd().Equals(text, StringComparison.OrdinalIgnoreCase)
-                    || header.Equals(text, StringComparison.OrdinalIgnoreCase)
-                );
-        return found is [int only]
-            ? only
-            : throw new InputFailure(
-                $"{name.Key} is {Words.Quote(text)}, and {_sheet.Name} has {(found.Length == 0 ? "no such column with data" : "several such columns")}; use one of {List()}"
-            );
-    }
-
     private int FindTime(int[] candidates, string key)
     {
-        int[] Named(Func<string, bool> test) => Array.FindAll(candidates, column => NamesOf(column).Any(test));
+        int[] Named(Func<string, bool> test) => Array.FindAll(candidates, column => _list.NamesOf(column).Any(test));
         int[] plain =
         [
             .. candidates
                 .Where(column => Cell.Date(_sheet.Data[0][column]) is not null)
                 .Union(Named(TimeNames.IsPlain)),
         ];
-        bool firstCounts = _used.Length > 2 && _sheet.Headers.Count > 0 && NamesOf(_used[0]).All(TimeNames.IsCounter);
+        bool firstCounts =
+            _used.Length > 2 && _sheet.Headers.Count > 0 && _list.NamesOf(_used[0]).All(TimeNames.IsCounter);
         // Without a plain name it is the first column, unless another might be meant. Times ascend, which may settle that.
         int[] possible =
         [
@@ -144,7 +117,7 @@ internal sealed class Columns
         return found is [int only]
             ? only
             : throw new InputFailure(
-                $"{key} is missing, and it is not clear which column of {_sheet.Name} holds the times; it must be one of {List()}"
+                $"{key} is missing, and it is not clear which column of {_sheet.Name} holds the times; it must be one of {_list.Describe()}"
             );
     }
 
@@ -158,19 +131,4 @@ internal sealed class Columns
         ];
         return times.Length > 0 && times.Zip(times.Skip(1)).All(pair => pair.First <= pair.Second);
     }
-
-    private IEnumerable<string> NamesOf(int column) =>
-        _sheet.Headers.Select(header => header[column]).Where(name => name.Length > 0);
-
-    private string List() =>
-        string.Join(
-            ", ",
-            _used
-                .Take(40)
-                .Select(column =>
-                    NamesOf(column).FirstOrDefault() is { } name
-                        ? $"{column + 1} ({Words.OneLine(name)})"
-                        : $"{column + 1}"
-                )
-        );
 }

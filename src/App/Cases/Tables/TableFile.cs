@@ -16,7 +16,8 @@ internal static class TableFile
 {
     public const long MaxBytes = 16 << 20;
 
-    public static Sheet Parse(string text, string path)
+    /// <param name="meaning">What the numbers of a row are, for a message.</param>
+    public static Sheet Parse(string text, string path, string meaning = "a time and a value")
     {
         var table = new TableText(text);
         List<Row> rows = table.Rows;
@@ -31,7 +32,7 @@ internal static class TableFile
         if (table.Delimiter is null || first < 0)
         {
             throw new InputFailure(
-                $"{path} has no row of two numbers, a time and a value, separated by a comma, a semicolon, a tab or spaces"
+                $"{path} has no row of two numbers, {meaning}, separated by a comma, a semicolon, a tab or spaces"
             );
         }
         // Above a header, a lone number belongs to the title, as in "sensor,12". Below it, that is a faulty row of data.

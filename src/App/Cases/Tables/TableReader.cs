@@ -26,33 +26,25 @@ internal sealed record NamedTable(string Name, string Key, TimeTable Table)
 /// <summary>Reads a definition that is a table, from a file or from the case itself.</summary>
 internal sealed class TableReader(CaseFile file, Definitions definitions)
 {
-    private static readonly string[] s_keys = ["table", "file", "column", "timeColumn", "start", "timeScale"];
+    public static readonly string[] Keys = ["table", "file", "column", "timeColumn", "start", "timeScale"];
 
     /// <summary>Those that have been read.</summary>
     public List<NamedTable> Tables { get; } = [];
 
-    /// <summary>Checks the keys of a definition, and leaves its rows for when all names are known.</summary>
+    /// <summary>Leaves the rows for when all names are known.</summary>
     public void Define(string name, Section definition)
     {
-        foreach (
-            string key in Written(name).Select(member => member.Key).Except(s_keys, StringComparer.OrdinalIgnoreCase)
-        )
-        {
-            throw new InputFailure($"{definition.Key}.{key} is not a known key; {Words.Suggest(key, s_keys)}");
-        }
-        definition.Either("table", "file", required: true);
-        definitions.Add(name, () => Read(name, definition), definition.Key);
+        definition.Either("table", "file", required: false);
+        definitions.Add(name, () => Expr.Of(Read(name, definition)), definition.Key);
     }
 
     private JsonObject Written(string name) => file.Find("definitions")![name]!.AsObject();
 
     private TimeTable Read(string name, Section definition)
     {
-        ColumnName Column(string key) =>
-            new(definition[key].Key, definition[key].Optional?.Text("be a header's name, or a number counted from 1"));
         var choice = new TableChoice(
-            Column("column"),
-            Column("timeColumn"),
+            ColumnName.At(definition["column"]),
+            ColumnName.At(definition["timeColumn"]),
             definition["start"].Key,
             definition["start"].Optional?.Text("be a date such as 2024-12-31"),
             definition["timeScale"].Optional?.Number(Interval.Positive) ?? 1

@@ -39,8 +39,7 @@ internal sealed partial class TableText
             .. _bare.Where(line => line.Any(char.IsAsciiDigit)).Take(SampleLines / 2),
             .. _bare.TakeLast(SampleLines / 2),
         ];
-        Delimiter =
-            Best(s_delimiters, sample, row => row.Filled.Count() >= 2 && row.Filled.All(Cell.IsValue))
+        Delimiter = Best(s_delimiters, sample, row => row.Filled.Count() >= 2 && row.Filled.All(Cell.IsValue))
             ?? Best(s_delimiters, sample, row => row.Filled.Count(Cell.IsValue) >= 2)
             ?? Best(s_delimiters[..^1], sample, row => row.Filled.Count(Cell.BeginsWithNumber) >= 2);
         Rows = Delimiter is null
@@ -52,6 +51,9 @@ internal sealed partial class TableText
     public string? Delimiter { get; }
 
     public List<Row> Rows { get; }
+
+    /// <summary>Whether the text begins with a cell such as #N/A.</summary>
+    public static bool IsSpreadsheetError(ReadOnlySpan<char> text) => SpreadsheetError().IsMatch(text);
 
     /// <summary>The cells of a comment right above a line, where many programs write their header.</summary>
     public Row? CommentAbove(int line)
@@ -76,7 +78,7 @@ internal sealed partial class TableText
         for (int at = 0; at < line.Length; at++)
         {
             isQuoted ^= line[at] == '"';
-            if (line[at] == '#' && !isQuoted && !SpreadsheetError().IsMatch(line.AsSpan(at)))
+            if (line[at] == '#' && !isQuoted && !IsSpreadsheetError(line.AsSpan(at)))
             {
                 string before = line[..at].TrimStart(" \t\",;|".ToCharArray());
                 return before.Length == 0 || Cell.BeginsWithNumber(before) ? line[..at] : line;
@@ -97,9 +99,8 @@ internal sealed partial class TableText
         using var parser = new CsvParser(new StringReader(delimiter == " " ? text.Replace('\t', ' ') : text), format);
         while (parser.Read())
         {
-            string[] cells = Array.ConvertAll(
-                parser.Record!,
-                cell => cell.Trim().Trim('"', '\u001A', '\uFEFF', '\u200B')
+            string[] cells = Array.ConvertAll(parser.Record!, cell =>
+                cell.Trim().Trim('"', '\u001A', '\uFEFF', '\u200B')
             );
             if (Array.Exists(cells, cell => cell.Length > 0))
             {

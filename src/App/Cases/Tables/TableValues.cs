@@ -96,33 +96,16 @@ internal static class TableValues
             );
     }
 
-    // 1,500 and 1.500 mean 1500 to some. Such a mark counts as decimal where that is the custom for this delimiter,
-    // or where another number of the two columns proves it.
     private static void CheckMarks(Sheet sheet, Columns columns)
     {
-        IEnumerable<(int Line, string Cell)> Marked(char mark) =>
-            from row in sheet.Data
-            from cell in (string[])[row[columns.Time], row[columns.Value]]
-            where cell.Contains(mark) && Cell.IsNumber(cell)
-            select (row.Line, cell);
-        (int Line, string? Cell) comma = Marked(',').FirstOrDefault();
-        (int Line, string? Cell) point = Marked('.').FirstOrDefault();
-        if (comma.Cell is not null && point.Cell is not null)
+        var marks = new DecimalMarks(sheet);
+        foreach (Row row in sheet.Data)
         {
-            throw new InputFailure(
-                $"{sheet.Name}: line {comma.Line} has {comma.Cell} and line {point.Line} has {point.Cell}, so the "
-                    + "decimal mark is ambiguous; use one mark, and no thousands separators"
-            );
+            foreach (string cell in ((string[])[row[columns.Time], row[columns.Value]]).Where(Cell.IsNumber))
+            {
+                marks.Note(row.Line, cell);
+            }
         }
-        (int line, string? unusual) = sheet.Delimiter == ";" ? point : comma;
-        static bool MayBeThousands(string cell) =>
-            cell.TrimStart('+', '-').Split('.', ',') is [[not '0', ..] and { Length: <= 3 }, { Length: 3 }];
-        if (unusual is not null && Marked(sheet.Delimiter == ";" ? '.' : ',').All(entry => MayBeThousands(entry.Cell)))
-        {
-            throw new InputFailure(
-                $"{sheet.Name}: line {line} has {unusual}, which is ambiguous: the mark may be decimal or separate "
-                    + "thousands. Drop thousands separators, or write another number of decimals"
-            );
-        }
+        marks.Check();
     }
 }

@@ -1,3 +1,5 @@
+using PoroHpc.Meshes.Content;
+
 namespace PoroHpc.Meshes.Gmsh;
 
 /// <summary>The elements of a Gmsh file, from all of its lists, each split into simplices as it is read.</summary>
@@ -6,13 +8,10 @@ internal sealed class GmshElements(
     GmshFormat format,
     GmshNodes nodes,
     GmshGroups groups,
-    GmshPartitions partitions
+    GmshPartitions partitions,
+    MeshContent content
 )
 {
-    public Simplices[] ByDimension { get; } = [new(), new(), new(), new()];
-
-    public bool HasHigherOrder { get; private set; }
-
     /// <summary>Reads the list that starts at a position in the file. The nodes must have been indexed.</summary>
     public void Read(int position)
     {
@@ -42,7 +41,7 @@ internal sealed class GmshElements(
                 type = input.Int(),
                 run = format.IsBinary ? input.Int() : 1,
                 tagCount = input.Count(input.Int(), 1, "tags");
-            (GmshShape Shape, int Nodes) kind = Kind(type);
+            (ElementShape Shape, int Nodes) kind = Kind(type);
             if (run <= 0 || run > left)
             {
                 throw input.Error($"a run of {run} elements, with {left} to go");
@@ -52,7 +51,7 @@ internal sealed class GmshElements(
             {
                 tag = format.IsBinary ? input.Int() : tag;
                 int group = ReadTags(tagCount, kind.Shape.Dimension);
-                ReadElement(kind, tag, groups.SetOfGroup(group));
+                ReadElement(kind, tag, groups.SetOfGroup(content, kind.Shape.Dimension, group));
             }
         }
     }
@@ -83,8 +82,8 @@ internal sealed class GmshElements(
         for (; blocks > 0; blocks--)
         {
             (int dimension, int entity, int type, int count) = format.ReadBlockHeader(left);
-            (GmshShape Shape, int Nodes) kind = Kind(type);
-            int set = groups.SetOfEntity(dimension, entity);
+            (ElementShape Shape, int Nodes) kind = Kind(type);
+            int set = count > 0 ? content.AddSet(groups.OfEntity(dimension, entity, kind.Shape.Dimension)) : 0;
             int[] ofEntity = count > 0 ? groups.PartitionsOfEntity(dimension, entity) : [];
             Array.ForEach(ofEntity, partitions.Mention);
             if (ofEntity is [int own])
@@ -102,10 +101,10 @@ internal sealed class GmshElements(
         }
     }
 
-    private void ReadElement((GmshShape Shape, int Nodes) kind, long tag, int set)
+    private void ReadElement((ElementShape Shape, int Nodes) kind, long tag, int set)
     {
-        GmshShape shape = kind.Shape;
-        Span<int> corners = stackalloc int[8];
+        ElementShape shape = kind.Shape;
+        Span<int> corners = stackalloc int[ElementShape.MostCorners];
         for (int a = 0; a < kind.Nodes; a++)
         {
             long node = format.Version < 40 ? input.Int() : input.Size();
@@ -118,18 +117,12 @@ internal sealed class GmshElements(
                 }
             }
         }
-        HasHigherOrder |= kind.Nodes > shape.Corners;
-        Simplices simplices = ByDimension[shape.Dimension];
-        shape.Split(corners[..shape.Corners], nodes.Coordinates, simplices.Corners);
-        while (simplices.Tags.Count * (shape.Dimension + 1) < simplices.Corners.Count)
-        {
-            simplices.Tags.Add(tag);
-            simplices.Sets.Add(set);
-        }
+        content.HasHigherOrder |= kind.Nodes > shape.Corners;
+        content.Add(shape, corners, tag, set);
     }
 
-    private (GmshShape Shape, int Nodes) Kind(int type) =>
-        GmshShape.TryGet(type, out (GmshShape, int) kind)
+    private (ElementShape Shape, int Nodes) Kind(int type) =>
+        GmshTypes.TryGet(type, out (ElementShape, int) kind)
             ? kind
             : throw input.Error($"element type {type} is not supported; use ordinary cells of order 1 to 9");
 }

@@ -1,22 +1,37 @@
+using PoroHpc.Meshes.Content;
+
 namespace PoroHpc.Meshes.Gmsh;
 
-/// <summary>The content of a Gmsh file in format 2.2, 4.0 or 4.1, with every element split into simplices.</summary>
+/// <summary>Reads a Gmsh file in format 2.2, 4.0 or 4.1.</summary>
 internal sealed class GmshFile
 {
-    public const long MaxBytes = 2000L << 20;
-
     private readonly GmshCursor _in;
     private readonly GmshFormat _format;
+    private readonly GmshPartitions _partitions = new();
+    private readonly GmshNodes _nodes;
+    private readonly GmshGroups _groups;
+    private readonly GmshViews _views;
 
-    public GmshFile(string path, byte[] bytes)
+    private GmshFile(string path, byte[] bytes)
     {
-        Path = path;
-        _in = new GmshCursor(path, InputFile.Narrow(bytes));
+        _in = new GmshCursor(path, bytes);
         _format = new GmshFormat(_in);
-        var partitions = new GmshPartitions();
-        Nodes = new GmshNodes(_in, _format);
-        Groups = new GmshGroups(_in, _format, partitions);
-        Elements = new GmshElements(_in, _format, Nodes, Groups, partitions);
+        _nodes = new GmshNodes(_in, _format);
+        _groups = new GmshGroups(_in, _format, _partitions);
+        _views = new GmshViews(_in, _format, _nodes);
+    }
+
+    public static MeshContent Read(string path, byte[] bytes) => new GmshFile(path, bytes).ReadSections(path, bytes);
+
+    private static long[] Sorted(List<long> tags)
+    {
+        long[] sorted = [.. tags];
+        Array.Sort(sorted);
+        return sorted;
+    }
+
+    private MeshContent ReadSections(string path, byte[] bytes)
+    {
         // Elements name nodes, and more of those may follow them.
         List<int> elementLists = [];
         while (!_in.AtEnd)
@@ -32,22 +47,27 @@ internal sealed class GmshFile
         }
         if (_format.Version == 0)
         {
-            throw new InputFailure(
-                $"{path} is not a Gmsh mesh: it has no $MeshFormat section. Mesh a .geo file with gmsh -2 or gmsh -3"
-            );
+            throw OtherFormats.Refuse(path, bytes);
         }
-        Nodes.Index(path);
-        elementLists.ForEach(Elements.Read);
-        partitions.RequireWhole(path);
+        _nodes.Index(path);
+        long[] tags = _nodes.Tags;
+        var content = new MeshContent(path, _nodes.Coordinates) { NodeTag = node => tags[node] };
+        elementLists.ForEach(new GmshElements(_in, _format, _nodes, _groups, _partitions, content).Read);
+        _partitions.RequireWhole(path);
+        content.RequireCells(
+            "Where there are physical groups, Gmsh saves only their elements: add a Physical Surface or Physical Volume"
+        );
+        Lazy<long[]> cellTags = new(() => Sorted(content.ByDimension[content.Dimension].Tags));
+        content.EntryOfElement = tag => Array.BinarySearch(cellTags.Value, tag);
+        content.Arrays.AddRange(_views.Arrays(content));
+        if (_groups.AreLost)
+        {
+            content.GroupNote =
+                $"{path} has lost its groups: it names some, but no element is in one. Gmsh does that to format 2.2 with "
+                + "Mesh.SaveAll or -save_all; save it without that, or in format 4.1";
+        }
+        return content;
     }
-
-    public string Path { get; }
-
-    public GmshNodes Nodes { get; }
-
-    public GmshGroups Groups { get; }
-
-    public GmshElements Elements { get; }
 
     private void ReadSection(string name)
     {
@@ -64,19 +84,23 @@ internal sealed class GmshFile
                 _format.Read();
                 break;
             case "$PhysicalNames":
-                Groups.ReadNames();
+                _groups.ReadNames();
                 break;
             case "$Entities" when _format.Version >= 40:
-                Groups.ReadEntities(partitioned: false);
+                _groups.ReadEntities(partitioned: false);
                 break;
             case "$PartitionedEntities" when _format.Version >= 40:
-                Groups.ReadEntities(partitioned: true);
+                _groups.ReadEntities(partitioned: true);
                 break;
             case "$Nodes":
-                Nodes.Read(haveEntities: false);
+                _nodes.Read(haveEntities: false);
                 break;
             case "$ParametricNodes" when _format.Version < 40:
-                Nodes.Read(haveEntities: true);
+                _nodes.Read(haveEntities: true);
+                break;
+            case "$NodeData" or "$ElementData":
+                _views.Note(isOnCells: name == "$ElementData");
+                _in.SkipSection();
                 break;
             default:
                 _in.SkipSection();

@@ -1,28 +1,23 @@
+using PoroHpc.Meshes.Content;
+
 namespace PoroHpc.Meshes.Gmsh;
 
 /// <summary>A Gmsh file's physical groups: their names, and which of them each element belongs to.</summary>
 internal sealed class GmshGroups(GmshCursor input, GmshFormat format, GmshPartitions partitions)
 {
-    private readonly Dictionary<(int Dimension, int Tag), int> _setOfEntity = [];
-    private readonly Dictionary<int, int> _setOfGroup = [];
+    private readonly Dictionary<(int Dimension, int Number), string> _names = [];
+    private readonly Dictionary<(int Dimension, int Tag), int[]> _numbersOfEntity = [];
     private readonly Dictionary<(int Dimension, int Tag), int[]> _partitionsOfEntity = [];
-
-    /// <summary>Lists of physical group numbers, which elements share. The first is empty.</summary>
-    public List<int[]> Sets { get; } =
-    [
-        [],
-    ];
-
-    public Dictionary<(int Dimension, int Number), string> Names { get; } = [];
+    private readonly Dictionary<(int Dimension, int Number), int> _setOfGroup = [];
 
     /// <summary>Whether groups are named and no element is in any, as in format 2.2 when Gmsh saves all elements.</summary>
-    public bool AreLost => format.Version < 40 && Names.Count > 0 && Sets.TrueForAll(groups => groups.Length == 0);
+    public bool AreLost => format.Version < 40 && _names.Count > 0 && _setOfGroup.Count == 0;
 
     public void ReadNames()
     {
         for (int left = input.Count(input.Int(), 3, "names"); left > 0; left--)
         {
-            Names[(input.Int(), input.Int())] = input.RestOfLine().Trim('"');
+            _names[(input.Int(), input.Int())] = input.RestOfLine().Trim('"');
         }
     }
 
@@ -50,7 +45,7 @@ internal sealed class GmshGroups(GmshCursor input, GmshFormat format, GmshPartit
                 input.SkipDoubles(dimension == 0 && format.Version > 40 ? 3 : 6);
                 // A negative number reverses the orientation. Borders between partitions are not in their parent's groups.
                 int[] groups = Array.ConvertAll(ReadInts(1), number => (int)Math.Abs((long)number));
-                _setOfEntity[(dimension, tag)] = parentDimension == dimension ? AddSet(groups) : 0;
+                _numbersOfEntity[(dimension, tag)] = parentDimension == dimension ? groups : [];
                 if (dimension > 0)
                 {
                     ReadInts(1);
@@ -59,15 +54,21 @@ internal sealed class GmshGroups(GmshCursor input, GmshFormat format, GmshPartit
         }
     }
 
-    /// <summary>The set of an element in format 4, where groups belong to the entity that it lies on.</summary>
-    public int SetOfEntity(int dimension, int tag) => _setOfEntity.GetValueOrDefault((dimension, tag));
+    /// <summary>The groups of an element in format 4, where they belong to the entity that it lies on.</summary>
+    public Group[] OfEntity(int dimension, int tag, int elementDimension) =>
+        [
+            .. _numbersOfEntity
+                .GetValueOrDefault((dimension, tag), [])
+                .Select(number => GroupOf(elementDimension, number)),
+        ];
 
     /// <summary>The set of an element in format 2.2, where it names one group, or 0 for none.</summary>
-    public int SetOfGroup(int group)
+    public int SetOfGroup(MeshContent content, int dimension, int number)
     {
-        if (!_setOfGroup.TryGetValue(group, out int set))
+        int set = 0;
+        if (number != 0 && !_setOfGroup.TryGetValue((dimension, number), out set))
         {
-            _setOfGroup[group] = set = AddSet(group == 0 ? [] : [group]);
+            _setOfGroup[(dimension, number)] = set = content.AddSet([GroupOf(dimension, number)]);
         }
         return set;
     }
@@ -86,9 +87,6 @@ internal sealed class GmshGroups(GmshCursor input, GmshFormat format, GmshPartit
         return values;
     }
 
-    private int AddSet(int[] groups)
-    {
-        Sets.Add(groups);
-        return groups.Length == 0 ? 0 : Sets.Count - 1;
-    }
+    private Group GroupOf(int dimension, int number) =>
+        new(dimension, number, _names.GetValueOrDefault((dimension, number)) is { Length: > 0 } name ? name : null);
 }

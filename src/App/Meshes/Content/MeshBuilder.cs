@@ -1,60 +1,56 @@
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 
-namespace PoroHpc.Meshes.Gmsh;
+namespace PoroHpc.Meshes.Content;
 
 /// <summary>
-/// Turns a Gmsh file into a checked mesh that one rank holds whole. Unused nodes and repeated cells go. Vertices are
-/// numbered along a space-filling curve and cells follow them, so the order of the file affects neither speed nor results.
+/// Turns the content of a file into a checked mesh that one rank holds whole. Unused nodes and repeated cells go. Vertices
+/// are numbered along a space-filling curve and cells follow them, so the order of the file affects neither speed nor results.
 /// </summary>
-internal sealed class GmshMesh
+internal sealed class MeshBuilder
 {
-    private readonly GmshFile _file;
+    private readonly MeshContent _file;
     private readonly int _dimension;
     private readonly List<Group> _groups = [];
-    private readonly Dictionary<(int Dimension, int Number), int> _groupIndex = [];
+    private readonly Dictionary<Group, int> _groupIndex = [];
     private readonly int[] _vertexOfNode;
+    private readonly int[] _nodeOfVertex;
     private readonly double[] _coordinates;
 
-    private GmshMesh(GmshFile file, double scale)
+    private MeshBuilder(MeshContent file, double scale)
     {
         _file = file;
-        _dimension =
-            file.Elements.ByDimension[3].Tags.Count > 0 ? 3
-            : file.Elements.ByDimension[2].Tags.Count > 0 ? 2
-            : throw new InputFailure(
-                $"{file.Path} has no surface or volume cells. Where there are physical groups, Gmsh "
-                    + "saves only their elements: add a Physical Surface or Physical Volume"
-            );
+        _dimension = file.Dimension;
         _groups.Add(new Group(_dimension - 1, 0, "all"));
-        _vertexOfNode = new int[file.Nodes.Tags.Length];
+        _vertexOfNode = new int[file.NodeCount];
         Array.Fill(_vertexOfNode, -1);
-        file.Elements.ByDimension[_dimension].Corners.ForEach(node => _vertexOfNode[node] = 0);
+        file.ByDimension[_dimension].Corners.ForEach(node => _vertexOfNode[node] = 0);
         int[] nodes = [.. Enumerable.Range(0, _vertexOfNode.Length).Where(node => _vertexOfNode[node] == 0)];
         SortAlongCurve(nodes);
+        _nodeOfVertex = nodes;
         _coordinates = new double[nodes.Length * _dimension];
         for (int vertex = 0; vertex < nodes.Length; vertex++)
         {
             _vertexOfNode[nodes[vertex]] = vertex;
             for (int i = 0; i < _dimension; i++)
             {
-                _coordinates[vertex * _dimension + i] = scale * file.Nodes.Coordinates[3 * nodes[vertex] + i];
+                _coordinates[vertex * _dimension + i] = scale * file.Coordinates[3 * nodes[vertex] + i];
             }
         }
     }
 
     private int VertexCount => _coordinates.Length / _dimension;
 
-    public static Mesh Build(GmshFile file, double scale, Action<string> warn)
+    public static BuiltMesh Build(MeshContent file, double scale, Action<string> warn)
     {
-        if (file.Elements.HasHigherOrder)
+        if (file.HasHigherOrder)
         {
             warn($"{file.Path} has higher-order cells; only their corners are used");
         }
-        return new GmshMesh(file, scale).Build(warn);
+        return new MeshBuilder(file, scale).Build(warn);
     }
 
-    private Mesh Build(Action<string> warn)
+    private BuiltMesh Build(Action<string> warn)
     {
         int d = _dimension;
         (int[] cells, int[] sets, long[] tags) = SortedCells();
@@ -71,7 +67,8 @@ internal sealed class GmshMesh
             natural[vertex] = vertex;
         }
         var vertices = new Nodes(new Numbering([0, VertexCount], 0, []), natural, _coordinates);
-        return new Mesh(d, vertices, cells, cellLabels, labels, [.. patches], [.. _groups]);
+        var mesh = new Mesh(d, vertices, cells, cellLabels, labels, [.. patches], [.. _groups]);
+        return new BuiltMesh(mesh, _file, _nodeOfVertex, tags);
     }
 
     // Morton order, with equal resolution on all axes.
@@ -80,7 +77,7 @@ internal sealed class GmshMesh
         double[] used = new double[3 * nodes.Length];
         for (int n = 0; n < nodes.Length; n++)
         {
-            Array.Copy(_file.Nodes.Coordinates, 3 * nodes[n], used, 3 * n, 3);
+            Array.Copy(_file.Coordinates, 3 * nodes[n], used, 3 * n, 3);
         }
         (double[] low, double[] high) = Simplex.Bounds(used, 3);
         double extent = Math.Max(high[0] - low[0], Math.Max(high[1] - low[1], high[2] - low[2]));
@@ -90,7 +87,7 @@ internal sealed class GmshMesh
             if (_dimension == 2 && Math.Abs(used[3 * n + 2] - used[2]) > 1e-9 * extent)
             {
                 throw new InputFailure(
-                    $"{_file.Path} is a surface mesh: node {_file.Nodes.Tags[nodes[n]]} at "
+                    $"{_file.Path} is a surface mesh: node {_file.NodeTag(nodes[n])} at "
                         + $"{Words.Point(used.AsSpan(3 * n, 3))} leaves the plane z = {Words.Number(used[2])}. A 2D mesh must be "
                         + "parallel to the x-y plane; for 3D, mesh the volume (gmsh -3, with a Physical Volume)"
                 );
@@ -111,7 +108,7 @@ internal sealed class GmshMesh
     [MethodImpl(Kernel.Hot)]
     private (int[] Cells, int[] Sets, long[] Tags) SortedCells()
     {
-        Simplices listed = _file.Elements.ByDimension[_dimension];
+        Simplices listed = _file.ByDimension[_dimension];
         int n = _dimension + 1,
             count = 0;
         int[] corners = Vertices(listed, n),
@@ -126,9 +123,10 @@ internal sealed class GmshMesh
         long[] tags = new long[lowest.Length];
         Dictionary<(int, int), int> unions = [];
         Comparison<int> byCorners = (a, b) => corners.AsSpan(a * n, n).SequenceCompareTo(corners.AsSpan(b * n, n));
+        Comparison<int> inOrder = (a, b) => byCorners(a, b) is var order and not 0 ? order : a - b;
         for (int vertex = 0; vertex < VertexCount; vertex++)
         {
-            buckets.Items.AsSpan(buckets.Start[vertex], buckets[vertex].Length).Sort(byCorners);
+            buckets.Items.AsSpan(buckets.Start[vertex], buckets[vertex].Length).Sort(inOrder);
         }
         for (int k = 0; k < lowest.Length; k++)
         {
@@ -136,13 +134,19 @@ internal sealed class GmshMesh
                 set = listed.Sets[cell];
             if (k == 0 || byCorners(cell, buckets.Items[k - 1]) != 0)
             {
+                if (listed.Tags[cell] == MeshContent.Borrowed)
+                {
+                    throw new InputFailure(
+                        $"{_file.Path}: group {Words.Quote(_file.Sets[set][0].Title)} has cells that are not the mesh's"
+                    );
+                }
                 corners.AsSpan(cell * n, n).CopyTo(cells.AsSpan(count * n));
                 (sets[count], tags[count++]) = (set, listed.Tags[cell]);
                 continue;
             }
-            if (unions.TryAdd((sets[count - 1], set), _file.Groups.Sets.Count))
+            if (unions.TryAdd((sets[count - 1], set), _file.Sets.Count))
             {
-                _file.Groups.Sets.Add([.. _file.Groups.Sets[sets[count - 1]].Union(_file.Groups.Sets[set])]);
+                _file.Sets.Add([.. _file.Sets[sets[count - 1]].Union(_file.Sets[set])]);
             }
             sets[count - 1] = unions[(sets[count - 1], set)];
         }
@@ -178,11 +182,11 @@ internal sealed class GmshMesh
         int[] cellLabels = new int[sets.Length];
         for (int cell = 0; cell < sets.Length; cell++)
         {
-            long key = (long)parts[cell] * _file.Groups.Sets.Count + sets[cell];
+            long key = (long)parts[cell] * _file.Sets.Count + sets[cell];
             if (!known.TryGetValue(key, out cellLabels[cell]))
             {
                 known[key] = cellLabels[cell] = labels.Count;
-                labels.Add(new CellLabel(GroupsOf(_dimension, sets[cell]), bodies[cell], parts[cell]));
+                labels.Add(new CellLabel(GroupsOf(sets[cell]), bodies[cell], parts[cell]));
             }
         }
         return (cellLabels, [.. labels]);
@@ -190,7 +194,7 @@ internal sealed class GmshMesh
 
     private void AddPatches(int dimension, Topology topology, List<Patch> patches, Action<string> warn)
     {
-        Simplices listed = _file.Elements.ByDimension[dimension];
+        Simplices listed = _file.ByDimension[dimension];
         int[] vertices = Vertices(listed, dimension + 1);
         Dictionary<int, int[]> groupsOfSet = [];
         HashSet<Patch> seen = [];
@@ -198,7 +202,7 @@ internal sealed class GmshMesh
         {
             if (!groupsOfSet.TryGetValue(listed.Sets[k], out int[]? groups))
             {
-                groupsOfSet[listed.Sets[k]] = groups = GroupsOf(dimension, listed.Sets[k]);
+                groupsOfSet[listed.Sets[k]] = groups = GroupsOf(listed.Sets[k]);
             }
             foreach (int group in groups)
             {
@@ -216,24 +220,12 @@ internal sealed class GmshMesh
         }
     }
 
-    private int[] GroupsOf(int dimension, int set) =>
-        Array.ConvertAll(
-            [.. _file.Groups.Sets[set].Order()],
-            number =>
+    private int[] GroupsOf(int set) => Array.ConvertAll([.. _file.Sets[set].OrderBy(group => group.Number)], group =>
+        {
+            if (_groupIndex.TryAdd(group, _groups.Count))
             {
-                if (_groupIndex.TryAdd((dimension, number), _groups.Count))
-                {
-                    _groups.Add(
-                        new Group(
-                            dimension,
-                            number,
-                            _file.Groups.Names.GetValueOrDefault((dimension, number)) is { Length: > 0 } name
-                                ? name
-                                : null
-                        )
-                    );
-                }
-                return _groupIndex[(dimension, number)];
+                _groups.Add(group);
             }
-        );
+            return _groupIndex[group];
+        });
 }
