@@ -44,12 +44,19 @@ internal sealed class ReportTests : Sandbox
     }
 
     [Test]
-    public void ManyTimesOnAFineMeshStayWithinAFewMegabytes()
+    public void ManyTimesOnAFinePatchworkOfMaterialsStayWithinAFewMegabytes()
     {
-        Outcome run = Try(Example("terzaghi"), 1, "mesh.box.cells=[30,300]", "time={'end':4e5,'steps':40}");
+        Outcome run = Try(
+            Example("terzaghi"),
+            1,
+            "mesh.box.cells=[30,300]",
+            "materials.1={'where':'sin(9173*x + 7919*y^2) > 0','youngsModulus':2e7,'poissonRatio':0.25,"
+                + "'biotCoefficient':1,'storage':0,'viscosity':1e-3,'permeability':1e-15}",
+            "time={'end':4e5,'steps':30}"
+        );
         double[] times = Times(Pictures(run));
         Assert.That(Report(run).Length, Is.LessThan(5e6));
-        Assert.That(times, Has.Length.InRange(10, 40));
+        Assert.That(times, Has.Length.InRange(10, 30));
         Assert.That((times[0], times[^1]), Is.EqualTo((0, 4e5)));
         Assert.That(times.Zip(times[1..], (before, after) => after - before), Is.All.LessThan(1e6 / times.Length));
     }

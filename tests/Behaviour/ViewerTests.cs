@@ -32,6 +32,13 @@ internal sealed partial class ViewerTests : Sandbox
         browser.Choose("#field", "effective stress yy");
         Reading stress = Read(browser, 0.5, 7);
         Assert.That(stress.Value, Is.EqualTo(Series.TerzaghiPressure(1.6e6, stress.Place[1]) - 1e4).Within(60));
+
+        // At the end, this stress runs from the whole load at the top to what has drained at the base.
+        browser.Choose("#span", "this time");
+        Assert.That(GreenAt(browser, 0.5, 0.1), Is.GreaterThan(225));
+        Assert.That(GreenAt(browser, 0.5, 9.95), Is.LessThan(10));
+        browser.Choose("#span", "the view, without peaks");
+        Assert.That(GreenAt(browser, 0.5, 9.9), Is.EqualTo(1), "the scale's first colour");
         Assert.That(browser.Text("body"), Does.Match("Constant in all pictures: .*permeability = 1e-15"));
         Assert.That(browser.Evaluate<int>("document.querySelectorAll('#overlay circle').length"), Is.EqualTo(2));
         Assert.That(browser.Complaints, Is.Empty);

@@ -16,7 +16,6 @@ internal sealed class NodalStress
 
     private const int NoMaterial = -1;
 
-    private readonly Communicator _world;
     private readonly Mesh _mesh;
     private readonly BasisPoint[] _points;
 
@@ -29,14 +28,16 @@ internal sealed class NodalStress
 
     // For each owned vertex, the summed sizes of the cells that count for it.
     private readonly double[] _patchSizes;
+
+    // For each local vertex: the mean stress around it, and the result. They are one array if there is no shift.
     private readonly double[] _means;
+    private readonly double[] _total;
     private readonly MeanShift? _shift;
-    private double[] _total = [];
+    private readonly GhostCopier _ghosts;
 
     /// <summary>Collective.</summary>
     public NodalStress(Communicator world, Snapshot state)
     {
-        _world = world;
         Problem = state.Problem;
         _mesh = Problem.Mesh;
         Basis basis = Problem.Displacement.Basis;
@@ -48,7 +49,9 @@ internal sealed class NodalStress
             : null;
         _materials = Vertices.WithGhosts<int>(world, LatestMaterials(), 1);
         _patchSizes = new double[_mesh.OwnedVertices];
-        _means = new double[Components * _mesh.OwnedVertices];
+        _means = new double[Components * Vertices.Count];
+        _total = basis.Order == 1 ? new double[_means.Length] : _means;
+        _ghosts = new GhostCopier(world, Vertices);
         (double[] biot, Vector3[] centres) = MeasurePatches();
         _biot = Vertices.WithGhosts<double>(world, biot, 1);
         if (basis.Order == 1)
@@ -91,11 +94,12 @@ internal sealed class NodalStress
     public void Recover(Snapshot state)
     {
         Average(state);
+        _ghosts.Refresh(_means, Components);
         if (_shift is not null)
         {
-            _shift.Apply(Vertices.WithGhosts<double>(_world, _means, Components), _means, Components);
+            _shift.Apply(_means, _total, Components);
+            _ghosts.Refresh(_total, Components);
         }
-        _total = Vertices.WithGhosts<double>(_world, _means, Components);
     }
 
     private bool Counts(int cell, int vertex) => Problem.Materials.MaterialOf[cell] == _materials[vertex];

@@ -7,8 +7,9 @@ internal static class Isochrones
 {
     private const int MostTimes = 8;
 
-    // The section takes no further line once it has this many characters.
-    private const int MostSize = 500_000;
+    // Past the first of these numbers of characters the section takes no more stresses, and past the second no more lines.
+    private const int MostSizeWithStresses = 400_000;
+    private const int MostSize = 900_000;
 
     private const int TimeColumn = 0;
     private const int DistanceColumn = 1;
@@ -24,7 +25,12 @@ internal static class Isochrones
                 page.Note($"To keep this page small, it leaves out the last {lines.Length - index} of the lines.");
                 return;
             }
-            AddLine(page, Path.Combine(folder, ProfileFile.NameOf(line)), line);
+            AddLine(
+                page,
+                Path.Combine(folder, ProfileFile.NameOf(line)),
+                line,
+                page.Size - start < MostSizeWithStresses
+            );
         }
     }
 
@@ -34,7 +40,7 @@ internal static class Isochrones
             ? [.. items]
             : [.. Enumerable.Range(0, most).Select(k => items[(int)Math.Round(k * (items.Count - 1.0) / (most - 1))])];
 
-    private static void AddLine(Page page, string path, ProfileLine line)
+    private static void AddLine(Page page, string path, ProfileLine line, bool withStresses)
     {
         // The file can be large, so it is read twice, and only the chosen times are kept.
         static string TimeOf(string row) => row[..row.IndexOf(',')];
@@ -58,8 +64,15 @@ internal static class Isochrones
         string share = times.Length < allTimes.Length ? $", at {times.Length} of its {allTimes.Length} times" : "";
         page.Heading($"Profile: {line.Name}")
             .Paragraph($"{ProfileFile.NameOf(line)}, from {Words.Point(line.From)} to {Words.Point(line.To)}{share}.")
-            .Charts(Charts(stresses: false))
-            .FoldedCharts("Stresses along this line", Charts(stresses: true));
+            .Charts(Charts(stresses: false));
+        if (withStresses)
+        {
+            page.FoldedCharts("Stresses along this line", Charts(stresses: true));
+        }
+        else
+        {
+            page.Note("To keep this page small, this line's stresses are only in its file.");
+        }
         if (ranges.DescribeConstants() is { Length: > 0 } constants)
         {
             page.Paragraph($"Constant in these profiles: {constants}.");

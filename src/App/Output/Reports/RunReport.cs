@@ -56,10 +56,14 @@ internal sealed class RunReport(string name, string folder, JsonObject summary)
     {
         string status = (string)summary["status"]!;
         string outcome = status == "ok" ? "Finished" : $"Ended with status \"{status}\"";
-        string ranks = (int)summary["ranks"]! == 1 ? "1 rank" : $"{summary["ranks"]} ranks";
+        string Count(string key) => (int)summary[key]! == 1 ? $"1 {key[..^1]}" : $"{summary[key]} {key}";
+        string reach =
+            (string?)summary["scheme"] == "steady" && status == "ok"
+                ? $"with the steady state, which is shown as t = {Text(summary["time"])}"
+                : $"at t = {Text(summary["time"])} after {Count("steps")}";
         page.Paragraph(
-            $"{outcome} at t = {Text(summary["time"])} after {summary["steps"]} steps, in "
-                + $"{Text(summary["seconds"]!["total"], 3)} s on {ranks}. Units are those of the case, and tension is positive."
+            $"{outcome} {reach}, in {Text(summary["seconds"]!["total"], 3)} s on {Count("ranks")}. "
+                + "Units are those of the case, and tension is positive."
         );
         foreach (JsonNode? warning in summary["warnings"]!.AsArray().Prepend(summary["message"]))
         {

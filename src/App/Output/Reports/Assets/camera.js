@@ -112,7 +112,7 @@ class OrbitCamera extends Camera {
   get wholeScales() {
     const extent = (direction) => dot(bodySize, direction.map(Math.abs));
     // The rest is room for the axes' labels.
-    const scale = Math.min((this.width - 90) / extent(this.right), (this.height - 70) / extent(this.up));
+    const scale = Math.min((this.width - 116) / extent(this.right), (this.height - 70) / extent(this.up));
     return [scale, scale];
   }
 

@@ -143,7 +143,7 @@ class Viewer {
     fit(margin);
     if (this.sheet.normal !== SURFACE) {
       const longest = Math.max(5, ...upwardTicks(camera).map((tick) => tick.label.length));
-      margin = { left: 10 + 7 * longest, right: 14, top: 22, bottom: 40 };
+      margin = { left: 10 + 8 * longest, right: 14, top: 22, bottom: 40 };
       fit(margin);
     }
     const width = margin.left + camera.width + margin.right;

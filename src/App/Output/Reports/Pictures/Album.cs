@@ -33,6 +33,7 @@ internal sealed class Album(Communicator world, string folder, Probe[] probes)
         if (_sampler?.Problem != state.Problem)
         {
             _sampler = new SceneSampler(world, state.Problem, probes);
+            Memory.Recycle(state.Problem.Mesh.CellCount);
         }
         PackedField[] fields = _sampler.Measure(Quantity.Of(state, stress));
         LastStep = state.Step;

@@ -42,11 +42,24 @@ internal sealed record PackedField(string Name, double Low, double High, bool Ma
 
     public static PackedField Of(Quantity quantity, ReadOnlySpan<double> values)
     {
-        double[] finite = Array.FindAll(values.ToArray(), double.IsFinite);
-        double low = finite.Length > 0 ? finite.Min() : 0;
-        double high = finite.Length > 0 ? finite.Max() : 0;
+        double low = double.PositiveInfinity;
+        double high = double.NegativeInfinity;
+        int finite = 0;
+        foreach (double value in values)
+        {
+            if (double.IsFinite(value))
+            {
+                low = Math.Min(low, value);
+                high = Math.Max(high, value);
+                finite++;
+            }
+        }
+        if (finite == 0)
+        {
+            low = high = 0;
+        }
         bool isLog = quantity.MayBeLog && low > 0;
-        ushort[] shares = new ushort[low == high && finite.Length == values.Length ? 0 : values.Length];
+        ushort[] shares = new ushort[low == high && finite == values.Length ? 0 : values.Length];
         for (int k = 0; k < shares.Length; k++)
         {
             double share = ShareOf(values[k], low, high, isLog);

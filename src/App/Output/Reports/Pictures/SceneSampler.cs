@@ -18,6 +18,7 @@ internal sealed class SceneSampler
     private readonly double[] _extents;
     private readonly List<Sample> _samples = [];
     private int _pointCount;
+    private double[] _values = [];
 
     // On the root.
     private readonly List<Vector3> _points = [];
@@ -62,7 +63,9 @@ internal sealed class SceneSampler
     /// <summary>On the root, the quantities at the scene's points.</summary>
     public PackedField[] Measure(List<Quantity> quantities)
     {
-        double[] values = new double[quantities.Count * _pointCount];
+        Array.Resize(ref _values, quantities.Count * _pointCount);
+        double[] values = _values;
+        Array.Clear(values);
         for (int q = 0; q < quantities.Count; q++)
         {
             CornerValue at = quantities[q].At;
@@ -96,9 +99,22 @@ internal sealed class SceneSampler
     private static byte[] BytesOf<T>(List<T> items)
         where T : unmanaged => MemoryMarshal.AsBytes(CollectionsMarshal.AsSpan(items)).ToArray();
 
+    // A cluster has a point for each zone in it, so a patchwork of materials needs fewer clusters.
+    private ThinnedMesh Thin(LocalTriangles local, int mostPoints)
+    {
+        for (int clusters = mostPoints; ; clusters /= 2)
+        {
+            var thinned = new ThinnedMesh(_world, Problem.Mesh, _zones, local, _extents, clusters);
+            if (thinned.PointCount <= 1.5 * mostPoints || clusters < 8)
+            {
+                return thinned;
+            }
+        }
+    }
+
     private void AddSheet(LocalTriangles local, int mostPoints, int normal, double level)
     {
-        var thinned = new ThinnedMesh(_world, Problem.Mesh, _zones, local, _extents, mostPoints);
+        ThinnedMesh thinned = Thin(local, mostPoints);
         int first = _pointCount;
         _pointCount += thinned.PointCount;
         _samples.AddRange(thinned.Samples.Select(sample => sample with { Point = first + sample.Point }));

@@ -24,7 +24,10 @@ internal static class Viewer
         List<Moment> moments = pictures.Moments;
         FieldScale[] scales = [.. moments[^1].Fields.Select(field => ScaleOf(field, moments))];
         var ranges = new Ranges(scales.Select(scale => new Extent(scale.Name, scale.Low, scale.High)));
-        FieldScale[] varying = Array.FindAll(scales, scale => !ranges.IsConstant(scale.Name));
+        FieldScale[] varying =
+        [
+            .. scales.Where(scale => !ranges.IsConstant(scale.Name)).OrderBy(scale => IsFlat(scale, moments)),
+        ];
         page.Heading("Fields");
         if (varying.Length > 0 && pictures.Scenes.TrueForAll(scene => scene.Points.Length > 0))
         {
@@ -67,6 +70,14 @@ internal static class Viewer
         double high = all.Max(each => each.High);
         return new(field.Name, Ranges.Title(field.Name), low, high, field.MayBeLog && low > 0 && high > 100 * low);
     }
+
+    // Whether each picture after the start has one colour, as a drained pressure does. The page does not open on such a field.
+    private static bool IsFlat(FieldScale scale, List<Moment> moments) =>
+        !moments.Exists(moment =>
+            moment.Step > 0
+            && Find(moment, scale.Name) is { } field
+            && field.High - field.Low > 1e-6 * (scale.High - scale.Low)
+        );
 
     // The moment at which a field varies most from point to point. At the last one, consolidation is often over.
     private static int MostTelling(List<Moment> moments, string name)
