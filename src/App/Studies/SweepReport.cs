@@ -131,15 +131,22 @@ internal sealed class SweepReport(string name, SweepResults results)
         bool isNumeric = x.All(double.IsFinite);
         x = isNumeric ? x : [.. Enumerable.Range(1, x.Length).Select(row => (double)row)];
         int[] order = [.. Enumerable.Range(0, x.Length).OrderBy(run => x[run])];
-        return from column in columns.Take(MostCharts)
-            let chart = new Chart(
+        foreach (SweepColumn column in columns.Take(MostCharts))
+        {
+            var chart = new Chart(
                 Title(column),
                 isNumeric ? results.Key : "row of the table",
                 column.Probe is null ? column.Quantity : Ranges.Title(column.Quantity),
                 isNumeric && SpansDecades(x.Where((_, run) => results.Trials[run].Problem is null)),
                 SpansDecades(column.Values)
-            )
-            select chart.Add(null, order.Select(run => x[run]), order.Select(run => column.Values[run]), Stroke.Marked);
+            );
+            yield return chart.Add(
+                null,
+                order.Select(run => x[run]),
+                order.Select(run => column.Values[run]),
+                Stroke.Marked
+            );
+        }
     }
 
     private void AddHistories(Page page)
