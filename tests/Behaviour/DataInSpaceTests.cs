@@ -97,6 +97,62 @@ internal sealed class DataInSpaceTests : Sandbox
     }
 
     [Test]
+    public void AProfileMayJumpAndHaveOtherColumns()
+    {
+        Write("k.csv", "y,E,k\n1,9,4\n0.5,9,4\n0.5,8,1\n0,8,1\n");
+        Outcome run = Run(Case(Seepage), 2, "definitions.k={'points':'k.csv','column':'k','interpolation':'linear'}");
+        Assert.That(run.Column("middle.pressure")[^1], Is.EqualTo(0.25 / 1.25).Within(1e-9));
+        Assert.That(run.Warnings, Is.Empty);
+    }
+
+    // The vertex between the two points is as near to one as to the other.
+    [Test]
+    public void AFacetTakesTheValueNearestToItself([Values("0.25,1\n0.75,3\n", "0.75,3\n0.25,1\n")] string rows)
+    {
+        Write("k.csv", "x,k\n" + rows);
+        Outcome run = Run(Case(Seepage), 2, "boundaries.1={'on':'ymin','inflow':'k'}");
+        Assert.That(run.Column("ymin.inflow")[^1], Is.EqualTo(2).Within(1e-12));
+    }
+
+    [TestCase("boundaries.1={'on':'high','pressure':'k'}", 3)]
+    [TestCase("boundaries.1={'on':'xmin','where':'k == 3','pressure':'if(k == 3, 7, 0)'}", 7)]
+    [TestCase(
+        "materials.1={'region':'high','during':[5,null],'lambda':1,'shearModulus':1,'biotCoefficient':1,'storage':1,'viscosity':1,'permeability':1}",
+        1
+    )]
+    public void AValueComesOnlyFromTheCellsThatItIsOn(string setting, double expected)
+    {
+        Write("mesh.msh", WithViews(new TestMesh(2, 4), point => point[1] > 0.5 ? 3 : 1, _ => 0));
+        Outcome run = Run(
+            Case(Seepage),
+            3,
+            "mesh={'file':'mesh.msh'}",
+            "definitions.k={'field':'cells'}",
+            "initial.pressure=k",
+            "time={'end':1,'steps':1}",
+            "boundaries=[{'on':'everywhere','displacement':[0,0]}]",
+            "output.probes.0.at=[0,0.5]",
+            setting
+        );
+        Assert.That(run.Column("middle.pressure")[^1], Is.EqualTo(expected).Within(1e-9));
+    }
+
+    [Test]
+    public void TimeMayMeetDataInAFunctionButNotInAComparison()
+    {
+        Write("k.csv", "y,k\n0,0\n1,1\n");
+        string[] settings =
+        [
+            "definitions.k.interpolation=linear",
+            "materials.0.permeability=1",
+            "time={'end':1,'tolerance':1e-2}",
+        ];
+        Outcome run = Run(Case(Seepage), [.. settings, "boundaries.3={'on':'everywhere','pressure':'max(t - k, 0)'}"]);
+        AssertFollows(run, "middle.pressure", time => Math.Max(time - 0.5, 0), 1e-12);
+        Try(Case(Seepage), 2, [.. settings, "source=t > k"]).Failed(2, "source compares t with a field");
+    }
+
+    [Test]
     public void AVertexTakesTheMeanOfItsCells([Values(1, 3)] int ranks)
     {
         Write("mesh.msh", WithViews(new TestMesh(2, 4), point => point[1] > 0.5 ? 3 : 1, _ => 0));
@@ -118,6 +174,7 @@ internal sealed class DataInSpaceTests : Sandbox
     [TestCase("k * (t > 0.301) * (t < 0.303)")]
     [TestCase("if(t < 0.301, 0, if(t < 0.303, k, 0))")]
     [TestCase("k * k * (t > 0.301) / k - (t >= 0.303) * k")]
+    [TestCase("5 * (t > 0.0602 * k) * (t < 0.0606 * k)")]
     public void StepsFindAPulseThatIsScaledByData(string source)
     {
         Write("k.csv", "y,k\n0,5\n1,5\n");
@@ -130,7 +187,6 @@ internal sealed class DataInSpaceTests : Sandbox
         AssertFollows(run, "middle.pressure", time => 5 * Math.Clamp(time - 0.301, 0, 0.002), 1e-6);
     }
 
-    [TestCase("source=k * exp(-t / k)", "source mixes t with a field or a table of points")]
     [TestCase("exact={'displacement':[0,0],'pressure':'k'}", "exact.pressure uses a field")]
     [TestCase("exact={'displacement':[0,0],'pressure':'y','derive':true}", "materials[0] uses a field")]
     [TestCase("materials.0.permeability=k - 3", "permeability is -2 at (")]
@@ -155,7 +211,8 @@ internal sealed class DataInSpaceTests : Sandbox
     }
 
     [TestCase("x,y,k\n500,125,1\n500,875,2\n", "nearest", "has one value on the whole mesh")]
-    [TestCase("x,y,k\n0,0,1\n0.001,0.001,2\n0,0.001,3\n", "nearest", "covers almost none of the mesh")]
+    [TestCase("x,y,k\n0,0,1\n0.001,0.001,2\n0,0.001,3\n", "nearest", "covers little of the mesh")]
+    [TestCase("y (ft),k\n0,1\n3.28,2\n", "linear", "is far larger than the mesh")]
     [TestCase("y,k\n0,1\n0.2,2\n", "linear", "does not cover the mesh")]
     public void ATableThatMissesTheMeshIsPointedOut(string table, string interpolation, string warning)
     {

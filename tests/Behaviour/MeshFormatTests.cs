@@ -9,7 +9,7 @@ namespace PoroHpc.Tests.Behaviour;
 /// <summary>VTU and Exodus files, as other programs write them, against the Gmsh files that they were made from.</summary>
 internal sealed class MeshFormatTests : Sandbox
 {
-    // Each has the regions 1 and 2, and the boundaries 11 at x = 0 and 12 at x = 3.
+    // Most have the regions 1 and 2, and the boundaries 11 at x = 0 and 12 at x = 3.
     private static readonly Dictionary<string, string> s_geometries = new()
     {
         ["plane"] = """
@@ -22,6 +22,16 @@ internal sealed class MeshFormatTests : Sandbox
             Physical Volume(1) = {1}; Physical Volume(2) = {2};
             Physical Surface(11) = Surface In BoundingBox{-1, -1, -1, 0.1, 2, 2};
             Physical Surface(12) = Surface In BoundingBox{2.9, -1, -1, 4, 2, 2};
+            """,
+        // Boundary 13 is the four long walls of a bar, and the two of a strip that is one cell wide.
+        ["walls"] = """
+            SetFactory("OpenCASCADE"); Box(1) = {0, 0, 0, 3, 1, 1}; Transfinite Curve{:} = 4; Transfinite Surface{:};
+            Physical Volume(1) = {1}; Physical Surface(11) = {1}; Physical Surface(13) = {3:6};
+            """,
+        ["strip"] = """
+            SetFactory("OpenCASCADE"); Rectangle(1) = {0, 0, 0, 3, 1};
+            Transfinite Curve{1, 3} = 4; Transfinite Curve{2, 4} = 2; Transfinite Surface{1}; Recombine Surface{1};
+            Physical Surface(1) = {1}; Physical Curve(11) = {4}; Physical Curve(12) = {2}; Physical Curve(13) = {1, 3};
             """,
         // Prisms, hexahedra, pyramids and tetrahedra.
         ["mixed"] = """
@@ -70,6 +80,16 @@ internal sealed class MeshFormatTests : Sandbox
             Assert.That(FieldOf(twin, "onCells").OnCells, Is.EqualTo(onCells).Within(1e-10), path);
             Assert.That(FieldOf(twin, "onPoints").OnVertices, Is.EqualTo(AtVertices(original)).Within(1e-10), path);
         }
+    }
+
+    [TestCase("walls", 0)]
+    [TestCase("strip", 1)]
+    public void ANodeSetLeavesOutFacesThatItOnlySurrounds(string geometry, int warnings)
+    {
+        Mesh original = Load(WriteTwins(geometry)).Mesh;
+        BuiltMesh twin = Load(At("NETCDF4-False.exo"));
+        Assert.That(Groups(twin.Mesh), Is.EqualTo(Groups(original)));
+        Assert.That(twin.Content.Ambiguities, Has.Count.EqualTo(warnings));
     }
 
     [Test]

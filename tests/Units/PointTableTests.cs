@@ -16,7 +16,9 @@ internal sealed class PointTableTests
     [TestCase("\"k\",\"Points:0\",\"Points:1\",\"Points:2\"\n1.5,0,1,0\n-4,2,3,0\n", null)]
     [TestCase("name,x,y,n,k\n\"BH 1, north\",0,1,7,1.5\nBH 2,5,5,7,\nBH 3,2,3,7,-4\n", "k")]
     [TestCase("x,y,z\n0,1,1.5\n2,3,-4\n", "z")]
-    [TestCase("0,1,7,1.5\n2,3,8,-4\n", "4")]
+    [TestCase("0,1,1.5,7\n2,3,-4,8\n", "3")]
+    [TestCase("% Model: a\n% y x k\n1 0 1.5\n3 2 -4\n", null)]
+    [TestCase("name,x,y,k\nBH#1,0,1,1.5\n\"#2\",2,3,-4\n", "k")]
     public void ATableIsReadAsItIsKept(string text, string? column)
     {
         PointTable table = Parse(text, column);
@@ -28,8 +30,9 @@ internal sealed class PointTableTests
         "x,y,a,b\n0,0,1,2\n",
         "column is missing; it must pick the values of k.csv from 1 (x), 2 (y), 3 (a), 4 (b)"
     )]
-    [TestCase("east,north,k\n0,0,1\n", "One must be named x")]
-    [TestCase("x,z,k\n0,0,1\n", "One must be named x")]
+    [TestCase("east,north,k\n0,0,1\n", "Name its coordinates")]
+    [TestCase("x,z,k\n0,0,1\n0,1,2\n", "z, in column 2, varies")]
+    [TestCase("# columns: y x k\n0 1 2\n", "needs a header")]
     [TestCase("0,1\n1,2\n", "needs a header")]
     [TestCase("0,0,1,5\n0,1,2,6\n", "z, in column 3, varies")]
     [TestCase("x,y,k\n0,0,1\n1,000,0,2\n", "line 3 is \"1,000,0,2\"; it has 4 cells")]
@@ -70,6 +73,11 @@ internal sealed class PointTableTests
             () => Parse($"x,k\n0,1\n1,{cell}\n"),
             Throws.TypeOf<InputFailure>().With.Message.Contains("line 3")
         );
+
+    [TestCase("1 0 1 5\n2 1 0 6\n", "4", "z, in column 3, varies")]
+    [TestCase("name,x,y,k\n#2,0,0,1\nA,1,0,2\n", "k", "line 2 begins with # and a digit")]
+    public void SoIsItWithAPickedColumn(string text, string column, string part) =>
+        Assert.That(() => Parse(text, column), Throws.TypeOf<InputFailure>().With.Message.Contains(part));
 
     [Test]
     public void MutatedTablesGiveValuesOrARefusal([Values(",", ";", " ", "\t")] string delimiter)

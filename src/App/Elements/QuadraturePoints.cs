@@ -67,14 +67,17 @@ internal sealed class QuadraturePoints(Mesh mesh, int[] corners, int[] selection
         (int block, int q) = Math.DivRem(batch, rule.Count);
         double[] point = rule.Points[q];
         MeshField field = mesh.Fields[data];
-        bool takesCells = field.TakesCellValueAt(point, isInside: CornerCount == mesh.CornerCount);
+        bool isInside = CornerCount == mesh.CornerCount;
         ReadOnlySpan<int> simplices = Block(block);
         for (int i = 0; i < result.Length; i++)
         {
             int simplex = simplices[Math.Min(first + i, simplices.Length - 1)];
-            result[i] = takesCells
-                ? field.OnCells[cells?[simplex] ?? simplex]
-                : field.Between(corners.AsSpan(simplex * point.Length, point.Length), point);
+            result[i] = field.At(
+                cells?[simplex] ?? simplex,
+                corners.AsSpan(simplex * point.Length, point.Length),
+                point,
+                isInside
+            );
         }
     }
 

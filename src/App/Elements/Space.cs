@@ -86,8 +86,11 @@ internal sealed class Space
     public ReadOnlySpan<int> NodesOf(int cell) => CellNodes.AsSpan(cell * Basis.Count, Basis.Count);
 
     /// <summary>Some local nodes, or all, to evaluate formulas at.</summary>
-    public Points PointsAt(int[]? nodes = null) =>
-        new ListedPoints(Nodes.Coordinates, Mesh.Dimension, nodes, DataAtNodes);
+    /// <param name="data">Values at all local nodes, to use in place of the mesh's for the data with these indices.</param>
+    public Points PointsAt(int[]? nodes = null, Dictionary<int, double[]>? data = null) =>
+        new ListedPoints(Nodes.Coordinates, Mesh.Dimension, nodes, index =>
+            data?.GetValueOrDefault(index) ?? DataAtNodes(index)
+        );
 
     /// <summary>The nodes on a patch, in the order of a simplex of the patch's dimension.</summary>
     public int[] NodesOf(Patch patch)

@@ -1,3 +1,5 @@
+using PoroHpc.Formulas;
+
 namespace PoroHpc.Meshes;
 
 /// <summary>How a <see cref="MeshField"/> is filled in between its values.</summary>
@@ -6,7 +8,7 @@ internal enum Variation
     /// <summary>A cell's value holds in it and on its facets.</summary>
     ConstantInCells,
 
-    /// <summary>A cell's value holds inside it. Along facets the vertices' values are interpolated.</summary>
+    /// <summary>Cells, vertices and the facets of groups each have a value of their own.</summary>
     ConstantInside,
 
     /// <summary>The vertices' values are interpolated. At a centroid the cell's value holds, if cells have any.</summary>
@@ -18,18 +20,35 @@ internal enum Variation
 /// <param name="OnVertices">For an array of the mesh file's cells, it is empty until <see cref="Completed"/>.</param>
 internal sealed record MeshField(Variation Variation, double[] OnCells, double[] OnVertices)
 {
-    /// <summary>Whether a cell's own value holds at a point, as opposed to one <see cref="Between"/> the vertices.</summary>
-    /// <param name="isInside">Whether the point is in the cell, and not on one of its facets, edges or corners.</param>
-    public bool TakesCellValueAt(double[] barycentric, bool isInside) =>
+    /// <summary>For facets with a value of their own, by <see cref="KeyOf"/>. Any other has its cell's.</summary>
+    public Dictionary<(int, int, int), double> OnFacets { get; init; } = [];
+
+    /// <summary>The same for a facet, an edge or a point from any of its cells.</summary>
+    public static (int, int, int) KeyOf(ReadOnlySpan<int> vertices)
+    {
+        Span<int> sorted = [-1, -1, -1];
+        vertices.CopyTo(sorted);
+        sorted.Sort();
+        return (sorted[0], sorted[1], sorted[2]);
+    }
+
+    /// <summary>The value at a point of a cell, or of one of its facets, edges or corners.</summary>
+    /// <param name="isInside">Whether the vertices are all of the cell's.</param>
+    public double At(int cell, ReadOnlySpan<int> vertices, double[] barycentric, bool isInside) =>
         Variation switch
         {
-            Variation.ConstantInCells => true,
-            Variation.ConstantInside => isInside,
-            _ => isInside && OnCells.Length > 0 && !barycentric.AsSpan().ContainsAnyExcept(barycentric[0]),
+            Variation.ConstantInCells => OnCells[cell],
+            Variation.ConstantInside => !isInside && OnFacets.TryGetValue(KeyOf(vertices), out double own)
+                ? own
+                : OnCells[cell],
+            _ when isInside && OnCells.Length > 0 && !barycentric.AsSpan().ContainsAnyExcept(barycentric[0]) => OnCells[
+                cell
+            ],
+            _ => Between(vertices, barycentric),
         };
 
-    /// <summary>The value at a point of a simplex. It is summed as offsets from a corner, so that equal values stay exact.</summary>
-    public double Between(ReadOnlySpan<int> vertices, double[] barycentric)
+    // It is summed as offsets from a corner, so that equal values stay exact.
+    private double Between(ReadOnlySpan<int> vertices, double[] barycentric)
     {
         double first = OnVertices[vertices[0]];
         double offset = 0;
@@ -52,7 +71,8 @@ internal sealed record MeshField(Variation Variation, double[] OnCells, double[]
     public MeshField Refined(ReadOnlySpan<int> parents, Midpoints vertices) =>
         new(Variation, Pick(OnCells, parents), OnVertices.Length == 0 ? [] : vertices.Interpolate(OnVertices));
 
-    /// <summary>Gives each vertex of a field of cells the mean of the cells around it, weighted by their sizes. Collective.</summary>
+    /// <summary>Gives each vertex of a field of cells the mean of the cells around it, weighted by their sizes. A vertex without
+    /// any keeps its value. Collective.</summary>
     public MeshField Completed(Communicator world, Mesh mesh)
     {
         if (Variation != Variation.ConstantInCells)
@@ -73,7 +93,10 @@ internal sealed record MeshField(Variation Variation, double[] OnCells, double[]
         }
         for (int vertex = 0; vertex < means.Length; vertex++)
         {
-            means[vertex] = weights[vertex] > 0 ? means[vertex] : double.NaN;
+            means[vertex] =
+                weights[vertex] > 0 ? means[vertex]
+                : OnVertices.Length > 0 ? OnVertices[vertex]
+                : double.NaN;
         }
         return this with { OnVertices = mesh.Vertices.Numbering.WithGhosts<double>(world, means, 1) };
     }
@@ -89,6 +112,23 @@ internal sealed record MeshField(Variation Variation, double[] OnCells, double[]
             largest = double.MaxNumber(largest, value);
         }
         return (world.Reduce(least, Reduction.Min), world.Reduce(largest, Reduction.Max));
+    }
+
+    /// <summary>All of the field's values if they are few, and otherwise some that span their range. Collective.</summary>
+    public DataLevels Levels(Communicator world)
+    {
+        const int MostDistinct = 16;
+        const int Spread = 6;
+        IEnumerable<double> values =
+            Variation == Variation.ConstantInCells ? OnCells : OnCells.Concat(OnVertices).Concat(OnFacets.Values);
+        double[] distinct = world.Union(values.Where(double.IsFinite).Distinct().Take(MostDistinct + 1).ToArray());
+        (double least, double largest) = Range(world);
+        return distinct.Length <= (Variation == Variation.LinearInCells ? 1 : MostDistinct)
+            ? new DataLevels(distinct, AreAll: true)
+            : new DataLevels(
+                [.. Enumerable.Range(0, Spread).Select(k => least + (largest - least) * k / (Spread - 1))],
+                AreAll: false
+            );
     }
 
     /// <summary>A hash of the values and their places that does not depend on the rank count. Collective.</summary>

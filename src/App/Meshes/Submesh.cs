@@ -18,7 +18,7 @@ internal static class Submesh
         Label[] ofCell = [.. oldLabels.Select((label, cell) => new Label(label, bodies[cell], parts[cell]))];
         Label[] labels = world.Union(ofCell.ToHashSet());
         Dictionary<Label, int> indexOf = labels.Index().ToDictionary(label => label.Item, label => label.Index);
-        return new Mesh(
+        var mesh = new Mesh(
             whole.Dimension,
             whole.Vertices,
             corners,
@@ -28,11 +28,12 @@ internal static class Submesh
             whole.Groups
         )
         {
-            Fields = Array.ConvertAll(whole.Fields, field => field.OnSomeCells(cells)),
             Coarsenings = whole.Coarsenings,
             BoundaryReach = whole.BoundaryReach,
             Edges = new Edges(whole.Edges, Select(whole.Edges.OfCell, Simplex.EdgeCount(whole.Dimension), cells)),
         };
+        mesh.Fields = Array.ConvertAll(whole.Fields, field => field.OnSomeCells(cells).Completed(world, mesh));
+        return mesh;
     }
 
     /// <summary>The entries of some cells, from a list that has the same number for each.</summary>

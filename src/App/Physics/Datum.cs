@@ -20,12 +20,13 @@ internal sealed record Datum(Formula Formula, bool IsRate, Lazy<Footprint> Where
         Mesh mesh = problem.Mesh;
         Lazy<Footprint> nowhere = new(Footprint.Origin);
         List<Datum> data = [];
+        var timeFactors = new TimeFactors(index => mesh.Fields[index].Levels(world));
         void Add(Formula? formula, Lazy<Footprint> where, bool isRate = false, bool isOnBoundary = false)
         {
             foreach (
                 Expr factor in formula is null
                     ? []
-                    : TimeFactors.Of(formula).Where(factor => factor.Uses(Dependence.Time))
+                    : timeFactors.Of(formula).Where(factor => factor.Uses(Dependence.Time))
             )
             {
                 Lazy<Footprint> own = factor.Uses(Dependence.Space)
@@ -61,7 +62,7 @@ internal sealed record Datum(Formula Formula, bool IsRate, Lazy<Footprint> Where
             Formula factor = material.Law.Factor;
             KnownParts(factor.Value).ForEach(part => Add(factor with { Value = part }, region));
             // A permeability acts by its ratios, so a huge one at some time must not hide a large one at another.
-            if (TimeFactors.Of(factor with { Value = AtRest(factor.Value) }) is [Expr unstrained])
+            if (timeFactors.Of(factor with { Value = AtRest(factor.Value) }) is [Expr unstrained])
             {
                 Add(factor with { Value = Expr.Of(Operation.Log, unstrained + LeastFactor) }, region);
             }

@@ -60,7 +60,11 @@ internal sealed class DirichletConditions
         _unknownsOfCondition = Graph.CellsOfNodes(conditionOf, 1, _conditions.Count);
         for (int c = 0; c < _conditions.Count; c++)
         {
-            Compile(_conditions[c].Value, _unknownsOfCondition[c].ToArray());
+            Condition condition = _conditions[c];
+            Dictionary<int, double[]> data = condition.Value.Value.HasData
+                ? CellDataAtNodes(world, condition, surfaces)
+                : [];
+            Compile(condition.Value, _unknownsOfCondition[c].ToArray(), data);
         }
         for (int component = 0; component < space.Components; component++)
         {
@@ -152,12 +156,35 @@ internal sealed class DirichletConditions
         return conditionOf;
     }
 
-    private void Compile(Formula value, int[] unknowns)
+    // A condition sees an array of cells only in the cells that it is on. Each node takes their mean.
+    private Dictionary<int, double[]> CellDataAtNodes(Communicator world, Condition condition, Surfaces surfaces)
+    {
+        Dictionary<int, double[]> atNodes = [];
+        foreach (Expr data in Expr.Walk([condition.Value.Value]).Where(node => node.Operation == Operation.Data))
+        {
+            if (_space.Mesh.Fields[(int)data.Number] is not { Variation: Variation.ConstantInCells } field)
+            {
+                continue;
+            }
+            double[] means = new double[_space.Numbering.Count];
+            int[] counts = new int[means.Length];
+            foreach (Place place in surfaces.PlacesOf[condition.Boundary])
+            {
+                Array.ForEach(_space.NodesOf(place.Patch), node =>
+                    means[node] += (field.OnCells[place.Patch.Cell] - means[node]) / ++counts[node]
+                );
+            }
+            atNodes[(int)data.Number] = _space.Numbering.WithGhosts<double>(world, means, 1);
+        }
+        return atNodes;
+    }
+
+    private void Compile(Formula value, int[] unknowns, Dictionary<int, double[]> data)
     {
         if (unknowns.Length > 0)
         {
             int[] nodes = Array.ConvertAll(unknowns, unknown => unknown / _space.Components);
-            Points points = _space.PointsAt(nodes);
+            Points points = _space.PointsAt(nodes, data);
             _givenValues.Add(new GivenValues(unknowns, new Evaluator([value], points, repeated: true)));
         }
     }

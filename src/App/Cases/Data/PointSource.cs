@@ -20,13 +20,56 @@ internal sealed record PointSource(string Name, string Key, string Path, ColumnN
     /// <param name="dimension">The mesh's.</param>
     public PointTable Parse(string text, int dimension, Action<string> warn)
     {
-        Sheet head = TableFile.Parse(text[..StartOfLine(text, HeadLines + 1)], Path, "such as x, y and a value");
-        var columns = new PointColumns(head, Column, dimension, warn);
+        // Some programs begin their comments with a percent sign.
+        string start = ("\n" + text[..StartOfLine(text, HeadLines + 1)]).Replace("\n%", "\n#")[1..];
+        Sheet head = TableFile.Parse(start, Path, "such as x, y and a value");
         int firstLine = head.Data[0].Line;
+        RefuseLabelsLikeComments(head, text);
+        var columns = new PointColumns(head, start[..StartOfLine(start, firstLine)], Column, warn);
         PointTable table = ReadRows(new LongTable(head, text, StartOfLine(text, firstLine), firstLine), columns);
-        return table.Count == 0 ? throw new InputFailure($"{Path} has no value in column {columns.Value + 1}")
-            : dimension == 2 && table.Has(2) ? Flattened(table, columns.OfAxis[2])
-            : table;
+        if (table.Count == 0)
+        {
+            throw new InputFailure($"{Path} has no value in column {columns.Value + 1}");
+        }
+        if (IsLinear && int.IsPow2(table.Axes))
+        {
+            PartJumps(table);
+        }
+        return dimension == 2 && table.Has(2) ? Flattened(table, columns.OfAxis[2]) : table;
+    }
+
+    // In a profile along one axis, two rows in succession at one place make a jump. The second moves on by a hair.
+    private static void PartJumps(PointTable profile)
+    {
+        const double Hair = 1e-6;
+        int axis = int.Log2(profile.Axes);
+        double[] places = [.. profile.Coordinates.Where((_, k) => k % 3 == axis)];
+        double length = places[^1] - places[0];
+        if (places.Zip(places.Skip(1)).All(pair => (pair.Second - pair.First) * length >= 0))
+        {
+            foreach (int row in Enumerable.Range(1, places.Length - 1).Where(row => places[row] == places[row - 1]))
+            {
+                profile.Coordinates[3 * row + axis] += Hair * length;
+            }
+        }
+    }
+
+    // Where rows begin with a label, one such as #2 could be a label or a row that has been taken out.
+    private void RefuseLabelsLikeComments(Sheet head, string text)
+    {
+        for (
+            int at = 0;
+            !Cell.IsNumber(head.Data[0][0]) && (at = text.IndexOf("\n#", at, StringComparison.Ordinal) + 1) > 0;
+
+        )
+        {
+            if (text.AsSpan(at + 1) is [>= '0' and <= '9', ..])
+            {
+                throw new InputFailure(
+                    $"{Path}: line {text.AsSpan(0, at).Count('\n') + 1} begins with # and a digit. Put it in quotes if it is a label, or a space after # if it is a comment"
+                );
+            }
+        }
     }
 
     // Lines count from 1.
@@ -60,7 +103,10 @@ internal sealed record PointSource(string Name, string Key, string Path, ColumnN
             values.Add(rows.Number(columns.Value, limit: double.MaxValue));
         }
         rows.CheckMarks();
-        return new PointTable(Path, columns.Axes, [.. coordinates], [.. values]);
+        return new PointTable(Path, columns.Axes, [.. coordinates], [.. values])
+        {
+            HasUnusualUnit = columns.HasUnusualUnit,
+        };
     }
 
     private PointTable Flattened(PointTable table, int column)

@@ -103,11 +103,12 @@ internal sealed class LongTable(Sheet head, string text, int start, int firstLin
         return filled;
     }
 
-    // At a delimiter, at a comment, or at the end of the line. The sign in a spreadsheet's #N/A starts no comment.
+    // At a delimiter, at a comment, or at the end of the line. The sign starts none in a label, nor in a spreadsheet's #N/A.
     [MethodImpl(Kernel.Inline)]
     private int EndOfCell(int position, int end)
     {
         bool isQuoted = false;
+        int first = position;
         for (; position < end; position++)
         {
             char letter = text[position];
@@ -119,7 +120,11 @@ internal sealed class LongTable(Sheet head, string text, int start, int firstLin
             bool ends =
                 letter == _delimiter
                 || (letter == '\t' && _delimiter == ' ')
-                || (letter == '#' && !TableText.IsSpreadsheetError(text.AsSpan(position..end)));
+                || (
+                    letter == '#'
+                    && text.AsSpan(first..position).TrimStart(" \t+-.") is [] or [>= '0' and <= '9', ..]
+                    && !TableText.IsSpreadsheetError(text.AsSpan(position..end))
+                );
             if (ends && !isQuoted)
             {
                 break;

@@ -30,7 +30,7 @@ internal static class ExodusFile
         elements.Blocks.FindAll(block => block.Shape.Dimension == elements.Dimension).ForEach(AddBlock);
         content.RequireCells("It must have a block of triangles, quadrilaterals or solid elements");
         List<SideSet> sideSets = SideSets.Read(file, elements, axes);
-        sideSets.ForEach(sides => groups.Add(sides.Set, sides.Pieces));
+        sideSets.ForEach(sides => groups.Add(sides.Set, sides.Pieces, doubt: sides.Doubt));
         elements.Blocks.FindAll(block => block.Shape.Dimension < elements.Dimension).ForEach(AddBlock);
         NodeSets.AddTo(groups, file, elements, sideSets);
         content.Arrays.AddRange(ExodusArrays.List(file, elements));

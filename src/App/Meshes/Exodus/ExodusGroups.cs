@@ -14,12 +14,20 @@ internal sealed class ExodusGroups(MeshContent content, int dimension)
 {
     private readonly Dictionary<(bool IsRegion, string Word), ExodusSet> _holders = [];
 
+    public double[] Coordinates => content.Coordinates;
+
     /// <param name="twin">An earlier set with the same pieces, with which it may share its number and name.</param>
-    public void Add(ExodusSet set, List<Piece> pieces, ExodusSet? twin = null)
+    /// <param name="doubt">What a case that uses the set is warned of, after the set's title.</param>
+    public void Add(ExodusSet set, List<Piece> pieces, ExodusSet? twin = null, string? doubt = null)
     {
         foreach (IGrouping<bool, Piece> alike in pieces.GroupBy(piece => piece.Shape.Dimension == dimension))
         {
-            int index = content.AddSet([Name(set, alike.Max(piece => piece.Shape.Dimension), twin)]);
+            Group group = Name(set, alike.Max(piece => piece.Shape.Dimension), twin);
+            foreach (string word in doubt is null ? [] : (string[])[group.Title, $"{group.Number}"])
+            {
+                content.Ambiguities[(false, word)] = $"in {content.Path}, {set.Title} {doubt}";
+            }
+            int index = content.AddSet([group]);
             foreach (Piece piece in alike)
             {
                 content.Add(piece.Shape, piece.Nodes, MeshContent.Borrowed, index);

@@ -3,7 +3,7 @@ using PoroHpc.Meshes.NetCdf;
 
 namespace PoroHpc.Meshes.Exodus;
 
-internal sealed record SideSet(ExodusSet Set, List<Piece> Pieces);
+internal sealed record SideSet(ExodusSet Set, List<Piece> Pieces, string? Doubt);
 
 /// <summary>Reads side sets, which list an element and the number of one of its sides.</summary>
 internal static class SideSets
@@ -14,18 +14,27 @@ internal static class SideSets
         List<(ExodusSet Set, Side[] Sides)> sets = ExodusSet
             .AllOf(file, "sideset", "ss", "elem_ss")
             .ConvertAll(listed => (listed.Set, SidesOf(file, listed.Set, listed.Members, elements)));
-        HashSet<int> shells =
+        ILookup<string, Side> byType = sets.SelectMany(set => set.Sides).ToLookup(side => side.Block.Type);
+        HashSet<string> shells =
         [
-            .. sets.SelectMany(set => set.Sides)
-                .GroupBy(side => side.Block.First)
-                .Where(ofBlock => IsShell([.. ofBlock], axes, elements.Dimension))
-                .Select(ofBlock => ofBlock.Key),
+            .. byType.Where(alike => IsShell([.. alike], axes, elements.Dimension)).Select(alike => alike.Key),
+        ];
+        HashSet<string> doubtful =
+        [
+            .. byType
+                .Where(alike => axes == 3 && !shells.Contains(alike.Key) && alike.All(IsThirdOfTriangle))
+                .Select(alike => alike.Key),
         ];
         return sets.ConvertAll(set => new SideSet(
             set.Set,
-            [.. set.Sides.Select(side => PieceOf(file, set.Set, side, shells.Contains(side.Block.First)))]
+            [.. set.Sides.Select(side => PieceOf(file, set.Set, side, shells.Contains(side.Block.Type)))],
+            set.Sides.Any(side => doubtful.Contains(side.Block.Type))
+                ? "has only side 3 of its triangles, which is taken for their third edge. If they are shells, the first was meant"
+                : null
         ));
     }
+
+    private static bool IsThirdOfTriangle(Side side) => side.Block.Shape == ElementShape.Triangle && side.Number == 3;
 
     private static Side[] SidesOf(NetCdfFile file, ExodusSet set, NetCdfVariable members, ExodusElements elements)
     {
@@ -47,7 +56,7 @@ internal static class SideSets
 
     // A shell's sides 1 and 2 are its two faces, and its edges follow. Other flat elements count their edges from 1.
     // Triangles in a file with three coordinates are shells by the standard, but writers of 2D meshes ignore that, so the
-    // numbers in use decide.
+    // numbers in use for that type decide.
     private static bool IsShell(Side[] sides, int axes, int dimension)
     {
         ElementBlock block = sides[0].Block;
@@ -56,7 +65,7 @@ internal static class SideSets
             && (
                 Array.Exists(sides, side => side.Number > block.Shape.Corners)
                 || (block.Type.Contains("SHELL") && (axes == 3 || usesOnlyEdgeNumbers))
-                || (block.Shape == ElementShape.Triangle && axes == 3 && (dimension == 3 || usesOnlyEdgeNumbers))
+                || (block.Shape == ElementShape.Triangle && axes == 3 && dimension == 3)
             );
     }
 

@@ -5,6 +5,9 @@ namespace PoroHpc.Meshes.Scattered;
 /// <param name="Coordinates">Three for each point; 0 along the other axes.</param>
 internal sealed record PointTable(string Path, int Axes, double[] Coordinates, double[] Values)
 {
+    /// <summary>Whether its header gives the coordinates a unit other than the metre. Nothing is converted.</summary>
+    public bool HasUnusualUnit { get; init; }
+
     public int Count => Values.Length;
 
     public Envelope Box => Envelope.Around(Coordinates, dimension: 3);

@@ -3,8 +3,9 @@ namespace PoroHpc.Meshes.Scattered;
 /// <summary>Lays a table of points on a distributed mesh. The root holds the table, and each rank gets the points near its part.</summary>
 internal static class TableSampler
 {
-    // A table this many times smaller than the mesh is probably in another unit.
-    private const double SuspectRatio = 100;
+    // A table this many times smaller or larger than the mesh may be in another unit; more readily if it names one.
+    private const double SuspectRatio = 50;
+    private const double SuspectRatioWithUnit = 2.5;
 
     /// <summary>The table's values at the centroids and the vertices. Collective. Only the root passes a table.</summary>
     /// <param name="warn">Gets what follows the name of the table in a warning.</param>
@@ -82,21 +83,24 @@ internal static class TableSampler
             }
             return values;
         }
-        return new MeshField(
-            variation,
-            At(mesh.CellCount, cell => Centroid(mesh, cell)),
-            At(mesh.Vertices.Numbering.Count, mesh.Point)
-        );
+        int[][] facets = variation == Variation.ConstantInside ? Array.ConvertAll(mesh.Patches, mesh.VerticesOf) : [];
+        Dictionary<(int, int, int), double> onFacets = [];
+        foreach ((int[] facet, double value) in facets.Zip(At(facets.Length, k => Centroid(mesh, facets[k]))))
+        {
+            onFacets[MeshField.KeyOf(facet)] = value;
+        }
+        double[] onCells = At(mesh.CellCount, cell => Centroid(mesh, mesh.Corners(cell)));
+        return new MeshField(variation, onCells, At(mesh.Vertices.Numbering.Count, mesh.Point)) { OnFacets = onFacets };
     }
 
-    private static Triple<Solid> Centroid(Mesh mesh, int cell)
+    private static Triple<Solid> Centroid(Mesh mesh, ReadOnlySpan<int> corners)
     {
         Triple<Solid> sum = default;
-        foreach (int vertex in mesh.Corners(cell))
+        foreach (int vertex in corners)
         {
             sum += mesh.Point(vertex);
         }
-        return 1.0 / mesh.CornerCount * sum;
+        return 1.0 / corners.Length * sum;
     }
 
     // Signs that the table and the mesh are in different units, or have different origins.
@@ -104,12 +108,14 @@ internal static class TableSampler
     {
         Envelope points = table.Box;
         Envelope mesh = table.Project(meshBox);
+        double ratio = Math.Sqrt(points.Size * points.Size / (mesh.Size * mesh.Size));
+        double suspect = table.HasUnusualUnit ? SuspectRatioWithUnit : SuspectRatio;
         string? sign =
             !table.Values.AsSpan().ContainsAnyExcept(table.Values[0]) ? null
             : isConstantOnMesh ? "has one value on the whole mesh"
             : !points.Meets(mesh.Widened(1)) ? "lies far from the mesh"
-            : SuspectRatio * SuspectRatio * (points.Size * points.Size) < mesh.Size * mesh.Size
-                ? "covers almost none of the mesh"
+            : ratio < 1 / suspect ? "covers little of the mesh"
+            : ratio > suspect ? "is far larger than the mesh"
             : grid?.Reach is { } reach && reach.Union(mesh) != reach
                 ? "does not cover the mesh, so the values at its edges go on outside"
             : null;

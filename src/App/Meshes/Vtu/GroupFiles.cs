@@ -16,6 +16,7 @@ internal sealed class GroupFiles
     private readonly MeshContent _mesh;
     private readonly bool[] _isCorner;
     private readonly double _largestCoordinate;
+    private readonly double _typicalEdge;
     private readonly Lazy<PointTree> _corners;
 
     private GroupFiles(MeshContent mesh)
@@ -24,6 +25,9 @@ internal sealed class GroupFiles
         _isCorner = new bool[mesh.NodeCount];
         mesh.ByDimension[mesh.Dimension].Corners.ForEach(node => _isCorner[node] = true);
         _largestCoordinate = mesh.Coordinates.Max(Math.Abs);
+        Triple<Solid> size = Envelope.Around(mesh.Coordinates, dimension: 3).Size;
+        _typicalEdge =
+            Math.Sqrt(size * size) / Math.Pow(mesh.ByDimension[mesh.Dimension].Tags.Count, 1.0 / mesh.Dimension);
         _corners = new(() =>
             new PointTree(mesh.Coordinates, [.. Enumerable.Range(0, mesh.NodeCount).Where(node => _isCorner[node])])
         );
@@ -94,7 +98,7 @@ internal sealed class GroupFiles
                 double edge = points
                     .Where(other => other != point)
                     .Select(other => Math.Sqrt(Simplex.SquaredDistance(grid.Coordinates, 3, point, other)))
-                    .DefaultIfEmpty(double.PositiveInfinity)
+                    .DefaultIfEmpty(_typicalEdge)
                     .Min();
                 double tolerance = Math.Min(ShareOfCoordinates * _largestCoordinate, ShareOfCell * edge);
                 tolerances[point] = double.MinNumber(tolerances[point], tolerance);

@@ -5,6 +5,9 @@ namespace PoroHpc.Meshes.Vtu;
 /// <summary>Reads a VTU file as a mesh. A cell array numbers the regions, and the boundaries if the file has cells for them.</summary>
 internal static class VtuFile
 {
+    // VTK's flag for a cell that is no part of the data.
+    private const int HiddenCell = 32;
+
     private static readonly string[] s_usualRegions = ["MaterialIDs", "region", "attribute", "gmsh:physical"];
 
     /// <param name="regions">That array's name, or null for the first of the usual ones.</param>
@@ -29,9 +32,16 @@ internal static class VtuFile
             }
             return set;
         }
+        double[]? flags = content
+            .Arrays.Find(array => array is { Name: "vtkGhostType", IsOnCells: true, Components: 1 })
+            ?.Read();
         grid.VisitCells(
             (cell, shape, corners) =>
             {
+                if (flags is not null && ((int)flags[cell] & HiddenCell) != 0)
+                {
+                    return;
+                }
                 for (int a = 0; joined is not null && a < corners.Length; a++)
                 {
                     corners[a] = joined[corners[a]];
