@@ -75,10 +75,17 @@ internal sealed class SweepReport(string name, SweepResults results)
     private static string Title(SweepColumn column) =>
         column.Probe is null ? column.Quantity : $"{column.Probe}: {Ranges.Title(column.Quantity)}";
 
-    private string LeftOut() =>
-        results.OfProbes.Except(_probes).Where(column => !column.IsStress).ToArray() is [_, ..] zero
-            ? $" Left out as zero or negligible: {string.Join(", ", zero.Select(column => column.Name))}."
-            : "";
+    private string LeftOut()
+    {
+        static string Sentence(string start, IEnumerable<string?> names) =>
+            string.Join(", ", names.Distinct()) is { Length: > 0 } list ? $" {start}: {list}." : "";
+        ILookup<bool, SweepColumn> byPresence = results
+            .OfProbes.Except(_probes)
+            .Where(column => !column.IsStress)
+            .ToLookup(column => column.Values.Any(double.IsFinite));
+        return Sentence("Left out as zero or negligible", byPresence[true].Select(column => column.Name))
+            + Sentence("Probes whose cells are absent at the end", byPresence[false].Select(column => column.Probe));
+    }
 
     private void AddWarnings(Page page)
     {
