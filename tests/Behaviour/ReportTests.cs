@@ -1,4 +1,6 @@
 using System.Text.Json.Nodes;
+using System.Text.RegularExpressions;
+using PoroHpc.Output.Reports;
 
 namespace PoroHpc.Tests.Behaviour;
 
@@ -31,6 +33,62 @@ internal sealed class ReportTests : Sandbox
                 Is.EqualTo(expected).Within(1e-4 * range)
             );
         }
+    }
+
+    [Test]
+    public void ChartsResolveMapCoordinatesASmallChangeOfAHighPressureAndCloseTimes()
+    {
+        Try(
+                Example("terzaghi"),
+                1,
+                "mesh.box={'origin':[500000,5400000],'size':[1,10],'cells':[1,10]}",
+                "initial={'pressure':3e7}",
+                "materials.0.youngsModulus=1e10",
+                "boundaries.2.pressure=3e7",
+                "time={'end':1000.1,'steps':2}",
+                "output={'times':[1000,1000.1],'lines':[{'name':'v','from':[500000,5400000],'to':[500000,5400010]}]}",
+                "--output out"
+            )
+            .Succeeded();
+        string page = File.ReadAllText(At("out/report.html"));
+        Assert.That(page, Does.Contain(">5400002<").And.Contain(", 5400010)"));
+        Assert.That(page, Does.Match(@">3\.000\de7</text>"));
+        Assert.That(page, Does.Contain("</i>t = 1000<").And.Contain("</i>t = 1000.1<"));
+    }
+
+    [Test]
+    public void ALongHistoryKeepsItsFirstStepsOnALogarithmicAxis()
+    {
+        double[] times = [.. Enumerable.Range(-20, 20).Select(k => Math.Pow(2, k)), .. Enumerable.Range(1, 10_000)];
+        string svg = new Chart("", "", "", logX: true).Add(null, times, times.Select(t => t / (t + 1e-3))).ToSvg();
+        double[] across =
+        [
+            .. Regex
+                .Match(svg, "<polyline points=\"([^\"]{200,})")
+                .Groups[1]
+                .Value.Split(' ', StringSplitOptions.RemoveEmptyEntries)
+                .Select(point => double.Parse(point.Split(',')[0])),
+        ];
+        Assert.That(across.Zip(across[1..], (a, b) => b - a).Max(), Is.LessThan(25));
+    }
+
+    [Test]
+    public void CellsThatAreDugAwayDoNotPassForZero()
+    {
+        string[] settings =
+        [
+            .. s_excavation,
+            "output={'times':['25*day'],'probes':[{'name':'dug','at':[3,-1]}],'lines':[{'name':'h','from':[1,-1],'to':[4,-1]}]}",
+        ];
+        Try(Example("excavation"), 1, [.. settings, "--output out"]).Succeeded();
+        Assert.That(File.ReadAllText(At("out/report.html")), Does.Contain("along this line are absent"));
+
+        string[] sweep = ["study", "sweep", Example("excavation"), "--key", "time.steps", "--values", "5"];
+        Execute([Executable, .. sweep, .. Set(settings), "--output", "sweep"]).Succeeded();
+        Assert.That(
+            File.ReadAllText(At("sweep/report.html")),
+            Does.Contain("absent at the end: dug.").And.Not.Contain("as zero")
+        );
     }
 
     [Test]

@@ -22,6 +22,13 @@ internal sealed partial class Chart(string title, string xLabel, string yLabel, 
     private const int MostCurves = 16;
     private const int Width = 470;
     private const int Height = 300;
+    private const int LetterWidth = 7;
+
+    // A curve that varies by less than this share of its size is drawn flat, or its noise would show at full height.
+    private const double Noise = 1e-5;
+
+    // Places, times and a sweep's values have no noise, and may lie far from zero, as map coordinates do.
+    private const double RoundOff = 1e-12;
 
     // Okabe and Ito's palette, which colour-blind readers can tell apart.
     private static readonly string[] s_colours =
@@ -100,23 +107,24 @@ internal sealed partial class Chart(string title, string xLabel, string yLabel, 
             MarkerFill = stroke == Stroke.Overlay ? OxyColors.Transparent : colour,
             MarkerStroke = colour,
         };
-        curve.Points.AddRange(
-            points.Length <= MostPoints ? points : points.Chunk(2 * points.Length / MostPoints).SelectMany(Extremes)
-        );
+        curve.Points.AddRange(points.Length <= MostPoints ? points : Thinned(points));
         _curves.Add(curve);
         return this;
     }
 
     public string ToSvg()
     {
+        Extent x = ExtentOf(point => point.X);
+        Extent y = ExtentOf(point => point.Y);
+        int leftLabels = IsUpright ? LabelWidth(x, RoundOff) : LabelWidth(y, Noise);
         var model = new PlotModel
         {
             DefaultFont = "sans-serif",
             PlotAreaBorderColor = OxyColors.Gray,
-            PlotMargins = new OxyThickness(84, 6, 24, 44),
+            PlotMargins = new OxyThickness(20 + leftLabels, 6, 24, 44),
         };
-        model.Axes.Add(Axis(IsUpright ? AxisPosition.Left : AxisPosition.Bottom, xLabel, logX, point => point.X));
-        model.Axes.Add(Axis(IsUpright ? AxisPosition.Bottom : AxisPosition.Left, yLabel, logY, point => point.Y));
+        model.Axes.Add(Axis(IsUpright ? AxisPosition.Left : AxisPosition.Bottom, xLabel, logX, x, RoundOff));
+        model.Axes.Add(Axis(IsUpright ? AxisPosition.Bottom : AxisPosition.Left, yLabel, logY, y, Noise));
         // OxyPlot guesses the labels' widths, and would write the upright title over them.
         Axis upright = model.Axes[IsUpright ? 0 : 1];
         string uprightTitle =
@@ -150,6 +158,17 @@ internal sealed partial class Chart(string title, string xLabel, string yLabel, 
         return [run[Math.Min(byValue[0], byValue[^1])], run[Math.Max(byValue[0], byValue[^1])]];
     }
 
+    // The runs are of equal width on the page. On a logarithmic axis, the first few steps can take up most of that.
+    private IEnumerable<DataPoint> Thinned(DataPoint[] points)
+    {
+        double Place(DataPoint point) => logX ? Math.Log(point.X) : point.X;
+        double start = points.Min(Place);
+        double runWidth = (points.Max(Place) - start) / (MostPoints / 2);
+        return points
+            .GroupBy(point => Math.Floor((Place(point) - start) / runWidth))
+            .SelectMany(run => Extremes([.. run]));
+    }
+
     private OxyColor ColourOf(int curve)
     {
         if (Sequence < 2)
@@ -169,20 +188,36 @@ internal sealed partial class Chart(string title, string xLabel, string yLabel, 
             .Replace("^{", "^ {")
             .Replace("_{", "_ {");
 
-    private Axis Axis(AxisPosition position, string label, bool log, Func<DataPoint, double> coordinate)
+    private static bool IsFlat(Extent extent, double noise) => extent.High - extent.Low <= noise * extent.Size;
+
+    // The digits that the ticks of an axis have in common.
+    private static int SharedDigits(Extent extent, double noise) =>
+        IsFlat(extent, noise) ? 0 : Numbers.SharedDigits(extent.Low, extent.High);
+
+    // Beside the shared digits, a label has a further one, a sign, a point and an exponent.
+    private static int LabelWidth(Extent extent, double noise) =>
+        Math.Max(64, LetterWidth * (SharedDigits(extent, noise) + 6));
+
+    private IEnumerable<DataPoint> DefinedPoints() =>
+        _curves.SelectMany(curve => curve.Points).Where(point => point.IsDefined());
+
+    private Extent ExtentOf(Func<DataPoint, double> coordinate) => Extent.Of("", DefinedPoints().Select(coordinate));
+
+    private Axis Axis(AxisPosition position, string label, bool log, Extent extent, double noise)
     {
-        double[] values =
-        [
-            .. _curves.SelectMany(curve => curve.Points).Where(point => point.IsDefined()).Select(coordinate),
-        ];
-        (double low, double high) = (values.Min(), values.Max());
+        (double low, double high) = (extent.Low, extent.High);
+        int digits = Math.Max(6, SharedDigits(extent, noise) + 3);
         Axis axis = log
-            ? new RoundLogAxis(position == AxisPosition.Bottom ? [.. values.Distinct()] : [])
+            ? new RoundLogAxis(
+                position == AxisPosition.Bottom
+                    ? [.. DefinedPoints().Select(point => IsUpright ? point.Y : point.X).Distinct()]
+                    : []
+            )
             : new LinearAxis();
         axis.Position = position;
         axis.Title = Plain(label);
-        axis.LabelFormatter = value => Numbers.Text(value);
-        axis.IntervalLength = position == AxisPosition.Bottom ? 64 : 36;
+        axis.LabelFormatter = value => Numbers.Text(value, digits);
+        axis.IntervalLength = position == AxisPosition.Bottom ? LabelWidth(extent, noise) : 36;
         axis.MajorGridlineStyle = LineStyle.Solid;
         axis.MajorGridlineColor = OxyColor.Parse("#E9ECF0");
         axis.MinorTickSize = 0;
@@ -196,9 +231,8 @@ internal sealed partial class Chart(string title, string xLabel, string yLabel, 
         {
             (axis.Minimum, axis.Maximum) = (0, high > 0 ? 1.1 * high : 1);
         }
-        else if (!log && high - low <= 1e-3 * Math.Abs(high))
+        else if (!log && IsFlat(extent, noise))
         {
-            // A flat curve would otherwise show its round-off at full height.
             double margin = high == 0 ? 1 : 0.05 * Math.Abs(high);
             (axis.Minimum, axis.Maximum) = (low - margin, high + margin);
         }

@@ -54,6 +54,12 @@ internal static class Isochrones
         string[] columns = File.ReadLines(path).First().Split(',');
         string[] names = columns[ProfileFile.Leading.Length..];
         int ColumnOf(string name) => Array.IndexOf(columns, name);
+        if (rows.All(row => row[ProfileFile.Leading.Length..].All(double.IsNaN)))
+        {
+            page.Heading($"Profile: {line.Name}")
+                .Note("The cells along this line are absent at the times of this page.");
+            return;
+        }
         var ranges = new Ranges(names.Select(name => Extent.Of(name, rows.Select(row => row[ColumnOf(name)]))));
         IEnumerable<Chart> Charts(bool stresses) =>
             from name in names
@@ -63,7 +69,9 @@ internal static class Isochrones
 
         string share = times.Length < allTimes.Length ? $", at {times.Length} of its {allTimes.Length} times" : "";
         page.Heading($"Profile: {line.Name}")
-            .Paragraph($"{ProfileFile.NameOf(line)}, from {Words.Point(line.From)} to {Words.Point(line.To)}{share}.")
+            .Paragraph(
+                $"{ProfileFile.NameOf(line)}, from {Numbers.Point(line.From)} to {Numbers.Point(line.To)}{share}."
+            )
             .Charts(Charts(stresses: false));
         if (withStresses)
         {
@@ -89,10 +97,11 @@ internal static class Isochrones
             IsUpright = moving.Length == 1 && moving[0] == line.From.Length - 1,
             Sequence = rows.DistinctBy(row => row[TimeColumn]).Count(),
         };
+        int digits = Numbers.DigitsToTellApart(rows.Select(row => row[TimeColumn]), 4);
         foreach (IGrouping<double, double[]> profile in rows.GroupBy(row => row[TimeColumn]))
         {
             chart.Add(
-                $"t = {Numbers.Text(profile.Key, 4)}",
+                $"t = {Numbers.Text(profile.Key, digits)}",
                 profile.Select(row => row[place]),
                 profile.Select(row => row[column])
             );

@@ -15,4 +15,25 @@ internal static class Numbers
             size is 0 or (>= 1e-3 and < 1e6) || (digits > 6 && size >= 1 && plain.Length < scientific.Length);
         return isPlain ? plain : scientific;
     }
+
+    /// <summary>About how many leading digits two values share: 6 for 5400000 and 5400010, and 0 if they are equal.</summary>
+    public static int SharedDigits(double a, double b) =>
+        a == b
+            ? 0
+            : (int)Math.Clamp(Math.Ceiling(Math.Log10(Math.Max(Math.Abs(a), Math.Abs(b)) / Math.Abs(b - a))), 0, 12);
+
+    /// <summary>The fewest digits, and at least these, with which different values read differently.</summary>
+    public static int DigitsToTellApart(IEnumerable<double> values, int digits)
+    {
+        double[] different = [.. values.Distinct()];
+        while (digits < 15 && different.DistinctBy(value => Text(value, digits)).Count() < different.Length)
+        {
+            digits++;
+        }
+        return digits;
+    }
+
+    /// <summary>A point, with enough digits for map coordinates.</summary>
+    public static string Point(double[] coordinates) =>
+        $"({string.Join(", ", coordinates.Select(value => Text(value, 10)))})";
 }

@@ -48,7 +48,9 @@ class Viewer {
 
   fillControls(sheets) {
     const nameOf = (sheet) =>
-      sheet.normal === SURFACE ? "outer surface" : `cut at ${AXIS_NAMES[sheet.normal]} = ${format(sheet.level)}`;
+      sheet.normal === SURFACE
+        ? "outer surface"
+        : `cut at ${AXIS_NAMES[sheet.normal]} = ${format(sheet.level, 1e-5 * bodySize[sheet.normal])}`;
     element("field").append(...data.fields.map((field) => new Option(field.title, field.name)));
     element("view").append(...sheets.map((sheet) => new Option(nameOf(sheet))));
     element("views").hidden = sheets.length === 1;
@@ -114,12 +116,19 @@ class Viewer {
     const scale = this.colourScale();
     this.raster.paint(element("canvas"), this.values, scale);
     drawColourBar(element("colourbar"), this.field.title, scale, element("viewer").clientWidth);
-    element("clock").value = `t = ${format(this.moment.time)}`;
+    element("clock").value = `t = ${format(this.moment.time, this.timeResolution())}`;
     element("detail").hidden = !this.sheet.detail;
     element("whole").disabled = element("out").disabled = this.camera.zoom === 1;
     element("stage").classList.toggle("zoomed", this.camera.zoom > 1);
     element("hint").textContent = this.hint();
     this.showValue();
+  }
+
+  // Six digits, or more to tell this time from a close one.
+  timeResolution() {
+    const { time } = this.moment;
+    const gaps = moments.map((moment) => Math.abs(moment.time - time)).filter((gap) => gap > 0);
+    return Math.min(1e-5 * time, ...gaps);
   }
 
   drawGeometry() {

@@ -105,10 +105,11 @@ internal static class Viewer
         PackedField field = Find(moment, scale.Name)!;
         Scene scene = data.Pictures.Scenes.Find(scene => scene.Id == moment.Scene)!;
         double ShareAt(int point) => PackedField.ShareOf(field.ValueAt(point), scale.Low, scale.High, scale.IsLog);
+        int digits = Math.Max(4, Numbers.SharedDigits(scale.Low, scale.High) + 3);
         string colourBar = $"""
-            <div class="scale">{Numbers.Text(scale.Low, 4)}
+            <div class="scale">{Numbers.Text(scale.Low, digits)}
             <span class="bar" style="background: linear-gradient(to right, {string.Join(", ", Colours.Stops)})"></span>
-            {Numbers.Text(scale.High, 4)}{(scale.IsLog ? ", logarithmic" : "")}</div>
+            {Numbers.Text(scale.High, digits)}{(scale.IsLog ? ", logarithmic" : "")}</div>
             """;
         string Figure(Sheet sheet, double[] box, string remark) =>
             $"<figure><figcaption>{Page.Escape(scale.Title)} at t = {Numbers.Text(moment.Time)}{remark}</figcaption>"
@@ -120,7 +121,7 @@ internal static class Viewer
         )
         {
             (int across, int up) = Sheet.AxesOf(sheet.Normal);
-            string place = scene.Sheets.Length > 1 ? $", {"xyz"[sheet.Normal]} = {Numbers.Text(sheet.Level)}" : "";
+            string place = scene.Sheets.Length > 1 ? $", {"xyz"[sheet.Normal]} = {Numbers.Text(sheet.Level, 10)}" : "";
             figures += Figure(sheet, [data.Low[across], data.Low[up], data.High[across], data.High[up]], place);
             figures += sheet.Detail is { } detail ? Figure(sheet, detail, place + ", close up") : "";
         }
