@@ -15,6 +15,7 @@ import growth
 import hard
 import loading
 import messages
+import networks
 import profiles
 from timing import ROOT
 
@@ -22,6 +23,7 @@ PARTS = {
     "ground": ground.beside_peer,
     "ground-size": ground.size,
     "ground-schemes": ground.schemes,
+    "networks": networks.beside_one,
     "peer": boxes.beside_peer,
     "loading": loading.million_cells,
     "size": boxes.size,

@@ -33,7 +33,7 @@ END, STEPS, LOAD, RAMP = 2e7, 24, 1e5, 2.5e6
 U = 0.1
 # From the top down: the layer's base, E, Poisson's ratio, M, permeability over viscosity, the law's exponent.
 LAYERS = np.array([[-2, 2e7, 0.3, 5e9, 1e-11, 0], [-9, 3e6, 0.35, 4e9, 1e-13, 25], [-99, 1e8, 0.25, 6e9, 1e-8, 0]])
-SOLVER = """-ksp_type gmres -ksp_gmres_restart 60 -ksp_rtol 1e-2
+SOLVER = """-ksp_type gmres -ksp_gmres_restart 60 -ksp_rtol 8e-3
     -pc_type fieldsplit -pc_fieldsplit_type multiplicative -fieldsplit_u_ksp_type preonly -fieldsplit_p_ksp_type preonly
     -fieldsplit_u_pc_type gamg -fieldsplit_u_mg_levels_ksp_max_it 1 -fieldsplit_u_mg_levels_pc_type jacobi
     -fieldsplit_p_pc_type hypre -fieldsplit_p_pc_hypre_boomeramg_coarsen_type HMIS

@@ -17,12 +17,15 @@ internal sealed class RandomModelTests : Sandbox
         Enumerable.Range(Setting("POROHPC_FIRST_SEED") ?? 0, Setting("POROHPC_MODELS") ?? quick);
 
     [Test]
-    public void AutoStaysWithinItsToleranceOfTheImplicitScheme([Values(1e-2, 1e-4)] double tolerance)
+    public void AutoStaysWithinItsToleranceOfTheImplicitScheme(
+        [Values(1e-2, 1e-4)] double tolerance,
+        [Values] bool withNetworksOrHeat
+    )
     {
         List<(int Seed, double Distance, double Sweeps)> results = [];
-        foreach (int seed in Seeds(quick: 60))
+        foreach (int seed in Seeds(quick: withNetworksOrHeat ? 30 : 60))
         {
-            CaseFile model = Model(seed);
+            CaseFile model = Model(seed, withNetworksOrHeat);
             Trajectory reference = Trajectory.Of(model.With(s_tight));
             Assert.That(reference.Failure, Is.Null, $"seed {seed}");
             Trajectory auto = Trajectory.Of(
@@ -54,9 +57,14 @@ internal sealed class RandomModelTests : Sandbox
 
     // Even seeds get a box with nested levels, and odd ones a jittered Gmsh mesh with aggregates, half of them graded.
     [TestCaseSource(nameof(Seeds), new object[] { 4 })]
-    public void ThePromiseHoldsWhereMultigridIsUsed(int seed)
+    public void ThePromiseHoldsWhereMultigridIsUsed(int seed) => AssertPromiseOnALargeMesh(RandomModel.Of(seed), seed);
+
+    [TestCaseSource(nameof(Seeds), new object[] { 3 })]
+    public void ThePromiseHoldsForNetworksAndHeatUnderMultigrid(int seed) =>
+        AssertPromiseOnALargeMesh(RandomNetworks.Of(seed), seed);
+
+    private void AssertPromiseOnALargeMesh(JsonObject model, int seed)
     {
-        JsonObject model = RandomModel.Of(seed);
         double[] size = [.. model["mesh"]!["box"]!["size"]!.AsArray().Select(side => (double)side!)];
         int degree = (string)model["discretization"]!["element"]! == "P2-P1" ? 2 : 1;
         int cells = (size.Length == 2 ? 72 : 20) / degree;
@@ -162,5 +170,8 @@ internal sealed class RandomModelTests : Sandbox
                 .Select((material, m) => $"materials.{m}.storage={15 / (double)material!["youngsModulus"]!}"),
         ]);
 
-    private CaseFile Model(int seed) => CaseFile.Load(Write($"{seed}.json", RandomModel.Of(seed).ToJsonString()));
+    private CaseFile Model(int seed, bool withNetworksOrHeat = false) =>
+        CaseFile.Load(
+            Write($"{seed}.json", (withNetworksOrHeat ? RandomNetworks.Of(seed) : RandomModel.Of(seed)).ToJsonString())
+        );
 }

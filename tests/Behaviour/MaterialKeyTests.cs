@@ -40,7 +40,7 @@ internal sealed class MaterialKeyTests
     {
         Material material = Read($"'bulkModulus':4,'shearModulus':3,{keys}");
         Assert.That(
-            new[] { material.BiotCoefficient.Number, material.Storage.Number },
+            new[] { material.Fluids[0].BiotCoefficient.Number, material.Fluids[0].Storage.Number },
             Is.EqualTo(new[] { alpha, storage }).Within(1e-14)
         );
     }
@@ -52,7 +52,7 @@ internal sealed class MaterialKeyTests
             "'lambda':1,'shearModulus':1,'biotCoefficient':1,'storage':0,'porosity':0.2,'permeabilityLaw':{'type':'quadratic'}"
         );
         Assert.That(
-            material.Law.Factor.Value.Replace((Formulas.Expr.Strain, 0.25)).Number,
+            material.Fluids[0].Law.Factor.Value.Replace((Formulas.Expr.Strain, 0.25)).Number,
             Is.EqualTo(4).Within(1e-14)
         );
     }

@@ -106,7 +106,7 @@ internal sealed partial record Outcome(int Code, string Output, string Error, st
     }
 
     [GeneratedRegex(
-        "type=\"(\\w+)\" Name=\"(\\w+)\"(?: NumberOfComponents=\"(\\d+)\")? format=\"appended\" offset=\"(\\d+)\""
+        "type=\"(\\w+)\" Name=\"([\\w.]+)\"(?: NumberOfComponents=\"(\\d+)\")? format=\"appended\" offset=\"(\\d+)\""
     )]
     private static partial Regex ArrayTag();
 }

@@ -1,12 +1,13 @@
 using PoroHpc.Cases;
 using PoroHpc.Common;
 using PoroHpc.Equations;
+using PoroHpc.Output;
 using PoroHpc.Runs;
 using PoroHpc.Stepping;
 
 namespace PoroHpc.Tests.Support;
 
-/// <summary>Both fields at every node, for t = 0 and every step of a run.</summary>
+/// <summary>All fields at every node, for t = 0 and every step of a run.</summary>
 internal sealed class Trajectory
 {
     public List<double> Times { get; } = [];
@@ -14,6 +15,9 @@ internal sealed class Trajectory
     public List<double[]> Displacements { get; } = [];
 
     public List<double[]> Pressures { get; } = [];
+
+    /// <summary>For a run inside the test process: each named network's pressure, and the temperature.</summary>
+    public Dictionary<string, List<double[]>> Further { get; } = [];
 
     /// <summary>The error's message, if the run failed.</summary>
     public string? Failure { get; private set; }
@@ -73,10 +77,18 @@ internal sealed class Trajectory
     /// distance is a share of a thousandth of the typical size instead.
     /// </param>
     public double DistanceFrom(Trajectory reference, FieldSizes typical = default) =>
-        Math.Max(
-            Distance(Displacements, reference.Displacements, reference.Times, typical.Displacement),
-            Distance(Pressures, reference.Pressures, reference.Times, typical.Pressure)
-        );
+        Further
+            .Select(field =>
+                Distance(
+                    field.Value,
+                    reference.Further[field.Key],
+                    reference.Times,
+                    field.Key == "temperature" ? 1 : typical.Pressure
+                )
+            )
+            .Append(Distance(Displacements, reference.Displacements, reference.Times, typical.Displacement))
+            .Append(Distance(Pressures, reference.Pressures, reference.Times, typical.Pressure))
+            .Max();
 
     private double Distance(List<double[]> field, List<double[]> reference, List<double> referenceTimes, double typical)
     {
@@ -117,6 +129,16 @@ internal sealed class Trajectory
         {
             Snapshot state = stages.Integrator.TakeSnapshot();
             Add(state.Time, state.Displacement.Owned.ToArray(), state.Pressure.Owned.ToArray());
+            foreach ((int field, string name) in NamedScalars.Names(read.Model).Index())
+            {
+                Further.TryAdd(name, []);
+                Further[name]
+                    .Add([
+                        .. Enumerable
+                            .Range(0, state.Problem.Mesh.OwnedVertices)
+                            .Select(vertex => NamedScalars.At(state, field, vertex)),
+                    ]);
+            }
             if (stages.Integrator.IsFinished)
             {
                 break;

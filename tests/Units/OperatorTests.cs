@@ -26,11 +26,9 @@ internal sealed class OperatorTests(int dimension, int order) : Sandbox
     {
         Problem problem = Build();
         using Scratch tuned = ElasticityOperator.Assemble(problem);
-        double[] plain = Matrix(
-            problem,
-            problem.Displacement,
-            cell => new ElasticityForm(problem.Materials.Skeleton(cell))
-        );
+        double[] plain = Matrix(problem, problem.Displacement, cell => new ElasticityForm(
+            problem.Materials.Skeleton(cell)
+        ));
         AssertClose(tuned.Values.ToArray(), plain);
     }
 
@@ -39,15 +37,14 @@ internal sealed class OperatorTests(int dimension, int order) : Sandbox
     {
         Problem problem = Build();
         double curvature = order - 1;
-        double[] u = Interpolate(
-            problem.Displacement,
-            x => new(2 * x.X + x.Y + curvature * x.X * x.Y, 3 * x.Y - x.Z, x.X - x.Z)
+        double[] u = Interpolate(problem.Displacement, x =>
+            new(2 * x.X + x.Y + curvature * x.X * x.Y, 3 * x.Y - x.Z, x.X - x.Z)
         );
         double DivU(Vector3 x) => 2 + curvature * x.Y + 3 - (dimension == 3 ? 1 : 0);
         double[] q = Noise(problem.Pressure);
         double expected = Integrate(problem, at => problem.Materials.Biot[at.Cell] * at.P.Value(q) * DivU(at.Position));
 
-        (MatPattern pattern, Scratch values) = DivergenceOperator.Assemble(problem);
+        (MatPattern pattern, Scratch values) = DivergenceOperator.Assemble(problem, problem.Materials.Fluids);
         using (values)
         {
             Assert.That(
@@ -68,10 +65,10 @@ internal sealed class OperatorTests(int dimension, int order) : Sandbox
             Matrix(problem, problem.Pressure, cell => new MassForm(coefficient(cell)));
         double[] ones = Array.ConvertAll(Noise(problem.Pressure), _ => 1.0);
 
-        double[] storage = Mass(cell => materials.Storage[cell]);
+        double[] storage = Mass(cell => materials.Fluids[0].Storage[cell]);
         if (stabilize && order == 1)
         {
-            double[] mass = Mass(cell => materials.Storage[cell] + 1.5 * Compliance(cell));
+            double[] mass = Mass(cell => materials.Fluids[0].Storage[cell] + 1.5 * Compliance(cell));
             double[] lumped = Multiply(problem.Pressure.Pattern, mass, ones);
             Rows.Add(storage, -1, mass);
             for (int row = 0; row < lumped.Length; row++)
@@ -98,11 +95,9 @@ internal sealed class OperatorTests(int dimension, int order) : Sandbox
         Problem problem = Build(isotropic);
         double[] factors = Noise(problem.Mesh.CellCount);
         ConductionOperator conduction = UpdatedTo(problem, factors, []);
-        double[] plain = Matrix(
-            problem,
-            problem.Pressure,
-            cell => new ConductionForm(Mobility(problem, factors, cell))
-        );
+        double[] plain = Matrix(problem, problem.Pressure, cell => new ConductionForm(
+            Mobility(problem, factors, cell)
+        ));
 
         double[] mass = Noise(plain.Length);
         double[] values = Noise(plain.Length);
@@ -126,9 +121,8 @@ internal sealed class OperatorTests(int dimension, int order) : Sandbox
         double[] q = Noise(problem.Pressure);
         Vector3 weight = gravity ? FluidDensity * Gravity : default;
         double Plain(double[] p) =>
-            Integrate(
-                problem,
-                at => Vector3.Dot(Mobility(problem, factors, at.Cell) * (weight - at.P.Gradient(p)), at.P.Gradient(q))
+            Integrate(problem, at =>
+                Vector3.Dot(Mobility(problem, factors, at.Cell) * (weight - at.P.Gradient(p)), at.P.Gradient(q))
             );
 
         ConductionOperator conduction = UpdatedTo(problem, factors, reference);
@@ -177,14 +171,11 @@ internal sealed class OperatorTests(int dimension, int order) : Sandbox
         double[] u = Noise(problem.Displacement);
         int[] cells = problem.Materials.AllCells;
         var centroid = new CellValues(problem.Displacement, problem.Geometry, Quadrature.Of(dimension, 1));
-        Tensor[] plain = Array.ConvertAll(
-            cells,
-            cell =>
-            {
-                centroid.MoveToCell(cell);
-                return PlainGradient(problem, centroid, cell, u).SymmetricPart;
-            }
-        );
+        Tensor[] plain = Array.ConvertAll(cells, cell =>
+        {
+            centroid.MoveToCell(cell);
+            return PlainGradient(problem, centroid, cell, u).SymmetricPart;
+        });
         static double[] Entries(Tensor t) => [t.X.X, t.Y.Y, t.Z.Z, t.X.Y, t.Y.Z, t.X.Z, t.Trace];
         AssertClose(
             [.. cells.SelectMany(cell => Entries(Kinematics.Strain(problem, u, cell)))],
@@ -213,8 +204,14 @@ internal sealed class OperatorTests(int dimension, int order) : Sandbox
             u.CopyTo(displacement.Local);
             p.CopyTo(pressure.Local);
             return (
-                Norms.Of(host.World, problem, displacement, pressure),
-                Norms.Against(host.World, problem, displacement, pressure, time: 2)
+                Norms.Of(host.World, problem, displacement, MeasuredScalar.MeanPressure(problem, pressure)),
+                Norms.Against(
+                    host.World,
+                    problem,
+                    displacement,
+                    MeasuredScalar.MeanPressure(problem, pressure),
+                    time: 2
+                )
             );
         });
         AssertClose(ofSolution.Values, PlainNorms(problem, u, p, exactShare: 0));
@@ -226,7 +223,7 @@ internal sealed class OperatorTests(int dimension, int order) : Sandbox
     private static ConductionOperator UpdatedTo(Problem problem, double[] factors, double[] reference)
     {
         ILookup<int, int> cells = problem.Materials.AllCells.ToLookup(cell => cell % 2);
-        var conduction = new ConductionOperator(problem, [.. cells[0]], [.. cells[1]]);
+        var conduction = new ConductionOperator(problem, problem.Materials.Fluids[0], [.. cells[0]], [.. cells[1]]);
         conduction.Assemble([.. factors.Select((factor, cell) => factor + cell % 2)], reference);
         conduction.Update(factors, reference);
         return conduction;
@@ -351,7 +348,9 @@ internal sealed class OperatorTests(int dimension, int order) : Sandbox
     }
 
     private static Tensor Mobility(Problem problem, double[] factors, int cell) =>
-        factors[cell] / problem.Materials.Viscosity[cell] * problem.Materials.Fluid.PermeabilityTensor(cell);
+        factors[cell]
+        / problem.Materials.Fluids[0].Viscosity[cell]
+        * problem.Materials.Fluids[0].PermeabilityTensor(cell);
 
     private static double[] Matrix<TForm>(Problem problem, Space space, Func<int, TForm> formOfCell)
         where TForm : struct, IBilinearForm

@@ -4,7 +4,7 @@ using PoroHpc.Physics;
 namespace PoroHpc.Cases;
 
 /// <summary>Reads one entry of <c>boundaries</c>.</summary>
-internal sealed class BoundaryReader(Section entry, int dimension)
+internal sealed class BoundaryReader(Section entry, int dimension, NetworkNames networks)
 {
     private const Dependence Anywhere = Dependence.Space | Dependence.Time;
 
@@ -20,8 +20,9 @@ internal sealed class BoundaryReader(Section entry, int dimension)
     public Boundary Read()
     {
         Formula?[] displacement = Displacement();
-        entry.Either("pressure", "inflow", required: false);
-        entry.Either("pressure", "leak", required: false);
+        ExcludeWithPressure("inflow");
+        ExcludeWithPressure("leak");
+        entry.Either("temperature", "heatFlux", required: false);
         entry.Either("plate", "normalDisplacement", required: false);
         var boundary = new Boundary(
             entry.Key,
@@ -31,13 +32,15 @@ internal sealed class BoundaryReader(Section entry, int dimension)
             entry["traction"].Exists ? Vector(entry["traction"]) : [],
             entry["normalLoad"].Optional?.Formula(Anywhere),
             Plate(displacement),
-            entry["pressure"].Optional?.Formula(Anywhere),
-            entry["inflow"].Optional?.Formula(Anywhere)
+            ByNetwork("pressure"),
+            ByNetwork("inflow"),
+            Array.ConvertAll(networks.Split(entry["leak"]), leak => leak?.Leak())
         )
         {
             NormalDisplacement = entry["normalDisplacement"].Optional?.Formula(Anywhere),
             Spring = Spring(entry["spring"]),
-            Leak = entry["leak"].Leak(),
+            Temperature = entry["temperature"].Optional?.Formula(Anywhere),
+            HeatFlux = entry["heatFlux"].Optional?.Formula(Anywhere),
             During = During(entry),
         };
         return boundary.IsOnlyLoads ? Confined(boundary) : boundary;
@@ -49,8 +52,31 @@ internal sealed class BoundaryReader(Section entry, int dimension)
         {
             Traction = Array.ConvertAll(boundary.Traction, boundary.During.Confine),
             NormalLoad = boundary.NormalLoad is { } load ? boundary.During.Confine(load) : null,
-            Inflow = boundary.Inflow is { } inflow ? boundary.During.Confine(inflow) : null,
+            Inflow = Array.ConvertAll(boundary.Inflow, inflow =>
+                inflow is null ? null : boundary.During.Confine(inflow)
+            ),
+            HeatFlux = boundary.HeatFlux is { } flux ? boundary.During.Confine(flux) : null,
         };
+
+    private Formula?[] ByNetwork(string key) =>
+        Array.ConvertAll(networks.Split(entry[key]), value => value?.Formula(Anywhere));
+
+    private void ExcludeWithPressure(string key)
+    {
+        if (!networks.Exist)
+        {
+            entry.Either("pressure", key, required: false);
+        }
+        foreach (
+            (Section? pressure, Section? other) in networks.Split(entry["pressure"]).Zip(networks.Split(entry[key]))
+        )
+        {
+            if (pressure is not null && other is not null)
+            {
+                throw other.Refuse("be left out, since the entry prescribes that network's pressure");
+            }
+        }
+    }
 
     private Formula?[] Displacement()
     {

@@ -14,6 +14,8 @@ internal sealed class CaseConfiguration(CaseFile file) : ConfigurationProvider, 
     public const string ObjectMark = "\0{",
         ListMark = "\0[";
 
+    private readonly bool _hasNetworks = file.Find("networks") is not null;
+
     public IConfigurationProvider Build(IConfigurationBuilder builder) => this;
 
     public override void Load() => Add(file.Json, CaseShape.Root, "case", "");
@@ -45,7 +47,8 @@ internal sealed class CaseConfiguration(CaseFile file) : ConfigurationProvider, 
 
     private void AddEntry(string name, JsonNode? value, Key? shape, string path, string label)
     {
-        Key? key = shape?.Find(name);
+        bool isNetwork = shape is { IsByNetwork: true } && (_hasNetworks || shape.Name == "networks");
+        Key? key = isNetwork ? shape!.OfOneNetwork : shape?.Find(name);
         if (key is null && shape?.Keys is not null)
         {
             throw new InputFailure(
@@ -54,7 +57,7 @@ internal sealed class CaseConfiguration(CaseFile file) : ConfigurationProvider, 
         }
         string inner = ConfigurationPath.Combine(
             path,
-            shape is { HoldsNames: true } ? Section.CaseSensitive(name) : name
+            isNetwork || shape is { HoldsNames: true } ? Section.CaseSensitive(name) : name
         );
         if (value is not null && Data.ContainsKey(inner))
         {

@@ -82,7 +82,7 @@ internal sealed class CaseReader
         return new Case(
             _file,
             Mesh,
-            new ModelReader(_root, dimension).Read(_file.FilePath, Time.IsSteady),
+            new ModelReader(_root, dimension).Read(_file.FilePath, Time),
             discretization,
             Time,
             Solver,

@@ -12,6 +12,12 @@ internal sealed record Key(string Name, string Types, string Meaning, Key[]? Key
     /// <summary>Whether the keys inside it are names that users choose, in which letter case matters.</summary>
     public bool HoldsNames => Name is "definitions" or "groups";
 
+    /// <summary>Whether, in a case with networks, it is an object that holds such a value for each by name.</summary>
+    public bool IsByNetwork { get; init; }
+
+    /// <summary>A member of that object.</summary>
+    public Key OfOneNetwork => this with { IsByNetwork = false };
+
     /// <summary>The key inside this one with a name, in any letter case; or null.</summary>
     public Key? Find(string name) =>
         Keys?.FirstOrDefault(key => key.Name.Equals(name, StringComparison.OrdinalIgnoreCase));
@@ -48,22 +54,15 @@ internal static class CaseShape
         )),
     ];
 
-    private static readonly Key[] s_material =
+    private static readonly Key[] s_fluid =
     [
-        new("region", Names, "Physical groups, by name or number. Omitted: everywhere else."),
-        new("where", Real, "A formula that narrows the region, at cell centroids."),
-        new("lambda", Real, "Lame's first parameter. Give any two of the five elastic constants."),
-        new("shearModulus", Real, "The shear modulus."),
-        new("youngsModulus", Real, "The drained Young's modulus."),
-        new("poissonRatio", Real, "The drained Poisson ratio."),
-        new("bulkModulus", Real, "The drained bulk modulus."),
         new("biotCoefficient", Real, "Biot's coefficient alpha."),
         new("biotModulus", Real, "Biot's modulus M. Give this, storage or fluidBulkModulus."),
         new("storage", Real, "1/M, which may be 0."),
         new("porosity", Real, "The pores' share of the volume, for the storage and the permeability law."),
         new("fluidBulkModulus", Real, "With porosity, it gives the storage."),
         new("grainBulkModulus", Real, "With fluidBulkModulus. Omitted: incompressible grains."),
-        new("viscosity", Real, "The fluid's dynamic viscosity."),
+        new("viscosity", Real, "The fluid's dynamic viscosity. It may use temperature."),
         new("permeability", "number string array", "At zero strain: one value, a diagonal, or a symmetric matrix."),
         new(
             "permeabilityLaw",
@@ -81,10 +80,40 @@ internal static class CaseShape
                     )),
             ]
         ),
-        new("density", Real, "The bulk density, for gravity."),
         new("fluidDensity", Real, "The fluid's density, for gravity."),
+    ];
+
+    private static readonly Key[] s_material =
+    [
+        new("region", Names, "Physical groups, by name or number. Omitted: everywhere else."),
+        new("where", Real, "A formula that narrows the region, at cell centroids."),
+        new("lambda", Real, "Lame's first parameter. Give any two of the five elastic constants."),
+        new("shearModulus", Real, "The shear modulus."),
+        new("youngsModulus", Real, "The drained Young's modulus."),
+        new("poissonRatio", Real, "The drained Poisson ratio."),
+        new("bulkModulus", Real, "The drained bulk modulus."),
+        .. s_fluid,
+        new("density", Real, "The bulk density, for gravity."),
         new("k0", Real, "With gravity: the settled horizontal effective stress over the vertical."),
-        s_leak,
+        ByNetwork(s_leak),
+        ByNetwork(new("networks", "object", "The keys of one network in this material.", [.. s_fluid, s_leak])),
+        new(
+            "transfer",
+            Vector,
+            "Fluid passes between two networks at coefficient times the difference of their pressures, per volume.",
+            [new("between", Vector, "The names of two networks."), new("coefficient", Real, "A function of position.")]
+        ),
+        new(
+            "thermal",
+            "object",
+            "Give it in all materials to solve for heat. It needs porosity.",
+            [
+                new("conductivity", "number string array", "One value, a diagonal, or a symmetric matrix."),
+                new("heatCapacity", Real, "Per volume."),
+                new("expansion", Real, "The skeleton's linear thermal expansion."),
+                new("fluidExpansion", Real, "The fluid's thermal expansion, by volume."),
+            ]
+        ),
         s_during,
     ];
 
@@ -119,9 +148,11 @@ internal static class CaseShape
                 new("force", Real, "The total force along the axis."),
             ]
         ),
-        new("pressure", Real, "The pore pressure."),
-        new("inflow", Real, "The Darcy flux; positive inward."),
-        s_leak,
+        ByNetwork(new("pressure", Real, "The pore pressure.")),
+        ByNetwork(new("inflow", Real, "The Darcy flux; positive inward.")),
+        ByNetwork(s_leak),
+        new("temperature", Real, "The temperature."),
+        new("heatFlux", Real, "Heat per area and time; positive inward."),
         s_during,
     ];
 
@@ -166,10 +197,12 @@ internal static class CaseShape
                 "What a 2D mesh stands for. In axisymmetry x is the radius, and y the axis.",
                 Words: ["plane-strain", "axisymmetric"]
             ),
+            new("networks", Vector, "The names of several fluid networks, each with its own pressure."),
             new("materials", Vector, "The materials.", s_material),
             new("gravity", Vector, "The acceleration of gravity. It needs both densities."),
             new("bodyForce", Vector, "Force per volume."),
-            new("source", Real, "Fluid volume per volume and time."),
+            ByNetwork(new("source", Real, "Fluid volume per volume and time.")),
+            new("heatSource", Real, "Heat per volume and time."),
             new(
                 "wells",
                 Vector,
@@ -179,6 +212,7 @@ internal static class CaseShape
                     new("from", Vector, "One end of a line."),
                     new("to", Vector, "The other end."),
                     new("rate", Real, "Volume per time; positive injects."),
+                    new("network", Word, "The network that it feeds."),
                     s_during,
                 ]
             ),
@@ -188,7 +222,8 @@ internal static class CaseShape
                 "object",
                 "The state at t = 0.",
                 [
-                    new("pressure", Real, "A formula, or steady."),
+                    ByNetwork(new("pressure", Real, "A formula, or steady.")),
+                    new("temperature", Real, "A formula, or steady. Thermal strains count from it."),
                     new("totalStress", "object", "The total stress that displacement and strain count from.", s_stress),
                     new("effectiveStress", "object", "The same as an effective stress.", s_stress),
                     new(
@@ -205,8 +240,9 @@ internal static class CaseShape
                 "A known solution, to report errors against.",
                 [
                     new("displacement", Vector, "The exact displacement."),
-                    new("pressure", Real, "The exact pressure."),
-                    new("derive", "boolean", "Whether bodyForce and source follow from it."),
+                    ByNetwork(new("pressure", Real, "The exact pressure.")),
+                    new("temperature", Real, "The exact temperature."),
+                    new("derive", "boolean", "Whether bodyForce, source and heatSource follow from it."),
                 ]
             ),
             new(
@@ -289,8 +325,26 @@ internal static class CaseShape
         return schema;
     }
 
+    private static Key ByNetwork(Key key) => key with { IsByNetwork = true };
+
     private static JsonObject SchemaOf(Key key)
     {
+        if (key.IsByNetwork)
+        {
+            var byName = new JsonObject
+            {
+                ["description"] = "By the names of the networks.",
+                ["type"] = "object",
+                ["additionalProperties"] = SchemaOf(key.OfOneNetwork),
+            };
+            return key.Name == "networks"
+                ? byName
+                : new()
+                {
+                    ["description"] = key.Meaning,
+                    ["anyOf"] = new JsonArray(SchemaOf(key.OfOneNetwork), byName),
+                };
+        }
         var schema = new JsonObject
         {
             ["description"] = key.Meaning,

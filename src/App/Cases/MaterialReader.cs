@@ -3,66 +3,57 @@ using PoroHpc.Physics;
 
 namespace PoroHpc.Cases;
 
-/// <summary>Reads one entry of <c>materials</c>. What cannot be checked until there are cells becomes a requirement.</summary>
-internal sealed class MaterialReader(Section material, int dimension) : ILawParameters
+/// <summary>Reads one entry of <c>materials</c>.</summary>
+internal sealed class MaterialReader(Section material, int dimension, NetworkNames networks)
 {
-    private readonly List<Requirement> _requirements = [];
-    private readonly Section _law = material["permeabilityLaw"];
+    private readonly Values _values = new(dimension);
+
+    /// <summary>A density, which only gravity needs.</summary>
+    public static Expr Density(Section density, bool hasGravity, Values values) =>
+        density.Exists ? values.Read(density, Interval.NotNegative)
+        : hasGravity ? throw density.Refuse("be given, since there is gravity")
+        : 0;
 
     public Material Read(bool gravity)
     {
         (Expr lambda, Expr shear) = Elasticity();
-        Expr alpha = BiotCoefficient(lambda + 2 * shear / 3);
-        Expr? porosity = material["porosity"].Exists ? Value(material["porosity"], Interval.Fraction) : null;
-        Expr Density(string key) =>
-            material[key].Exists ? Value(material[key], Interval.NotNegative)
-            : gravity ? throw material[key].Refuse("be given, since there is gravity")
-            : 0;
         Formula? k0 =
             !material["k0"].Exists ? null
-            : gravity ? new Formula(Value(material["k0"], Interval.Positive), material["k0"].Key)
+            : gravity ? new Formula(_values.Read(material["k0"], Interval.Positive), material["k0"].Key)
             : throw material["k0"]
                 .Refuse("be left out, since there is no gravity; give initial.effectiveStress instead");
+        Expr density = Density(material["density"], gravity, _values);
+        Fluid[] fluids = Fluids(lambda + 2 * shear / 3, gravity);
+        Transfer[] transfers = Array.ConvertAll(material["transfer"].Items, Transfer);
+        Thermal? thermal = material["thermal"].Optional is { } given
+            ? new Thermal(
+                _values.Matrix(given["conductivity"]),
+                _values.Read(given["heatCapacity"], Interval.Positive),
+                _values.Read(given["expansion"], Interval.Finite)
+            )
+            : null;
         return new Material(
             material.Key,
             material["region"].Optional?.Names() ?? [],
             material["where"].Optional?.Formula(Dependence.Space),
             lambda,
             shear,
-            alpha,
-            Storage(alpha, porosity),
-            Value(material["viscosity"], Interval.Positive),
-            Permeability(material["permeability"]),
-            Law(),
-            Density("density"),
-            Density("fluidDensity"),
-            [.. _requirements]
+            density,
+            fluids,
+            [.. _values.Requirements]
         )
         {
             K0 = k0,
-            Leak = material["leak"].Leak(),
             During = material["during"].Period(),
+            Transfers = transfers,
+            Thermal = thermal,
         };
     }
 
-    Expr ILawParameters.Value(string key, Interval interval, double? fallback) =>
-        _law[key].Exists ? Value(_law[key], interval)
-        : key == "porosity" && material[key].Exists ? Value(material[key], interval)
-        : fallback ?? Value(_law[key], interval);
-
-    Expr ILawParameters.Response(string key) =>
-        _law[key]
-            .Formula(Dependence.Space | Dependence.Time | Dependence.Strain | Dependence.Pressure, Interval.Positive)
-            .Value;
-
-    void ILawParameters.RequireOrder(string lowKey, Expr low, string highKey, Expr high) =>
-        Require($"{_law[highKey].Key} minus {lowKey}", high - low, Interval.Positive);
-
     private (Expr Lambda, Expr Shear) Elasticity()
     {
-        (string Key, Interval Values)[] given = Array.FindAll(
-            ElasticConstants.All,
-            constant => material[constant.Key].Exists
+        (string Key, Interval Values)[] given = Array.FindAll(ElasticConstants.All, constant =>
+            material[constant.Key].Exists
         );
         string names = string.Join(" and ", given.Select(constant => constant.Key));
         if (given.Length != 2)
@@ -72,10 +63,10 @@ internal sealed class MaterialReader(Section material, int dimension) : ILawPara
                     + $"any two of {string.Join(", ", ElasticConstants.All.Select(constant => constant.Key))}"
             );
         }
-        Expr[] values = Array.ConvertAll(given, constant => Value(material[constant.Key], constant.Values));
+        Expr[] values = Array.ConvertAll(given, constant => _values.Read(material[constant.Key], constant.Values));
         (Expr lambda, Expr shear) = ElasticConstants.ToLame(given[0].Key, given[1].Key, values[0], values[1]);
-        Require($"{material.Key}: the shear modulus from {names}", shear, Interval.Positive);
-        Require(
+        _values.Require($"{material.Key}: the shear modulus from {names}", shear, Interval.Positive);
+        _values.Require(
             names == "lambda and shearModulus"
                 ? $"{material["lambda"].Key} + 2/3 shearModulus"
                 : $"{material.Key}: the bulk modulus from {names}",
@@ -85,134 +76,42 @@ internal sealed class MaterialReader(Section material, int dimension) : ILawPara
         return (lambda, shear);
     }
 
-    // Without a value of its own, α = 1 − K/K_s for the grains' modulus K_s.
-    private Expr BiotCoefficient(Expr bulkModulus)
+    // Networks without a porosity of their own share the material's in proportion to α.
+    private Fluid[] Fluids(Expr bulkModulus, bool gravity)
     {
-        if (material["biotCoefficient"].Exists || material["grainBulkModulus"].Optional is not { } grains)
+        if (!networks.Exist && material["networks"].Exists)
         {
-            return Value(material["biotCoefficient"], Interval.NotNegative);
+            throw material["networks"]
+                .Refuse("be left out, unless the key networks at the top of the case lists their names");
         }
-        Expr alpha = 1 - bulkModulus / Value(grains, Interval.Positive);
-        Require($"{material.Key}: the Biot coefficient from grainBulkModulus", alpha, Interval.NotNegative);
-        return alpha;
+        Section?[] entries = networks.Exist ? networks.Split(material["networks"], needsAll: true) : [material];
+        if (networks.Exist && Array.Find(FluidReader.OwnKeys, key => material[key].Exists) is { } stray)
+        {
+            throw material[stray].Refuse($"be given under networks, for each of {string.Join(", ", networks.All)}");
+        }
+        FluidReader[] readers = Array.ConvertAll(entries, entry => new FluidReader(entry!, material, _values));
+        Expr[] alphas = Array.ConvertAll(readers, reader => reader.BiotCoefficient(bulkModulus));
+        Expr total = Expr.Sum(alphas.Length, i => alphas[i]);
+        Expr Share(int i) =>
+            alphas.Length == 1 ? 1 : Expr.If(Expr.Less(0, total), alphas[i] / total, 1.0 / alphas.Length);
+        Section?[] leaks = networks.Split(material["leak"]);
+        return [.. readers.Select((reader, i) => reader.Read(alphas[i], Share(i), gravity, leaks[i]))];
     }
 
-    // 1/M = n/K_f + (α − n)/K_s, for the porosity n.
-    private Expr Storage(Expr alpha, Expr? porosity)
+    private Transfer Transfer(Section entry)
     {
-        material.Either("biotModulus", "fluidBulkModulus", required: false);
-        material.Either("storage", "fluidBulkModulus", required: false);
-        Section grains = material["grainBulkModulus"];
-        if (!material["fluidBulkModulus"].Exists)
+        Section between = entry["between"];
+        if (!networks.Exist)
         {
-            if (grains.Exists)
-            {
-                throw material["fluidBulkModulus"]
-                    .Refuse("be given with grainBulkModulus, in place of biotModulus or storage");
-            }
-            if (!material["biotModulus"].Exists && !material["storage"].Exists)
-            {
-                throw new InputFailure(
-                    $"{material.Key} needs biotModulus or storage, or porosity with fluidBulkModulus"
-                );
-            }
-            material.Either("biotModulus", "storage", required: true);
-            return material["storage"].Exists
-                ? Value(material["storage"], Interval.NotNegative)
-                : 1 / Value(material["biotModulus"], Interval.Positive);
+            throw entry.Refuse("be left out, since the case lists no networks");
         }
-        Expr n = porosity ?? throw material["porosity"].Refuse("be given with fluidBulkModulus");
-        Expr storage = n / Value(material["fluidBulkModulus"], Interval.Positive);
-        if (grains.Exists)
-        {
-            storage += (alpha - n) / Value(grains, Interval.Positive);
-            Require(
-                $"{material.Key}: the storage from porosity, fluidBulkModulus and grainBulkModulus",
-                storage,
-                Interval.NotNegative
-            );
-        }
-        return storage;
-    }
-
-    private Expr[] Permeability(Section section)
-    {
-        if (!section.IsList)
-        {
-            return [Value(section, Interval.Positive)];
-        }
-        int d = dimension;
-        Section[] rows = section.Vector(d);
-        Expr[] k =
-        [
-            .. Enumerable
-                .Range(0, d * d)
-                .Select(n =>
-                    rows[0].IsList
-                        ? Value(rows[n / d].Vector(d)[n % d], n / d == n % d ? Interval.Positive : Interval.Finite)
-                    : n / d == n % d ? Value(rows[n / d], Interval.Positive)
-                    : 0
-                ),
-        ];
-
-        // Entries relative to the diagonal, so that the tests have no scale.
-        Expr Relative(int i, int j) =>
-            j >= d || i >= d ? 0 : k[i * d + j] / Expr.Pow(k[i * d + i], 0.5) / Expr.Pow(k[j * d + j], 0.5);
-        (Expr a, Expr b, Expr c) = (Relative(0, 1), Relative(0, 2), Relative(1, 2));
-        foreach ((int i, int j) in (ReadOnlySpan<(int, int)>)[(0, 1), (0, 2), (1, 2)])
-        {
-            Require(
-                $"{section.Key}'s relative difference of [{i}][{j}] and [{j}][{i}]",
-                Relative(i, j) - Relative(j, i),
-                new(-1e-9, 1e-9, "be 0, for a symmetric matrix")
-            );
-        }
-        Require(
-            $"{section.Key}'s least scaled principal minor",
-            Expr.Min(1 - a * a, 1 + 2 * a * b * c - a * a - b * b - c * c),
-            Interval.Positive with
-            {
-                Rule = "be positive, for a positive definite matrix",
-            }
-        );
-        return k;
-    }
-
-    private PermeabilityLaw Law()
-    {
-        (string type, LawType law) = PermeabilityLaws.All.ElementAt(_law.Exists ? _law["type"].Word() : 0);
-        if (
-            PermeabilityLaws
-                .All.Values.SelectMany(other => other.Keys)
-                .Except(law.Keys)
-                .FirstOrDefault(key => _law[key].Exists) is
-            { } stray
-        )
-        {
-            throw new InputFailure(
-                $"{_law[stray].Key} is not a key of the {type} law, which takes {(law.Keys.Length == 0 ? "none" : string.Join(", ", law.Keys))}"
-            );
-        }
-        (Expr factor, Expr clamped) = law.Build(this);
-        return new PermeabilityLaw(type, new Formula(factor, _law.Key + (type == "formula" ? ".factor" : "")), clamped);
-    }
-
-    private Expr Value(Section section, Interval interval)
-    {
-        Expr value = section.Formula(Dependence.Space).Value;
-        Require(section.Key, value, interval);
-        return value;
-    }
-
-    private void Require(string key, Expr value, Interval interval)
-    {
-        if (!value.IsConstant)
-        {
-            _requirements.Add(new Requirement(new Formula(value, key), interval));
-        }
-        else if (!interval.Contains(value.Number))
-        {
-            throw interval.Refuse(key, value.Number);
-        }
+        int[] ends = between.IsList ? Array.ConvertAll(between.Items, networks.Find) : [];
+        return ends is [int first, int second] && first != second
+            ? new Transfer(
+                Math.Min(first, second),
+                Math.Max(first, second),
+                _values.Read(entry["coefficient"], Interval.NotNegative)
+            )
+            : throw between.Refuse($"list two different ones of the networks: {string.Join(", ", networks.All)}");
     }
 }

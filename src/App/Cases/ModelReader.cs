@@ -1,6 +1,7 @@
 using PoroHpc.Elements;
 using PoroHpc.Formulas;
 using PoroHpc.Physics;
+using PoroHpc.Schemes;
 
 namespace PoroHpc.Cases;
 
@@ -9,11 +10,13 @@ internal sealed class ModelReader(Section root, int dimension)
 {
     private const Dependence Anywhere = Dependence.Space | Dependence.Time;
 
-    public Model Read(string path, bool isSteady)
+    private readonly NetworkNames _networks = new(root["networks"]);
+
+    public Model Read(string path, TimeSettings time)
     {
         double[]? gravity = root["gravity"].Optional?.Point(dimension);
         Material[] materials = Array.ConvertAll(root["materials"].Items, material =>
-            new MaterialReader(material, dimension).Read(gravity is not null)
+            new MaterialReader(material, dimension, _networks).Read(gravity is not null)
         );
         if (materials.Length == 0)
         {
@@ -28,37 +31,43 @@ internal sealed class ModelReader(Section root, int dimension)
                 $"{second.Key} is the second material without a region; only one can be everywhere else"
             );
         }
+        Heat? heat = HeatReader.Read(root, materials);
         ExactSolution? exact = root["exact"].Optional is { } given
             ? new(
                 Vector(given["displacement"]),
-                given["pressure"].Formula(Anywhere),
+                Array.ConvertAll(_networks.Split(given["pressure"], needsAll: true), value => value!.Formula(Anywhere)),
+                heat is null ? null : given["temperature"].Formula(Anywhere),
                 given["derive"].Optional?.Flag() ?? false
             )
             : null;
-        if (exact is { Derive: true } && (root["bodyForce"].Optional ?? root["source"].Optional) is { } clash)
+        if (
+            exact is { Derive: true }
+            && (root["bodyForce"].Optional ?? root["source"].Optional ?? root["heatSource"].Optional) is { } clash
+        )
         {
             throw clash.Refuse("be left out, since exact.derive computes it");
         }
         Section pressure = root["initial"]["pressure"];
-        bool steady =
-            pressure.Exists
-            && pressure.Text("be a formula, or steady").Trim().Equals("steady", StringComparison.OrdinalIgnoreCase);
+
         var model = new Model(
             path,
             dimension,
             materials,
-            Array.ConvertAll(root["boundaries"].Items, entry => new BoundaryReader(entry, dimension).Read()),
+            Array.ConvertAll(root["boundaries"].Items, entry => new BoundaryReader(entry, dimension, _networks).Read()),
             Array.ConvertAll(root["wells"].Items, Well),
             gravity,
             root["bodyForce"].Exists ? Vector(root["bodyForce"]) : [],
-            root["source"].Optional?.Formula(Anywhere),
-            steady ? null : pressure.Optional?.Formula(Anywhere) ?? new Formula(0, pressure.Key),
+            root["source"].Exists ? ZeroUnlessGiven(root["source"]) : [],
+            pressure.IsSteady ? null : ZeroUnlessGiven(pressure),
             Settled: root["initial"]["loads"].Optional?.Word() == 1,
             exact
         )
         {
             IsAxisymmetric = IsAxisymmetric(gravity),
-            IsSteady = isSteady,
+            IsSteady = time.IsSteady,
+            Duration = time.IsSteady ? double.PositiveInfinity : time.End,
+            Networks = _networks.All,
+            Heat = heat,
             InitialStress = InitialStress(),
         };
         RefuseContradictions(model);
@@ -101,9 +110,12 @@ internal sealed class ModelReader(Section root, int dimension)
     private static void RefuseDerivativesOfData(Model model, IEnumerable<Formula> exact)
     {
         IEnumerable<Formula> derived = model.Exact is { Derive: true }
-            ? model.Materials.SelectMany(material =>
-                material.Coefficients.Select(value => new Formula(value, material.Key))
-            )
+            ? model
+                .Materials.SelectMany(material =>
+                    material.Coefficients.Select(value => new Formula(value, material.Key))
+                )
+                .Append(model.Heat?.InitialTemperature)
+                .OfType<Formula>()
             : [];
         if (exact.Concat(derived).FirstOrDefault(formula => formula.Value.HasData) is { } sampled)
         {
@@ -124,9 +136,7 @@ internal sealed class ModelReader(Section root, int dimension)
                 $"{settling.K0!.Key} and initial.{(stress.IsTotal ? "total" : "effective")}Stress both state the initial stress; give one"
             );
         }
-        bool lawFeelsWeight =
-            model.Gravity is not null
-            && Array.Exists(model.Materials, material => material.Law.Factor.Value.Contains(Expr.MeanStress));
+        bool lawFeelsWeight = model.Gravity is not null && model.LawsUseStress;
         if (
             model.Exact is { Derive: true }
             && (model.InitialStress is not null || model.HasChangingCells || lawFeelsWeight)
@@ -138,7 +148,7 @@ internal sealed class ModelReader(Section root, int dimension)
                     "be false with an initial stress, with materials that come or go, or with meanStress under gravity"
                 );
         }
-        IEnumerable<Formula> exact = model.Exact is { } solution ? solution.Displacement.Append(solution.Pressure) : [];
+        IEnumerable<Formula> exact = model.Exact?.Formulas ?? [];
         RefuseDerivativesOfData(model, exact);
         bool changes =
             model.Changes.Length > 0
@@ -161,9 +171,17 @@ internal sealed class ModelReader(Section root, int dimension)
             (entry["at"].Optional ?? entry["from"]).Point(dimension),
             (entry["at"].Optional ?? entry["to"]).Point(dimension),
             during.Confine(entry["rate"].Formula(Dependence.Time)),
-            during
+            during,
+            _networks.All.Length > 1 || entry["network"].Exists ? _networks.Find(entry["network"]) : 0
         );
     }
+
+    private Formula[] ZeroUnlessGiven(Section byNetwork) =>
+        Array.ConvertAll(_networks.Split(byNetwork), value =>
+            value is { IsSteady: true } && byNetwork.IsObject
+                ? throw value.Refuse("be a formula; only initial.pressure as a whole can be steady")
+                : value?.Formula(Anywhere) ?? new Formula(0, byNetwork.Key)
+        );
 
     private Formula[] Vector(Section section) =>
         Array.ConvertAll(section.Vector(dimension), item => item.Formula(Anywhere));

@@ -18,6 +18,9 @@ internal sealed class Section(IConfigurationSection section, string key, Key? sh
 
     public bool IsObject => section.Value == CaseConfiguration.ObjectMark;
 
+    /// <summary>Whether it is the word steady, which an initial field may be in place of a formula.</summary>
+    public bool IsSteady => "steady".Equals(section.Value?.Trim(), StringComparison.OrdinalIgnoreCase);
+
     /// <summary>This section if it exists, for use with <c>?.</c> and a default.</summary>
     public Section? Optional => Exists ? this : null;
 
@@ -37,10 +40,18 @@ internal sealed class Section(IConfigurationSection section, string key, Key? sh
         Exists && !IsObject
             ? throw Refuse("be an object, in braces")
             : from child in section.GetChildren()
-              let name = shape is { HoldsNames: true }
+              let name = shape is { HoldsNames: true } or { IsByNetwork: true }
                   ? Encoding.UTF8.GetString(Convert.FromHexString(child.Key))
                   : child.Key
-              select (name, new Section(child, $"{key}.{name}", null, definitions));
+              select (
+                  name,
+                  new Section(
+                      child,
+                      $"{key}.{name}",
+                      shape is { IsByNetwork: true } ? shape.OfOneNetwork : null,
+                      definitions
+                  )
+              );
 
     public Section this[string name] =>
         Exists && !IsObject
@@ -120,6 +131,8 @@ internal sealed class Section(IConfigurationSection section, string key, Key? sh
                     + (
                         extra.HasFlag(Dependence.Strain) ? "strain or stress, which only a permeability law knows"
                         : extra.HasFlag(Dependence.Pressure) ? "p, which only a permeability law knows"
+                        : extra.HasFlag(Dependence.Temperature)
+                            ? "temperature, which only a viscosity or a permeability law knows, in a material with thermal"
                         : extra.HasFlag(Dependence.Time) ? "t"
                         : "x, y or z"
                     )

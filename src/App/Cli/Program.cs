@@ -30,16 +30,11 @@ internal static class Program
         )
         {
             // A second Ctrl-C ends the process at once.
-            signals.Own(
-                PosixSignalRegistration.Create(
-                    signal,
-                    context =>
-                    {
-                        context.Cancel = signal != PosixSignal.SIGINT || !s_stop.IsSignalled;
-                        s_stop.Signal(name);
-                    }
-                )
-            );
+            signals.Own(PosixSignalRegistration.Create(signal, context =>
+                {
+                    context.Cancel = signal != PosixSignal.SIGINT || !s_stop.IsSignalled;
+                    s_stop.Signal(name);
+                }));
         }
         signals.Own(PosixSignalRegistration.Create(FileTooLarge, context => context.Cancel = true));
 
@@ -87,10 +82,15 @@ internal static class Program
         try
         {
             StartPetsc(arguments.Petsc);
-            commands.Solve(
-                parsing.GetAwaiter().GetResult(),
-                new Host(session, new PetscOptions(), s_stop, s_terminal.Say)
-            );
+            var options = new PetscOptions();
+            try
+            {
+                commands.Solve(parsing.GetAwaiter().GetResult(), new Host(session, options, s_stop, s_terminal.Say));
+            }
+            finally
+            {
+                options.ForgetUnused();
+            }
             if (NativeObject.LiveCount > 0)
             {
                 throw new InvalidOperationException($"{NativeObject.LiveCount} PETSc objects were not disposed");

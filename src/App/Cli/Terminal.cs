@@ -52,7 +52,7 @@ internal sealed class Terminal : IProgressView
             line[2..(2 + (int)(BarLength * Math.Min(1, fraction)))].Fill((byte)'#');
             (line[0], line[1], line[BarLength + 2], length) = ((byte)'\r', (byte)'[', (byte)']', BarLength + 4);
         }
-        Utf8.TryWrite(line[length..], $"{100 * fraction, 3:F0}%  step {step}  t = {time:g4}", out int written);
+        Utf8.TryWrite(line[length..], $"{100 * fraction,3:F0}%  step {step}  t = {time:g4}", out int written);
         length += written;
         // Adaptive steps start so small that they would promise years.
         if (fraction > _firstFraction + 1e-3 && fraction < 1)
@@ -70,7 +70,7 @@ internal sealed class Terminal : IProgressView
     {
         if (_barIsUp)
         {
-            StandardStreams.Write(Encoding.ASCII.GetBytes($"\r{"", 79}\r"), error: false);
+            StandardStreams.Write(Encoding.ASCII.GetBytes($"\r{"",79}\r"), error: false);
             _barIsUp = false;
         }
         StandardStreams.Write(

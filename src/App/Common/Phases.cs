@@ -16,6 +16,7 @@ internal enum Phase
     Coupled,
     Output,
     Estimates,
+    Heat,
 }
 
 /// <summary>Wall time by phase. Phases nest, and time counts for the innermost. Each is also a PETSc log stage.</summary>
@@ -35,6 +36,7 @@ internal sealed class Phases
         "coupled",
         "output",
         "estimates",
+        "heat",
     ];
 
     private static LogStage[]? s_stages;

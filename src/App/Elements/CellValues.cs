@@ -89,14 +89,15 @@ internal sealed class CellValues
     }
 
     /// <summary>The gradient of a scalar field with current ghosts. That of a constant is exactly zero.</summary>
+    /// <param name="stride">The distance between the values of one node and the next.</param>
     [MethodImpl(Kernel.Inline)]
-    public Vector3 Gradient(ReadOnlySpan<double> field)
+    public Vector3 Gradient(ReadOnlySpan<double> field, int stride = 1)
     {
         ReadOnlySpan<int> nodes = _space.NodesOf(_cell);
         Vector3 gradient = default;
         for (int a = 1; a < nodes.Length; a++)
         {
-            gradient += (field[nodes[a]] - field[nodes[0]]) * GradN(a);
+            gradient += (field[nodes[a] * stride] - field[nodes[0] * stride]) * GradN(a);
         }
         return gradient;
     }

@@ -10,6 +10,7 @@ namespace PoroHpc.Equations;
 /// <code>
 /// A u − Dᵀp = f        ∂t(D u + C p) + B(u) p = g
 /// </code>
+/// With networks, p holds all their pressures, and B the transfers too. Heat enters as a load: see <see cref="HeatBalance"/>.
 /// It owns the operators and the loads, and knows no scheme. The unknowns count from the <see cref="Reference"/> state.
 /// Every method is collective.
 /// </summary>
@@ -53,13 +54,14 @@ internal sealed class BiotSystem
         Forcing = new Forcing(job, problem);
         RowBlockMatrix divergence = AssembleDivergence();
         Reference = new ReferenceState(job, problem, construction);
-        Fluid = new FluidBalance(job, problem, Reference, divergence);
+        Heat = Reference.Temperature is { } initial ? new HeatBalance(job, problem, options, Tolerance, initial) : null;
+        Fluid = new FluidBalance(job, problem, Reference, divergence, Heat?.Current);
         _fluidPerUnknown = SumRows(divergence);
-        HasUndrainedResponse = checks.CheckPressure(_fluidPerUnknown.Displacement.Owned);
+        UndrainedLevels = checks.CheckLevels(_fluidPerUnknown.Displacement.Owned);
         Momentum = new MomentumBalance(job, problem, stiffness, divergence);
-        DrainedVertices = [.. Enumerable.Range(0, problem.Drains.IsFixed.Length).Where(v => problem.Drains.IsFixed[v])];
+        DrainedUnknowns = [.. Enumerable.Range(0, problem.Drains.IsFixed.Length).Where(v => problem.Drains.IsFixed[v])];
         Norms = new FieldNorms(job, problem);
-        Noise = new NoiseLevels(job.World, problem, Reference, Tolerance);
+        Noise = new NoiseLevels(job.World, problem, Reference, Heat, Tolerance);
     }
 
     public Job Job { get; }
@@ -91,17 +93,19 @@ internal sealed class BiotSystem
 
     public FluidBalance Fluid { get; }
 
+    /// <summary>Null in a model without heat.</summary>
+    public HeatBalance? Heat { get; }
+
     public FieldNorms Norms { get; }
 
     public NoiseLevels Noise { get; }
 
-    /// <summary>The local vertices whose pressure is prescribed.</summary>
-    public int[] DrainedVertices { get; }
+    /// <summary>The local unknowns of the pressure that are prescribed.</summary>
+    public int[] DrainedUnknowns { get; }
 
-    /// <summary>Whether the pressure is determined even while no fluid can drain.</summary>
-    public bool HasUndrainedResponse { get; }
+    public UndrainedLevels UndrainedLevels { get; }
 
-    /// <summary>A zero vector with a value for each vertex, which lasts as long as the job.</summary>
+    /// <summary>A zero vector with a value for each network at each vertex, which lasts as long as the job.</summary>
     public Vec NewPressure() => Job.Own(_fluidPerUnknown.Pressure.Similar());
 
     public Vec NewDisplacement() => Job.Own(_fluidPerUnknown.Displacement.Similar());
@@ -112,14 +116,15 @@ internal sealed class BiotSystem
     public void EvaluateLoads(double time, LoadVectors loads)
     {
         Forcing.Evaluate(time, loads);
-        Reference.Subtract(loads, DrainedVertices);
+        Reference.Subtract(loads, DrainedUnknowns);
+        Heat?.Evaluate(time, loads.Heat!);
     }
 
     /// <summary>Writes g alone, in the same way.</summary>
     public void EvaluateSupply(double time, Vec supply)
     {
         Forcing.EvaluateSupply(time, supply);
-        Reference.SubtractLeakage(supply);
+        Reference.SubtractExchange(supply);
     }
 
     /// <summary>Writes the prescribed pressures, ghosts included, and leaves the others.</summary>
@@ -127,9 +132,9 @@ internal sealed class BiotSystem
     {
         ReadOnlySpan<double> given = loads.Prescribed.Pressure.Local;
         Span<double> values = pressure.Local;
-        foreach (int vertex in DrainedVertices)
+        foreach (int unknown in DrainedUnknowns)
         {
-            values[vertex] = given[vertex];
+            values[unknown] = given[unknown];
         }
     }
 
@@ -162,7 +167,7 @@ internal sealed class BiotSystem
 
     private RowBlockMatrix AssembleDivergence()
     {
-        (MatPattern pattern, Scratch values) = DivergenceOperator.Assemble(Problem);
+        (MatPattern pattern, Scratch values) = DivergenceOperator.Assemble(Problem, Problem.Materials.Fluids);
         return new RowBlockMatrix(Job, pattern, Job.Own(values));
     }
 
@@ -172,7 +177,7 @@ internal sealed class BiotSystem
         using Vec ones = sums.Pressure.Similar();
         ones.Local.Fill(1);
         divergence.MultiplyTransposed(ones, sums.Displacement);
-        MassMatrices.MultiplyAdd(Problem, Fluid.Storage, 1, ones.Local, sums.Pressure.Owned);
+        Fluid.AddStored(ones, sums.Pressure);
         return sums;
     }
 }

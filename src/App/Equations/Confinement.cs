@@ -23,6 +23,9 @@ internal sealed record Confinement(double Bound, double Likely)
     private const double FineReduction = 1e-4;
     private const double CertainMultiple = 10;
 
+    // Keeps C + L definite where several networks store nothing, and is too small to hide any eigenvalue that counts.
+    private const double Binding = 1e-4;
+
     // Noise gives a mode about one share in N of the start's energy, and hardly ever less than this part of that.
     private const double LeastWeight = 1e-3;
 
@@ -36,22 +39,33 @@ internal sealed record Confinement(double Bound, double Likely)
             return new Confinement(ofMaterials, ofMaterials);
         }
         using Phases.Scope phase = system.Job.Phases.Enter(Phase.Coupling);
-        LinearSystem mass = MassSolver(system, flow);
+        ILinearSystem mass = flow.NewMassSolver(
+            system.Norms.FixedOrEmpty(unknown => system.Problem.Drains.IsFixed[unknown]),
+            Phase.Coupling,
+            Binding
+        );
         // A small model gets the finer solves at once, since their result does not depend on the rank count.
-        Confinement? rough = system.MaySolveLoosely ? Search(system, mass, ofMaterials, RoughReduction) : null;
+        Confinement? rough = system.MaySolveLoosely ? Search(system, flow, mass, ofMaterials, RoughReduction) : null;
         return rough?.Bound >= CertainMultiple * RoughReduction
             ? rough
-            : Search(system, mass, ofMaterials, FineReduction);
+            : Search(system, flow, mass, ofMaterials, FineReduction);
     }
 
     // Ritz values fall towards λ. A value below them is a bound once the start can have no weight to speak of below it.
-    private static Confinement Search(BiotSystem system, LinearSystem mass, double ofMaterials, double reduction)
+    private static Confinement Search(
+        BiotSystem system,
+        FlowSolver flow,
+        ILinearSystem mass,
+        double ofMaterials,
+        double reduction
+    )
     {
         using Vec displacement = system.Problem.Displacement.CreateVector();
         void MultiplyByUndrainedStorage(Vec pressure, Vec content)
         {
             system.Momentum.EstimateResponse(pressure, reduction, displacement);
             system.Fluid.Content(new Fields(displacement, pressure), content);
+            flow.AddBinding(Binding, pressure, content);
         }
         using var lanczos = new Lanczos(system, mass, MultiplyByUndrainedStorage, reduction);
         double leastWeight = LeastWeight / system.Problem.Pressure.GlobalUnknowns;
@@ -71,18 +85,6 @@ internal sealed record Confinement(double Bound, double Likely)
             bound = rung >= leastCertain ? Math.Max(ofMaterials, rung) : ofMaterials;
         }
         return new Confinement(bound, Math.Max(bound, RoundDown(Math.Max(ritz, reduction))));
-    }
-
-    // Vertices that store nothing take no part.
-    private static LinearSystem MassSolver(BiotSystem system, FlowSolver flow)
-    {
-        bool[] isFixed = new bool[system.Problem.Mesh.OwnedVertices];
-        for (int vertex = 0; vertex < isFixed.Length; vertex++)
-        {
-            isFixed[vertex] = system.Norms.Capacities[vertex] == 0 || system.Problem.Drains.IsFixed[vertex];
-        }
-        isFixed = system.Problem.Pressure.Numbering.WithGhosts<bool>(system.Job.World, isFixed, 1);
-        return flow.NewMassSolver(isFixed, Phase.Coupling);
     }
 
     // The rungs are a factor of √2 apart, and miss the simple fractions that eigenvalues of simple models are.

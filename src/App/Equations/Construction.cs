@@ -22,6 +22,10 @@ internal sealed class Construction
             {
                 Placements[time] = NewField();
             }
+            if (model is { HasChangingCells: true, Heat: not null })
+            {
+                PlacedWarming[time] = job.Own(problem.Scalars.CreateVector());
+            }
         }
     }
 
@@ -33,4 +37,7 @@ internal sealed class Construction
 
     /// <summary>The displacement, as users see it, at each time at which cells or springs may be placed. Zero until then.</summary>
     public Dictionary<double, Vec> Placements { get; } = [];
+
+    /// <summary>The same for the change of temperature, in a model with heat.</summary>
+    public Dictionary<double, Vec> PlacedWarming { get; } = [];
 }

@@ -10,14 +10,14 @@ internal sealed class CoupledSolver
 
     private readonly BiotSystem _system;
     private readonly string _name;
-    private readonly LinearSystem _flow;
+    private readonly ILinearSystem _flow;
     private readonly CoupledSystem _coupled;
     private readonly Fields _residual;
     private readonly Fields _work;
 
     /// <param name="name">Its name in messages, and its PETSc prefix.</param>
     /// <param name="flow">Holds C + L + τB, and says which pressures are given.</param>
-    public CoupledSolver(BiotSystem system, string name, LinearSystem flow, Mat? fixedStress)
+    public CoupledSolver(BiotSystem system, string name, ILinearSystem flow, IOperator? fixedStress)
     {
         _system = system;
         _name = name;

@@ -27,16 +27,16 @@ internal sealed class Coupling
         double papersBound = 0;
         for (int cell = 0; cell < system.Problem.Mesh.CellCount; cell++)
         {
-            double alpha = materials.Biot[cell];
-            double storage = materials.Storage[cell];
-            bound = double.MaxNative(
-                bound,
-                storage == 0 ? double.PositiveInfinity : materials.Compliance(cell) / storage
-            );
-            papersBound = double.MaxNative(
-                papersBound,
-                alpha == 0 ? 0 : alpha * alpha / storage / materials.Shear[cell]
-            );
+            // Σ α² M over the networks
+            double stiffness = 0;
+            foreach (PoreFluid fluid in materials.Fluids)
+            {
+                double alpha = fluid.Biot[cell];
+                stiffness += alpha == 0 ? 0 : alpha * alpha / fluid.Storage[cell];
+                bound = fluid.Storage[cell] == 0 ? double.PositiveInfinity : bound;
+            }
+            bound = double.MaxNative(bound, stiffness * materials.Softness(cell));
+            papersBound = double.MaxNative(papersBound, stiffness / materials.Shear[cell]);
         }
         Bound = system.Job.World.Reduce(bound, Reduction.Max);
         PapersBound = system.Job.World.Reduce(papersBound, Reduction.Max);
@@ -93,12 +93,7 @@ internal sealed class Coupling
     {
         using Phases.Scope phase = _system.Job.Phases.Enter(Phase.Coupling);
         Problem problem = _system.Problem;
-        LinearSystem storage = FlowSolver.NewMassSolver(
-            _system,
-            _system.Fluid.Storage,
-            problem.Drains.IsFixed,
-            Phase.Coupling
-        );
+        ILinearSystem storage = FlowSolver.NewStorageSolver(_system, problem.Drains.IsFixed, Phase.Coupling);
         using Vec displacement = problem.Displacement.CreateVector();
         void MultiplyBySchurComplement(Vec pressure, Vec content)
         {

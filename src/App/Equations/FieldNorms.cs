@@ -1,6 +1,7 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
 using PoroHpc.Physics;
+using PoroHpc.Physics.Networks;
 
 namespace PoroHpc.Equations;
 
@@ -8,6 +9,8 @@ namespace PoroHpc.Equations;
 internal sealed class FieldNorms
 {
     private readonly Communicator _world;
+    private readonly Problem _problem;
+    private readonly int _networks;
     private readonly double[] _complianceRoots;
 
     // The reciprocal of the capacity at vertices whose pressure is free, and 0 elsewhere.
@@ -16,9 +19,15 @@ internal sealed class FieldNorms
     public FieldNorms(Job job, Problem problem)
     {
         _world = job.World;
+        _problem = problem;
         CellMaterials materials = problem.Materials;
-        double[] compliances = MassMatrices.Lumped(problem, materials.Compliance);
-        double[] storages = MassMatrices.Lumped(problem, cell => materials.Storage[cell]);
+        _networks = problem.Model.FluidCount;
+        double[] compliances = Components.Join(_networks, network =>
+            MassMatrices.Lumped(problem, cell => materials.Compliance(network, cell))
+        );
+        double[] storages = Components.Join(_networks, network =>
+            MassMatrices.Lumped(problem, cell => materials.Fluids[network].Storage[cell])
+        );
         Capacities = new double[compliances.Length];
         CapacityRoots = job.Own(problem.Pressure.CreateVector());
         _complianceRoots = new double[compliances.Length];
@@ -34,25 +43,28 @@ internal sealed class FieldNorms
         }
     }
 
-    /// <summary>Each owned vertex's share of ∫ 1/M + α²/K: the most fluid that it stores for a unit of pressure.</summary>
+    /// <summary>Each owned vertex's share of ∫ 1/M + α²/K, for each network: the most fluid that it stores for a unit of pressure.</summary>
     public double[] Capacities { get; }
 
     public Vec CapacityRoots { get; }
 
+    /// <summary>For each local unknown of the pressure, whether it can store nothing, or its owner calls it fixed.</summary>
+    public bool[] FixedOrEmpty(Func<int, bool> isFixed) =>
+        _problem.Pressure.Numbering.WithGhosts<bool>(
+            _world,
+            [.. Capacities.Select((capacity, unknown) => capacity == 0 || isFixed(unknown))],
+            _networks
+        );
+
     /// <summary>The largest absolute value of a field, or of its difference from another.</summary>
     public double Largest(Vec field, Vec? minus = null) => _world.Reduce(LocalLargest(field, minus), Reduction.Max);
 
-    /// <summary>The same for both fields.</summary>
-    public FieldSizes Largest(Fields fields, Fields? minus = null)
-    {
-        Span<double> largest =
-        [
-            LocalLargest(fields.Displacement, minus?.Displacement),
-            LocalLargest(fields.Pressure, minus?.Pressure),
-        ];
-        _world.Reduce(largest, Reduction.Max);
-        return new FieldSizes(largest[0], largest[1]);
-    }
+    /// <summary>The same for the displacement and for each network's pressure.</summary>
+    public FieldSizes Largest(Fields fields, Fields? minus = null) =>
+        Sizes(LocalLargest(fields.Displacement, minus?.Displacement), fields.Pressure, minus?.Pressure);
+
+    /// <summary>The same for the pressures alone.</summary>
+    public FieldSizes LargestPressures(Vec pressure) => Sizes(0, pressure, minus: null);
 
     /// <summary>The largest pressure that a vertex would need to store its fluid content, among those that are not drained.</summary>
     [MethodImpl(Kernel.Hot)]
@@ -75,8 +87,23 @@ internal sealed class FieldNorms
     /// <summary>The energy norm of a pressure, or of its difference from another: √∫ (1/M + α²/K) p².</summary>
     public double Energy(Vec pressure, Vec? minus = null) => Weighted(CapacityRoots.Owned, pressure, minus);
 
-    /// <summary>√∫ α²/K p², which bounds the energy norm of the displacement that the pressure causes.</summary>
-    public double SkeletonEnergy(Vec pressure, Vec? minus = null) => Weighted(_complianceRoots, pressure, minus);
+    /// <summary>√∫ (Σ α p)²/K, which bounds the energy norm of the displacement that the pressure causes.</summary>
+    [MethodImpl(Kernel.Hot)]
+    public double SkeletonEnergy(Vec pressure)
+    {
+        ReadOnlySpan<double> values = pressure.Owned;
+        double sum = 0;
+        for (int first = 0; first < values.Length; first += _networks)
+        {
+            double push = 0;
+            for (int unknown = first; unknown < first + _networks; unknown++)
+            {
+                push += _complianceRoots[unknown] * values[unknown];
+            }
+            sum += push * push;
+        }
+        return Math.Sqrt(_world.Reduce(sum, Reduction.Sum));
+    }
 
     /// <summary>The Euclidean norm of a field, or of its difference from another, with a weight on each entry.</summary>
     [MethodImpl(Kernel.Hot)]
@@ -92,6 +119,32 @@ internal sealed class FieldNorms
             sum += weighted * weighted;
         }
         return Math.Sqrt(_world.Reduce(sum, Reduction.Sum));
+    }
+
+    [MethodImpl(Kernel.Hot)]
+    private FieldSizes Sizes(double localDisplacement, Vec pressure, Vec? minus)
+    {
+        Span<double> largest = stackalloc double[_networks + 1];
+        largest[^1] = localDisplacement;
+        if (_networks == 1)
+        {
+            largest[0] = LocalLargest(pressure, minus);
+        }
+        else
+        {
+            ReadOnlySpan<double> x = pressure.Owned;
+            ReadOnlySpan<double> y = (minus ?? pressure).Owned;
+            double share = minus is null ? 0 : 1;
+            for (int first = 0; first < x.Length; first += _networks)
+            {
+                for (int i = 0; i < _networks; i++)
+                {
+                    largest[i] = double.MaxNative(largest[i], Math.Abs(x[first + i] - share * y[first + i]));
+                }
+            }
+        }
+        _world.Reduce(largest, Reduction.Max);
+        return new FieldSizes(largest[^1], largest[..^1]);
     }
 
     [MethodImpl(Kernel.Hot)]

@@ -22,25 +22,3 @@ internal readonly record struct Fields(Vec Displacement, Vec Pressure)
         Pressure.UpdateGhosts();
     }
 }
-
-/// <summary>One number for each field, such as a norm or a tolerance.</summary>
-internal readonly record struct FieldSizes(double Displacement, double Pressure)
-{
-    public static FieldSizes operator +(FieldSizes a, FieldSizes b) =>
-        new(a.Displacement + b.Displacement, a.Pressure + b.Pressure);
-
-    public static FieldSizes operator *(double factor, FieldSizes sizes) =>
-        new(factor * sizes.Displacement, factor * sizes.Pressure);
-
-    public static FieldSizes Max(FieldSizes a, FieldSizes b) =>
-        new(Math.Max(a.Displacement, b.Displacement), Math.Max(a.Pressure, b.Pressure));
-
-    public bool IsWithin(FieldSizes limit) => Displacement <= limit.Displacement && Pressure <= limit.Pressure;
-
-    /// <summary>The larger of the two ratios to a scale. Zero is no share of anything, even of zero.</summary>
-    public double ShareOf(FieldSizes scale) =>
-        Math.Max(
-            Displacement == 0 ? 0 : Displacement / scale.Displacement,
-            Pressure == 0 ? 0 : Pressure / scale.Pressure
-        );
-}

@@ -1,5 +1,6 @@
 using PoroHpc.Formulas;
 using PoroHpc.Physics;
+using PoroHpc.Physics.Networks;
 using PoroHpc.Solvers.Kernels;
 
 namespace PoroHpc.Equations;
@@ -14,32 +15,61 @@ internal sealed class FluidBalance
     private readonly Problem _problem;
     private readonly ReferenceState _reference;
     private readonly RowBlockMatrix _divergence;
-    private readonly ConductionOperator _conduction;
+    private readonly Temperatures? _temperatures;
+
+    // One network's pressure at the local vertices, and its flows at the owned ones. Empty if there is only one network.
+    private readonly double[] _ownPressure = [];
+    private readonly double[] _ownFlow = [];
     private double[]? _netSupply;
 
     /// <param name="divergence">D</param>
-    public FluidBalance(Job job, Problem problem, ReferenceState reference, RowBlockMatrix divergence)
+    /// <param name="temperatures">What laws and viscosities see.</param>
+    public FluidBalance(
+        Job job,
+        Problem problem,
+        ReferenceState reference,
+        RowBlockMatrix divergence,
+        Temperatures? temperatures
+    )
     {
+        _temperatures = temperatures;
         _job = job;
         _problem = problem;
         _reference = reference;
         _divergence = divergence;
-        Storage = MassMatrices.Storage(problem);
-        Permeability = new PermeabilityField(problem, reference.Prestress);
-        _conduction = new ConductionOperator(problem, Permeability.LastingCells, Permeability.VaryingCells);
+        if (problem.Model.FluidCount == 1)
+        {
+            Storage = MassMatrices.Storage(problem);
+        }
+        else
+        {
+            NetworkStorage = NetworkMatrix.Storage(problem);
+            _ownPressure = new double[problem.Scalars.Numbering.Count];
+            _ownFlow = new double[problem.Mesh.OwnedVertices];
+        }
+        Permeability = new Permeabilities(problem, reference.Prestress);
+        Conductions =
+        [
+            .. problem.Materials.Fluids.Zip(Permeability.OfNetworks, (fluid, cells) =>
+                new ConductionOperator(problem, fluid, cells.LastingCells, cells.VaryingCells)
+            ),
+        ];
     }
 
-    /// <summary>The values of C.</summary>
-    public double[] Storage { get; }
+    /// <summary>The values of C, for one network.</summary>
+    public double[] Storage { get; } = [];
+
+    /// <summary>C, for several.</summary>
+    public NetworkMatrix? NetworkStorage { get; }
+
+    /// <summary>Each network's part of B.</summary>
+    public ConductionOperator[] Conductions { get; }
 
     /// <summary>The permeability in B.</summary>
-    public PermeabilityField Permeability { get; }
+    public Permeabilities Permeability { get; }
 
     /// <summary>Counts the changes of B, so that a matrix which holds B can tell that it is out of date.</summary>
     public long Version { get; private set; }
-
-    private ReadOnlySpan<double> ReferencePressure =>
-        _reference.Largest.Pressure > 0 ? _reference.Fields.Pressure.Local : [];
 
     /// <summary>Assembles B for the permeability of a state, unless it cannot have changed. The fields need current ghosts.</summary>
     public void FreezePermeability(double time, Fields fields)
@@ -52,7 +82,10 @@ internal sealed class FluidBalance
         {
             using Phases.Scope phase = _job.Phases.Enter(Phase.Permeability);
             UpdatePermeability(time, fields);
-            _conduction.Update(Permeability.Factors, ReferencePressure);
+            for (int network = 0; network < Conductions.Length; network++)
+            {
+                Conductions[network].Update(Permeability.OfNetworks[network].Mobilities, ReferencePressure(network));
+            }
         }
     }
 
@@ -61,14 +94,30 @@ internal sealed class FluidBalance
     {
         using Phases.Scope phase = _job.Phases.Enter(Phase.Permeability);
         UpdatePermeability(time, fields);
-        _conduction.Assemble(Permeability.Factors, ReferencePressure);
+        for (int network = 0; network < Conductions.Length; network++)
+        {
+            Conductions[network].Assemble(Permeability.OfNetworks[network].Mobilities, ReferencePressure(network));
+        }
     }
 
     /// <summary>Writes the fluid content D u + C p. The pressure needs current ghosts.</summary>
     public void Content(Fields fields, Vec content)
     {
         _divergence.Multiply(fields.Displacement, content);
-        MassMatrices.MultiplyAdd(_problem, Storage, 1, fields.Pressure.Local, content.Owned);
+        AddStored(fields.Pressure, content);
+    }
+
+    /// <summary>content += C p. The pressure needs current ghosts.</summary>
+    public void AddStored(Vec pressure, Vec content)
+    {
+        if (NetworkStorage is null)
+        {
+            MassMatrices.MultiplyAdd(_problem, Storage, 1, pressure.Local, content.Owned);
+        }
+        else
+        {
+            NetworkStorage.MultiplyAdd(pressure.Local, content.Owned);
+        }
     }
 
     /// <summary>
@@ -90,11 +139,14 @@ internal sealed class FluidBalance
     public void AddInflow(double factor, LoadVectors loads, Vec pressure, Vec result)
     {
         ReadOnlySpan<double> supply = loads.Supply.Owned;
-        if (_conduction.ReferenceInflow is { } inflow)
+        if (Conductions[0].ReferenceInflow is not null)
         {
             // In a steady state the two cancel. Each added on its own would round away a small change in the result.
             supply.CopyTo(_netSupply ??= new double[supply.Length]);
-            Rows.Add(_netSupply, 1, inflow);
+            for (int network = 0; network < Conductions.Length; network++)
+            {
+                Components.Add(1, Conductions[network].ReferenceInflow, _netSupply, Conductions.Length, network);
+            }
             supply = _netSupply;
         }
         Rows.Add(result.Owned, factor, supply);
@@ -102,11 +154,34 @@ internal sealed class FluidBalance
     }
 
     /// <summary>result += factor B p. The pressure needs current ghosts.</summary>
-    public void AddOutflow(double factor, Vec pressure, Vec result) =>
-        _conduction.AddOutflow(factor, pressure.Local, result.Owned);
+    public void AddOutflow(double factor, Vec pressure, Vec result)
+    {
+        if (Conductions is [ConductionOperator only])
+        {
+            only.AddOutflow(factor, pressure.Local, result.Owned);
+        }
+        else
+        {
+            for (int network = 0; network < Conductions.Length; network++)
+            {
+                Array.Clear(_ownFlow);
+                Conductions[network].AddOutflow(factor, OfNetwork(pressure, network), _ownFlow);
+                Components.Add(1, _ownFlow, result.Owned, Conductions.Length, network);
+            }
+        }
+        _problem.Leaks?.AddOutflow(factor, pressure.Local, result.Owned);
+        _problem.Transfers?.AddOutflow(factor, pressure.Local, result.Owned);
+    }
 
-    /// <summary>values = mass + weight B, on the pressure's pattern. A null mass is zero.</summary>
-    public void Combine(double[]? mass, double weight, double[] values) => _conduction.Combine(mass, weight, values);
+    private ReadOnlySpan<double> ReferencePressure(int network) =>
+        _reference.Largest.Pressure > 0 ? OfNetwork(_reference.Fields.Pressure, network) : [];
+
+    // It is valid until the next call.
+    private ReadOnlySpan<double> OfNetwork(Vec pressure, int network)
+    {
+        Components.Take(pressure.Local, Conductions.Length, network, _ownPressure);
+        return Conductions.Length == 1 ? pressure.Local : _ownPressure;
+    }
 
     private void UpdatePermeability(double time, Fields fields)
     {
@@ -114,9 +189,8 @@ internal sealed class FluidBalance
         bool usesPressure = (Permeability.Dependence & Dependence.Pressure) != 0;
         Vec u = usesStrain ? _reference.TotalDisplacement(fields.Displacement) : fields.Displacement;
         Vec p = usesPressure ? _reference.TotalPressure(fields.Pressure) : fields.Pressure;
-        _job.World.Together(
-            (Permeability, Time: time, U: u, P: p),
-            static work => work.Permeability.Update(work.Time, work.U.Local, work.P.Local)
+        _job.World.Together((Permeability, Time: time, U: u, P: p, T: _temperatures), static work =>
+            work.Permeability.Update(work.Time, work.U.Local, work.P.Local, work.T)
         );
         Version++;
     }

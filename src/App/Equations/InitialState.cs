@@ -1,5 +1,6 @@
 using PoroHpc.Formulas;
 using PoroHpc.Physics;
+using PoroHpc.Physics.Networks;
 using PoroHpc.Solvers;
 
 namespace PoroHpc.Equations;
@@ -16,19 +17,24 @@ internal sealed class InitialState(BiotSystem system, FlowSolver flow, LoadVecto
     private readonly Problem _problem = system.Problem;
     private readonly ReferenceState _reference = system.Reference;
 
-    /// <summary>Writes the initial pressure that a formula gives, ghosts included.</summary>
-    public static void Evaluate(Communicator world, Problem problem, Formula formula, Vec pressure) =>
-        world.Together(() => Evaluator.Evaluate(formula, problem.Pressure.PointsAt()).CopyTo(pressure.Local));
+    /// <summary>Writes the initial pressure that the networks' formulas give, ghosts included.</summary>
+    public static void Evaluate(Communicator world, Problem problem, Formula[] formulas, Vec pressure) =>
+        world.Together(() =>
+            Components
+                .Join(formulas.Length, network => Evaluator.Evaluate(formulas[network], problem.Scalars.PointsAt()))
+                .CopyTo(pressure.Local)
+        );
 
     /// <summary>Sets the reference state.</summary>
-    /// <param name="solution">Zero. It gets the inflows of a steady initial pressure.</param>
+    /// <param name="solution">Zero. It gets the inflows of a steady initial pressure and temperature.</param>
     /// <returns>How far a stress that the case states is from equilibrium, as a share of its size; null if it states none.</returns>
     public double? FindReference(StepSolution solution)
     {
+        system.Heat?.FindInitial(loads.Heat!, solution.Heat!.Inflows);
         LoadAsBeforeTheStart();
-        if (_problem.Model.InitialPressure is { } formula)
+        if (_problem.Model.InitialPressure is { } formulas)
         {
-            Evaluate(system.Job.World, _problem, formula, _reference.Fields.Pressure);
+            Evaluate(system.Job.World, _problem, formulas, _reference.Fields.Pressure);
         }
         else
         {
@@ -157,24 +163,27 @@ internal sealed class InitialState(BiotSystem system, FlowSolver flow, LoadVecto
     // only where nothing else would determine it.
     private void RespondUndrained(StepSolution solution)
     {
-        bool[] isFixed = new bool[_problem.Mesh.OwnedVertices];
-        for (int vertex = 0; vertex < isFixed.Length; vertex++)
+        if (system.UndrainedLevels.Fault is { } fault)
         {
-            bool storesNothing = system.Norms.Capacities[vertex] == 0;
-            isFixed[vertex] = storesNothing || (!system.HasUndrainedResponse && _problem.CanDrain(vertex));
+            throw new InputFailure(fault);
         }
-        isFixed = _problem.Pressure.Numbering.WithGhosts<bool>(system.Job.World, isFixed, 1);
+        bool[] isFixed = system.Norms.FixedOrEmpty(unknown => system.UndrainedLevels.IsHeld[unknown]);
         var coupled = new CoupledSolver(
             system,
             "undrained",
-            flow.NewMassSolver(isFixed, Phase.Coupled),
+            flow.NewMassSolver(isFixed, Phase.Coupled, binding: 1),
             flow.FixedStress
         );
-        using Vec noContent = solution.Content.Similar();
-        var step = new StepEquations(loads, noContent, Weight: 0);
+        using Vec received = solution.Content.Similar();
+        CoupledResidual Measure()
+        {
+            received.Clear();
+            flow.AddBinding(-1, solution.Fields.Pressure, received);
+            return coupled.Measure(new StepEquations(loads, received, Weight: 0), solution);
+        }
         double[] steadyInflows = [.. solution.DrainInflows];
         system.Momentum.Prescribe(loads, solution.Fields.Displacement);
-        CoupledResidual residual = coupled.Measure(step, solution);
+        CoupledResidual residual = Measure();
         // An enclosed body's pressure can be far off while the residual is small, so the last correction must be small too.
         using Vec before = solution.Content.Similar();
         bool hasSettled = false;
@@ -182,7 +191,7 @@ internal sealed class InitialState(BiotSystem system, FlowSolver flow, LoadVecto
         {
             before.CopyFrom(solution.Fields.Pressure);
             coupled.Correct(residual, solution.Fields);
-            residual = coupled.Measure(step, solution);
+            residual = Measure();
             double noise = system.Noise.OfSolves(system.Norms.Largest(solution.Fields)).Pressure;
             hasSettled =
                 residual.IsNearlySmall

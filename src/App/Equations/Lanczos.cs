@@ -9,7 +9,7 @@ namespace PoroHpc.Equations;
 /// </summary>
 internal sealed class Lanczos : IDisposable
 {
-    private readonly LinearSystem _mass;
+    private readonly ILinearSystem _mass;
     private readonly double _reduction;
     private readonly Action<Vec, Vec> _multiply;
     private readonly Owner _owner = new();
@@ -27,7 +27,7 @@ internal sealed class Lanczos : IDisposable
 
     /// <param name="multiply">Writes K times its first argument, which has current ghosts, to its second.</param>
     /// <param name="reduction">How accurate those products are. The solves with M match that.</param>
-    public Lanczos(BiotSystem system, LinearSystem mass, Action<Vec, Vec> multiply, double reduction)
+    public Lanczos(BiotSystem system, ILinearSystem mass, Action<Vec, Vec> multiply, double reduction)
     {
         _mass = mass;
         _reduction = reduction;

@@ -13,7 +13,8 @@ internal sealed class LoadVectors
         Supply = job.Own(Prescribed.Pressure.Similar());
         PlateForces = new double[problem.Plates.Length];
         BoundaryForces = new double[problem.Surfaces.Names.Length * problem.Mesh.Dimension];
-        BoundaryInflows = new double[problem.Surfaces.Names.Length + 1];
+        BoundaryInflows = new double[(problem.Surfaces.Names.Length + 1) * problem.Model.FluidCount];
+        Heat = problem.Model.Heat is null ? null : new HeatLoads(job, problem);
     }
 
     public double Time { get; set; }
@@ -32,6 +33,9 @@ internal sealed class LoadVectors
     /// <summary>This rank's share of the whole load that is applied to each named boundary, name by name.</summary>
     public double[] BoundaryForces { get; }
 
-    /// <summary>This rank's share of the inflow that is applied to each named boundary, and then to all leaking materials.</summary>
+    /// <summary>This rank's share of each network's inflow that is applied to each named boundary, and then to all leaking materials.</summary>
     public double[] BoundaryInflows { get; }
+
+    /// <summary>Null in a model without heat.</summary>
+    public HeatLoads? Heat { get; }
 }

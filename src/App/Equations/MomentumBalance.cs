@@ -97,5 +97,9 @@ internal sealed class MomentumBalance
         using Phases.Scope phase = _job.Phases.Enter(Phase.Elasticity);
         Divergence.MultiplyTransposed(pressure, _rhs);
         Rows.Add(_rhs.Owned, 1, loads.Force.Owned);
+        if (loads.Heat is { } heat)
+        {
+            Rows.Add(_rhs.Owned, 1, heat.Force.Owned);
+        }
     }
 }

@@ -13,7 +13,11 @@ internal sealed class NoiseLevels
     private const double RoundOffShare = 1e-14;
 
     private readonly ReferenceState _reference;
+    private readonly HeatBalance? _heat;
     private readonly double _tolerance;
+
+    // What a degree of warming can cause.
+    private readonly FieldSizes _perDegree;
 
     // Over the whole body, in its softest material: how far a unit of pressure moves it, and the reverse.
     private readonly double _displacementPerPressure;
@@ -25,8 +29,15 @@ internal sealed class NoiseLevels
     /// <summary>Collective.</summary>
     /// <param name="tolerance">That of the linear solves.</param>
     [MethodImpl(Kernel.Hot)]
-    public NoiseLevels(Communicator world, Problem problem, ReferenceState reference, double tolerance)
+    public NoiseLevels(
+        Communicator world,
+        Problem problem,
+        ReferenceState reference,
+        HeatBalance? heat,
+        double tolerance
+    )
     {
+        _heat = heat;
         _reference = reference;
         _tolerance = tolerance;
         CellMaterials materials = problem.Materials;
@@ -39,8 +50,12 @@ internal sealed class NoiseLevels
             double alpha = Math.Abs(materials.Biot[cell]);
             if (alpha > 0)
             {
-                double compliance = materials.Compliance(cell);
-                double undrained = (compliance + materials.Storage[cell]) / alpha;
+                double compliance = alpha * alpha * materials.Softness(cell);
+                double undrained = compliance / alpha;
+                foreach (PoreFluid fluid in materials.Fluids)
+                {
+                    undrained += fluid.Storage[cell] / alpha;
+                }
                 strainPerPressure = double.MaxNative(strainPerPressure, compliance / alpha);
                 undrainedStrainPerPressure = double.MaxNative(undrainedStrainPerPressure, undrained);
                 undrainedPressurePerStrain = double.MaxNative(undrainedPressurePerStrain, 1 / undrained);
@@ -60,6 +75,7 @@ internal sealed class NoiseLevels
         _displacementPerPressure = largest[0] * extents.Min();
         _pressurePerDisplacement = largest[1] > 0 ? 1 / (largest[1] * extents.Max()) : 0;
         _pressurePerNodalDisplacement = largest[2] * Math.Pow(largest[3], 1.0 / problem.Mesh.Dimension);
+        _perDegree = heat is null ? default : ResponseToWarming(world, problem, extents.Min());
     }
 
     /// <summary>The error that the linear solves leave in fields whose largest values are given.</summary>
@@ -71,12 +87,44 @@ internal sealed class NoiseLevels
         double pressure = tolerance * largest.Pressure + RoundOffShare * _reference.Largest.Pressure;
         double displacement = tolerance * largest.Displacement;
         return new FieldSizes(
-            displacement + _displacementPerPressure * pressure,
-            pressure + _pressurePerDisplacement * displacement
-        );
+                displacement + _displacementPerPressure * pressure,
+                pressure + _pressurePerDisplacement * displacement
+            ) + (_heat is null ? default : _heat.Noise(tolerance) * _perDegree);
     }
 
     /// <summary>The change of pressure that rounding alone can cause in a residual of such fields.</summary>
     public double RoundOff(FieldSizes largest) =>
-        RoundOffShare * (largest.Pressure + _pressurePerNodalDisplacement * largest.Displacement);
+        RoundOffShare
+        * (
+            largest.Pressure
+            + _pressurePerNodalDisplacement * largest.Displacement
+            + (_heat?.Noise(1) ?? 0) * _perDegree.Pressure
+        );
+
+    // The pressure is the least that any material would reach undrained, so that a stiff one cannot hide a soft one's errors.
+    private static FieldSizes ResponseToWarming(Communicator world, Problem problem, double extent)
+    {
+        CellMaterials materials = problem.Materials;
+        double strain = 0;
+        double leastPressure = double.PositiveInfinity;
+        foreach (int cell in materials.AllCells)
+        {
+            double swelling = Math.Abs(materials.Heat!.Biot[cell]) * materials.Softness(cell);
+            strain = Math.Max(strain, swelling);
+            for (int network = 0; network < materials.Fluids.Length; network++)
+            {
+                PoreFluid fluid = materials.Fluids[network];
+                double pressure =
+                    (Math.Abs(fluid.ThermalContent[cell]) + fluid.Biot[cell] * swelling)
+                    / materials.Capacity(network, cell);
+                leastPressure = pressure > 0 ? Math.Min(leastPressure, pressure) : leastPressure;
+            }
+        }
+        leastPressure = world.Reduce(leastPressure, Reduction.Min);
+        return new FieldSizes(
+            extent * world.Reduce(strain, Reduction.Max),
+            double.IsFinite(leastPressure) ? leastPressure : 0,
+            temperature: 1
+        );
+    }
 }

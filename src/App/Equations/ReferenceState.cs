@@ -14,8 +14,17 @@ internal sealed class ReferenceState(Job job, Problem problem, Construction cons
 
     public Fields Fields { get; } = Fields.Create(job, problem);
 
+    /// <summary>The initial temperature T₀. Null in a model without heat.</summary>
+    public Vec? Temperature { get; } = problem.Model.Heat is null ? null : job.Own(problem.Scalars.CreateVector());
+
     public Prestress Prestress =>
-        field ??= new Prestress(problem, Fields.Displacement, Fields.Pressure, construction.Placements);
+        field ??= new Prestress(
+            problem,
+            Fields.Displacement,
+            Fields.Pressure,
+            construction.Placements,
+            construction.PlacedWarming
+        );
 
     /// <summary>The loads that u₀ carries. Null if they all arrive suddenly at t = 0.</summary>
     public SettledLoads? Loads { get; set; }
@@ -40,7 +49,7 @@ internal sealed class ReferenceState(Job job, Problem problem, Construction cons
     }
 
     /// <summary>Turns the whole loads into their changes from this state.</summary>
-    public void Subtract(LoadVectors loads, ReadOnlySpan<int> drainedVertices)
+    public void Subtract(LoadVectors loads, ReadOnlySpan<int> drainedUnknowns)
     {
         if (Loads is not null)
         {
@@ -54,17 +63,21 @@ internal sealed class ReferenceState(Job job, Problem problem, Construction cons
         }
         Span<double> pressure = loads.Prescribed.Pressure.Local;
         ReadOnlySpan<double> initial = Fields.Pressure.Local;
-        foreach (int vertex in drainedVertices)
+        foreach (int unknown in drainedUnknowns)
         {
-            pressure[vertex] -= initial[vertex];
+            pressure[unknown] -= initial[unknown];
         }
-        SubtractLeakage(loads.Supply);
+        SubtractExchange(loads.Supply);
         problem.Displacement.ClearUnused(loads.Prescribed.Displacement.Local);
         problem.Pressure.ClearUnused(pressure);
     }
 
-    /// <summary>Takes off a supply what leaks out at p₀.</summary>
-    public void SubtractLeakage(Vec supply) => problem.Leaks?.AddOutflow(-1, Fields.Pressure.Owned, supply.Owned);
+    /// <summary>Takes off a supply what leaks out at p₀, and what passes to other networks.</summary>
+    public void SubtractExchange(Vec supply)
+    {
+        problem.Leaks?.AddOutflow(-1, Fields.Pressure.Owned, supply.Owned);
+        problem.Transfers?.AddOutflow(-1, Fields.Pressure.Owned, supply.Owned);
+    }
 
     /// <summary>Adds the springs' forces on the body in this state. See <see cref="Spring.AddForces"/>.</summary>
     public void AddSpringForces(Span<double> totals, Span<double> nodal = default)

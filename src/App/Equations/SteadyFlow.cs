@@ -23,9 +23,7 @@ internal sealed class SteadyFlow(BiotSystem system, FlowSolver flow)
         (Vec displacement, Vec pressure) = reference.Fields;
         Model model = system.Problem.Model;
         // With gravity or a given stress, the strain counts from this very state, so it is zero.
-        bool lawsSeeIt =
-            reference.IsDisplacementShown
-            || Array.Exists(model.Materials, material => material.Law.Factor.Value.Contains(Expr.MeanStress));
+        bool lawsSeeIt = reference.IsDisplacementShown || model.LawsUseStress;
         void WriteResidual(Vec residual)
         {
             if (system.Fluid.Permeability.IsNonlinear && lawsSeeIt && model.InitialStress is null)
@@ -35,7 +33,7 @@ internal sealed class SteadyFlow(BiotSystem system, FlowSolver flow)
             reference.Update();
             system.Fluid.Reassemble(0, solution.Fields);
             system.Fluid.AddInflow(1, loads, solution.Fields.Pressure, residual);
-            reference.SubtractLeakage(residual);
+            reference.SubtractExchange(residual);
         }
         Iterate(loads, pressure, WriteResidual, solution, background: 0, "Give initial.pressure as a formula");
     }

@@ -7,6 +7,6 @@ namespace PoroHpc.Equations;
 /// </code>
 /// </summary>
 /// <param name="Loads">f, g and the Dirichlet values at the end of the step.</param>
-/// <param name="KnownContent">m̂, the part of the time derivative that earlier steps give.</param>
+/// <param name="KnownContent">m̂, the part of the time derivative that earlier steps give, with the fluid that warming drives out.</param>
 /// <param name="Weight">τ: the step size for backward Euler, and 0 for an undrained response.</param>
 internal readonly record struct StepEquations(LoadVectors Loads, Vec KnownContent, double Weight);

@@ -17,6 +17,9 @@ internal sealed class StepSolution(BiotSystem system)
     /// <summary>The force of the supports, on each owned unknown that they hold.</summary>
     public double[] Reactions { get; } = new double[system.Problem.Displacement.OwnedUnknowns];
 
-    /// <summary>τ times the inflow, at each owned vertex whose pressure is prescribed.</summary>
-    public double[] DrainInflows { get; } = new double[system.Problem.Mesh.OwnedVertices];
+    /// <summary>τ times the inflow, at each owned unknown of the pressure that is prescribed.</summary>
+    public double[] DrainInflows { get; } = new double[system.Problem.Pressure.OwnedUnknowns];
+
+    /// <summary>Null in a model without heat.</summary>
+    public HeatSolution? Heat { get; } = system.Heat is null ? null : new HeatSolution(system);
 }

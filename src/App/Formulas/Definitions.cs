@@ -76,6 +76,7 @@ internal sealed partial class Definitions
                 "strain" => Expr.Strain,
                 "p" => Expr.Pressure,
                 "meanStress" => Expr.MeanStress,
+                "temperature" => Expr.Temperature,
                 _ when Array.Find(Expr.Strains, leaf => name == $"s{leaf.Operation.ToString()[1..]}")
                         is { } component => component,
                 _ when FormulaParser.IsFunction(name) => throw new FormatException(

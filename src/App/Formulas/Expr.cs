@@ -15,6 +15,8 @@ internal sealed class Expr
 
     public static readonly Expr MeanStress = Leaf(Operation.MeanStress, Dependence.Strain);
 
+    public static readonly Expr Temperature = Leaf(Operation.Temperature, Dependence.Temperature);
+
     public static readonly Expr[] Axes = [X, Y, Z];
 
     /// <summary>The components of the strain, in the order xx, yy, zz, xy, yz, xz.</summary>
@@ -23,8 +25,8 @@ internal sealed class Expr
         .. Enumerable.Range((int)Operation.StrainXX, 6).Select(k => Leaf((Operation)k, Dependence.Strain)),
     ];
 
-    /// <summary>All leaves that stand for the solution, which only a permeability law may use.</summary>
-    public static readonly Expr[] Responses = [Strain, Pressure, MeanStress, .. Strains];
+    /// <summary>All leaves that stand for the solution, which only a permeability law or a viscosity may use.</summary>
+    public static readonly Expr[] Responses = [Strain, Pressure, Temperature, MeanStress, .. Strains];
 
     private Expr(Operation operation, Dependence dependence, Expr[] operands)
     {

@@ -16,6 +16,7 @@ internal enum Operation
     StrainXY,
     StrainYZ,
     StrainXZ,
+    Temperature,
     Data,
     Table,
     TableSlope,
@@ -62,6 +63,7 @@ internal enum Dependence
     /// <summary>The dilatation, a component of the strain, or the stress.</summary>
     Strain = 4,
     Pressure = 8,
+    Temperature = 16,
 }
 
 internal static class Operations

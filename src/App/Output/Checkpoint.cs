@@ -17,6 +17,7 @@ internal sealed class Checkpoint(Job job, Problem problem, string folder)
     private readonly long _mesh = problem.Whole.Mesh.Fingerprint(job.World);
     private readonly NaturalOrder _displacements = new(job.World, problem.Displacement),
         _pressures = new(job.World, problem.Pressure);
+    private readonly NaturalOrder? _temperatures = problem.Model.Heat is null ? null : new(job.World, problem.Scalars);
 
     public static bool ExistsIn(string folder) =>
         File.Exists(Path.Combine(folder, Latest)) || File.Exists(Path.Combine(folder, Previous));
@@ -39,12 +40,13 @@ internal sealed class Checkpoint(Job job, Problem problem, string folder)
             problem.Discretization.Element,
             problem.Model.Gravity is not null,
             state,
-            Array.ConvertAll(fields, field => new StoredField(field.Name, field.IsDisplacement)),
+            Array.ConvertAll(fields, StoredField.Of),
             frames,
             [.. job.Warnings],
             seconds,
             model,
-            profileRows
+            profileRows,
+            problem.Model.Networks is [] ? null : problem.Model.Networks
         );
         byte[] start = _world.IsRoot ? header.ToBytes() : [];
         long first = _world.Broadcast<long>([start.Length])[0];
@@ -55,7 +57,7 @@ internal sealed class Checkpoint(Job job, Problem problem, string folder)
             long checksum = 0;
             foreach (NamedField field in fields)
             {
-                NaturalOrder order = OrderOf(field.IsDisplacement);
+                NaturalOrder order = OrderOf(StoredField.Of(field));
                 order.ToSlab(field.Values);
                 file.Write<double>(order.Slab, first + offset + order.SlabOffset);
                 checksum += order.Checksum(offset);
@@ -158,6 +160,12 @@ internal sealed class Checkpoint(Job job, Problem problem, string folder)
         string? other =
             header.Mesh != _mesh ? "another mesh"
             : header.Element != element ? $"the element {header.Element}, not {element}"
+            : !(header.Networks ?? []).SequenceEqual(problem.Model.Networks)
+                ? header.Networks is { } names ? $"the networks {string.Join(", ", names)}"
+                    : "no networks"
+            : header.State.Heat is null != problem.Model.Heat is null
+                ? header.State.Heat is null ? "no heat"
+                    : "heat"
             : header.Gravity == problem.Model.Gravity is not null ? null
             : header.Gravity ? "gravity"
             : "no gravity";
@@ -173,7 +181,7 @@ internal sealed class Checkpoint(Job job, Problem problem, string folder)
     private void ReadFields(FileStream file, StoredField[] stored, Dictionary<string, Vec> wanted)
     {
         long first = _world.Broadcast<long>([file.Position])[0];
-        long length = stored.Sum(field => OrderOf(field.IsDisplacement).FieldBytes);
+        long length = stored.Sum(field => OrderOf(field).FieldBytes);
         if (_world.Any(file.Length != first + length + sizeof(long)))
         {
             throw new InvalidDataException("it has the wrong length");
@@ -193,7 +201,7 @@ internal sealed class Checkpoint(Job job, Problem problem, string folder)
         long checksum = 0;
         foreach (StoredField field in stored)
         {
-            NaturalOrder order = OrderOf(field.IsDisplacement);
+            NaturalOrder order = OrderOf(field);
             ReadAt(first + offset + order.SlabOffset, order.Slab);
             if (wanted.TryGetValue(field.Name, out Vec? values))
             {
@@ -210,5 +218,8 @@ internal sealed class Checkpoint(Job job, Problem problem, string folder)
         }
     }
 
-    private NaturalOrder OrderOf(bool isDisplacement) => isDisplacement ? _displacements : _pressures;
+    private NaturalOrder OrderOf(StoredField field) =>
+        field.IsDisplacement ? _displacements
+        : field.IsTemperature ? _temperatures!
+        : _pressures;
 }

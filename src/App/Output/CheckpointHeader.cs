@@ -9,7 +9,16 @@ namespace PoroHpc.Output;
 
 /// <summary>A field in a checkpoint.</summary>
 /// <param name="IsDisplacement">Whether it lives on the displacement's nodes, as opposed to the vertices.</param>
-internal sealed record StoredField(string Name, bool IsDisplacement);
+/// <param name="IsTemperature">Whether it has one value at a vertex, as opposed to one for each network.</param>
+internal sealed record StoredField(
+    string Name,
+    bool IsDisplacement,
+    [property: JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)] bool IsTemperature = false
+)
+{
+    public static StoredField Of(NamedField field) =>
+        new(field.Name, field.Kind == FieldKind.Displacement, field.Kind == FieldKind.Temperature);
+}
 
 /// <summary>What a checkpoint holds besides the values of its fields. docs/results.md describes the file.</summary>
 /// <param name="Mesh">The mesh's fingerprint.</param>
@@ -17,6 +26,7 @@ internal sealed record StoredField(string Name, bool IsDisplacement);
 /// <param name="Seconds">The wall time spent on the run so far, over all its jobs.</param>
 /// <param name="Model">What decides the results, key by key. Version 1 has none.</param>
 /// <param name="ProfileRows">How many rows the file of each line had.</param>
+/// <param name="Networks">Their names, in the order of the pressure's components.</param>
 internal sealed record CheckpointHeader(
     long Mesh,
     string Element,
@@ -27,7 +37,8 @@ internal sealed record CheckpointHeader(
     string[] Warnings,
     double Seconds,
     Dictionary<string, string>? Model = null,
-    Dictionary<string, int>? ProfileRows = null
+    Dictionary<string, int>? ProfileRows = null,
+    [property: JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)] string[]? Networks = null
 )
 {
     public const int Version = 2;

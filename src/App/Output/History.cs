@@ -1,4 +1,5 @@
 using PoroHpc.Physics;
+using PoroHpc.Stepping;
 
 namespace PoroHpc.Output;
 
@@ -36,6 +37,8 @@ internal sealed class History : IDisposable
         int dimension = problem.Mesh.Dimension;
         IEnumerable<string> OfProbes(string[] names) =>
             probes.SelectMany(probe => names.Select(name => $"{probe.Name}.{name}"));
+        Model model = problem.Model;
+        string[] leaks = Leaks.AreInMaterials(model) ? ["volumeLeak"] : [];
         IEnumerable<string> Vector(string name) => "XYZ"[..dimension].Select(axis => name + axis);
         return
         [
@@ -45,8 +48,36 @@ internal sealed class History : IDisposable
             .. boundaries.SelectMany(name => Vector(name + ".force")),
             MassBalance,
             .. OfProbes(Probes.StressNames(dimension)),
-            .. Leaks.AreInMaterials(problem.Model) ? (string[])["volumeLeak.inflow"] : [],
+            .. leaks.Select(name => name + ".inflow"),
+            .. OfProbes(NamedScalars.Names(model)),
+            .. boundaries
+                .Concat(leaks)
+                .SelectMany(name => model.Networks.Select(network => $"{name}.inflow.{network}")),
+            .. model.Heat is null ? [] : boundaries.Select(name => name + ".heatFlow").Append("heatBalance"),
         ];
+    }
+
+    /// <summary>Writes a state's values for the <see cref="Columns"/> after the leading ones. The probes must have sampled it.</summary>
+    public static void Fill(Span<double> row, Snapshot state, Probes probes)
+    {
+        Model model = state.Problem.Model;
+        int boundaries = state.Problem.Surfaces.Names.Length;
+        int inlets = boundaries + (Leaks.AreInMaterials(model) ? 1 : 0);
+        double[] totals = [.. state.Inflows.ToArray().Chunk(model.FluidCount).Select(networks => networks.Sum())];
+        ReadOnlySpan<double> values =
+        [
+            .. probes.Values,
+            .. totals[..boundaries],
+            .. state.Forces,
+            state.MassBalance,
+            .. probes.Stresses,
+            .. totals[boundaries..inlets],
+            .. probes.Scalars,
+            .. state.Inflows[..(inlets * model.Networks.Length)],
+            .. state.HeatInflows,
+            state.HeatBalance,
+        ];
+        values[..row.Length].CopyTo(row);
     }
 
     /// <summary>The file's header and its whole rows up to a step, and the steps among those that it has lost.</summary>

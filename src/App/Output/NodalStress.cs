@@ -22,7 +22,7 @@ internal sealed class NodalStress
     // σ'₀ at each of the points in each local cell, or null if it is zero.
     private readonly Tensor[][]? _prestresses;
 
-    // For each local vertex: the material that it takes its stress from, and the mean α there.
+    // For each local vertex: the material that it takes its stress from, and each network's mean α there.
     private readonly int[] _materials;
     private readonly double[] _biot;
 
@@ -53,14 +53,16 @@ internal sealed class NodalStress
         _total = basis.Order == 1 ? new double[_means.Length] : _means;
         _ghosts = new GhostCopier(world, Vertices);
         (double[] biot, Vector3[] centres) = MeasurePatches();
-        _biot = Vertices.WithGhosts<double>(world, biot, 1);
+        _biot = Vertices.WithGhosts<double>(world, biot, Fluids.Length);
         if (basis.Order == 1)
         {
-            _shift = new MeanShift(Problem.Pressure, _materials, Vertices.WithGhosts<Vector3>(world, centres, 1));
+            _shift = new MeanShift(Problem.Scalars, _materials, Vertices.WithGhosts<Vector3>(world, centres, 1));
         }
     }
 
     public Problem Problem { get; }
+
+    private PoreFluid[] Fluids => Problem.Materials.Fluids;
 
     private Numbering Vertices => _mesh.Vertices.Numbering;
 
@@ -69,7 +71,13 @@ internal sealed class NodalStress
 
     /// <summary>The effective stress σ' = σ + α p I at a local vertex.</summary>
     public Tensor Effective(Snapshot state, int vertex) =>
-        Total(vertex) + Tensor.Isotropic(_biot[vertex] * state.Pressure.Local[vertex]);
+        Total(vertex)
+        + Tensor.Isotropic(
+            Rows.Dot(
+                _biot.AsSpan(vertex * Fluids.Length, Fluids.Length),
+                state.Pressure.Local[(vertex * Fluids.Length)..]
+            )
+        );
 
     /// <summary>The total stress at a vertex on this cell's side of any interface. The earlier side has the cell's own value.</summary>
     public Tensor TotalInCell(Snapshot state, int cell, int vertex)
@@ -88,7 +96,11 @@ internal sealed class NodalStress
         Counts(cell, vertex)
             ? Effective(state, vertex)
             : TotalInCell(state, cell, vertex)
-                + Tensor.Isotropic(Problem.Materials.Biot[cell] * state.Pressure.Local[vertex]);
+                + Tensor.Isotropic(
+                    Enumerable
+                        .Range(0, Fluids.Length)
+                        .Sum(i => Fluids[i].Biot[cell] * state.Pressure.Local[vertex * Fluids.Length + i])
+                );
 
     /// <summary>Collective.</summary>
     public void Recover(Snapshot state)
@@ -121,7 +133,7 @@ internal sealed class NodalStress
     // Fills in the patches' sizes, and returns their mean α and their centres.
     private (double[] Biot, Vector3[] Centres) MeasurePatches()
     {
-        double[] biot = new double[_mesh.OwnedVertices];
+        double[] biot = new double[Problem.Pressure.OwnedUnknowns];
         var centres = new Vector3[_mesh.OwnedVertices];
         for (int cell = 0; cell < _mesh.CellCount; cell++)
         {
@@ -133,7 +145,11 @@ internal sealed class NodalStress
                 {
                     _patchSizes[vertex] += size;
                     double share = size / _patchSizes[vertex];
-                    biot[vertex] += share * (Problem.Materials.Biot[cell] - biot[vertex]);
+                    for (int network = 0; network < Fluids.Length; network++)
+                    {
+                        ref double mean = ref biot[vertex * Fluids.Length + network];
+                        mean += share * (Fluids[network].Biot[cell] - mean);
+                    }
                     centres[vertex] += share * (centroid - centres[vertex]);
                 }
             }
@@ -186,14 +202,7 @@ internal sealed class NodalStress
         }
     }
 
-    [MethodImpl(Kernel.Hot)]
-    private Tensor StressAtPoint(Snapshot state, int cell, int point)
-    {
-        Span<double> pressure = [0];
-        Problem.Pressure.Interpolate(state.Pressure.Local, cell, _points[point].Barycentric, pressure);
-        Tensor strain = Kinematics.Strain(Problem, state.Displacement.Local, cell, _points[point]);
-        Tensor prestress = _prestresses is null ? default : _prestresses[point][cell];
-        Tensor effective = prestress + Problem.Materials.Skeleton(cell).EffectiveStress(strain);
-        return Skeleton.TotalStress(effective, Problem.Materials.Biot[cell], pressure[0]);
-    }
+    [MethodImpl(Kernel.Inline)]
+    private Tensor StressAtPoint(Snapshot state, int cell, int point) =>
+        state.TotalStress(cell, _points[point], _prestresses is null ? default : _prestresses[point][cell]);
 }

@@ -30,6 +30,8 @@ internal sealed class Probes
         All = probes;
         Values = new double[probes.Length * problem.Mesh.CornerCount];
         Stresses = new double[probes.Length * 2 * StressCount(problem.Mesh.Dimension)];
+        ScalarNames = NamedScalars.Names(problem.Model);
+        Scalars = new double[probes.Length * ScalarNames.Length];
         _positions = Array.ConvertAll(probes, probe => probe.At);
         Mesh whole = problem.Whole.Mesh;
         Geometry geometry = problem.WholeGeometry;
@@ -51,13 +53,19 @@ internal sealed class Probes
     public List<Probe> Outside { get; } = [];
 
     /// <summary>The quantities that <see cref="CopyValues"/> gives.</summary>
-    public string[] Names => [.. ValueNames(_problem.Mesh.Dimension), .. StressNames(_problem.Mesh.Dimension)];
+    public string[] Names =>
+        [.. ValueNames(_problem.Mesh.Dimension), .. StressNames(_problem.Mesh.Dimension), .. ScalarNames];
 
     /// <summary>For each probe, the pressure and then the displacement.</summary>
     public double[] Values { get; }
 
     /// <summary>For each probe, the effective and then the total stress, each in the order of <see cref="Tensor.ComponentNames"/>.</summary>
     public double[] Stresses { get; }
+
+    public string[] ScalarNames { get; }
+
+    /// <summary>For each probe, the <see cref="NamedScalars"/>.</summary>
+    public double[] Scalars { get; }
 
     /// <summary>How many components of a stress are reported. In 2D, yz and xz are zero.</summary>
     public static int StressCount(int dimension) => 2 * dimension;
@@ -81,7 +89,10 @@ internal sealed class Probes
         int stresses = Stresses.Length / All.Length;
         Values.AsSpan(probe * values, values).CopyTo(row);
         Stresses.AsSpan(probe * stresses, stresses).CopyTo(row[values..]);
+        ScalarsOf(probe).CopyTo(row[(values + stresses)..]);
     }
+
+    public Span<double> ScalarsOf(int probe) => Scalars.AsSpan(probe * ScalarNames.Length, ScalarNames.Length);
 
     public void Sample(Snapshot state)
     {
@@ -100,7 +111,7 @@ internal sealed class Probes
         foreach (ProbeLocation location in _local)
         {
             Span<double> values = Values.AsSpan(location.Probe * width);
-            _problem.Pressure.Interpolate(state.Pressure.Local, location.Cell, location.Point.Barycentric, values);
+            values[0] = _problem.Pores.MeanAt(state.Pressure.Local, location.Cell, location.Point.Barycentric);
             _problem.Displacement.Interpolate(
                 state.Displacement.Local,
                 location.Cell,
@@ -113,7 +124,27 @@ internal sealed class Probes
         {
             Values.AsSpan(probe * width, width).Fill(double.NaN);
         }
+        if (Scalars.Length > 0)
+        {
+            SampleScalars(state);
+        }
         SampleStresses(state);
+    }
+
+    private void SampleScalars(Snapshot state)
+    {
+        Array.Clear(Scalars);
+        foreach ((int probe, int cell, BasisPoint point) in _local)
+        {
+            ReadOnlySpan<int> corners = _problem.Mesh.Corners(cell);
+            for (int k = 0; k < ScalarNames.Length * corners.Length; k++)
+            {
+                (int field, int corner) = Math.DivRem(k, corners.Length);
+                ScalarsOf(probe)[field] += point.Barycentric[corner] * NamedScalars.At(state, field, corners[corner]);
+            }
+        }
+        _world.Reduce(Scalars, Reduction.Sum);
+        Array.ForEach(_absent, probe => ScalarsOf(probe).Fill(double.NaN));
     }
 
     private void SampleStresses(Snapshot state)
@@ -127,7 +158,15 @@ internal sealed class Probes
             double pressure = Values[probe * _problem.Mesh.CornerCount];
             Span<double> both = Stresses.AsSpan(2 * count * probe, 2 * count);
             Tensor total = _recovery.TotalStress(probe);
-            (total + Tensor.Isotropic(_recovery.BiotCoefficients[probe] * pressure)).CopyTo(components);
+            (
+                total
+                + Tensor.Isotropic(
+                    Rows.Dot(
+                        _recovery.BiotCoefficients(probe),
+                        _problem.Model.FluidCount > 1 ? ScalarsOf(probe) : [pressure]
+                    )
+                )
+            ).CopyTo(components);
             components[..count].CopyTo(both);
             total.CopyTo(components);
             components[..count].CopyTo(both[count..]);

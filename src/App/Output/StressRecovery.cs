@@ -30,13 +30,15 @@ internal sealed class StressRecovery
     private readonly int[][] _samples;
     private readonly double[][] _weights;
     private readonly double[] _stresses;
+    private readonly double[] _biot;
 
     public StressRecovery(Communicator world, Snapshot state, double[][] positions, List<ProbeLocation> locations)
     {
         _world = world;
         _problem = state.Problem;
         _stresses = new double[positions.Length * Components];
-        BiotCoefficients = new double[positions.Length];
+        PoreFluid[] fluids = _problem.Materials.Fluids;
+        _biot = new double[positions.Length * fluids.Length];
         Basis basis = _problem.Displacement.Basis;
         _points = Array.ConvertAll(Quadrature.Of(basis.Dimension, basis.Order).Points, basis.At);
         var patches = new ProbePatches(world, _problem, positions.Length, locations);
@@ -48,29 +50,27 @@ internal sealed class StressRecovery
         for (int probe = 0; probe < positions.Length; probe++)
         {
             _weights[probe] = Fit(Vector3.Of(positions[probe]), Shape(patches.Holding[probe]), _samples[probe]);
-            double[] alphas = Array.ConvertAll(_samples[probe], sample => _problem.Materials.Biot[CellOf(sample)]);
-            BiotCoefficients[probe] = Rows.Dot(_weights[probe], alphas);
+            for (int network = 0; network < fluids.Length; network++)
+            {
+                double[] alphas = Array.ConvertAll(_samples[probe], sample => fluids[network].Biot[CellOf(sample)]);
+                _biot[probe * fluids.Length + network] = Rows.Dot(_weights[probe], alphas);
+            }
         }
-        world.Reduce(BiotCoefficients, Reduction.Sum);
+        world.Reduce(_biot, Reduction.Sum);
     }
 
-    /// <summary>α at each probe, recovered in the same way.</summary>
-    public double[] BiotCoefficients { get; }
+    /// <summary>Each network's α at a probe, recovered in the same way.</summary>
+    public ReadOnlySpan<double> BiotCoefficients(int probe) =>
+        _biot.AsSpan(probe * _problem.Model.FluidCount, _problem.Model.FluidCount);
 
     /// <summary>As of the last <see cref="Recover"/>.</summary>
     public Tensor TotalStress(int probe) => Tensor.Symmetric(_stresses.AsSpan(probe * Components));
 
     public void Recover(Snapshot state)
     {
-        Span<double> pressure = [0];
         for (int sample = 0; sample < _sampled.Length; sample++)
         {
-            int cell = CellOf(sample);
-            BasisPoint point = PointOf(sample);
-            Tensor strain = Kinematics.Strain(_problem, state.Displacement.Local, cell, point);
-            _problem.Pressure.Interpolate(state.Pressure.Local, cell, point.Barycentric, pressure);
-            Tensor effective = _prestresses[sample] + _problem.Materials.Skeleton(cell).EffectiveStress(strain);
-            _sampled[sample] = Skeleton.TotalStress(effective, _problem.Materials.Biot[cell], pressure[0]);
+            _sampled[sample] = state.TotalStress(CellOf(sample), PointOf(sample), _prestresses[sample]);
         }
         for (int probe = 0; probe < _samples.Length; probe++)
         {

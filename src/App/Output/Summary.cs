@@ -65,6 +65,16 @@ internal static class Summary
     public static string[][] ProbeTable(JsonObject summary, Func<double, string> format)
     {
         IEnumerable<char> axes = "XYZ".Take((int)NumberOf(summary["mesh"]!["dimension"]));
+        JsonObject probes = summary["probes"]!.AsObject();
+        string[] scalars =
+        [
+            .. probes
+                .Take(1)
+                .SelectMany(probe => probe.Value!.AsObject())
+                .Where(entry => entry.Value is not JsonArray)
+                .Select(entry => entry.Key)
+                .Except(["pressure"]),
+        ];
         string[] Row(string name, JsonNode probe)
         {
             double[] displacement = [.. probe["displacement"]!.AsArray().Select(NumberOf)];
@@ -75,13 +85,14 @@ internal static class Summary
                 .. displacement
                     .Select(value => Math.Abs(value) < roundOff ? 0 : value)
                     .Prepend(NumberOf(probe["pressure"]))
+                    .Concat(scalars.Select(scalar => NumberOf(probe[scalar])))
                     .Select(value => double.IsNaN(value) ? "absent" : format(value)),
             ];
         }
         return
         [
-            ["probe", "pressure", .. axes.Select(axis => $"displacement{axis}")],
-            .. summary["probes"]!.AsObject().Select(probe => Row(probe.Key, probe.Value!)),
+            ["probe", "pressure", .. axes.Select(axis => $"displacement{axis}"), .. scalars],
+            .. probes.Select(probe => Row(probe.Key, probe.Value!)),
         ];
     }
 

@@ -20,6 +20,7 @@ internal sealed class VtuWriter
     private readonly CellFields _cellFields;
     private readonly double[] _displacement,
         _pressure;
+    private readonly double[][] _namedScalars;
     private readonly double[] _effectiveStress;
     private readonly double[] _totalStress;
     private readonly List<Block> _blocks = [];
@@ -45,6 +46,8 @@ internal sealed class VtuWriter
         );
         _effectiveStress = new double[checked(NodalStress.Components * _pressure.Length)];
         _totalStress = new double[_effectiveStress.Length];
+        string[] scalarNames = NamedScalars.Names(problem.Model);
+        _namedScalars = Array.ConvertAll(scalarNames, _ => new double[_pressure.Length]);
         double[] points = new double[_displacement.Length];
         Widen(_space.Nodes.Coordinates, points);
         long[] ends = new long[cells.Length];
@@ -96,12 +99,25 @@ internal sealed class VtuWriter
         Add("region", "Int32", regions, firstCell, 1);
         Add("totalStress", "Float64", _cellFields.TotalStress, firstCell, 6);
         Add("effectiveStress", "Float64", _cellFields.EffectiveStress, firstCell, 6);
-        Add("darcyFlux", "Float64", _cellFields.DarcyFlux, firstCell, 3);
-        Add("permeability", "Float64", _cellFields.Permeability, firstCell, problem.Materials.IsIsotropic ? 1 : 6);
+        string[] networks = problem.Model.Networks;
+        for (int network = networks.Length - 1; network >= 0; network--)
+        {
+            Add("darcyFlux." + networks[network], "Float64", _cellFields.DarcyFlux[network], firstCell, 3);
+        }
+        Add("darcyFlux", "Float64", _cellFields.TotalFlux, firstCell, 3);
+        foreach ((int network, PoreFluid fluid) in problem.Materials.Fluids.Index().Reverse())
+        {
+            string name = networks.Length > 0 ? "permeability." + networks[network] : "permeability";
+            Add(name, "Float64", _cellFields.Permeability[network], firstCell, fluid.IsIsotropic ? 1 : 6);
+        }
         Add("dilatation", "Float64", _cellFields.Dilatation, firstCell, 1);
         string cellData = TakeTags();
         Add("nodalTotalStress", "Float64", _totalStress, firstNode, NodalStress.Components);
         Add("nodalEffectiveStress", "Float64", _effectiveStress, firstNode, NodalStress.Components);
+        for (int field = scalarNames.Length - 1; field >= 0; field--)
+        {
+            Add(scalarNames[field], "Float64", _namedScalars[field], firstNode, 1);
+        }
         Add("pressure", "Float64", _pressure, firstNode, 1);
         Add("displacement", "Float64", _displacement, firstNode, 3);
         string pointData = TakeTags();
@@ -110,7 +126,7 @@ internal sealed class VtuWriter
         Add("connectivity", "Int64", Connectivity(cells), firstCell, _space.Basis.Count, components: false);
         string cellTags = TakeTags();
         Add("Points", "Float64", points, firstNode, 3);
-        _header = Encoding.ASCII.GetBytes(
+        _header = Encoding.UTF8.GetBytes(
             $"""
             <?xml version="1.0"?>
             <VTKFile type="UnstructuredGrid" version="1.0" byte_order="LittleEndian" header_type="UInt64">
@@ -158,7 +174,7 @@ internal sealed class VtuWriter
     /// <summary>Copies a state into this writer, so that the run can go on while it is written. Collective.</summary>
     public void Capture(Snapshot state, NodalStress stress)
     {
-        _cellFields.Compute(state, state.PermeabilityFactors());
+        _cellFields.Compute(state, state.Permeabilities());
         Widen(state.Displacement.Owned, _displacement);
         ReadOnlySpan<double> p = state.Pressure.Local;
         for (int node = 0; node < _pressure.Length; node++)
@@ -168,7 +184,12 @@ internal sealed class VtuWriter
             if (from != Unused)
             {
                 int at = NodalStress.Components * node;
-                _pressure[node] = (p[from] + p[to]) / 2;
+                _pressure[node] = (Problem.Pores.MeanAt(p, from) + Problem.Pores.MeanAt(p, to)) / 2;
+                for (int field = 0; field < _namedScalars.Length; field++)
+                {
+                    _namedScalars[field][node] =
+                        (NamedScalars.At(state, field, from) + NamedScalars.At(state, field, to)) / 2;
+                }
                 (0.5 * (stress.Total(from) + stress.Total(to))).CopyTo(_totalStress.AsSpan(at));
                 (0.5 * (stress.Effective(state, from) + stress.Effective(state, to))).CopyTo(
                     _effectiveStress.AsSpan(at)

@@ -33,16 +33,12 @@ internal sealed class CellMaterials
         Shear = Evaluate(material => material.ShearModulus);
         Density = Evaluate(material => material.Density);
         K0 = Evaluate(material => material.K0?.Value ?? 0);
-        bool isotropic = Array.TrueForAll(_materials, material => material.Permeability.Length == 1);
-        Fluid = new PoreFluid
-        {
-            Biot = Evaluate(material => material.BiotCoefficient),
-            Storage = Evaluate(material => material.Storage),
-            Density = Evaluate(material => material.FluidDensity),
-            Viscosity = Evaluate(material => material.Viscosity),
-            Permeability = EvaluatePermeability(isotropic),
-            IsIsotropic = isotropic,
-        };
+        Fluids = [.. Enumerable.Range(0, model.FluidCount).Select(EvaluateFluid)];
+        Biot =
+            Fluids.Length == 1
+                ? Fluids[0].Biot
+                : Evaluate(material => Expr.Sum(Fluids.Length, i => material.Fluids[i].BiotCoefficient));
+        Heat = model.Heat is null ? null : EvaluateHeat();
     }
 
     public int[] AllCells { get; }
@@ -68,29 +64,36 @@ internal sealed class CellMaterials
     /// <summary>See <see cref="Material.K0"/>. It is 0 where none is given.</summary>
     public CellCoefficient K0 { get; }
 
-    public PoreFluid Fluid { get; }
+    /// <summary>One for each network.</summary>
+    public PoreFluid[] Fluids { get; }
 
-    public CellCoefficient Biot => Fluid.Biot;
+    /// <summary>The sum of the networks' Biot coefficients.</summary>
+    public CellCoefficient Biot { get; }
 
-    public CellCoefficient Storage => Fluid.Storage;
-
-    public CellCoefficient FluidDensity => Fluid.Density;
-
-    public CellCoefficient Viscosity => Fluid.Viscosity;
-
-    public CellCoefficient[] Permeability => Fluid.Permeability;
-
-    public bool IsIsotropic => Fluid.IsIsotropic;
+    /// <summary>
+    /// Heat in the terms of a fluid, so that the same kernels serve: its storage is the heat capacity, its permeability the
+    /// conductivity, and its Biot coefficient 3Kβ. Null in a model without heat.
+    /// </summary>
+    public PoreFluid? Heat { get; }
 
     [MethodImpl(Kernel.Inline)]
     public Skeleton Skeleton(int cell) => new(Lambda[cell], Shear[cell]);
 
+    /// <summary>1/K, for the bulk modulus K of a body that strains along the model's axes.</summary>
     [MethodImpl(Kernel.Inline)]
-    public Storativity Storativity(int cell) => new(Storage[cell], Compliance(cell));
+    public double Softness(int cell) => Skeleton(cell).Compliance(1, _strainedAxes);
 
-    /// <summary>α²/K, for the bulk modulus K: the most fluid that the skeleton can store for a unit of pressure.</summary>
+    /// <summary>α²/K: the most fluid that the skeleton can store for a unit of a network's pressure.</summary>
     [MethodImpl(Kernel.Inline)]
-    public double Compliance(int cell) => Skeleton(cell).Compliance(Biot[cell], _strainedAxes);
+    public double Compliance(int network, int cell) =>
+        Skeleton(cell).Compliance(Fluids[network].Biot[cell], _strainedAxes);
+
+    [MethodImpl(Kernel.Inline)]
+    public Storativity Storativity(int network, int cell) =>
+        new(Fluids[network].Storage[cell], Compliance(network, cell));
+
+    /// <summary>1/M + α²/K</summary>
+    public double Capacity(int network, int cell) => Fluids[network].Storage[cell] + Compliance(network, cell);
 
     // For each label, the last of its groups that a material names, or else the first.
     private int[] RegionsToShow(int[][] regions)
@@ -101,9 +104,8 @@ internal sealed class CellMaterials
         {
             mention[group] = ++count;
         }
-        return Array.ConvertAll(
-            _mesh.Labels,
-            label => label.Groups.Length == 0 ? 0 : _mesh.Groups[label.Groups.MaxBy(group => mention[group])].Number
+        return Array.ConvertAll(_mesh.Labels, label =>
+            label.Groups.Length == 0 ? 0 : _mesh.Groups[label.Groups.MaxBy(group => mention[group])].Number
         );
     }
 
@@ -134,8 +136,39 @@ internal sealed class CellMaterials
         return [.. Enumerable.Range(0, _materials.Length).Select(m => cellsOf[m].ToArray())];
     }
 
+    private PoreFluid EvaluateFluid(int network)
+    {
+        CellCoefficient Of(Func<Fluid, Expr> select) => Evaluate(material => select(material.Fluids[network]));
+        bool isotropic = Array.TrueForAll(_materials, material => material.Fluids[network].Permeability.IsIsotropic);
+        return new PoreFluid
+        {
+            Biot = Of(fluid => fluid.BiotCoefficient),
+            Storage = Of(fluid => fluid.Storage),
+            Density = Of(fluid => fluid.Density),
+            Viscosity = Of(fluid => fluid.Viscosity.Value.Uses(Dependence.Temperature) ? 1 : fluid.Viscosity.Value),
+            Permeability = EvaluateMatrix(material => material.Fluids[network].Permeability, isotropic),
+            IsIsotropic = isotropic,
+            ThermalContent = Of(fluid => fluid.ThermalContent),
+        };
+    }
+
+    private PoreFluid EvaluateHeat()
+    {
+        bool isotropic = Array.TrueForAll(_materials, material => material.Thermal!.Conductivity.IsIsotropic);
+        return new PoreFluid
+        {
+            Biot = Evaluate(material => material.ThermalStress),
+            Storage = Evaluate(material => material.Thermal!.HeatCapacity),
+            Density = new([0]),
+            Viscosity = new([1]),
+            Permeability = EvaluateMatrix(material => material.Thermal!.Conductivity, isotropic),
+            IsIsotropic = isotropic,
+            ThermalContent = new([0]),
+        };
+    }
+
     // Entries that are equal by symmetry or isotropy share their values.
-    private CellCoefficient[] EvaluatePermeability(bool isotropic)
+    private CellCoefficient[] EvaluateMatrix(Func<Material, SymmetricValues> select, bool isotropic)
     {
         int d = _mesh.Dimension;
         var matrix = new CellCoefficient[d * d];
@@ -144,14 +177,15 @@ internal sealed class CellMaterials
             for (int j = i; j < d; j++)
             {
                 bool sameAsFirst = isotropic && i == j && i > 0;
-                matrix[i * d + j] = sameAsFirst ? matrix[0] : Evaluate(material => material.PermeabilityAt(i, j, d));
+                matrix[i * d + j] = sameAsFirst ? matrix[0] : Evaluate(material => select(material).At(i, j, d));
                 matrix[j * d + i] = matrix[i * d + j];
             }
         }
         return matrix;
     }
 
-    private CellCoefficient Evaluate(Func<Material, Expr> select)
+    /// <summary>A value of the materials at each centroid.</summary>
+    public CellCoefficient Evaluate(Func<Material, Expr> select)
     {
         Expr first = select(_materials[0]);
         if (first.IsConstant && Array.TrueForAll(_materials, material => select(material).Is(first.Number)))

@@ -6,20 +6,20 @@ namespace PoroHpc.Physics;
 
 /// <summary>
 /// B, the matrix of <see cref="ConductionForm"/>, by a tuned kernel, since it changes with the permeability at every step. B
-/// is symmetric and its rows sum to zero, so only one entry for each edge of the mesh is stored. Leaks add
-/// to its diagonal.
+/// is symmetric and its rows sum to zero, so only one entry for each edge of the mesh is stored. This is one
+/// network's, without its leaks and transfers.
 /// </summary>
 /// <param name="lasting">The cells whose permeability stays as it is at an assembly.</param>
 /// <param name="varying">All others.</param>
-internal sealed class ConductionOperator(Problem problem, int[] lasting, int[] varying)
+internal sealed class ConductionOperator(Problem problem, PoreFluid fluid, int[] lasting, int[] varying)
 {
-    private readonly PoreFluid _fluid = problem.Materials.Fluid;
-    private readonly Graph _pattern = problem.Pressure.Neighbours;
+    private readonly PoreFluid _fluid = fluid;
+    private readonly Graph _pattern = problem.Scalars.Neighbours;
     private readonly Edges _edges = problem.Mesh.Edges;
 
     // An edge's entry is at its number + 1. The zero in front spares a branch at the diagonal, whose edge number is -1.
     private readonly double[] _edgeEntries = new double[problem.Mesh.Edges.Count + 1];
-    private readonly int[] _diagonals = FindDiagonals(problem.Pressure.Neighbours);
+    private readonly int[] _diagonals = FindDiagonals(problem.Scalars.Neighbours);
     private double[]? _inflow;
 
     // What the lasting cells add to the entries and to the inflow, if there are any.
@@ -31,6 +31,9 @@ internal sealed class ConductionOperator(Problem problem, int[] lasting, int[] v
     /// pressure p_ref. It is complete for the owned vertices, and null if the last assembly had neither gravity nor a p_ref.
     /// </summary>
     public double[]? ReferenceInflow { get; private set; }
+
+    /// <summary>The entry of each of the mesh's edges.</summary>
+    public ReadOnlySpan<double> EdgeEntries => _edgeEntries.AsSpan(1);
 
     /// <summary>Computes B and <see cref="ReferenceInflow"/> from all cells.</summary>
     /// <param name="factors">For each cell, its permeability as a multiple of that at zero strain.</param>
@@ -62,15 +65,16 @@ internal sealed class ConductionOperator(Problem problem, int[] lasting, int[] v
         AddCells(varying, factors, referencePressure);
     }
 
-    /// <summary>values = mass + weight · B, on the pressure space's pattern. A null mass is zero.</summary>
-    public void Combine(double[]? mass, double weight, double[] values)
+    /// <summary>values = mass + weight · (B + leaks), on the vertices' pattern. A null mass is zero.</summary>
+    /// <param name="leaks">For the diagonal.</param>
+    public void Combine(double[]? mass, double weight, double[] values, ReadOnlySpan<double> leaks = default)
     {
         if (mass is null)
         {
             Array.Clear(values);
         }
         CombineRows(mass ?? values, weight, values);
-        double[] leaks = problem.Leaks?.Conductances ?? [];
+
         for (int row = 0; row < leaks.Length; row++)
         {
             values[_diagonals[row]] += weight * leaks[row];
@@ -95,10 +99,6 @@ internal sealed class ConductionOperator(Problem problem, int[] lasting, int[] v
                 outflow += edgeEntries[edges[k] + 1] * (pressureWithGhosts[neighbours[k]] - pressure);
             }
             owned[row] += factor * outflow;
-        }
-        if (problem.Leaks is { } leaks)
-        {
-            leaks.AddOutflow(factor, pressureWithGhosts, owned);
         }
     }
 

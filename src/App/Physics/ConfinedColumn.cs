@@ -61,7 +61,11 @@ internal sealed class ConfinedColumn
             && model.Boundaries.All(entry => IsAxial(entry.Displacement) && IsAxial(entry.Traction))
             && model.Boundaries.All(entry => entry.Plate is null || entry.Plate.Axis == _axis)
             && model.Materials.All(material =>
-                _lateralAxes.All(i => material.PermeabilityAt(i, _axis, model.Dimension).Is(0))
+                material
+                    .Fluids.Select(fluid => fluid.Permeability)
+                    .Append(material.Thermal?.Conductivity)
+                    .OfType<SymmetricValues>()
+                    .All(matrix => _lateralAxes.All(i => matrix.At(i, _axis, model.Dimension).Is(0)))
             );
     }
 
@@ -69,19 +73,22 @@ internal sealed class ConfinedColumn
     {
         Model model = _problem.Model;
         IEnumerable<Expr> properties = model.Materials.SelectMany(material =>
-            material.Permeability.Concat([
-                material.Lambda,
-                material.ShearModulus,
-                material.BiotCoefficient,
-                material.Storage,
-                material.Viscosity,
-                material.Density,
-                material.FluidDensity,
-                material.Leak?.Conductance.Value ?? 0,
-            ])
+            (Expr[])
+                [
+                    .. material.Coefficients,
+                    material.Density,
+                    material.Thermal?.HeatCapacity ?? 0,
+                    .. material.Transfers.Select(transfer => transfer.Coefficient),
+                    .. material.Fluids.SelectMany(fluid =>
+                        (Expr[])[fluid.Storage, fluid.ThermalContent, fluid.Leak?.Conductance.Value ?? 0]
+                    ),
+                ]
         );
+        IEnumerable<Expr> initial = (model.InitialPressure ?? [])
+            .Append(model.Heat?.InitialTemperature)
+            .Select(formula => formula?.Value ?? 0);
         // The axis's own coordinate must be the only leaf of the expressions that depends on position.
-        return Expr.Walk([.. model.Data, .. properties, model.InitialPressure?.Value ?? 0])
+        return Expr.Walk([.. model.Data, .. properties, .. initial])
             .Where(node => node.Operands.Length == 0 && node.Uses(Dependence.Space))
             .All(leaf => leaf == Expr.Axes[_axis]);
     }
@@ -158,7 +165,7 @@ internal sealed class ConfinedColumn
         for (int b = 0; b < surfaces.Boundaries.Length; b++)
         {
             Boundary entry = surfaces.Boundaries[b];
-            if (!entry.NeedsFacets && entry.Pressure is null && entry.Displacement[_axis] is null)
+            if (!entry.NeedsFacets && !entry.HoldsScalars && entry.Displacement[_axis] is null)
             {
                 continue;
             }

@@ -13,10 +13,10 @@ internal readonly record struct Skeleton(double Lambda, double Mu)
     [MethodImpl(Kernel.Inline)]
     public Tensor EffectiveStress(in Tensor strain) => 2 * Mu * strain + Tensor.Isotropic(Lambda * strain.Trace);
 
-    /// <summary>σ = σ' − α p I, for Biot's coefficient α and the pore pressure p.</summary>
+    /// <summary>σ = σ' − α p I, for the product of Biot's coefficient α and the pore pressure p, summed over the networks.</summary>
     [MethodImpl(Kernel.Inline)]
-    public static Tensor TotalStress(in Tensor effectiveStress, double alpha, double pressure) =>
-        effectiveStress - Tensor.Isotropic(alpha * pressure);
+    public static Tensor TotalStress(in Tensor effectiveStress, double poreStress) =>
+        effectiveStress - Tensor.Isotropic(poreStress);
 
     /// <summary>α²/K, for Biot's coefficient α and the bulk modulus K = λ + 2μ/d of a body that strains along d axes.</summary>
     [MethodImpl(Kernel.Inline)]
@@ -28,9 +28,12 @@ internal readonly record struct Skeleton(double Lambda, double Mu)
 /// <param name="Compliance">α²/K: the most that the swelling of the skeleton can add.</param>
 internal readonly record struct Storativity(double AtConstantStrain, double Compliance)
 {
+    /// <summary>The multiple of the compliance in <see cref="Stabilization"/>.</summary>
+    public const double SkeletonShare = 1.5;
+
     /// <summary>
     /// The coefficient s of the term s (lumped mass − mass), which stops P1-P1 from oscillating when the step is small
     /// against h².
     /// </summary>
-    public double Stabilization => AtConstantStrain + 1.5 * Compliance;
+    public double Stabilization => AtConstantStrain + SkeletonShare * Compliance;
 }

@@ -4,7 +4,7 @@ using PoroHpc.Meshes;
 namespace PoroHpc.Physics;
 
 /// <summary>A formula that drives the problem and depends on time.</summary>
-/// <param name="IsRate">Whether it brings in fluid, so that its integral over time matters.</param>
+/// <param name="IsRate">Whether it brings in fluid or heat, so that its integral over time matters.</param>
 /// <param name="Where">Where it acts. Asking for the value is collective, and is put off since it visits every cell.</param>
 internal sealed record Datum(Formula Formula, bool IsRate, Lazy<Footprint> Where)
 {
@@ -42,35 +42,34 @@ internal sealed record Datum(Formula Formula, bool IsRate, Lazy<Footprint> Where
             Lazy<Footprint> surface = new(() => FootprintGrid.OfPlaces(world, mesh, places));
             foreach (Formula? formula in model.Boundaries[b].Data)
             {
-                Add(
-                    formula,
-                    surface,
-                    isRate: formula == model.Boundaries[b].Inflow || formula == model.Boundaries[b].Leak?.Pressure,
-                    isOnBoundary: true
-                );
+                Add(formula, surface, isRate: model.Boundaries[b].Rates.Contains(formula), isOnBoundary: true);
             }
         }
         Lazy<Footprint> body = new(() => FootprintGrid.OfCells(world, mesh, problem.Materials.AllCells));
         Array.ForEach(model.BodyForce, component => Add(component, body));
-        Add(model.Source, body, isRate: true);
+        Array.ForEach([.. model.Source, model.Heat?.Source], source => Add(source, body, isRate: true));
         Array.ForEach(model.Wells, well => Add(well.Rate, nowhere, isRate: true));
         for (int m = 0; m < model.Materials.Length; m++)
         {
             Material material = model.Materials[m];
             int[] cells = problem.Materials.CellsOf[m];
             Lazy<Footprint> region = new(() => FootprintGrid.OfCells(world, mesh, cells));
-            Formula factor = material.Law.Factor;
-            KnownParts(factor.Value).ForEach(part => Add(factor with { Value = part }, region));
-            // A permeability acts by its ratios, so a huge one at some time must not hide a large one at another.
-            if (timeFactors.Of(factor with { Value = AtRest(factor.Value) }) is [Expr unstrained])
+            foreach (Fluid fluid in material.Fluids)
             {
-                Add(factor with { Value = Expr.Of(Operation.Log, unstrained + LeastFactor) }, region);
+                Formula factor = fluid.Law.Factor;
+                KnownParts(factor.Value).ForEach(part => Add(factor with { Value = part }, region));
+                // A permeability acts by its ratios, so a huge one at some time must not hide a large one at another.
+                if (timeFactors.Of(factor with { Value = AtRest(factor.Value) }) is [Expr unstrained])
+                {
+                    Add(factor with { Value = Expr.Of(Operation.Log, unstrained + LeastFactor) }, region);
+                }
+                Add(fluid.Leak?.Pressure, region, isRate: true);
             }
-            Add(material.Leak?.Pressure, region, isRate: true);
             if (model.Exact is { Derive: true })
             {
                 Array.ForEach(Manufactured.BodyForce(model, material), component => Add(component, region));
-                Add(Manufactured.Source(model, material), region, isRate: true);
+                Array.ForEach(Manufactured.Sources(model, material), source => Add(source, region, isRate: true));
+                Add(model.Heat is null ? null : Manufactured.HeatSource(model, material), region, isRate: true);
             }
         }
         if (model.Changes is { Length: > 0 } changes)
@@ -91,11 +90,11 @@ internal sealed record Datum(Formula Formula, bool IsRate, Lazy<Footprint> Where
 
     private static Expr AtRest(Expr law) => law.Replace([.. Expr.Responses.Select(response => (response, (Expr)0))]);
 
-    // The strain and the pressure in a law are not known beforehand. What is known is the law where both are zero,
-    // and its largest parts that use neither.
+    // The solution in a law is not known beforehand. What is known is the law where that is zero, and its largest parts
+    // that do not use it.
     private static List<Expr> KnownParts(Expr law)
     {
-        const Dependence Unknowns = Dependence.Strain | Dependence.Pressure;
+        const Dependence Unknowns = Dependence.Strain | Dependence.Pressure | Dependence.Temperature;
         if (!law.Uses(Dependence.Time) || !law.Uses(Unknowns))
         {
             return [law];

@@ -11,10 +11,10 @@ internal sealed class ExactFields
     private readonly Field _displacement;
     private readonly Evaluator _evaluator;
 
-    public ExactFields(ExactSolution exact, Points points, double time)
+    public ExactFields(Formula[] displacement, Formula[] pressure, Points points, double time)
     {
-        _pressure = new Field([exact.Pressure], points.Dimension);
-        _displacement = new Field(exact.Displacement, points.Dimension);
+        _pressure = new Field(pressure, points.Dimension);
+        _displacement = new Field(displacement, points.Dimension);
 
         // One evaluator serves all, so that shared parts are computed once. Values come before gradients, so that a
         // formula that is not finite is blamed before its derivative.

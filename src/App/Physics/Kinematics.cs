@@ -93,16 +93,23 @@ internal static class Kinematics
         return largest;
     }
 
-    /// <summary>Writes the mean of a linear field over each of the cells, which is its value at the centroid.</summary>
+    /// <summary>Writes the mean of one component of a linear field over each of the cells, which is its value at the centroid.</summary>
     [MethodImpl(Kernel.Hot)]
-    public static void Means(Mesh mesh, ReadOnlySpan<double> vertexValues, ReadOnlySpan<int> cells, Span<double> result)
+    public static void Means(
+        Space space,
+        ReadOnlySpan<double> field,
+        int component,
+        ReadOnlySpan<int> cells,
+        Span<double> result
+    )
     {
+        Mesh mesh = space.Mesh;
         for (int n = 0; n < cells.Length; n++)
         {
             double sum = 0;
             foreach (int vertex in mesh.Corners(cells[n]))
             {
-                sum += vertexValues[vertex];
+                sum += field[vertex * space.Components + component];
             }
             result[n] = sum / mesh.CornerCount;
         }

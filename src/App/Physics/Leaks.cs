@@ -1,5 +1,6 @@
 using PoroHpc.Elements;
 using PoroHpc.Formulas;
+using PoroHpc.Physics.Networks;
 
 namespace PoroHpc.Physics;
 
@@ -15,53 +16,37 @@ internal sealed class Leaks
     public Leaks(Problem problem)
     {
         _problem = problem;
-        Conductances = new double[problem.Mesh.OwnedVertices];
-        double[] scratch = new double[Conductances.Length];
-        Model model = problem.Model;
-        for (int b = 0; b < model.Boundaries.Length; b++)
+        Conductances = new double[problem.Pressure.OwnedUnknowns];
+        double[] scratch = new double[problem.Mesh.OwnedVertices];
+        for (int network = 0; network < problem.Model.FluidCount; network++)
         {
-            if (model.Boundaries[b].Leak is { } leak)
-            {
-                foreach (FacetSet facets in problem.Surfaces.FacetSets(b, problem.Pressure, problem.Geometry))
-                {
-                    Add(leak, facets.Domain, facets.Areas, facets.Names, scratch);
-                }
-            }
-        }
-        for (int m = 0; m < model.Materials.Length; m++)
-        {
-            if (model.Materials[m].Leak is { } leak)
-            {
-                var cells = Domain.OfCells(problem.Pressure, problem.Materials.CellsOf[m]);
-                Add(leak, cells, problem.Geometry.Sizes, [problem.Surfaces.Names.Length], scratch);
-            }
+            AddAllOf(network, scratch);
         }
     }
 
-    /// <summary>∫ c N for each owned vertex, over all leaks. It adds to the diagonal of B.</summary>
+    /// <summary>∫ c N for each owned unknown, over all leaks. It adds to the diagonal of B.</summary>
     public double[] Conductances { get; }
 
     public static bool AreIn(Model model) =>
-        AreInMaterials(model) || Array.Exists(model.Boundaries, boundary => boundary.Leak is not null);
+        AreInMaterials(model) || Array.Exists(model.Boundaries, boundary => boundary.HasLeak);
 
-    public static bool AreInMaterials(Model model) =>
-        Array.Exists(model.Materials, material => material.Leak is not null);
+    public static bool AreInMaterials(Model model) => model.Fluids.Any(fluid => fluid.Leak is not null);
 
     /// <summary>Adds the part c p₀ of the inflow to g, and to the totals.</summary>
-    /// <param name="totals">One for each named boundary and then one for all materials, or none.</param>
+    /// <param name="totals">Each network's, for each named boundary and then for all materials. It may be empty.</param>
     public void AddSupply(double time, Span<double> supply, Span<double> totals)
     {
         foreach (Term term in _terms)
         {
             term.Pressure.SetTime(time);
-            for (int start = 0; start < term.Vertices.Length; start += Evaluator.Batch)
+            for (int start = 0; start < term.Unknowns.Length; start += Evaluator.Batch)
             {
                 term.Pressure.Run(start);
                 ReadOnlySpan<double> pressures = term.Pressure[0];
                 for (int n = 0; n < pressures.Length; n++)
                 {
                     double inflow = term.Conductances[start + n] * pressures[n];
-                    supply[term.Vertices[start + n]] += inflow;
+                    supply[term.Unknowns[start + n]] += inflow;
                     term.AddTo(totals, inflow);
                 }
             }
@@ -71,9 +56,9 @@ internal sealed class Leaks
     /// <summary>owned += factor · c p</summary>
     public void AddOutflow(double factor, ReadOnlySpan<double> pressure, Span<double> owned)
     {
-        for (int vertex = 0; vertex < Conductances.Length; vertex++)
+        for (int unknown = 0; unknown < Conductances.Length; unknown++)
         {
-            owned[vertex] += factor * Conductances[vertex] * pressure[vertex];
+            owned[unknown] += factor * Conductances[unknown] * pressure[unknown];
         }
     }
 
@@ -82,35 +67,66 @@ internal sealed class Leaks
     {
         foreach (Term term in _terms)
         {
-            for (int n = 0; n < term.Vertices.Length; n++)
+            for (int n = 0; n < term.Unknowns.Length; n++)
             {
-                term.AddTo(totals, -term.Conductances[n] * pressure[term.Vertices[n]]);
+                term.AddTo(totals, -term.Conductances[n] * pressure[term.Unknowns[n]]);
             }
         }
     }
 
-    private void Add(Leak leak, Domain domain, double[] sizes, int[] names, double[] scratch)
+    private void AddAllOf(int network, double[] scratch)
+    {
+        Model model = _problem.Model;
+        for (int b = 0; b < model.Boundaries.Length; b++)
+        {
+            if (model.Boundaries[b].Leak[network] is { } leak)
+            {
+                foreach (FacetSet facets in _problem.Surfaces.FacetSets(b, _problem.Scalars, _problem.Geometry))
+                {
+                    Add(leak, network, facets.Domain, facets.Areas, facets.Names, scratch);
+                }
+            }
+        }
+        for (int m = 0; m < model.Materials.Length; m++)
+        {
+            if (model.Materials[m].Fluids[network].Leak is { } leak)
+            {
+                var cells = Domain.OfCells(_problem.Scalars, _problem.Materials.CellsOf[m]);
+                Add(leak, network, cells, _problem.Geometry.Sizes, [_problem.Surfaces.Names.Length], scratch);
+            }
+        }
+    }
+
+    private void Add(Leak leak, int network, Domain domain, double[] sizes, int[] names, double[] scratch)
     {
         new Requirement(leak.Conductance, Interval.NotNegative).Check(
             domain.Points(Quadrature.Of(domain.Basis.Dimension, 2))
         );
-        var integral = new Load(_problem.Pressure, _problem.Geometry, nameCount: 0);
+        var integral = new Load(_problem.Scalars, _problem.Geometry, nameCount: 0);
         integral.Add(domain, [new Density(leak.Conductance, Component: 0, sizes)], names: []);
         integral.Evaluate(0, scratch);
-        Rows.Add(Conductances, 1, scratch);
+        Components.Add(1, scratch, Conductances, _problem.Model.FluidCount, network);
         int[] vertices = [.. Enumerable.Range(0, scratch.Length).Where(vertex => scratch[vertex] > 0)];
-        Points points = _problem.Pressure.PointsAt(vertices);
+        Points points = _problem.Scalars.PointsAt(vertices);
         double[] conductances = Array.ConvertAll(vertices, vertex => scratch[vertex]);
-        _terms.Add(new Term(vertices, conductances, new Evaluator([leak.Pressure], points, repeated: true), names));
+        int[] InNetwork(int[] places) => Array.ConvertAll(places, place => place * _problem.Model.FluidCount + network);
+        _terms.Add(
+            new Term(
+                InNetwork(vertices),
+                conductances,
+                new Evaluator([leak.Pressure], points, repeated: true),
+                InNetwork(names)
+            )
+        );
     }
 
-    private sealed record Term(int[] Vertices, double[] Conductances, Evaluator Pressure, int[] Names)
+    private sealed record Term(int[] Unknowns, double[] Conductances, Evaluator Pressure, int[] Totals)
     {
         public void AddTo(Span<double> totals, double inflow)
         {
-            for (int k = 0; k < Names.Length && !totals.IsEmpty; k++)
+            for (int k = 0; k < Totals.Length && !totals.IsEmpty; k++)
             {
-                totals[Names[k]] += inflow;
+                totals[Totals[k]] += inflow;
             }
         }
     }

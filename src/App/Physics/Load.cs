@@ -54,13 +54,13 @@ internal sealed class Load(Space space, Geometry geometry, int nameCount)
         }
     }
 
-    /// <summary>Adds a function of time multiplied by a value at some owned nodes, to a field with one component.</summary>
-    public void AddAtNodes(Formula factor, Dictionary<int, double> values) =>
+    /// <summary>Adds a function of time multiplied by a value at some owned nodes.</summary>
+    public void AddAtNodes(Formula factor, int component, Dictionary<int, double> values) =>
         _separable.Add(
             new SeparableTerm(
                 new TimeFunction(factor),
                 new NodalVector([.. values.Keys], [.. values.Values]),
-                Component: 0,
+                component,
                 Names: []
             )
         );
@@ -92,9 +92,8 @@ internal sealed class Load(Space space, Geometry geometry, int nameCount)
     {
         int owned = space.Numbering.OwnedCount;
         var integral = new LoadIntegral(domain, densities, repeated: false);
-        double[][] nodal = Array.ConvertAll(
-            densities,
-            _ => _spare.TryPop(out double[]? zeros) ? zeros : new double[owned]
+        double[][] nodal = Array.ConvertAll(densities, _ =>
+            _spare.TryPop(out double[]? zeros) ? zeros : new double[owned]
         );
         for (int block = 0; block < integral.BlockCount; block++)
         {

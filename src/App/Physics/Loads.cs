@@ -3,7 +3,7 @@ using PoroHpc.Formulas;
 
 namespace PoroHpc.Physics;
 
-/// <summary>Builds the right-hand sides of a problem: the forces f(v) and the fluid supply g(q).</summary>
+/// <summary>Builds the right-hand sides of a problem: the forces f(v), the fluid supply g(q) and the heat supply.</summary>
 internal static class Loads
 {
     /// <summary>The body force and the loads on boundaries, without the weight and the plates.</summary>
@@ -25,9 +25,8 @@ internal static class Loads
     public static Load Weight(Problem problem)
     {
         int[] cells = problem.Materials.AllCells;
-        double[] masses = Array.ConvertAll(
-            cells,
-            cell => problem.Materials.Density[cell] * problem.Geometry.Sizes[cell]
+        double[] masses = Array.ConvertAll(cells, cell =>
+            problem.Materials.Density[cell] * problem.Geometry.Sizes[cell]
         );
         IEnumerable<Density> densities = problem.Model.Gravity!.Select(
             (g, axis) => new Density(new Formula(g, "gravity"), axis, masses)
@@ -41,30 +40,63 @@ internal static class Loads
     public static Load Supply(Communicator world, Problem problem)
     {
         var load = new Load(problem.Pressure, problem.Geometry, problem.Surfaces.Names.Length);
-        world.Together(() => AddSourceAndInflow(load, problem));
+        Model model = problem.Model;
+        world.Together(() =>
+            AddSourcesAndInflows(
+                load,
+                problem,
+                problem.Pressure,
+                model.Source,
+                material => Manufactured.Sources(model, material),
+                boundary => boundary.Inflow
+            )
+        );
         Wells? wells = null;
         foreach (Well well in problem.Model.Wells.Where(well => well.During.Overlaps(problem.Stage)))
         {
             wells ??= new Wells(world, problem);
-            load.AddAtNodes(well.Rate, wells.Shares(well));
+            load.AddAtNodes(well.Rate, well.Network, wells.Shares(well));
         }
         return load;
     }
 
-    private static void AddSourceAndInflow(Load load, Problem problem)
+    /// <summary>The heat source and the heat that enters through boundaries.</summary>
+    public static Load HeatSupply(Problem problem)
     {
         Model model = problem.Model;
-        Space space = problem.Pressure;
-        if (model.Source is { } source)
+        var load = new Load(problem.Scalars, problem.Geometry, problem.Surfaces.Names.Length);
+        Formula[] sources = model.Heat!.Source is { } source ? [source] : [];
+        AddSourcesAndInflows(
+            load,
+            problem,
+            problem.Scalars,
+            sources,
+            material => [Manufactured.HeatSource(model, material)],
+            boundary => [boundary.HeatFlux]
+        );
+        return load;
+    }
+
+    // Each list has a formula for each of the space's components.
+    private static void AddSourcesAndInflows(
+        Load load,
+        Problem problem,
+        Space space,
+        Formula[] sources,
+        Func<Material, Formula[]> derive,
+        Func<Boundary, Formula?[]> inflows
+    )
+    {
+        if (sources.Length > 0)
         {
-            AddInCells(load, problem, space, problem.Materials.AllCells, [source]);
+            AddInCells(load, problem, space, problem.Materials.AllCells, sources);
         }
-        AddDerived(load, problem, space, material => [Manufactured.Source(model, material)]);
+        AddDerived(load, problem, space, derive);
         foreach (FacetSet part in LoadedParts(problem, space))
         {
-            if (part.Boundary.Inflow is { } inflow)
+            foreach ((int component, Formula? inflow) in inflows(part.Boundary).Index())
             {
-                load.Add(part.Domain, [new Density(inflow, Component: 0, part.Areas)], part.Names);
+                load.Add(part.Domain, inflow is null ? [] : [new Density(inflow, component, part.Areas)], part.Names);
             }
         }
     }

@@ -4,8 +4,8 @@ using PoroHpc.Meshes;
 namespace PoroHpc.Physics;
 
 /// <summary>
-/// The matrices of <see cref="MassForm"/> on the pressure space: the storage C, and the fixed-stress term L. All values are
-/// on that space's pattern.
+/// The matrices of <see cref="MassForm"/> for one value at each vertex, such as a single network's storage C and fixed-stress
+/// term L. All values are on the vertices' pattern.
 /// </summary>
 internal static class MassMatrices
 {
@@ -16,18 +16,22 @@ internal static class MassMatrices
     public static double[] Storage(Problem problem)
     {
         CellMaterials materials = problem.Materials;
-        CellCoefficient storage = materials.Fluid.Storage;
-        bool stabilized = problem.Discretization is { Stabilize: true, DisplacementOrder: 1 };
+        CellCoefficient storage = materials.Fluids[0].Storage;
+        bool stabilized = problem.Discretization.IsStabilized;
         return Mass(
             problem,
             cell => storage[cell],
-            stabilized ? cell => materials.Storativity(cell).Stabilization : null
+            stabilized ? cell => materials.Storativity(0, cell).Stabilization : null
         );
     }
 
     /// <summary>L = ∫ θ α²/K p q, the fluid that the skeleton is expected to take up while the displacement lags.</summary>
     public static double[] FixedStress(Problem problem) =>
-        Mass(problem, cell => FixedStressWeight * problem.Materials.Compliance(cell));
+        Mass(problem, cell => FixedStressWeight * problem.Materials.Compliance(0, cell));
+
+    /// <summary>∫ coefficient p q, or its row sums on the diagonal.</summary>
+    public static double[] Of(Problem problem, CellCoefficient coefficient, bool isLumped) =>
+        Mass(problem, cell => coefficient[cell], isLumped ? cell => coefficient[cell] : null);
 
     /// <summary>∫ coefficient N for each owned vertex's basis function N: the row sums of the mass matrix.</summary>
     [MethodImpl(Kernel.Hot)]
@@ -61,7 +65,7 @@ internal static class MassMatrices
         Span<double> owned
     )
     {
-        Graph pattern = problem.Pressure.Neighbours;
+        Graph pattern = problem.Scalars.Neighbours;
         for (int row = 0; row < owned.Length; row++)
         {
             ReadOnlySpan<int> columns = pattern[row];
@@ -89,7 +93,7 @@ internal static class MassMatrices
             problem,
             stabilization is null ? coefficient : Difference(coefficient, stabilization)
         );
-        Graph pattern = problem.Pressure.Neighbours;
+        Graph pattern = problem.Scalars.Neighbours;
         int[] edgeOfEntry = problem.Mesh.Edges.OfEntry;
         double[] values = Session.LargeArray<double>(pattern.Start[^1]);
         for (int row = 0; row < pattern.Rows; row++)
@@ -110,20 +114,17 @@ internal static class MassMatrices
 
     private static Func<int, double> Difference(Func<int, double> a, Func<int, double> b) => cell => a(cell) - b(cell);
 
-    // ∫ coefficient N_a N_b for the ends a and b of each edge. On a simplex, ∫ N_a N_b = volume/((d + 1)(d + 2)).
+    /// <summary>∫ coefficient N_a N_b for the ends a and b of each edge.</summary>
     [MethodImpl(Kernel.Hot)]
-    private static double[] EdgeEntries(Problem problem, Func<int, double> coefficient)
+    public static double[] EdgeEntries(Problem problem, Func<int, double> coefficient)
     {
-        int d = problem.Mesh.Dimension;
-        int edgesPerCell = Simplex.EdgeCount(d);
-        double share = 1.0 / ((d + 1) * (d + 2));
+        int edgesPerCell = Simplex.EdgeCount(problem.Mesh.Dimension);
         Edges edges = problem.Mesh.Edges;
-        double[] volumes = problem.Geometry.Volumes;
         double[] entries = new double[edges.Count];
         bool isAxisymmetric = problem.Model.IsAxisymmetric;
-        for (int cell = 0; cell < volumes.Length; cell++)
+        for (int cell = 0; cell < problem.Mesh.CellCount; cell++)
         {
-            double entry = share * volumes[cell] * coefficient(cell);
+            double entry = PlainEntry(problem, cell) * coefficient(cell);
             for (int e = 0; e < edgesPerCell; e++)
             {
                 entries[edges.OfCell[cell * edgesPerCell + e]] += isAxisymmetric
@@ -133,6 +134,16 @@ internal static class MassMatrices
         }
         return entries;
     }
+
+    /// <summary>∫ N_a N_b over one cell, for the ends of one of its edges.</summary>
+    [MethodImpl(Kernel.Inline)]
+    public static double EdgeEntry(Problem problem, int cell, int edge) =>
+        PlainEntry(problem, cell) * (problem.Model.IsAxisymmetric ? RingFactor(problem.Mesh, cell, edge) : 1);
+
+    // On a simplex, ∫ N_a N_b = volume/((d + 1)(d + 2)).
+    [MethodImpl(Kernel.Inline)]
+    private static double PlainEntry(Problem problem, int cell) =>
+        (problem.Mesh.Dimension == 2 ? 1.0 / 12 : 1.0 / 20) * problem.Geometry.Volumes[cell];
 
     // What the weight 2πr makes of an edge's entry, against the same weight at the centroid.
     private static double RingFactor(Mesh mesh, int cell, int edge)

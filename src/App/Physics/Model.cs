@@ -3,7 +3,8 @@ using PoroHpc.Formulas;
 namespace PoroHpc.Physics;
 
 /// <summary>The continuous problem. Every Key says where in the case a thing came from, for messages.</summary>
-/// <param name="InitialPressure">Null for the steady flow.</param>
+/// <param name="Source">One for each network, or none.</param>
+/// <param name="InitialPressure">One for each network. Null for the steady flow.</param>
 /// <param name="Settled">Whether the mechanical loads at t = 0 are already in equilibrium, as opposed to sudden.</param>
 internal sealed record Model(
     string Key,
@@ -13,8 +14,8 @@ internal sealed record Model(
     Well[] Wells,
     double[]? Gravity,
     Formula[] BodyForce,
-    Formula? Source,
-    Formula? InitialPressure,
+    Formula[] Source,
+    Formula[]? InitialPressure,
     bool Settled,
     ExactSolution? Exact
 )
@@ -27,6 +28,23 @@ internal sealed record Model(
 
     /// <summary>Whether only the drained final state is sought.</summary>
     public bool IsSteady { get; init; }
+
+    /// <summary>The time that the run covers. Infinite for a steady state.</summary>
+    public double Duration { get; init; } = double.PositiveInfinity;
+
+    /// <summary>The names of the fluid networks. Empty for a model with one that has no name.</summary>
+    public string[] Networks { get; init; } = [];
+
+    /// <summary>How many pressures each point has.</summary>
+    public int FluidCount => Math.Max(1, Networks.Length);
+
+    /// <summary>Every network of every material.</summary>
+    public IEnumerable<Fluid> Fluids => Materials.SelectMany(material => material.Fluids);
+
+    public bool LawsUseStress => Fluids.Any(fluid => fluid.Law.Factor.Value.Contains(Expr.MeanStress));
+
+    /// <summary>Null in a model without heat.</summary>
+    public Heat? Heat { get; init; }
 
     public InitialStress? InitialStress { get; init; }
 
@@ -81,101 +99,29 @@ internal sealed record Model(
         Boundaries
             .SelectMany(boundary => boundary.Data)
             .Concat(BodyForce)
-            .Append(Source)
+            .Concat(Source)
+            .Append(Heat?.Source)
             .Concat(Wells.Select(well => well.Rate))
-            .Concat(Materials.Select(material => material.Law.Factor))
-            .Concat(Materials.Select(material => material.Leak?.Pressure))
+            .Concat(Fluids.Select(fluid => fluid.Law.Factor))
+            .Concat(Fluids.Select(fluid => fluid.Leak?.Pressure))
             .OfType<Formula>()
             .Select(formula => formula.Value);
 }
 
-/// <summary>Values are functions of position, taken at cell centroids.</summary>
-/// <param name="Regions">Empty for everywhere else.</param>
-/// <param name="Storage">1/M, in 1/pressure.</param>
-/// <param name="Permeability">At zero strain, in length²: one value, or the full matrix.</param>
-/// <param name="Requirements">What the values must satisfy in every cell.</param>
-internal sealed record Material(
-    string Key,
-    string[] Regions,
-    Formula? Where,
-    Expr Lambda,
-    Expr ShearModulus,
-    Expr BiotCoefficient,
-    Expr Storage,
-    Expr Viscosity,
-    Expr[] Permeability,
-    PermeabilityLaw Law,
-    Expr Density,
-    Expr FluidDensity,
-    Requirement[] Requirements
-)
-{
-    /// <summary>The settled state's horizontal effective stress over the vertical, if it is given.</summary>
-    public Formula? K0 { get; init; }
-
-    public Leak? Leak { get; init; }
-
-    public Period During { get; init; } = Period.Always;
-
-    /// <summary>The values that stand inside the derivatives of the equations.</summary>
-    public Expr[] Coefficients =>
-        [Lambda, ShearModulus, BiotCoefficient, Viscosity, .. Permeability, Law.Factor.Value, FluidDensity];
-
-    public Expr PermeabilityAt(int i, int j, int dimension) =>
-        Permeability.Length > 1 ? Permeability[i * dimension + j]
-        : i == j ? Permeability[0]
-        : 0;
-}
-
-/// <param name="Displacement">One for each axis; null where the component is not prescribed.</param>
-internal sealed record Boundary(
-    string Key,
-    string[] On,
-    Formula? Where,
-    Formula?[] Displacement,
-    Formula[] Traction,
-    Formula? NormalLoad,
-    Plate? Plate,
-    Formula? Pressure,
-    Formula? Inflow
-)
-{
-    /// <summary>The displacement along the outward normal.</summary>
-    public Formula? NormalDisplacement { get; init; }
-
-    /// <summary>Stiffness per area: none, one along the normal, or one for each axis.</summary>
-    public Formula[] Spring { get; init; } = [];
-
-    public Leak? Leak { get; init; }
-
-    public Period During { get; init; } = Period.Always;
-
-    public IEnumerable<Formula?> Data =>
-        [.. Displacement, NormalDisplacement, .. Traction, NormalLoad, Plate?.Force, Pressure, Inflow, Leak?.Pressure];
-
-    public bool HasLoads => Traction.Length > 0 || NormalLoad is not null || Inflow is not null || Plate is not null;
-
-    /// <summary>Whether it has anything but prescribed values, which alone can act on points, edges and regions.</summary>
-    public bool NeedsFacets => HasLoads || NormalDisplacement is not null || Spring.Length > 0 || Leak is not null;
-
-    /// <summary>Whether it enters the right-hand sides alone, so that the matrices are the same with and without it.</summary>
-    public bool IsOnlyLoads =>
-        Array.TrueForAll(Displacement, component => component is null)
-        && this is { NormalDisplacement: null, Spring: [], Plate: null, Pressure: null, Leak: null };
-}
-
-internal sealed record Plate(int Axis, Formula Force);
-
-/// <summary>Fluid enters at the rate conductance × (pressure − p), per area of a boundary or per volume of a material.</summary>
-internal sealed record Leak(Formula Conductance, Formula Pressure);
-
 /// <summary>A line source; a point if both ends are the same. The rate is in volume per time.</summary>
-internal sealed record Well(string Key, double[] From, double[] To, Formula Rate, Period During);
+internal sealed record Well(string Key, double[] From, double[] To, Formula Rate, Period During, int Network = 0);
+
+/// <param name="InitialTemperature">Null for the steady one.</param>
+internal sealed record Heat(Formula? Source, Formula? InitialTemperature);
 
 /// <summary>The stress that displacement and strain count from.</summary>
 /// <param name="Components">In the order xx, yy, zz, xy, yz, xz.</param>
 /// <param name="IsTotal">Whether it is the total stress, as opposed to the effective one.</param>
 internal sealed record InitialStress(Formula[] Components, bool IsTotal);
 
-/// <param name="Derive">Whether the body force and the source follow from this solution.</param>
-internal sealed record ExactSolution(Formula[] Displacement, Formula Pressure, bool Derive);
+/// <param name="Pressure">One for each network.</param>
+/// <param name="Derive">Whether the body force and the sources follow from this solution.</param>
+internal sealed record ExactSolution(Formula[] Displacement, Formula[] Pressure, Formula? Temperature, bool Derive)
+{
+    public IEnumerable<Formula> Formulas => Displacement.Concat(Pressure).Append(Temperature).OfType<Formula>();
+}

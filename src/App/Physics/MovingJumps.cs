@@ -16,7 +16,8 @@ internal static class MovingJumps
                         .. boundary.Traction,
                         boundary.NormalLoad,
                         boundary.NormalDisplacement,
-                        boundary.Pressure,
+                        .. boundary.Pressure,
+                        boundary.Temperature,
                     ]
             )
             .Concat(model.BodyForce);

@@ -14,6 +14,8 @@ namespace PoroHpc.Physics;
 internal sealed class NormIntegrals
 {
     private readonly Problem _problem;
+    private readonly ReadOnlyField? _displacement;
+    private readonly MeasuredScalar _scalar;
     private readonly Quadrature _rule;
     private readonly QuadraturePoints _points;
     private readonly SampledField _u;
@@ -27,22 +29,28 @@ internal sealed class NormIntegrals
     private readonly double[] _hoopStrain = new double[Evaluator.Batch];
     private readonly double[] _scratch = new double[Evaluator.Batch];
 
+    // A row for each component of the scalar.
+    private readonly double[][] _weights;
+
     /// <param name="degree">The polynomial degree up to which the integrals are exact.</param>
-    public NormIntegrals(Problem problem, int degree)
+    public NormIntegrals(Problem problem, ReadOnlyField? displacement, MeasuredScalar scalar, int degree)
     {
         _problem = problem;
+        _displacement = displacement;
+        _scalar = scalar;
+        _weights = [.. Enumerable.Range(0, scalar.Space.Components).Select(_ => new double[Evaluator.Batch])];
         _rule = Quadrature.Of(problem.Mesh.Dimension, degree);
         _points = new QuadraturePoints(problem.Mesh, problem.Mesh.Cells, problem.Mesh.OwnedCells(), _rule);
         _u = new SampledField(problem.Displacement, problem.Geometry, _rule);
-        _p = new SampledField(problem.Pressure, problem.Geometry, _rule);
+        _p = new SampledField(scalar.Space, problem.Geometry, _rule);
     }
 
-    public SquaredNorms OfSolution(ReadOnlySpan<double> displacement, ReadOnlySpan<double> pressure)
+    public SquaredNorms OfSolution()
     {
         var sums = new SquaredNorms();
         for (int block = 0; block < _points.BlockCount; block++)
         {
-            MoveToBlock(block, displacement, pressure);
+            MoveToBlock(block);
             for (int point = 0; point < _rule.Count; point++)
             {
                 MoveToPoint(block, point);
@@ -52,18 +60,14 @@ internal sealed class NormIntegrals
         return sums;
     }
 
-    public (SquaredNorms Error, SquaredNorms Exact) OfError(
-        ReadOnlySpan<double> displacement,
-        ReadOnlySpan<double> pressure,
-        double time
-    )
+    public (SquaredNorms Error, SquaredNorms Exact) OfError(double time)
     {
-        var exact = new ExactFields(_problem.Model.Exact!, _points, time);
+        var exact = new ExactFields(_problem.Model.Exact!.Displacement, _scalar.Exact, _points, time);
         var ofError = new SquaredNorms();
         var ofExact = new SquaredNorms();
         for (int block = 0; block < _points.BlockCount; block++)
         {
-            MoveToBlock(block, displacement, pressure);
+            MoveToBlock(block);
             for (int point = 0; point < _rule.Count; point++)
             {
                 MoveToPoint(block, point);
@@ -79,7 +83,35 @@ internal sealed class NormIntegrals
 
     private void AddSquares(SquaredNorms sums, FieldSamples u, FieldSamples p)
     {
-        sums.PressureL2 += SumOfSquares(p.Value(0), _dV);
+        sums.PressureL2 += SumOfSquares(Weighted(p, axis: null), _dV);
+        for (int axis = 0; axis < _problem.Mesh.Dimension; axis++)
+        {
+            sums.PressureH1 += SumOfSquares(Weighted(p, axis), _dV);
+        }
+        if (_displacement is not null)
+        {
+            AddSquares(sums, u);
+        }
+    }
+
+    // The scalar, or its derivative along an axis.
+    private ReadOnlySpan<double> Weighted(FieldSamples p, int? axis)
+    {
+        Span<double> Of(int component) => axis is { } along ? p.Derivative(component, along) : p.Value(component);
+        if (_scalar.Weight is null)
+        {
+            return Of(0);
+        }
+        Array.Clear(_scratch);
+        for (int component = 0; component < _weights.Length; component++)
+        {
+            Rows.AddProduct(_scratch, _weights[component], Of(component));
+        }
+        return _scratch;
+    }
+
+    private void AddSquares(SquaredNorms sums, FieldSamples u)
+    {
         u.Divergence(_scratch);
         if (_problem.Model.IsAxisymmetric)
         {
@@ -91,7 +123,6 @@ internal sealed class NormIntegrals
         sums.DisplacementEnergy += SumOfSquares(_scratch, _lambdaDV);
         for (int i = 0; i < _problem.Mesh.Dimension; i++)
         {
-            sums.PressureH1 += SumOfSquares(p.Derivative(0, i), _dV);
             sums.DisplacementL2 += SumOfSquares(u.Value(i), _dV);
 
             // 2 ε : ε is the sum of all 2 εᵢᵢ², and of (2 εᵢⱼ)² for j < i.
@@ -104,10 +135,21 @@ internal sealed class NormIntegrals
         }
     }
 
-    private void MoveToBlock(int block, ReadOnlySpan<double> displacement, ReadOnlySpan<double> pressure)
+    private void MoveToBlock(int block)
     {
-        _u.Gather(displacement, _points.Block(block));
-        _p.Gather(pressure, _points.Block(block));
+        ReadOnlySpan<int> cells = _points.Block(block);
+        if (_displacement is { } displacement)
+        {
+            _u.Gather(displacement.Local, cells);
+        }
+        _p.Gather(_scalar.Values.Local, cells);
+        for (int component = 0; component < _weights.Length && _scalar.Weight is { } weight; component++)
+        {
+            for (int n = 0; n < cells.Length; n++)
+            {
+                _weights[component][n] = weight(component, cells[n]);
+            }
+        }
         Array.Clear(_dV);
         Array.Clear(_lambdaDV);
         Array.Clear(_muDV);
@@ -116,7 +158,10 @@ internal sealed class NormIntegrals
     [MethodImpl(Kernel.Hot)]
     private void MoveToPoint(int block, int point)
     {
-        _u.Sample(point);
+        if (_displacement is not null)
+        {
+            _u.Sample(point);
+        }
         _p.Sample(point);
         ReadOnlySpan<int> cells = _points.Block(block);
         Geometry geometry = _problem.Geometry;

@@ -1,8 +1,9 @@
 using PoroHpc.Elements;
+using PoroHpc.Formulas;
 
 namespace PoroHpc.Physics;
 
-/// <summary>The norms of a pressure p and a displacement u over the whole mesh.</summary>
+/// <summary>The norms of a pressure p and a displacement u over the whole mesh. With networks, p is their mean.</summary>
 /// <param name="PressureL2">sqrt(∫ p²)</param>
 /// <param name="PressureH1">sqrt(∫ |∇p|²)</param>
 /// <param name="DisplacementL2">sqrt(∫ |u|²)</param>
@@ -15,25 +16,34 @@ internal sealed record Norms(double PressureL2, double PressureH1, double Displa
     public double[] Values => [PressureL2, PressureH1, DisplacementL2, DisplacementEnergy];
 
     /// <summary>The norms of a solution with current ghosts. Collective.</summary>
-    public static Norms Of(Communicator world, Problem problem, ReadOnlyField displacement, ReadOnlyField pressure)
+    /// <param name="displacement">Null to leave its norms zero.</param>
+    public static Norms Of(Communicator world, Problem problem, ReadOnlyField? displacement, MeasuredScalar scalar)
     {
-        var integrals = new NormIntegrals(problem, degree: 2 * problem.Discretization.DisplacementOrder);
-        return world.Together(() => integrals.OfSolution(displacement.Local, pressure.Local)).Total(world);
+        var integrals = new NormIntegrals(
+            problem,
+            displacement,
+            scalar,
+            degree: displacement is null ? 2 : 2 * problem.Discretization.DisplacementOrder
+        );
+        return world.Together(integrals.OfSolution).Total(world);
     }
 
-    /// <summary>The norms of the error of a solution with current ghosts, and those of the exact solution. Collective.</summary>
+    /// <summary>The norms of the error of such a solution, and those of the exact solution. Collective.</summary>
     public static (Norms Error, Norms Exact) Against(
         Communicator world,
         Problem problem,
-        ReadOnlyField displacement,
-        ReadOnlyField pressure,
+        ReadOnlyField? displacement,
+        MeasuredScalar scalar,
         double time
     )
     {
-        var integrals = new NormIntegrals(problem, degree: 2 * problem.Discretization.DisplacementOrder + 2);
-        (SquaredNorms error, SquaredNorms exact) = world.Together(() =>
-            integrals.OfError(displacement.Local, pressure.Local, time)
+        var integrals = new NormIntegrals(
+            problem,
+            displacement,
+            scalar,
+            degree: 2 * problem.Discretization.DisplacementOrder + 2
         );
+        (SquaredNorms error, SquaredNorms exact) = world.Together(() => integrals.OfError(time));
         return (error.Total(world), exact.Total(world));
     }
 
@@ -48,6 +58,34 @@ internal sealed record Norms(double PressureL2, double PressureH1, double Displa
             Ratio(DisplacementEnergy, reference.DisplacementEnergy)
         );
     }
+}
+
+/// <summary>The field that takes the place of p in the <see cref="Norms"/>.</summary>
+/// <param name="Exact">One for each of the space's components, or none.</param>
+/// <param name="Weight">That of a component in a cell, if there are several.</param>
+internal sealed record MeasuredScalar(
+    Space Space,
+    ReadOnlyField Values,
+    Formula[] Exact,
+    Func<int, int, double>? Weight = null
+)
+{
+    public static MeasuredScalar MeanPressure(Problem problem, ReadOnlyField pressure) =>
+        new(
+            problem.Pressure,
+            pressure,
+            problem.Model.Exact?.Pressure ?? [],
+            problem.Model.FluidCount > 1 ? problem.Pores.Share : null
+        );
+
+    public static MeasuredScalar Pressure(Problem problem, ReadOnlyField pressure, int network) =>
+        MeanPressure(problem, pressure) with
+        {
+            Weight = (component, _) => component == network ? 1 : 0,
+        };
+
+    public static MeasuredScalar Temperature(Problem problem, ReadOnlyField temperature) =>
+        new(problem.Scalars, temperature, problem.Model.Exact?.Temperature is { } exact ? [exact] : []);
 }
 
 /// <summary>One rank's share of the squares of the <see cref="Norms"/>.</summary>

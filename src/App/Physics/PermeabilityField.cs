@@ -5,8 +5,8 @@ using PoroHpc.Formulas;
 namespace PoroHpc.Physics;
 
 /// <summary>
-/// Each local cell's permeability as a multiple of that at zero strain, from its material's law at the centroid. Nothing
-/// here communicates.
+/// Each local cell's permeability as a multiple of that at zero strain, from its material's law at the centroid, for one
+/// network. Nothing here communicates.
 /// </summary>
 internal sealed class PermeabilityField
 {
@@ -14,11 +14,13 @@ internal sealed class PermeabilityField
 
     private readonly Problem _problem;
     private readonly Prestress _prestress;
+    private readonly int _network;
     private readonly CompiledLaw[] _laws;
     private bool _isEvaluated;
 
-    public PermeabilityField(Problem problem, Prestress prestress)
+    public PermeabilityField(Problem problem, Prestress prestress, int network)
     {
+        _network = network;
         _prestress = prestress;
         _problem = problem;
         Material[] materials = problem.Model.Materials;
@@ -26,23 +28,20 @@ internal sealed class PermeabilityField
         for (int m = 0; m < materials.Length; m++)
         {
             var centroids = QuadraturePoints.Centroids(problem.Mesh, problem.Materials.CellsOf[m]);
-            _laws[m] = new CompiledLaw(materials[m].Law, centroids);
-            Dependence |= materials[m].Law.Factor.Value.Dependence;
+            _laws[m] = new CompiledLaw(materials[m].Fluids[network], centroids);
+            Dependence |= _laws[m].Dependence;
         }
         LastingCells = CellsOfLaws(varies: false);
         VaryingCells = CellsOfLaws(varies: true);
         Factors = new double[problem.Mesh.CellCount];
+        Mobilities = Array.Exists(_laws, law => law.Viscosity.Value.Uses(Dependence.Temperature))
+            ? new double[Factors.Length]
+            : Factors;
         Clamped = new bool[materials.Length];
     }
 
-    /// <summary>All that any of the laws depends on.</summary>
+    /// <summary>All that any of the laws and viscosities depends on.</summary>
     public Dependence Dependence { get; }
-
-    /// <summary>Whether the factors stay the same throughout a run.</summary>
-    public bool IsConstant => (Dependence & ~Dependence.Space) == 0;
-
-    /// <summary>Whether the factors depend on the solution.</summary>
-    public bool IsNonlinear => (Dependence & (Dependence.Strain | Dependence.Pressure)) != 0;
 
     /// <summary>The local cells whose law depends on more than the position.</summary>
     public int[] VaryingCells { get; }
@@ -52,6 +51,9 @@ internal sealed class PermeabilityField
     /// <summary>For each local cell, its factor at the last update.</summary>
     public double[] Factors { get; }
 
+    /// <summary>The factors over the viscosity, where that depends on the temperature. Elsewhere they are the factors.</summary>
+    public double[] Mobilities { get; }
+
     /// <summary>For each material, whether the last update met its law's clamp in a local cell.</summary>
     public bool[] Clamped { get; }
 
@@ -59,7 +61,12 @@ internal sealed class PermeabilityField
     public bool Leaped { get; private set; }
 
     /// <summary>Evaluates the laws for the total fields. Those that the laws use need current ghosts.</summary>
-    public void Update(double time, ReadOnlySpan<double> displacement, ReadOnlySpan<double> pressure)
+    public void Update(
+        double time,
+        ReadOnlySpan<double> displacement,
+        ReadOnlySpan<double> pressure,
+        Temperatures? temperatures
+    )
     {
         Leaped = false;
         for (int m = 0; m < _laws.Length; m++)
@@ -76,7 +83,7 @@ internal sealed class PermeabilityField
                 ReadOnlySpan<int> cells = law.Centroids.Block(block);
                 if (law.UsesTensors || (_problem.PlacingTimes is not null && law.Factor.Value.Uses(Dependence.Strain)))
                 {
-                    WriteStrainsAndStress(law.Evaluator, displacement, cells);
+                    WriteStrainsAndStress(law.Evaluator, displacement, temperatures, cells);
                 }
                 else if (law.Factor.Value.Uses(Dependence.Strain))
                 {
@@ -84,17 +91,36 @@ internal sealed class PermeabilityField
                 }
                 if (law.Factor.Value.Uses(Dependence.Pressure))
                 {
-                    Kinematics.Means(_problem.Mesh, pressure, cells, law.Evaluator.Input(Expr.Pressure));
+                    Kinematics.Means(_problem.Pressure, pressure, _network, cells, law.Evaluator.Input(Expr.Pressure));
+                }
+                if (law.Dependence.HasFlag(Dependence.Temperature))
+                {
+                    Kinematics.Means(
+                        _problem.Scalars,
+                        temperatures!.Total,
+                        0,
+                        cells,
+                        law.Evaluator.Input(Expr.Temperature)
+                    );
                 }
                 law.Evaluator.RunUnchecked(law.Centroids.Start(block, 0));
                 StoreFactors(law, block);
+                if (Mobilities != Factors)
+                {
+                    StoreMobilities(law, block);
+                }
                 Clamped[m] |= Rows.Largest(law.Clamps[..cells.Length]) != 0;
             }
         }
         _isEvaluated = true;
     }
 
-    private void WriteStrainsAndStress(Evaluator law, ReadOnlySpan<double> displacement, ReadOnlySpan<int> cells)
+    private void WriteStrainsAndStress(
+        Evaluator law,
+        ReadOnlySpan<double> displacement,
+        Temperatures? temperatures,
+        ReadOnlySpan<int> cells
+    )
     {
         Span<double> components = stackalloc double[Expr.Strains.Length];
         Span<double> meanStress = law.Input(Expr.MeanStress);
@@ -112,7 +138,9 @@ internal sealed class PermeabilityField
             if (!meanStress.IsEmpty)
             {
                 meanStress[n] =
-                    _prestress.AtCentroid(cell).Trace / 3 + _problem.Materials.Skeleton(cell).BulkModulus * whole.Trace;
+                    _prestress.AtCentroid(cell).Trace / 3
+                    + _problem.Materials.Skeleton(cell).BulkModulus * whole.Trace
+                    - (temperatures?.StressAt(cell, _problem.Scalars.Centroid.Barycentric) ?? 0);
             }
         }
     }
@@ -161,20 +189,38 @@ internal sealed class PermeabilityField
         Leaped |= leaped;
     }
 
-    /// <summary>One material's law, ready to be evaluated on a block of that material's cells at a time.</summary>
-    private sealed class CompiledLaw(PermeabilityLaw law, QuadraturePoints centroids)
+    private void StoreMobilities(CompiledLaw law, int block)
     {
-        public Formula Factor { get; } = law.Factor;
+        ReadOnlySpan<int> cells = law.Centroids.Block(block);
+        for (int n = 0; n < cells.Length; n++)
+        {
+            double viscosity = law.Viscosities[n];
+            Mobilities[cells[n]] = viscosity is > 0 and <= double.MaxValue
+                ? Factors[cells[n]] / viscosity
+                : throw law.RefuseViscosity(block, n);
+        }
+    }
 
-        public bool Varies => Factor.Value.Uses(~Dependence.Space);
+    /// <summary>One material's law and viscosity, ready to be evaluated on a block of that material's cells at a time.</summary>
+    private sealed class CompiledLaw(Fluid fluid, QuadraturePoints centroids)
+    {
+        public Formula Factor { get; } = fluid.Law.Factor;
+
+        /// <summary>It is 1 unless it depends on the temperature.</summary>
+        public Formula Viscosity { get; } =
+            fluid.Viscosity.Value.Uses(Dependence.Temperature) ? fluid.Viscosity : fluid.Viscosity with { Value = 1 };
+
+        public Dependence Dependence => Factor.Value.Dependence | Viscosity.Value.Dependence;
+
+        public bool Varies => (Dependence & ~Dependence.Space) != 0;
 
         /// <summary>Whether it needs more of the strain than its trace, or the stress.</summary>
-        public bool UsesTensors { get; } = Expr.Strains.Append(Expr.MeanStress).Any(law.Factor.Value.Contains);
+        public bool UsesTensors { get; } = Expr.Strains.Append(Expr.MeanStress).Any(fluid.Law.Factor.Value.Contains);
 
         public QuadraturePoints Centroids { get; } = centroids;
 
-        public Evaluator Evaluator { get; } =
-            new([law.Factor, law.Factor with { Value = law.Clamped }], centroids, repeated: true);
+        public Evaluator Evaluator =>
+            field ??= new([Factor, Factor with { Value = fluid.Law.Clamped }, Viscosity], Centroids, repeated: true);
 
         /// <summary>The factors on the last block.</summary>
         public ReadOnlySpan<double> Factors => Evaluator[0];
@@ -182,13 +228,20 @@ internal sealed class PermeabilityField
         /// <summary>On the last block, not zero where the law was cut off.</summary>
         public ReadOnlySpan<double> Clamps => Evaluator[1];
 
+        public ReadOnlySpan<double> Viscosities => Evaluator[2];
+
+        public InputFailure RefuseViscosity(int block, int n) =>
+            new(
+                $"{Viscosity.Key} gives {Words.Number(Viscosities[n])} at {Centroids.Describe(Centroids.Start(block, 0) + n)}, where the "
+                    + $"temperature is {Words.Number(Evaluator.Input(Expr.Temperature)[n])}; it must be finite and positive"
+            );
+
         // At a sane strain a bad factor is the formula's fault. At an absurd one, the solution has run away.
         public Failure Refuse(int block, int n)
         {
             string place = Centroids.Describe(Centroids.Start(block, 0) + n);
-            Expr? input = Array.Find(
-                [Expr.Strain, .. Expr.Strains, Expr.MeanStress],
-                response => !Evaluator.Input(response).IsEmpty
+            Expr? input = Array.Find([Expr.Strain, .. Expr.Strains, Expr.MeanStress], response =>
+                !Evaluator.Input(response).IsEmpty
             );
             double value = input is null ? 0 : Evaluator.Input(input)[n];
             bool isStress = input == Expr.MeanStress;

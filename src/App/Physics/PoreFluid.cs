@@ -3,10 +3,7 @@ using PoroHpc.Elements;
 
 namespace PoroHpc.Physics;
 
-/// <summary>
-/// The coefficients that belong to one pressure field, on each local cell. B, C and D read them from here alone, so a model
-/// with several fluid networks would have one of these for each.
-/// </summary>
+/// <summary>The coefficients of one network, on each local cell.</summary>
 internal sealed class PoreFluid
 {
     /// <summary>Biot's coefficient α.</summary>
@@ -18,7 +15,7 @@ internal sealed class PoreFluid
     /// <summary>ρ_f</summary>
     public required CellCoefficient Density { get; init; }
 
-    /// <summary>η</summary>
+    /// <summary>η. It is 1 where it depends on the temperature: see <see cref="PermeabilityField.Mobilities"/>.</summary>
     public required CellCoefficient Viscosity { get; init; }
 
     /// <summary>The d × d matrix κ at zero strain, row by row.</summary>
@@ -26,6 +23,9 @@ internal sealed class PoreFluid
 
     /// <summary>Whether κ is a multiple of the identity in every cell.</summary>
     public required bool IsIsotropic { get; init; }
+
+    /// <summary>See <see cref="Fluid.ThermalContent"/>.</summary>
+    public required CellCoefficient ThermalContent { get; init; }
 
     /// <summary>κ at zero strain. In 2D its third row and column are zero.</summary>
     [MethodImpl(Kernel.Inline)]

@@ -4,17 +4,19 @@ using PoroHpc.Formulas;
 namespace PoroHpc.Physics;
 
 /// <summary>
-/// The effective stress σ'₀ that a cell has where the displacement, as users see it, is zero: σ' = σ'₀ + σ'(ε(u)). It is the
+/// The effective stress σ'₀ that a cell has where the displacement, as users see it, is zero: σ' = σ'₀ + σ'(ε(u)) − 3Kβ ΔT. It is the
 /// given initial stress, or that of the settled state under gravity. A cell that is placed later gets the one that leaves
 /// it free of stress at that time. Nothing here communicates, and all fields need current ghosts.
 /// </summary>
 /// <param name="settled">The displacement that gravity has caused, which users do not see.</param>
 /// <param name="placements">The displacement at each time at which something is placed.</param>
+/// <param name="placedWarming">The same for ΔT. Empty in a model without heat.</param>
 internal sealed class Prestress(
     Problem problem,
     ReadOnlyField settled,
     ReadOnlyField initialPressure,
-    Dictionary<double, Vec> placements
+    Dictionary<double, Vec> placements,
+    Dictionary<double, Vec> placedWarming
 )
 {
     private Tensor[]? _atCentroids;
@@ -52,13 +54,15 @@ internal sealed class Prestress(
         {
             if (IsPlaced(cells[n]))
             {
-                stresses[n] = -1 * StressOf(PlacementOf(cells[n]), cells[n], point);
+                stresses[n] =
+                    Tensor.Isotropic(ThermalStressWhenPlaced(cells[n], point))
+                    - StressOf(PlacementOf(cells[n]), cells[n], point);
             }
         }
         return stresses;
     }
 
-    /// <summary>The total stress at the same point of each of the cells, for a displacement as users see it. An empty one is zero.</summary>
+    /// <summary>The total stress at the same point of each of the cells, at the initial temperature, for a displacement as users see it. An empty one is zero.</summary>
     public Tensor[] Total(
         int[] cells,
         BasisPoint point,
@@ -74,8 +78,7 @@ internal sealed class Prestress(
                 : stresses[n] + StressOf(displacement, cells[n], point);
             stresses[n] = Skeleton.TotalStress(
                 effective,
-                problem.Materials.Biot[cells[n]],
-                PressureAt(pressure, cells[n], point)
+                problem.Pores.StressAt(pressure, cells[n], point.Barycentric)
             );
         }
         return stresses;
@@ -118,7 +121,7 @@ internal sealed class Prestress(
         for (int n = 0; n < cells.Length; n++)
         {
             double fluidShare = given.IsTotal
-                ? problem.Materials.Biot[cells[n]] * PressureAt(initialPressure.Local, cells[n], point)
+                ? problem.Pores.StressAt(initialPressure.Local, cells[n], point.Barycentric)
                 : 0;
             stresses[n] =
                 Tensor.Symmetric([c[0][n], c[1][n], c[2][n], c[3][n], c[4][n], c[5][n]]) + Tensor.Isotropic(fluidShare);
@@ -141,12 +144,10 @@ internal sealed class Prestress(
     private Tensor StressOf(ReadOnlySpan<double> displacement, int cell, BasisPoint point) =>
         problem.Materials.Skeleton(cell).EffectiveStress(Kinematics.Strain(problem, displacement, cell, point));
 
-    private double PressureAt(ReadOnlySpan<double> pressure, int cell, BasisPoint point)
-    {
-        Span<double> value = [0];
-        problem.Pressure.Interpolate(pressure, cell, point.Barycentric, value);
-        return value[0];
-    }
+    private double ThermalStressWhenPlaced(int cell, BasisPoint point) =>
+        placedWarming.TryGetValue(problem.PlacingTimes![cell], out Vec? change)
+            ? problem.ThermalStressAt(change.Local, cell, point.Barycentric)
+            : 0;
 
     private bool IsPlaced(int cell) => problem.PlacingTimes is { } times && double.IsFinite(times[cell]);
 

@@ -1,5 +1,6 @@
 using PoroHpc.Elements;
 using PoroHpc.Meshes;
+using PoroHpc.Physics.Networks;
 
 namespace PoroHpc.Physics;
 
@@ -7,11 +8,21 @@ namespace PoroHpc.Physics;
 internal sealed record Discretization(int DisplacementOrder, bool Stabilize)
 {
     public string Element => $"P{DisplacementOrder}-P1";
+
+    /// <summary>Whether the storage has the term that keeps P1-P1 from oscillating.</summary>
+    public bool IsStabilized => Stabilize && DisplacementOrder == 1;
 }
 
 /// <summary>What all stages of a model share. They have the same unknowns, so a field of one is a field of all.</summary>
 /// <param name="Axis">Null unless the model is axisymmetric.</param>
-internal sealed record WholeMesh(Mesh Mesh, Space Pressure, Space Displacement, MaterialMap Materials, Axis? Axis);
+internal sealed record WholeMesh(
+    Mesh Mesh,
+    Space Scalars,
+    Space Pressure,
+    Space Displacement,
+    MaterialMap Materials,
+    Axis? Axis
+);
 
 /// <summary>
 /// One stage of a model on a mesh: the spaces, materials and boundary conditions from which everything is assembled. Its mesh
@@ -30,6 +41,7 @@ internal sealed class Problem
         Discretization = discretization;
         Stage = stage;
         Mesh = whole.Mesh;
+        Scalars = whole.Scalars;
         Pressure = whole.Pressure;
         Displacement = whole.Displacement;
         int[] materialOfCell = whole.Materials.Choose(stage);
@@ -37,7 +49,8 @@ internal sealed class Problem
         {
             int[] cells = PresentCells(world, materialOfCell);
             Mesh = Submesh.Of(world, whole.Mesh, cells);
-            Pressure = new Space(world, whole.Pressure, Mesh, cells);
+            Scalars = new Space(world, whole.Scalars, Mesh, cells);
+            Pressure = model.FluidCount == 1 ? Scalars : new Space(world, whole.Pressure, Mesh, cells);
             Displacement = new Space(world, whole.Displacement, Mesh, cells);
             materialOfCell = Submesh.Select(materialOfCell, 1, cells);
             double[] times = whole.Materials.PlacingTimes(stage);
@@ -55,13 +68,25 @@ internal sealed class Problem
                 boundary.Plate?.Axis == axis ? DirichletConditions.HeldByPlate : boundary.Displacement[axis],
             whole.Axis?.RadialUnknowns(Displacement) ?? []
         );
-        Drains = new DirichletConditions(world, Pressure, Geometry, Surfaces, (boundary, _) => boundary.Pressure, []);
+        Drains = new DirichletConditions(
+            world,
+            Pressure,
+            Geometry,
+            Surfaces,
+            (boundary, network) => boundary.Pressure[network],
+            []
+        );
+        GivenTemperatures = model.Heat is null
+            ? null
+            : new DirichletConditions(world, Scalars, Geometry, Surfaces, (boundary, _) => boundary.Temperature, []);
         Plates = PlacePlates(world);
         Rollers = Array.Exists(model.Boundaries, boundary => boundary.NormalDisplacement is not null)
             ? new Rollers(world, this)
             : null;
         Springs = world.Together(() => Spring.AllOf(this));
         Leaks = Leaks.AreIn(model) ? world.Together(() => new Leaks(this)) : null;
+        Transfers = model.FluidCount > 1 ? world.Together(() => Transfers.Of(this)) : null;
+        Pores = new PorePressures(world, this);
     }
 
     public Model Model { get; }
@@ -85,7 +110,13 @@ internal sealed class Problem
 
     public CellMaterials Materials { get; }
 
+    /// <summary>One value at each vertex: the space of the temperature, and of a single network's pressure.</summary>
+    public Space Scalars { get; }
+
+    /// <summary>It has a component for each network.</summary>
     public Space Pressure { get; }
+
+    public PorePressures Pores { get; }
 
     public Space Displacement { get; }
 
@@ -97,6 +128,9 @@ internal sealed class Problem
     /// <summary>Prescribed pressures.</summary>
     public DirichletConditions Drains { get; }
 
+    /// <summary>Null in a model without heat.</summary>
+    public DirichletConditions? GivenTemperatures { get; }
+
     public PlacedPlate[] Plates { get; }
 
     /// <summary>Prescribed displacements along normals. Null if the model has none.</summary>
@@ -107,11 +141,22 @@ internal sealed class Problem
     /// <summary>Null if the model has none.</summary>
     public Leaks? Leaks { get; }
 
+    /// <summary>Null in a model with one network.</summary>
+    public Transfers? Transfers { get; }
+
     /// <summary>Another stage of the same model. Collective.</summary>
     public Problem In(Communicator world, Period stage) => new(world, Model, Whole, Discretization, stage);
 
-    /// <summary>Whether fluid can enter or leave at an owned vertex, by a prescribed pressure or a leak.</summary>
-    public bool CanDrain(int vertex) => Drains.IsFixed[vertex] || Leaks?.Conductances[vertex] > 0;
+    /// <summary>Whether fluid can enter or leave at an owned unknown of the pressure, by a prescribed value or a leak.</summary>
+    public bool CanDrain(int unknown) => Drains.IsFixed[unknown] || Leaks?.Conductances[unknown] > 0;
+
+    /// <summary>3Kβ ΔT at a point of a cell, for a change of temperature with current ghosts.</summary>
+    public double ThermalStressAt(ReadOnlySpan<double> change, int cell, double[] barycentric)
+    {
+        Span<double> warming = [0];
+        Scalars.Interpolate(change, cell, barycentric, warming);
+        return Materials.Heat!.Biot[cell] * warming[0];
+    }
 
     /// <summary>All that holds owned nodes in place: supports, rollers and springs. Plates do not.</summary>
     public IEnumerable<Restraint> Restraints()
@@ -145,9 +190,10 @@ internal sealed class Problem
     {
         Axis? axis = model.IsAxisymmetric ? new Axis(world, model, mesh) : null;
         MaterialMap materials = world.Together(() => new MaterialMap(model, mesh));
-        var pressure = new Space(world, mesh, order: 1, components: 1);
+        var scalars = new Space(world, mesh, order: 1, components: 1);
+        Space pressure = model.FluidCount == 1 ? scalars : new Space(world, mesh, order: 1, model.FluidCount);
         var displacement = new Space(world, mesh, discretization.DisplacementOrder, mesh.Dimension);
-        return new WholeMesh(mesh, pressure, displacement, materials, axis);
+        return new WholeMesh(mesh, scalars, pressure, displacement, materials, axis);
     }
 
     private int[] PresentCells(Communicator world, int[] materialOfCell)

@@ -1,9 +1,8 @@
 using PoroHpc.Elements;
-using PoroHpc.Meshes;
 
 namespace PoroHpc.Physics;
 
-/// <summary>Checks, for each connected piece of the mesh, that the model determines its displacement and its pressure.</summary>
+/// <summary>Checks, for each connected piece of the mesh, that the model determines its fields.</summary>
 internal sealed class WellPosedness
 {
     private readonly Communicator _world;
@@ -37,61 +36,25 @@ internal sealed class WellPosedness
         Hinges.Check(_world, _problem);
     }
 
-    /// <summary>Refuses a model in which a uniform change of pressure would go unnoticed.</summary>
+    /// <summary>Refuses a model in which a uniform change of a pressure or of the temperature would go unnoticed.</summary>
     /// <param name="unitPressureForce">Dᵀ1, on the owned unknowns.</param>
-    /// <returns>Whether the pressure is determined even while no fluid can drain.</returns>
-    public bool CheckPressure(ReadOnlySpan<double> unitPressureForce)
+    public UndrainedLevels CheckLevels(ReadOnlySpan<double> unitPressureForce)
     {
-        // For each body: is it drained, does it store, the largest force anywhere, and the largest where it can move.
-        double[] facts = new double[4 * _bodies.Count];
-        Mesh mesh = _problem.Mesh;
-        int[] bodyOfVertex = Bodies.OfNodes(_problem.Pressure);
-        for (int vertex = 0; vertex < mesh.OwnedVertices; vertex++)
-        {
-            if (bodyOfVertex[vertex] != Bodies.None && _problem.CanDrain(vertex))
-            {
-                facts[4 * bodyOfVertex[vertex]] = 1;
-            }
-        }
-        for (int cell = 0; cell < mesh.CellCount; cell++)
-        {
-            facts[4 * mesh.Labels[mesh.CellLabels[cell]].Body + 1] += _problem.Materials.Storage[cell];
-        }
+        // For each body: the largest force anywhere, and the largest where it can move.
+        double[] largest = new double[2 * _bodies.Count];
         double[] whereFree = FreePart(unitPressureForce);
         for (int unknown = 0; unknown < whereFree.Length; unknown++)
         {
             if (_bodies.OfNode[unknown / _d] is int body and not Bodies.None)
             {
-                facts[4 * body + 2] = Math.Max(facts[4 * body + 2], Math.Abs(unitPressureForce[unknown]));
-                facts[4 * body + 3] = Math.Max(facts[4 * body + 3], Math.Abs(whereFree[unknown]));
+                largest[2 * body] = Math.Max(largest[2 * body], Math.Abs(unitPressureForce[unknown]));
+                largest[2 * body + 1] = Math.Max(largest[2 * body + 1], Math.Abs(whereFree[unknown]));
             }
         }
-        string? steady =
-            _problem.Model.IsSteady
-                ? "time.steady is true, but no boundary prescribes a pressure, and nothing leaks. Let it drain, or run it in time"
-            : _problem.Model.InitialPressure is null && _problem.Stage.IsFromTheStart
-                ? "initial.pressure is \"steady\", but no boundary prescribes a pressure. Prescribe one, or give initial.pressure as a formula"
-            : null;
-        _world.Reduce(facts, Reduction.Max);
-        bool undrained = true;
-        for (int body = 0; body < _bodies.Count; body++)
-        {
-            bool drained = facts[4 * body] > 0,
-                responds = facts[4 * body + 1] > 0 || facts[4 * body + 3] > 1e-7 * facts[4 * body + 2];
-            if (!drained && (!responds || steady is not null))
-            {
-                throw new InputFailure(
-                    $"{_problem.Model.Key}: the pressure in {_bodies.Name(body)} is undetermined: "
-                        + (
-                            responds
-                                ? steady
-                                : "it is sealed, its storage is 0, and it cannot change its volume. Prescribe a pressure somewhere, or give it some storage"
-                        )
-                );
-            }
-            undrained &= responds;
-        }
-        return undrained;
+        _world.Reduce(largest, Reduction.Max);
+        var changes = new UniformChanges(_world, _problem, _bodies);
+        changes.CheckTemperature();
+        return changes.CheckPressure([.. largest.Chunk(2).Select(forces => forces[1] > 1e-7 * forces[0])]);
     }
 
     // A force without what the supports and the rollers take.

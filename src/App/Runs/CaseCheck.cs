@@ -1,7 +1,6 @@
 using PoroHpc.Cases;
 using PoroHpc.Cases.Tables;
 using PoroHpc.Equations;
-using PoroHpc.Formulas;
 using PoroHpc.Meshes;
 using PoroHpc.Output;
 using PoroHpc.Physics;
@@ -29,20 +28,19 @@ internal static class CaseCheck
         var loads = new LoadVectors(job, problem);
         for (int sample = 0; sample <= TimeSamples; sample++)
         {
-            system.Forcing.Evaluate(@case.Time.End * sample / TimeSamples, loads);
+            system.EvaluateLoads(@case.Time.End * sample / TimeSamples, loads);
         }
+        var solution = new StepSolution(system);
+        system.Heat?.FindInitial(loads.Heat!, solution.Heat!.Inflows);
         Fields start = system.NewFields();
         if (@case.Model.InitialPressure is { } initial)
         {
             InitialState.Evaluate(job.World, problem, initial, start.Pressure);
         }
-        var flow = new FlowSolver(system, choice.HasFixedStress);
-        if (
-            @case.Model.StatesItsStress
-            || @case.Model.Materials.Any(material => material.Law.Factor.Value.Contains(Expr.MeanStress))
-        )
+        var flow = FlowSolver.Create(system, choice.HasFixedStress);
+        if (@case.Model.StatesItsStress || @case.Model.LawsUseStress)
         {
-            new InitialState(system, flow, loads).FindReference(new StepSolution(system));
+            new InitialState(system, flow, loads).FindReference(solution);
             start.Pressure.Clear();
         }
         system.Fluid.FreezePermeability(0, start);
@@ -80,6 +78,7 @@ internal static class CaseCheck
         job.Say($"scheme: {choice.Name}, order {@case.Time.Order}; {choice.Reason}");
         job.Say(
             $"preconditioners: {system.Momentum.Stiffness.Preconditioner} for elasticity; {flow.Solver.Preconditioner} for pressure"
+                + (system.Heat is { } heat ? $"; {heat.Solver.Preconditioner} for heat" : "")
         );
         if (choice.IsPastLimit)
         {

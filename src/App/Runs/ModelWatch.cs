@@ -10,19 +10,21 @@ internal sealed class ModelWatch(Job job, Problem problem, TimeSettings time)
 {
     private const double LargeStrain = 0.1;
 
-    private readonly double[] _clamped = new double[problem.Model.Materials.Length];
-    private readonly bool[] _reported = new bool[problem.Model.Materials.Length];
+    // For each network of each material.
+    private readonly double[] _clamped = new double[problem.Model.Fluids.Count()];
+    private readonly bool[] _reported = new bool[problem.Model.Fluids.Count()];
     private readonly FieldBatch _batch = new(problem.Displacement, problem.Geometry);
     private double _norm,
         _strain;
 
     /// <param name="permeability">The one that the scheme used last.</param>
     /// <param name="last">Whether the run ends here.</param>
-    public void Check(Snapshot state, PermeabilityField permeability, bool last)
+    public void Check(Snapshot state, Permeabilities permeability, bool last)
     {
         for (int m = 0; m < _clamped.Length; m++)
         {
-            _clamped[m] = permeability.Clamped[m] ? 1 : 0;
+            (int material, int network) = Math.DivRem(m, problem.Model.FluidCount);
+            _clamped[m] = permeability.OfNetworks[network].Clamped[material] ? 1 : 0;
         }
         job.World.Reduce(_clamped, Reduction.Max);
         for (int m = 0; m < _clamped.Length; m++)
@@ -30,7 +32,7 @@ internal sealed class ModelWatch(Job job, Problem problem, TimeSettings time)
             if (_clamped[m] > 0 && !_reported[m])
             {
                 _reported[m] = true;
-                PermeabilityLaw law = problem.Model.Materials[m].Law;
+                PermeabilityLaw law = problem.Model.Fluids.ElementAt(m).Law;
                 job.WarnOnce(
                     $"{law.Factor.Key}: the {law.Type} law reached its clamp at t = ",
                     $"{Words.Number(state.Time)}; past it the permeability no longer follows the strain"

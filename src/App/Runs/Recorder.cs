@@ -134,14 +134,7 @@ internal sealed class Recorder : IDisposable
             _row[3 + k] = counts[k] - _counts[k];
             _counts[k] = counts[k];
         }
-        Span<double> rest = _row.AsSpan(History.Leading.Length);
-        Put(Probes.Values, ref rest);
-        Put(state.Inflows[..^1], ref rest);
-        Put(state.Forces, ref rest);
-        Put([state.MassBalance], ref rest);
-        Put(Probes.Stresses, ref rest);
-        // Only a model with leaking materials has a column left.
-        rest.Fill(state.Inflows[^1]);
+        History.Fill(_row.AsSpan(History.Leading.Length), state, Probes);
         _job.World.Together(this, static recorder => recorder._history?.Append(recorder._row));
         if (_settings.IsOutputTime(state.Step, state.Time, isLast))
         {
@@ -232,11 +225,5 @@ internal sealed class Recorder : IDisposable
         }
         _stress.Recover(state);
         return _stress;
-    }
-
-    private static void Put(scoped ReadOnlySpan<double> values, ref Span<double> rest)
-    {
-        values.CopyTo(rest);
-        rest = rest[values.Length..];
     }
 }

@@ -1,4 +1,5 @@
 using System.Text.Json.Nodes;
+using PoroHpc.Elements;
 using PoroHpc.Output;
 using PoroHpc.Physics;
 using PoroHpc.Schemes;
@@ -19,7 +20,7 @@ internal sealed class RunSummary(Host host, Job job, Setup setup, Stages stages)
         _measured["splittingError"] = Summary.Number(estimates.Splitting);
         _measured["timeError"] = Summary.Number(estimates.Time);
         _measured["timeErrorAtEnd"] = Summary.Number(estimates.TimeAtEnd);
-        _measured["norms"] = Summary.Of(Norms.Of(job.World, problem, state.Displacement, state.Pressure));
+        MeasureNorms(state);
         probes.Sample(state);
         var ofProbes = new JsonObject();
         int width = problem.Mesh.CornerCount;
@@ -33,19 +34,12 @@ internal sealed class RunSummary(Host host, Job job, Setup setup, Stages stages)
                 ["effectiveStress"] = Summary.Numbers(stresses[2 * k]),
                 ["totalStress"] = Summary.Numbers(stresses[2 * k + 1]),
             };
+            foreach ((int field, string name) in probes.ScalarNames.Index())
+            {
+                ofProbes[probes.All[k].Name]![name] = Summary.Number(probes.ScalarsOf(k)[field]);
+            }
         }
         _measured["probes"] = ofProbes;
-        if (problem.Model.Exact is not null)
-        {
-            (Norms error, Norms exact) = Norms.Against(
-                job.World,
-                problem,
-                state.Displacement,
-                state.Pressure,
-                state.DataTime
-            );
-            (_measured["errors"], _measured["exactNorms"]) = (Summary.Of(error.RelativeTo(exact)), Summary.Of(exact));
-        }
     }
 
     public JsonObject ToJson(Failure? failure, double startup, double seconds, double earlierSeconds)
@@ -73,7 +67,7 @@ internal sealed class RunSummary(Host host, Job job, Setup setup, Stages stages)
             ["mesh"] = new JsonObject
             {
                 ["dimension"] = setup.Problem.Mesh.Dimension,
-                ["vertices"] = setup.Problem.Pressure.GlobalUnknowns,
+                ["vertices"] = setup.Problem.Scalars.GlobalUnknowns,
                 ["cells"] = setup.Cells,
                 ["volume"] = Summary.Number(setup.Volume),
             },
@@ -88,6 +82,10 @@ internal sealed class RunSummary(Host host, Job job, Setup setup, Stages stages)
         }
         json["pressureRange"] = Summary.Numbers(state.Balance.PressureRange);
         json["massBalance"] = Summary.Number(state.Balance.MassBalance);
+        if (state.Heat is { } heat)
+        {
+            json["heatBalance"] = Summary.Number(heat.Balance);
+        }
         json["iterations"] = Iterations();
         json["seconds"] = Seconds(startup, seconds, earlierSeconds);
         double memory = Memory.PeakMiB;
@@ -115,6 +113,43 @@ internal sealed class RunSummary(Host host, Job job, Setup setup, Stages stages)
         return json;
     }
 
+    // The mean pressure and the displacement come first, and then two norms of each further field.
+    private void MeasureNorms(Snapshot state)
+    {
+        Problem problem = state.Problem;
+        void Measure(ReadOnlyField? displacement, MeasuredScalar scalar, string[] names)
+        {
+            void Add(string group, Norms norms)
+            {
+                JsonNode all = _measured[group] ??= new JsonObject();
+                foreach ((string name, double value) in names.Zip(norms.Values))
+                {
+                    all[name] = Summary.Number(value);
+                }
+            }
+            Add("norms", Norms.Of(job.World, problem, displacement, scalar));
+            if (problem.Model.Exact is not null)
+            {
+                (Norms error, Norms exact) = Norms.Against(job.World, problem, displacement, scalar, state.DataTime);
+                Add("errors", error.RelativeTo(exact));
+                Add("exactNorms", exact);
+            }
+        }
+        Measure(state.Displacement, MeasuredScalar.MeanPressure(problem, state.Pressure), Norms.Names);
+        foreach ((int network, string name) in problem.Model.Networks.Index())
+        {
+            Measure(
+                null,
+                MeasuredScalar.Pressure(problem, state.Pressure, network),
+                ["pressureL2." + name, "pressureH1." + name]
+            );
+        }
+        if (state.Temperature is { } temperature)
+        {
+            Measure(null, MeasuredScalar.Temperature(problem, temperature), ["temperatureL2", "temperatureH1"]);
+        }
+    }
+
     private JsonObject Iterations()
     {
         IterationCounts all = stages.Counts;
@@ -127,6 +162,10 @@ internal sealed class RunSummary(Host host, Job job, Setup setup, Stages stages)
         }
         Add("elasticity", all.Elasticity);
         Add("pressure", all.Pressure);
+        if (setup.Case.Model.Heat is not null)
+        {
+            Add("heat", all.Heat);
+        }
         counts["coupled"] = all.Coupled;
         counts["nonlinear"] = all.Nonlinear;
         counts["rejectedSteps"] = all.RejectedSteps;
@@ -142,10 +181,11 @@ internal sealed class RunSummary(Host host, Job job, Setup setup, Stages stages)
         double[] seconds = [total, startup, .. job.Phases.Seconds, earlier];
         job.World.Reduce(seconds, Reduction.Sum);
         return new JsonObject(
-            names.Zip(
-                seconds,
-                (name, sum) => KeyValuePair.Create(name, Summary.Number(Math.Round(sum / job.World.Size, 4)))
-            )
+            names
+                .Zip(seconds, (name, sum) =>
+                    KeyValuePair.Create(name, Summary.Number(Math.Round(sum / job.World.Size, 4)))
+                )
+                .Where(entry => entry.Key != "heat" || setup.Case.Model.Heat is not null)
         );
     }
 }

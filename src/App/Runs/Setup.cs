@@ -8,7 +8,10 @@ namespace PoroHpc.Runs;
 /// <param name="Problem">The first stage.</param>
 internal sealed record Setup(Case Case, Problem Problem, long Cells, double Volume)
 {
-    public long Unknowns => Problem.Displacement.GlobalUnknowns + Problem.Pressure.GlobalUnknowns;
+    public long Unknowns =>
+        Problem.Displacement.GlobalUnknowns
+        + Problem.Pressure.GlobalUnknowns
+        + (Case.Model.Heat is null ? 0 : Problem.Scalars.GlobalUnknowns);
 
     /// <summary>Collective.</summary>
     public static Setup Build(Host host, Job job, CaseFile file)
@@ -64,6 +67,6 @@ internal sealed record Setup(Case Case, Problem Problem, long Cells, double Volu
     }
 
     public string Describe() =>
-        $"{Case.File.Name}: {Problem.Mesh.Dimension}D, {Problem.Pressure.GlobalUnknowns} vertices, {Cells} cells, "
+        $"{Case.File.Name}: {Problem.Mesh.Dimension}D, {Problem.Scalars.GlobalUnknowns} vertices, {Cells} cells, "
         + $"{Problem.Discretization.Element}, {Unknowns} unknowns";
 }

@@ -204,7 +204,7 @@ internal sealed class Simulation
         foreach (string option in failure is null ? _host.Options.Unused() : [])
         {
             _job.Warn(
-                $"the PETSc option -{option} was never used; check its spelling and its prefix (elasticity_, pressure_ or coupled_)"
+                $"the PETSc option -{option} was never used; check its spelling and its prefix (elasticity_, pressure_, coupled_ or heat_)"
             );
         }
         JsonObject json = summary.ToJson(failure, _request.Startup, Seconds, _recorder.EarlierSeconds);

@@ -38,7 +38,7 @@ internal sealed class SizeLimits
         _cells = (_mesh.Box is null ? fileCells : Grid(0) * cellsPerBlock) * Math.Pow(2, d * _mesh.Refine);
         double vertices = Math.Max(_mesh.Box is null ? fileVertices : Grid(1), _cells / (d == 2 ? 2 : 6));
         double nodes = vertices * (order == 1 ? 1 : 1 << d);
-        _unknowns = nodes * d + vertices;
+        _unknowns = nodes * d + vertices * (@case.Model.FluidCount + (@case.Model.Heat is null ? 0 : 1));
         double neighbours = (d, order) switch
         {
             (2, 1) => 7,

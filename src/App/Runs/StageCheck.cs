@@ -73,11 +73,11 @@ internal static class StageCheck
         checks.CheckSupports();
         CellMaterials materials = problem.Materials;
         Tensor[] ofUnitPressure = Array.ConvertAll(materials.AllCells, cell => Tensor.Isotropic(materials.Biot[cell]));
-        checks.CheckPressure(InternalForce.Of(problem, _ => ofUnitPressure));
+        checks.CheckLevels(InternalForce.Of(problem, _ => ofUnitPressure));
         Loads.Supply(world, problem);
         if (
             time.Scheme == SchemeKind.SemiExplicit
-            && world.Any(materials.AllCells.Any(cell => materials.Storage[cell] == 0))
+            && world.Any(materials.Fluids.Any(fluid => materials.AllCells.Any(cell => fluid.Storage[cell] == 0)))
         )
         {
             throw SchemeChoice.NeedsStorage(time);

@@ -36,7 +36,8 @@ internal sealed class StoredSolution : IDisposable
         }
     }
 
-    public Norms Norms => Norms.Of(_job.World, _problem, _fields.Displacement, _fields.Pressure);
+    public Norms Norms =>
+        Norms.Of(_job.World, _problem, _fields.Displacement, MeasuredScalar.MeanPressure(_problem, _fields.Pressure));
 
     /// <summary>The norms of another solution minus this one, on this mesh. They are exact if this mesh refines the other's.</summary>
     public Norms DistanceFrom(StoredSolution other)
@@ -58,7 +59,12 @@ internal sealed class StoredSolution : IDisposable
             _fields.Pressure,
             _work.Pressure
         );
-        return Norms.Of(_job.World, _problem, _work.Displacement, _work.Pressure);
+        return Norms.Of(
+            _job.World,
+            _problem,
+            _work.Displacement,
+            MeasuredScalar.MeanPressure(_problem, _work.Pressure)
+        );
     }
 
     public void Dispose() => _job.Dispose();
@@ -67,13 +73,12 @@ internal sealed class StoredSolution : IDisposable
     {
         NamedField[] wanted =
         [
-            new(NamedField.Displacement, _fields.Displacement, IsDisplacement: true),
-            new(NamedField.Pressure, _fields.Pressure, IsDisplacement: false),
-            new(NamedField.ReferenceDisplacement, _work.Displacement, IsDisplacement: true),
-            new(NamedField.ReferencePressure, _work.Pressure, IsDisplacement: false),
+            new(NamedField.Displacement, _fields.Displacement, FieldKind.Displacement),
+            new(NamedField.Pressure, _fields.Pressure, FieldKind.Pressure),
+            new(NamedField.ReferenceDisplacement, _work.Displacement, FieldKind.Displacement),
+            new(NamedField.ReferencePressure, _work.Pressure, FieldKind.Pressure),
         ];
-        CheckpointHeader header =
-            new Checkpoint(_job, _problem, folder).Read(wanted)
+        CheckpointHeader header = new Checkpoint(_job, _problem, folder).Read(wanted)
             ?? throw new InputFailure($"{folder} has lost its checkpoint; delete the folder to compute it again");
         _fields.Displacement.Add(header.Gravity ? 0 : 1, _work.Displacement);
         _fields.Pressure.Add(1, _work.Pressure);

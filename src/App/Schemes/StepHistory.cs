@@ -15,6 +15,7 @@ internal sealed class StepHistory
         Displacements = [.. Enumerable.Range(0, isAdaptive ? 3 : 1).Select(_ => system.NewDisplacement())];
         Pressures = [system.NewPressure(), system.NewPressure(), system.NewPressure()];
         Contents = [system.NewPressure(), system.NewPressure(), system.NewPressure()];
+        Temperatures = system.Heat is { } heat ? [heat.NewField(), heat.NewField(), heat.NewField()] : [];
         Start = system.NewFields();
         PlacedContent = system.Problem.Model.HasChangingCells ? system.NewPressure() : null;
     }
@@ -28,6 +29,9 @@ internal sealed class StepHistory
     /// <summary>See <see cref="StepSolution.Content"/>.</summary>
     public Vec[] Contents { get; }
 
+    /// <summary>The changes from the initial temperature. Empty in a model without heat.</summary>
+    public Vec[] Temperatures { get; }
+
     /// <summary>With current ghosts.</summary>
     public Fields Present => new(Displacements[0], Pressures[0]);
 
@@ -40,9 +44,9 @@ internal sealed class StepHistory
     /// <summary>Forgets the past, as if the present had always been.</summary>
     public void ForgetPast()
     {
-        foreach (Vec[] latestFirst in (Vec[][])[Displacements, Pressures, Contents])
+        foreach (Vec[] latestFirst in (Vec[][])[Displacements, Pressures, Contents, Temperatures])
         {
-            Array.ForEach(latestFirst[1..], earlier => earlier.CopyFrom(latestFirst[0]));
+            Array.ForEach([.. latestFirst.Skip(1)], earlier => earlier.CopyFrom(latestFirst[0]));
         }
         Progress.StoredSteps = 0;
         Progress.StoredPressures = 0;
@@ -73,9 +77,27 @@ internal sealed class StepHistory
         return fluid;
     }
 
-    /// <summary>The largest change of each field so far, were these fields to come next.</summary>
-    public FieldSizes LargestChangeWith(Fields fields) =>
-        FieldSizes.Max(Progress.LargestChange, _system.Norms.Largest(fields, Start));
+    /// <summary>The largest change of each field so far, were this solution to come next.</summary>
+    public FieldSizes LargestChangeWith(StepSolution solution) =>
+        FieldSizes.Max(
+            Progress.LargestChange,
+            _system.Norms.Largest(solution.Fields, Start) with
+            {
+                Temperature = solution.Heat is { } heat ? _system.Norms.Largest(heat.Temperature) : 0,
+            }
+        );
+
+    /// <summary>Does what comes before any scheme: it solves for the step's temperature, if there is one, and writes m̂.</summary>
+    public void Prepare(in TimeStep step, in StepEquations equations, StepSolution solution)
+    {
+        step.KnownPart(Contents, equations.KnownContent);
+        if (solution.Heat is { } heat)
+        {
+            step.KnownPart(Temperatures, heat.Temperature);
+            _system.Heat!.Step(step.Weight, equations.Loads.Heat!, heat);
+            equations.KnownContent.Add(1, heat.Expansion);
+        }
+    }
 
     /// <summary>Extrapolates the pressure along the last step, by a multiple of that step.</summary>
     public void ExtrapolatePressure(double multiple, Vec result)
@@ -90,10 +112,14 @@ internal sealed class StepHistory
     /// <summary>Makes a step's solution the present.</summary>
     public void Commit(in TimeStep step, StepSolution solution)
     {
-        Progress.LargestChange = LargestChangeWith(solution.Fields);
+        Progress.LargestChange = LargestChangeWith(solution);
         Push(Displacements, solution.Fields.Displacement);
         Push(Pressures, solution.Fields.Pressure);
         Push(Contents, solution.Content);
+        if (solution.Heat is { } heat)
+        {
+            Push(Temperatures, heat.Temperature);
+        }
         Progress.StepSizes[1] = Progress.StepSizes[0];
         Progress.StepSizes[0] = step.Size;
         Progress.SmoothSteps = step.SmoothStates;

@@ -18,7 +18,7 @@ internal sealed class StepSolver
     /// <summary>Collective.</summary>
     public StepSolver(BiotSystem system, TimeSettings time, SchemeChoice choice, Coupling coupling)
     {
-        Flow = new FlowSolver(system, choice.HasFixedStress);
+        Flow = FlowSolver.Create(system, choice.HasFixedStress);
         if (time.IsSteady)
         {
             Confinement = new Confinement(1, 1);

@@ -74,7 +74,7 @@ internal sealed class SweepCriterion
     )
     {
         FieldSizes size = _system.Norms.Largest(solution.Fields);
-        FieldSizes allowed = Allowed(history.LargestChangeWith(solution.Fields), size);
+        FieldSizes allowed = Allowed(history.LargestChangeWith(solution), size);
         double correction = _system.Norms.Largest(solution.Lag);
         double acceptable = AcceptableCorrection(allowed, size);
         bool wasSolvedWell =

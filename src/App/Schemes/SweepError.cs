@@ -65,11 +65,13 @@ internal sealed class SweepError
         using Vec pressure = system.Problem.Pressure.CreateVector();
         using Vec displacement = system.Problem.Displacement.CreateVector();
         (double[] low, double[] high) = mesh.Bounds(system.Job.World);
-        for (int vertex = 0; vertex < mesh.OwnedVertices; vertex++)
+        int networks = system.Problem.Model.FluidCount;
+        for (int unknown = 0; unknown < pressure.Owned.Length; unknown++)
         {
             for (int axis = 0; axis < mesh.Dimension; axis++)
             {
-                pressure.Owned[vertex] += (mesh.Position(vertex)[axis] - low[axis]) / (high[axis] - low[axis]);
+                pressure.Owned[unknown] +=
+                    (mesh.Position(unknown / networks)[axis] - low[axis]) / (high[axis] - low[axis]);
             }
         }
         system.Momentum.EstimateResponse(pressure, system.MaySolveLoosely ? 0.1 : 1e-4, displacement);

@@ -8,9 +8,9 @@ namespace PoroHpc.Solvers;
 /// <param name="AddPlates">Adds to its second argument the fluid that plates displace under the pressure in its first.</param>
 internal sealed record CoupledBlocks(
     LinearSystem Solid,
-    LinearSystem Flow,
+    ILinearSystem Flow,
     RowBlockMatrix Divergence,
-    Mat? FixedStress,
+    IOperator? FixedStress,
     Action<Vec, Vec> AddPlates
 );
 
@@ -71,6 +71,7 @@ internal sealed class CoupledSystem
             "-ksp_type fgmres -ksp_gmres_restart 60 -ksp_max_it 1000 -ksp_atol 0 -ksp_gmres_cgs_refinement_type refine_ifneeded"
         );
         InverseRootOfDiagonal(blocks.Solid, _uScale);
+        blocks.Solid.Fixed.Equalize(_uScale.Owned);
         _setUp = SetUp;
     }
 
@@ -135,16 +136,16 @@ internal sealed class CoupledSystem
     {
         (
             LinearSystem solid,
-            LinearSystem flow,
+            ILinearSystem flow,
             RowBlockMatrix divergence,
-            Mat? fixedStress,
+            IOperator? fixedStress,
             Action<Vec, Vec> addPlates
         ) = _blocks;
         Unpack(x, divide: false);
-        flow.Matrix.Multiply(_p, _pWork);
+        flow.Multiply(_p, _pWork);
         _pOther.Clear();
         fixedStress?.Multiply(_p, _pOther);
-        _pWork.ScaleAndAdd(1 / flow.Scale, -1, _pOther);
+        _pWork.Add(-1, _pOther);
         divergence.Multiply(_u, _pOther);
         _pWork.Add(1, _pOther);
         addPlates(_p, _pWork);
@@ -165,7 +166,7 @@ internal sealed class CoupledSystem
         Pack(_uWork, _pWork, y, divide: true);
     }
 
-    private void Invert(LinearSystem system, Vec x, Vec y)
+    private void Invert(ILinearSystem system, Vec x, Vec y)
     {
         if (_solvesBlocks)
         {
@@ -182,7 +183,7 @@ internal sealed class CoupledSystem
     private Mat Assemble()
     {
         using var owner = new Owner();
-        (LinearSystem solid, LinearSystem flow, _, Mat? fixedStress, _) = _blocks;
+        (LinearSystem solid, ILinearSystem flow, _, IOperator? fixedStress, _) = _blocks;
         Mat divergence = owner.Own(_blocks.Divergence.ToPetsc());
         _uWork.Set(1 / solid.Scale, _uScale);
         _pWork.Set(1 / flow.Scale, _pScale);
@@ -225,13 +226,12 @@ internal sealed class CoupledSystem
         }
     }
 
-    private static void InverseRootOfDiagonal(LinearSystem system, Vec result)
+    private static void InverseRootOfDiagonal(ILinearSystem system, Vec result)
     {
         system.GetDiagonal(result);
         foreach (ref double value in result.Owned)
         {
             value = Math.Sqrt(system.Scale / value);
         }
-        system.Fixed.Equalize(result.Owned);
     }
 }

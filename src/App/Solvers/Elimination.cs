@@ -7,7 +7,7 @@ namespace PoroHpc.Solvers;
 /// Takes the rows and columns of fixed unknowns out of a square matrix, which keeps it symmetric. What was taken out
 /// is kept, to move the given values to the right-hand side and to compute reactions.
 /// </summary>
-internal sealed class Elimination
+internal sealed class Elimination : IFixedUnknowns
 {
     // The whole fixed rows, and the fixed columns of the free rows.
     private readonly RemovedEntries _fixedRows = new();

@@ -36,7 +36,11 @@ internal sealed class KrylovLoop(Job job, SystemKind kind, SolverSetup solver, V
         {
             if (attempt == MostAttempts)
             {
-                throw Diverged(total, $"its true residual stays {Words.Number(residual / target, 2)} times too large");
+                throw Diverged(
+                    kind,
+                    total,
+                    $"its true residual stays {Words.Number(residual / target, 2)} times too large"
+                );
             }
             double reduction = Math.Clamp(target / residual, Math.Min(1e-10, Solver.Ksp.Tolerance), 0.5);
             Solver.Expect(start, residual);
@@ -45,7 +49,7 @@ internal sealed class KrylovLoop(Job job, SystemKind kind, SolverSetup solver, V
             bool measured = result is { Converged: true, Iterations: <= ShortRun } && Solver.IsCg;
             if (!result.Converged && !TryFallBack())
             {
-                throw Diverged(total, $"PETSc's reason is {result.Reason}");
+                throw Diverged(kind, total, $"PETSc's reason is {result.Reason}");
             }
             if (!result.Converged && result.Reason != "DIVERGED_ITS")
             {
@@ -87,7 +91,7 @@ internal sealed class KrylovLoop(Job job, SystemKind kind, SolverSetup solver, V
         return sturdier is not null;
     }
 
-    private NumericalFailure Diverged(int iterations, string why) =>
+    public static NumericalFailure Diverged(SystemKind kind, int iterations, string why) =>
         new(
             $"the {kind.Name} solve did not converge in {iterations} iterations: {why}. See its progress with -{kind.Prefix}ksp_monitor"
         );

@@ -6,7 +6,7 @@ namespace PoroHpc.Solvers;
 /// A symmetric positive definite system K x = b, some of whose unknowns are given. A solve ends when the true residual
 /// of the free rows is small enough, whichever KSP the user chose. Every method is collective.
 /// </summary>
-internal sealed class LinearSystem
+internal sealed class LinearSystem : ILinearSystem
 {
     private const double RowMargin = 0.7;
 
@@ -46,6 +46,8 @@ internal sealed class LinearSystem
 
     public Elimination Fixed { get; }
 
+    IFixedUnknowns ILinearSystem.Fixed => Fixed;
+
     public string Preconditioner => Solver.Description;
 
     /// <summary>The matrix is <see cref="Scale"/> times K, with the identity's pattern in the fixed rows and columns.</summary>
@@ -53,13 +55,11 @@ internal sealed class LinearSystem
 
     public double Scale => _scale;
 
-    /// <summary>Whether the user has configured this system's solver.</summary>
     public bool HasUserOptions { get; }
 
     /// <summary>The largest diagonal entry of the free rows over the smallest, when the preconditioner was last built.</summary>
     public double Contrast { get; private set; } = 1;
 
-    /// <summary>The Krylov iterations of all solves but those of <see cref="Estimate"/>.</summary>
     public long Iterations { get; private set; }
 
     public long EstimateIterations { get; private set; }
@@ -71,10 +71,11 @@ internal sealed class LinearSystem
     private SolverSetup Solver => _loop.Solver;
 
     /// <summary>Takes the values of K, and overwrites them. The preconditioner follows only when that pays.</summary>
-    public void SetMatrix(Span<double> values)
+    /// <param name="weight">The τ in the matrix, if it has one.</param>
+    public void SetMatrix(Span<double> values, double weight = 1)
     {
         double size = Size(values);
-        bool rebuild = Solver.Rule.IsDue(size);
+        bool rebuild = Solver.Rule.IsDue(size, weight);
         Fixed.Remove(values);
         if (rebuild)
         {
@@ -89,7 +90,7 @@ internal sealed class LinearSystem
         {
             using Phases.Scope phase = _job.Phases.Enter(Phase.SolverSetup);
             Solver.Rebuild(values, _scale);
-            Solver.Rule.Rebuilt(size);
+            Solver.Rule.Rebuilt(size, weight);
             Contrast = MeasureContrast();
             Setups++;
         }
@@ -98,7 +99,6 @@ internal sealed class LinearSystem
     /// <summary>Promises that the matrix will not change again, which frees what a change would need.</summary>
     public void Freeze() => Solver.Freeze();
 
-    /// <summary>Solves for the free entries of <paramref name="x"/>, whose fixed ones, ghosts included, hold the given values.</summary>
     public Leftover Solve(Vec rhs, Vec x, Accuracy accuracy)
     {
         using Phases.Scope phase = _job.Phases.Enter(_kind.Phase);
@@ -120,7 +120,6 @@ internal sealed class LinearSystem
         return left;
     }
 
-    /// <summary>x ≈ K⁻¹ rhs, zero where it is fixed, from no guess and to a reduction of the residual alone.</summary>
     public void SolveRoughly(Vec rhs, Vec x, double reduction)
     {
         using Phases.Scope phase = _job.Phases.Enter(_kind.Phase);
@@ -128,7 +127,6 @@ internal sealed class LinearSystem
         Iterations += SolveFromZero(rhs, x, reduction);
     }
 
-    /// <summary>The same for an estimate, whose cost is counted apart and which leaves no trace in later solves.</summary>
     public void Estimate(Vec rhs, Vec x, double reduction) =>
         EstimateIterations += SolveFromZero(
             rhs,
@@ -144,7 +142,6 @@ internal sealed class LinearSystem
         Fixed.Lift(x.Local, residual.Owned);
     }
 
-    /// <summary>Writes K x on the free rows, for an x that counts as zero where it is fixed, and 0 on the others.</summary>
     public void Multiply(Vec x, Vec product)
     {
         Matrix.Multiply(x, _loop.Image);
@@ -152,13 +149,10 @@ internal sealed class LinearSystem
         Fixed.Zero(product.Owned);
     }
 
-    /// <summary>Writes the diagonal of <see cref="Matrix"/>.</summary>
     public void GetDiagonal(Vec diagonal) => Solver.GetDiagonal(diagonal);
 
-    /// <summary>An AIJ copy of diag(left) · <see cref="Matrix"/> · diag(right).</summary>
     public Mat ScaledCopy(Vec left, Vec right) => Solver.ScaledCopy(left, right);
 
-    /// <summary>y ≈ K⁻¹x by one application of the preconditioner.</summary>
     public void Precondition(Vec x, Vec y)
     {
         Solver.Expect(x, norm: null);
@@ -166,7 +160,6 @@ internal sealed class LinearSystem
         y.Set(_scale, _loop.Step);
     }
 
-    /// <summary>Tells the rebuild rule how the preconditioner did inside another solver.</summary>
     public void RecordOuterSolve(int iterations, double reduction) => Solver.Rule.Record(iterations, reduction);
 
     // The right-hand side is in _loop.Residual.

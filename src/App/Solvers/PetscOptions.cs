@@ -92,6 +92,15 @@ internal sealed class PetscOptions
         }
     }
 
+    /// <summary>Removes what was added and never read. As it shuts down, a newer PETSc would blame the user for that.</summary>
+    public void ForgetUnused()
+    {
+        foreach (string name in _added.Where(name => !Options.WasUsed(name)))
+        {
+            Options.Clear(name);
+        }
+    }
+
     /// <summary>The user's options that nothing has read on this rank.</summary>
     public IEnumerable<string> Unused() =>
         _user.Keys.Where(name =>

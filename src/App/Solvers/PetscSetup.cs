@@ -32,9 +32,8 @@ internal sealed class PetscSetup : SolverSetup
     {
         Space space = kind.Space;
         _pattern = space.Pattern;
-        bool isNested = space.Coarsenings.Length > 0;
-        Type =
-            options.Given(kind.Prefix + "pc_type")
+        bool isNested = space.Coarsenings.Length > 0 && !kind.HasNetworks;
+        Type = options.Given(kind.Prefix + "pc_type")
             ?? preconditioner
             ?? (isNested ? "mg" : Defaults.Algebraic(space.GlobalUnknowns));
         string format = Defaults.MatrixFormat(Type);
@@ -49,14 +48,14 @@ internal sealed class PetscSetup : SolverSetup
             _multigrid = isNested
                 ? new PetscLevels(job, space, kind.IsFixed, format, GivenCoarseLevels())
                 : throw new InputFailure(
-                    $"-{kind.Prefix}pc_type mg needs nested meshes: a box, mesh.refine, or P2-P1 elements. Use gamg or hypre"
+                    $"-{kind.Prefix}pc_type mg needs {(kind.HasNetworks ? "a model with one network" : "nested meshes: a box, mesh.refine, or P2-P1 elements")}. Use gamg or hypre"
                 );
             _fallback = Defaults.SecondChoice(space.GlobalUnknowns);
         }
         options.Blaming(kind.Prefix, () => Matrix = job.Own(Mat.Create(_pattern, format, kind.Prefix)));
         // GAMG builds its levels from plain rows.
         _basis = Type == "gamg" && format != "aij" ? job.Own(Mat.Create(_pattern)) : Matrix;
-        if (Type is not ("mg" or "cholesky" or "lu"))
+        if (Type is not ("mg" or "cholesky" or "lu") && !kind.HasNetworks)
         {
             NearNullSpace.Attach(
                 job.Own,

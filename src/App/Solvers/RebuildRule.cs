@@ -10,13 +10,19 @@ internal sealed class RebuildRule(double cost)
     // A matrix whose size has changed by this factor, as after a new step size, is not worth waiting for.
     private const double Drift = 1.5;
 
-    private double _size,
-        _freshRate,
-        _wasted;
+    // On a graded mesh the step size can change the rows of small cells entirely, and leave the largest entry as it is.
+    private const double WeightDrift = 4;
 
-    public bool IsDue(double size) => _wasted >= cost || !(size < Drift * _size && _size < Drift * size);
+    private double _size;
+    private double _weight;
+    private double _freshRate;
+    private double _wasted;
 
-    public void Rebuilt(double size) => (_size, _freshRate, _wasted) = (size, 0, 0);
+    /// <param name="weight">The τ in the matrix, if it has one.</param>
+    public bool IsDue(double size, double weight = 1) =>
+        _wasted >= cost || !IsNear(size, _size, Drift) || !IsNear(weight, _weight, WeightDrift);
+
+    public void Rebuilt(double size, double weight = 1) => (_size, _weight, _freshRate, _wasted) = (size, weight, 0, 0);
 
     /// <param name="reduction">The first residual over the last.</param>
     public void Record(int iterations, double reduction)
@@ -26,4 +32,6 @@ internal sealed class RebuildRule(double cost)
         _freshRate = _freshRate > 0 ? _freshRate : digits / Math.Max(iterations, 1);
         _wasted = Math.Max(0, _wasted + iterations - digits / _freshRate);
     }
+
+    private static bool IsNear(double a, double b, double factor) => a < factor * b && b < factor * a;
 }

@@ -3,7 +3,7 @@ using PoroHpc.Solvers.Multigrid;
 namespace PoroHpc.Solvers;
 
 /// <summary>The default PETSc options of one positive definite system. docs/petsc.md gives the reasons.</summary>
-/// <param name="block">Unknowns for each node: 1 for the pressure.</param>
+/// <param name="block">The components of a vector field, and 1 for pressures and the temperature.</param>
 internal sealed class SolverDefaults(PetscOptions options, string prefix, int dimension, int block, int ranks)
 {
     /// <summary>Systems up to this size are factorised by every rank on its own.</summary>
@@ -46,6 +46,9 @@ internal sealed class SolverDefaults(PetscOptions options, string prefix, int di
 
     private static readonly string[] s_needEntries = ["mat_", "ksp_view_mat", "ksp_view_pmat", "ksp_diagonal_scale"];
 
+    // A strong transfer fills the Euclidean norm of a residual, so CG goes by the energy.
+    private bool HasNetworks { get; init; }
+
     private string? FactorPackage =>
         ranks == 1 && Session.HasPackage("suitesparse") ? "cholmod"
         : Session.HasPackage("mumps") ? "mumps"
@@ -67,6 +70,12 @@ internal sealed class SolverDefaults(PetscOptions options, string prefix, int di
             "_pc_",
             StringComparison.OrdinalIgnoreCase
         );
+
+    public static SolverDefaults For(PetscOptions options, SystemKind kind, int ranks) =>
+        new(options, kind.Prefix, kind.Space.Mesh.Dimension, kind.HasNetworks ? 1 : kind.Space.Components, ranks)
+        {
+            HasNetworks = kind.HasNetworks,
+        };
 
     /// <summary>The options of the GAMG that finds aggregates for our own levels. Its smoothers are never used.</summary>
     public string Aggregation(bool hasStiffParts) =>
@@ -123,6 +132,9 @@ internal sealed class SolverDefaults(PetscOptions options, string prefix, int di
         return Method("mg", tolerance);
     }
 
+    /// <summary>The same for a symmetric preconditioner that is all our own.</summary>
+    public string ApplyToShell(double tolerance) => Method("jacobi", tolerance);
+
     // With all rows on one rank, block Jacobi is that rank's factorisation, and sends no message.
     private void SolveAtBottom(BottomLevel bottom)
     {
@@ -143,7 +155,8 @@ internal sealed class SolverDefaults(PetscOptions options, string prefix, int di
     {
         string method = options.Given(prefix + "ksp_type") ?? (s_symmetric.Contains(preconditioner) ? "cg" : "gmres");
         options.Default(prefix, $"-ksp_type {method} -ksp_rtol {tolerance} -ksp_atol 0 -ksp_divtol 1e12");
-        options.Default(prefix, s_trueResidual.Contains(method) ? "-ksp_norm_type unpreconditioned" : "");
+        string norm = HasNetworks && method == "cg" ? "natural" : "unpreconditioned";
+        options.Default(prefix, s_trueResidual.Contains(method) ? "-ksp_norm_type " + norm : "");
         return method;
     }
 

@@ -7,6 +7,7 @@ namespace PoroHpc.Solvers;
 /// <param name="HasStiffParts">Whether some materials are so much stiffer than others that aggregates should not join them.</param>
 /// <param name="RowWeights">For each owned row, a factor that makes its residual comparable with the others'.</param>
 /// <param name="Restraints">Directions other than axes along which local nodes are held.</param>
+/// <param name="HasNetworks">Whether the components are the pressures of networks, as opposed to those of a vector.</param>
 internal sealed record SystemKind(
     string Name,
     string Prefix,
@@ -16,7 +17,8 @@ internal sealed record SystemKind(
     string? Preconditioner = null,
     bool HasStiffParts = false,
     double[]? RowWeights = null,
-    Restraint[]? Restraints = null
+    Restraint[]? Restraints = null,
+    bool HasNetworks = false
 );
 
 /// <summary>The matrix, the KSP and the preconditioner of a system. Every method is collective.</summary>
@@ -53,19 +55,12 @@ internal abstract class SolverSetup(Job job, PetscOptions options, SystemKind ki
 
     protected double Tolerance => tolerance;
 
-    protected SolverDefaults Defaults { get; } =
-        new(options, kind.Prefix, kind.Space.Mesh.Dimension, kind.Space.Components, job.World.Size);
+    protected SolverDefaults Defaults { get; } = SolverDefaults.For(options, kind, job.World.Size);
 
     /// <summary>Our own kernels where they apply, and plain PETSc elsewhere or if the user's options ask for any of it.</summary>
     public static SolverSetup Create(Job job, PetscOptions options, SystemKind kind, double tolerance)
     {
-        var defaults = new SolverDefaults(
-            options,
-            kind.Prefix,
-            kind.Space.Mesh.Dimension,
-            kind.Space.Components,
-            job.World.Size
-        );
+        var defaults = SolverDefaults.For(options, kind, job.World.Size);
         bool hasLevels = kind.Space.Coarsenings.Length > 0 || !defaults.CanFactorise(kind.Space.GlobalUnknowns);
         // Ranks that were started with different options must still take the same way, or they would wait for each other.
         bool needsPetsc = job.World.Any(!defaults.AllowsShells);

@@ -15,7 +15,7 @@ internal readonly record struct AdaptiveState(double Size, FieldSizes Change, do
     public AdaptiveState Including(StepSolution solution, StepHistory history, FieldNorms norms) =>
         this with
         {
-            Change = FieldSizes.Max(Change, history.LargestChangeWith(solution.Fields)),
+            Change = FieldSizes.Max(Change, history.LargestChangeWith(solution)),
             ContentChange = Math.Max(ContentChange, norms.LargestContent(solution.Content, history.PlacedContent)),
         };
 }

@@ -41,8 +41,9 @@ internal sealed class Balances(BiotSystem system, FlowSolver flow, Confinement c
     private double[]? _netSupply;
     private double[]? _flowedContent;
 
-    /// <summary>The volume per time that enters through each named boundary, and then through all leaking materials.</summary>
-    public double[] Inflows { get; } = new double[system.Problem.Surfaces.Names.Length + 1];
+    /// <summary>The volume per time that enters each network through each named boundary, and then through all leaking materials.</summary>
+    public double[] Inflows { get; } =
+        new double[(system.Problem.Surfaces.Names.Length + 1) * system.Problem.Model.FluidCount];
 
     /// <summary>The force on the body through each named boundary, name by name.</summary>
     public double[] Forces { get; } = new double[system.Problem.Surfaces.Names.Length * system.Problem.Mesh.Dimension];
@@ -78,7 +79,9 @@ internal sealed class Balances(BiotSystem system, FlowSolver flow, Confinement c
         ReadOnlySpan<double> change = solution.Fields.Pressure.Owned;
         ReadOnlySpan<double> reference = system.Reference.Fields.Pressure.Owned;
         ReadOnlySpan<double> content = FlowedContent(solution);
-        ReadOnlySpan<double> supply = NetSupply(loads, solution);
+        ReadOnlySpan<double> supply = NetSupply(step, loads, solution);
+        PorePressures pores = system.Problem.Pores;
+        int networks = system.Problem.Model.FluidCount;
         int[] unused = system.Problem.Pressure.UnusedNodes;
         int nextUnused = 0;
         double[] drained = solution.DrainInflows;
@@ -90,20 +93,24 @@ internal sealed class Balances(BiotSystem system, FlowSolver flow, Confinement c
         double capacity = 0;
         double low = state.PressureRange[0];
         double high = state.PressureRange[1];
-        for (int vertex = 0; vertex < change.Length; vertex++)
+        for (int vertex = 0; vertex < system.Problem.Mesh.OwnedVertices; vertex++)
         {
             if (nextUnused < unused.Length && unused[nextUnused] == vertex)
             {
                 nextUnused++;
                 continue;
             }
-            netInflow += supply[vertex] + perWeight * drained[vertex];
-            grossInflow += Math.Abs(supply[vertex]) + perWeight * Math.Abs(drained[vertex]);
-            // A body that is squeezed undrained keeps its content, so the least that its pressure stores counts too.
-            stored += Math.Abs(content[vertex]) + confinement.Likely * capacities[vertex] * Math.Abs(change[vertex]);
-            capacity += capacities[vertex];
-            low = double.MinNative(low, reference[vertex] + change[vertex]);
-            high = double.MaxNative(high, reference[vertex] + change[vertex]);
+            for (int k = vertex * networks; k < (vertex + 1) * networks; k++)
+            {
+                netInflow += supply[k] + perWeight * drained[k];
+                grossInflow += Math.Abs(supply[k]) + perWeight * Math.Abs(drained[k]);
+                // A body that is squeezed undrained keeps its content, so the least that its pressure stores counts too.
+                stored += Math.Abs(content[k]) + confinement.Likely * capacities[k] * Math.Abs(change[k]);
+                capacity += capacities[k];
+            }
+            double pressure = pores.MeanAt(reference, vertex) + pores.MeanAt(change, vertex);
+            low = double.MinNative(low, pressure);
+            high = double.MaxNative(high, pressure);
         }
         Span<double> sums =
         [
@@ -125,14 +132,19 @@ internal sealed class Balances(BiotSystem system, FlowSolver flow, Confinement c
         UpdateMassBalance(state, step, totals, system.Norms.Largest(solution.Fields));
     }
 
-    private ReadOnlySpan<double> NetSupply(LoadVectors loads, StepSolution solution)
+    // With what leaks out, and what warming drives out of the pores.
+    private ReadOnlySpan<double> NetSupply(in TimeStep step, LoadVectors loads, StepSolution solution)
     {
-        if (system.Problem.Leaks is not { } leaks)
+        if (system.Problem.Leaks is null && solution.Heat is null)
         {
             return loads.Supply.Owned;
         }
-        loads.Supply.Owned.CopyTo(_netSupply ??= new double[leaks.Conductances.Length]);
-        leaks.AddOutflow(-1, solution.Fields.Pressure.Owned, _netSupply);
+        loads.Supply.Owned.CopyTo(_netSupply ??= new double[loads.Supply.Owned.Length]);
+        system.Problem.Leaks?.AddOutflow(-1, solution.Fields.Pressure.Owned, _netSupply);
+        if (solution.Heat is { } heat)
+        {
+            Rows.Add(_netSupply, 1 / step.Weight, heat.Expansion.Owned);
+        }
         return _netSupply;
     }
 

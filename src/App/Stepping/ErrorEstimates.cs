@@ -38,7 +38,11 @@ internal sealed class ErrorEstimates
             : new SplittingError(system, solver.Flow, equation, solver.Confinement, isWeak);
     }
 
-    public IEnumerable<NamedField> Fields => NamedField.Series("timeError", _time.Errors);
+    public IEnumerable<NamedField> Fields =>
+        [
+            .. NamedField.Series("timeError", _time.Errors, FieldKind.Pressure),
+            .. NamedField.Series("temperatureError", _time.OfTemperature?.Errors ?? [], FieldKind.Temperature),
+        ];
 
     /// <summary>Takes account of a step that stands, before it is committed.</summary>
     public void Record(
@@ -79,7 +83,7 @@ internal sealed class ErrorEstimates
     {
         foreach (Vec error in _time.Errors)
         {
-            Array.ForEach(_system.DrainedVertices, vertex => error.Local[vertex] = 0);
+            Array.ForEach(_system.DrainedUnknowns, unknown => error.Local[unknown] = 0);
         }
         state.TimeError.MeasuredStep = 0;
         state.SplittingError.MeasuredStep = 0;

@@ -3,7 +3,7 @@ using PoroHpc.Equations;
 namespace PoroHpc.Stepping;
 
 /// <summary>
-/// An estimate of one kind of error in both fields. Measuring it takes elasticity solves, so that is done at a few steps
+/// An estimate of one kind of error in all fields. Measuring it takes elasticity solves, so that is done at a few steps
 /// only. In between, the error is taken to go with an indicator that costs nothing.
 /// </summary>
 internal sealed class ErrorState
@@ -36,7 +36,7 @@ internal sealed class ErrorState
     {
         MeasuredStep = step;
         MeasuredIndicator = indicator;
-        PerIndicator = new FieldSizes(error.Displacement / indicator, error.Pressure / indicator);
+        PerIndicator = 1 / indicator * error;
     }
 
     public void Record(FieldSizes error)

@@ -18,6 +18,7 @@ internal sealed class Integrator
     private readonly StepPlanner _planner;
     private readonly Oscillation? _oscillation;
     private readonly Balances _balances;
+    private readonly HeatFlows? _heatFlows;
     private readonly ErrorEstimates _estimates;
     private readonly StepHistory _history;
     private readonly Snapshot _snapshot;
@@ -55,8 +56,9 @@ internal sealed class Integrator
         _planner = new StepPlanner(system, time, _landings, needsTrend: _oscillation is not null);
         _balances = new Balances(system, Solver.Flow, Solver.Confinement, _history.PlacedContent);
         _estimates = new ErrorEstimates(system, time, choice, Solver, _landings, _planner);
-        _snapshot = new Snapshot(system, _history, _balances);
-        State = new RunState { Progress = _history.Progress };
+        _heatFlows = system.Heat is { } heat ? new HeatFlows(system, heat) : null;
+        _snapshot = new Snapshot(system, _history, _balances, _heatFlows);
+        State = new RunState { Progress = _history.Progress, Heat = _heatFlows is null ? null : new() };
         Memory.Recycle(system.Problem.Mesh.CellCount, last: true);
     }
 
@@ -67,13 +69,7 @@ internal sealed class Integrator
     /// <summary>The fields that, with <see cref="State"/>, a run needs to go on.</summary>
     public IEnumerable<NamedField> Fields =>
         [
-            .. NamedField.Series(NamedField.Displacement, _history.Displacements, isDisplacement: true),
-            .. NamedField.Series(NamedField.Pressure, _history.Pressures),
-            .. NamedField.Series(NamedField.Content, _history.Contents),
-            new(NamedField.ReferenceDisplacement, _system.Reference.Fields.Displacement, IsDisplacement: true),
-            new(NamedField.ReferencePressure, _system.Reference.Fields.Pressure, IsDisplacement: false),
-            new(NamedField.StartDisplacement, _history.Start.Displacement, IsDisplacement: true),
-            new(NamedField.StartPressure, _history.Start.Pressure, IsDisplacement: false),
+            .. NamedField.Of(_system.Reference, _history),
             .. _estimates.Fields,
             .. NamedField.Of(_system.Construction, _history),
         ];
@@ -111,6 +107,7 @@ internal sealed class Integrator
             throw new NumericalFailure($"at step 0 (the initial state), {failure.Message}");
         }
         _balances.SumBoundaries(_loads, _solution, weight: 1);
+        _heatFlows?.SumBoundaries(_loads.Heat!, _solution.Heat!);
         _history.Start.CopyFrom(_solution.Fields);
         _history.Present.CopyFrom(_solution.Fields);
         _planner.Begin(_history, _loads);
@@ -121,6 +118,7 @@ internal sealed class Integrator
     {
         State = state;
         _history.Progress = state.Progress;
+        _system.Heat?.Begin(_history.Temperatures[0]);
         if (!_system.Problem.Stage.IsFromTheStart)
         {
             new ReferenceBalance(_system).EnterStage(_system.Construction.Holding!, _system.Construction.Origin!);
@@ -138,6 +136,9 @@ internal sealed class Integrator
         State.Balance.AddSupplied(_history.AddOwnContent(-1));
         Vec? placement = _system.Construction.Placements.GetValueOrDefault(_system.Problem.Stage.Until);
         placement?.CopyFrom(_system.Reference.TotalDisplacement(_history.Present.Displacement));
+        _system
+            .Construction.PlacedWarming.GetValueOrDefault(_system.Problem.Stage.Until)
+            ?.CopyFrom(_history.Temperatures[0]);
     }
 
     /// <summary>Goes on from a state that the stage before has left, whose fields have been copied into <see cref="Fields"/>.</summary>
@@ -155,6 +156,7 @@ internal sealed class Integrator
         {
             problem.Pressure.ClearUnused(field is null ? [] : field.Local);
         }
+        Array.ForEach(_history.Temperatures, temperature => problem.Scalars.ClearUnused(temperature.Local));
         if (problem.Model.HasChangingCells)
         {
             _system.EvaluateLoads(_landings.JustBefore(problem.Stage.From), _loads);
@@ -192,7 +194,7 @@ internal sealed class Integrator
             (double end, double size) = _control.Propose(State);
             _system.EvaluateLoads(_landings.JustBefore(end), _loads);
             (TimeStep step, Trend trend) = _planner.Plan(end, size, _loads, State.Progress);
-            step.KnownPart(_history.Contents, _knownContent);
+
             var equations = new StepEquations(_loads, _knownContent, step.Weight);
 
             NumericalFailure? failure = Attempt(step, equations);
@@ -225,6 +227,7 @@ internal sealed class Integrator
     {
         try
         {
+            _history.Prepare(step, equations, _solution);
             NonlinearIterations += Solver.Scheme.Solve(step, equations, _history, _solution);
             return null;
         }
@@ -259,6 +262,7 @@ internal sealed class Integrator
             _estimates.Record(State, step, equations, _history, _solution, isLast: IsEnd(step.End));
         }
         _balances.Record(State.Balance, step, _loads, _solution);
+        _heatFlows?.Record(State.Heat!, step, _loads.Heat!, _solution.Heat!, _history);
         _history.Commit(_planner.Accept(step, _loads, _solution, State.Progress), _solution);
         if (_time.IsSteady)
         {

@@ -1,11 +1,12 @@
+using PoroHpc.Equations;
 using PoroHpc.Solvers;
 
 namespace PoroHpc.Stepping;
 
-/// <summary>The work of one linear system. See the properties of <see cref="LinearSystem"/>.</summary>
+/// <summary>The work of one linear system. See the properties of <see cref="ILinearSystem"/>.</summary>
 internal readonly record struct SolverCounts(long Iterations, long Solves, long Setups, long ForEstimates)
 {
-    public SolverCounts Plus(LinearSystem? solver) =>
+    public SolverCounts Plus(ILinearSystem? solver) =>
         solver is null
             ? this
             : new(
@@ -20,16 +21,18 @@ internal readonly record struct SolverCounts(long Iterations, long Solves, long 
 internal readonly record struct IterationCounts(
     SolverCounts Elasticity,
     SolverCounts Pressure,
+    SolverCounts Heat,
     long Coupled,
     long Nonlinear,
     long RejectedSteps
 )
 {
     /// <summary>These counts with those of a stage, as far as it has been built.</summary>
-    public IterationCounts Plus(LinearSystem? elasticity, Integrator? integrator) =>
+    public IterationCounts Plus(BiotSystem? system, Integrator? integrator) =>
         new(
-            Elasticity.Plus(elasticity),
+            Elasticity.Plus(system?.Momentum.Stiffness),
             Pressure.Plus(integrator?.Solver.Flow.Solver),
+            Heat.Plus(system?.Heat?.Solver),
             Coupled + (integrator?.Solver.CoupledIterations ?? 0),
             Nonlinear + (integrator?.NonlinearIterations ?? 0),
             RejectedSteps + (integrator?.RejectedSteps ?? 0)

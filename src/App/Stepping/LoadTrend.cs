@@ -10,16 +10,17 @@ internal readonly record struct Trend(bool IsAbrupt, bool HasTurned);
 
 /// <summary>
 /// Follows the data from step to step, through one random projection for each kind: forces, displacements, supplies,
-/// pressures and plates. Every method is collective.
+/// pressures, plates, heat supplies and temperatures. Every method is collective.
 /// </summary>
 internal sealed class LoadTrend
 {
-    private const int Kinds = 5;
+    private const int Kinds = 7;
 
     // Data that change this much faster than in the two steps before are abrupt. Near an extremum of smooth data it is 3.
     private const double AbruptRatio = 4;
 
     private readonly Fields _noise;
+    private readonly Vec? _heatNoise;
 
     // The projections for the step being tried, and for the last three times.
     private readonly double[] _next = new double[Kinds];
@@ -32,6 +33,10 @@ internal sealed class LoadTrend
         _noise = system.NewFields();
         Lanczos.FillWithNoise(system.Problem.Displacement, _noise.Displacement);
         Lanczos.FillWithNoise(system.Problem.Pressure, _noise.Pressure);
+        if (system.Heat is { } heat)
+        {
+            Lanczos.FillWithNoise(system.Problem.Scalars, _heatNoise = heat.NewField());
+        }
     }
 
     /// <summary>Compares the data at the end of a step with those that were remembered.</summary>
@@ -75,5 +80,7 @@ internal sealed class LoadTrend
         {
             projections[4] += Kernel.Noise(plate) * loads.PlateForces[plate];
         }
+        projections[5] = loads.Heat?.Supply.Dot(_heatNoise!) ?? 0;
+        projections[6] = loads.Heat?.Prescribed.Dot(_heatNoise!) ?? 0;
     }
 }

@@ -4,7 +4,7 @@ using PoroHpc.Schemes;
 namespace PoroHpc.Stepping;
 
 /// <summary>
-/// Estimates the error of a single step in the fluid content, the pressure and the displacement, at the worst node. The
+/// Estimates the error of a single step in the fluid content, the pressure, the displacement and the heat, at the worst node. The
 /// content is continuous when the data jump, so it alone judges the step in which they do.
 /// </summary>
 /// <param name="fieldsAreSmooth">Whether pressure and displacement are smooth between jumps, so that they can be judged at all.</param>
@@ -20,6 +20,7 @@ internal sealed class LocalError(
     private const double NoiseFactor = 30;
 
     private readonly Fields _error = system.NewFields();
+    private readonly Vec? _temperatureError = system.Heat?.NewField();
 
     /// <summary>Collective.</summary>
     /// <returns>The changes with this step's, and by what factor the step could have been longer: under 1 if it was too long.</returns>
@@ -37,6 +38,12 @@ internal sealed class LocalError(
         var rule = Extrapolation.For(step, Math.Max(1, step.SmoothStates), progress.StepSizes);
         rule.Apply(solution.Content, history.Contents, _error.Pressure);
         double room = Room(norms.LargestContent(_error.Pressure) / allowedContent, rule);
+
+        if (system.Heat is { } heat)
+        {
+            rule.Apply(solution.Heat!.Temperature, history.Temperatures, _temperatureError!);
+            room = Math.Min(room, Room(heat.LargestContent(_temperatureError!) / allowed.Temperature, rule));
+        }
 
         int available = Math.Min(step.SmoothStates, progress.StoredSteps + 1);
         if (fieldsAreSmooth && available > 0)

@@ -3,9 +3,16 @@ using PoroHpc.Schemes;
 
 namespace PoroHpc.Stepping;
 
+/// <summary>The space that a field lives in.</summary>
+internal enum FieldKind
+{
+    Displacement,
+    Pressure,
+    Temperature,
+}
+
 /// <summary>A field that a checkpoint holds.</summary>
-/// <param name="IsDisplacement">Whether it lives on the displacement's nodes, as opposed to the vertices.</param>
-internal sealed record NamedField(string Name, Vec Values, bool IsDisplacement)
+internal sealed record NamedField(string Name, Vec Values, FieldKind Kind)
 {
     public const string Displacement = "displacement";
     public const string Pressure = "pressure";
@@ -15,21 +22,43 @@ internal sealed record NamedField(string Name, Vec Values, bool IsDisplacement)
     public const string StartDisplacement = "startDisplacement";
     public const string StartPressure = "startPressure";
 
+    /// <summary>The solution and its past.</summary>
+    public static IEnumerable<NamedField> Of(ReferenceState reference, StepHistory history) =>
+        [
+            .. Series(Displacement, history.Displacements, FieldKind.Displacement),
+            .. Series(Pressure, history.Pressures, FieldKind.Pressure),
+            .. Series(Content, history.Contents, FieldKind.Pressure),
+            new(ReferenceDisplacement, reference.Fields.Displacement, FieldKind.Displacement),
+            new(ReferencePressure, reference.Fields.Pressure, FieldKind.Pressure),
+            new(StartDisplacement, history.Start.Displacement, FieldKind.Displacement),
+            new(StartPressure, history.Start.Pressure, FieldKind.Pressure),
+            .. Series("temperature", history.Temperatures, FieldKind.Temperature),
+            .. Series(
+                "referenceTemperature",
+                reference.Temperature is { } initial ? [initial] : [],
+                FieldKind.Temperature
+            ),
+        ];
+
     /// <summary>Those that a model of several stages needs besides.</summary>
     public static IEnumerable<NamedField> Of(Construction construction, StepHistory history)
     {
         if (construction is { Holding: { } holding, Origin: { } origin })
         {
-            yield return new("holdingForce", holding, IsDisplacement: true);
-            yield return new("supportOrigin", origin, IsDisplacement: true);
+            yield return new("holdingForce", holding, FieldKind.Displacement);
+            yield return new("supportOrigin", origin, FieldKind.Displacement);
         }
         foreach ((double time, Vec displacement) in construction.Placements)
         {
-            yield return new($"placement@{time}", displacement, IsDisplacement: true);
+            yield return new($"placement@{time}", displacement, FieldKind.Displacement);
+        }
+        foreach ((double time, Vec warming) in construction.PlacedWarming)
+        {
+            yield return new($"placedWarming@{time}", warming, FieldKind.Temperature);
         }
         if (history.PlacedContent is { } content)
         {
-            yield return new("placedContent", content, IsDisplacement: false);
+            yield return new("placedContent", content, FieldKind.Pressure);
         }
     }
 
@@ -37,6 +66,6 @@ internal sealed record NamedField(string Name, Vec Values, bool IsDisplacement)
     public static string Before(string name, int steps) => steps == 0 ? name : $"{name}-{steps}";
 
     /// <summary>A field and its earlier values, the latest first.</summary>
-    public static IEnumerable<NamedField> Series(string name, Vec[] latestFirst, bool isDisplacement = false) =>
-        latestFirst.Select((values, steps) => new NamedField(Before(name, steps), values, isDisplacement));
+    public static IEnumerable<NamedField> Series(string name, Vec[] latestFirst, FieldKind kind) =>
+        latestFirst.Select((values, steps) => new NamedField(Before(name, steps), values, kind));
 }

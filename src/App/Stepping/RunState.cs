@@ -1,3 +1,4 @@
+using System.Text.Json.Serialization;
 using PoroHpc.Schemes;
 
 namespace PoroHpc.Stepping;
@@ -12,6 +13,10 @@ internal sealed class RunState
     public OscillationState Oscillation { get; set; }
 
     public BalanceState Balance { get; set; } = new();
+
+    /// <summary>Null in a model without heat.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public HeatState? Heat { get; set; }
 
     public ErrorState SplittingError { get; set; } = new();
 

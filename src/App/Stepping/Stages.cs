@@ -11,7 +11,15 @@ namespace PoroHpc.Stepping;
 /// </summary>
 internal sealed class Stages
 {
-    private static readonly string[] s_prefixes = ["elasticity_", "pressure_", "coupled_", "undrained_", "storage_"];
+    private static readonly string[] s_prefixes =
+    [
+        "elasticity_",
+        "pressure_",
+        "coupled_",
+        "undrained_",
+        "storage_",
+        "heat_",
+    ];
 
     private readonly Job _job;
     private readonly TimeSettings _time;
@@ -63,7 +71,7 @@ internal sealed class Stages
     public RunState State { get; private set; } = new();
 
     /// <summary>Over all stages so far.</summary>
-    public IterationCounts Counts => _earlier.Plus(_isCounted ? null : System.Momentum.Stiffness, _integrator);
+    public IterationCounts Counts => _earlier.Plus(_isCounted ? null : System, _integrator);
 
     /// <summary>Whether the next step belongs to the next stage.</summary>
     public bool IsAtChange => State.Progress.Time >= System.Problem.Stage.Until * (1 - Period.SameTime);

@@ -57,7 +57,7 @@ internal sealed class StepPlanner
         }
     }
 
-    /// <summary>Whether the data jump as the coming step begins. At t = 0, so do drains that differ from the pressure there.</summary>
+    /// <summary>Whether the data jump as the coming step begins. At t = 0, so do drains that differ from the pressure there, and heat.</summary>
     public bool FollowsJump(Progress progress) =>
         progress.Step == 0 ? _startsWithJump : _landings.IsJump(progress.Time);
 
@@ -105,7 +105,8 @@ internal sealed class StepPlanner
         work.CopyFrom(start.Pressure);
         _system.PrescribePressure(loads, work);
         double noise = _system.Noise.OfSolves(_system.Norms.Largest(start)).Pressure;
-        _startsWithJump = justAfter > 0 || _system.Norms.Largest(work, start.Pressure) > noise;
+        _startsWithJump =
+            justAfter > 0 || _system.Heat is not null || _system.Norms.Largest(work, start.Pressure) > noise;
         if (_time.Order == 2 && !_time.IsSingleSweep)
         {
             _system.Fluid.FreezePermeability(justAfter, start);

@@ -33,6 +33,8 @@ internal sealed class Survey(
         }
         var present = new Fields(Copy(history.Present.Displacement), Copy(history.Present.Pressure));
         Vec content = Copy(history.Contents[0]);
+        Vec known = Copy(content);
+        Vec? temperature = history.Temperatures is [Vec latest, ..] ? Copy(latest) : null;
         Progress progress = history.Progress;
         history.Progress = progress.Copy();
         double until = Math.Min(end, system.Problem.Stage.Until * (1 - Period.SameTime));
@@ -48,7 +50,9 @@ internal sealed class Survey(
             try
             {
                 system.EvaluateLoads(landings.JustBefore(stepEnd), loads);
-                scheme.Solve(step, new StepEquations(loads, history.Contents[0], size), history, solution);
+                var equations = new StepEquations(loads, known, size);
+                history.Prepare(step, equations, solution);
+                scheme.Solve(step, equations, history, solution);
             }
             catch (Failure failure) when (failure is InputFailure or NumericalFailure)
             {
@@ -61,6 +65,10 @@ internal sealed class Survey(
         history.Progress = progress;
         history.Present.CopyFrom(present);
         history.Contents[0].CopyFrom(content);
+        if (temperature is not null)
+        {
+            history.Temperatures[0].CopyFrom(temperature);
+        }
         history.ForgetPast();
         return changes;
     }

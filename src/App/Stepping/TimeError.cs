@@ -32,6 +32,9 @@ internal sealed class TimeError(
     /// <summary>The pressure's error at the last two steps, the latest first.</summary>
     public Vec[] Errors { get; } = [system.NewPressure(), system.NewPressure()];
 
+    /// <summary>Null in a model without heat.</summary>
+    public TemperatureError? OfTemperature { get; } = system.Heat is { } heat ? new(heat, system.Norms) : null;
+
     /// <summary>Takes account of a step that stands, before it is committed. Collective.</summary>
     /// <param name="isLast">Whether the run ends with this step.</param>
     public void Record(
@@ -67,7 +70,17 @@ internal sealed class TimeError(
             equation.Respond(error, displacement);
             state.RecordMeasurement(number, indicator, new FieldSizes(system.Norms.Largest(displacement), 0));
         }
-        state.Record(new FieldSizes(indicator * state.PerIndicator.Displacement, system.Norms.Largest(error)));
+        Progress progress = history.Progress;
+        bool hasTrend =
+            progress.Step > 0 && !planner.FollowsJump(progress) && step.Size <= MostRatio * progress.StepSizes[0];
+        state.Record(
+            system.Norms.LargestPressures(error) with
+            {
+                Displacement = indicator * state.PerIndicator.Displacement,
+                Temperature = OfTemperature?.Record(step, hasTrend, loads.Heat!, history, solution.Heat!.Temperature)
+                    ?? 0,
+            }
+        );
     }
 
     private void FindDefect(

@@ -34,7 +34,7 @@ internal sealed class Histories
         let curves = Array.ConvertAll(probes.All, probe => new Curve($"{probe.Name}.{name}", probe.Name, ""))
         select Draw(Ranges.Title(name), Ranges.Title(name), firstRow: 0, curves);
 
-    /// <summary>A chart for each other kind of quantity at the probes, and two for the boundaries.</summary>
+    /// <summary>A chart for each other kind of quantity at the probes, and some for the boundaries.</summary>
     public IEnumerable<Chart> OfResults(Probes probes)
     {
         foreach (
@@ -50,8 +50,27 @@ internal sealed class Histories
                 select new Curve($"{probe.Name}.{name}", probe.Name, name[family.Key.Length..]);
             yield return Draw($"{title} at the probes", title, firstRow: 0, [.. curves]);
         }
-        yield return Draw("flow in through the boundaries", "volume per time", firstRow: 1, OfBoundaries("inflow"));
-        yield return Draw("force on the body through the boundaries", "force", firstRow: 0, OfBoundaries("force"));
+        yield return Draw(
+            "flow in through the boundaries",
+            "volume per time",
+            firstRow: 1,
+            OfBoundaries("inflow", probes)
+        );
+        if (_columns.Contains("heatBalance"))
+        {
+            yield return Draw(
+                "heat flow in through the boundaries",
+                "heat per time",
+                firstRow: 1,
+                OfBoundaries("heatFlow", probes)
+            );
+        }
+        yield return Draw(
+            "force on the body through the boundaries",
+            "force",
+            firstRow: 0,
+            OfBoundaries("force", probes)
+        );
     }
 
     public IEnumerable<Chart> OfNumerics()
@@ -77,9 +96,11 @@ internal sealed class Histories
 
     private double[] Column(string name) => _table[name];
 
-    private Curve[] OfBoundaries(string quantity) =>
+    private Curve[] OfBoundaries(string quantity, Probes probes) =>
         [
-            .. from column in _columns
+            .. from column in _columns.Except(
+                probes.All.SelectMany(probe => probes.Names.Select(name => $"{probe.Name}.{name}"))
+            )
             let at = column.LastIndexOf("." + quantity, StringComparison.Ordinal)
             where at >= 0
             let component = column[(at + 1 + quantity.Length)..]

@@ -25,6 +25,21 @@ internal sealed class ShellHierarchy(Communicator world, LowerTriangle finest, P
     /// <summary>Whether some levels are GAMG's, which cannot follow a change of the matrix.</summary>
     public bool IsAlgebraic { get; private set; }
 
+    /// <summary>The nested levels, if there are any, and then the algebraic ones. The finest comes first.</summary>
+    public static List<CoarseLevel> LevelsBelow(
+        NestedLevels? nested,
+        AlgebraicLevels algebraic,
+        Space space,
+        ReadOnlySpan<double> values,
+        double scale
+    )
+    {
+        List<CoarseLevel> further = nested?.Levels[^1] is { } last
+            ? algebraic.Below(last.Product.Pattern, last.Product.Values, scale, last.Coarsening.Coordinates)
+            : algebraic.Below(space.Pattern, values, scale, space.Nodes.Coordinates);
+        return [.. nested?.Levels.Select(Describe) ?? [], .. further];
+    }
+
     /// <param name="nested">Up to date with the values, if there are any.</param>
     public void Build(
         NestedLevels? nested,
@@ -34,12 +49,8 @@ internal sealed class ShellHierarchy(Communicator world, LowerTriangle finest, P
         double scale
     )
     {
-        _coarse.AddRange(nested?.Levels.Select(Describe) ?? []);
-        List<CoarseLevel> further = nested?.Levels[^1] is { } last
-            ? algebraic.Below(last.Product.Pattern, last.Product.Values, scale, last.Coarsening.Coordinates)
-            : algebraic.Below(finest.Full, values, scale, space.Nodes.Coordinates);
-        IsAlgebraic = further.Count > 0;
-        _coarse.AddRange(further);
+        _coarse.AddRange(LevelsBelow(nested, algebraic, space, values, scale));
+        IsAlgebraic = _coarse.Count > (nested?.Levels.Count ?? 0);
         for (int level = 0; level < _coarse.Count; level++)
         {
             LowerTriangle lower = level == 0 ? finest : new LowerTriangle(_coarse[level - 1].Pattern);

@@ -25,9 +25,18 @@ internal sealed record Quantity(string Name, CornerValue At, bool MayBeLog = fal
         List<Quantity> all = [];
         if (state.SettledPressure is { } settled)
         {
-            all.Add(new("excessPressure", (_, vertex) => state.Pressure.Local[vertex] - settled.Local[vertex]));
+            all.Add(
+                new("excessPressure", (_, vertex) =>
+                    problem.Pores.MeanAt(state.Pressure.Local, vertex) - problem.Pores.MeanAt(settled.Local, vertex)
+                )
+            );
         }
-        all.Add(new("pressure", (_, vertex) => state.Pressure.Local[vertex]));
+        all.Add(new("pressure", (_, vertex) => problem.Pores.MeanAt(state.Pressure.Local, vertex)));
+        all.AddRange(
+            NamedScalars
+                .Names(problem.Model)
+                .Select((name, field) => new Quantity(name, (_, vertex) => NamedScalars.At(state, field, vertex)))
+        );
         int NodeOf(int cell, int vertex) =>
             problem.Displacement.NodesOf(cell)[problem.Mesh.Corners(cell).IndexOf(vertex)];
         foreach (int axis in Enumerable.Range(0, d))
@@ -40,16 +49,20 @@ internal sealed record Quantity(string Name, CornerValue At, bool MayBeLog = fal
         }
         all.AddRange(Components("effectiveStress", d, (cell, vertex) => stress.EffectiveInCell(state, cell, vertex)));
         all.AddRange(Components("totalStress", d, (cell, vertex) => stress.TotalInCell(state, cell, vertex)));
-        double[] factors = state.PermeabilityFactors();
-        PoreFluid fluid = problem.Materials.Fluid;
-        all.Add(new("permeabilityFactor", (cell, _) => factors[cell], MayBeLog: true));
-        all.Add(
-            new(
-                fluid.IsIsotropic ? "permeability" : "meanPermeability",
-                (cell, _) => factors[cell] * fluid.PermeabilityTensor(cell).Trace / d,
-                MayBeLog: true
-            )
-        );
+        foreach ((int network, PermeabilityField field) in state.Permeabilities().Index())
+        {
+            double[] factors = field.Factors;
+            PoreFluid fluid = problem.Materials.Fluids[network];
+            string suffix = problem.Model.Networks is [] ? "" : "." + problem.Model.Networks[network];
+            all.Add(new("permeabilityFactor" + suffix, (cell, _) => factors[cell], MayBeLog: true));
+            all.Add(
+                new(
+                    (fluid.IsIsotropic ? "permeability" : "meanPermeability") + suffix,
+                    (cell, _) => factors[cell] * fluid.PermeabilityTensor(cell).Trace / d,
+                    MayBeLog: true
+                )
+            );
+        }
         return all;
     }
 

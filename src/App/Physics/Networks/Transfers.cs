@@ -1,0 +1,123 @@
+using System.Runtime.CompilerServices;
+using PoroHpc.Formulas;
+
+namespace PoroHpc.Physics.Networks;
+
+/// <summary>
+/// W, the passing of fluid between networks. It is lumped, so each owned vertex has a conductance ∫ w N between each pair.
+/// That keeps second order, and cannot overshoot however large w is. Nothing here communicates.
+/// </summary>
+internal sealed class Transfers
+{
+    // Past this multiple of all else that moves or stores their fluid, two pressures are one to ten digits. A larger
+    // conductance would change nothing, except that round-off would swallow those other terms.
+    private const double Merged = 1e10;
+
+    // A network whose storage is below this share of its capacity stores nothing.
+    private const double NoStorage = 1e-12;
+
+    private readonly int _count;
+
+    private Transfers(int count, IEnumerable<Pair> pairs)
+    {
+        _count = count;
+        Pairs = [.. pairs.Where(pair => pair.Conductances.AsSpan().ContainsAnyExcept(0.0))];
+    }
+
+    /// <summary>Those with a conductance on this rank.</summary>
+    public Pair[] Pairs { get; }
+
+    /// <summary>The transfers that the materials give.</summary>
+    public static Transfers Of(Problem problem)
+    {
+        CellMaterials materials = problem.Materials;
+        int d = problem.Mesh.Dimension;
+        Pair Between(int i, int j)
+        {
+            static Expr Sum(IEnumerable<Transfer> transfers) =>
+                transfers.Aggregate((Expr)0, (sum, transfer) => sum + transfer.Coefficient);
+            CellCoefficient given = materials.Evaluate(material =>
+                Sum(material.Transfers.Where(transfer => (transfer.First, transfer.Second) == (i, j)))
+            );
+            double Others(int network, int cell, double perArea) =>
+                materials.Fluids[network].Permeability[0][cell] / materials.Fluids[network].Viscosity[cell] * perArea
+                + materials.Capacity(network, cell) / problem.Model.Duration;
+            double Limited(int cell)
+            {
+                double size = problem.Geometry.Sizes[cell];
+                double perArea = d == 2 ? 1 / size : 1 / Math.Cbrt(size * size);
+                return Math.Min(given[cell], Merged * (Others(i, cell, perArea) + Others(j, cell, perArea)));
+            }
+            return new Pair(i, j, MassMatrices.Lumped(problem, Limited));
+        }
+        return new Transfers(
+            problem.Model.FluidCount,
+            problem
+                .Model.Materials.SelectMany(material => material.Transfers)
+                .Select(transfer => (transfer.First, transfer.Second))
+                .Distinct()
+                .Select(pair => Between(pair.First, pair.Second))
+        );
+    }
+
+    /// <summary>
+    /// Joins the networks that store nothing, by as much as their capacity. While no fluid moves, the skeleton fixes only a
+    /// weighted sum of their pressures. This makes them share it equally.
+    /// </summary>
+    public static Transfers Binding(Problem problem)
+    {
+        int count = problem.Model.FluidCount;
+        double[] CapacityIfEmpty(int network)
+        {
+            double[] storages = MassMatrices.Lumped(problem, cell => problem.Materials.Fluids[network].Storage[cell]);
+            double[] capacities = MassMatrices.Lumped(problem, cell => problem.Materials.Capacity(network, cell));
+            return
+            [
+                .. capacities.Select((capacity, vertex) => storages[vertex] <= NoStorage * capacity ? capacity : 0),
+            ];
+        }
+        double[][] empty = [.. Enumerable.Range(0, count).Select(CapacityIfEmpty)];
+        return new Transfers(
+            count,
+            from j in Enumerable.Range(0, count)
+            from i in Enumerable.Range(0, j)
+            select new Pair(i, j, [.. empty[i].Zip(empty[j], Math.Min)])
+        );
+    }
+
+    /// <summary>owned += factor · W p. Each flow is computed once, so that one network gets exactly what the other gives.</summary>
+    [MethodImpl(Kernel.Hot)]
+    public void AddOutflow(double factor, ReadOnlySpan<double> pressure, Span<double> owned)
+    {
+        foreach ((int i, int j, double[] conductances) in Pairs)
+        {
+            for (int vertex = 0, at = 0; vertex < conductances.Length; vertex++, at += _count)
+            {
+                double flow = factor * conductances[vertex] * (pressure[at + i] - pressure[at + j]);
+                owned[at + i] += flow;
+                owned[at + j] -= flow;
+            }
+        }
+    }
+
+    /// <summary>Adds a multiple of W to a square block for each owned vertex.</summary>
+    public void AddToBlocks(double factor, Span<double> blocks)
+    {
+        int n = _count;
+        foreach ((int i, int j, double[] conductances) in Pairs)
+        {
+            for (int vertex = 0; vertex < conductances.Length; vertex++)
+            {
+                Span<double> block = blocks.Slice(vertex * n * n, n * n);
+                double entry = factor * conductances[vertex];
+                block[i * n + i] += entry;
+                block[j * n + j] += entry;
+                block[i * n + j] -= entry;
+                block[j * n + i] -= entry;
+            }
+        }
+    }
+
+    /// <summary>Two networks, and the conductance between them at each owned vertex.</summary>
+    internal sealed record Pair(int First, int Second, double[] Conductances);
+}

@@ -1,0 +1,120 @@
+using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
+using PoroHpc.Physics.Networks;
+using PoroHpc.Solvers.Kernels;
+
+namespace PoroHpc.Solvers.Networks;
+
+/// <summary>The inverses of the blocks on a matrix's diagonal. An unknown whose row is zero, as a fixed one's is, gets zeros.</summary>
+internal sealed class BlockInverses(Padding padding, int rows)
+{
+    // A pivot below this share of its diagonal entry is round-off.
+    private const double LeastPivot = 1e-15;
+
+    private readonly int _count = padding.Count;
+
+    // A padded column for each network at each row, and room to read on past the last.
+    private readonly double[] _inverses = new double[checked((rows * padding.Count + padding.Stride) * padding.Stride)];
+
+    /// <param name="gains">Padded values to add to the diagonal, or none.</param>
+    [MethodImpl(Kernel.Hot)]
+    public void Fill(CoupledEntries matrix, ReadOnlySpan<double> gains)
+    {
+        int n = padding.Count;
+        Span<double> block = stackalloc double[n * n];
+        for (int row = 0; row < rows; row++)
+        {
+            matrix.DiagonalBlock(row, block);
+            for (int i = 0; i < n && !gains.IsEmpty; i++)
+            {
+                block[i * n + i] += gains[row * padding.Stride + i];
+            }
+            Invert(block, n);
+            padding.Pad(block, _inverses.AsSpan(row * n * padding.Stride));
+        }
+    }
+
+    /// <summary>Writes the padded solution at one row.</summary>
+    [MethodImpl(Kernel.Inline)]
+    public void Solve(int row, ReadOnlySpan<double> rhs, Span<Vector256<double>> solution)
+    {
+        ReadOnlySpan<Vector256<double>> block = Padding.AsVectors(_inverses)[(row * padding.Count * padding.Groups)..];
+        for (int g = 0; g < padding.Groups; g++)
+        {
+            Vector256<double> sum = default;
+            for (int j = 0; j < padding.Count; j++)
+            {
+                sum += block[j * padding.Groups + g] * rhs[j];
+            }
+            solution[g] = sum;
+        }
+    }
+
+    /// <summary>One group of the same, for a right-hand side of one or two groups.</summary>
+    [MethodImpl(Kernel.Inline)]
+    public Vector256<double> Solve<T>(int row, int group, Vector256<double> low, Vector256<double> high)
+        where T : struct, IGroups
+    {
+        ref Vector256<double> columns = ref Unsafe.Add(
+            ref Unsafe.As<double, Vector256<double>>(ref Unchecked.Start(_inverses)),
+            (nint)row * _count * T.Count + group
+        );
+        Vector256<double> solution = Combine<T>(ref columns, low);
+        return T.Count == 1 ? solution : solution + Combine<T>(ref Unsafe.Add(ref columns, 4 * T.Count), high);
+    }
+
+    // Four columns times four numbers. Where the networks end sooner, the numbers are zero and the columns are the next row's.
+    [MethodImpl(Kernel.Inline)]
+    private static Vector256<double> Combine<T>(ref Vector256<double> columns, Vector256<double> factors)
+        where T : struct, IGroups =>
+        columns * Vector256.Shuffle(factors, Vector256.Create(0L))
+        + Unsafe.Add(ref columns, T.Count) * Vector256.Shuffle(factors, Vector256.Create(1L))
+        + (
+            Unsafe.Add(ref columns, 2 * T.Count) * Vector256.Shuffle(factors, Vector256.Create(2L))
+            + Unsafe.Add(ref columns, 3 * T.Count) * Vector256.Shuffle(factors, Vector256.Create(3L))
+        );
+
+    /// <summary>The same at all rows, without padding.</summary>
+    [MethodImpl(Kernel.Hot)]
+    public void Solve(ReadOnlySpan<double> rhs, Span<double> solution)
+    {
+        int n = padding.Count;
+        Span<double> padded = stackalloc double[padding.Stride];
+        for (int row = 0; row < rows; row++)
+        {
+            Solve(row, rhs.Slice(row * n, n), Padding.AsVectors(padded));
+            for (int i = 0; i < n; i++)
+            {
+                solution[row * n + i] = padded[i];
+            }
+        }
+    }
+
+    // Gauss-Jordan elimination, which needs no pivoting on a positive definite block.
+    private static void Invert(Span<double> a, int n)
+    {
+        Span<double> diagonal = stackalloc double[n];
+        for (int k = 0; k < n; k++)
+        {
+            diagonal[k] = a[k * n + k];
+        }
+        for (int k = 0; k < n; k++)
+        {
+            double inverse = a[k * n + k] > LeastPivot * diagonal[k] && diagonal[k] > 0 ? 1 / a[k * n + k] : 0;
+            a[k * n + k] = 1;
+            for (int j = 0; j < n; j++)
+            {
+                a[k * n + j] *= inverse;
+            }
+            for (int i = 0; i < n; i++)
+            {
+                double multiple = i == k ? 0 : a[i * n + k];
+                a[i * n + k] -= multiple;
+                for (int j = 0; j < n; j++)
+                {
+                    a[i * n + j] -= multiple * a[k * n + j];
+                }
+            }
+        }
+    }
+}

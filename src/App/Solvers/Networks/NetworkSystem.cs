@@ -1,0 +1,272 @@
+using PoroHpc.Elements;
+using PoroHpc.Physics.Networks;
+
+namespace PoroHpc.Solvers.Networks;
+
+/// <summary>
+/// A system for the pressures of several networks. A strong transfer, or one very permeable network, would fill the
+/// Euclidean norm of a residual. So a solve ends when the true residual r is small in <see cref="Norm"/>. Every method is
+/// collective.
+/// </summary>
+internal sealed class NetworkSystem : ILinearSystem
+{
+    // A solve with an old preconditioner gets a new one after this many iterations.
+    private const int Patience = 60;
+
+    private const double RoundOff = 1e-15;
+
+    private readonly Job _job;
+    private readonly SystemKind _kind;
+    private readonly NetworkMatrix _matrix;
+    private readonly MatPattern _pattern;
+    private readonly NetworkSetup _setup;
+    private readonly BlockInverses _inverses;
+    private readonly FixedPressures _fixed;
+    private readonly double[] _diagonal;
+    private readonly Vec _start;
+    private readonly Vec _residual;
+    private readonly Vec _step;
+    private readonly Vec _solution;
+    private readonly Vec _ghosted;
+    private double _weight;
+    private bool _isStale;
+
+    /// <param name="matrix">Its owner calls <see cref="Refresh"/> after each change.</param>
+    public NetworkSystem(
+        Job job,
+        PetscOptions options,
+        SystemKind kind,
+        NetworkLayout layout,
+        NetworkMatrix matrix,
+        double tolerance
+    )
+    {
+        using Phases.Scope phase = job.Phases.Enter(Phase.SolverSetup);
+        _job = job;
+        _kind = kind;
+        _matrix = matrix;
+        _pattern = layout.Vertices.Pattern;
+        HasUserOptions = options.GivenUnder(kind.Prefix).Length > 0;
+        _inverses = new BlockInverses(matrix.Padding, _pattern.Rows);
+        _fixed = new FixedPressures(matrix, kind.IsFixed, kind.Space.OwnedUnknowns, _inverses);
+        _diagonal = new double[kind.Space.OwnedUnknowns];
+        _start = job.Own(kind.Space.CreateVector());
+        _residual = job.Own(_start.Similar());
+        _step = job.Own(_start.Similar());
+        _solution = job.Own(_start.Similar());
+        _ghosted = job.Own(_start.Similar());
+        _setup = new NetworkSetup(job, options, kind, layout, tolerance, (x, y) => Multiply(Scale, x, y));
+    }
+
+    public Space Space => _kind.Space;
+
+    public IFixedUnknowns Fixed => _fixed;
+
+    public string Preconditioner => _setup.Description;
+
+    public double Scale { get; private set; } = 1;
+
+    public bool HasUserOptions { get; }
+
+    public long Iterations { get; private set; }
+
+    public long EstimateIterations { get; private set; }
+
+    public long Solves { get; private set; }
+
+    public long Setups { get; private set; }
+
+    /// <summary>Takes note of a change of the matrix. The preconditioner follows only when that pays.</summary>
+    /// <param name="weight">The τ in the matrix, or any other positive number that changes with its make-up.</param>
+    public void Refresh(double weight)
+    {
+        _weight = weight;
+        _isStale = true;
+        if (_setup.Rule.IsDue(weight))
+        {
+            Rebuild();
+        }
+        else
+        {
+            _setup.Fill(_matrix, Scale);
+        }
+    }
+
+    /// <summary>√(r · D⁻¹r), for the blocks D on the diagonal.</summary>
+    public double Norm(Vec residual)
+    {
+        _inverses.Solve(residual.Owned, _ghosted.Owned);
+        double square = Scale * _job.World.Reduce(Rows.Dot(residual.Owned, _ghosted.Owned), Reduction.Sum);
+        return double.IsFinite(square)
+            ? Math.Sqrt(Math.Abs(square))
+            : throw new NumericalFailure($"the right-hand side of the {_kind.Name} system has overflowed");
+    }
+
+    public Leftover Solve(Vec rhs, Vec x, Accuracy accuracy)
+    {
+        using Phases.Scope phase = _job.Phases.Enter(_kind.Phase);
+        _fixed.KeepOnly(x.Local);
+        _start.Clear();
+        if (x.Local.ContainsAnyExcept(0.0))
+        {
+            _matrix.MultiplyAdd(x.Local, _start.Owned);
+        }
+        _start.ScaleAndAdd(-1, 1, rhs);
+        _fixed.Zero(_start.Owned);
+        double norm = Norm(_start);
+        double target = accuracy.Reduction * norm;
+        target = accuracy.IsEnough
+            ? target
+            : Math.Min(target, _setup.Ksp.Tolerance * Math.Max(norm, accuracy.WholeNorm));
+        Solves++;
+        Iterations += Run(norm, target, isRough: false);
+        x.Add(1, _solution);
+        return new Leftover(norm > 0 ? target / norm : 0, AtWorstRow: 0);
+    }
+
+    public void SolveRoughly(Vec rhs, Vec x, double reduction)
+    {
+        using Phases.Scope phase = _job.Phases.Enter(_kind.Phase);
+        Solves++;
+        Iterations += SolveFromZero(rhs, x, reduction);
+    }
+
+    public void Estimate(Vec rhs, Vec x, double reduction) => EstimateIterations += SolveFromZero(rhs, x, reduction);
+
+    public void Multiply(Vec x, Vec product) => Multiply(1, x.Owned, product.Owned);
+
+    public void GetDiagonal(Vec diagonal) => _diagonal.CopyTo(diagonal.Owned);
+
+    public Mat ScaledCopy(Vec left, Vec right)
+    {
+        double[] values = _matrix.Blocks();
+        var elimination = new Elimination(Space.Pattern, _kind.IsFixed);
+        elimination.Remove(values);
+        elimination.RestoreDiagonal(values, 1 / Scale);
+        using Mat whole = Mat.Create(Space.Pattern);
+        whole.Fill(Space.Pattern, values, Scale);
+        return whole.ScaledCopy(left, right);
+    }
+
+    public void Precondition(Vec x, Vec y)
+    {
+        _setup.Ksp.Precondition(x, _step);
+        y.Set(Scale, _step);
+    }
+
+    public void RecordOuterSolve(int iterations, double reduction) => _setup.Rule.Record(iterations, reduction);
+
+    private void Multiply(double factor, ReadOnlySpan<double> x, Span<double> y)
+    {
+        _ghosted.Clear();
+        Rows.Add(_ghosted.Owned, factor, x);
+        _fixed.Zero(_ghosted.Owned);
+        _ghosted.UpdateGhosts();
+        y.Clear();
+        _matrix.MultiplyAdd(_ghosted.Local, y);
+        _fixed.Zero(y);
+    }
+
+    private int SolveFromZero(Vec rhs, Vec x, double reduction)
+    {
+        _start.CopyFrom(rhs);
+        _fixed.Zero(_start.Owned);
+        double norm = Norm(_start);
+        int iterations = Run(norm, reduction * norm, isRough: true);
+        x.CopyFrom(_solution);
+        return iterations;
+    }
+
+    // Solves K x = _start for _solution. A rough solve takes the KSP's word, unless the user has configured that.
+    private int Run(double norm, double target, bool isRough)
+    {
+        // The squares of smaller numbers come near to underflow.
+        const double Negligible = 1e-120;
+        _solution.Clear();
+        _residual.CopyFrom(_start);
+        int total = 0;
+        for (int attempt = 0; norm > Math.Max(target, Negligible); attempt++)
+        {
+            Ksp ksp = _setup.Ksp;
+            int limit = _isStale ? Math.Min(Patience, ksp.IterationLimit) : ksp.IterationLimit;
+            SolveResult result = ksp.Solve(_residual, _step, Math.Clamp(target / norm, 1e-10, 0.5), limit);
+            total += result.Iterations;
+            if (!result.Converged && _isStale)
+            {
+                Rebuild();
+                continue;
+            }
+            if (!result.Converged || attempt == KrylovLoop.MostAttempts)
+            {
+                throw KrylovLoop.Diverged(
+                    _kind,
+                    total,
+                    result.Converged
+                        ? $"its true residual stays {Words.Number(norm / target, 2)} times too large"
+                        : $"PETSc's reason is {result.Reason}"
+                );
+            }
+            _fixed.Zero(_step.Owned);
+            _solution.Add(Scale, _step);
+            if (!isRough)
+            {
+                _setup.Rule.Record(result.Iterations, Math.Max(norm / target, 2));
+            }
+            if (isRough && !HasUserOptions)
+            {
+                break;
+            }
+            Multiply(-1, _solution.Owned, _residual.Owned);
+            _residual.Add(1, _start);
+            norm = Norm(_residual);
+            target = norm > target ? Math.Max(target, RoundOffOfSolution()) : target;
+        }
+        return total;
+    }
+
+    // The residual that rounding the solution's own digits leaves. A strong transfer multiplies it.
+    private double RoundOffOfSolution()
+    {
+        ReadOnlySpan<double> x = _solution.Owned;
+        double sum = 0;
+        for (int unknown = 0; unknown < x.Length; unknown++)
+        {
+            sum += _diagonal[unknown] * x[unknown] * x[unknown];
+        }
+        return RoundOff * Math.Sqrt(_job.World.Reduce(sum, Reduction.Sum) / Scale);
+    }
+
+    private void Rebuild()
+    {
+        using Phases.Scope phase = _job.Phases.Enter(Phase.SolverSetup);
+        int n = _matrix.Padding.Count;
+        var entries = new CoupledEntries(
+            _pattern,
+            [.. Enumerable.Range(0, n).Select(_matrix.OwnMatrix)],
+            _matrix.Couplings()
+        );
+        Span<double> block = stackalloc double[n * n];
+        Span<double> logarithms = [0, 0];
+        for (int unknown = 0; unknown < _diagonal.Length; unknown++)
+        {
+            entries.DiagonalBlock(unknown / n, block);
+            _diagonal[unknown] = block[unknown % n * (n + 1)];
+            logarithms[0] += _diagonal[unknown] > 0 ? Math.ILogB(_diagonal[unknown]) : 0;
+            logarithms[1] += _diagonal[unknown] > 0 ? 1 : 0;
+        }
+        _job.World.Reduce(logarithms, Reduction.Sum);
+        // PETSc's tests of pivots are absolute, so it gets a matrix whose typical entry is near 1.
+        Scale = Math.ScaleB(1, -(int)(logarithms[0] / Math.Max(1, logarithms[1])));
+        foreach (ref double entry in _diagonal.AsSpan())
+        {
+            entry = entry > 0 ? Scale * entry : 1;
+        }
+        _fixed.Keep(entries, Scale);
+        entries.ScaleAndRemove(Scale, _kind.IsFixed);
+        _inverses.Fill(entries, gains: []);
+        _setup.Rebuild(_matrix, Scale, entries, _inverses);
+        _setup.Rule.Rebuilt(_weight);
+        _isStale = false;
+        Setups++;
+    }
+}
