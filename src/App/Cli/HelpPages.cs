@@ -57,7 +57,7 @@ internal static class HelpPages
 
             {string.Join('\n', lines[1..].SkipWhile(string.IsNullOrWhiteSpace))}
 
-            PETSc options go on the same line, under the prefixes elasticity_, pressure_ and coupled_:
+            PETSc options go on the same line, under the prefixes elasticity_, pressure_, coupled_ and heat_:
               {Invocation.OnRanks(4)} run dam.json --set time.steps=200 -pressure_pc_type hypre -log_view
 
             Exit codes: 0 finished, 1 machine failure, 2 bad input, 3 numerical failure, 75 stopped with a checkpoint.

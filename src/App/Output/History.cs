@@ -63,21 +63,40 @@ internal sealed class History : IDisposable
         Model model = state.Problem.Model;
         int boundaries = state.Problem.Surfaces.Names.Length;
         int inlets = boundaries + (Leaks.AreInMaterials(model) ? 1 : 0);
-        double[] totals = [.. state.Inflows.ToArray().Chunk(model.FluidCount).Select(networks => networks.Sum())];
-        ReadOnlySpan<double> values =
-        [
-            .. probes.Values,
-            .. totals[..boundaries],
-            .. state.Forces,
-            state.MassBalance,
-            .. probes.Stresses,
-            .. totals[boundaries..inlets],
-            .. probes.Scalars,
-            .. state.Inflows[..(inlets * model.Networks.Length)],
-            .. state.HeatInflows,
-            state.HeatBalance,
-        ];
-        values[..row.Length].CopyTo(row);
+        int networks = model.FluidCount;
+        Append(ref row, probes.Values);
+        AppendSums(ref row, state.Inflows[..(boundaries * networks)], networks);
+        Append(ref row, state.Forces);
+        Append(ref row, [state.MassBalance]);
+        Append(ref row, probes.Stresses);
+        AppendSums(ref row, state.Inflows[(boundaries * networks)..(inlets * networks)], networks);
+        Append(ref row, probes.Scalars);
+        Append(ref row, state.Inflows[..(inlets * model.Networks.Length)]);
+        if (model.Heat is not null)
+        {
+            Append(ref row, state.HeatInflows);
+            Append(ref row, [state.HeatBalance]);
+        }
+    }
+
+    private static void Append(ref Span<double> rest, scoped ReadOnlySpan<double> values)
+    {
+        values.CopyTo(rest);
+        rest = rest[values.Length..];
+    }
+
+    // One column for each inlet: the sum of its networks' inflows.
+    private static void AppendSums(ref Span<double> rest, scoped ReadOnlySpan<double> inflows, int networks)
+    {
+        for (int first = 0; first < inflows.Length; first += networks)
+        {
+            double sum = 0;
+            foreach (double inflow in inflows.Slice(first, networks))
+            {
+                sum += inflow;
+            }
+            Append(ref rest, [sum]);
+        }
     }
 
     /// <summary>The file's header and its whole rows up to a step, and the steps among those that it has lost.</summary>

@@ -30,7 +30,8 @@ internal sealed class Leaks
     public static bool AreIn(Model model) =>
         AreInMaterials(model) || Array.Exists(model.Boundaries, boundary => boundary.HasLeak);
 
-    public static bool AreInMaterials(Model model) => model.Fluids.Any(fluid => fluid.Leak is not null);
+    public static bool AreInMaterials(Model model) =>
+        Array.Exists(model.Materials, material => Array.Exists(material.Fluids, fluid => fluid.Leak is not null));
 
     /// <summary>Adds the part c p₀ of the inflow to g, and to the totals.</summary>
     /// <param name="totals">Each network's, for each named boundary and then for all materials. It may be empty.</param>

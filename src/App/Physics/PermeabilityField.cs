@@ -93,7 +93,7 @@ internal sealed class PermeabilityField
                 {
                     Kinematics.Means(_problem.Pressure, pressure, _network, cells, law.Evaluator.Input(Expr.Pressure));
                 }
-                if (law.Dependence.HasFlag(Dependence.Temperature))
+                if ((law.Dependence & Dependence.Temperature) != 0)
                 {
                     Kinematics.Means(
                         _problem.Scalars,

@@ -92,10 +92,10 @@ internal sealed class PetscOptions
         }
     }
 
-    /// <summary>Removes what was added and never read. As it shuts down, a newer PETSc would blame the user for that.</summary>
+    /// <summary>Removes the defaults that nothing has read. As it shuts down, a newer PETSc would blame the user for them.</summary>
     public void ForgetUnused()
     {
-        foreach (string name in _added.Where(name => !Options.WasUsed(name)))
+        foreach (string name in _added.Where(name => !_user.ContainsKey(name) && !Options.WasUsed(name)))
         {
             Options.Clear(name);
         }
