@@ -4,9 +4,10 @@ project(PoroHpcNative C)
 list(APPEND CMAKE_MODULE_PATH "${CMAKE_CURRENT_SOURCE_DIR}/../../cmake")
 find_package(PETSc 3.18 REQUIRED)
 
-# The shim must use the MPI that PETSc was built with.
+# The shim must use the MPI that PETSc was built with. PETSc may name its wrapper without a folder: then one that is
+# installed beside PETSc, as in a conda environment, comes before another MPI's on the PATH.
 if(NOT MPI_C_COMPILER AND PETSc_C_COMPILER MATCHES "mpi[^/]*$")
-  find_program(MPI_C_COMPILER NAMES "${PETSc_C_COMPILER}" mpicc)
+  find_program(MPI_C_COMPILER NAMES "${PETSc_C_COMPILER}" mpicc HINTS "${PETSc_PC_PREFIX}/bin")
 endif()
 find_package(MPI REQUIRED COMPONENTS C)
 
