@@ -70,6 +70,25 @@ internal sealed class InstallTests : Sandbox
     }
 
     [Test]
+    public void AnMpiBesidePetscComesBeforeTheOneOnThePath()
+    {
+        // A PETSc in a folder of its own, which names its compiler wrapper without a folder.
+        const string Script = """
+            mkdir -p petsc/bin petsc/lib/pkgconfig
+            setting() { sed -n "s/^$1:[A-Z]*=//p" "$0/build/native/CMakeCache.txt"; }
+            printf '#!/bin/sh\nexec %s "$@"\n' "$(setting MPI_C_COMPILER)" > petsc/bin/mpicc && chmod +x petsc/bin/mpicc
+            printf 'prefix=%s\nccompiler=mpicc\nName: PETSc\nDescription:\nVersion: 3.18.0\nLibs: -lm\n' "$PWD/petsc" \
+                > petsc/lib/pkgconfig/PETSc.pc
+            PETSC_DIR=$PWD/petsc cmake -S "$0/src/Native" -B native
+            """;
+        Execute("sh", "-ec", Script, Repository).Succeeded();
+        Assert.That(
+            File.ReadAllText(At("native/CMakeCache.txt")),
+            Does.Match("MPI_C_COMPILER:FILEPATH=.*/petsc/bin/mpicc")
+        );
+    }
+
+    [Test]
     public void TheScriptKeepsTheCallersFolderAndExitCode()
     {
         string script = Path.Combine(Repository, "run.sh");
