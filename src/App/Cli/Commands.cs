@@ -165,7 +165,7 @@ internal sealed class Commands(Terminal terminal, StopRequest stop)
         string example = verb.From ?? (Examples.Names.Contains(stem) ? stem : "terzaghi");
         terminal.Say(
             $"wrote {string.Join(", ", Examples.Copy(example, target))}, from the {example} example\n"
-                + $"next: {Invocation.Command} run {ShellWords.Quote(target)}"
+                + $"next: {Invocation.Command} run {Words.ForShell(target)}"
         );
     }
 

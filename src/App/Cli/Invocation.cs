@@ -6,7 +6,7 @@ internal static class Invocation
     private const string CommandLine = "/proc/self/cmdline";
 
     /// <summary>Such as "porohpc" or "./run.sh".</summary>
-    public static string Command => Wrapper is { } wrapper ? ShellWords.Quote(wrapper) : OwnCommand();
+    public static string Command => Wrapper is { } wrapper ? Words.ForShell(wrapper) : OwnCommand();
 
     // run.sh gives its own name here.
     private static string? Wrapper => Environment.GetEnvironmentVariable("POROHPC_COMMAND");
@@ -20,6 +20,6 @@ internal static class Invocation
     {
         string[] typed = File.Exists(CommandLine) ? File.ReadAllText(CommandLine).Split('\0')[..^1] : [];
         int count = typed.Length - (Environment.GetCommandLineArgs().Length - 1);
-        return count > 0 ? string.Join(' ', typed[..count].Select(ShellWords.Quote)) : "porohpc";
+        return count > 0 ? string.Join(' ', typed[..count].Select(Words.ForShell)) : "porohpc";
     }
 }

@@ -40,12 +40,6 @@ internal static class ShellWords
             : throw new InputFailure($"{option} is {Words.Quote(command)}; its last {quote} must be closed");
     }
 
-    /// <summary>A word as it must be typed to stay one word.</summary>
-    public static string Quote(string word) =>
-        word != "" && word.All(c => char.IsLetterOrDigit(c) || "_-+./:,@".Contains(c))
-            ? word
-            : $"'{word.Replace("'", @"'\''")}'";
-
     private static bool IsEscaped(char next, char? quote) =>
         quote is null || (quote == '"' && next is '"' or '\\' or '$' or '`' or '\n');
 }

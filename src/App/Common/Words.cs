@@ -24,7 +24,7 @@ internal static class Words
 
     /// <summary>Users' text as one word of a command that they may paste into a shell.</summary>
     public static string ForShell(string text) =>
-        text.Length > 0 && text.All(c => char.IsAsciiLetterOrDigit(c) || "_-+./".Contains(c))
+        text.Length > 0 && text.All(c => char.IsLetterOrDigit(c) || "_-+./:,@".Contains(c))
             ? text
             : $"'{text.Replace("'", "'\\''")}'";
 
