@@ -64,15 +64,19 @@ internal static class Program
     {
         // Starting MPI is mostly waiting.
         var parsing = new Task<object>(arguments.Parse);
+        var coreIsNeeded = new CancellationTokenSource();
         var session = new Session(startThreads: () =>
         {
             parsing.Start();
-            // It compiles more than any one run needs, which pays only on a core that would be idle.
             if (!Launcher.SharesCores)
             {
-                Task.Run(Warmup.Run);
+                Task.Run(() => Warmup.Run(coreIsNeeded.Token));
             }
         });
+        if (session.World.Size > 1 || Environment.ProcessorCount == 1)
+        {
+            coreIsNeeded.Cancel();
+        }
         if (Launcher.Mismatch(session.World.Size) is { } mismatch)
         {
             session.Dispose();

@@ -2,13 +2,24 @@ using System.Reflection;
 using System.Runtime.CompilerServices;
 using PoroHpc.Formulas;
 using PoroHpc.Output;
+using PoroHpc.Solvers.Kernels;
 using PoroHpc.Stepping;
 
 namespace PoroHpc.Cli;
 
-/// <summary>Compiles what is not precompiled ahead of its first use, on a thread of its own, while MPI starts.</summary>
+/// <summary>
+/// Compiles what is not precompiled ahead of its first use, on a thread of its own. It compiles more than any one run needs,
+/// which pays only on a core that would be idle.
+/// </summary>
 internal static class Warmup
 {
+    private const BindingFlags Declared =
+        BindingFlags.Public
+        | BindingFlags.NonPublic
+        | BindingFlags.Static
+        | BindingFlags.Instance
+        | BindingFlags.DeclaredOnly;
+
     // In the order in which a run needs them.
     private static readonly string[] s_folders =
     [
@@ -21,42 +32,34 @@ internal static class Warmup
         "Equations",
         "Schemes",
         "Stepping",
+        "Solvers.Kernels",
     ];
 
-    public static void Run()
+    // What generic kernels are compiled for.
+    private static readonly Type[] s_sizes =
+    [
+        typeof(Plane),
+        typeof(Solid),
+        typeof(Block1),
+        typeof(Block2),
+        typeof(Block3),
+    ];
+
+    /// <param name="coreIsNeeded">Ends it early.</param>
+    public static void Run(CancellationToken coreIsNeeded)
     {
-        const BindingFlags All =
-            BindingFlags.Public
-            | BindingFlags.NonPublic
-            | BindingFlags.Static
-            | BindingFlags.Instance
-            | BindingFlags.DeclaredOnly;
-        new Evaluator(
-            [new Formula(new Definitions().Parse("sin(x)*cos(x)/exp(-x) + min(x, t) - max(x, 1)", ""), "")],
-            new ListedPoints([0, 0], 2)
-        ).Run(0);
+        var formula = new Formula(new Definitions().Parse("sin(x)*cos(x)/exp(-x) + min(x, t) - max(x, 1)", ""), "");
+        new Evaluator([formula], new ListedPoints([0, 0], 2)).Run(0);
         Type[] types = typeof(Warmup).Assembly.GetTypes();
-        foreach (
-            Type type in s_folders.SelectMany(folder =>
-                types.Where(type => type.Namespace == "PoroHpc." + folder && !type.IsGenericType)
-            )
-        )
+        foreach (string folder in s_folders)
         {
-            foreach (
-                MethodBase method in type.GetMembers(All)
-                    .OfType<MethodBase>()
-                    .Where(method => ((int)method.MethodImplementationFlags & (int)Kernel.Hot) != 0)
-            )
+            foreach (Type type in Array.FindAll(types, type => type.Namespace == "PoroHpc." + folder))
             {
-                if (!method.IsGenericMethod)
+                if (coreIsNeeded.IsCancellationRequested)
                 {
-                    RuntimeHelpers.PrepareMethod(method.MethodHandle);
+                    return;
                 }
-                else if (method.GetGenericArguments()[0].IsAssignableTo(typeof(IDimension)))
-                {
-                    RuntimeHelpers.PrepareMethod(method.MethodHandle, [typeof(Plane).TypeHandle]);
-                    RuntimeHelpers.PrepareMethod(method.MethodHandle, [typeof(Solid).TypeHandle]);
-                }
+                CompileHotMethods(type);
             }
         }
         new CheckpointHeader(
@@ -70,4 +73,29 @@ internal static class Warmup
             0
         ).ToBytes();
     }
+
+    private static void CompileHotMethods(Type type)
+    {
+        foreach (MethodBase method in type.GetMembers(Declared).OfType<MethodBase>())
+        {
+            if (((int)method.MethodImplementationFlags & (int)Kernel.Hot) == 0)
+            {
+                continue;
+            }
+            Type[] ofMethod = method.IsGenericMethod ? method.GetGenericArguments() : [];
+            Type[] parameters = [.. type.GetGenericArguments(), .. ofMethod];
+            if (parameters.Length == 0)
+            {
+                RuntimeHelpers.PrepareMethod(method.MethodHandle);
+                continue;
+            }
+            foreach (Type size in s_sizes.Where(size => FitsAll(size, parameters)))
+            {
+                RuntimeHelpers.PrepareMethod(method.MethodHandle, Array.ConvertAll(parameters, _ => size.TypeHandle));
+            }
+        }
+    }
+
+    private static bool FitsAll(Type size, Type[] parameters) =>
+        Array.TrueForAll(parameters, parameter => size.GetInterfaces().Any(parameter.IsAssignableTo));
 }

@@ -1,5 +1,3 @@
-using System.Runtime.InteropServices;
-
 namespace PoroHpc.Meshes;
 
 /// <summary>Cuts a mesh that the root holds whole into a part for each rank.</summary>
@@ -20,7 +18,7 @@ internal static class Distribution
         (Group[] groups, CellLabel[] labels) = BroadcastLabels(world, whole);
         var verticesOfRank = Graph.CellsOfNodes(owners, 1, world.Size);
         long[] offsets = world.Broadcast(Array.ConvertAll(verticesOfRank.Start, start => (long)start));
-        Part mine = whole is null ? Part.Receive(world) : SendParts(world, whole, owners, verticesOfRank);
+        MeshPart mine = whole is null ? MeshPart.Receive(world) : SendParts(world, whole, owners, verticesOfRank);
         var vertices = new Nodes(new Numbering(offsets, world.Rank, mine.Ghosts), mine.Natural, mine.Coordinates);
         return new Mesh(d, vertices, mine.Cells, mine.Labels, labels, mine.Patches, groups) { Fields = mine.Fields };
     }
@@ -86,69 +84,14 @@ internal static class Distribution
         }
     }
 
-    private static Part SendParts(Communicator world, Mesh whole, int[] owners, Graph verticesOfRank)
+    private static MeshPart SendParts(Communicator world, Mesh whole, int[] owners, Graph verticesOfRank)
     {
-        int n = whole.CornerCount;
-        long[] global = new long[owners.Length];
-        for (int k = 0; k < global.Length; k++)
-        {
-            global[verticesOfRank.Items[k]] = k;
-        }
-        int[] ranks = Array.ConvertAll(whole.Cells, vertex => owners[vertex]);
-        for (int k = 0; k < ranks.Length; k++)
-        {
-            ranks[k] = ranks.AsSpan(k - k % n, k % n).Contains(ranks[k]) ? -1 : ranks[k];
-        }
-        var cellsOfRank = Graph.CellsOfNodes(ranks, n, world.Size);
-        var patchesOfCell = Graph.CellsOfNodes(
-            Array.ConvertAll(whole.Patches, patch => patch.Cell),
-            1,
-            whole.CellCount
-        );
-        long[] offsets = Array.ConvertAll(verticesOfRank.Start, start => (long)start);
-
-        Part Cut(int rank)
-        {
-            List<long> corners = new(cellsOfRank[rank].Length * n);
-            List<int> labels = [];
-            List<Patch> patches = [];
-            foreach (int cell in cellsOfRank[rank])
-            {
-                foreach (int vertex in whole.Corners(cell))
-                {
-                    corners.Add(global[vertex]);
-                }
-                foreach (int patch in patchesOfCell[cell])
-                {
-                    patches.Add(whole.Patches[patch] with { Cell = labels.Count });
-                }
-                labels.Add(whole.CellLabels[cell]);
-            }
-            var numbering = Numbering.Covering(offsets, rank, CollectionsMarshal.AsSpan(corners));
-            long[] natural = new long[numbering.Count];
-            double[] coordinates = new double[natural.Length * whole.Dimension];
-            for (int local = 0; local < natural.Length; local++)
-            {
-                natural[local] = verticesOfRank.Items[numbering.Global(local)];
-                whole.Position((int)natural[local]).CopyTo(coordinates.AsSpan(local * whole.Dimension));
-            }
-            return new Part(
-                numbering.Ghosts,
-                natural,
-                coordinates,
-                [.. corners.ConvertAll(numbering.Local)],
-                [.. labels],
-                [.. patches],
-                Array.ConvertAll(whole.Fields, field =>
-                    field.Select(cellsOfRank[rank], Array.ConvertAll(natural, vertex => (int)vertex))
-                )
-            );
-        }
+        var cutter = new MeshCutter(whole, owners, verticesOfRank);
         for (int rank = 1; rank < world.Size; rank++)
         {
-            Cut(rank).Send(world, rank);
+            cutter.PartOf(rank).Send(world, rank);
         }
-        return Cut(0);
+        return cutter.PartOf(0);
     }
 
     private static (Group[] Groups, CellLabel[] Labels) BroadcastLabels(Communicator world, Mesh? whole)
@@ -184,47 +127,5 @@ internal static class Distribution
             ),
             Read(() => new CellLabel(Read(reader.ReadInt32), reader.ReadInt32(), reader.ReadInt32()))
         );
-    }
-
-    private sealed record Part(
-        long[] Ghosts,
-        long[] Natural,
-        double[] Coordinates,
-        int[] Cells,
-        int[] Labels,
-        Patch[] Patches,
-        MeshField[] Fields
-    )
-    {
-        public static Part Receive(Communicator world) =>
-            new(
-                world.Receive<long>(0),
-                world.Receive<long>(0),
-                world.Receive<double>(0),
-                world.Receive<int>(0),
-                world.Receive<int>(0),
-                world.Receive<Patch>(0),
-                Array.ConvertAll(world.Receive<Variation>(0), variation => new MeshField(
-                    variation,
-                    world.Receive<double>(0),
-                    world.Receive<double>(0)
-                ))
-            );
-
-        public void Send(Communicator world, int rank)
-        {
-            world.Send<long>(Ghosts, rank);
-            world.Send<long>(Natural, rank);
-            world.Send<double>(Coordinates, rank);
-            world.Send<int>(Cells, rank);
-            world.Send<int>(Labels, rank);
-            world.Send<Patch>(Patches, rank);
-            world.Send<Variation>(Array.ConvertAll(Fields, field => field.Variation), rank);
-            foreach (MeshField field in Fields)
-            {
-                world.Send<double>(field.OnCells, rank);
-                world.Send<double>(field.OnVertices, rank);
-            }
-        }
     }
 }

@@ -122,17 +122,12 @@ internal sealed class MeshBuilder
             sets = new int[lowest.Length];
         long[] tags = new long[lowest.Length];
         Dictionary<(int, int), int> unions = [];
-        Comparison<int> byCorners = (a, b) => corners.AsSpan(a * n, n).SequenceCompareTo(corners.AsSpan(b * n, n));
-        Comparison<int> inOrder = (a, b) => byCorners(a, b) is var order and not 0 ? order : a - b;
-        for (int vertex = 0; vertex < VertexCount; vertex++)
-        {
-            buckets.Items.AsSpan(buckets.Start[vertex], buckets[vertex].Length).Sort(inOrder);
-        }
+        SortByCorners(buckets, corners, n);
         for (int k = 0; k < lowest.Length; k++)
         {
             int cell = buckets.Items[k],
                 set = listed.Sets[cell];
-            if (k == 0 || byCorners(cell, buckets.Items[k - 1]) != 0)
+            if (k == 0 || !corners.AsSpan(cell * n, n).SequenceEqual(cells.AsSpan((count - 1) * n, n)))
             {
                 if (listed.Tags[cell] == MeshContent.Borrowed)
                 {
@@ -152,6 +147,28 @@ internal sealed class MeshBuilder
         }
         Array.Resize(ref cells, count * n);
         return (cells, sets[..count], tags);
+    }
+
+    // The cells of a bucket share their first corner. The others and the cell's own number fit in one key.
+    [MethodImpl(Kernel.Hot)]
+    private static void SortByCorners(Graph buckets, int[] corners, int n)
+    {
+        UInt128[] keys = [];
+        for (int vertex = 0; vertex < buckets.Rows; vertex++)
+        {
+            Span<int> cells = buckets.Items.AsSpan(buckets.Start[vertex], buckets[vertex].Length);
+            keys = cells.Length > keys.Length ? new UInt128[2 * cells.Length] : keys;
+            for (int k = 0; k < cells.Length; k++)
+            {
+                ReadOnlySpan<int> own = corners.AsSpan(cells[k] * n, n);
+                keys[k] = new UInt128((ulong)own[1] << 32 | (uint)own[2], (ulong)own[^1] << 32 | (uint)cells[k]);
+            }
+            keys.AsSpan(0, cells.Length).Sort();
+            for (int k = 0; k < cells.Length; k++)
+            {
+                cells[k] = (int)(uint)keys[k];
+            }
+        }
     }
 
     [MethodImpl(Kernel.Hot)]
