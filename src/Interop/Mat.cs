@@ -19,6 +19,9 @@ public sealed record MatPattern(
 
     /// <summary>The length of a value array: the blocks in the order of the pattern, each column by column.</summary>
     public int ValueCount => checked(RowStart[^1] * RowBlock * ColumnBlock);
+
+    /// <summary>The place of a row's diagonal block in <see cref="Columns"/>.</summary>
+    internal int DiagonalOf(int row) => Array.IndexOf(Columns, row, RowStart[row]);
 }
 
 /// <summary>A distributed matrix. Every method is collective.</summary>

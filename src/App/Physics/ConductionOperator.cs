@@ -1,5 +1,4 @@
 using System.Runtime.CompilerServices;
-using PoroHpc.Elements;
 using PoroHpc.Meshes;
 
 namespace PoroHpc.Physics;
@@ -13,18 +12,20 @@ namespace PoroHpc.Physics;
 /// <param name="varying">All others.</param>
 internal sealed class ConductionOperator(Problem problem, PoreFluid fluid, int[] lasting, int[] varying)
 {
-    private readonly PoreFluid _fluid = fluid;
     private readonly Graph _pattern = problem.Scalars.Neighbours;
     private readonly Edges _edges = problem.Mesh.Edges;
 
     // An edge's entry is at its number + 1. The zero in front spares a branch at the diagonal, whose edge number is -1.
-    private readonly double[] _edgeEntries = new double[problem.Mesh.Edges.Count + 1];
+    private readonly double[] _edgeEntries = Session.LargeArray<double>(problem.Mesh.Edges.Count + 1);
     private readonly int[] _diagonals = FindDiagonals(problem.Scalars.Neighbours);
     private double[]? _inflow;
 
     // What the lasting cells add to the entries and to the inflow, if there are any.
     private double[]? _lastingEntries;
     private double[]? _lastingInflow;
+
+    // The varying cells' shares. They are kept from the first update on, which then only has to scale them.
+    private double[]? _varyingShares;
 
     /// <summary>
     /// ∫ κ/η (ρ_f gravity − ∇p_ref)·∇q for each vertex's basis function q: the net flow into the vertex at the reference
@@ -35,6 +36,8 @@ internal sealed class ConductionOperator(Problem problem, PoreFluid fluid, int[]
     /// <summary>The entry of each of the mesh's edges.</summary>
     public ReadOnlySpan<double> EdgeEntries => _edgeEntries.AsSpan(1);
 
+    private CellConduction Shares => new(problem, fluid, hasInflow: ReferenceInflow is not null);
+
     /// <summary>Computes B and <see cref="ReferenceInflow"/> from all cells.</summary>
     /// <param name="factors">For each cell, its permeability as a multiple of that at zero strain.</param>
     /// <param name="referencePressure">With current ghosts, or empty for zero.</param>
@@ -42,6 +45,7 @@ internal sealed class ConductionOperator(Problem problem, PoreFluid fluid, int[]
     {
         Array.Clear(_edgeEntries);
         ReferenceInflow = null;
+        _varyingShares = null;
         if (problem.Model.Gravity is not null || !referencePressure.IsEmpty)
         {
             _inflow ??= new double[problem.Mesh.Vertices.Numbering.Count];
@@ -62,7 +66,13 @@ internal sealed class ConductionOperator(Problem problem, PoreFluid fluid, int[]
     {
         Reset(_edgeEntries, _lastingEntries);
         Reset(ReferenceInflow ?? [], _lastingInflow);
-        AddCells(varying, factors, referencePressure);
+        if (_varyingShares is null)
+        {
+            CellConduction shares = Shares;
+            _varyingShares = Session.LargeArray<double>(checked(varying.Length * shares.Width));
+            shares.Write(varying, referencePressure, _varyingShares);
+        }
+        AddShares(varying, _varyingShares, factors);
     }
 
     /// <summary>values = mass + weight · (B + leaks), on the vertices' pattern. A null mass is zero.</summary>
@@ -92,6 +102,9 @@ internal sealed class ConductionOperator(Problem problem, PoreFluid fluid, int[]
         {
             ReadOnlySpan<int> neighbours = pattern[row];
             ReadOnlySpan<int> edges = edgeOfEntry.AsSpan(pattern.Start[row], neighbours.Length);
+            Cache.PrefetchAhead(in neighbours[0]);
+            Cache.PrefetchAhead(in edges[0]);
+            Cache.PrefetchAhead(in edgeEntries[edges[^1] + 1]);
             double pressure = pressureWithGhosts[row];
             double outflow = 0;
             for (int k = 0; k < neighbours.Length; k++)
@@ -138,6 +151,8 @@ internal sealed class ConductionOperator(Problem problem, PoreFluid fluid, int[]
             double sum = 0;
             for (int k = rowStart[row]; k < end; k++)
             {
+                Cache.PrefetchAhead(in mass[k]);
+                Cache.PrefetchAhead(in values[k]);
                 double entry = edgeEntries[edgeOfEntry[k] + 1];
                 values[k] = mass[k] + weight * entry;
                 sum += entry;
@@ -148,102 +163,64 @@ internal sealed class ConductionOperator(Problem problem, PoreFluid fluid, int[]
 
     private void AddCells(int[] cells, double[] factors, ReadOnlySpan<double> referencePressure)
     {
+        const int Stretch = 256;
+        CellConduction conduction = Shares;
+        Span<double> shares = stackalloc double[Stretch * conduction.Width];
+        for (int first = 0; first < cells.Length; first += Stretch)
+        {
+            ReadOnlySpan<int> some = cells.AsSpan(first, Math.Min(Stretch, cells.Length - first));
+            conduction.Write(some, referencePressure, shares);
+            AddShares(some, shares, factors);
+        }
+    }
+
+    private void AddShares(ReadOnlySpan<int> cells, ReadOnlySpan<double> shares, double[] factors)
+    {
         if (problem.Mesh.Dimension == 2)
         {
-            AddCells<Plane>(cells, factors, referencePressure);
+            AddShares<Plane>(cells, shares, factors);
         }
         else
         {
-            AddCells<Solid>(cells, factors, referencePressure);
+            AddShares<Solid>(cells, shares, factors);
         }
     }
 
-    // Gradients of linear functions are constant, so a cell gives the edge ab the entry (volume κ/η ∇N_a)·∇N_b.
     [MethodImpl(Kernel.Hot)]
-    private void AddCells<T>(int[] cells, double[] factors, ReadOnlySpan<double> referencePressure)
+    private void AddShares<T>(ReadOnlySpan<int> cells, ReadOnlySpan<double> shares, double[] factors)
         where T : struct, IDimension
     {
-        int cornerCount = T.Value + 1;
         int edgeCount = T.Value == 2 ? 3 : 6;
-        ReadOnlySpan<double> coordinates = problem.Mesh.Vertices.Coordinates;
         ReadOnlySpan<int> cellCorners = problem.Mesh.Cells;
         ReadOnlySpan<int> cellEdges = _edges.OfCell;
-        double[] volumes = problem.Geometry.Volumes;
-        PoreFluid fluid = _fluid;
         Span<double> entries = _edgeEntries.AsSpan(1);
+        double[]? inflow = ReferenceInflow;
+        int next = 0;
         foreach (int cell in cells)
         {
-            ReadOnlySpan<int> corners = cellCorners.Slice(cell * cornerCount, cornerCount);
-            var shape = new CellShape<T>(coordinates, corners);
-            double scale = factors[cell] * volumes[cell] / fluid.Viscosity[cell];
-            Triple<T> grad0 = shape.Grad0;
-            Triple<T> flux0,
-                flux1,
-                flux2;
-            if (fluid.IsIsotropic)
-            {
-                scale *= fluid.Permeability[0][cell];
-                flux0 = scale * grad0;
-                flux1 = scale * shape.Grad1;
-                flux2 = scale * shape.Grad2;
-            }
-            else
-            {
-                flux0 = scale * fluid.PermeabilityTimes(grad0, cell);
-                flux1 = scale * fluid.PermeabilityTimes(shape.Grad1, cell);
-                flux2 = scale * fluid.PermeabilityTimes(shape.Grad2, cell);
-            }
-
-            // The edges are in the order of Simplex.EdgeCorners.
+            double factor = factors[cell];
             ReadOnlySpan<int> edges = cellEdges.Slice(cell * edgeCount, edgeCount);
-            entries[edges[0]] += flux0 * shape.Grad1;
-            entries[edges[1]] += flux1 * shape.Grad2;
-            entries[edges[2]] += flux0 * shape.Grad2;
-            if (T.Value == 3)
+            ReadOnlySpan<double> ofEdges = shares.Slice(next, edgeCount);
+            Cache.PrefetchAhead(in edges[0]);
+            Cache.PrefetchAhead(in ofEdges[0]);
+            for (int e = 0; e < edges.Length; e++)
             {
-                entries[edges[3]] += flux0 * shape.Grad3;
-                entries[edges[4]] += flux1 * shape.Grad3;
-                entries[edges[5]] += flux2 * shape.Grad3;
+                entries[edges[e]] += factor * ofEdges[e];
             }
-
-            if (ReferenceInflow is { } inflow)
+            next += edgeCount;
+            if (inflow is not null)
             {
-                // Weight and pressure gradient nearly cancel in a fluid at rest, so they meet before anything is summed.
-                Triple<T> drive = default;
-                if (problem.Model.Gravity is { } gravity)
+                // The last corner gives up what the others receive, so that a cell creates no fluid.
+                ReadOnlySpan<int> corners = cellCorners.Slice(cell * (T.Value + 1), T.Value + 1);
+                double received = 0;
+                for (int corner = 0; corner < T.Value; corner++)
                 {
-                    drive = fluid.Density[cell] * Triple<T>.At(gravity, 0);
+                    double amount = factor * shares[next++];
+                    inflow[corners[corner]] += amount;
+                    received += amount;
                 }
-                if (!referencePressure.IsEmpty)
-                {
-                    drive -= shape.Gradient(referencePressure, corners);
-                }
-                AddInflows<T>(inflow, corners, flux0 * drive, flux1 * drive, flux2 * drive);
+                inflow[corners[T.Value]] -= received;
             }
-        }
-    }
-
-    // The last corner gives up what the others receive, so that a cell creates no fluid.
-    [MethodImpl(Kernel.Inline)]
-    private static void AddInflows<T>(
-        double[] inflow,
-        ReadOnlySpan<int> corners,
-        double into0,
-        double into1,
-        double into2
-    )
-        where T : struct, IDimension
-    {
-        inflow[corners[0]] += into0;
-        inflow[corners[1]] += into1;
-        if (T.Value == 2)
-        {
-            inflow[corners[2]] -= into0 + into1;
-        }
-        else
-        {
-            inflow[corners[2]] += into2;
-            inflow[corners[3]] -= into0 + into1 + into2;
         }
     }
 }

@@ -36,6 +36,7 @@ internal static class ElasticityOperator
         );
     }
 
+    // A is symmetric, so the cells give only its upper triangle. Ghosts are numbered last, so their columns are part of that.
     [MethodImpl(Kernel.Hot)]
     private static void AddCells<T>(Problem problem, Span<double> values)
         where T : struct, IDimension
@@ -58,8 +59,35 @@ internal static class ElasticityOperator
                 var row = new MatrixRow(couplings, nodes[a], T.Value * T.Value, values);
                 for (int b = 0; b < nodes.Length; b++)
                 {
-                    Span<double> block = row.Block(nodes[b]);
-                    AddBlock<T>(block, skeleton, GradientProduct(cellValues, a, b));
+                    if (nodes[b] >= nodes[a])
+                    {
+                        AddBlock<T>(row.Block(nodes[b]), skeleton, GradientProduct(cellValues, a, b));
+                    }
+                }
+            }
+        }
+        MirrorUpperTriangle<T>(couplings, values);
+    }
+
+    // Rows are sorted, so going through them in order meets the entries below each diagonal from left to right.
+    [MethodImpl(Kernel.Hot)]
+    private static void MirrorUpperTriangle<T>(Graph couplings, Span<double> values)
+        where T : struct, IDimension
+    {
+        int d = T.Value;
+        int[] nextBelow = couplings.Start[..^1];
+        for (int row = 0; row < nextBelow.Length; row++)
+        {
+            for (int k = nextBelow[row] + 1; k < couplings.Start[row + 1] && couplings.Items[k] < nextBelow.Length; k++)
+            {
+                ReadOnlySpan<double> upper = values.Slice(k * d * d, d * d);
+                Span<double> lower = values.Slice(nextBelow[couplings.Items[k]]++ * d * d, d * d);
+                for (int i = 0; i < d; i++)
+                {
+                    for (int j = 0; j < d; j++)
+                    {
+                        lower[i * d + j] = upper[j * d + i];
+                    }
                 }
             }
         }

@@ -132,6 +132,7 @@ internal static class Kinematics
         for (int n = 0; n < cells.Length; n++)
         {
             ReadOnlySpan<int> corners = cellCorners.Slice(cells[n] * (T.Value + 1), T.Value + 1);
+            Cache.PrefetchAhead(in corners[0]);
             result[n] = new CellShape<T>(coordinates, corners).Divergence(displacement, corners);
         }
     }

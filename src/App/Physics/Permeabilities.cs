@@ -5,13 +5,16 @@ namespace PoroHpc.Physics;
 /// <summary>The <see cref="PermeabilityField"/> of each network. Nothing here communicates.</summary>
 internal sealed class Permeabilities
 {
+    private readonly SharedDilatations _dilatations;
+
     public Permeabilities(Problem problem, Prestress prestress)
     {
+        _dilatations = new SharedDilatations(problem);
         OfNetworks =
         [
             .. Enumerable
                 .Range(0, problem.Model.FluidCount)
-                .Select(network => new PermeabilityField(problem, prestress, network)),
+                .Select(network => new PermeabilityField(problem, prestress, _dilatations, network)),
         ];
         Dependence = OfNetworks.Aggregate(Dependence.None, (all, network) => all | network.Dependence);
     }
@@ -38,6 +41,7 @@ internal sealed class Permeabilities
         Temperatures? temperatures
     )
     {
+        _dilatations.Forget();
         foreach (PermeabilityField network in OfNetworks)
         {
             network.Update(time, displacement, pressure, temperatures);

@@ -14,12 +14,14 @@ internal sealed class PermeabilityField
 
     private readonly Problem _problem;
     private readonly Prestress _prestress;
+    private readonly SharedDilatations _dilatations;
     private readonly int _network;
     private readonly CompiledLaw[] _laws;
     private bool _isEvaluated;
 
-    public PermeabilityField(Problem problem, Prestress prestress, int network)
+    public PermeabilityField(Problem problem, Prestress prestress, SharedDilatations dilatations, int network)
     {
+        _dilatations = dilatations;
         _network = network;
         _prestress = prestress;
         _problem = problem;
@@ -87,7 +89,7 @@ internal sealed class PermeabilityField
                 }
                 else if (law.Factor.Value.Uses(Dependence.Strain))
                 {
-                    Kinematics.Dilatations(_problem, displacement, cells, law.Evaluator.Input(Expr.Strain));
+                    _dilatations.Write(displacement, cells, law.Evaluator.Input(Expr.Strain));
                 }
                 if (law.Factor.Value.Uses(Dependence.Pressure))
                 {

@@ -19,20 +19,16 @@ internal sealed record CoupledEntries(MatPattern Pattern, double[][] Own, double
         }
         for (int row = 0; row < pattern.Rows; row++)
         {
-            Rows.Add(blocks.AsSpan(DiagonalOf(pattern, row) * n * n, n * n), 1, couplings.AsSpan(row * n * n));
+            Rows.Add(blocks.AsSpan(pattern.DiagonalOf(row) * n * n, n * n), 1, couplings.AsSpan(row * n * n));
         }
         return blocks;
     }
-
-    /// <summary>The place of a row's diagonal entry.</summary>
-    public static int DiagonalOf(MatPattern pattern, int row) =>
-        Array.IndexOf(pattern.Columns, row, pattern.RowStart[row]);
 
     /// <summary>Writes the whole block on a row's diagonal.</summary>
     public void DiagonalBlock(int row, Span<double> block)
     {
         Couplings.AsSpan(row * Count * Count, Count * Count).CopyTo(block);
-        int diagonal = DiagonalOf(Pattern, row);
+        int diagonal = Pattern.DiagonalOf(row);
         for (int i = 0; i < Count; i++)
         {
             block[i * Count + i] += Own[i][diagonal];

@@ -19,11 +19,13 @@ internal sealed class NetworkMatrix
     private readonly int[] _firstEdge;
     private readonly int[] _upperEnds;
 
-    // The own matrices, padded: the entry of each such edge, and the sum of each owned row.
-    private readonly double[] _onEdges;
-    private readonly double[] _rowSums;
+    // A product's factor and result, padded.
     private readonly double[] _x;
     private readonly double[] _y;
+
+    // The own matrices, padded: the sum of each owned row, and the entry of each such edge. Lumped ones have no entries.
+    private readonly double[] _rowSums;
+    private double[] _onEdges = [];
 
     /// <summary>The zero matrix.</summary>
     public NetworkMatrix(Problem problem, SkeletonMass skeleton)
@@ -40,7 +42,6 @@ internal sealed class NetworkMatrix
             _firstEdge[vertex + 1] = upperEnds.Count;
         }
         _upperEnds = [.. upperEnds];
-        _onEdges = new double[checked(_upperEnds.Length * Padding.Stride)];
         _rowSums = new double[_pattern.Rows * Padding.Stride];
         _x = new double[problem.Scalars.Numbering.Count * Padding.Stride];
         _y = new double[_x.Length];
@@ -67,6 +68,7 @@ internal sealed class NetworkMatrix
             SkeletonOnEdges = isStabilized ? -Storativity.SkeletonShare : 0,
         };
         int stride = storage.Padding.Stride;
+        storage._onEdges = isStabilized ? [] : storage.NewEdgeEntries();
         foreach ((int network, PoreFluid fluid) in problem.Materials.Fluids.Index())
         {
             Components.Put(
@@ -96,7 +98,7 @@ internal sealed class NetworkMatrix
     public NetworkMatrix PlusSkeleton(double multiple)
     {
         NetworkMatrix sum = Similar();
-        _onEdges.CopyTo(sum._onEdges, 0);
+        sum._onEdges = [.. _onEdges];
         _rowSums.CopyTo(sum._rowSums, 0);
         sum.LumpedSkeleton = LumpedSkeleton + multiple;
         sum.SkeletonOnEdges = SkeletonOnEdges + multiple;
@@ -110,6 +112,7 @@ internal sealed class NetworkMatrix
         // Short stretches stay in the cache while each network adds its share.
         const int Stretch = 512;
         int stride = Padding.Stride;
+        _onEdges = _onEdges.Length > 0 ? _onEdges : NewEdgeEntries();
         for (int first = 0; first < _upperEnds.Length; first += Stretch)
         {
             Span<double> entries = _onEdges.AsSpan(
@@ -117,7 +120,10 @@ internal sealed class NetworkMatrix
                 Math.Min(Stretch, _upperEnds.Length - first) * stride
             );
             entries.Clear();
-            mass?._onEdges.AsSpan(first * stride, entries.Length).CopyTo(entries);
+            if (mass is { _onEdges.Length: > 0 })
+            {
+                mass._onEdges.AsSpan(first * stride, entries.Length).CopyTo(entries);
+            }
             for (int network = 0; network < conductions.Length; network++)
             {
                 ReadOnlySpan<double> own = conductions[network].EdgeEntries[first..];
@@ -144,15 +150,15 @@ internal sealed class NetworkMatrix
     {
         // The large flows of a strong transfer come first, so that they cancel before they can round anything away.
         Transfers?.AddOutflow(TransferWeight, withGhosts, owned);
-        Padding.Pad(withGhosts, _x);
+        ReadOnlySpan<double> x = Padding.Padded(withGhosts, _x);
         Array.Clear(_y);
         if (Padding.Groups == 1)
         {
-            AddProducts<OneGroup>();
+            AddProducts<OneGroup>(x);
         }
         else
         {
-            AddProducts<TwoGroups>();
+            AddProducts<TwoGroups>(x);
         }
         Padding.AddTo(owned, _y);
     }
@@ -169,7 +175,8 @@ internal sealed class NetworkMatrix
             double diagonal = _rowSums[row * stride + network];
             for (int k = _pattern.Start[row]; k < _pattern.Start[row + 1]; k++)
             {
-                values[k] = edgeOfEntry[k] < 0 ? 0 : _onEdges[edgeOfEntry[k] * stride + network];
+                bool hasEntry = edgeOfEntry[k] >= 0 && _onEdges.Length > 0;
+                values[k] = hasEntry ? _onEdges[edgeOfEntry[k] * stride + network] : 0;
                 diagonal -= values[k];
             }
             values[_pattern.Find(row, row)] = diagonal;
@@ -204,27 +211,28 @@ internal sealed class NetworkMatrix
         return blocks;
     }
 
-    private void AddProducts<T>()
+    private double[] NewEdgeEntries() => Session.LargeArray<double>(checked(_upperEnds.Length * Padding.Stride));
+
+    private void AddProducts<T>(ReadOnlySpan<double> x)
         where T : struct, IGroups
     {
         for (int group = 0; group < T.Count; group++)
         {
-            AddOwnAndLumped<T>(group);
+            AddOwnAndLumped<T>(x, group);
         }
         if (SkeletonOnEdges != 0)
         {
-            _skeleton.AddOnEdges<T>(SkeletonOnEdges, Padding.AsVectors(_x), Padding.AsVectors(_y));
+            _skeleton.AddOnEdges<T>(SkeletonOnEdges, Padding.AsVectors(x), Padding.AsVectors(_y));
         }
     }
 
     // An edge acts on the difference between its ends, so that a constant pressure gives no flow at all.
     [MethodImpl(Kernel.Hot)]
-    private void AddOwnAndLumped<T>(int group)
+    private void AddOwnAndLumped<T>(ReadOnlySpan<double> scalars, int group)
         where T : struct, IGroups
     {
         int n = LumpedSkeleton == 0 ? 0 : Padding.Count;
-        ReadOnlySpan<double> scalars = _x;
-        ReadOnlySpan<Vector256<double>> x = Padding.AsVectors(_x);
+        ReadOnlySpan<Vector256<double>> x = Padding.AsVectors(scalars);
         Span<Vector256<double>> y = Padding.AsVectors(_y);
         ReadOnlySpan<Vector256<double>> onEdges = Padding.AsVectors(_onEdges);
         ReadOnlySpan<Vector256<double>> rowSums = Padding.AsVectors(_rowSums);
@@ -237,15 +245,18 @@ internal sealed class NetworkMatrix
             Vector256<double> sum = default;
             for (int j = 0; j < n; j++)
             {
-                sum +=
-                    lumped[(vertex * n + j) * T.Count + group]
-                    * scalars[vertex * T.Count * Vector256<double>.Count + j];
+                ref readonly Vector256<double> column = ref lumped[(vertex * n + j) * T.Count + group];
+                Cache.PrefetchAhead(in column);
+                sum += column * scalars[vertex * T.Count * Vector256<double>.Count + j];
             }
             sum = LumpedSkeleton * sum + rowSums[vertex * T.Count + group] * own;
-            for (int edge = firstEdge[vertex], end = firstEdge[vertex + 1]; edge < end; edge++)
+            int end = onEdges.IsEmpty ? 0 : firstEdge[vertex + 1];
+            for (int edge = firstEdge[vertex]; edge < end; edge++)
             {
                 int other = upperEnds[edge] * T.Count + group;
-                Vector256<double> flow = onEdges[edge * T.Count + group] * (x[other] - own);
+                ref readonly Vector256<double> entry = ref onEdges[edge * T.Count + group];
+                Cache.PrefetchAhead(in entry);
+                Vector256<double> flow = entry * (x[other] - own);
                 sum += flow;
                 y[other] -= flow;
             }

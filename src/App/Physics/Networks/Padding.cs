@@ -22,8 +22,36 @@ internal readonly record struct Padding(int Count)
     public int Stride => Groups * Lanes;
 
     [MethodImpl(Kernel.Inline)]
+    [OverloadResolutionPriority(1)]
     public static Span<Vector256<double>> AsVectors(Span<double> padded) =>
         MemoryMarshal.Cast<double, Vector256<double>>(padded);
+
+    [MethodImpl(Kernel.Inline)]
+    public static ReadOnlySpan<Vector256<double>> AsVectors(ReadOnlySpan<double> padded) =>
+        MemoryMarshal.Cast<double, Vector256<double>>(padded);
+
+    /// <summary>The values themselves if the networks fill their vectors, and else a padded copy in the buffer.</summary>
+    public ReadOnlySpan<double> Padded(ReadOnlySpan<double> values, Span<double> buffer)
+    {
+        if (Count == Stride)
+        {
+            return values;
+        }
+        Pad(values, buffer);
+        return buffer;
+    }
+
+    /// <summary>values = padded, as far as the values reach.</summary>
+    public void Unpad(ReadOnlySpan<double> padded, Span<double> values)
+    {
+        if (Count == Stride)
+        {
+            padded[..values.Length].CopyTo(values);
+            return;
+        }
+        values.Clear();
+        AddTo(values, padded);
+    }
 
     [MethodImpl(Kernel.Hot)]
     public void Pad(ReadOnlySpan<double> values, Span<double> padded)

@@ -8,15 +8,21 @@ namespace PoroHpc.Physics.Networks;
 /// <summary>
 /// The matrix of ∫ (α·p)(α·q)/K, for the networks' vectors of pressures p and of Biot coefficients α. All networks share one
 /// skeleton, so the fixed-stress term and the stabilisation join them through it. Like any mass matrix it is its lumped form
-/// plus a term for each edge, on the difference of p along that edge. Those are kept as a weight and a vector α.
+/// plus a term for each edge, on the difference of α·p along that edge. So those terms join sites: a site is a vertex with
+/// one α, and holds the single number α·p.
 /// </summary>
 internal sealed class SkeletonMass
 {
     private readonly Padding _padding;
-    private readonly List<Term> _terms = [];
+    private readonly List<Site> _sites = [];
 
-    // The vectors α that the terms refer to, padded.
+    // The vectors α that the sites refer to, padded.
     private readonly List<double> _directions = [];
+    private readonly Term[] _terms;
+
+    // At each site, α·p and what the terms make of it.
+    private readonly double[] _pressures;
+    private readonly double[] _sums;
 
     public SkeletonMass(Problem problem)
     {
@@ -34,10 +40,11 @@ internal sealed class SkeletonMass
                 Components.Put(sums, Lumped, count * _padding.Stride, i * _padding.Stride + j);
             }
         }
-        ListTerms(problem);
-        // In this order a product walks through the vertices once.
-        long[] keys = [.. _terms.Select(term => (long)term.From << 32 | (uint)term.To)];
-        keys.AsSpan().Sort(CollectionsMarshal.AsSpan(_terms));
+        List<Term> terms = ListTerms(problem);
+        _terms = Session.LargeArray<Term>(terms.Count);
+        terms.CopyTo(_terms);
+        _sums = new double[_sites.Count];
+        _pressures = new double[_sites.Count];
     }
 
     /// <summary>A padded block for each owned vertex.</summary>
@@ -49,21 +56,28 @@ internal sealed class SkeletonMass
         where T : struct, IGroups
     {
         ReadOnlySpan<Vector256<double>> directions = Padding.AsVectors(CollectionsMarshal.AsSpan(_directions));
-        foreach (ref readonly Term term in CollectionsMarshal.AsSpan(_terms))
+        ReadOnlySpan<Site> sites = CollectionsMarshal.AsSpan(_sites);
+        (double[] pressures, double[] sums) = (_pressures, _sums);
+        for (int site = 0; site < sites.Length; site++)
         {
-            (int from, int to, int alpha) = (term.From * T.Count, term.To * T.Count, term.Direction * T.Count);
-            Vector256<double> products = directions[alpha] * (x[to] - x[from]);
-            if (T.Count == 2)
+            (int vertex, int alpha) = (sites[site].Vertex * T.Count, sites[site].Direction * T.Count);
+            Vector256<double> products = directions[alpha] * x[vertex];
+            pressures[site] = Vector256.Sum(T.Count == 2 ? products + directions[alpha + 1] * x[vertex + 1] : products);
+            sums[site] = 0;
+        }
+        foreach (ref Term term in _terms.AsSpan())
+        {
+            Cache.PrefetchAhead(in term);
+            double amount = term.Weight * (pressures[term.To] - pressures[term.From]);
+            sums[term.From] += amount;
+            sums[term.To] -= amount;
+        }
+        for (int site = 0; site < sites.Length; site++)
+        {
+            for (int group = 0; group < T.Count; group++)
             {
-                products += directions[alpha + 1] * (x[to + 1] - x[from + 1]);
-            }
-            double amount = factor * term.Weight * Vector256.Sum(products);
-            y[from] += amount * directions[alpha];
-            y[to] -= amount * directions[alpha];
-            if (T.Count == 2)
-            {
-                y[from + 1] += amount * directions[alpha + 1];
-                y[to + 1] -= amount * directions[alpha + 1];
+                y[sites[site].Vertex * T.Count + group] +=
+                    factor * sums[site] * directions[sites[site].Direction * T.Count + group];
             }
         }
     }
@@ -72,8 +86,10 @@ internal sealed class SkeletonMass
     public void AddOnEdges(double factor, Graph pattern, Span<double> blocks)
     {
         int n = _padding.Count;
-        foreach ((int from, int to, int direction, double weight) in _terms)
+        foreach (Term term in _terms)
         {
+            (int from, int direction) = _sites[term.From];
+            int to = _sites[term.To].Vertex;
             ReadOnlySpan<double> alpha = CollectionsMarshal.AsSpan(_directions).Slice(direction * _padding.Stride, n);
             for (int end = 0; end < (to < pattern.Rows ? 2 : 1); end++)
             {
@@ -82,7 +98,7 @@ internal sealed class SkeletonMass
                 Span<double> diagonal = blocks.Slice(pattern.Find(row, row) * n * n, n * n);
                 for (int k = 0; k < n * n; k++)
                 {
-                    double entry = factor * weight * alpha[k / n] * alpha[k % n];
+                    double entry = factor * term.Weight * alpha[k / n] * alpha[k % n];
                     off[k] += entry;
                     diagonal[k] -= entry;
                 }
@@ -92,16 +108,27 @@ internal sealed class SkeletonMass
 
     // Cells of one α share a term on each edge. Only edges with an owned end count.
     [MethodImpl(Kernel.Hot)]
-    private void ListTerms(Problem problem)
+    private List<Term> ListTerms(Problem problem)
     {
+        List<Term> terms = [];
         Mesh mesh = problem.Mesh;
         int perCell = Simplex.EdgeCount(mesh.Dimension);
         int[] lastTerm = new int[mesh.Edges.Count];
+        int[] lastSite = new int[mesh.Vertices.Numbering.Count];
         Array.Fill(lastTerm, -1);
+        Array.Fill(lastSite, -1);
         foreach (int cell in problem.Materials.CellsOf.SelectMany(cells => cells))
         {
             int direction = DirectionOf(problem.Materials.Fluids, cell);
             double softness = problem.Materials.Softness(cell);
+            foreach (int vertex in mesh.Corners(cell))
+            {
+                if (lastSite[vertex] < 0 || _sites[lastSite[vertex]].Direction != direction)
+                {
+                    lastSite[vertex] = _sites.Count;
+                    _sites.Add(new Site(vertex, direction));
+                }
+            }
             for (int e = 0; e < perCell; e++)
             {
                 int a = mesh.Corners(cell)[Simplex.EdgeCorners[2 * e]];
@@ -111,14 +138,15 @@ internal sealed class SkeletonMass
                 {
                     continue;
                 }
-                if (term < 0 || _terms[term].Direction != direction)
+                if (term < 0 || _sites[terms[term].From].Direction != direction)
                 {
-                    term = _terms.Count;
-                    _terms.Add(new Term(Math.Min(a, b), Math.Max(a, b), direction, 0));
+                    term = terms.Count;
+                    terms.Add(new Term(lastSite[Math.Min(a, b)], lastSite[Math.Max(a, b)], 0));
                 }
-                CollectionsMarshal.AsSpan(_terms)[term].Weight += softness * MassMatrices.EdgeEntry(problem, cell, e);
+                CollectionsMarshal.AsSpan(terms)[term].Weight += softness * MassMatrices.EdgeEntry(problem, cell, e);
             }
         }
+        return terms;
     }
 
     // That of the cell before, unless α has changed.
@@ -137,5 +165,8 @@ internal sealed class SkeletonMass
         return _directions.Count / stride - 1;
     }
 
-    private record struct Term(int From, int To, int Direction, double Weight);
+    private readonly record struct Site(int Vertex, int Direction);
+
+    /// <summary>It joins two sites, of which the first has the lower vertex.</summary>
+    private record struct Term(int From, int To, double Weight);
 }

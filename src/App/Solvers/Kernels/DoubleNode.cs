@@ -4,7 +4,7 @@ namespace PoroHpc.Solvers.Kernels;
 
 /// <summary>
 /// The unknowns of a node in double precision, in registers. Those past the block size are never read, so the compiler
-/// drops them. Blocks are stored column by column, and references are not checked against their arrays.
+/// drops them. References are not checked against their arrays.
 /// </summary>
 internal readonly record struct DoubleNode<T>(double X, double Y, double Z)
     where T : struct, IBlock
@@ -43,26 +43,6 @@ internal readonly record struct DoubleNode<T>(double X, double Y, double Z)
         sum = double.MultiplyAddEstimate(column, X, sum);
         sum = T.Size > 1 ? double.MultiplyAddEstimate(At(in column, 1), Y, sum) : sum;
         return T.Size > 2 ? double.MultiplyAddEstimate(At(in column, 2), Z, sum) : sum;
-    }
-
-    /// <summary>this + block · x</summary>
-    [MethodImpl(Kernel.Inline)]
-    public DoubleNode<T> PlusProduct(ref readonly double block, DoubleNode<T> x)
-    {
-        return new(
-            X + x.RowProduct(in block),
-            T.Size > 1 ? Y + x.RowProduct(in At(in block, 1)) : 0,
-            T.Size > 2 ? Z + x.RowProduct(in At(in block, 2)) : 0
-        );
-    }
-
-    // A block's row times this. It is summed on its own, so that successive blocks do not wait for each other.
-    [MethodImpl(Kernel.Inline)]
-    private double RowProduct(ref readonly double row)
-    {
-        double sum = row * X;
-        sum = T.Size > 1 ? double.MultiplyAddEstimate(At(in row, T.Size), Y, sum) : sum;
-        return T.Size > 2 ? double.MultiplyAddEstimate(At(in row, 2 * T.Size), Z, sum) : sum;
     }
 
     [MethodImpl(Kernel.Inline)]

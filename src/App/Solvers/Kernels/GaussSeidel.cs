@@ -156,10 +156,12 @@ internal sealed class GaussSeidel<T>(LowerTriangle lower, GhostColumns ghosts, P
         {
             nint row = order[place];
             nint length = Unsafe.Add(ref start, place + 1) - Unsafe.Add(ref start, place);
+            Cache.PrefetchAhead(in columns);
+            Cache.PrefetchAhead(in blocks);
             RowOrder.Prefetch(ref input, place, T.Size);
             RowOrder.Prefetch(ref values, place, T.Stride);
             RowOrder.Prefetch(ref rest, place, T.Stride);
-            Lanes known = Gather(ref blocks, ref columns, length, ref values, Unchecked.Lookahead);
+            Lanes known = Gather(ref blocks, ref columns, length, ref values, Cache.Lookahead);
             Lanes b = Precision.Narrow<T>(ref Unsafe.Add(ref input, row * T.Size), factor);
             Lanes solved = Block.Product<T>(ref Unsafe.Add(ref blocks, length * T.Area), b - known);
             T.Store(solved, ref Unsafe.Add(ref values, row * T.Stride));
@@ -190,13 +192,13 @@ internal sealed class GaussSeidel<T>(LowerTriangle lower, GhostColumns ghosts, P
             nint length = Unsafe.Add(ref start, place + 1) - Unsafe.Add(ref start, place);
             columns = ref Unsafe.Subtract(ref columns, length);
             blocks = ref Unsafe.Subtract(ref blocks, (length + 1) * T.Area);
-            Cache.Prefetch(ref columns, -Unchecked.Lookahead / 4);
-            Cache.Prefetch(ref blocks, -Unchecked.Lookahead);
+            Cache.Prefetch(ref columns, -Cache.Lookahead / 4);
+            Cache.Prefetch(ref blocks, -Cache.Lookahead);
             RowOrder.Prefetch(ref input, place, T.Size, isBackward: true);
             RowOrder.Prefetch(ref output, place, T.Size, isBackward: true);
             RowOrder.Prefetch(ref values, place, T.Stride, isBackward: true);
             RowOrder.Prefetch(ref rest, place, T.Stride, isBackward: true);
-            Lanes known = Gather(ref blocks, ref columns, length, ref values, -Unchecked.Lookahead);
+            Lanes known = Gather(ref blocks, ref columns, length, ref values, -Cache.Lookahead);
             Lanes b = Precision.Narrow<T>(ref Unsafe.Add(ref input, row * T.Size), factor) - known;
             b += T.Load(ref Unsafe.Add(ref rest, row * T.Stride));
             Lanes solved = Block.Product<T>(ref Unsafe.Add(ref blocks, length * T.Area), b);

@@ -1,16 +1,24 @@
 using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
 
 namespace PoroHpc.Solvers.Kernels;
 
 /// <summary>The blocks of a rank's rows whose columns other ranks own, in double precision. Construction is collective.</summary>
 internal sealed class GhostColumns
 {
+    private const int Spare = 3;
+
     private readonly MatPattern _full;
     private readonly Halo? _halo;
     private readonly int _size;
 
     // For each of the rows, where its blocks begin. They are the last of that row in the full pattern.
     private readonly int[] _start;
+
+    // For each block, its place among the ghosts.
+    private readonly int[] _ghosts;
+
+    // Both have spare numbers at the end, since a block's column is read and written as a vector of four.
     private readonly double[] _values;
     private readonly double[] _products;
 
@@ -21,6 +29,7 @@ internal sealed class GhostColumns
         _halo = world.Size > 1 ? own(new Halo(full.OwnedColumns, _size, full.GhostColumns)) : null;
         List<int> rows = [];
         List<int> start = [0];
+        List<int> columns = [];
         for (int row = 0; row < full.Rows && full.GhostColumns.Length > 0; row++)
         {
             int first = full.RowStart[row + 1];
@@ -31,13 +40,15 @@ internal sealed class GhostColumns
             if (first < full.RowStart[row + 1])
             {
                 rows.Add(row);
-                start.Add(start[^1] + full.RowStart[row + 1] - first);
+                columns.AddRange(full.Columns.AsSpan(first..full.RowStart[row + 1]));
+                start.Add(columns.Count);
             }
         }
         Rows = [.. rows];
         _start = [.. start];
-        _values = new double[start[^1] * _size * _size];
-        _products = new double[Rows.Length * _size];
+        _ghosts = [.. columns.ConvertAll(column => column - full.OwnedColumns)];
+        _values = new double[start[^1] * _size * _size + Spare];
+        _products = new double[Rows.Length * _size + Spare];
     }
 
     /// <summary>The rows that have such blocks.</summary>
@@ -91,20 +102,28 @@ internal sealed class GhostColumns
             return [];
         }
         _halo.Gather(owned);
-        ReadOnlySpan<double> ghosts = _halo.Ghosts;
-        for (int n = 0; n < Rows.Length; n++)
+        ref double ghosts = ref Unchecked.Start(_halo.Ghosts);
+        ref double block = ref Unchecked.Start(_values);
+        int[] start = _start;
+        for (int n = 0; n < start.Length - 1; n++)
         {
-            ReadOnlySpan<int> columns = _full.Columns.AsSpan(FirstEntry(n), _start[n + 1] - _start[n]);
-            ReadOnlySpan<double> blocks = BlocksOf(n);
-            var sum = default(DoubleNode<T>);
-            for (int k = 0; k < columns.Length; k++)
+            Vector256<double> sum = default;
+            foreach (int ghost in _ghosts.AsSpan(start[n], start[n + 1] - start[n]))
             {
-                var x = DoubleNode<T>.Load(in ghosts[(columns[k] - _full.OwnedColumns) * T.Size]);
-                sum = sum.PlusProduct(in blocks[k * T.Size * T.Size], x);
+                Cache.PrefetchAhead(in block);
+                ref double x = ref Unsafe.Add(ref ghosts, (nint)ghost * T.Size);
+                Vector256<double> product = Vector256.LoadUnsafe(ref block) * x;
+                for (int j = 1; j < T.Size; j++)
+                {
+                    product += Vector256.LoadUnsafe(ref block, (nuint)(j * T.Size)) * Unsafe.Add(ref x, j);
+                }
+                sum += product;
+                block = ref Unsafe.Add(ref block, T.Size * T.Size);
             }
-            sum.Store(ref _products[n * T.Size]);
+            // The next row overwrites the lanes past the block size.
+            sum.CopyTo(_products, n * T.Size);
         }
-        return _products;
+        return _products.AsSpan(..^Spare);
     }
 
     [MethodImpl(Kernel.Inline)]

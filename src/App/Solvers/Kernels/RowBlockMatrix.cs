@@ -72,10 +72,11 @@ internal sealed class RowBlockMatrix
         ref double values = ref Unchecked.Start(_values.Values);
         for (int row = 0; row < start.Length - 1; row++)
         {
+            Cache.PrefetchAhead(in Unsafe.Add(ref columns, start[row]));
             double sum = 0;
             for (nint k = start[row], end = start[row + 1]; k < end; k++)
             {
-                Cache.Prefetch(ref Unsafe.Add(ref values, k * T.Size), Unchecked.Lookahead);
+                Cache.PrefetchAhead(in Unsafe.Add(ref values, k * T.Size));
                 var node = DoubleNode<T>.Load(in Unsafe.Add(ref input, (nint)Unsafe.Add(ref columns, k) * T.Size));
                 sum += node.AddDot(in Unsafe.Add(ref values, k * T.Size), 0);
             }
@@ -93,10 +94,11 @@ internal sealed class RowBlockMatrix
         ref double values = ref Unchecked.Start(_values.Values);
         for (int row = 0; row < start.Length - 1; row++)
         {
+            Cache.PrefetchAhead(in Unsafe.Add(ref columns, start[row]));
             double factor = x[row];
             for (nint k = start[row], end = start[row + 1]; k < end; k++)
             {
-                Cache.Prefetch(ref Unsafe.Add(ref values, k * T.Size), Unchecked.Lookahead);
+                Cache.PrefetchAhead(in Unsafe.Add(ref values, k * T.Size));
                 ref double node = ref Unsafe.Add(ref output, (nint)Unsafe.Add(ref columns, k) * T.Size);
                 DoubleNode<T>.Load(in node).PlusMultiple(in Unsafe.Add(ref values, k * T.Size), factor).Store(ref node);
             }

@@ -35,6 +35,7 @@ internal sealed class SymmetricMatrix<T>(LowerTriangle lower, GhostColumns ghost
         {
             Span<double> to = stored.AsSpan(k * T.Area, T.Area);
             ReadOnlySpan<double> from = values.Slice(sources[k] * T.Area, T.Area);
+            Cache.PrefetchAhead(in from[0]);
             for (int j = 0; j < T.Size; j++)
             {
                 for (int i = 0; i < T.Size; i++)
@@ -119,6 +120,8 @@ internal sealed class SymmetricMatrix<T>(LowerTriangle lower, GhostColumns ghost
             ref double entries = ref Unsafe.Add(ref Unchecked.Start(_values), place);
             double own = Unsafe.Add(ref input, row);
             nint end = start[place + 1];
+            Cache.PrefetchAhead(in Unsafe.Add(ref entries, end));
+            Cache.PrefetchAhead(in Unsafe.Add(ref columns, end));
             double sum = Unsafe.Add(ref entries, end) * own;
             for (nint k = start[place]; k < end; k++)
             {
@@ -151,7 +154,7 @@ internal sealed class SymmetricMatrix<T>(LowerTriangle lower, GhostColumns ghost
             ByDiagonal<Lanes> sums = default;
             for (int left = start[place + 1] - start[place]; left > 0; left--)
             {
-                Cache.Prefetch(ref block, Unchecked.Lookahead);
+                Cache.PrefetchAhead(in block);
                 nint other = (nint)column * T.Size;
                 sums = DoubleBlock.AddProduct<T>(
                     sums,
@@ -162,7 +165,7 @@ internal sealed class SymmetricMatrix<T>(LowerTriangle lower, GhostColumns ghost
                 column = ref Unsafe.Add(ref column, 1);
                 block = ref Unsafe.Add(ref block, T.Area);
             }
-            Cache.Prefetch(ref block, Unchecked.Lookahead);
+            Cache.PrefetchAhead(in block);
             sums = DoubleBlock.AddProduct<T>(sums, ref block, own);
             DoubleBlock.StoreFolded<T>(sums, ref Unsafe.Add(ref output, row * T.Size));
             block = ref Unsafe.Add(ref block, T.Area);

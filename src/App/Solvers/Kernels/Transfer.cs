@@ -153,7 +153,7 @@ internal sealed class Transfer<TFine, TCoarse> : ITransfer
                 }
                 else
                 {
-                    Cache.Prefetch(ref Unsafe.Add(ref weights, k * TCoarse.Area), Unchecked.Lookahead);
+                    Cache.PrefetchAhead(in Unsafe.Add(ref weights, k * TCoarse.Area));
                     sum = TCoarse.AddTransposedProduct(sum, ref Unsafe.Add(ref weights, k * TCoarse.Area), spread);
                 }
                 TCoarse.Store(sum, ref parent);
@@ -187,7 +187,7 @@ internal sealed class Transfer<TFine, TCoarse> : ITransfer
                 }
                 else
                 {
-                    Cache.Prefetch(ref Unsafe.Add(ref weights, k * TCoarse.Area), Unchecked.Lookahead);
+                    Cache.PrefetchAhead(in Unsafe.Add(ref weights, k * TCoarse.Area));
                     sums = TCoarse.AddProduct(sums, ref Unsafe.Add(ref weights, k * TCoarse.Area), parent);
                 }
             }

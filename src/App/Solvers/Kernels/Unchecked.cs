@@ -9,9 +9,6 @@ namespace PoroHpc.Solvers.Kernels;
 /// </summary>
 internal static class Unchecked
 {
-    /// <summary>How many bytes ahead the kernels ask for a matrix. The processor's own prefetching loses track of short rows.</summary>
-    public const int Lookahead = 4096;
-
     [MethodImpl(Kernel.Inline)]
     public static ref T Start<T>(ReadOnlySpan<T> values) => ref MemoryMarshal.GetReference(values);
 }

@@ -71,7 +71,7 @@ internal sealed class AlgebraicLevels(
         int size = pattern.RowBlock;
         for (int row = 0; row < pattern.Rows; row++)
         {
-            int block = Array.IndexOf(pattern.Columns, row, pattern.RowStart[row]);
+            int block = pattern.DiagonalOf(row);
             for (int i = 0; i < size; i++)
             {
                 ref double diagonal = ref values[(block * size + i) * size + i];

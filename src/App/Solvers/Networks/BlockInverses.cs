@@ -14,7 +14,9 @@ internal sealed class BlockInverses(Padding padding, int rows)
     private readonly int _count = padding.Count;
 
     // A padded column for each network at each row, and room to read on past the last.
-    private readonly double[] _inverses = new double[checked((rows * padding.Count + padding.Stride) * padding.Stride)];
+    private readonly double[] _inverses = Session.LargeArray<double>(
+        checked((rows * padding.Count + padding.Stride) * padding.Stride)
+    );
 
     /// <param name="gains">Padded values to add to the diagonal, or none.</param>
     [MethodImpl(Kernel.Hot)]
@@ -63,6 +65,16 @@ internal sealed class BlockInverses(Padding padding, int rows)
         return T.Count == 1 ? solution : solution + Combine<T>(ref Unsafe.Add(ref columns, 4 * T.Count), high);
     }
 
+    /// <summary>Asks for the first two cache lines of the block at some bytes from a row's. The processor fetches any others.</summary>
+    [MethodImpl(Kernel.Inline)]
+    public void Prefetch<T>(int row, nint bytesAway)
+        where T : struct, IGroups
+    {
+        ref double block = ref _inverses[row * _count * T.Count * Vector256<double>.Count];
+        Cache.Prefetch(ref block, bytesAway);
+        Cache.Prefetch(ref block, bytesAway + 64);
+    }
+
     // Four columns times four numbers. Where the networks end sooner, the numbers are zero and the columns are the next row's.
     [MethodImpl(Kernel.Inline)]
     private static Vector256<double> Combine<T>(ref Vector256<double> columns, Vector256<double> factors)
@@ -78,14 +90,28 @@ internal sealed class BlockInverses(Padding padding, int rows)
     [MethodImpl(Kernel.Hot)]
     public void Solve(ReadOnlySpan<double> rhs, Span<double> solution)
     {
-        int n = padding.Count;
-        Span<double> padded = stackalloc double[padding.Stride];
+        int n = _count;
+        int groups = padding.Groups;
+        ReadOnlySpan<Vector256<double>> columns = Padding.AsVectors(_inverses);
         for (int row = 0; row < rows; row++)
         {
-            Solve(row, rhs.Slice(row * n, n), Padding.AsVectors(padded));
-            for (int i = 0; i < n; i++)
+            ReadOnlySpan<double> factors = rhs.Slice(row * n, n);
+            for (int group = 0; group < groups; group++)
             {
-                solution[row * n + i] = padded[i];
+                Vector256<double> sum = default;
+                for (int j = 0; j < factors.Length; j++)
+                {
+                    sum += columns[(row * n + j) * groups + group] * factors[j];
+                }
+                // The next row overwrites the lanes past the last network.
+                Span<double> rest = solution[(row * n + group * Vector256<double>.Count)..];
+                if (!sum.TryCopyTo(rest))
+                {
+                    for (int i = 0; i < rest.Length; i++)
+                    {
+                        rest[i] = sum[i];
+                    }
+                }
             }
         }
     }

@@ -97,9 +97,7 @@ internal sealed class NetworkMultigrid(Job job, Padding padding)
         double[] blocks = CoupledEntries.Blocks(matrix.Pattern, matrix.Own, matrix.Couplings);
         for (int unknown = 0; unknown < pattern.Rows * n; unknown++)
         {
-            ref double diagonal = ref blocks[
-                CoupledEntries.DiagonalOf(pattern, unknown / n) * n * n + unknown % n * (n + 1)
-            ];
+            ref double diagonal = ref blocks[pattern.DiagonalOf(unknown / n) * n * n + unknown % n * (n + 1)];
             diagonal = diagonal > 0 ? diagonal * (1 + 1e-14) : 1;
         }
         Bottom ??= job.Own(Mat.Create(pattern));

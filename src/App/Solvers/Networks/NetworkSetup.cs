@@ -92,7 +92,8 @@ internal sealed class NetworkSetup
             double[] values = matrix.Blocks();
             _elimination!.Remove(values);
             _assembled.UpdateLevels(values, scale);
-            Fill(matrix, scale);
+            _elimination.RestoreDiagonal(values, 1 / scale);
+            _assembled.Fill(values, scale);
             _assembled.Rebuild(values, scale);
             return;
         }
