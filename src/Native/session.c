@@ -72,6 +72,8 @@ EXPORT int32_t poro_versions(int32_t *compiled, int32_t *loaded) {
 EXPORT int32_t poro_has_package(const char *name, int32_t *has) {
     PetscBool found;
     TRY(PetscHasExternalPackage(name, &found));
+    /* Older releases list CHOLMOD only as part of SuiteSparse. */
+    if (!found && !strcmp(name, "cholmod")) TRY(PetscHasExternalPackage("suitesparse", &found));
     /* Debian links its 64-bit-index PETSc to a Scotch with 32-bit numbers, which then returns garbage. */
     int (*scotchWidth)(void) = (int (*)(void))dlsym(RTLD_DEFAULT, "SCOTCH_numSizeof");
     *has = found && (strcmp(name, "ptscotch") != 0 || !scotchWidth || scotchWidth() == (int)sizeof(PetscInt));

@@ -17,7 +17,7 @@ internal sealed class Commands(Terminal terminal, StopRequest stop)
     [
         "hypre",
         "mumps",
-        "suitesparse",
+        "cholmod",
         "superlu_dist",
         "ml",
         "ptscotch",
@@ -76,7 +76,7 @@ internal sealed class Commands(Terminal terminal, StopRequest stop)
             case VersionRequest when host.World.IsRoot:
                 terminal.Say(
                     $"porohpc {Host.Version}\nPETSc {host.Session.PetscVersion}, {Session.IndexBits}-bit indices\n{Session.MpiName}\n"
-                        + $"solver packages: {string.Join(", ", s_packages.Where(Session.HasPackage).Select(name => name == "suitesparse" ? "cholmod" : name).Prepend("gamg"))}"
+                        + $"solver packages: {string.Join(", ", s_packages.Where(Session.HasPackage).Prepend("gamg"))}"
                 );
                 break;
         }

@@ -50,7 +50,7 @@ internal sealed class SolverDefaults(PetscOptions options, string prefix, int di
     private bool HasNetworks { get; init; }
 
     private string? FactorPackage =>
-        ranks == 1 && Session.HasPackage("suitesparse") ? "cholmod"
+        ranks == 1 && Session.HasPackage("cholmod") ? "cholmod"
         : Session.HasPackage("mumps") ? "mumps"
         : null;
 
@@ -162,6 +162,8 @@ internal sealed class SolverDefaults(PetscOptions options, string prefix, int di
 
     private void Precondition(string under, string type, long unknowns)
     {
+        // MUMPS shares out its work as the ranks come free, so it now and then outgrows the usual 20% of spare workspace.
+        options.Default(under, type is "cholesky" or "lu" && ranks > 1 ? "-mat_mumps_icntl_14 200" : "");
         options.Default(
             under,
             $"-pc_type {type} "
