@@ -56,6 +56,27 @@ internal sealed class ReportTests : Sandbox
         Assert.That(page, Does.Contain("</i>t = 1000<").And.Contain("</i>t = 1000.1<"));
     }
 
+    [TestCase("1e5", true)]
+    [TestCase("t", false)]
+    public void ASpikeInTheFirstStepIsLeftOutOfTheFlows(string load, bool hasSpike)
+    {
+        Try(
+                Example("terzaghi"),
+                1,
+                "mesh.box.cells=[1,10]",
+                "materials.0.permeability=1e-6",
+                $"boundaries.2.normalLoad={load}",
+                "time={'end':100,'steps':4}",
+                "output={}",
+                "--output out"
+            )
+            .Succeeded();
+        Assert.That(
+            File.ReadAllText(At("out/report.html")).Contains("boundaries, after the first step"),
+            Is.EqualTo(hasSpike)
+        );
+    }
+
     [Test]
     public void ALongHistoryKeepsItsFirstStepsOnALogarithmicAxis()
     {

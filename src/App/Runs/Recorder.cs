@@ -171,6 +171,7 @@ internal sealed class Recorder : IDisposable
                 OutputTimes = _fields!.Frames.Count,
                 Probes = Probes,
                 Lines = _settings.Lines,
+                HasNetworks = _problem.Model.FluidCount > 1,
                 Columns = Columns,
             }.Write()
         );

@@ -83,7 +83,7 @@ internal sealed class SweepReport(string name, SweepResults results)
             .OfProbes.Except(_probes)
             .Where(column => !column.IsStress)
             .ToLookup(column => column.Values.Any(double.IsFinite));
-        return Sentence("Left out as zero or negligible", byPresence[true].Select(column => column.Name))
+        return Sentence("Left out as zero or negligible at the end", byPresence[true].Select(column => column.Name))
             + Sentence("Probes whose cells are absent at the end", byPresence[false].Select(column => column.Probe));
     }
 
@@ -169,12 +169,12 @@ internal sealed class SweepReport(string name, SweepResults results)
         }
         HistoryTable[] histories = Array.ConvertAll(drawn, run => new HistoryTable(results.Trials[run].Folder));
         bool isLogTime = histories.All(history => Histories.WantsLogAxis(history["time"]));
-        // A quantity that ends at zero may still have had a history.
+        // A quantity that ends at zero may still have had a history. A logarithmic axis does not show t = 0.
         SweepColumn[] columns = NotZero(
             results.OfProbes.ConvertAll(column =>
                 column with
                 {
-                    Values = [.. histories.SelectMany(history => history[column.Name])],
+                    Values = [.. histories.SelectMany(history => history[column.Name].Skip(isLogTime ? 1 : 0))],
                 }
             )
         );

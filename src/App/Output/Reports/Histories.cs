@@ -8,6 +8,9 @@ internal sealed class Histories
     // A component that stays below this share of the largest in its chart is left out.
     private const double Negligible = 1e-4;
 
+    // A first flow of more than this multiple of all later ones is left out.
+    private const double Spike = 10;
+
     private readonly string[] _columns;
     private readonly HistoryTable _table;
     private readonly bool _isLogTime;
@@ -50,18 +53,12 @@ internal sealed class Histories
                 select new Curve($"{probe.Name}.{name}", probe.Name, name[family.Key.Length..]);
             yield return Draw($"{title} at the probes", title, firstRow: 0, [.. curves]);
         }
-        yield return Draw(
-            "flow in through the boundaries",
-            "volume per time",
-            firstRow: 1,
-            OfBoundaries("inflow", probes)
-        );
+        yield return DrawFlows("flow in through the boundaries", "volume per time", OfBoundaries("inflow", probes));
         if (_columns.Contains("heatBalance"))
         {
-            yield return Draw(
+            yield return DrawFlows(
                 "heat flow in through the boundaries",
                 "heat per time",
-                firstRow: 1,
                 OfBoundaries("heatFlow", probes)
             );
         }
@@ -109,10 +106,19 @@ internal sealed class Histories
             select new Curve(column, column[..at], component),
         ];
 
+    // A sudden load or drain makes a first flow that would flatten all the others.
+    private Chart DrawFlows(string title, string label, Curve[] curves)
+    {
+        double Largest(Range rows) => Extent.Of("", curves.SelectMany(curve => Column(curve.Column)[rows])).Size;
+        return Time.Length > 3 && Largest(1..2) > Spike * Largest(2..)
+            ? Draw($"{title}, after the first step", label, firstRow: 2, curves)
+            : Draw(title, label, firstRow: 1, curves);
+    }
+
     private Chart Draw(string title, string label, int firstRow, Curve[] curves)
     {
         var chart = new Chart(title, "time", label, _isLogTime);
-        double Peak(Curve curve) => Extent.Of(curve.Column, Column(curve.Column)).Size;
+        double Peak(Curve curve) => Extent.Of(curve.Column, Column(curve.Column).Skip(firstRow)).Size;
         double largest = curves.Select(Peak).DefaultIfEmpty().Max();
         foreach (Curve curve in curves.Where(curve => curve.Component == "" || Peak(curve) > Negligible * largest))
         {

@@ -7,6 +7,8 @@ namespace PoroHpc.Output.Reports;
 /// <summary>report.html of one run. What limits the trust in it comes first, then the results, and then how they were got.</summary>
 internal sealed class RunReport(string name, string folder, JsonObject summary)
 {
+    private const int LongestEntry = 2000;
+
     public required PictureData Pictures { get; init; }
 
     /// <summary>How many times the VTU files have.</summary>
@@ -15,6 +17,8 @@ internal sealed class RunReport(string name, string folder, JsonObject summary)
     public required Probes Probes { get; init; }
 
     public required ProfileLine[] Lines { get; init; }
+
+    public required bool HasNetworks { get; init; }
 
     /// <summary>Those of history.csv.</summary>
     public required string[] Columns { get; init; }
@@ -64,6 +68,7 @@ internal sealed class RunReport(string name, string folder, JsonObject summary)
         page.Paragraph(
             $"{outcome} {reach}, in {Text(summary["seconds"]!["total"], 3)} s on {Count("ranks")}. "
                 + "Units are those of the case, and tension is positive."
+                + (HasNetworks ? " Plain pressure is the networks' mean, weighted by their Biot coefficients." : "")
         );
         foreach (JsonNode? warning in summary["warnings"]!.AsArray().Prepend(summary["message"]))
         {
@@ -124,9 +129,9 @@ internal sealed class RunReport(string name, string folder, JsonObject summary)
             ),
             JsonArray items =>
                 $"[{string.Join(", ", items.Take(12).Select(item => Brief(item, true)))}{(items.Count > 12 ? ", ..." : "")}]",
-            _ => value?.ToString() ?? "",
+            _ => value?.ToString() ?? "null",
         };
-        return text.Length > 500 ? text[..500] + "..." : text;
+        return text.Length > LongestEntry ? text[..LongestEntry] + "..." : text;
     }
 
     private static string Text(JsonNode? number, int digits = 6) =>
