@@ -119,6 +119,24 @@ internal sealed class NetworkTests : Sandbox
         }
     }
 
+    // The flows between the initial pressures are then 10¹⁰ times all others, and must cancel without rounding those away.
+    [TestCase("fixed-stress", 1)]
+    [TestCase("implicit", 2)]
+    public void UnequalInitialPressuresMergeAtOnce(string scheme, int ranks)
+    {
+        Outcome With(double transfer) =>
+            Run(
+                Case(Column),
+                ranks,
+                "initial.pressure={'fast':'1 + y','slow':-3}",
+                $"time={{'end':0.1,'steps':3,'scheme':'{scheme}'}}",
+                $"materials.0.transfer.0.coefficient={transfer}"
+            );
+        (Outcome merged, Outcome strong) = (With(1e30), With(1e7));
+        merged.Matches(strong, 1e-5);
+        Assert.That(merged["iterations.nonlinear"], Is.LessThanOrEqualTo(2 * strong["iterations.nonlinear"]));
+    }
+
     [TestCase("P1-P1", 1, 1)]
     [TestCase("P2-P1", 2, 3)]
     public void ThreeNetworksConvergeAtTheTheoreticalOrders(string element, int energyOrder, int ranks)

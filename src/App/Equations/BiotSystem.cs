@@ -124,7 +124,7 @@ internal sealed class BiotSystem
     public void EvaluateSupply(double time, Vec supply)
     {
         Forcing.EvaluateSupply(time, supply);
-        Reference.SubtractExchange(supply);
+        Reference.SubtractLeakage(supply);
     }
 
     /// <summary>Writes the prescribed pressures, ghosts included, and leaves the others.</summary>

@@ -150,11 +150,12 @@ internal sealed class FluidBalance
             supply = _netSupply;
         }
         Rows.Add(result.Owned, factor, supply);
-        AddOutflow(-factor, pressure, result);
+        AddOutflow(-factor, pressure, result, _reference.Fields.Pressure.Owned);
     }
 
     /// <summary>result += factor B p. The pressure needs current ghosts.</summary>
-    public void AddOutflow(double factor, Vec pressure, Vec result)
+    /// <param name="background">A pressure that only the transfers see, on top of p.</param>
+    public void AddOutflow(double factor, Vec pressure, Vec result, ReadOnlySpan<double> background = default)
     {
         if (Conductions is [ConductionOperator only])
         {
@@ -170,7 +171,7 @@ internal sealed class FluidBalance
             }
         }
         _problem.Leaks?.AddOutflow(factor, pressure.Local, result.Owned);
-        _problem.Transfers?.AddOutflow(factor, pressure.Local, result.Owned);
+        _problem.Transfers?.AddOutflow(factor, pressure.Local, result.Owned, background);
     }
 
     private ReadOnlySpan<double> ReferencePressure(int network) =>

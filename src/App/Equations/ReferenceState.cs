@@ -67,17 +67,13 @@ internal sealed class ReferenceState(Job job, Problem problem, Construction cons
         {
             pressure[unknown] -= initial[unknown];
         }
-        SubtractExchange(loads.Supply);
+        SubtractLeakage(loads.Supply);
         problem.Displacement.ClearUnused(loads.Prescribed.Displacement.Local);
         problem.Pressure.ClearUnused(pressure);
     }
 
-    /// <summary>Takes off a supply what leaks out at p₀, and what passes to other networks.</summary>
-    public void SubtractExchange(Vec supply)
-    {
-        problem.Leaks?.AddOutflow(-1, Fields.Pressure.Owned, supply.Owned);
-        problem.Transfers?.AddOutflow(-1, Fields.Pressure.Owned, supply.Owned);
-    }
+    /// <summary>Takes off a supply what leaks out at p₀.</summary>
+    public void SubtractLeakage(Vec supply) => problem.Leaks?.AddOutflow(-1, Fields.Pressure.Owned, supply.Owned);
 
     /// <summary>Adds the springs' forces on the body in this state. See <see cref="Spring.AddForces"/>.</summary>
     public void AddSpringForces(Span<double> totals, Span<double> nodal = default)

@@ -33,7 +33,7 @@ internal sealed class SteadyFlow(BiotSystem system, FlowSolver flow)
             reference.Update();
             system.Fluid.Reassemble(0, solution.Fields);
             system.Fluid.AddInflow(1, loads, solution.Fields.Pressure, residual);
-            reference.SubtractExchange(residual);
+            reference.SubtractLeakage(residual);
         }
         Iterate(loads, pressure, WriteResidual, solution, background: 0, "Give initial.pressure as a formula");
     }

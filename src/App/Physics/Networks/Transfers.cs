@@ -86,14 +86,23 @@ internal sealed class Transfers
     }
 
     /// <summary>owned += factor · W p. Each flow is computed once, so that one network gets exactly what the other gives.</summary>
+    /// <param name="background">
+    /// A part of p that is kept apart. At a strong transfer the two parts' flows are huge and cancel, so they meet here.
+    /// </param>
     [MethodImpl(Kernel.Hot)]
-    public void AddOutflow(double factor, ReadOnlySpan<double> pressure, Span<double> owned)
+    public void AddOutflow(
+        double factor,
+        ReadOnlySpan<double> pressure,
+        Span<double> owned,
+        ReadOnlySpan<double> background = default
+    )
     {
         foreach ((int i, int j, double[] conductances) in Pairs)
         {
             for (int vertex = 0, at = 0; vertex < conductances.Length; vertex++, at += _count)
             {
-                double flow = factor * conductances[vertex] * (pressure[at + i] - pressure[at + j]);
+                double ofBackground = background.IsEmpty ? 0 : background[at + i] - background[at + j];
+                double flow = factor * conductances[vertex] * (pressure[at + i] - pressure[at + j] + ofBackground);
                 owned[at + i] += flow;
                 owned[at + j] -= flow;
             }
