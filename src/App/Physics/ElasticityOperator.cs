@@ -75,10 +75,13 @@ internal static class ElasticityOperator
         where T : struct, IDimension
     {
         int d = T.Value;
+        int owned = couplings.Rows;
         int[] nextBelow = couplings.Start[..^1];
-        for (int row = 0; row < nextBelow.Length; row++)
+        for (int row = 0; row < owned; row++)
         {
-            for (int k = nextBelow[row] + 1; k < couplings.Start[row + 1] && couplings.Items[k] < nextBelow.Length; k++)
+            // The rows before have filled all that lies below it.
+            int diagonal = nextBelow[row];
+            for (int k = diagonal + 1; k < couplings.Start[row + 1] && couplings.Items[k] < owned; k++)
             {
                 ReadOnlySpan<double> upper = values.Slice(k * d * d, d * d);
                 Span<double> lower = values.Slice(nextBelow[couplings.Items[k]]++ * d * d, d * d);

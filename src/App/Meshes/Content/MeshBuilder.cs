@@ -149,7 +149,8 @@ internal sealed class MeshBuilder
         return (cells, sets[..count], tags);
     }
 
-    // The cells of a bucket share their first corner. The others and the cell's own number fit in one key.
+    // The cells of a bucket share their first corner. The others and the cell's own number fit in one key, in which a
+    // triangle repeats its last corner.
     [MethodImpl(Kernel.Hot)]
     private static void SortByCorners(Graph buckets, int[] corners, int n)
     {

@@ -86,7 +86,7 @@ internal sealed class BlockInverses(Padding padding, int rows)
             + Unsafe.Add(ref columns, 3 * T.Count) * Vector256.Shuffle(factors, Vector256.Create(3L))
         );
 
-    /// <summary>The same at all rows, without padding.</summary>
+    /// <summary>The same at all rows, without padding. The two vectors must differ, and have exactly that length.</summary>
     [MethodImpl(Kernel.Hot)]
     public void Solve(ReadOnlySpan<double> rhs, Span<double> solution)
     {

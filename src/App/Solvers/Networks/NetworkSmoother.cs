@@ -14,6 +14,9 @@ namespace PoroHpc.Solvers.Networks;
 internal sealed class NetworkSmoother<T>
     where T : struct, IGroups
 {
+    // D gains this share of the size of each entry in another rank's column.
+    private const double Gain = 0.5;
+
     private readonly Padding _padding;
     private readonly MatPattern _pattern;
     private readonly Halo _halo;
@@ -80,7 +83,7 @@ internal sealed class NetworkSmoother<T>
             {
                 double value = own[_ghostEntries[k].Source];
                 _ghostValues[k * stride + network] = value;
-                gains[_ghostEntries[k].Row * stride + network] += Math.Abs(value) / 2;
+                gains[_ghostEntries[k].Row * stride + network] += Gain * Math.Abs(value);
             }
         }
         _inverses.Fill(matrix, gains);
@@ -167,7 +170,7 @@ internal sealed class NetworkSmoother<T>
             {
                 Lanes value = values[k * T.Count + group];
                 rest[row * T.Count + group] -=
-                    value * ghosts[ghost * T.Count + group] - 0.5 * Vector256.Abs(value) * x[row * T.Count + group];
+                    value * ghosts[ghost * T.Count + group] - Gain * Vector256.Abs(value) * x[row * T.Count + group];
             }
         }
     }
