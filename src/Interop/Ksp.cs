@@ -107,8 +107,8 @@ public sealed unsafe class Ksp : NativeObject
     /// <summary>Solves from zero to a residual of <paramref name="tolerance"/> times the norm of <paramref name="rhs"/>.</summary>
     public SolveResult Solve(Vec rhs, Vec x, double tolerance, int iterationLimit)
     {
-        int iterations,
-            reason;
+        int iterations;
+        int reason;
         byte* text;
         int code = poro_ksp_solve(Handle, rhs.Handle, x.Handle, tolerance, iterationLimit, &iterations, &reason, &text);
         Shell.ThrowPending();

@@ -322,13 +322,13 @@ internal static unsafe partial class Native
 
     internal struct Pattern
     {
-        public int* RowStart,
-            Columns;
+        public int* RowStart;
+        public int* Columns;
         public long* GhostColumns;
-        public int Rows,
-            OwnedColumns,
-            RowBlock,
-            ColumnBlock;
+        public int Rows;
+        public int OwnedColumns;
+        public int RowBlock;
+        public int ColumnBlock;
     }
 
     internal struct Callback

@@ -8,11 +8,11 @@ namespace PoroHpc.Interop;
 /// </summary>
 public sealed unsafe class Route
 {
-    private readonly int[] _sendCounts,
-        _sendStarts,
-        _receiveCounts,
-        _receiveStarts,
-        _slots;
+    private readonly int[] _sendCounts;
+    private readonly int[] _sendStarts;
+    private readonly int[] _receiveCounts;
+    private readonly int[] _receiveStarts;
+    private readonly int[] _slots;
     private readonly bool _inOrder = true;
 
     public Route(Communicator world, ReadOnlySpan<int> destinations)
@@ -72,8 +72,8 @@ public sealed unsafe class Route
     public T[] Answer<T>(ReadOnlySpan<T> answers, int width = 1)
         where T : unmanaged
     {
-        T[] sorted = new T[_slots.Length * width],
-            result = new T[sorted.Length];
+        T[] sorted = new T[_slots.Length * width];
+        T[] result = new T[sorted.Length];
         fixed (
             T* send = answers[..(ArrivalCount * width)],
                 receive = sorted

@@ -78,8 +78,8 @@ public sealed unsafe class Session : IDisposable
     /// </summary>
     public static (bool All, bool Lowest) MeetFailedRanks()
     {
-        int all,
-            lowest;
+        int all;
+        int lowest;
         poro_meet_failed_ranks(MeetingSeconds, &all, &lowest);
         return (all != 0, lowest != 0);
     }
@@ -135,8 +135,8 @@ public sealed unsafe class Session : IDisposable
         {
             throw new DllNotFoundException($"{path} belongs to another version of PoroHpc. {Advice}");
         }
-        int* built = stackalloc int[3],
-            loaded = stackalloc int[3];
+        int* built = stackalloc int[3];
+        int* loaded = stackalloc int[3];
         Check(poro_versions(built, loaded));
         if (built[0] != loaded[0] || built[1] != loaded[1])
         {

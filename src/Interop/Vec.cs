@@ -7,8 +7,8 @@ namespace PoroHpc.Interop;
 public sealed unsafe class Vec : NativeObject
 {
     private readonly double* _storage;
-    private readonly int _ownedLength,
-        _localLength;
+    private readonly int _ownedLength;
+    private readonly int _localLength;
 
     private Vec(nint handle, int ownedLength, int localLength)
         : base(handle)

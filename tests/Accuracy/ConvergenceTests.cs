@@ -8,8 +8,8 @@ internal sealed class ConvergenceTests : Sandbox
     // Linear in time, so that backward Euler is exact, with loads on xmax and a pressure that has no symmetry.
     private static string InSpace(int d)
     {
-        string z = d == 3 ? "z" : "0",
-            Vector = d == 3 ? "['ux', 'uy', 'uz']" : "['ux', 'uy']";
+        string z = d == 3 ? "z" : "0";
+        string Vector = d == 3 ? "['ux', 'uy', 'uz']" : "['ux', 'uy']";
         return $$"""
             {
               'definitions': {

@@ -39,8 +39,8 @@ internal sealed class PaperTests : Sandbox
     [Test]
     public void BothSchemesSolveSandstoneInSiUnits()
     {
-        Outcome decoupled = Run(Example("network"), "mesh.box.cells=[32,32]"),
-            coupled = Run(Example("network"), "mesh.box.cells=[32,32]", "time.scheme=implicit");
+        Outcome decoupled = Run(Example("network"), "mesh.box.cells=[32,32]");
+        Outcome coupled = Run(Example("network"), "mesh.box.cells=[32,32]", "time.scheme=implicit");
         // Their figure 4.1 has errors of 0.00165 and 0.00019 at this step, on opposite sides at worst.
         Assert.That(decoupled["norms.pressureL2"], Is.EqualTo(coupled["norms.pressureL2"]).Within(0.185).Percent);
         Assert.That(decoupled.Warnings, Does.Contain("past the semi-explicit scheme's limit"));
@@ -55,8 +55,8 @@ internal sealed class PaperTests : Sandbox
     {
         Outcome run = Execute(Executable, "reproduce", "--quick", "--output", "paper").Succeeded();
         string[] sources = [.. File.ReadLines(At("paper/reproduction.csv")).Skip(1).Select(line => line.Split(',')[0])];
-        double[] x = run.Column("x", "reproduction.csv"),
-            deviations = run.Column("deviationPercent", "reproduction.csv");
+        double[] x = run.Column("x", "reproduction.csv");
+        double[] deviations = run.Column("deviationPercent", "reproduction.csv");
         double[] chosen =
         [
             .. deviations.Where((_, k) => sources[k] == "figure 4.1" || (sources[k] == "figure 4.4" && x[k] <= 1.7)),

@@ -50,8 +50,8 @@ internal sealed class PitfallTests : Sandbox
     [Test]
     public void NoToleranceIsAbsolute([Values(1e-9, 1e6)] double factor, [Values("auto", "implicit")] string scheme)
     {
-        Outcome plain = Run(Example("terzaghi"), $"time.scheme={scheme}"),
-            scaled = Run(Example("terzaghi"), $"time.scheme={scheme}", $"boundaries.2.normalLoad={1e4 * factor}");
+        Outcome plain = Run(Example("terzaghi"), $"time.scheme={scheme}");
+        Outcome scaled = Run(Example("terzaghi"), $"time.scheme={scheme}", $"boundaries.2.normalLoad={1e4 * factor}");
         Assert.That(
             scaled.Column("base.pressure").Select(p => p / factor),
             Is.EqualTo(plain.Column("base.pressure")).Within(1e-4).Percent
@@ -61,14 +61,14 @@ internal sealed class PitfallTests : Sandbox
     [Test]
     public void PressureStartsAtTheLoadAndDoesNotOvershoot()
     {
-        Outcome run = Run(Example("terzaghi"), "time.end=10", "time.steps=10"),
-            raw = Run(
-                Example("terzaghi"),
-                "time.end=10",
-                "time.steps=10",
-                "discretization.stabilize=false",
-                "time.scheme=implicit"
-            );
+        Outcome run = Run(Example("terzaghi"), "time.end=10", "time.steps=10");
+        Outcome raw = Run(
+            Example("terzaghi"),
+            "time.end=10",
+            "time.steps=10",
+            "discretization.stabilize=false",
+            "time.scheme=implicit"
+        );
         Assert.That(run.Column("base.pressure")[0], Is.EqualTo(1e4).Within(1e-4).Percent);
         Assert.That(new[] { run["pressureRange.0"], run["pressureRange.1"] }, Is.All.InRange(-100, 10100));
         Assert.That(

@@ -62,8 +62,8 @@ internal sealed class StageTests : Sandbox
     [TestCase("{'end':4e5,'tolerance':1e-3,'order':2}", 2)]
     public void FillInLiftsSettlesAsTheClosedFormSays(string time, int ranks)
     {
-        const double Modulus = 1.2e7,
-            Lift = 2e4;
+        const double Modulus = 1.2e7;
+        const double Lift = 2e4;
         Outcome run = Run(
             Fault("column"),
             ranks,

@@ -104,8 +104,8 @@ internal sealed class FileTests : Sandbox
             Write("out/checkpoint/mine.bin", "mine"),
         ];
         Try(Example("terzaghi"), 1, "materials.0.viscosity=-1", "--output out").Failed(2);
-        Outcome second = Try(Example("terzaghi"), 2, "time.steps=2", "--output out").Succeeded(),
-            first = second with { Folder = At("out/earlier-1") };
+        Outcome second = Try(Example("terzaghi"), 2, "time.steps=2", "--output out").Succeeded();
+        Outcome first = second with { Folder = At("out/earlier-1") };
         Assert.That(second.Output, Does.Contain("moved to out/earlier-1"));
         Assert.That(foreign.Select(File.ReadAllText), Is.All.EqualTo("mine"));
         Assert.That(

@@ -5,8 +5,8 @@ namespace PoroHpc.Tests.Behaviour;
 
 internal sealed class RestartTests : Sandbox
 {
-    private static readonly string[] s_out = ["--output out"],
-        s_resume = ["--output out --resume"];
+    private static readonly string[] s_out = ["--output out"];
+    private static readonly string[] s_resume = ["--output out --resume"];
 
     // Every step writes fields and a checkpoint, and the kills fall at random among the calls that write them.
     [TestCase("sharpness", "time={'end':1,'steps':20,'scheme':'semi-explicit'}", 1)]

@@ -13,8 +13,8 @@ internal static class Mutation
         List<byte> bytes = [.. original];
         for (int edits = random.Next(1, 4); edits > 0 && bytes.Count > 0; edits--)
         {
-            int at = random.Next(bytes.Count),
-                length = Math.Min(random.Next(1, 9), bytes.Count - at);
+            int at = random.Next(bytes.Count);
+            int length = Math.Min(random.Next(1, 9), bytes.Count - at);
             switch (random.Next(8))
             {
                 case 0:

@@ -11,11 +11,11 @@ internal static class NetworkSolutions
     /// </summary>
     public static double[] TwoNetworkColumn(double time)
     {
-        const double M11 = 0.1 + 0.36,
-            M12 = 0.24,
-            M22 = 0.05 + 0.16,
-            Det = M11 * M22 - M12 * M12,
-            W = 0.5;
+        const double M11 = 0.1 + 0.36;
+        const double M12 = 0.24;
+        const double M22 = 0.05 + 0.16;
+        const double Det = M11 * M22 - M12 * M12;
+        const double W = 0.5;
         double[] undrained = [(M22 * 0.6 - M12 * 0.4) / Det, (M11 * 0.4 - M12 * 0.6) / Det];
         double[] sum = [0, 0];
         for (int n = 0; n < 2000 && time > 0; n++)
@@ -44,13 +44,13 @@ internal static class NetworkSolutions
     /// <summary>Booker and Savvidou (1985), with the data of the example heater.</summary>
     public static (double Warming, double Pressure, double Displacement) PointHeatSource(double radius, double time)
     {
-        const double H = 3e8 * 0.8 / (1.2 * 0.6),
-            Bulk = 3e8 / 1.8,
-            Strength = 300 / (4 * PI * 1.6);
-        const double Diffusivity = 1.6 / 2.8e6,
-            Consolidation = 4e-18 / 1e-3 * H;
-        const double ThermalStress = 3e-5 * Bulk,
-            Undrained = 3e-5 * 0.65 + 3e-4 * 0.35;
+        const double H = 3e8 * 0.8 / (1.2 * 0.6);
+        const double Bulk = 3e8 / 1.8;
+        const double Strength = 300 / (4 * PI * 1.6);
+        const double Diffusivity = 1.6 / 2.8e6;
+        const double Consolidation = 4e-18 / 1e-3 * H;
+        const double ThermalStress = 3e-5 * Bulk;
+        const double Undrained = 3e-5 * 0.65 + 3e-4 * 0.35;
         const double PerDegree = (Undrained * H - ThermalStress) / (1 - Consolidation / Diffusivity);
         static double F(double x) => Erfc(0.5 / Sqrt(x));
         static double G(double x) => x + (0.5 - x) * F(x) - Sqrt(x / PI) * Exp(-0.25 / x);

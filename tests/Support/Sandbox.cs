@@ -80,8 +80,8 @@ internal abstract class Sandbox
 
 internal sealed class Running(Process process, string results)
 {
-    private readonly Task<string> _output = process.StandardOutput.ReadToEndAsync(),
-        _error = process.StandardError.ReadToEndAsync();
+    private readonly Task<string> _output = process.StandardOutput.ReadToEndAsync();
+    private readonly Task<string> _error = process.StandardError.ReadToEndAsync();
 
     public Process Process => process;
 

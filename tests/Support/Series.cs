@@ -8,15 +8,15 @@ internal static class Series
     /// <summary>Terzaghi: the pressure at the sealed base, and the displacement of the top.</summary>
     public static (double Pressure, double Displacement) Terzaghi(double time)
     {
-        const double Load = 1e4,
-            Height = 10,
-            Modulus = 1.2e7,
-            Diffusivity = 1e-15 / 1e-3 * Modulus;
+        const double Load = 1e4;
+        const double Height = 10;
+        const double Modulus = 1.2e7;
+        const double Diffusivity = 1e-15 / 1e-3 * Modulus;
         (double pressure, double left) = (0, 0);
         for (int k = 0; k < 20000; k++)
         {
-            double root = (2 * k + 1) * PI / 2,
-                decay = Exp(-root * root * Diffusivity * time / (Height * Height));
+            double root = (2 * k + 1) * PI / 2;
+            double decay = Exp(-root * root * Diffusivity * time / (Height * Height));
             (pressure, left) = (pressure + (k % 2 == 0 ? 2 : -2) / root * decay, left + 2 / (root * root) * decay);
         }
         return (Load * pressure, -Load * Height / Modulus * (1 - left));
@@ -32,16 +32,16 @@ internal static class Series
     /// <summary>Mandel, in Cheng and Detournay's form: the centre pressure, and the displacement of the plate.</summary>
     public static (double Pressure, double Displacement) Mandel(double time)
     {
-        const double Lambda = 1.65e9,
-            G = 2.475e9,
-            M = 1.65e10,
-            Force = 6e8,
-            A = 100,
-            B = 10,
-            Mobility = 9.869e-11;
-        const double Nu = Lambda / (2 * (Lambda + G)),
-            NuUndrained = (Lambda + M) / (2 * (Lambda + M + G)),
-            Skempton = M / (Lambda + 2 * G / 3 + M);
+        const double Lambda = 1.65e9;
+        const double G = 2.475e9;
+        const double M = 1.65e10;
+        const double Force = 6e8;
+        const double A = 100;
+        const double B = 10;
+        const double Mobility = 9.869e-11;
+        const double Nu = Lambda / (2 * (Lambda + G));
+        const double NuUndrained = (Lambda + M) / (2 * (Lambda + M + G));
+        const double Skempton = M / (Lambda + 2 * G / 3 + M);
         const double Diffusivity = Mobility / (1 / M + 1 / (Lambda + 2 * G));
         (double pressure, double displacement) = (0, 0);
         for (int i = 0; i < 200; i++)
@@ -59,12 +59,12 @@ internal static class Series
     /// <summary>Cryer, in Verruijt's form: the centre pressure.</summary>
     public static double Cryer(double time)
     {
-        const double K = 4,
-            G = 3,
-            Alpha = 0.6,
-            S = 1.0 / 16,
-            Modulus = K + 4 * G / 3,
-            Diffusivity = 1.5 * Modulus / (Alpha * Alpha + S * Modulus);
+        const double K = 4;
+        const double G = 3;
+        const double Alpha = 0.6;
+        const double S = 1.0 / 16;
+        const double Modulus = K + 4 * G / 3;
+        const double Diffusivity = 1.5 * Modulus / (Alpha * Alpha + S * Modulus);
         const double Eta = Modulus / (2 * G) * (1 + K * S / (Alpha * Alpha));
         return Alpha
             / (Alpha * Alpha + K * S)
@@ -86,15 +86,15 @@ internal static class Series
     /// </summary>
     public static (double Pressure, double Displacement) BarryMercer()
     {
-        const double Modulus = 1e5,
-            Rate = 2e-3;
+        const double Modulus = 1e5;
+        const double Rate = 2e-3;
         (double pressure, double displacement) = (0, 0);
         for (int n = 1; n <= 1500; n++)
         {
             for (int m = 1; m <= 1500; m++)
             {
-                double l = PI * PI * (n * n + m * m),
-                    mode = 4 * Rate * Sin(n * PI / 4) * Sin(m * PI / 4) * (l + Exp(-l * PI / 2)) / (l * l + 1);
+                double l = PI * PI * (n * n + m * m);
+                double mode = 4 * Rate * Sin(n * PI / 4) * Sin(m * PI / 4) * (l + Exp(-l * PI / 2)) / (l * l + 1);
                 pressure += Modulus * mode * Sin(n * PI / 2) * Sin(m * PI / 2);
                 displacement -= mode * n * PI / l * Cos(n * PI / 2) * Sin(m * PI / 2);
             }

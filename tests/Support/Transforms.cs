@@ -8,10 +8,10 @@ internal static class Transforms
     /// <summary>Armstrong, Lai and Mow, with the data of the example disc.</summary>
     public static (double AxialStress, double CentrePressure, double RimDisplacement) Disc(double time)
     {
-        const double Mu = 3e4 / 2.4,
-            Lambda = 3e4 * 0.2 / (1.2 * 0.6),
-            H = Lambda + 2 * Mu,
-            Strain = -0.05;
+        const double Mu = 3e4 / 2.4;
+        const double Lambda = 3e4 * 0.2 / (1.2 * 0.6);
+        const double H = Lambda + 2 * Mu;
+        const double Strain = -0.05;
         // The dilatation is A I₀(ξr), and I₀ and I₁ here are those of ξ.
         double Of(Func<double, double, double, double, double> quantity) =>
             Invert(
@@ -36,9 +36,9 @@ internal static class Transforms
         Invert(
             s =>
             {
-                const double A = 0.05,
-                    B = 0.75,
-                    H = 2e6 * 0.7 / (1.3 * 0.4);
+                const double A = 0.05;
+                const double B = 0.75;
+                const double H = 2e6 * 0.7 / (1.3 * 0.4);
                 double xi = Sqrt(s / (1e-12 * H));
                 double far = Exp(-2 * xi * (B - A)) * ScaledK(1, xi * B);
                 double value = ScaledI(0, xi * A) * far + ScaledK(0, xi * A) * ScaledI(1, xi * B);
@@ -51,10 +51,10 @@ internal static class Transforms
     /// <summary>A loaded column of height 10 whose top leaks: H = 8, α = 0.6, M = 16, κ = 1.5, and a conductance of 0.15.</summary>
     public static (double BasePressure, double TopDisplacement) ImpededColumn(double time)
     {
-        const double H = 8,
-            Alpha = 0.6,
-            Storage = 1.0 / 16 + Alpha * Alpha / H,
-            Undrained = Alpha / H / Storage;
+        const double H = 8;
+        const double Alpha = 0.6;
+        const double Storage = 1.0 / 16 + Alpha * Alpha / H;
+        const double Undrained = Alpha / H / Storage;
         // The pressure is Undrained/s + A cosh(ξz).
         double Of(Func<double, double, double> shape) =>
             Invert(

@@ -36,8 +36,8 @@ internal sealed partial class ArchitectureTests
         Assert.That(files, Has.Length.GreaterThan(50));
         foreach (string file in files)
         {
-            string folder = Path.GetRelativePath(app, file).Split('/')[0],
-                text = File.ReadAllText(file);
+            string folder = Path.GetRelativePath(app, file).Split('/')[0];
+            string text = File.ReadAllText(file);
             Assert.That(s_folders, Does.Contain(folder));
             Assert.That(text, Does.Contain($"namespace PoroHpc.{folder}"), file);
             // A sibling namespace can be named with or without its parent.

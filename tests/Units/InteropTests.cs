@@ -15,8 +15,8 @@ internal sealed class InteropTests : Sandbox
             {
                 using Mat matrix = Mat.Create(s_pattern, [1, 1, 1, 1, 1, 1, 1]);
                 matrix.Fill(s_pattern, [2, -1, -1, 2, -1, -1, 2], 0.5);
-                using Vec rhs = Vec.Create(3, 1, []),
-                    x = rhs.Similar();
+                using Vec rhs = Vec.Create(3, 1, []);
+                using Vec x = rhs.Similar();
                 rhs.Owned.Fill(1);
                 using var solver = new Ksp("test_");
                 solver.SetOperators(matrix, matrix);
@@ -32,8 +32,8 @@ internal sealed class InteropTests : Sandbox
             () =>
                 InProcess.With(_ =>
                 {
-                    using Vec a = Vec.Create(3, 1, []),
-                        b = Vec.Create(4, 1, []);
+                    using Vec a = Vec.Create(3, 1, []);
+                    using Vec b = Vec.Create(4, 1, []);
                     return a.Dot(b);
                 }),
             Throws.TypeOf<PetscException>().With.Message.Contains("Incompatible vector")
@@ -46,8 +46,8 @@ internal sealed class InteropTests : Sandbox
                 InProcess.With(_ =>
                 {
                     using Mat shell = Mat.CreateShell(3, (_, _) => throw new TimeoutException("from the callback"));
-                    using Vec rhs = Vec.Create(3, 1, []),
-                        x = rhs.Similar();
+                    using Vec rhs = Vec.Create(3, 1, []);
+                    using Vec x = rhs.Similar();
                     rhs.Owned.Fill(1);
                     using var solver = new Ksp("shell_");
                     solver.SetOperators(shell, shell);

@@ -46,8 +46,8 @@ internal sealed class MeshTests : Sandbox
         var random = new Random(3);
         for (int trial = 0; trial < 200; trial++)
         {
-            int d = random.Next(2, 4),
-                ranks = random.Next(1, 20);
+            int d = random.Next(2, 4);
+            int ranks = random.Next(1, 20);
             var box = new Box(
                 new double[d],
                 [.. Enumerable.Range(0, d).Select(_ => 0.1 + 10 * random.NextDouble())],

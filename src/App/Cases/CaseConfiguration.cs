@@ -11,8 +11,8 @@ namespace PoroHpc.Cases;
 internal sealed class CaseConfiguration(CaseFile file) : ConfigurationProvider, IConfigurationSource
 {
     /// <summary>The value of a section that is an object, and the start of that of a list, before its length.</summary>
-    public const string ObjectMark = "\0{",
-        ListMark = "\0[";
+    public const string ObjectMark = "\0{";
+    public const string ListMark = "\0[";
 
     private readonly bool _hasNetworks = file.Find("networks") is not null;
 

@@ -92,8 +92,8 @@ internal sealed class CaseFile
     /// <summary>Resolves a path of the case, which may have been written on Windows.</summary>
     public string Resolve(string path)
     {
-        string folder = Path.GetDirectoryName(FilePath) ?? "",
-            asGiven = Path.Combine(folder, path);
+        string folder = Path.GetDirectoryName(FilePath) ?? "";
+        string asGiven = Path.Combine(folder, path);
         return Path.Exists(asGiven) ? asGiven : Path.Combine(folder, path.Replace('\\', '/'));
     }
 

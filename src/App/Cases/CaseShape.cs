@@ -26,11 +26,11 @@ internal sealed record Key(string Name, string Types, string Meaning, Key[]? Key
 /// <summary>Every key of the case file. It finds unknown keys, and it is the source of the JSON Schema.</summary>
 internal static class CaseShape
 {
-    private const string Real = "number string",
-        Count = "integer",
-        Vector = "array",
-        Names = "string integer array",
-        Word = "string";
+    private const string Real = "number string";
+    private const string Count = "integer";
+    private const string Vector = "array";
+    private const string Names = "string integer array";
+    private const string Word = "string";
 
     private static readonly Key s_during = new(
         "during",

@@ -97,8 +97,8 @@ internal sealed class Section(IConfigurationSection section, string key, Key? sh
 
     public int Word(string[] words)
     {
-        string rule = $"be one of {string.Join(", ", words)}",
-            given = Text(rule).Trim();
+        string rule = $"be one of {string.Join(", ", words)}";
+        string given = Text(rule).Trim();
         int index = Array.FindIndex(words, word => word.Equals(given, StringComparison.OrdinalIgnoreCase));
         return index >= 0 ? index : throw Refuse(rule);
     }

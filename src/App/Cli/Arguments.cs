@@ -25,8 +25,8 @@ internal sealed partial class Arguments
 
     private static readonly string[] s_flags = ["--resume", "--quick", "--weak", "--reference", "--help", "--version"];
 
-    private readonly List<string> _positional = [],
-        _named = [];
+    private readonly List<string> _positional = [];
+    private readonly List<string> _named = [];
 
     public Arguments(string[] words)
     {

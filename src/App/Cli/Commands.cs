@@ -160,8 +160,8 @@ internal sealed class Commands(Terminal terminal, StopRequest stop)
         string name = verb.Name is { Length: > 0 } given
             ? given
             : throw new InputFailure($"a name is needed; the examples are {string.Join(", ", Examples.Names)}");
-        string target = name.EndsWith(".json", StringComparison.OrdinalIgnoreCase) ? name : name + ".json",
-            stem = Path.GetFileNameWithoutExtension(target);
+        string target = name.EndsWith(".json", StringComparison.OrdinalIgnoreCase) ? name : name + ".json";
+        string stem = Path.GetFileNameWithoutExtension(target);
         string example = verb.From ?? (Examples.Names.Contains(stem) ? stem : "terzaghi");
         terminal.Say(
             $"wrote {string.Join(", ", Examples.Copy(example, target))}, from the {example} example\n"

@@ -8,8 +8,8 @@ namespace PoroHpc.Cli;
 internal static class Program
 {
     // Linux's numbers; .NET has no names for these.
-    private const PosixSignal UserSignal = (PosixSignal)10,
-        FileTooLarge = (PosixSignal)25;
+    private const PosixSignal UserSignal = (PosixSignal)10;
+    private const PosixSignal FileTooLarge = (PosixSignal)25;
 
     private static readonly StopRequest s_stop = new();
     private static readonly Terminal s_terminal = new();

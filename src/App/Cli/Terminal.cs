@@ -8,8 +8,8 @@ namespace PoroHpc.Cli;
 /// <summary>What the user sees: lines of plain text, and progress.</summary>
 internal sealed class Terminal : IProgressView
 {
-    private const int BarLength = 30,
-        LineLength = 100;
+    private const int BarLength = 30;
+    private const int LineLength = 100;
 
     private readonly byte[] _line = new byte[2 * LineLength];
     private readonly Stopwatch _clock = new();
@@ -18,9 +18,9 @@ internal sealed class Terminal : IProgressView
     private readonly bool _interactive =
         Environment.GetEnvironmentVariable("POROHPC_TERMINAL") == "1"
         || (Launcher.Rank is null && !Console.IsOutputRedirected);
-    private double _firstFraction,
-        _shownFraction,
-        _shownSeconds;
+    private double _firstFraction;
+    private double _shownFraction;
+    private double _shownSeconds;
     private bool _barIsUp;
 
     public void Say(string text) => Write(text, error: text.StartsWith("warning: ", StringComparison.Ordinal));

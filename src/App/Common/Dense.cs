@@ -6,8 +6,8 @@ internal static class Dense
     /// <summary>The eigenvalues of a symmetric matrix, ascending, each with its unit vector. Jacobi's method.</summary>
     public static (double Value, double[] Vector)[] Eigen(ReadOnlySpan<double> matrix, int n)
     {
-        double[] a = matrix[..(n * n)].ToArray(),
-            v = new double[n * n];
+        double[] a = matrix[..(n * n)].ToArray();
+        double[] v = new double[n * n];
         for (int i = 0; i < n; i++)
         {
             v[i * n + i] = 1;

@@ -31,10 +31,10 @@ internal static class Rows
         ReadOnlySpan<Vector<double>> from = Lanes(rows);
         for (int i = 0; i < to.Length; i += 4)
         {
-            Vector<double> a = default,
-                b = default,
-                c = default,
-                d = default;
+            Vector<double> a = default;
+            Vector<double> b = default;
+            Vector<double> c = default;
+            Vector<double> d = default;
             for (int j = 0; j < factors.Length; j++)
             {
                 ReadOnlySpan<Vector<double>> x = from.Slice(j * to.Length + i, 4);
@@ -51,8 +51,8 @@ internal static class Rows
     public static void AddProduct(Span<double> y, ReadOnlySpan<double> a, ReadOnlySpan<double> b)
     {
         Span<Vector<double>> to = MemoryMarshal.Cast<double, Vector<double>>(y);
-        ReadOnlySpan<Vector<double>> left = Lanes(a)[..to.Length],
-            right = Lanes(b)[..to.Length];
+        ReadOnlySpan<Vector<double>> left = Lanes(a)[..to.Length];
+        ReadOnlySpan<Vector<double>> right = Lanes(b)[..to.Length];
         for (int i = 0; i < to.Length; i++)
         {
             to[i] += left[i] * right[i];
@@ -66,8 +66,8 @@ internal static class Rows
     [MethodImpl(Kernel.Hot)]
     public static double Dot(ReadOnlySpan<double> a, ReadOnlySpan<double> b)
     {
-        ReadOnlySpan<Vector<double>> x = Lanes(a),
-            y = Lanes(b)[..x.Length];
+        ReadOnlySpan<Vector<double>> x = Lanes(a);
+        ReadOnlySpan<Vector<double>> y = Lanes(b)[..x.Length];
         Vector<double> sums = Vector<double>.Zero;
         for (int i = 0; i < x.Length; i++)
         {

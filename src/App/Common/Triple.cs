@@ -27,9 +27,9 @@ internal readonly record struct Triple<T>(double X, double Y, double Z)
     [MethodImpl(Kernel.Inline)]
     public static (Triple<T>, Triple<T>, Triple<T>) Differences(ReadOnlySpan<double> field, ReadOnlySpan<int> corners)
     {
-        Triple<T> origin = At(field, corners[0]),
-            a = At(field, corners[1]) - origin,
-            b = At(field, corners[2]) - origin;
+        Triple<T> origin = At(field, corners[0]);
+        Triple<T> a = At(field, corners[1]) - origin;
+        Triple<T> b = At(field, corners[2]) - origin;
         Triple<T> c = T.Value == 3 ? At(field, corners[3]) - origin : default;
         return (a, b, c);
     }

@@ -9,8 +9,8 @@ internal sealed class CellFinder
     public const double Tolerance = 1e-7;
 
     private readonly Geometry _geometry;
-    private readonly double[] _low,
-        _high;
+    private readonly double[] _low;
+    private readonly double[] _high;
     private readonly int _bins;
     private readonly Graph? _entriesOfBin;
     private readonly List<int> _cellOfEntry = [];
@@ -28,8 +28,8 @@ internal sealed class CellFinder
         (_low, _high) = mesh.LocalBounds();
         _bins = (int)Math.Pow(mesh.CellCount / 16.0, 1.0 / d) + 1;
         List<int> binOfEntry = [];
-        Span<int> from = stackalloc int[3],
-            to = stackalloc int[3];
+        Span<int> from = stackalloc int[3];
+        Span<int> to = stackalloc int[3];
         for (int cell = 0; cell < mesh.CellCount; cell++)
         {
             for (int i = 0; i < d; i++)

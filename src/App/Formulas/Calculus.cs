@@ -53,10 +53,10 @@ internal static class Calculus
         {
             return f.Operation == Operation.Table ? Of(f.Table!, slope: true) : 0;
         }
-        Expr a = f.Operands[0],
-            b = f.Operands[^1],
-            da = d[0],
-            db = d[^1];
+        Expr a = f.Operands[0];
+        Expr b = f.Operands[^1];
+        Expr da = d[0];
+        Expr db = d[^1];
         return f.Operation switch
         {
             Operation.Add => da + db,

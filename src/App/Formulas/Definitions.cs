@@ -6,8 +6,8 @@ namespace PoroHpc.Formulas;
 /// <summary>The names that formulas may use. Definitions refer to each other in any order, and are parsed once.</summary>
 internal sealed partial class Definitions
 {
-    public const int MaxCount = 2_000,
-        MaxChain = 100;
+    public const int MaxCount = 2_000;
+    public const int MaxChain = 100;
 
     private const string UnitAdvice =
         "numbers take no units. Convert all to one consistent set, such as SI, where 5 MPa is 5e6";

@@ -198,8 +198,8 @@ internal sealed class Evaluator
         private const int Line = 8;
 
         private readonly double[] _values;
-        private readonly int _first,
-            _stride;
+        private readonly int _first;
+        private readonly int _stride;
 
         public Register(int points = 0)
         {

@@ -6,12 +6,12 @@ internal sealed record Formula(Expr Value, string Key);
 /// <summary>An immutable expression. Parts may be shared, so every walk remembers the nodes it has seen.</summary>
 internal sealed class Expr
 {
-    public static readonly Expr X = Leaf(Operation.X, Dependence.Space),
-        Y = Leaf(Operation.Y, Dependence.Space),
-        Z = Leaf(Operation.Z, Dependence.Space),
-        Time = Leaf(Operation.Time, Dependence.Time),
-        Strain = Leaf(Operation.Strain, Dependence.Strain),
-        Pressure = Leaf(Operation.Pressure, Dependence.Pressure);
+    public static readonly Expr X = Leaf(Operation.X, Dependence.Space);
+    public static readonly Expr Y = Leaf(Operation.Y, Dependence.Space);
+    public static readonly Expr Z = Leaf(Operation.Z, Dependence.Space);
+    public static readonly Expr Time = Leaf(Operation.Time, Dependence.Time);
+    public static readonly Expr Strain = Leaf(Operation.Strain, Dependence.Strain);
+    public static readonly Expr Pressure = Leaf(Operation.Pressure, Dependence.Pressure);
 
     public static readonly Expr MeanStress = Leaf(Operation.MeanStress, Dependence.Strain);
 

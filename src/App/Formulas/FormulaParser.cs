@@ -7,10 +7,10 @@ namespace PoroHpc.Formulas;
 /// <summary>The grammar of formulas. Errors are <see cref="FormatException"/>s that say what is wrong, and where.</summary>
 internal static class FormulaParser
 {
-    public const int MaxLength = 20_000,
-        MaxNesting = 100,
-        MaxDepth = 2_000,
-        MaxSize = 200_000;
+    public const int MaxLength = 20_000;
+    public const int MaxNesting = 100;
+    public const int MaxDepth = 2_000;
+    public const int MaxSize = 200_000;
 
     private static readonly string[] s_reserved =
     [

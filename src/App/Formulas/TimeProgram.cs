@@ -4,8 +4,8 @@ namespace PoroHpc.Formulas;
 internal sealed class TimeProgram
 {
     private readonly Expr[] _nodes;
-    private readonly int[] _operands,
-        _outputs;
+    private readonly int[] _operands;
+    private readonly int[] _outputs;
     private readonly double[] _values;
 
     public TimeProgram(IReadOnlyList<Expr> outputs)

@@ -29,8 +29,8 @@ internal sealed class TimeTable(double[] times, double[] values)
     /// <summary>The first row at or after the time; the number of rows if there is none.</summary>
     public int SegmentEnd(double time)
     {
-        int low = 0,
-            high = times.Length;
+        int low = 0;
+        int high = times.Length;
         while (low < high)
         {
             int middle = (low + high) / 2;

@@ -117,13 +117,13 @@ internal static class VectorOperations
         where T : struct, IOperator
     {
         Span<Lanes> z = MemoryMarshal.Cast<double, Lanes>(result);
-        ReadOnlySpan<Lanes> x = MemoryMarshal.Cast<double, Lanes>(a)[..z.Length],
-            y = MemoryMarshal.Cast<double, Lanes>(b)[..z.Length];
+        ReadOnlySpan<Lanes> x = MemoryMarshal.Cast<double, Lanes>(a)[..z.Length];
+        ReadOnlySpan<Lanes> y = MemoryMarshal.Cast<double, Lanes>(b)[..z.Length];
 
         // The lengths have been checked above; checking each element as well would double the work.
-        ref Lanes left = ref MemoryMarshal.GetReference(x),
-            right = ref MemoryMarshal.GetReference(y),
-            to = ref MemoryMarshal.GetReference(z);
+        ref Lanes left = ref MemoryMarshal.GetReference(x);
+        ref Lanes right = ref MemoryMarshal.GetReference(y);
+        ref Lanes to = ref MemoryMarshal.GetReference(z);
         for (nint i = 0; i + 1 < z.Length; i += 2)
         {
             Unsafe.Add(ref to, i) = T.Apply(Unsafe.Add(ref left, i), Unsafe.Add(ref right, i));

@@ -8,8 +8,8 @@ internal sealed record Box(double[] Origin, double[] Size, int[] Cells, bool Cro
 internal static class BoxMesh
 {
     // Simplices by the corners of a square or cube: bit n of a corner is a step along axis n, and 4 is a square's centre.
-    private static readonly int[] s_diagonal = [0, 1, 3, 0, 2, 3],
-        s_crossed = [0, 1, 4, 0, 2, 4, 1, 3, 4, 2, 3, 4];
+    private static readonly int[] s_diagonal = [0, 1, 3, 0, 2, 3];
+    private static readonly int[] s_crossed = [0, 1, 4, 0, 2, 4, 1, 3, 4, 2, 3, 4];
     private static readonly int[] s_cube = [0, 1, 3, 7, 0, 1, 5, 7, 0, 2, 3, 7, 0, 2, 6, 7, 0, 4, 5, 7, 0, 4, 6, 7];
 
     public static Mesh Build(Box box, double scale, int rank, int ranks)
@@ -66,8 +66,8 @@ internal static class BoxMesh
     [MethodImpl(Kernel.Hot)]
     private static int[] Connect(Lattice lattice, int rank, Dictionary<long, Site> ghosts, List<Patch> patches)
     {
-        int d = lattice.Dimension,
-            count = 0;
+        int d = lattice.Dimension;
+        int count = 0;
         int[] shapes =
             d == 3 ? s_cube
             : lattice.Crossed ? s_crossed
@@ -75,11 +75,11 @@ internal static class BoxMesh
         (Site low, Site high) = lattice.Block(rank);
         int First(int axis) => Math.Max(low[axis] - 1, 0);
         int Extent(int axis) => axis < d ? Math.Min(high[axis], lattice.Cells(axis)) - First(axis) : 1;
-        long start = lattice.Offsets[rank],
-            owned = lattice.Offsets[rank + 1] - start;
-        int boxes = owned == 0 ? 0 : checked(Extent(0) * Extent(1) * Extent(2)),
-            width = Extent(0),
-            height = Extent(1);
+        long start = lattice.Offsets[rank];
+        long owned = lattice.Offsets[rank + 1] - start;
+        int boxes = owned == 0 ? 0 : checked(Extent(0) * Extent(1) * Extent(2));
+        int width = Extent(0);
+        int height = Extent(1);
         int[] cells = new int[checked(boxes * shapes.Length)];
         Dictionary<long, int> places = [];
         Span<Site> sites = stackalloc Site[8];
@@ -139,9 +139,9 @@ internal static class BoxMesh
     {
         for (int face = 0; face < 2 * lattice.Dimension; face++)
         {
-            int axis = face / 2,
-                line = face % 2 * lattice.Cells(axis),
-                corners = 0;
+            int axis = face / 2;
+            int line = face % 2 * lattice.Cells(axis);
+            int corners = 0;
             for (int a = 0; a < shape.Length; a++)
             {
                 corners |= !sites[shape[a]].Centre && sites[shape[a]][axis] == line ? 1 << a : 0;

@@ -38,8 +38,8 @@ internal static class Distribution
                 }
                 return;
             }
-            double[] points = new double[vertices.Length * d],
-                keys = new double[vertices.Length];
+            double[] points = new double[vertices.Length * d];
+            double[] keys = new double[vertices.Length];
             for (int n = 0; n < keys.Length; n++)
             {
                 mesh.Position(vertices[n]).CopyTo(points.AsSpan(n * d));

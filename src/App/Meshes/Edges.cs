@@ -8,13 +8,13 @@ internal sealed class Edges
     [MethodImpl(Kernel.Hot)]
     public Edges(Mesh mesh)
     {
-        int vertexCount = mesh.Vertices.Numbering.Count,
-            perCell = Simplex.EdgeCount(mesh.Dimension);
+        int vertexCount = mesh.Vertices.Numbering.Count;
+        int perCell = Simplex.EdgeCount(mesh.Dimension);
         Graph graph = Neighbours = Graph
             .CellsOfNodes(mesh.Cells, mesh.CornerCount, vertexCount)
             .NodesOfCells(mesh.Cells, mesh.CornerCount, vertexCount);
-        int[] ofEntry = OfEntry = Session.LargeArray<int>(graph.Items.Length),
-            nextBelow = graph.Start[..^1];
+        int[] ofEntry = OfEntry = Session.LargeArray<int>(graph.Items.Length);
+        int[] nextBelow = graph.Start[..^1];
         int count = 0;
         for (int vertex = 0; vertex < vertexCount; vertex++)
         {

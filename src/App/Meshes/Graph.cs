@@ -43,9 +43,9 @@ internal sealed record Graph(int[] Start, int[] Items)
     [MethodImpl(Kernel.Hot)]
     public Graph NodesOfCells(int[] cellNodes, int perCell, int nodeCount)
     {
-        int[] start = new int[Rows + 1],
-            seenIn = new int[nodeCount],
-            items = new int[Items.Length + nodeCount];
+        int[] start = new int[Rows + 1];
+        int[] seenIn = new int[nodeCount];
+        int[] items = new int[Items.Length + nodeCount];
         int count = 0;
         for (int row = 0; row < Rows; row++)
         {

@@ -109,9 +109,9 @@ internal sealed class Lattice
     /// <summary>A rank's grid points: from the first site up to but not including the second.</summary>
     public (Site Low, Site High) Block(int rank)
     {
-        int x = rank % Slabs(0),
-            y = rank / Slabs(0) % Slabs(1),
-            z = rank / Slabs(0) / Slabs(1);
+        int x = rank % Slabs(0);
+        int y = rank / Slabs(0) % Slabs(1);
+        int z = rank / Slabs(0) / Slabs(1);
         return (
             new Site((int)_splits[0][x], (int)_splits[1][y], (int)_splits[2][z]),
             new Site((int)_splits[0][x + 1], (int)_splits[1][y + 1], (int)_splits[2][z + 1])
@@ -143,13 +143,13 @@ internal sealed class Lattice
 
     public long Global(Site site)
     {
-        int x = _slabOfLine[0][site.I],
-            y = _slabOfLine[1][site.J],
-            z = _slabOfLine[2][site.K];
-        long[] xs = _splits[0],
-            ys = _splits[1];
-        long width = xs[x + 1] - xs[x],
-            centres = Crossed ? Math.Min(xs[x + 1], Cells(0)) - xs[x] : 0;
+        int x = _slabOfLine[0][site.I];
+        int y = _slabOfLine[1][site.J];
+        int z = _slabOfLine[2][site.K];
+        long[] xs = _splits[0];
+        long[] ys = _splits[1];
+        long width = xs[x + 1] - xs[x];
+        long centres = Crossed ? Math.Min(xs[x + 1], Cells(0)) - xs[x] : 0;
         long row = (site.K - _splits[2][z]) * (ys[y + 1] - ys[y]) + site.J - ys[y];
         return Offsets[x + Slabs(0) * (y + Slabs(1) * z)]
             + row * (width + centres)

@@ -62,8 +62,8 @@ internal static class LatticeLevels
     [MethodImpl(Kernel.Hot)]
     private static Coarsening Interpolate(Lattice fine, Lattice coarse, int rank)
     {
-        int d = fine.Dimension,
-            width = d + 1;
+        int d = fine.Dimension;
+        int width = d + 1;
         int[][] cellOfLine =
         [
             new int[fine.Lines[0].Length],
@@ -82,8 +82,8 @@ internal static class LatticeLevels
         long[] parents = new long[sites.Length * width];
         double[] weights = new double[parents.Length];
         Array.Fill(parents, -1);
-        Span<double> fraction = stackalloc double[d],
-            weight = stackalloc double[width];
+        Span<double> fraction = stackalloc double[d];
+        Span<double> weight = stackalloc double[width];
         Span<Site> corner = stackalloc Site[width];
         for (int n = 0; n < sites.Length; n++)
         {
@@ -91,8 +91,8 @@ internal static class LatticeLevels
             corner[0] = new Site(cellOfLine[0][site.I], cellOfLine[1][site.J], cellOfLine[2][site.K]);
             for (int axis = 0; axis < d; axis++)
             {
-                double low = coarse.Lines[axis][corner[0][axis]],
-                    high = coarse.Lines[axis][corner[0][axis] + 1];
+                double low = coarse.Lines[axis][corner[0][axis]];
+                double high = coarse.Lines[axis][corner[0][axis] + 1];
                 fraction[axis] = (fine.Coordinate(site, axis) - low) / (high - low);
             }
             if (fine.Crossed)
@@ -134,8 +134,8 @@ internal static class LatticeLevels
     // The triangle of a point stands on the nearest side of the square.
     private static void LocateCrossed(Span<double> fraction, Span<Site> corner, Span<double> weight)
     {
-        int across = Math.Abs(fraction[0] - 0.5) > Math.Abs(fraction[1] - 0.5) ? 0 : 1,
-            along = 1 - across;
+        int across = Math.Abs(fraction[0] - 0.5) > Math.Abs(fraction[1] - 0.5) ? 0 : 1;
+        int along = 1 - across;
         double inward = 0.5 - Math.Abs(fraction[across] - 0.5);
         corner[2] = corner[0] with { Centre = true };
         corner[0] = fraction[across] > 0.5 ? corner[0].Step(across) : corner[0];

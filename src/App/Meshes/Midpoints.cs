@@ -9,8 +9,8 @@ internal sealed class Midpoints
     private readonly Mesh _mesh;
 
     // Each node is a pair of vertices: a vertex with itself, or an edge from its lower end. Owned nodes come first.
-    private readonly int[] _from,
-        _to;
+    private readonly int[] _from;
+    private readonly int[] _to;
 
     // For each of those pairs, its local number among the nodes.
     private readonly int[] _local;
@@ -25,9 +25,9 @@ internal sealed class Midpoints
         );
         int[] first = ListNodes();
         int owned = first[mesh.OwnedVertices];
-        long[] offsets = world.Offsets(owned),
-            global = new long[_from.Length],
-            natural = new long[_from.Length];
+        long[] offsets = world.Offsets(owned);
+        long[] global = new long[_from.Length];
+        long[] natural = new long[_from.Length];
         long[] firstNatural = NaturalStarts(world, first);
         for (int node = 0; node < owned; node++)
         {
@@ -38,15 +38,15 @@ internal sealed class Midpoints
 
         var numbering = Numbering.Covering(offsets, world.Rank, global.AsSpan(owned));
         int d = mesh.Dimension;
-        int[] ofVertex = new int[mesh.Vertices.Numbering.Count],
-            ofEdge = new int[mesh.Edges.Count];
+        int[] ofVertex = new int[mesh.Vertices.Numbering.Count];
+        int[] ofEdge = new int[mesh.Edges.Count];
         Nodes = new Nodes(numbering, new long[numbering.Count], new double[numbering.Count * d]);
         _local = Array.ConvertAll(global, numbering.Local);
         for (int node = 0; node < _from.Length; node++)
         {
-            int local = _local[node],
-                a = _from[node],
-                b = _to[node];
+            int local = _local[node];
+            int a = _from[node];
+            int b = _to[node];
             (a == b ? ref ofVertex[a] : ref ofEdge[mesh.Edges.OfEntry[mesh.Edges.Neighbours.Find(a, b)]]) = local;
             Nodes.Natural[local] = natural[node];
             for (int i = 0; i < d; i++)
@@ -117,9 +117,9 @@ internal sealed class Midpoints
             );
         }
         var route = new Route(world, destinations);
-        long[] arrivals = route.Send<long>(requests, 2),
-            sums = new long[slab + 1],
-            answers = new long[route.ArrivalCount];
+        long[] arrivals = route.Send<long>(requests, 2);
+        long[] sums = new long[slab + 1];
+        long[] answers = new long[route.ArrivalCount];
         for (int i = 0; i < answers.Length; i++)
         {
             sums[arrivals[2 * i] + 1] = arrivals[2 * i + 1];
@@ -163,8 +163,8 @@ internal sealed class Midpoints
 
     private int[] Connect(int[] ofVertex, int[] ofEdge)
     {
-        int edges = Simplex.EdgeCount(_mesh.Dimension),
-            count = 0;
+        int edges = Simplex.EdgeCount(_mesh.Dimension);
+        int count = 0;
         int[] cellNodes = new int[checked(_mesh.CellCount * (_mesh.CornerCount + edges))];
         for (int cell = 0; cell < _mesh.CellCount; cell++)
         {

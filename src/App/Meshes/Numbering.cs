@@ -34,8 +34,8 @@ internal sealed record Numbering(long[] Offsets, int Rank, long[] Ghosts)
     /// <summary>The run that a number falls in, given where the runs begin. Runs may be empty.</summary>
     public static int RunOf(ReadOnlySpan<long> offsets, long number)
     {
-        int low = 0,
-            high = offsets.Length - 1;
+        int low = 0;
+        int high = offsets.Length - 1;
         while (high - low > 1)
         {
             int middle = (low + high) / 2;

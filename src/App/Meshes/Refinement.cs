@@ -21,11 +21,11 @@ internal static class Refinement
     public static Mesh Refine(Communicator world, Mesh mesh)
     {
         var midpoints = new Midpoints(world, mesh);
-        int d = mesh.Dimension,
-            perCell = mesh.CornerCount + Simplex.EdgeCount(d),
-            owned = midpoints.Nodes.Numbering.OwnedCount;
-        List<int> cells = new(checked(mesh.Cells.Length << d)),
-            labels = new(mesh.CellCount << d);
+        int d = mesh.Dimension;
+        int perCell = mesh.CornerCount + Simplex.EdgeCount(d);
+        int owned = midpoints.Nodes.Numbering.OwnedCount;
+        List<int> cells = new(checked(mesh.Cells.Length << d));
+        List<int> labels = new(mesh.CellCount << d);
         List<Patch> patches = [];
         List<int> parents = [];
         var patchesOfCell = Graph.CellsOfNodes(Array.ConvertAll(mesh.Patches, patch => patch.Cell), 1, mesh.CellCount);

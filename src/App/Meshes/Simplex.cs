@@ -47,8 +47,8 @@ internal static class Simplex
 
     public static (double[] Low, double[] High) Bounds(ReadOnlySpan<double> coordinates, int dimension)
     {
-        double[] low = new double[dimension],
-            high = new double[dimension];
+        double[] low = new double[dimension];
+        double[] high = new double[dimension];
         Array.Fill(low, double.PositiveInfinity);
         Array.Fill(high, double.NegativeInfinity);
         for (int k = 0; k < coordinates.Length; k += dimension)

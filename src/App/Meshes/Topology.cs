@@ -55,9 +55,9 @@ internal sealed class Topology(int dimension, double[] coordinates, int[] cells,
     /// <summary>For each cell, the number of the connected piece that it is in.</summary>
     public int[] Bodies()
     {
-        int[] body = new int[_cellsOfVertex.Rows],
-            stack = new int[body.Length],
-            ofCell = new int[cells.Length / _corners];
+        int[] body = new int[_cellsOfVertex.Rows];
+        int[] stack = new int[body.Length];
+        int[] ofCell = new int[cells.Length / _corners];
         Array.Fill(body, -1);
         Array.Fill(ofCell, -1);
         for (int seed = 0, count = 0; seed < body.Length; seed++)
@@ -117,8 +117,8 @@ internal sealed class Topology(int dimension, double[] coordinates, int[] cells,
                 : (0, -1);
             for (int opposite = first; opposite <= last; opposite++)
             {
-                long second = corners[opposite <= 1 ? 2 : 1],
-                    third = corners[opposite == dimension ? dimension - 1 : dimension];
+                long second = corners[opposite <= 1 ? 2 : 1];
+                long third = corners[opposite == dimension ? dimension - 1 : dimension];
                 (keys[count], sides[count++]) = (second << 32 | third, cell << 2 | opposite);
             }
         }
@@ -132,8 +132,8 @@ internal sealed class Topology(int dimension, double[] coordinates, int[] cells,
         for (int cell = 0; cell < positive.Length; cell++)
         {
             ReadOnlySpan<int> corners = Corners(cell);
-            double determinant = Simplex.Determinant(coordinates, corners),
-                squaredLengths = 1;
+            double determinant = Simplex.Determinant(coordinates, corners);
+            double squaredLengths = 1;
             foreach (int vertex in corners[1..])
             {
                 squaredLengths *= Simplex.SquaredDistance(coordinates, dimension, corners[0], vertex);

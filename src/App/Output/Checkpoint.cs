@@ -7,16 +7,16 @@ namespace PoroHpc.Output;
 /// <summary>Stores a run's state in a form that any rank count can read. Every method is collective.</summary>
 internal sealed class Checkpoint(Job job, Problem problem, string folder)
 {
-    private const string Latest = "checkpoint/latest.bin",
-        Previous = "checkpoint/previous.bin",
-        Damaged = "checkpoint/damaged.bin";
+    private const string Latest = "checkpoint/latest.bin";
+    private const string Previous = "checkpoint/previous.bin";
+    private const string Damaged = "checkpoint/damaged.bin";
 
     public static readonly string[] Names = [Latest, Previous, Damaged, Latest + Files.Partial];
 
     private readonly Communicator _world = job.World;
     private readonly long _mesh = problem.Whole.Mesh.Fingerprint(job.World);
-    private readonly NaturalOrder _displacements = new(job.World, problem.Displacement),
-        _pressures = new(job.World, problem.Pressure);
+    private readonly NaturalOrder _displacements = new(job.World, problem.Displacement);
+    private readonly NaturalOrder _pressures = new(job.World, problem.Pressure);
     private readonly NaturalOrder? _temperatures = problem.Model.Heat is null ? null : new(job.World, problem.Scalars);
 
     public static bool ExistsIn(string folder) =>
@@ -33,8 +33,8 @@ internal sealed class Checkpoint(Job job, Problem problem, string folder)
     )
     {
         NamedField[] fields = [.. allFields.Where(field => _world.Any(field.Values.Owned.ContainsAnyExcept(0.0)))];
-        string latest = Path.Combine(folder, Latest),
-            partial = latest + Files.Partial;
+        string latest = Path.Combine(folder, Latest);
+        string partial = latest + Files.Partial;
         var header = new CheckpointHeader(
             _mesh,
             problem.Discretization.Element,
@@ -79,8 +79,8 @@ internal sealed class Checkpoint(Job job, Problem problem, string folder)
     /// <summary>Fills the given fields from the newest checkpoint that is whole. Returns null if there is none at all.</summary>
     public CheckpointHeader? Read(IEnumerable<NamedField> fields)
     {
-        string latest = Path.Combine(folder, Latest),
-            previous = Path.Combine(folder, Previous);
+        string latest = Path.Combine(folder, Latest);
+        string previous = Path.Combine(folder, Previous);
         List<string> faults = [];
         foreach (string path in (string[])[latest, previous])
         {

@@ -21,10 +21,10 @@ internal sealed class NaturalOrder
     /// <summary>Collective.</summary>
     public NaturalOrder(Communicator world, Space space)
     {
-        long total = space.Numbering.GlobalCount,
-            slab = ((total - 1) / BlockNodes / world.Size + 1) * BlockNodes;
-        int[] ranks = new int[space.Numbering.OwnedCount],
-            places = new int[ranks.Length];
+        long total = space.Numbering.GlobalCount;
+        long slab = ((total - 1) / BlockNodes / world.Size + 1) * BlockNodes;
+        int[] ranks = new int[space.Numbering.OwnedCount];
+        int[] places = new int[ranks.Length];
         for (int node = 0; node < ranks.Length; node++)
         {
             (ranks[node], places[node]) = (

@@ -5,10 +5,10 @@ namespace PoroHpc.Output;
 /// <summary>A folder that one command has to itself while this object lives. Only the root has one.</summary>
 internal sealed class ResultFolder : IDisposable
 {
-    public const string Summary = "summary.json",
-        History = "history.csv",
-        Series = "fields.pvd",
-        Report = "report.html";
+    public const string Summary = "summary.json";
+    public const string History = "history.csv";
+    public const string Series = "fields.pvd";
+    public const string Report = "report.html";
 
     private readonly FileStream _lock;
     private readonly bool _created;

@@ -18,8 +18,8 @@ internal sealed class VtuWriter
     private readonly Space _space;
     private readonly int[] _nodeEnds;
     private readonly CellFields _cellFields;
-    private readonly double[] _displacement,
-        _pressure;
+    private readonly double[] _displacement;
+    private readonly double[] _pressure;
     private readonly double[][] _namedScalars;
     private readonly double[] _effectiveStress;
     private readonly double[] _totalStress;
@@ -37,8 +37,8 @@ internal sealed class VtuWriter
         _isRoot = world.IsRoot;
         Mesh mesh = problem.Mesh;
         int[] cells = mesh.OwnedCells();
-        long[] firstCell = world.Offsets(cells.Length),
-            firstNode = _space.Numbering.Offsets;
+        long[] firstCell = world.Offsets(cells.Length);
+        long[] firstNode = _space.Numbering.Offsets;
         _cellFields = new CellFields(problem, cells);
         (_displacement, _pressure) = (
             new double[3 * _space.Numbering.OwnedCount],

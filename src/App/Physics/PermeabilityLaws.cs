@@ -41,8 +41,8 @@ internal static class PermeabilityLaws
     private static (Expr, Expr) KozenyCarman(ILawParameters law)
     {
         Expr initial = law.Value("porosity", Interval.Fraction);
-        Expr low = law.Value("minStrain", Interval.Finite, -1e30),
-            high = law.Value("maxStrain", Interval.Finite, 1e30);
+        Expr low = law.Value("minStrain", Interval.Finite, -1e30);
+        Expr high = law.Value("maxStrain", Interval.Finite, 1e30);
         law.RequireOrder("minStrain", low, "maxStrain", high);
         (Expr strain, Expr clamped) = Clamp(
             Strain,
@@ -54,8 +54,8 @@ internal static class PermeabilityLaws
 
     private static (Expr, Expr) Network(ILawParameters law)
     {
-        Expr initial = law.Value("porosity", Interval.Fraction),
-            threshold = law.Value("thresholdPorosity", Interval.NotNegative);
+        Expr initial = law.Value("porosity", Interval.Fraction);
+        Expr threshold = law.Value("thresholdPorosity", Interval.NotNegative);
         law.RequireOrder("thresholdPorosity", threshold, "porosity", initial);
         Expr porosity = 1 - (1 - initial) * Exp(-Strain);
         return (
@@ -67,8 +67,8 @@ internal static class PermeabilityLaws
     private static (Expr, Expr) Quadratic(ILawParameters law)
     {
         Expr initial = law.Value("porosity", Interval.Fraction);
-        Expr low = law.Value("minPorosity", Interval.NotNegative, 0),
-            high = law.Value("maxPorosity", Interval.Positive, 1);
+        Expr low = law.Value("minPorosity", Interval.NotNegative, 0);
+        Expr high = law.Value("maxPorosity", Interval.Positive, 1);
         law.RequireOrder("minPorosity", low, "maxPorosity", high);
         (Expr porosity, Expr clamped) = Clamp(initial + (1 - initial) * Strain, Max(low, Remnant * initial), high);
         return (Pow(porosity / initial, 2), clamped);
@@ -76,9 +76,9 @@ internal static class PermeabilityLaws
 
     private static (Expr, Expr) HolmesMow(ILawParameters law)
     {
-        Expr initial = law.Value("porosity", Interval.Fraction),
-            low = (Remnant - 1) * initial,
-            strain = Max(Strain, low);
+        Expr initial = law.Value("porosity", Interval.Fraction);
+        Expr low = (Remnant - 1) * initial;
+        Expr strain = Max(Strain, low);
         return (
             Pow((strain + initial) / initial, law.Value("power", Interval.NotNegative))
                 * Exp(law.Value("exponent", Interval.Finite) * (Pow(1 + strain, 2) - 1) / 2),

@@ -5,10 +5,10 @@ namespace PoroHpc.Physics;
 /// <summary>The values that a quantity may take, and how to say so.</summary>
 internal sealed record Interval(double Low, double High, string Rule, bool IncludesLow = false)
 {
-    public static readonly Interval Finite = new(double.NegativeInfinity, double.PositiveInfinity, "be finite"),
-        Positive = new(0, double.PositiveInfinity, "be positive"),
-        NotNegative = new(0, double.PositiveInfinity, "not be negative", IncludesLow: true),
-        Fraction = new(0, 1, "lie between 0 and 1");
+    public static readonly Interval Finite = new(double.NegativeInfinity, double.PositiveInfinity, "be finite");
+    public static readonly Interval Positive = new(0, double.PositiveInfinity, "be positive");
+    public static readonly Interval NotNegative = new(0, double.PositiveInfinity, "not be negative", IncludesLow: true);
+    public static readonly Interval Fraction = new(0, 1, "lie between 0 and 1");
 
     public bool Contains(double value) => (value > Low || (IncludesLow && value == Low)) && value < High;
 

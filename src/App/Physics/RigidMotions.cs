@@ -15,9 +15,9 @@ internal static class RigidMotions
         {
             return motion == component ? 1 : 0;
         }
-        int axis = AxisOf(motion, position.Length),
-            next = (axis + 1) % 3,
-            last = (axis + 2) % 3;
+        int axis = AxisOf(motion, position.Length);
+        int next = (axis + 1) % 3;
+        int last = (axis + 2) % 3;
         return component == next ? -position[last]
             : component == last ? position[next]
             : 0;

@@ -101,8 +101,8 @@ internal static class CaseCheck
     private static string[][] Groups(Communicator world, Problem problem)
     {
         Mesh mesh = problem.Whole.Mesh;
-        double[] counts = new double[mesh.Groups.Length],
-            sizes = new double[mesh.Groups.Length];
+        double[] counts = new double[mesh.Groups.Length];
+        double[] sizes = new double[mesh.Groups.Length];
         foreach (int cell in mesh.OwnedCells())
         {
             Array.ForEach(mesh.Labels[mesh.CellLabels[cell]].Groups, group =>

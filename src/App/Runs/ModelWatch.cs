@@ -14,8 +14,8 @@ internal sealed class ModelWatch(Job job, Problem problem, TimeSettings time)
     private readonly double[] _clamped = new double[problem.Model.Fluids.Count()];
     private readonly bool[] _reported = new bool[problem.Model.Fluids.Count()];
     private readonly FieldBatch _batch = new(problem.Displacement, problem.Geometry);
-    private double _norm,
-        _strain;
+    private double _norm;
+    private double _strain;
 
     /// <param name="permeability">The one that the scheme used last.</param>
     /// <param name="last">Whether the run ends here.</param>

@@ -89,8 +89,8 @@ internal sealed class StoredSolution : IDisposable
     private void Subtract(Space from, Vec field, CellFinder finder, Space to, Vec own, Vec difference)
     {
         Communicator world = _job.World;
-        int d = to.Mesh.Dimension,
-            width = to.Components + 1;
+        int d = to.Mesh.Dimension;
+        int width = to.Components + 1;
         (double[] low, double[] high) = from.Mesh.LocalBounds();
         double[] boxes = new double[2 * d * world.Size];
         world.AllGather<double>(
@@ -103,8 +103,8 @@ internal sealed class StoredSolution : IDisposable
                 .Range(0, d)
                 .All(i => myHigh[i] >= boxes[2 * d * rank + i] && myLow[i] <= boxes[2 * d * rank + d + i]);
         int[] nearRanks = [.. Enumerable.Range(0, world.Size).Where(IsNear)];
-        List<int> ranks = [],
-            nodes = [];
+        List<int> ranks = [];
+        List<int> nodes = [];
         List<double> points = [];
         for (int node = 0; node < to.Numbering.OwnedCount; node++)
         {
@@ -148,11 +148,11 @@ internal sealed class StoredSolution : IDisposable
     // For each point, how deep it lies in its cell, and the field's value.
     private static double[] Sample(Space space, Vec field, CellFinder finder, double[] points)
     {
-        int d = space.Mesh.Dimension,
-            width = space.Components + 1;
-        double[] answers = new double[points.Length / d * width],
-            barycentric = new double[d + 1],
-            shape = new double[space.Basis.Count];
+        int d = space.Mesh.Dimension;
+        int width = space.Components + 1;
+        double[] answers = new double[points.Length / d * width];
+        double[] barycentric = new double[d + 1];
+        double[] shape = new double[space.Basis.Count];
         for (int k = 0; k < points.Length / d; k++)
         {
             (int cell, answers[k * width]) = finder.Find(points.AsSpan(k * d, d), barycentric);

@@ -10,11 +10,11 @@ internal sealed class Anderson(Job job, Vec weights)
     private const double Damping = 1e-8;
 
     // Differences of successive residuals and of successive values of G, in a ring. They are created as needed.
-    private readonly Vec[] _residualSteps = new Vec[Depth],
-        _valueSteps = new Vec[Depth];
-    private readonly double[] _gram = new double[Depth * Depth],
-        _factor = new double[Depth * Depth],
-        _shares = new double[Depth];
+    private readonly Vec[] _residualSteps = new Vec[Depth];
+    private readonly Vec[] _valueSteps = new Vec[Depth];
+    private readonly double[] _gram = new double[Depth * Depth];
+    private readonly double[] _factor = new double[Depth * Depth];
+    private readonly double[] _shares = new double[Depth];
     private Vec? _residual;
     private int _calls;
 
@@ -27,9 +27,9 @@ internal sealed class Anderson(Job job, Vec weights)
         x.ScaleAndAdd(-1, 1, value);
         residual.SetProduct(x, weights);
         x.CopyFrom(value);
-        int count = Math.Min(_calls, Depth),
-            newest = (_calls + Depth - 1) % Depth,
-            next = _calls++ % Depth;
+        int count = Math.Min(_calls, Depth);
+        int newest = (_calls + Depth - 1) % Depth;
+        int next = _calls++ % Depth;
         if (count > 0)
         {
             _residualSteps[newest].ScaleAndAdd(-1, 1, residual);

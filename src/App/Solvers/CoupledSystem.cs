@@ -27,25 +27,25 @@ internal sealed class CoupledSystem
 
     private readonly Job _job;
     private readonly PetscOptions _options;
-    private readonly string _name,
-        _prefix;
+    private readonly string _name;
+    private readonly string _prefix;
     private readonly CoupledBlocks _blocks;
     private readonly Ksp _ksp;
     private readonly Mat _operator;
-    private readonly Vec _rhs,
-        _solution,
-        _u,
-        _p,
-        _uWork,
-        _pWork,
-        _pOther,
-        _uScale,
-        _pScale;
+    private readonly Vec _rhs;
+    private readonly Vec _solution;
+    private readonly Vec _u;
+    private readonly Vec _p;
+    private readonly Vec _uWork;
+    private readonly Vec _pWork;
+    private readonly Vec _pOther;
+    private readonly Vec _uScale;
+    private readonly Vec _pScale;
     private readonly bool _assembled;
     private readonly Action _setUp;
     private readonly int _split;
-    private bool _solvesBlocks,
-        _configured;
+    private bool _solvesBlocks;
+    private bool _configured;
 
     public CoupledSystem(Job job, PetscOptions options, string name, CoupledBlocks blocks)
     {
@@ -187,8 +187,8 @@ internal sealed class CoupledSystem
         Mat divergence = owner.Own(_blocks.Divergence.ToPetsc());
         _uWork.Set(1 / solid.Scale, _uScale);
         _pWork.Set(1 / flow.Scale, _pScale);
-        Mat a = owner.Own(solid.ScaledCopy(_uWork, _uScale)),
-            p = owner.Own(flow.ScaledCopy(_pWork, _pScale));
+        Mat a = owner.Own(solid.ScaledCopy(_uWork, _uScale));
+        Mat p = owner.Own(flow.ScaledCopy(_pWork, _pScale));
         _uWork.CopyFrom(_uScale);
         _pWork.CopyFrom(_pScale);
         solid.Fixed.ZeroUnknowns(_uWork.Owned);

@@ -242,8 +242,8 @@ internal sealed class LinearSystem : ILinearSystem
     // smoothly; where that was wrong, the latest solution is the better start.
     private double Guess(Vec x, double rhsNorm)
     {
-        double ofLatest = _guess.Form(_loop.Residual, x),
-            residual = StartFrom(x);
+        double ofLatest = _guess.Form(_loop.Residual, x);
+        double residual = StartFrom(x);
         if (_guess.IsStale && !(residual <= 2 * ofLatest))
         {
             _guess.UseLatest(x);

@@ -18,15 +18,15 @@ internal sealed class ProjectedGuess(Job job, Vec template, int depth)
     private readonly int _kept = (2 * depth + 2) / 3;
 
     // Rows of Length: the images of the basis, and scratch space. Rows of depth: recent solutions in the basis, newest first.
-    private readonly double[] _images = new double[depth * Length],
-        _work = new double[depth * Length];
-    private readonly double[] _solutions = new double[depth * depth],
-        _triangle = new double[depth * depth],
-        _weights = new double[depth];
-    private readonly double[] _rhs = new double[Length],
-        _left = new double[Length];
-    private int _count,
-        _addsUntilFresh;
+    private readonly double[] _images = new double[depth * Length];
+    private readonly double[] _work = new double[depth * Length];
+    private readonly double[] _solutions = new double[depth * depth];
+    private readonly double[] _triangle = new double[depth * depth];
+    private readonly double[] _weights = new double[depth];
+    private readonly double[] _rhs = new double[Length];
+    private readonly double[] _left = new double[Length];
+    private int _count;
+    private int _addsUntilFresh;
 
     /// <summary>Whether some images are those of an earlier matrix.</summary>
     public bool IsStale => _addsUntilFresh > 0;
@@ -132,8 +132,8 @@ internal sealed class ProjectedGuess(Job job, Vec template, int depth)
     // The new basis is the latest solutions, made orthonormal with each old vector scaled to a unit image.
     private void Compress()
     {
-        Span<double> change = _triangle,
-            scales = _weights;
+        Span<double> change = _triangle;
+        Span<double> scales = _weights;
         for (int j = 0; j < depth; j++)
         {
             scales[j] = Square(j);

@@ -14,8 +14,8 @@ internal static class Sketch
         sketch.Clear();
         for (int start = 0; start < owned.Length; start += Length)
         {
-            int length = Math.Min(Length, owned.Length - start),
-                shift = (int)(Kernel.Mix((ulong)world.Rank << 32 | (uint)start) % Shifts);
+            int length = Math.Min(Length, owned.Length - start);
+            int shift = (int)(Kernel.Mix((ulong)world.Rank << 32 | (uint)start) % Shifts);
             Rows.AddProduct(sketch[..length], owned.Slice(start, length), s_signs.AsSpan(shift, length));
         }
         world.Reduce(sketch, Reduction.Sum);

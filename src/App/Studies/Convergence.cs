@@ -180,8 +180,8 @@ internal static class Convergence
                 .. trials.Select(
                     (trial, level) =>
                     {
-                        Norms exact = Summary.NormsOf(trial.Summary?["exactNorms"]),
-                            errors = trial.Problem is null ? Summary.NormsOf(trial.Summary!["errors"]) : Unknown;
+                        Norms exact = Summary.NormsOf(trial.Summary?["exactNorms"]);
+                        Norms errors = trial.Problem is null ? Summary.NormsOf(trial.Summary!["errors"]) : Unknown;
                         double[] absolute =
                         [
                             .. errors.Values.Zip(exact.Values, (error, norm) => norm > 0 ? error * norm : error),

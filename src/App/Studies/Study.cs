@@ -8,8 +8,8 @@ namespace PoroHpc.Studies;
 /// <summary>Runs a study's cases in this process, on all its ranks. Every method is collective.</summary>
 internal sealed class Study : IDisposable
 {
-    private readonly Host _host,
-        _silent;
+    private readonly Host _host;
+    private readonly Host _silent;
     private readonly string _folder;
     private readonly StudyOutput? _output;
 

@@ -41,9 +41,9 @@ internal sealed class StudyOutput(string folder, Action<string> say) : IDisposab
     /// <summary>Writes the CSV and the report, after moving aside earlier ones that say something else.</summary>
     public void Write(string name, Findings findings, Page page)
     {
-        string csv = Path.Combine(folder, name + ".csv"),
-            report = Path.Combine(folder, ResultFolder.Report),
-            text = findings.ToCsv();
+        string csv = Path.Combine(folder, name + ".csv");
+        string report = Path.Combine(folder, ResultFolder.Report);
+        string text = findings.ToCsv();
         if (
             !(File.Exists(csv) && File.ReadAllText(csv) == text)
             && _folder.SetAside([name + ".csv", ResultFolder.Report]) is { } aside

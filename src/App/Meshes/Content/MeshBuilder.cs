@@ -109,24 +109,24 @@ internal sealed class MeshBuilder
     private (int[] Cells, int[] Sets, long[] Tags) SortedCells()
     {
         Simplices listed = _file.ByDimension[_dimension];
-        int n = _dimension + 1,
-            count = 0;
-        int[] corners = Vertices(listed, n),
-            lowest = new int[listed.Tags.Count];
+        int n = _dimension + 1;
+        int count = 0;
+        int[] corners = Vertices(listed, n);
+        int[] lowest = new int[listed.Tags.Count];
         for (int cell = 0; cell < lowest.Length; cell++)
         {
             lowest[cell] = corners[cell * n];
         }
         var buckets = Graph.CellsOfNodes(lowest, 1, VertexCount);
-        int[] cells = new int[corners.Length],
-            sets = new int[lowest.Length];
+        int[] cells = new int[corners.Length];
+        int[] sets = new int[lowest.Length];
         long[] tags = new long[lowest.Length];
         Dictionary<(int, int), int> unions = [];
         SortByCorners(buckets, corners, n);
         for (int k = 0; k < lowest.Length; k++)
         {
-            int cell = buckets.Items[k],
-                set = listed.Sets[cell];
+            int cell = buckets.Items[k];
+            int set = listed.Sets[cell];
             if (k == 0 || !corners.AsSpan(cell * n, n).SequenceEqual(cells.AsSpan((count - 1) * n, n)))
             {
                 if (listed.Tags[cell] == MeshContent.Borrowed)
@@ -181,8 +181,8 @@ internal sealed class MeshBuilder
         {
             for (int k = first; k < first + n; k++)
             {
-                int vertex = _vertexOfNode[nodes[k]],
-                    at = k;
+                int vertex = _vertexOfNode[nodes[k]];
+                int at = k;
                 for (; at > first && vertices[at - 1] > vertex; at--)
                 {
                     vertices[at] = vertices[at - 1];

@@ -121,8 +121,8 @@ internal sealed class GmshCursor(string path, byte[] bytes)
     private long Integer()
     {
         byte[] text = bytes;
-        int start = SkipSpace(),
-            at = start;
+        int start = SkipSpace();
+        int at = start;
         bool negative = at < text.Length && text[at] == '-';
         int first = at += negative ? 1 : 0;
         long value = 0;

@@ -37,10 +37,10 @@ internal sealed class GmshElements(
         while (left > 0)
         {
             // Binary files give the type and tag count once for a run of elements; text files after each one's number.
-            int tag = format.IsBinary ? 0 : input.Int(),
-                type = input.Int(),
-                run = format.IsBinary ? input.Int() : 1,
-                tagCount = input.Count(input.Int(), 1, "tags");
+            int tag = format.IsBinary ? 0 : input.Int();
+            int type = input.Int();
+            int run = format.IsBinary ? input.Int() : 1;
+            int tagCount = input.Count(input.Int(), 1, "tags");
             (ElementShape Shape, int Nodes) kind = Kind(type);
             if (run <= 0 || run > left)
             {

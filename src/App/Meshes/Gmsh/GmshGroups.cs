@@ -34,8 +34,8 @@ internal sealed class GmshGroups(GmshCursor input, GmshFormat format, GmshPartit
         {
             for (int left = input.Count(counts[dimension], 5, "entities"); left > 0; left--)
             {
-                int tag = input.Int(),
-                    parentDimension = dimension;
+                int tag = input.Int();
+                int parentDimension = dimension;
                 if (partitioned)
                 {
                     parentDimension = input.Int();

@@ -18,8 +18,8 @@ internal sealed class GmshNodes(GmshCursor input, GmshFormat format)
     /// <param name="haveEntities">Whether it is a $ParametricNodes section of format 2.2.</param>
     public void Read(bool haveEntities)
     {
-        int blocks = 1,
-            total;
+        int blocks = 1;
+        int total;
         if (format.Version < 40)
         {
             total = input.Count(input.Size(), 4, "nodes");

@@ -92,8 +92,8 @@ internal sealed class RunReport(string name, string folder, JsonObject summary)
 
     private static string[][] Model(JsonObject summary)
     {
-        JsonNode mesh = summary["mesh"]!,
-            given = summary["provenance"]!["case"]!;
+        JsonNode mesh = summary["mesh"]!;
+        JsonNode given = summary["provenance"]!["case"]!;
         IEnumerable<string[]> Entries(string key, JsonNode? value) =>
             value is JsonArray list && list.All(item => item is JsonObject)
                 ? list.Select((item, k) => (string[])[$"{key}[{k}]", Brief(item)])

@@ -11,20 +11,20 @@ namespace PoroHpc.Solvers.Multigrid;
 internal sealed class GalerkinProduct
 {
     private readonly MatPattern _fine;
-    private readonly int _width,
-        _area;
+    private readonly int _width;
+    private readonly int _area;
 
     // "Touched" coarse nodes are the parents of local fine nodes. Rows of the partial product are complete only on one rank.
     private readonly Numbering _touched;
-    private readonly int[] _parents,
-        _positions,
-        _ownTargets = [],
-        _arrivalTargets = [];
-    private readonly double[] _weights,
-        _partialValues,
-        _arrivals = [];
-    private readonly Graph _children,
-        _partial;
+    private readonly int[] _parents;
+    private readonly int[] _positions;
+    private readonly int[] _ownTargets = [];
+    private readonly int[] _arrivalTargets = [];
+    private readonly double[] _weights;
+    private readonly double[] _partialValues;
+    private readonly double[] _arrivals = [];
+    private readonly Graph _children;
+    private readonly Graph _partial;
     private readonly Route? _route;
 
     /// <summary>Collective.</summary>
@@ -137,8 +137,8 @@ internal sealed class GalerkinProduct
     [MethodImpl(Kernel.Hot)]
     private Graph PartialPattern()
     {
-        int[] start = new int[_touched.Count + 1],
-            seenIn = new int[_touched.Count];
+        int[] start = new int[_touched.Count + 1];
+        int[] seenIn = new int[_touched.Count];
         List<int> items = [];
         for (int row = 0; row < _touched.Count; row++)
         {
@@ -186,8 +186,8 @@ internal sealed class GalerkinProduct
     private (Graph Rows, int[] OwnTargets, int[] ArrivalTargets) Merge(long[] arrivals)
     {
         int own = _partial.Start[_touched.OwnedCount];
-        int[] rows = new int[own + arrivals.Length / 2],
-            columns = new int[rows.Length];
+        int[] rows = new int[own + arrivals.Length / 2];
+        int[] columns = new int[rows.Length];
         for (int row = 0; row < _touched.OwnedCount; row++)
         {
             for (int k = _partial.Start[row]; k < _partial.Start[row + 1]; k++)

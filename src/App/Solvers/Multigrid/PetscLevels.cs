@@ -67,11 +67,11 @@ internal sealed class PetscLevels
         int block
     )
     {
-        int width = coarsening.Width,
-            rows = coarsening.Parents.Length / width * block,
-            count = 0;
-        int[] start = new int[rows + 1],
-            columns = new int[(coarsening.Parents.Length - coarsening.Parents.AsSpan().Count(-1L)) * block];
+        int width = coarsening.Width;
+        int rows = coarsening.Parents.Length / width * block;
+        int count = 0;
+        int[] start = new int[rows + 1];
+        int[] columns = new int[(coarsening.Parents.Length - coarsening.Parents.AsSpan().Count(-1L)) * block];
         double[] weights = new double[columns.Length];
         for (int row = 0; row < rows; row++)
         {

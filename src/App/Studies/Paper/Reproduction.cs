@@ -178,8 +178,8 @@ internal sealed class Reproduction(Study study, bool quick)
 
     private double Difference(Trial trial, Trial reference)
     {
-        using StoredSolution one = study.Load(trial),
-            other = study.Load(reference);
+        using StoredSolution one = study.Load(trial);
+        using StoredSolution other = study.Load(reference);
         return Combined(other.DistanceFrom(one), other.Norms);
     }
 
