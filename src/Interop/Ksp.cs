@@ -98,7 +98,8 @@ public sealed unsafe class Ksp : NativeObject
         int limit;
         Check(poro_ksp_set_from_options(Handle));
         Check(poro_ksp_get_limits(Handle, &tolerance, &limit));
-        (Tolerance, IterationLimit) = (tolerance, limit);
+        Tolerance = tolerance;
+        IterationLimit = limit;
     }
 
     /// <summary>Builds the preconditioner from the matrix as it is now. Later changes of the matrix do not rebuild it.</summary>

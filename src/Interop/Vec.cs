@@ -16,7 +16,8 @@ public sealed unsafe class Vec : NativeObject
         double* storage;
         Check(poro_vec_storage(handle, &storage));
         _storage = storage;
-        (_ownedLength, _localLength) = (ownedLength, localLength);
+        _ownedLength = ownedLength;
+        _localLength = localLength;
     }
 
     public Span<double> Owned => Local[.._ownedLength];

@@ -46,7 +46,9 @@ internal sealed class Values(int dimension)
         // Entries relative to the diagonal, so that the tests have no scale.
         Expr Relative(int i, int j) =>
             j >= d || i >= d ? 0 : k[i * d + j] / Expr.Pow(k[i * d + i], 0.5) / Expr.Pow(k[j * d + j], 0.5);
-        (Expr a, Expr b, Expr c) = (Relative(0, 1), Relative(0, 2), Relative(1, 2));
+        Expr a = Relative(0, 1);
+        Expr b = Relative(0, 2);
+        Expr c = Relative(1, 2);
         foreach ((int i, int j) in (ReadOnlySpan<(int, int)>)[(0, 1), (0, 2), (1, 2)])
         {
             Require(

@@ -43,14 +43,18 @@ internal sealed class Terminal : IProgressView
         {
             return;
         }
-        (_shownFraction, _shownSeconds) = (fraction, seconds);
+        _shownFraction = fraction;
+        _shownSeconds = seconds;
         Span<byte> line = _line;
         int length = 0;
         if (_interactive)
         {
             line.Fill((byte)' ');
             line[2..(2 + (int)(BarLength * Math.Min(1, fraction)))].Fill((byte)'#');
-            (line[0], line[1], line[BarLength + 2], length) = ((byte)'\r', (byte)'[', (byte)']', BarLength + 4);
+            line[0] = (byte)'\r';
+            line[1] = (byte)'[';
+            line[BarLength + 2] = (byte)']';
+            length = BarLength + 4;
         }
         Utf8.TryWrite(line[length..], $"{100 * fraction,3:F0}%  step {step}  t = {time:g4}", out int written);
         length += written;

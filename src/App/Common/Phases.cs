@@ -66,7 +66,8 @@ internal sealed class Phases
         long now = Stopwatch.GetTimestamp();
         Phase before = _current;
         _seconds[(int)before] += (double)(now - _since) / Stopwatch.Frequency;
-        (_current, _since) = (phase, now);
+        _current = phase;
+        _since = now;
         return before;
     }
 

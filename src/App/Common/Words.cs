@@ -61,7 +61,8 @@ internal static class Words
             for (int j = 1; j <= b.Length; j++)
             {
                 int best = Math.Min(Math.Min(row[j], row[j - 1]) + 1, diagonal + (a[i - 1] == b[j - 1] ? 0 : 1));
-                (diagonal, row[j]) = (row[j], best);
+                diagonal = row[j];
+                row[j] = best;
             }
         }
         return row[^1];

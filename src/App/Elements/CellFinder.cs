@@ -21,7 +21,8 @@ internal sealed class CellFinder
         _geometry = geometry;
         if (queries < 20)
         {
-            (_low, _high) = ([], []);
+            _low = [];
+            _high = [];
             return;
         }
         int d = mesh.Dimension;
@@ -34,11 +35,13 @@ internal sealed class CellFinder
         {
             for (int i = 0; i < d; i++)
             {
-                (from[i], to[i]) = (_bins, 0);
+                from[i] = _bins;
+                to[i] = 0;
                 foreach (int vertex in mesh.Corners(cell))
                 {
                     double x = mesh.Position(vertex)[i];
-                    (from[i], to[i]) = (Math.Min(from[i], Bin(x, i, -1e-5)), Math.Max(to[i], Bin(x, i, 1e-5)));
+                    from[i] = Math.Min(from[i], Bin(x, i, -1e-5));
+                    to[i] = Math.Max(to[i], Bin(x, i, 1e-5));
                 }
             }
             for (int z = from[2]; z <= to[2]; z++)

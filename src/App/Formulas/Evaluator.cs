@@ -27,14 +27,16 @@ internal sealed class Evaluator
     /// <param name="repeated">Whether the same points will be evaluated many times.</param>
     public Evaluator(IReadOnlyList<Formula> formulas, Points points, bool repeated = false)
     {
-        (_formulas, _points) = (formulas, points);
+        _formulas = formulas;
+        _points = points;
         Expr[] roots = Expr.Unify([.. formulas.Select(formula => formula.Value)]);
         static bool Varies(Expr node) => node.Uses(~Dependence.Time);
         List<Expr> nodes = Expr.Walk(roots, node => Varies(node) && node.Dependence != Dependence.Space);
         List<Expr> stored = nodes.FindAll(node => node.Dependence == Dependence.Space);
         if (!repeated || stored.Count > MaxStoredParts)
         {
-            (nodes, stored) = (Expr.Walk(roots, Varies), []);
+            nodes = Expr.Walk(roots, Varies);
+            stored = [];
         }
 
         foreach (Expr response in Expr.Responses.Where(nodes.Contains))
@@ -203,7 +205,8 @@ internal sealed class Evaluator
 
         public Register(int points = 0)
         {
-            (_values, _stride) = (GC.AllocateArray<double>(points + Batch + Line, pinned: true), points > 0 ? 1 : 0);
+            _values = GC.AllocateArray<double>(points + Batch + Line, pinned: true);
+            _stride = points > 0 ? 1 : 0;
             _first = (int)(-Marshal.UnsafeAddrOfPinnedArrayElement(_values, 0) / sizeof(double) & (Line - 1));
         }
 

@@ -23,7 +23,10 @@ internal sealed class Lattice
 
     private Lattice(int dimension, double[][] lines, long[][] splits, bool crossed)
     {
-        (Dimension, Lines, _splits, Crossed) = (dimension, lines, splits, crossed);
+        Dimension = dimension;
+        Lines = lines;
+        _splits = splits;
+        Crossed = crossed;
         _slabOfLine = new int[3][];
         for (int axis = 0; axis < 3; axis++)
         {
@@ -73,7 +76,8 @@ internal sealed class Lattice
                 }
                 if (x * y * slabs[2] == ranks && (dimension == 3 || slabs[2] == 1) && area < least * (1 - 1e-12))
                 {
-                    (best, least) = (slabs, area);
+                    best = slabs;
+                    least = area;
                 }
             }
         }

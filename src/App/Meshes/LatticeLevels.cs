@@ -140,6 +140,8 @@ internal static class LatticeLevels
         corner[2] = corner[0] with { Centre = true };
         corner[0] = fraction[across] > 0.5 ? corner[0].Step(across) : corner[0];
         corner[1] = corner[0].Step(along);
-        (weight[0], weight[1], weight[2]) = (1 - fraction[along] - inward, fraction[along] - inward, 2 * inward);
+        weight[0] = 1 - fraction[along] - inward;
+        weight[1] = fraction[along] - inward;
+        weight[2] = 2 * inward;
     }
 }

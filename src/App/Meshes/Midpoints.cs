@@ -19,10 +19,8 @@ internal sealed class Midpoints
     public Midpoints(Communicator world, Mesh mesh)
     {
         _mesh = mesh;
-        (_from, _to) = (
-            new int[mesh.Vertices.Numbering.Count + mesh.Edges.Count],
-            new int[mesh.Vertices.Numbering.Count + mesh.Edges.Count]
-        );
+        _from = new int[mesh.Vertices.Numbering.Count + mesh.Edges.Count];
+        _to = new int[mesh.Vertices.Numbering.Count + mesh.Edges.Count];
         int[] first = ListNodes();
         int owned = first[mesh.OwnedVertices];
         long[] offsets = world.Offsets(owned);
@@ -111,10 +109,8 @@ internal sealed class Midpoints
         for (int vertex = 0; vertex < destinations.Length; vertex++)
         {
             destinations[vertex] = (int)(_mesh.Vertices.Natural[vertex] / slab);
-            (requests[2 * vertex], requests[2 * vertex + 1]) = (
-                _mesh.Vertices.Natural[vertex] % slab,
-                first[vertex + 1] - first[vertex]
-            );
+            requests[2 * vertex] = _mesh.Vertices.Natural[vertex] % slab;
+            requests[2 * vertex + 1] = first[vertex + 1] - first[vertex];
         }
         var route = new Route(world, destinations);
         long[] arrivals = route.Send<long>(requests, 2);
@@ -144,7 +140,8 @@ internal sealed class Midpoints
         long[] pairs = new long[2 * owners.Length];
         for (int i = 0; i < owners.Length; i++)
         {
-            (pairs[2 * i], pairs[2 * i + 1]) = (vertices.Global(_from[owned + i]), vertices.Global(_to[owned + i]));
+            pairs[2 * i] = vertices.Global(_from[owned + i]);
+            pairs[2 * i + 1] = vertices.Global(_to[owned + i]);
             owners[i] = vertices.Owner(pairs[2 * i]);
         }
         var route = new Route(world, owners);
@@ -152,12 +149,14 @@ internal sealed class Midpoints
         for (int i = 0; i < asked.Length; i += 2)
         {
             int node = Array.IndexOf(_to, vertices.Local(asked[i + 1]), first[vertices.Local(asked[i])]);
-            (asked[i], asked[i + 1]) = (global[node], natural[node]);
+            asked[i] = global[node];
+            asked[i + 1] = natural[node];
         }
         long[] answers = route.Answer<long>(asked, 2);
         for (int i = 0; i < owners.Length; i++)
         {
-            (global[owned + i], natural[owned + i]) = (answers[2 * i], answers[2 * i + 1]);
+            global[owned + i] = answers[2 * i];
+            natural[owned + i] = answers[2 * i + 1];
         }
     }
 
@@ -188,7 +187,8 @@ internal sealed class Midpoints
         for (int node = 0; node < owned; node++)
         {
             bool onEdge = _from[node] != _to[node];
-            (parents[2 * node], weights[2 * node]) = (vertices.Global(_from[node]), onEdge ? 0.5 : 1);
+            parents[2 * node] = vertices.Global(_from[node]);
+            weights[2 * node] = onEdge ? 0.5 : 1;
             (parents[2 * node + 1], weights[2 * node + 1]) = onEdge ? (vertices.Global(_to[node]), 0.5) : (-1, 0);
         }
         return new Coarsening(

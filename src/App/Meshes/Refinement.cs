@@ -86,7 +86,8 @@ internal static class Refinement
     // Near ties go to the earlier diagonal, so that round-off does not decide.
     private static int ShortestDiagonal(double[] coordinates, ReadOnlySpan<int> nodes)
     {
-        (int best, double shortest) = (0, double.PositiveInfinity);
+        int best = 0;
+        double shortest = double.PositiveInfinity;
         for (int k = 0; k < 3; k++)
         {
             double length = Simplex.SquaredDistance(

@@ -23,16 +23,15 @@ internal sealed class Topology(int dimension, double[] coordinates, int[] cells,
         {
             if (keys.Length < _cellsOfVertex[vertex].Length * dimension)
             {
-                (keys, sides) = (
-                    new long[2 * _cellsOfVertex[vertex].Length * dimension],
-                    new int[2 * _cellsOfVertex[vertex].Length * dimension]
-                );
+                keys = new long[2 * _cellsOfVertex[vertex].Length * dimension];
+                sides = new int[2 * _cellsOfVertex[vertex].Length * dimension];
             }
             int count = FacetsFrom(vertex, keys, sides);
             Array.Sort(keys, sides, 0, count);
             for (int k = 0; k < count; k++)
             {
-                (int cell, int opposite) = (sides[k] >> 2, sides[k] & 3);
+                int cell = sides[k] >> 2;
+                int opposite = sides[k] & 3;
                 if (k + 1 == count || keys[k + 1] != keys[k])
                 {
                     outer.Add(new Patch(cell, Simplex.Facet(dimension, opposite), Group.All));

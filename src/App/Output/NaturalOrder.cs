@@ -27,14 +27,15 @@ internal sealed class NaturalOrder
         int[] places = new int[ranks.Length];
         for (int node = 0; node < ranks.Length; node++)
         {
-            (ranks[node], places[node]) = (
-                (int)(space.Nodes.Natural[node] / slab),
-                (int)(space.Nodes.Natural[node] % slab)
-            );
+            ranks[node] = (int)(space.Nodes.Natural[node] / slab);
+            places[node] = (int)(space.Nodes.Natural[node] % slab);
         }
-        (_route, _width, _firstNode) = (new Route(world, ranks), space.Components, Math.Min(total, slab * world.Rank));
+        _route = new Route(world, ranks);
+        _width = space.Components;
+        _firstNode = Math.Min(total, slab * world.Rank);
         _places = _route.Send<int>(places);
-        (_arrivals, Slab) = (new double[_places.Length * _width], new double[_places.Length * _width]);
+        _arrivals = new double[_places.Length * _width];
+        Slab = new double[_places.Length * _width];
         FieldBytes = total * _width * sizeof(double);
     }
 

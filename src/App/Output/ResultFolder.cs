@@ -15,7 +15,8 @@ internal sealed class ResultFolder : IDisposable
 
     public ResultFolder(string path)
     {
-        (Folder, _created) = (path, !Directory.Exists(path));
+        Folder = path;
+        _created = !Directory.Exists(path);
         Directory.CreateDirectory(path);
         try
         {

@@ -40,10 +40,8 @@ internal sealed class VtuWriter
         long[] firstCell = world.Offsets(cells.Length);
         long[] firstNode = _space.Numbering.Offsets;
         _cellFields = new CellFields(problem, cells);
-        (_displacement, _pressure) = (
-            new double[3 * _space.Numbering.OwnedCount],
-            new double[_space.Numbering.OwnedCount]
-        );
+        _displacement = new double[3 * _space.Numbering.OwnedCount];
+        _pressure = new double[_space.Numbering.OwnedCount];
         _effectiveStress = new double[checked(NodalStress.Components * _pressure.Length)];
         _totalStress = new double[_effectiveStress.Length];
         string[] scalarNames = NamedScalars.Names(problem.Model);
@@ -54,10 +52,8 @@ internal sealed class VtuWriter
         int[] regions = new int[cells.Length];
         for (int n = 0; n < cells.Length; n++)
         {
-            (ends[n], regions[n]) = (
-                (firstCell[world.Rank] + n + 1) * _space.Basis.Count,
-                problem.Materials.RegionOfLabel[mesh.CellLabels[cells[n]]]
-            );
+            ends[n] = (firstCell[world.Rank] + n + 1) * _space.Basis.Count;
+            regions[n] = problem.Materials.RegionOfLabel[mesh.CellLabels[cells[n]]];
         }
         byte[] types = new byte[cells.Length];
         Array.Fill(

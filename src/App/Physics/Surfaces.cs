@@ -149,7 +149,8 @@ internal sealed class Surfaces
         int[] order = new int[patches.Length];
         for (int k = 0; k < keys.Length; k++)
         {
-            (keys[k], order[k]) = ((long)patches[k].Cell << 4 | (uint)patches[k].Corners, k);
+            keys[k] = (long)patches[k].Cell << 4 | (uint)patches[k].Corners;
+            order[k] = k;
         }
         Array.Sort(keys, order);
         List<Place> places = [];

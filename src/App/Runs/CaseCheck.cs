@@ -18,7 +18,8 @@ internal static class CaseCheck
     {
         using var job = new Job(host.World, host.Say);
         var setup = Setup.Build(host, job, file);
-        (Case @case, Problem problem) = (setup.Case, setup.Problem);
+        Case @case = setup.Case;
+        Problem problem = setup.Problem;
         _ = new Probes(job.World, problem, @case.Output.Probes);
         new Profiles(job.World, problem, @case.Output.Lines).Dispose();
         var system = new BiotSystem(job, problem, host.Options, @case.Solver, new Construction(job, problem));
@@ -105,9 +106,11 @@ internal static class CaseCheck
         double[] sizes = new double[mesh.Groups.Length];
         foreach (int cell in mesh.OwnedCells())
         {
-            Array.ForEach(mesh.Labels[mesh.CellLabels[cell]].Groups, group =>
-                (counts[group], sizes[group]) = (counts[group] + 1, sizes[group] + problem.WholeGeometry.Volumes[cell])
-            );
+            foreach (int group in mesh.Labels[mesh.CellLabels[cell]].Groups)
+            {
+                counts[group]++;
+                sizes[group] += problem.WholeGeometry.Volumes[cell];
+            }
         }
         foreach (
             Patch patch in mesh.Patches.Where(patch =>

@@ -49,16 +49,22 @@ internal sealed class CoupledSystem
 
     public CoupledSystem(Job job, PetscOptions options, string name, CoupledBlocks blocks)
     {
-        (_job, _options, _name, _prefix, _blocks) = (job, options, name, name + "_", blocks);
+        _job = job;
+        _options = options;
+        _name = name;
+        _prefix = name + "_";
+        _blocks = blocks;
         _split = blocks.Solid.Space.OwnedUnknowns;
         int rows = _split + blocks.Flow.Space.OwnedUnknowns;
-        (_rhs, _u, _p) = (
-            job.Own(Vec.Create(rows, 1, [])),
-            job.Own(blocks.Solid.Space.CreateVector()),
-            job.Own(blocks.Flow.Space.CreateVector())
-        );
-        (_solution, _uWork, _uScale) = (job.Own(_rhs.Similar()), job.Own(_u.Similar()), job.Own(_u.Similar()));
-        (_pWork, _pOther, _pScale) = (job.Own(_p.Similar()), job.Own(_p.Similar()), job.Own(_p.Similar()));
+        _rhs = job.Own(Vec.Create(rows, 1, []));
+        _u = job.Own(blocks.Solid.Space.CreateVector());
+        _p = job.Own(blocks.Flow.Space.CreateVector());
+        _solution = job.Own(_rhs.Similar());
+        _uWork = job.Own(_u.Similar());
+        _uScale = job.Own(_u.Similar());
+        _pWork = job.Own(_p.Similar());
+        _pOther = job.Own(_p.Similar());
+        _pScale = job.Own(_p.Similar());
         _operator = job.Own(Mat.CreateShell(rows, Multiply));
         _ksp = job.Own(new Ksp(_prefix));
         _assembled = options.Given(_prefix + "pc_type") is not null;

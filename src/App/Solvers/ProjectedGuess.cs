@@ -58,7 +58,8 @@ internal sealed class ProjectedGuess(Job job, Vec template, int depth)
     /// <summary>Starts again from an empty basis, and so from a zero guess.</summary>
     public void Forget(Vec guess)
     {
-        (_count, _addsUntilFresh) = (0, 0);
+        _count = 0;
+        _addsUntilFresh = 0;
         Array.Clear(_solutions);
         UseLatest(guess);
     }

@@ -15,7 +15,9 @@ internal sealed class Study : IDisposable
 
     public Study(Host host, string folder)
     {
-        (_host, _silent, _folder) = (host, host with { Say = _ => { } }, folder);
+        _host = host;
+        _silent = host with { Say = _ => { } };
+        _folder = folder;
         _output = host.World.Together(() => host.World.IsRoot ? new StudyOutput(folder, host.Say) : null);
     }
 

@@ -14,7 +14,9 @@ internal static class Sweep
     public static string[] List(string text)
     {
         List<string> values = [];
-        (int start, int depth, bool quoted) = (0, 0, false);
+        int start = 0;
+        int depth = 0;
+        bool quoted = false;
         for (int at = 0; at <= text.Length; at++)
         {
             char c = at < text.Length ? text[at] : ',';

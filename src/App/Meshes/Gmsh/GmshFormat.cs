@@ -55,7 +55,10 @@ internal sealed class GmshFormat(GmshCursor input)
     /// <summary>Reads what opens each block of such a list. Its kind is the type of its elements, or 1 for nodes with parameters.</summary>
     public (int Dimension, int Entity, int Kind, int Count) ReadBlockHeader(int left)
     {
-        (int first, int second, int kind, long count) = (input.Int(), input.Int(), input.Int(), input.Size());
+        int first = input.Int();
+        int second = input.Int();
+        int kind = input.Int();
+        long count = input.Size();
         (int dimension, int entity) = Version > 40 ? (first, second) : (second, first);
         return count >= 0 && count <= left && dimension is >= 0 and <= 3
             ? (dimension, entity, kind, (int)count)

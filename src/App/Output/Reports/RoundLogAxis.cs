@@ -14,9 +14,10 @@ internal sealed class RoundLogAxis(double[] marks) : LogarithmicAxis
     {
         double decades = Math.Log10(ClipMaximum / ClipMinimum);
         double[] sorted = [.. marks.Order()];
-        double[] leading = decades < 1 ? [1, 1.5, 2, 3, 5, 7]
-        : decades < 2.5 ? [1, 2, 5]
-        : [1];
+        double[] leading =
+            decades < 1 ? [1, 1.5, 2, 3, 5, 7]
+            : decades < 2.5 ? [1, 2, 5]
+            : [1];
         int first = (int)Math.Floor(Math.Log10(ClipMinimum));
         int stride = (int)(decades / 7) + 1;
         bool useMarks = sorted.Length > 1 && sorted.Zip(sorted[1..], (a, b) => Math.Log10(b / a)).Min() > decades / 6.5;

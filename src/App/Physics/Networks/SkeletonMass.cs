@@ -34,7 +34,8 @@ internal sealed class SkeletonMass
         {
             for (int j = 0; j <= i; j++)
             {
-                (CellCoefficient a, CellCoefficient b) = (materials.Fluids[i].Biot, materials.Fluids[j].Biot);
+                CellCoefficient a = materials.Fluids[i].Biot;
+                CellCoefficient b = materials.Fluids[j].Biot;
                 double[] sums = MassMatrices.Lumped(problem, cell => a[cell] * b[cell] * materials.Softness(cell));
                 Components.Put(sums, Lumped, count * _padding.Stride, j * _padding.Stride + i);
                 Components.Put(sums, Lumped, count * _padding.Stride, i * _padding.Stride + j);
@@ -57,10 +58,12 @@ internal sealed class SkeletonMass
     {
         ReadOnlySpan<Vector256<double>> directions = Padding.AsVectors(CollectionsMarshal.AsSpan(_directions));
         ReadOnlySpan<Site> sites = CollectionsMarshal.AsSpan(_sites);
-        (double[] pressures, double[] sums) = (_pressures, _sums);
+        double[] pressures = _pressures;
+        double[] sums = _sums;
         for (int site = 0; site < sites.Length; site++)
         {
-            (int vertex, int alpha) = (sites[site].Vertex * T.Count, sites[site].Direction * T.Count);
+            int vertex = sites[site].Vertex * T.Count;
+            int alpha = sites[site].Direction * T.Count;
             Vector256<double> products = directions[alpha] * x[vertex];
             pressures[site] = Vector256.Sum(T.Count == 2 ? products + directions[alpha + 1] * x[vertex + 1] : products);
             sums[site] = 0;

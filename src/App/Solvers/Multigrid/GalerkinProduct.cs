@@ -30,7 +30,9 @@ internal sealed class GalerkinProduct
     /// <summary>Collective.</summary>
     public GalerkinProduct(Communicator world, Numbering fineNodes, MatPattern fine, Coarsening coarsening)
     {
-        (_fine, _width, _area) = (fine, coarsening.Width, fine.RowBlock * fine.RowBlock);
+        _fine = fine;
+        _width = coarsening.Width;
+        _area = fine.RowBlock * fine.RowBlock;
         long[] parents = fineNodes.WithGhosts<long>(world, coarsening.Parents, _width);
         _weights = fineNodes.WithGhosts<double>(world, coarsening.Weights, _width);
         Coarse = _touched = Numbering.Covering(coarsening.Offsets, world.Rank, parents);
@@ -48,7 +50,8 @@ internal sealed class GalerkinProduct
             (_route, long[] arrivals) = SendForeignRows(world);
             Coarse = Numbering.Covering(coarsening.Offsets, world.Rank, [.. _touched.Ghosts, .. arrivals]);
             (rows, _ownTargets, _arrivalTargets) = Merge(arrivals);
-            (Values, _arrivals) = (new double[rows.Items.Length * _area], new double[_route.ArrivalCount * _area]);
+            Values = new double[rows.Items.Length * _area];
+            _arrivals = new double[_route.ArrivalCount * _area];
         }
         Pattern = new MatPattern(
             rows.Start,
@@ -95,13 +98,14 @@ internal sealed class GalerkinProduct
     private void Accumulate<T>(ReadOnlySpan<double> fineValues)
         where T : struct, IDimension
     {
-        (int[] start, int[] columns, int[] parents, double[] weights) = (
-            _fine.RowStart,
-            _fine.Columns,
-            _parents,
-            _weights
-        );
-        (int[] positions, double[] sums, int width, int area) = (_positions, _partialValues, _width, T.Value * T.Value);
+        int[] start = _fine.RowStart;
+        int[] columns = _fine.Columns;
+        int[] parents = _parents;
+        double[] weights = _weights;
+        int[] positions = _positions;
+        double[] sums = _partialValues;
+        int width = _width;
+        int area = T.Value * T.Value;
         for (int row = 0; row < _partial.Rows; row++)
         {
             for (int k = _partial.Start[row]; k < _partial.Start[row + 1]; k++)
@@ -192,12 +196,14 @@ internal sealed class GalerkinProduct
         {
             for (int k = _partial.Start[row]; k < _partial.Start[row + 1]; k++)
             {
-                (rows[k], columns[k]) = (row, Coarse.Local(_touched.Global(_partial.Items[k])));
+                rows[k] = row;
+                columns[k] = Coarse.Local(_touched.Global(_partial.Items[k]));
             }
         }
         for (int k = own; k < rows.Length; k++)
         {
-            (rows[k], columns[k]) = (Coarse.Local(arrivals[2 * (k - own)]), Coarse.Local(arrivals[2 * (k - own) + 1]));
+            rows[k] = Coarse.Local(arrivals[2 * (k - own)]);
+            columns[k] = Coarse.Local(arrivals[2 * (k - own) + 1]);
         }
         Graph merged = Graph.CellsOfNodes(rows, 1, Coarse.OwnedCount).NodesOfCells(columns, 1, Coarse.Count);
         for (int k = 0; k < rows.Length; k++)

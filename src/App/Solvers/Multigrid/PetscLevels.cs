@@ -83,9 +83,11 @@ internal sealed class PetscLevels
                     int at = count++;
                     for (; at > start[row] && columns[at - 1] > column; at--)
                     {
-                        (columns[at], weights[at]) = (columns[at - 1], weights[at - 1]);
+                        columns[at] = columns[at - 1];
+                        weights[at] = weights[at - 1];
                     }
-                    (columns[at], weights[at]) = (column, coarsening.Weights[k]);
+                    columns[at] = column;
+                    weights[at] = coarsening.Weights[k];
                 }
             }
             start[row + 1] = count;

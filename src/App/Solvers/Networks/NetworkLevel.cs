@@ -55,7 +55,8 @@ internal sealed class NetworkLevel<T> : INetworkLevel
         ReadOnlySpan<Lanes> residuals = Padding.AsVectors(_smoother.Rest);
         Span<Lanes> sums = Padding.AsVectors(_coarse);
         (MatPattern parents, double[] weights) = _interpolation;
-        (int[] start, int[] columns) = (parents.RowStart, parents.Columns);
+        int[] start = parents.RowStart;
+        int[] columns = parents.Columns;
         for (int row = 0; row < start.Length - 1; row++)
         {
             for (int group = 0; group < T.Count; group++)
@@ -81,7 +82,8 @@ internal sealed class NetworkLevel<T> : INetworkLevel
         Span<Lanes> x = Padding.AsVectors(_smoother.Solution);
         ReadOnlySpan<Lanes> below = Padding.AsVectors(_coarse);
         (MatPattern parents, double[] weights) = _interpolation;
-        (int[] start, int[] columns) = (parents.RowStart, parents.Columns);
+        int[] start = parents.RowStart;
+        int[] columns = parents.Columns;
         for (int row = 0; row < start.Length - 1; row++)
         {
             for (int group = 0; group < T.Count; group++)
