@@ -42,7 +42,7 @@ internal static class InProcess
         {
             var session = new Session();
             Session.StartPetsc([]);
-            var host = new Host(session, new PetscOptions(), new StopRequest(), _ => { });
+            var host = new Host(session, new PetscOptions(session.PetscVersion), new StopRequest(), _ => { });
             foreach (Action<Host> item in work.GetConsumingEnumerable())
             {
                 item(host);

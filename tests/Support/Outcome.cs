@@ -34,6 +34,7 @@ internal sealed partial record Outcome(int Code, string Output, string Error, st
     public Outcome Succeeded()
     {
         Assert.That(Code, Is.Zero, Output + Error);
+        Assert.That(Output + Error, Does.Not.Contain("PETSc DEPRECATION"));
         // Read now, since the folder may be used again.
         _ = File.Exists(Path.Combine(Folder, "summary.json")) ? Summary : null;
         return this;

@@ -86,7 +86,7 @@ internal static class Program
         try
         {
             StartPetsc(arguments.Petsc);
-            var options = new PetscOptions();
+            var options = new PetscOptions(session.PetscVersion);
             try
             {
                 commands.Solve(parsing.GetAwaiter().GetResult(), new Host(session, options, s_stop, s_terminal.Say));

@@ -74,7 +74,7 @@ internal sealed class CoupledSystem
         }
         options.Default(
             _prefix,
-            "-ksp_type fgmres -ksp_gmres_restart 60 -ksp_max_it 1000 -ksp_atol 0 -ksp_gmres_cgs_refinement_type refine_ifneeded"
+            $"-ksp_type fgmres -ksp_gmres_restart 60 -ksp_max_it 1000 -ksp_atol 0 -{options.RefinementOption} refine_ifneeded"
         );
         InverseRootOfDiagonal(blocks.Solid, _uScale);
         blocks.Solid.Fixed.Equalize(_uScale.Owned);

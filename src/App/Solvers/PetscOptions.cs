@@ -10,7 +10,7 @@ internal sealed record SolverSettings(double? GivenTolerance, IReadOnlyDictionar
 }
 
 /// <summary>Layers PETSc's options: what the process started with wins, then the case, then the defaults.</summary>
-internal sealed class PetscOptions
+internal sealed class PetscOptions(Version petsc)
 {
     // PETSc reads these as it shuts down, or to no effect that it would record.
     private static readonly string[] s_readElsewhere =
@@ -27,6 +27,10 @@ internal sealed class PetscOptions
     private readonly Dictionary<string, string> _process = Options.All();
     private readonly HashSet<string> _added = [];
     private Dictionary<string, string> _user = [];
+
+    /// <summary>The option for how GMRES refines its basis. PETSc 3.26 has renamed it, and warns of the old name.</summary>
+    public string RefinementOption =>
+        petsc >= new Version(3, 26) ? "ksp_orthogonalization_cgs_refinement_type" : "ksp_gmres_cgs_refinement_type";
 
     /// <summary>The options that the process started with, as one text.</summary>
     public string OfProcess => string.Join(' ', _process);
