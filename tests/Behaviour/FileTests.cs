@@ -138,7 +138,7 @@ internal sealed class FileTests : Sandbox
     public void RunningOutOfSpaceLeavesEarlierFilesReadable()
     {
         // A limit on file size stands in for a full disk: the history passes it after some hundred steps. .NET's and MPI's
-        // shared memory would pass it too, so they are turned off.
+        // shared memory would pass it too, so they are turned off or made small.
         Outcome run = Start(
                 [
                     Mpiexec,
@@ -160,6 +160,8 @@ internal sealed class FileTests : Sandbox
                     ),
                 ],
                 ("DOTNET_EnableWriteXorExecute", "0"),
+                ("MPIR_CVAR_CH4_SHM_POSIX_IQUEUE_NUM_CELLS", "4"),
+                ("MPIR_CVAR_CH4_SHM_POSIX_IQUEUE_CELL_SIZE", "2048"),
                 ("UCX_TLS", "self,tcp"),
                 ("UCX_NET_DEVICES", "lo"),
                 ("OMPI_MCA_btl", "self,tcp"),
