@@ -22,6 +22,9 @@ public sealed record MatPattern(
 
     /// <summary>The place of a row's diagonal block in <see cref="Columns"/>.</summary>
     internal int DiagonalOf(int row) => Array.IndexOf(Columns, row, RowStart[row]);
+
+    /// <summary>That of each row.</summary>
+    internal int[] Diagonals() => [.. Enumerable.Range(0, Rows).Select(DiagonalOf)];
 }
 
 /// <summary>A distributed matrix. Every method is collective.</summary>

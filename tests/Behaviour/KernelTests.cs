@@ -36,6 +36,32 @@ internal sealed class KernelTests : Sandbox
         run.Matches(Run(Case(Ground), [.. settings, Direct]), 1e-5);
     }
 
+    // The pressure of a box is stored by diagonals if a rank's rows of nodes are at least 16 long. Ranks may differ in that.
+    [TestCase("37,21,13", 1, "fixed-stress")]
+    [TestCase("15,16,17", 1, "implicit")]
+    [TestCase("31,17,12", 2, "fixed-stress")]
+    [TestCase("47,18,9", 3, "implicit")]
+    [TestCase("70,60,1", 2, "fixed-stress")]
+    [TestCase("131,77", 1, "fixed-stress")]
+    [TestCase("83,101", 5, "implicit")]
+    public void NestedLevelsGiveTheAnswerOfAFactorisation(string cells, int ranks, string scheme)
+    {
+        string ForAllAxes(int value) => $"[{string.Join(',', cells.Split(',').Select(_ => value))}]";
+        string[] settings =
+        [
+            $"mesh.box={{'size':{ForAllAxes(1)},'cells':[{cells}]}}",
+            $"boundaries.0.displacement={ForAllAxes(0)}",
+            "materials.1.youngsModulus=9e6",
+            "materials.1.permeability=1e-13",
+            $"time.scheme={scheme}",
+        ];
+        Outcome run = Run(Case(Ground), ranks, settings);
+        Assert.That(run.Output, Does.Contain("single-precision").And.Not.Contain("resists"));
+        // A faulty smoother would only slow the solves.
+        Assert.That(run["iterations.pressure"], Is.LessThanOrEqualTo(12 * run["iterations.pressureSolves"]));
+        run.Matches(Run(Case(Ground), [.. settings, Direct]), 1e-5);
+    }
+
     [Test]
     public void LooseSolvesKeepThePromiseAndSaveIterations([Values(1, 3)] int ranks)
     {

@@ -75,6 +75,7 @@ internal sealed record Confinement(double Bound, double Likely)
         while (lanczos.Steps < MostSteps && !lanczos.IsExhausted && bound < ritz / 3 && ritz > leastCertain)
         {
             lanczos.Step();
+            lanczos.FindNextVector();
             ritz = Math.Min(1, lanczos.RitzValues().Least);
             // Bounds come from a ladder, so that the solvers' noise does not change them from one rank count to another.
             double rung = RoundDown(ritz);

@@ -103,12 +103,17 @@ internal sealed class Coupling
         using var lanczos = new Lanczos(_system, storage, MultiplyBySchurComplement, SolveReduction);
         double omega = 0;
         int calmSteps = 0;
-        while (lanczos.Steps < MostSteps && calmSteps < 3 && omega < enough && !lanczos.IsExhausted)
+        while (!lanczos.IsExhausted)
         {
             lanczos.Step();
             double estimate = lanczos.RitzValues().Greatest;
             calmSteps = estimate - omega <= Settled * estimate ? calmSteps + 1 : 0;
             omega = estimate;
+            if (lanczos.Steps == MostSteps || calmSteps == 3 || omega >= enough)
+            {
+                break;
+            }
+            lanczos.FindNextVector();
         }
         return omega;
     }

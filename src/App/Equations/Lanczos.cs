@@ -44,8 +44,9 @@ internal sealed class Lanczos : IDisposable
             double capacity = system.Norms.Capacities[vertex];
             start[vertex] = capacity > 0 ? start[vertex] / Math.Sqrt(capacity) : 0;
         }
+        mass.Fixed.Zero(start);
         mass.Multiply(_vector, _nextImage);
-        FindNextVector();
+        MeasureNextVector();
     }
 
     public int Steps => _diagonal.Count;
@@ -64,6 +65,7 @@ internal sealed class Lanczos : IDisposable
         }
     }
 
+    /// <summary>Adds a row to the tridiagonal matrix. <see cref="FindNextVector"/> must follow, for all but the Ritz values.</summary>
     public void Step()
     {
         _earlierImage.CopyFrom(_image);
@@ -75,7 +77,14 @@ internal sealed class Lanczos : IDisposable
         _diagonal.Add(_vector.Dot(_nextImage));
         _offDiagonal.Add(_nextNorm);
         _nextImage.Add([-_diagonal[^1], -_nextNorm], [_image, _earlierImage]);
-        FindNextVector();
+    }
+
+    /// <summary>The solve with M that ends a step.</summary>
+    public void FindNextVector()
+    {
+        _mass.Fixed.Zero(_nextImage.Owned);
+        _mass.Estimate(_nextImage, _vector, _reduction);
+        MeasureNextVector();
     }
 
     /// <summary>The least and the greatest Ritz value. The eigenvalues reach at least that far.</summary>
@@ -118,10 +127,5 @@ internal sealed class Lanczos : IDisposable
 
     public void Dispose() => _owner.Dispose();
 
-    private void FindNextVector()
-    {
-        _mass.Fixed.Zero(_nextImage.Owned);
-        _mass.Estimate(_nextImage, _vector, _reduction);
-        _nextNorm = Math.Sqrt(Math.Max(0, _vector.Dot(_nextImage)));
-    }
+    private void MeasureNextVector() => _nextNorm = Math.Sqrt(Math.Max(0, _vector.Dot(_nextImage)));
 }

@@ -102,7 +102,7 @@ internal sealed class NetworkFlow : FlowSolver
     private double[] TypicalConduction()
     {
         MatPattern pattern = System.Problem.Scalars.Pattern;
-        int[] diagonals = [.. Enumerable.Range(0, pattern.Rows).Select(pattern.DiagonalOf)];
+        int[] diagonals = pattern.Diagonals();
         double[] sum = new double[pattern.ValueCount];
         double[] own = new double[sum.Length];
         foreach (ConductionOperator conduction in System.Fluid.Conductions)

@@ -18,6 +18,7 @@ internal sealed class Evaluator
     private readonly Points _points;
     private readonly List<Instruction> _instructions = [];
     private readonly List<Register> _uniforms = [];
+    private readonly List<Register> _stored = [];
     private readonly Register[] _outputs;
     private readonly Dictionary<Expr, Register> _inputs = [];
     private readonly TimeProgram _timeParts;
@@ -102,6 +103,10 @@ internal sealed class Evaluator
     public void RunUnchecked(int start)
     {
         _start = start;
+        foreach (Register stored in _stored)
+        {
+            stored.PrefetchAfter(start);
+        }
         foreach (Instruction step in _instructions)
         {
             if (step.Operands is [Register a, ..] all)
@@ -136,7 +141,7 @@ internal sealed class Evaluator
             return;
         }
         var once = new Evaluator(parts.ConvertAll(part => new Formula(part, "")), _points);
-        parts.ForEach(part => registers[part] = new Register(PointCount));
+        parts.ForEach(part => _stored.Add(registers[part] = new Register(PointCount)));
         for (int start = 0; start < PointCount; start += Batch)
         {
             once.RunUnchecked(start);
@@ -214,5 +219,15 @@ internal sealed class Evaluator
 
         [MethodImpl(Kernel.Inline)]
         public Span<double> At(int start) => _values.AsSpan(_first + start * _stride, Batch);
+
+        /// <summary>Asks for the batch after one.</summary>
+        [MethodImpl(Kernel.Inline)]
+        public void PrefetchAfter(int start)
+        {
+            for (int next = Batch; next < 2 * Batch; next += Line)
+            {
+                Cache.Prefetch(ref _values[_first + start], next * sizeof(double));
+            }
+        }
     }
 }

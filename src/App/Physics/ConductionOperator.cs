@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 using PoroHpc.Meshes;
 
 namespace PoroHpc.Physics;
@@ -17,7 +18,7 @@ internal sealed class ConductionOperator(Problem problem, PoreFluid fluid, int[]
 
     // An edge's entry is at its number + 1. The zero in front spares a branch at the diagonal, whose edge number is -1.
     private readonly double[] _edgeEntries = Session.LargeArray<double>(problem.Mesh.Edges.Count + 1);
-    private readonly int[] _diagonals = FindDiagonals(problem.Scalars.Neighbours);
+    private readonly int[] _diagonals = problem.Scalars.Pattern.Diagonals();
     private double[]? _inflow;
 
     // What the lasting cells add to the entries and to the inflow, if there are any.
@@ -91,27 +92,39 @@ internal sealed class ConductionOperator(Problem problem, PoreFluid fluid, int[]
         }
     }
 
-    /// <summary>owned += factor · B p. Row i is summed as Σⱼ Bᵢⱼ (pⱼ − pᵢ), so that a constant p gives exactly zero.</summary>
+    /// <summary>
+    /// owned += factor · B p. The flow Bᵢⱼ (pⱼ − pᵢ) along an edge is computed once for both ends, so that a constant p gives
+    /// exactly zero.
+    /// </summary>
     [MethodImpl(Kernel.Hot)]
     public void AddOutflow(double factor, ReadOnlySpan<double> pressureWithGhosts, Span<double> owned)
     {
-        Graph pattern = _pattern;
-        int[] edgeOfEntry = _edges.OfEntry;
-        double[] edgeEntries = _edgeEntries;
+        int[] rowStart = _pattern.Start;
+        int[] columns = _pattern.Items;
+        int[] diagonals = _diagonals;
+        ReadOnlySpan<double> edgeEntries = EdgeEntries;
+        int edge = 0;
         for (int row = 0; row < owned.Length; row++)
         {
-            ReadOnlySpan<int> neighbours = pattern[row];
-            ReadOnlySpan<int> edges = edgeOfEntry.AsSpan(pattern.Start[row], neighbours.Length);
-            Cache.PrefetchAhead(in neighbours[0]);
-            Cache.PrefetchAhead(in edges[0]);
-            Cache.PrefetchAhead(in edgeEntries[edges[^1] + 1]);
+            // Edges are numbered in the order of the entries right of the diagonal.
+            ReadOnlySpan<int> neighbours = columns.AsSpan((diagonals[row] + 1)..rowStart[row + 1]);
+            ReadOnlySpan<double> entries = edgeEntries.Slice(edge, neighbours.Length);
+            edge += neighbours.Length;
+            Cache.PrefetchAhead(in MemoryMarshal.GetReference(neighbours));
+            Cache.PrefetchAhead(in MemoryMarshal.GetReference(entries));
             double pressure = pressureWithGhosts[row];
             double outflow = 0;
             for (int k = 0; k < neighbours.Length; k++)
             {
-                outflow += edgeEntries[edges[k] + 1] * (pressureWithGhosts[neighbours[k]] - pressure);
+                int other = neighbours[k];
+                double flow = factor * entries[k] * (pressureWithGhosts[other] - pressure);
+                outflow += flow;
+                if ((uint)other < (uint)owned.Length)
+                {
+                    owned[other] -= flow;
+                }
             }
-            owned[row] += factor * outflow;
+            owned[row] += outflow;
         }
     }
 
@@ -125,16 +138,6 @@ internal sealed class ConductionOperator(Problem problem, PoreFluid fluid, int[]
         {
             start.CopyTo(values, 0);
         }
-    }
-
-    private static int[] FindDiagonals(Graph pattern)
-    {
-        int[] diagonals = new int[pattern.Rows];
-        for (int row = 0; row < diagonals.Length; row++)
-        {
-            diagonals[row] = pattern.Find(row, row);
-        }
-        return diagonals;
     }
 
     // This calls nothing: the compiler would keep the weight in memory across a call, which makes the loop three times slower.

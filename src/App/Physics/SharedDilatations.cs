@@ -12,24 +12,19 @@ internal sealed class SharedDilatations(Problem problem)
     /// <param name="cells">A block of one material's cells. All networks cut those into the same blocks.</param>
     public void Write(ReadOnlySpan<double> displacement, ReadOnlySpan<int> cells, Span<double> result)
     {
-        if (_ofCells.Length == 0)
-        {
-            Kinematics.Dilatations(problem, displacement, cells, result);
-        }
-        else if (double.IsNaN(_ofCells[cells[0]]))
-        {
-            Kinematics.Dilatations(problem, displacement, cells, result);
-            for (int n = 0; n < cells.Length; n++)
-            {
-                _ofCells[cells[n]] = result[n];
-            }
-        }
-        else
+        bool isKept = _ofCells.Length > 0;
+        if (isKept && !double.IsNaN(_ofCells[cells[0]]))
         {
             for (int n = 0; n < cells.Length; n++)
             {
                 result[n] = _ofCells[cells[n]];
             }
+            return;
+        }
+        Kinematics.Dilatations(problem, displacement, cells, result);
+        for (int n = 0; isKept && n < cells.Length; n++)
+        {
+            _ofCells[cells[n]] = result[n];
         }
     }
 }

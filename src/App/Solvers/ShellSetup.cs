@@ -14,8 +14,7 @@ internal sealed class ShellSetup : SolverSetup
     private const int Patience = 2000;
 
     private readonly MatPattern _pattern;
-    private readonly LowerTriangle _lower;
-    private readonly GhostColumns _ghosts;
+    private readonly Layout _layout;
     private readonly ISymmetricMatrix _matrix;
     private readonly Precision _precision = new();
     private readonly string? _secondChoice;
@@ -28,14 +27,8 @@ internal sealed class ShellSetup : SolverSetup
         : base(job, options, kind, tolerance)
     {
         _pattern = kind.Space.Pattern;
-        _lower = new LowerTriangle(_pattern);
-        _ghosts = new GhostColumns(job.World, job.Own, _pattern);
-        _matrix = _pattern.RowBlock switch
-        {
-            1 => new SymmetricMatrix<Block1>(_lower, _ghosts),
-            2 => new SymmetricMatrix<Block2>(_lower, _ghosts),
-            _ => new SymmetricMatrix<Block3>(_lower, _ghosts),
-        };
+        _layout = new Layout(_pattern);
+        _matrix = _layout.NewMatrix(new GhostColumns(job.World, job.Own, _pattern));
         Matrix = job.Own(Mat.CreateShell(kind.Space.OwnedUnknowns, _matrix.Multiply));
         _nested = kind.Space.Coarsenings.Length > 0 ? new NestedLevels(job.World, kind.Space, kind.IsFixed) : null;
         _secondChoice = Defaults.SecondChoice(kind.Space.GlobalUnknowns);
@@ -64,7 +57,7 @@ internal sealed class ShellSetup : SolverSetup
         else
         {
             _hierarchy?.Dispose();
-            _hierarchy = Job.Own(new ShellHierarchy(Job.World, _lower, _precision));
+            _hierarchy = Job.Own(new ShellHierarchy(Job.World, _layout, _precision));
             _hierarchy.Build(
                 _nested,
                 new AlgebraicLevels(Job.World, Options, Defaults, Kind),

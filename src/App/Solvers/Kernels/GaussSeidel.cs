@@ -1,5 +1,4 @@
 using System.Runtime.CompilerServices;
-using Lanes = System.Runtime.Intrinsics.Vector128<float>;
 
 namespace PoroHpc.Solvers.Kernels;
 
@@ -10,10 +9,10 @@ namespace PoroHpc.Solvers.Kernels;
 internal interface ISmoother
 {
     /// <summary>The approximate solution x.</summary>
-    float[] Solution { get; }
+    Span<float> Solution { get; }
 
     /// <summary>After the sweep down, the residual. It must be zero again before the sweep up.</summary>
-    float[] Rest { get; }
+    Span<float> Rest { get; }
 
     /// <summary>Takes the matrix from the values of its full pattern.</summary>
     void Fill(ReadOnlySpan<double> values, double scale);
@@ -34,20 +33,26 @@ internal interface ISmoother
 /// Ranks sweep side by side. That converges for any partition once D has gained half the sum of the absolute values of
 /// each row's entries in other ranks' columns (the l1 smoother of Baker, Falgout, Kolev and Yang).
 /// </remarks>
-internal sealed class GaussSeidel<T>(LowerTriangle lower, GhostColumns ghosts, Precision precision) : ISmoother
+/// <param name="margin">How many zeros a sweep may read before and after a vector.</param>
+internal abstract class GaussSeidel<T>(int nodes, int margin, GhostColumns ghosts, Precision precision) : ISmoother
     where T : struct, IBlock
 {
-    // In the order of the lower triangle, with the inverse in place of each diagonal block.
-    private readonly float[] _blocks = Session.LargeArray<float>(checked(lower.Sources.Length * T.Area + 1));
+    // A pivot below this share of its diagonal entry is lost in single precision.
+    private const double LeastPivot = 1e-6;
+
+    private readonly double[] _diagonal = new double[T.Size];
+    private readonly float[] _solution = Session.LargeArray<float>(nodes * T.Stride + 2 * margin);
+    private readonly float[] _rest = Session.LargeArray<float>(nodes * T.Stride + 2 * margin);
 
     // What D has gained, for each unknown of the rows with ghost columns.
     private readonly double[] _gain = new double[ghosts.Rows.Length * T.Size];
 
-    public float[] Solution { get; } = Session.LargeArray<float>(lower.Rows * T.Stride);
+    public Span<float> Solution => _solution.AsSpan(margin, nodes * T.Stride);
 
-    public float[] Rest { get; } = Session.LargeArray<float>(lower.Rows * T.Stride);
+    public Span<float> Rest => _rest.AsSpan(margin, nodes * T.Stride);
 
-    [MethodImpl(Kernel.Hot)]
+    protected Precision Precision => precision;
+
     public void Fill(ReadOnlySpan<double> values, double scale)
     {
         ghosts.Fill(values, scale);
@@ -56,27 +61,7 @@ internal sealed class GaussSeidel<T>(LowerTriangle lower, GhostColumns ghosts, P
         {
             _gain[k] /= 2;
         }
-        int[] sources = lower.Sources;
-        for (int k = 0; k < sources.Length; k++)
-        {
-            Pack(values.Slice(sources[k] * T.Area, T.Area), scale, _blocks.AsSpan(k * T.Area, T.Area));
-        }
-        Span<double> diagonal = stackalloc double[T.Area];
-        for (int place = 0; place < lower.Rows; place++)
-        {
-            int k = lower.Diagonal(place);
-            for (int entry = 0; entry < T.Area; entry++)
-            {
-                diagonal[entry] = scale * values[sources[k] * T.Area + entry];
-            }
-            int withGhosts = ghosts.IndexOf(lower.Order[place]);
-            for (int i = 0; i < T.Size && withGhosts >= 0; i++)
-            {
-                diagonal[i * T.Size + i] += _gain[withGhosts * T.Size + i];
-            }
-            SmallInverse.Replace<T>(diagonal);
-            Pack(diagonal, 1, _blocks.AsSpan(k * T.Area, T.Area));
-        }
+        FillOwned(values, scale);
     }
 
     public void SmoothDown(ReadOnlySpan<double> rhs, Span<double> scratch)
@@ -91,120 +76,29 @@ internal sealed class GaussSeidel<T>(LowerTriangle lower, GhostColumns ghosts, P
         SweepBackward(rhs, x);
     }
 
-    /// <summary>Writes a block that is stored column by column in the order that the kernels read.</summary>
+    /// <summary>Takes L and D⁻¹ from the values of the full pattern.</summary>
+    protected abstract void FillOwned(ReadOnlySpan<double> values, double scale);
+
+    /// <summary>xᵢ = Dᵢ⁻¹(bᵢ − Σ Lᵢⱼ xⱼ) for each node in turn. The rest becomes the residual −Lᵀx.</summary>
+    protected abstract void SweepForward(ReadOnlySpan<double> rhs);
+
+    /// <summary>xᵢ = Dᵢ⁻¹(bᵢ + restᵢ − Σ Lᵢⱼ xⱼ − Σ Lⱼᵢᵀ xⱼ) in the opposite order.</summary>
+    protected abstract void SweepBackward(ReadOnlySpan<double> rhs, Span<double> result);
+
+    /// <summary>Writes Dᵢ⁻¹, given the row's diagonal block. Both are stored column by column.</summary>
     [MethodImpl(Kernel.Inline)]
-    private static void Pack(ReadOnlySpan<double> block, double scale, Span<float> packed)
+    protected void InvertDiagonal(int row, ReadOnlySpan<double> block, double scale, Span<double> inverse)
     {
-        for (int column = 0; column < T.Size; column++)
+        for (int entry = 0; entry < T.Area; entry++)
         {
-            for (int row = 0; row < T.Size; row++)
-            {
-                packed[Block.Position<T>(row, column)] = (float)(scale * block[column * T.Size + row]);
-            }
+            inverse[entry] = scale * block[entry];
         }
-    }
-
-    // Σ Lᵢⱼ xⱼ
-    [MethodImpl(Kernel.Inline)]
-    private static Lanes Gather(ref float blocks, ref int columns, nint length, ref float x, nint lookahead)
-    {
-        ByDiagonal<Lanes> sums = default;
-        ref float block = ref blocks;
-        for (nint k = 0; k < length; k++)
+        int withGhosts = ghosts.IndexOf(row);
+        for (int i = 0; i < T.Size && withGhosts >= 0; i++)
         {
-            if (T.Size > 1)
-            {
-                Cache.Prefetch(ref block, lookahead);
-            }
-            sums = T.AddProduct(
-                sums,
-                ref block,
-                T.Load(ref Unsafe.Add(ref x, (nint)Unsafe.Add(ref columns, k) * T.Stride))
-            );
-            block = ref Unsafe.Add(ref block, T.Area);
+            inverse[i * T.Size + i] += _gain[withGhosts * T.Size + i];
         }
-        return T.Fold(sums);
-    }
-
-    // restⱼ −= Lᵢⱼᵀ xᵢ
-    [MethodImpl(Kernel.Inline)]
-    private static void Scatter(ref float blocks, ref int columns, nint length, Lanes solved, ref float rest)
-    {
-        ByDiagonal<Lanes> negated = T.Spread(-solved);
-        ref float block = ref blocks;
-        for (nint k = 0; k < length; k++)
-        {
-            ref float other = ref Unsafe.Add(ref rest, (nint)Unsafe.Add(ref columns, k) * T.Stride);
-            T.Store(T.AddTransposedProduct(T.Load(ref other), ref block, negated), ref other);
-            block = ref Unsafe.Add(ref block, T.Area);
-        }
-    }
-
-    // xᵢ = Dᵢ⁻¹(bᵢ − Σ Lᵢⱼ xⱼ), which leaves the residual −Lᵀx.
-    [MethodImpl(Kernel.Hot)]
-    private void SweepForward(ReadOnlySpan<double> rhs)
-    {
-        ref double input = ref Unchecked.Start(rhs[..(lower.Rows * T.Size)]);
-        ref float values = ref Unchecked.Start(Solution);
-        ref float rest = ref Unchecked.Start(Rest);
-        ref int start = ref Unchecked.Start(lower.Start);
-        ref int columns = ref Unchecked.Start(lower.Columns);
-        ref float blocks = ref Unchecked.Start(_blocks);
-        double factor = 1 / precision.Size;
-        int[] order = lower.Order;
-        for (int place = 0; place < order.Length; place++)
-        {
-            nint row = order[place];
-            nint length = Unsafe.Add(ref start, place + 1) - Unsafe.Add(ref start, place);
-            Cache.PrefetchAhead(in columns);
-            Cache.PrefetchAhead(in blocks);
-            RowOrder.Prefetch(ref input, place, T.Size);
-            RowOrder.Prefetch(ref values, place, T.Stride);
-            RowOrder.Prefetch(ref rest, place, T.Stride);
-            Lanes known = Gather(ref blocks, ref columns, length, ref values, Cache.Lookahead);
-            Lanes b = Precision.Narrow<T>(ref Unsafe.Add(ref input, row * T.Size), factor);
-            Lanes solved = Block.Product<T>(ref Unsafe.Add(ref blocks, length * T.Area), b - known);
-            T.Store(solved, ref Unsafe.Add(ref values, row * T.Stride));
-            T.Store(Lanes.Zero, ref Unsafe.Add(ref rest, row * T.Stride));
-            Scatter(ref blocks, ref columns, length, solved, ref rest);
-            columns = ref Unsafe.Add(ref columns, length);
-            blocks = ref Unsafe.Add(ref blocks, (length + 1) * T.Area);
-        }
-    }
-
-    // xᵢ = Dᵢ⁻¹(bᵢ − Σ Lᵢⱼ xⱼ − Σ Lⱼᵢᵀ xⱼ), where the rows after i have already left the last sum in the rest.
-    [MethodImpl(Kernel.Hot)]
-    private void SweepBackward(ReadOnlySpan<double> rhs, Span<double> x)
-    {
-        ref double input = ref Unchecked.Start(rhs[..(lower.Rows * T.Size)]);
-        ref double output = ref Unchecked.Start(x[..(lower.Rows * T.Size)]);
-        ref float values = ref Unchecked.Start(Solution);
-        ref float rest = ref Unchecked.Start(Rest);
-        ref int start = ref Unchecked.Start(lower.Start);
-        ref int columns = ref Unsafe.Add(ref Unchecked.Start(lower.Columns), lower.Start[^1]);
-        ref float blocks = ref Unsafe.Add(ref Unchecked.Start(_blocks), lower.Sources.Length * T.Area);
-        double size = precision.Size;
-        double factor = 1 / size;
-        int[] order = lower.Order;
-        for (int place = order.Length - 1; place >= 0; place--)
-        {
-            nint row = order[place];
-            nint length = Unsafe.Add(ref start, place + 1) - Unsafe.Add(ref start, place);
-            columns = ref Unsafe.Subtract(ref columns, length);
-            blocks = ref Unsafe.Subtract(ref blocks, (length + 1) * T.Area);
-            Cache.Prefetch(ref columns, -Cache.Lookahead / 4);
-            Cache.Prefetch(ref blocks, -Cache.Lookahead);
-            RowOrder.Prefetch(ref input, place, T.Size, isBackward: true);
-            RowOrder.Prefetch(ref output, place, T.Size, isBackward: true);
-            RowOrder.Prefetch(ref values, place, T.Stride, isBackward: true);
-            RowOrder.Prefetch(ref rest, place, T.Stride, isBackward: true);
-            Lanes known = Gather(ref blocks, ref columns, length, ref values, -Cache.Lookahead);
-            Lanes b = Precision.Narrow<T>(ref Unsafe.Add(ref input, row * T.Size), factor) - known;
-            b += T.Load(ref Unsafe.Add(ref rest, row * T.Stride));
-            Lanes solved = Block.Product<T>(ref Unsafe.Add(ref blocks, length * T.Area), b);
-            Scatter(ref blocks, ref columns, length, solved, ref rest);
-            Precision.Widen<T>(solved, size, ref Unsafe.Add(ref output, row * T.Size));
-        }
+        SmallInverse.Replace(inverse, _diagonal.AsSpan(0, T.Size), LeastPivot);
     }
 
     // Takes off the rest the part of K x that a sweep does not see: the other ranks' columns, less what D has gained.
@@ -213,18 +107,20 @@ internal sealed class GaussSeidel<T>(LowerTriangle lower, GhostColumns ghosts, P
     private void SubtractBeyondTheRank(Span<double> scratch)
     {
         int[] rows = ghosts.Rows;
+        Span<float> solution = Solution;
+        Span<float> rest = Rest;
         foreach (int row in rows)
         {
             for (int i = 0; i < T.Size; i++)
             {
-                scratch[row * T.Size + i] = Solution[row * T.Stride + i];
+                scratch[row * T.Size + i] = solution[row * T.Stride + i];
             }
         }
         Span<double> products = ghosts.Multiply<T>(scratch);
         for (int k = 0; k < products.Length; k++)
         {
             int unknown = rows[k / T.Size] * T.Stride + k % T.Size;
-            Rest[unknown] -= (float)(products[k] - _gain[k] * Solution[unknown]);
+            rest[unknown] -= (float)(products[k] - _gain[k] * solution[unknown]);
         }
     }
 }

@@ -126,6 +126,22 @@ internal sealed class GhostColumns
         return _products.AsSpan(..^Spare);
     }
 
+    /// <summary>Adds that product to the rows of y. Collective.</summary>
+    [MethodImpl(Kernel.Hot)]
+    public void AddProduct<T>(ReadOnlySpan<double> owned, Span<double> y)
+        where T : struct, IBlock
+    {
+        ReadOnlySpan<double> products = Multiply<T>(owned);
+        int[] rows = Rows;
+        for (int n = 0; n < rows.Length; n++)
+        {
+            for (int i = 0; i < T.Size; i++)
+            {
+                y[rows[n] * T.Size + i] += products[n * T.Size + i];
+            }
+        }
+    }
+
     [MethodImpl(Kernel.Inline)]
     private int FirstEntry(int n) => _full.RowStart[Rows[n] + 1] - (_start[n + 1] - _start[n]);
 

@@ -74,6 +74,32 @@ internal sealed class LowerTriangle
     [MethodImpl(Kernel.Inline)]
     public int Diagonal(int place) => Start[place + 1] + place;
 
+    /// <summary>
+    /// For the places of each window, columns that the window before it has outside itself, as many as fit. A backward sweep
+    /// comes to those nodes first as columns, and would wait for memory unless it asks for them a window ahead.
+    /// </summary>
+    [MethodImpl(Kernel.Hot)]
+    public int[] ColumnsOutsideWindows()
+    {
+        int[] outside = new int[Rows];
+        int[] listedFor = new int[Rows];
+        for (int first = RowOrder.Window; first + RowOrder.Window < Rows; first += RowOrder.Window)
+        {
+            int next = first + RowOrder.Window;
+            Span<int> list = outside.AsSpan(next, Math.Min(RowOrder.Window, Rows - next));
+            int count = 0;
+            foreach (int column in Columns.AsSpan(Start[first]..Start[next]))
+            {
+                if (column < first && listedFor[column] != first && count < list.Length)
+                {
+                    listedFor[column] = first;
+                    list[count++] = column;
+                }
+            }
+        }
+        return outside;
+    }
+
     [MethodImpl(Kernel.Hot)]
     private static int CountOwned(MatPattern full)
     {

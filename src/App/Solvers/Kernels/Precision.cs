@@ -1,3 +1,4 @@
+using System.Numerics;
 using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
 using Lanes = System.Runtime.Intrinsics.Vector128<float>;
@@ -48,6 +49,37 @@ internal sealed class Precision
         }
     }
 
+    /// <summary>The first vector of factor · values. Lanes past their end get the floor alone.</summary>
+    [MethodImpl(Kernel.Inline)]
+    public static Vector<float> NarrowVector(ReadOnlySpan<double> values, double factor)
+    {
+        if (values.Length < Vector<float>.Count)
+        {
+            return NarrowFew(values, factor);
+        }
+        ref double first = ref Unchecked.Start(values);
+        return Vector.Narrow(
+                factor * Vector.LoadUnsafe(ref first),
+                factor * Vector.LoadUnsafe(ref first, (nuint)Vector<double>.Count)
+            ) + new Vector<float>(Floor);
+    }
+
+    /// <summary>Writes factor · values to the start of a span, as far as that goes.</summary>
+    [MethodImpl(Kernel.Inline)]
+    public static void WidenVector(Vector<float> values, double factor, Span<double> to)
+    {
+        if (to.Length < Vector<float>.Count)
+        {
+            for (int i = 0; i < to.Length; i++)
+            {
+                to[i] = factor * values[i];
+            }
+            return;
+        }
+        (factor * Vector.WidenLower(values)).CopyTo(to);
+        (factor * Vector.WidenUpper(values)).CopyTo(to[Vector<double>.Count..]);
+    }
+
     /// <summary>Writes whole nodes as floats.</summary>
     [MethodImpl(Kernel.Hot)]
     public void Narrow<T>(ReadOnlySpan<double> from, Span<float> to)
@@ -83,5 +115,16 @@ internal sealed class Precision
                 ref Unsafe.Add(ref target, node * T.Size)
             );
         }
+    }
+
+    [MethodImpl(Kernel.Inline)]
+    private static Vector<float> NarrowFew(ReadOnlySpan<double> values, double factor)
+    {
+        Vector<float> few = default;
+        for (int i = 0; i < values.Length; i++)
+        {
+            few = few.WithElement(i, (float)(factor * values[i]));
+        }
+        return few + new Vector<float>(Floor);
     }
 }

@@ -10,26 +10,22 @@ internal sealed class ShellLevel : IShellLevel
     public ShellLevel(
         Communicator world,
         Func<Halo, Halo> own,
-        LowerTriangle lower,
+        Layout layout,
         Interpolation fromBelow,
         Precision precision
     )
     {
-        var ghosts = new GhostColumns(world, own, lower.Full);
-        int block = lower.Full.RowBlock;
-        Rows = lower.Rows * block;
-        _smoother = block switch
+        var ghosts = new GhostColumns(world, own, layout.Full);
+        int block = layout.Full.RowBlock;
+        Rows = layout.Full.Rows * block;
+        _smoother = layout.NewSmoother(ghosts, precision);
+        _transfer = (block, fromBelow.IsScalar) switch
         {
-            1 => new GaussSeidel<Block1>(lower, ghosts, precision),
-            2 => new GaussSeidel<Block2>(lower, ghosts, precision),
-            _ => new GaussSeidel<Block3>(lower, ghosts, precision),
-        };
-        _transfer = (block, fromBelow.Pattern.ColumnBlock) switch
-        {
-            (1, _) => new Transfer<Block1, Block1>(world, own, fromBelow, precision),
-            (2, 2) => new Transfer<Block2, Block2>(world, own, fromBelow, precision),
-            (2, _) => new Transfer<Block2, Block3>(world, own, fromBelow, precision),
-            _ => new Transfer<Block3, Block3>(world, own, fromBelow, precision),
+            (1, _) => new ScalarTransfer<Block1>(world, own, fromBelow, precision),
+            (2, true) => new ScalarTransfer<Block2>(world, own, fromBelow, precision),
+            (_, true) => new ScalarTransfer<Block3>(world, own, fromBelow, precision),
+            (2, false) => new BlockTransfer<Block2, Block3>(world, own, fromBelow, precision),
+            _ => new BlockTransfer<Block3, Block3>(world, own, fromBelow, precision),
         };
     }
 

@@ -93,15 +93,7 @@ internal sealed class SymmetricMatrix<T>(LowerTriangle lower, GhostColumns ghost
         {
             MultiplyBlocks(x, y);
         }
-        ReadOnlySpan<double> products = ghosts.Multiply<T>(x);
-        int[] rows = ghosts.Rows;
-        for (int n = 0; n < rows.Length; n++)
-        {
-            for (int i = 0; i < T.Size; i++)
-            {
-                y[rows[n] * T.Size + i] += products[n * T.Size + i];
-            }
-        }
+        ghosts.AddProduct<T>(x, y);
     }
 
     [MethodImpl(Kernel.Hot)]

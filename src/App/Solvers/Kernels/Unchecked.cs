@@ -11,4 +11,7 @@ internal static class Unchecked
 {
     [MethodImpl(Kernel.Inline)]
     public static ref T Start<T>(ReadOnlySpan<T> values) => ref MemoryMarshal.GetReference(values);
+
+    [MethodImpl(Kernel.Inline)]
+    public static ref T Start<T>(T[] values) => ref MemoryMarshal.GetArrayDataReference(values);
 }

@@ -9,7 +9,7 @@ namespace PoroHpc.Solvers.Multigrid;
 internal sealed record CoarseLevel(MatPattern Pattern, double[] Values, Interpolation Interpolation);
 
 /// <summary>The smoothers and transfers of all levels, and the matrix at the bottom. Every method is collective.</summary>
-internal sealed class ShellHierarchy(Communicator world, LowerTriangle finest, Precision precision) : IDisposable
+internal sealed class ShellHierarchy(Communicator world, Layout finest, Precision precision) : IDisposable
 {
     private readonly Owner _owner = new();
     private readonly List<ShellLevel> _levels = [];
@@ -53,8 +53,8 @@ internal sealed class ShellHierarchy(Communicator world, LowerTriangle finest, P
         IsAlgebraic = _coarse.Count > (nested?.Levels.Count ?? 0);
         for (int level = 0; level < _coarse.Count; level++)
         {
-            LowerTriangle lower = level == 0 ? finest : new LowerTriangle(_coarse[level - 1].Pattern);
-            _levels.Add(new ShellLevel(world, _owner.Own, lower, _coarse[level].Interpolation, precision));
+            Layout layout = level == 0 ? finest : new Layout(_coarse[level - 1].Pattern);
+            _levels.Add(new ShellLevel(world, _owner.Own, layout, _coarse[level].Interpolation, precision));
         }
         MatPattern bottom = _coarse[^1].Pattern;
         Bottom = _owner.Own(Mat.Create(bottom));

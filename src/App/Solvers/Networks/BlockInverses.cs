@@ -24,6 +24,7 @@ internal sealed class BlockInverses(Padding padding, int rows)
     {
         int n = padding.Count;
         Span<double> block = stackalloc double[n * n];
+        Span<double> diagonal = stackalloc double[n];
         for (int row = 0; row < rows; row++)
         {
             matrix.DiagonalBlock(row, block);
@@ -31,7 +32,7 @@ internal sealed class BlockInverses(Padding padding, int rows)
             {
                 block[i * n + i] += gains[row * padding.Stride + i];
             }
-            Invert(block, n);
+            SmallInverse.Replace(block, diagonal, LeastPivot);
             padding.Pad(block, _inverses.AsSpan(row * n * padding.Stride));
         }
     }
@@ -40,15 +41,9 @@ internal sealed class BlockInverses(Padding padding, int rows)
     [MethodImpl(Kernel.Inline)]
     public void Solve(int row, ReadOnlySpan<double> rhs, Span<Vector256<double>> solution)
     {
-        ReadOnlySpan<Vector256<double>> block = Padding.AsVectors(_inverses)[(row * padding.Count * padding.Groups)..];
-        for (int g = 0; g < padding.Groups; g++)
+        for (int group = 0; group < padding.Groups; group++)
         {
-            Vector256<double> sum = default;
-            for (int j = 0; j < padding.Count; j++)
-            {
-                sum += block[j * padding.Groups + g] * rhs[j];
-            }
-            solution[g] = sum;
+            solution[group] = SolveGroup(row, group, rhs[.._count]);
         }
     }
 
@@ -92,17 +87,11 @@ internal sealed class BlockInverses(Padding padding, int rows)
     {
         int n = _count;
         int groups = padding.Groups;
-        ReadOnlySpan<Vector256<double>> columns = Padding.AsVectors(_inverses);
         for (int row = 0; row < rows; row++)
         {
-            ReadOnlySpan<double> factors = rhs.Slice(row * n, n);
             for (int group = 0; group < groups; group++)
             {
-                Vector256<double> sum = default;
-                for (int j = 0; j < factors.Length; j++)
-                {
-                    sum += columns[(row * n + j) * groups + group] * factors[j];
-                }
+                Vector256<double> sum = SolveGroup(row, group, rhs.Slice(row * n, n));
                 // The next row overwrites the lanes past the last network.
                 Span<double> rest = solution[(row * n + group * Vector256<double>.Count)..];
                 if (!sum.TryCopyTo(rest))
@@ -116,31 +105,16 @@ internal sealed class BlockInverses(Padding padding, int rows)
         }
     }
 
-    // Gauss-Jordan elimination, which needs no pivoting on a positive definite block.
-    private static void Invert(Span<double> a, int n)
+    [MethodImpl(Kernel.Inline)]
+    private Vector256<double> SolveGroup(int row, int group, ReadOnlySpan<double> rhs)
     {
-        Span<double> diagonal = stackalloc double[n];
-        for (int k = 0; k < n; k++)
+        ReadOnlySpan<Vector256<double>> columns = Padding.AsVectors(_inverses);
+        int groups = padding.Groups;
+        Vector256<double> sum = default;
+        for (int j = 0; j < rhs.Length; j++)
         {
-            diagonal[k] = a[k * n + k];
+            sum += columns[(row * rhs.Length + j) * groups + group] * rhs[j];
         }
-        for (int k = 0; k < n; k++)
-        {
-            double inverse = a[k * n + k] > LeastPivot * diagonal[k] && diagonal[k] > 0 ? 1 / a[k * n + k] : 0;
-            a[k * n + k] = 1;
-            for (int j = 0; j < n; j++)
-            {
-                a[k * n + j] *= inverse;
-            }
-            for (int i = 0; i < n; i++)
-            {
-                double multiple = i == k ? 0 : a[i * n + k];
-                a[i * n + k] -= multiple;
-                for (int j = 0; j < n; j++)
-                {
-                    a[i * n + j] -= multiple * a[k * n + j];
-                }
-            }
-        }
+        return sum;
     }
 }

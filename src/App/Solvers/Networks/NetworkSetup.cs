@@ -75,10 +75,7 @@ internal sealed class NetworkSetup
     {
         if (_assembled is not null)
         {
-            double[] values = matrix.Blocks();
-            _elimination!.Remove(values);
-            _elimination.RestoreDiagonal(values, 1 / scale);
-            _assembled.Fill(values, scale);
+            FillAssembled(_assembled, matrix, scale, rebuilds: false);
         }
     }
 
@@ -89,12 +86,7 @@ internal sealed class NetworkSetup
     {
         if (_assembled is not null)
         {
-            double[] values = matrix.Blocks();
-            _elimination!.Remove(values);
-            _assembled.UpdateLevels(values, scale);
-            _elimination.RestoreDiagonal(values, 1 / scale);
-            _assembled.Fill(values, scale);
-            _assembled.Rebuild(values, scale);
+            FillAssembled(_assembled, matrix, scale, rebuilds: true);
             return;
         }
         if (_layout.Typical is { } typical && _multigrid is null)
@@ -108,6 +100,22 @@ internal sealed class NetworkSetup
         }
         _multigrid?.Fill(entries);
         _options.Blaming(_kind.Prefix, (_ksp ??= NewKsp(inverses)).SetUp);
+    }
+
+    private void FillAssembled(PetscSetup assembled, NetworkMatrix matrix, double scale, bool rebuilds)
+    {
+        double[] values = matrix.Blocks();
+        _elimination!.Remove(values);
+        if (rebuilds)
+        {
+            assembled.UpdateLevels(values, scale);
+        }
+        _elimination.RestoreDiagonal(values, 1 / scale);
+        assembled.Fill(values, scale);
+        if (rebuilds)
+        {
+            assembled.Rebuild(values, scale);
+        }
     }
 
     private Ksp NewKsp(BlockInverses inverses)

@@ -17,6 +17,8 @@ internal sealed class NetworkSmoother<T>
     // D gains this share of the size of each entry in another rank's column.
     private const double Gain = 0.5;
 
+    private const int EntriesAhead = 64;
+
     private readonly Padding _padding;
     private readonly MatPattern _pattern;
     private readonly Halo _halo;
@@ -30,6 +32,7 @@ internal sealed class NetworkSmoother<T>
     // The entries in other ranks' columns, and their values.
     private readonly GhostEntry[] _ghostEntries;
     private readonly double[] _ghostValues;
+    private double[]? _gains;
 
     /// <param name="pattern">That of one network.</param>
     public NetworkSmoother(Func<Halo, Halo> own, Padding padding, MatPattern pattern)
@@ -68,7 +71,8 @@ internal sealed class NetworkSmoother<T>
     public void Fill(CoupledEntries matrix)
     {
         int stride = _padding.Stride;
-        double[] gains = new double[Solution.Length];
+        double[] gains = _gains ??= new double[Solution.Length];
+        Array.Clear(gains);
         for (int network = 0; network < matrix.Count; network++)
         {
             double[] own = matrix.Own[network];
@@ -116,6 +120,7 @@ internal sealed class NetworkSmoother<T>
         for (int row = _start.Length - 2; row >= 0; row--)
         {
             int last = (row + 1) * T.Count - 1;
+            Cache.Prefetch(ref Unsafe.AsRef(in b[last]), -Cache.Lookahead);
             Relax(row, b[row * T.Count] + rest[row * T.Count], b[last] + rest[last], -Cache.Lookahead);
         }
     }
@@ -135,6 +140,13 @@ internal sealed class NetworkSmoother<T>
             ref Lanes entry = ref Unsafe.Add(ref lower, k * T.Count);
             ref Lanes other = ref Unsafe.Add(ref x, (nint)Unsafe.Add(ref columns, k) * T.Count);
             Cache.Prefetch(ref entry, lookahead);
+            if (lookahead < 0)
+            {
+                // Going backward, a node is first met as a column.
+                nint coming = (nint)Unsafe.Add(ref columns, Math.Max(k - EntriesAhead, 0)) * T.Count;
+                Cache.Prefetch(ref Unsafe.Add(ref x, coming), 0);
+                Cache.Prefetch(ref Unsafe.Add(ref rest, coming), 0);
+            }
             low -= entry * other;
             if (T.Count == 2)
             {
@@ -142,6 +154,7 @@ internal sealed class NetworkSmoother<T>
             }
         }
         _inverses.Prefetch<T>(row, lookahead);
+        Cache.Prefetch(ref Unsafe.Add(ref columns, from), lookahead / 4);
         for (int group = 0; group < T.Count; group++)
         {
             Lanes solved = _inverses.Solve<T>(row, group, low, high);
