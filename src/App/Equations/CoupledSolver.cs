@@ -67,7 +67,7 @@ internal sealed class CoupledSolver
         double load = _coupled.Norm(_work.Displacement, _work.Pressure);
         double goal = _system.Tolerance / 10 * load;
         double floor = RoundOff * _coupled.Norm(fields.Displacement, fields.Pressure, ofSolution: true);
-        return new CoupledResidual(norm, load, Math.Max(goal, floor));
+        return new CoupledResidual(norm, load, Math.Max(goal, floor), step.Weight > 0 ? ReferenceRoundOff() : 0);
     }
 
     /// <summary>Solves the linear system whose residual was measured last, and adds a share of the correction.</summary>
@@ -84,17 +84,29 @@ internal sealed class CoupledSolver
             fields.Pressure
         );
     }
+
+    // The flows that gravity and the reference pressure drive cancel, but for their rounding errors.
+    private double ReferenceRoundOff()
+    {
+        if (_system.Reference.Largest.Pressure == 0)
+        {
+            return 0;
+        }
+        _work.Displacement.Clear();
+        return RoundOff * _coupled.Norm(_work.Displacement, _system.Reference.Fields.Pressure, ofSolution: true);
+    }
 }
 
 /// <summary>The size of the residual of both equations, in units that make them comparable.</summary>
 /// <param name="Load">The size of their right-hand sides.</param>
 /// <param name="Target">A tenth of the linear tolerance times the load, as in the paper, unless round-off is larger.</param>
-internal readonly record struct CoupledResidual(double Norm, double Load, double Target)
+/// <param name="Background">The round-off that the reference state may add. Often it adds none, so it is no target.</param>
+internal readonly record struct CoupledResidual(double Norm, double Load, double Target, double Background)
 {
     public bool IsSmall => Norm <= Target;
 
     /// <summary>Whether it is so near that round-off may be what keeps it from the target.</summary>
-    public bool IsNearlySmall => Norm <= 100 * Target;
+    public bool IsNearlySmall => Norm <= Math.Max(100 * Target, Background);
 
     public double Relative => Norm / Load;
 }
