@@ -43,6 +43,37 @@ internal sealed class RandomModelTests : Sandbox
         Assert.That(results.Where(result => !(result.Distance <= tolerance)), Is.Empty);
     }
 
+    // A network that drains can change a thousand times less than a tight one beside it, and is owed the same share.
+    [Test]
+    public void ThePromiseHoldsForEachOfUnlikeNetworks()
+    {
+        List<(int Seed, double Distance, double Sweeps)> results = [];
+        foreach (int seed in Seeds(quick: 20))
+        {
+            CaseFile model = CaseFile.Load(Write($"{seed}.json", RandomNetworks.Unlike(seed).ToJsonString()));
+            Trajectory reference = Trajectory.Of(model.With(s_tight));
+            Trajectory auto = Trajectory.Of(model);
+            Assert.That(reference.Failure ?? auto.Failure, Is.Null, $"seed {seed}");
+            double distance = auto.DistanceFrom(reference, RandomModel.TypicalSizes(seed));
+            results.Add((seed, distance, (double)auto.Iterations / auto.Steps));
+        }
+        TestContext.Out.WriteLine(
+            $"{results.Count} models; mean sweeps a step {results.Average(result => result.Sweeps):F2}; "
+                + $"worst: {string.Join(", ", results.OrderBy(result => -result.Distance).Take(5))}"
+        );
+        Assert.That(results.Where(result => !(result.Distance <= 0.01)), Is.Empty);
+    }
+
+    // In these, nothing but the round-off of a hydrostatic state acts in the first step.
+    [Test]
+    public void TheImplicitSchemeConvergesInAStateOfRest([Values(45, 105, 119, 121, 141, 400, 468)] int seed)
+    {
+        CaseFile model = CaseFile.Load(Write("model.json", RandomNetworks.Unlike(seed).ToJsonString()));
+        Trajectory coupled = Trajectory.Of(model.With(s_tight));
+        Assert.That(coupled.Failure, Is.Null);
+        Assert.That(Trajectory.Of(model).DistanceFrom(coupled, RandomModel.TypicalSizes(seed)), Is.LessThan(0.01));
+    }
+
     [Test]
     public void TheProgramKeepsThePromiseOnAnyRankCount([Range(0, 3)] int seed)
     {

@@ -3,7 +3,7 @@ using System.Text.Json.Nodes;
 namespace PoroHpc.Tests.Support;
 
 /// <summary>Gives a <see cref="RandomModel"/> several networks, heat, or both.</summary>
-internal sealed class RandomNetworks(int seed)
+internal sealed class RandomNetworks(int seed, bool areUnlike = false)
 {
     private readonly Random _random = new(~seed ^ 0x5a5a5a);
     private readonly JsonObject _model = RandomModel.Of(seed);
@@ -24,6 +24,14 @@ internal sealed class RandomNetworks(int seed)
         {
             builder.AddNetworks();
         }
+        return builder._model;
+    }
+
+    /// <summary>Networks that all drain, far faster or slower than each other, with little or no transfer.</summary>
+    public static JsonObject Unlike(int seed)
+    {
+        var builder = new RandomNetworks(seed, areUnlike: true);
+        builder.AddNetworks();
         return builder._model;
     }
 
@@ -90,7 +98,7 @@ internal sealed class RandomNetworks(int seed)
         }
         foreach (JsonNode? boundary in _model["boundaries"]!.AsArray())
         {
-            ByName(boundary, "pressure", toAll: false);
+            ByName(boundary, "pressure", toAll: areUnlike);
             ByName(boundary, "leak", toAll: false);
         }
         ByName(_model, "source", toAll: false);
@@ -106,7 +114,7 @@ internal sealed class RandomNetworks(int seed)
         var transfers = new JsonArray();
         foreach ((int i, string name) in names.Index())
         {
-            double factor = i == 0 ? 1 : Decades(-6, 2);
+            double factor = i == 0 ? 1 : Decades(-6, areUnlike ? 6 : 2);
             networks[name] = new JsonObject
             {
                 ["biotCoefficient"] = (double)material["biotCoefficient"]! * shares[i] / shares.Sum(),
@@ -116,9 +124,10 @@ internal sealed class RandomNetworks(int seed)
                     : factor * (double)material["permeability"]!,
                 ["permeabilityLaw"] = _random.Next(2) == 0 ? material["permeabilityLaw"]?.DeepClone() : null,
             };
-            if (i > 0 && !(mayBeApart && _random.Next(5) == 0))
+            if (i > 0 && !(mayBeApart && _random.Next(areUnlike ? 2 : 5) == 0))
             {
-                double coefficient = Decades(-3, 8) / (double)material["youngsModulus"]! / End;
+                double coefficient =
+                    (areUnlike ? Decades(-5, -1) : Decades(-3, 8)) / (double)material["youngsModulus"]! / End;
                 transfers.Add(
                     new JsonObject
                     {

@@ -46,6 +46,10 @@ internal readonly struct FieldSizes
     public static FieldSizes operator *(double factor, FieldSizes sizes) =>
         Combine(new FieldSizes(factor, factor, factor), sizes, static (x, y) => x * y);
 
+    public static FieldSizes operator /(FieldSizes a, FieldSizes b) => Combine(a, b, static (x, y) => x / y);
+
+    public static FieldSizes Min(FieldSizes a, FieldSizes b) => Combine(a, b, Math.Min);
+
     public static FieldSizes Max(FieldSizes a, FieldSizes b) => Combine(a, b, Math.Max);
 
     public bool IsWithin(FieldSizes limit) => Combine(this, limit, static (x, y) => x <= y ? 0 : 1).Largest == 0;

@@ -38,6 +38,7 @@ internal sealed class StepSolver
                 sweep,
                 new SweepCriterion(
                     system,
+                    Flow,
                     new SweepError(system, Flow, Confinement, coupling),
                     tolerance,
                     noise,

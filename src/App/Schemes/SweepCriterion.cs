@@ -36,7 +36,11 @@ internal sealed class SweepCriterion
     private const double PressureShare = 0.3;
     private const double MostPressureReduction = 0.03;
 
+    // Networks whose tolerances differ by less than this factor are all held to the least, which spares a solve.
+    private const double UnlikeNetworks = 10;
+
     private readonly BiotSystem _system;
+    private readonly Lazy<NetworkResponse> _response;
     private readonly SweepError _error;
     private readonly double _tolerance;
     private readonly double _noise;
@@ -44,9 +48,17 @@ internal sealed class SweepCriterion
 
     /// <param name="isLoose">Whether solves may stop short of the solver's tolerance.</param>
     /// <param name="noise">The share of a field's size below which no error counts, however little the field changes.</param>
-    public SweepCriterion(BiotSystem system, SweepError error, double tolerance, double noise, bool isLoose)
+    public SweepCriterion(
+        BiotSystem system,
+        FlowSolver flow,
+        SweepError error,
+        double tolerance,
+        double noise,
+        bool isLoose
+    )
     {
         _system = system;
+        _response = new(() => new NetworkResponse(system, flow));
         _error = error;
         _tolerance = tolerance * StepShare * (system.Fluid.Permeability.IsNonlinear ? NonlinearShare : 1);
         _noise = noise;
@@ -54,29 +66,48 @@ internal sealed class SweepCriterion
     }
 
     /// <summary>What the first sweep's solves will probably need, going by the run so far.</summary>
-    public SweepAccuracy FirstAccuracy(StepHistory history)
+    /// <param name="response">The last step's, from <see cref="MeasureResponse"/>.</param>
+    public SweepAccuracy FirstAccuracy(StepHistory history, FieldSizes? response)
     {
         FieldSizes size = _system.Norms.Largest(history.Present);
         double correction =
             history.Progress.Step == 0
                 ? _error.Lambda * _tolerance
-                : AcceptableCorrection(Allowed(history.Progress.LargestChange, size), size);
+                : AcceptableCorrection(Allowed(history.Progress.LargestChange, size), size, response);
         return Accuracy(history, correction / 2, size);
     }
 
+    /// <summary>
+    /// What <see cref="NetworkResponse.Measure"/> finds after a step's first sweep, or null if all networks are held to the
+    /// least tolerance. That is so unless solves are loose, since the noise of this solve could change the number of sweeps.
+    /// </summary>
+    public FieldSizes? MeasureResponse(StepHistory history, StepSolution solution)
+    {
+        if (!_isLoose || _system.Problem.Model.FluidCount == 1)
+        {
+            return null;
+        }
+        FieldSizes allowed = Allowed(history.LargestChangeWith(solution), _system.Norms.Largest(solution.Fields));
+        return new FieldSizes(0, allowed.Pressure).ShareOf(allowed) >= UnlikeNetworks
+            ? _response.Value.Measure()
+            : null;
+    }
+
     /// <param name="residual">What the sweep's elasticity solve has left.</param>
+    /// <param name="response">From <see cref="MeasureResponse"/>.</param>
     public SweepVerdict Judge(
         in TimeStep step,
         StepHistory history,
         StepSolution solution,
         Guesses guesses,
-        Leftover residual
+        Leftover residual,
+        FieldSizes? response
     )
     {
         FieldSizes size = _system.Norms.Largest(solution.Fields);
         FieldSizes allowed = Allowed(history.LargestChangeWith(solution), size);
         double correction = _system.Norms.Largest(solution.Lag);
-        double acceptable = AcceptableCorrection(allowed, size);
+        double acceptable = AcceptableCorrection(allowed, size, response);
         bool wasSolvedWell =
             residual.Reduction <= ReductionFor(acceptable) * (1 + 1e-9)
             && residual.AtWorstRow <= StressFor(acceptable, size);
@@ -85,12 +116,15 @@ internal sealed class SweepCriterion
             return new SweepVerdict(wasSolvedWell, Accuracy(history, acceptable, size));
         }
         (FieldSizes bound, double likely) = _error.Of(solution, correction, guesses);
+        FieldSizes allowedError = response is null
+            ? allowed
+            : allowed / _response.Value.OfSweep(response.Value, solution.Lag);
         bool keepsTheOrder =
             likely <= Math.Max(AllowedForOrder(step, history, solution, guesses), Noise(size).Pressure);
         // The next solve must also see the move that this correction makes.
         double seesMove = correction / PressureScale(size);
         return new SweepVerdict(
-            wasSolvedWell && bound.IsWithin(allowed) && keepsTheOrder,
+            wasSolvedWell && bound.IsWithin(allowedError) && keepsTheOrder,
             Accuracy(history, Math.Min(acceptable / 2, seesMove), size)
         );
     }
@@ -113,8 +147,9 @@ internal sealed class SweepCriterion
     }
 
     // The largest correction that would be accepted, as a share of fields of this size.
-    private double AcceptableCorrection(FieldSizes allowed, FieldSizes size)
+    private double AcceptableCorrection(FieldSizes allowed, FieldSizes size, FieldSizes? response)
     {
+        allowed = response is null ? allowed : allowed / NetworkResponse.OfStress(response.Value);
         double sizeOverAllowed = new FieldSizes(size.Displacement, PressureScale(size)).ShareOf(allowed);
         return _error.Lambda * Math.Min(_tolerance, 1 / sizeOverAllowed);
     }

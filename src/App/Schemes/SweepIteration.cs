@@ -9,6 +9,7 @@ internal sealed class SweepIteration(BiotSystem system, Sweep sweep, SweepCriter
     private readonly Vec _guess = system.NewPressure();
     private readonly Vec _nextGuess = system.NewPressure();
     private readonly Anderson _anderson = new(system.Job, system.Norms.CapacityRoots);
+    private FieldSizes? _response;
 
     /// <summary>How many sweeps the last run made, whether it ended well or not.</summary>
     public int Sweeps { get; private set; }
@@ -31,10 +32,14 @@ internal sealed class SweepIteration(BiotSystem system, Sweep sweep, SweepCriter
     {
         _guess.CopyFrom(start);
         _anderson.Restart();
-        SweepAccuracy accuracy = criterion.FirstAccuracy(history);
+        SweepAccuracy accuracy = criterion.FirstAccuracy(history, _response);
         for (Sweeps = 1; ; Sweeps++)
         {
             Leftover residual = sweep.Run(equations, _guess, accuracy, solution);
+            if (Sweeps == 1)
+            {
+                _response = criterion.MeasureResponse(history, solution);
+            }
             _nextGuess.CopyFrom(_guess);
             _anderson.Advance(_nextGuess, solution.Fields.Pressure);
             SweepVerdict verdict = criterion.Judge(
@@ -42,7 +47,8 @@ internal sealed class SweepIteration(BiotSystem system, Sweep sweep, SweepCriter
                 history,
                 solution,
                 new Guesses(prediction, _guess, _nextGuess),
-                residual
+                residual,
+                _response
             );
             if (verdict.IsFinal || Sweeps == limit)
             {
