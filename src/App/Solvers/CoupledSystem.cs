@@ -67,7 +67,9 @@ internal sealed class CoupledSystem
         _pScale = job.Own(_p.Similar());
         _operator = job.Own(Mat.CreateShell(rows, Multiply));
         _ksp = job.Own(new Ksp(_prefix));
-        _assembled = options.Given(_prefix + "pc_type") is not null;
+        string? preconditioner = options.Given(_prefix + "pc_type");
+        options.Default(_prefix, SolverDefaults.Workspace(preconditioner, job.World.Size));
+        _assembled = preconditioner is not null;
         if (!_assembled)
         {
             _ksp.UseShell(rows, Precondition);

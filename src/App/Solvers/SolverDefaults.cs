@@ -151,6 +151,10 @@ internal sealed class SolverDefaults(PetscOptions options, string prefix, int di
         }
     }
 
+    /// <summary>MUMPS shares out its work as the ranks come free, so it now and then outgrows the usual 20% of spare workspace.</summary>
+    public static string Workspace(string? preconditioner, int ranks) =>
+        preconditioner is "cholesky" or "lu" && ranks > 1 ? "-mat_mumps_icntl_14 200" : "";
+
     private string Method(string preconditioner, double tolerance)
     {
         string method = options.Given(prefix + "ksp_type") ?? (s_symmetric.Contains(preconditioner) ? "cg" : "gmres");
@@ -162,8 +166,7 @@ internal sealed class SolverDefaults(PetscOptions options, string prefix, int di
 
     private void Precondition(string under, string type, long unknowns)
     {
-        // MUMPS shares out its work as the ranks come free, so it now and then outgrows the usual 20% of spare workspace.
-        options.Default(under, type is "cholesky" or "lu" && ranks > 1 ? "-mat_mumps_icntl_14 200" : "");
+        options.Default(under, Workspace(type, ranks));
         options.Default(
             under,
             $"-pc_type {type} "
