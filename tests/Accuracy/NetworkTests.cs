@@ -318,6 +318,26 @@ internal sealed class NetworkTests : Sandbox
     public void BadInputIsRefusedByName(string setting, string message) =>
         Try(Case(Column), 1, setting).Failed(2, message);
 
+    [TestCase("{'biotCoefficient':0,'fluidBulkModulus':2,'permeability':0.01}", true)]
+    [TestCase("{'biotCoefficient':0,'fluidBulkModulus':2,'permeability':0.01,'porosity':0.1}", false)]
+    [TestCase("{'biotCoefficient':0,'storage':0.05,'permeability':0.01}", false)]
+    public void ANetworkThatGetsNoPorosityIsPointedOut(string slow, bool warns)
+    {
+        Outcome run = Run(
+            Case(Column),
+            2,
+            "materials.0.porosity=0.3",
+            $"materials.0.networks.slow={slow}",
+            "time.steps=2"
+        );
+        Assert.That(
+            run.Summary["warnings"]!
+                .ToJsonString()
+                .Contains("slow gets no share of the porosity", StringComparison.Ordinal),
+            Is.EqualTo(warns)
+        );
+    }
+
     // The walls fix the change of volume, so the network that stores has the pressure α 0.001/storage, also at its drain.
     [Test]
     public void ASqueezedConfinedColumnNeedsStorageInWhatPushes()

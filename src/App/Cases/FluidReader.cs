@@ -38,10 +38,7 @@ internal sealed class FluidReader(Section own, Section material, Values values) 
     /// <param name="leak">The material's for this network.</param>
     public Fluid Read(Expr alpha, Expr share, bool hasGravity, Section? leak)
     {
-        Expr? porosity =
-            own["porosity"].Exists ? values.Read(own["porosity"], Interval.Fraction)
-            : material["porosity"].Exists ? share * values.Read(material["porosity"], Interval.Fraction)
-            : null;
+        Expr? porosity = Porosity(alpha, share);
         if (own != material && leak is not null && own["leak"].Exists)
         {
             throw leak.Refuse("be left out, since the network has a leak of its own");
@@ -78,6 +75,26 @@ internal sealed class FluidReader(Section own, Section material, Values values) 
 
     // The network's own, or else the material's.
     private Section Shared(string key) => own[key].Optional ?? material[key].Optional ?? own[key];
+
+    private Expr? Porosity(Expr alpha, Expr share)
+    {
+        if (own["porosity"].Exists)
+        {
+            return values.Read(own["porosity"], Interval.Fraction);
+        }
+        if (!material["porosity"].Exists)
+        {
+            return null;
+        }
+        bool isNeeded = own["fluidBulkModulus"].Exists || material["thermal"].Exists;
+        if (isNeeded && alpha is { IsConstant: true, Number: 0 } && share is not { IsConstant: true, Number: > 0 })
+        {
+            values.Warnings.Add(
+                $"{own.Key} gets no share of the porosity, since its biotCoefficient is 0. Give it a porosity of its own"
+            );
+        }
+        return share * values.Read(material["porosity"], Interval.Fraction);
+    }
 
     // 1/M = n/K_f + (α − n)/K_s, for the porosity n.
     private Expr Storage(Expr alpha, Expr? porosity)

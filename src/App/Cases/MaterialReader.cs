@@ -47,6 +47,7 @@ internal sealed class MaterialReader(Section material, int dimension, NetworkNam
             During = material["during"].Period(),
             Transfers = transfers,
             Thermal = thermal,
+            Warnings = [.. _values.Warnings],
         };
     }
 

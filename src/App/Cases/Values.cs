@@ -8,6 +8,8 @@ internal sealed class Values(int dimension)
 {
     public List<Requirement> Requirements { get; } = [];
 
+    public List<string> Warnings { get; } = [];
+
     /// <summary>A function of position, and of what else is allowed. That is checked only as the run meets it.</summary>
     public Expr Read(Section section, Interval interval, Dependence besides = Dependence.None)
     {

@@ -22,6 +22,9 @@ internal sealed record Material(
 
     public Period During { get; init; } = Period.Always;
 
+    /// <summary>About keys that are allowed, but probably not meant.</summary>
+    public string[] Warnings { get; init; } = [];
+
     public Transfer[] Transfers { get; init; } = [];
 
     /// <summary>Null in a model without heat.</summary>

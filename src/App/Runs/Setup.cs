@@ -29,7 +29,11 @@ internal sealed record Setup(Case Case, Problem Problem, long Cells, double Volu
             @case = world.Together(() => reader.Read(loader.Dimension));
             @case = @case with { Model = @case.Model with { GroupNote = loader.GroupNote } };
             loader.WarnOfAmbiguities(@case.Model);
-            foreach (string warning in @case.Tables.Select(table => table.MissedBy(@case.Time.End)).OfType<string>())
+            IEnumerable<string> warnings = @case
+                .Tables.Select(table => table.MissedBy(@case.Time.End))
+                .OfType<string>()
+                .Concat(@case.Model.Materials.SelectMany(material => material.Warnings));
+            foreach (string warning in warnings)
             {
                 job.Warn(warning);
             }
