@@ -24,6 +24,7 @@ class Workload:
     settings: list[str]
     dimension: int
     edges: int
+    is_box: bool = True
 
 
 def count_edges(path: Path) -> int:
@@ -35,7 +36,7 @@ def count_edges(path: Path) -> int:
 def workloads() -> list[Workload]:
     ground = gmsh_mesh("ground")
     return [
-        Workload("ground", BENCH / "ground.json", [on_mesh(ground)], 3, count_edges(ground)),
+        Workload("ground", BENCH / "ground.json", [on_mesh(ground)], 3, count_edges(ground), is_box=False),
         # Edges along the axes, across the faces and through the cubes; then along the axes and to the centres.
         Workload("cube", example("cube"), [], 3, 3 * 48 * 49**2 + 3 * 48**2 * 49 + 48**3),
         Workload("square", example("square"), [], 2, 2 * 256 * 257 + 4 * 256**2),
@@ -65,10 +66,11 @@ def stream(repeats: int) -> float:
         return statistics.median(float(timed([f"{folder}/stream"]).output) for _ in range(repeats))
 
 
-def least_bytes(nodes: int, edges: int, block: int) -> tuple[int, int]:
+def least_bytes(nodes: int, workload: Workload, block: int) -> tuple[int, int]:
     """What a product and a sweep must move at least: one triangle of the matrix, its indices, and each vector once."""
-    entries = (edges + nodes) * block**2
-    indices = (edges + 2 * nodes) * INDEX
+    entries = (workload.edges + nodes) * block**2
+    # A scalar matrix on a box is stored by diagonals.
+    indices = 0 if workload.is_box and block == 1 else (workload.edges + 2 * nodes) * INDEX
     vector = nodes * block
     # A sweep reads a right-hand side and writes x. On the way down it leaves a residual, and on the way up it reads x.
     return entries * DOUBLE + indices + 2 * vector * DOUBLE, entries * FLOAT + indices + 3 * vector * DOUBLE
@@ -89,7 +91,7 @@ def bandwidth(repeats: int) -> None:
                 logged = partial(ours, workload.case, 1, *workload.settings, f"-log_view -{system}_pc_mg_log")
                 run = medians(repeats, logged)[0]
                 limit = stream(repeats)
-                sizes = least_bytes(run.result["mesh"]["vertices"], workload.edges, block)
+                sizes = least_bytes(run.result["mesh"]["vertices"], workload, block)
                 times = (seconds_a_call(run.output, system.title(), "MatMult"),
                          seconds_a_call(run.output, "MG Apply", r"MGSmooth Level \d+"))
                 rates = (size / seconds / 1e9 for size, seconds in zip(sizes, times))

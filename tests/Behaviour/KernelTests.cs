@@ -44,12 +44,18 @@ internal sealed class KernelTests : Sandbox
     [TestCase("70,60,1", 2, "fixed-stress")]
     [TestCase("131,77", 1, "fixed-stress")]
     [TestCase("83,101", 5, "implicit")]
-    public void NestedLevelsGiveTheAnswerOfAFactorisation(string cells, int ranks, string scheme)
+    [TestCase("65,63", 2, "fixed-stress", "crossed")]
+    public void NestedLevelsGiveTheAnswerOfAFactorisation(
+        string cells,
+        int ranks,
+        string scheme,
+        string pattern = "diagonal"
+    )
     {
         string ForAllAxes(int value) => $"[{string.Join(',', cells.Split(',').Select(_ => value))}]";
         string[] settings =
         [
-            $"mesh.box={{'size':{ForAllAxes(1)},'cells':[{cells}]}}",
+            $"mesh.box={{'size':{ForAllAxes(1)},'cells':[{cells}],'pattern':'{pattern}'}}",
             $"boundaries.0.displacement={ForAllAxes(0)}",
             "materials.1.youngsModulus=9e6",
             "materials.1.permeability=1e-13",
