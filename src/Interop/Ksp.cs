@@ -112,9 +112,30 @@ public sealed unsafe class Ksp : NativeObject
         int reason;
         byte* text;
         int code = poro_ksp_solve(Handle, rhs.Handle, x.Handle, tolerance, iterationLimit, &iterations, &reason, &text);
-        Shell.ThrowPending();
-        Check(code);
-        return new SolveResult(iterations, reason > 0 ? null : Text(text));
+        return Outcome(code, iterations, reason, text);
+    }
+
+    /// <summary>The same, but it goes on until the residual meets a condition too.</summary>
+    internal SolveResult Solve(Vec rhs, Vec x, double tolerance, int iterationLimit, ResidualCondition condition)
+    {
+        int iterations;
+        int reason;
+        byte* text;
+        int code = poro_ksp_solve_until(
+            Handle,
+            condition.Callback,
+            condition.LeastReduction,
+            condition.Work.Handle,
+            condition.Residual.Handle,
+            rhs.Handle,
+            x.Handle,
+            tolerance,
+            iterationLimit,
+            &iterations,
+            &reason,
+            &text
+        );
+        return Outcome(code, iterations, reason, text);
     }
 
     /// <summary>The residual that the last solve left, not preconditioned. CG has it at hand.</summary>
@@ -139,6 +160,13 @@ public sealed unsafe class Ksp : NativeObject
     {
         _shells.Add(new Shell(inputLength, outputLength, map));
         return _shells[^1].Callback;
+    }
+
+    private static SolveResult Outcome(int code, int iterations, int reason, byte* text)
+    {
+        Shell.ThrowPending();
+        Check(code);
+        return new SolveResult(iterations, reason > 0 ? null : Text(text));
     }
 
     private static nint[] Handles(IReadOnlyList<Mat> matrices)

@@ -269,6 +269,22 @@ internal static unsafe partial class Native
     );
 
     [LibraryImport(Library)]
+    internal static partial int poro_ksp_solve_until(
+        nint ksp,
+        Callback* isMet,
+        double leastReduction,
+        nint work,
+        nint residual,
+        nint rhs,
+        nint x,
+        double tolerance,
+        int limit,
+        int* iterations,
+        int* reason,
+        byte** reasonText
+    );
+
+    [LibraryImport(Library)]
     internal static partial int poro_ksp_residual(nint ksp, nint work, nint residual);
 
     [LibraryImport(Library)]

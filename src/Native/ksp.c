@@ -135,6 +135,48 @@ EXPORT int32_t poro_ksp_solve(KSP ksp, Vec rhs, Vec x, double tolerance, int32_t
     return KSPGetConvergedReasonString(ksp, reasonText);
 }
 
+/* A condition on the residual, which a solve must meet besides the KSP's own test. */
+typedef struct {
+    PetscErrorCode (*test)(KSP, PetscInt, PetscReal, KSPConvergedReason *, void *);
+    void *context;
+    const PoroCallback *isMet;
+    Vec work, residual;
+    PetscReal leastReduction, firstNorm;
+} Condition;
+
+static PetscErrorCode test_condition(KSP ksp, PetscInt iteration, PetscReal norm, KSPConvergedReason *reason,
+                                     void *context) {
+    Condition *condition = context;
+    Vec residual;
+    const PetscScalar *values;
+    double isMet;
+    if (iteration == 0) condition->firstNorm = norm;
+    TRY(condition->test(ksp, iteration, norm, reason, condition->context));
+    if (*reason != KSP_CONVERGED_RTOL || norm <= condition->leastReduction * condition->firstNorm) return 0;
+    TRY(KSPBuildResidual(ksp, condition->work, condition->residual, &residual));
+    TRY(VecGetArrayRead(residual, &values));
+    const int32_t code = condition->isMet->apply(condition->isMet->target, values, &isMet);
+    TRY(VecRestoreArrayRead(residual, &values));
+    if (code) return PETSC_ERR_USER;
+    if (!isMet) *reason = KSP_CONVERGED_ITERATING;
+    return 0;
+}
+
+/* Like poro_ksp_solve, but goes on until the callback writes 1 for the residual, or the norm is down to leastReduction.
+ */
+EXPORT int32_t poro_ksp_solve_until(KSP ksp, const PoroCallback *isMet, double leastReduction, Vec work, Vec residual,
+                                    Vec rhs, Vec x, double tolerance, int32_t limit, int32_t *iterations,
+                                    int32_t *reason, const char **reasonText) {
+    Condition condition = {.isMet = isMet, .work = work, .residual = residual, .leastReduction = leastReduction};
+    /* Its type differs between versions of PETSc. */
+    void *destroy;
+    TRY(KSPGetAndClearConvergenceTest(ksp, &condition.test, &condition.context, (void *)&destroy));
+    TRY(KSPSetConvergenceTest(ksp, test_condition, &condition, NULL));
+    const int32_t code = poro_ksp_solve(ksp, rhs, x, tolerance, limit, iterations, reason, reasonText);
+    TRY(KSPSetConvergenceTest(ksp, condition.test, condition.context, destroy));
+    return code;
+}
+
 EXPORT int32_t poro_ksp_residual(KSP ksp, Vec work, Vec residual) {
     Vec result;
     TRY(KSPBuildResidual(ksp, work, residual, &result));

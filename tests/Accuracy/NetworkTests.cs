@@ -185,6 +185,31 @@ internal sealed class NetworkTests : Sandbox
         Assert.That(perSolve.Max(), Is.LessThan(2 * perSolve.Min()));
     }
 
+    // The fast network's pressure is tiny, and behind the barrier it is a mode that multigrid is slow to find.
+    [TestCase("auto", 71, 1e-3, 1)]
+    [TestCase("auto", 71, 1e-5, 2)]
+    [TestCase("stabilized", 43, 1e-6, 3)]
+    public void ASmallPermeableNetworkIsSolvedBesideALargeTightOne(string scheme, int cells, double source, int ranks)
+    {
+        string[] model =
+        [
+            $"mesh.box={{'size':[1,1],'cells':[{cells},{cells}]}}",
+            "materials.0.networks.fast={'biotCoefficient':0,'storage':1e-3,'permeability':'if(abs(y - 0.73) < 0.02, 1e-2, 1e4)'}",
+            "materials.0.networks.slow={'biotCoefficient':0.8,'storage':1e-3,'permeability':1e-3}",
+            "materials.0.transfer=null",
+            "boundaries.2.normalLoad=t*(x < 0.3)",
+            $"source={{'fast':{source}}}",
+            $"time={{'end':1,'steps':4,'scheme':'{scheme}'}}",
+            "output={'fields':'all'}",
+        ];
+        Outcome run = Run(Case(Column), ranks, model);
+        Outcome direct = Run(Case(Column), [.. model, "-pressure_pc_type cholesky", "time.couplingTolerance=1e-4"]);
+        Assert.That(
+            Trajectory.Of(run).DistanceFrom(Trajectory.Of(direct)),
+            Is.LessThan(scheme == "auto" ? 0.01 : 1e-4)
+        );
+    }
+
     // Fed at the rate g, the sealed network stands g/w above the other, which carries all of it to the top.
     [Test]
     public void ASteadyStatePassesFluidFromOneNetworkToTheOther([Values] bool isInitial)

@@ -94,6 +94,10 @@ internal sealed class RandomModelTests : Sandbox
     public void ThePromiseHoldsForNetworksAndHeatUnderMultigrid(int seed) =>
         AssertPromiseOnALargeMesh(RandomNetworks.Of(seed), seed);
 
+    [TestCaseSource(nameof(Seeds), new object[] { 2 })]
+    public void ThePromiseHoldsForUnlikeNetworksUnderMultigrid(int seed) =>
+        AssertPromiseOnALargeMesh(RandomNetworks.Unlike(seed), seed);
+
     private void AssertPromiseOnALargeMesh(JsonObject model, int seed)
     {
         double[] size = [.. model["mesh"]!["box"]!["size"]!.AsArray().Select(side => (double)side!)];

@@ -16,7 +16,7 @@ internal sealed class Trajectory
 
     public List<double[]> Pressures { get; } = [];
 
-    /// <summary>For a run inside the test process: each named network's pressure, and the temperature.</summary>
+    /// <summary>Each named network's pressure, and the temperature.</summary>
     public Dictionary<string, List<double[]>> Further { get; } = [];
 
     /// <summary>The error's message, if the run failed.</summary>
@@ -49,6 +49,13 @@ internal sealed class Trajectory
     public static Trajectory Of(Outcome run)
     {
         var trajectory = new Trajectory();
+        foreach ((string norm, _) in run.Summary["norms"]!.AsObject())
+        {
+            if (norm == "temperatureL2" || norm.StartsWith("pressureL2.", StringComparison.Ordinal))
+            {
+                trajectory.Further[norm.Replace("L2", "", StringComparison.Ordinal)] = [];
+            }
+        }
         foreach ((double time, string file) in run.Series)
         {
             // Sorted by position, since the order of the points depends on the rank count.
@@ -63,6 +70,10 @@ internal sealed class Trajectory
                 return [.. order.SelectMany(k => values[k])];
             }
             trajectory.Add(time, Read("displacement"), Read("pressure"));
+            foreach ((string name, List<double[]> frames) in trajectory.Further)
+            {
+                frames.Add(Read(name));
+            }
         }
         return trajectory;
     }

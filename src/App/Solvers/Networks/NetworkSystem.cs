@@ -5,8 +5,8 @@ namespace PoroHpc.Solvers.Networks;
 
 /// <summary>
 /// A system for the pressures of several networks. A strong transfer, or one very permeable network, would fill the
-/// Euclidean norm of a residual. So a solve ends when the true residual r is small in <see cref="Norm"/>. Every method is
-/// collective.
+/// Euclidean norm of a residual. So a solve ends when the true residual r is small in <see cref="Norm"/>, and
+/// meets its <see cref="NetworkTargets"/> too. Every method is collective.
 /// </summary>
 internal sealed class NetworkSystem : ILinearSystem
 {
@@ -14,6 +14,13 @@ internal sealed class NetworkSystem : ILinearSystem
     private const int Patience = 60;
 
     private const double RoundOff = 1e-15;
+
+    // The most that is asked of one call of the KSP. For a single network's sake, our own CG may go on to the second.
+    private const double LeastReduction = 1e-10;
+    private const double LeastReductionOfCg = 1e-14;
+
+    // A guess that meets the solver's tolerance can still be far off in a small network. So every solve gains this much.
+    private const double StandardReduction = 1e-3;
 
     private readonly Job _job;
     private readonly SystemKind _kind;
@@ -28,6 +35,10 @@ internal sealed class NetworkSystem : ILinearSystem
     private readonly Vec _step;
     private readonly Vec _solution;
     private readonly Vec _ghosted;
+    private readonly NetworkTargets _targets;
+
+    // Null for a mass matrix, in which no network has modes that are much slower than the others'.
+    private readonly ResidualCondition? _meetsTargets;
     private double _weight;
     private bool _isStale;
 
@@ -55,6 +66,9 @@ internal sealed class NetworkSystem : ILinearSystem
         _step = job.Own(_start.Similar());
         _solution = job.Own(_start.Similar());
         _ghosted = job.Own(_start.Similar());
+        _targets = new NetworkTargets(job.World, matrix.Padding.Count);
+        double least = HasUserOptions ? LeastReduction : LeastReductionOfCg;
+        _meetsTargets = layout.Typical is null ? null : job.Own(new ResidualCondition(_start, _targets.AreMet, least));
         _setup = new NetworkSetup(job, options, kind, layout, tolerance, (x, y) => Multiply(Scale, x, y));
     }
 
@@ -114,7 +128,7 @@ internal sealed class NetworkSystem : ILinearSystem
         _start.ScaleAndAdd(-1, 1, rhs);
         _fixed.Zero(_start.Owned);
         double norm = Norm(_start);
-        double target = accuracy.Reduction * norm;
+        double target = (accuracy.Reduction < 1 ? accuracy.Reduction : StandardReduction) * norm;
         target = accuracy.IsEnough
             ? target
             : Math.Min(target, _setup.Ksp.Tolerance * Math.Max(norm, accuracy.WholeNorm));
@@ -184,12 +198,16 @@ internal sealed class NetworkSystem : ILinearSystem
         const double Negligible = 1e-120;
         _solution.Clear();
         _residual.CopyFrom(_start);
+        _targets.Set(_start.Owned, target / norm);
         int total = 0;
         for (int attempt = 0; norm > Math.Max(target, Negligible); attempt++)
         {
             Ksp ksp = _setup.Ksp;
             int limit = _isStale ? Math.Min(Patience, ksp.IterationLimit) : ksp.IterationLimit;
-            SolveResult result = ksp.Solve(_residual, _step, Math.Clamp(target / norm, 1e-10, 0.5), limit);
+            double reduction = Math.Clamp(target / norm, LeastReduction, 0.5);
+            SolveResult result = _meetsTargets is not null
+                ? ksp.Solve(_residual, _step, reduction, limit, _meetsTargets)
+                : ksp.Solve(_residual, _step, reduction, limit);
             total += result.Iterations;
             if (!result.Converged && _isStale)
             {
