@@ -20,6 +20,8 @@ internal abstract class FlowSolver(BiotSystem system, bool hasFixedStress)
 
     protected BiotSystem System => system;
 
+    private HiddenModes HiddenModes => field ??= new HiddenModes(system, Solver);
+
     public static FlowSolver Create(BiotSystem system, bool hasFixedStress)
     {
         using Phases.Scope phase = system.Job.Phases.Enter(Phase.Assembly);
@@ -39,6 +41,12 @@ internal abstract class FlowSolver(BiotSystem system, bool hasFixedStress)
 
     /// <summary>Makes P the conduction B alone.</summary>
     public void PrepareSteady() => Update(1, isSteady: true);
+
+    /// <summary>Writes P⁻¹ rhs, with an error of about that share. The solve goes further where <see cref="HiddenModes"/> ask for it.</summary>
+    public void SolveRoughly(Vec rhs, Vec x, double share) => Solver.SolveRoughly(rhs, x, share * HiddenModes.Share());
+
+    /// <summary>The same for an error estimate, whose iterations are counted apart.</summary>
+    public void Estimate(Vec rhs, Vec x, double share) => Solver.Estimate(rhs, x, share * HiddenModes.Share());
 
     /// <summary>content += (C + L) p. The pressure needs current ghosts.</summary>
     public abstract void AddContent(Vec pressure, Vec content);

@@ -1,4 +1,3 @@
-using PoroHpc.Elements;
 using PoroHpc.Solvers;
 
 namespace PoroHpc.Equations;
@@ -37,7 +36,7 @@ internal sealed class Lanczos : IDisposable
         _earlierImage = _owner.Own(_vector.Similar());
         _nextImage = _owner.Own(_vector.Similar());
         // Positive noise has a smooth and a rough part, and the scaling gives every vertex the same energy.
-        FillWithNoise(system.Problem.Pressure, _vector);
+        TrialFields.FillWithNoise(system.Problem.Pressure, _vector);
         Span<double> start = _vector.Owned;
         for (int vertex = 0; vertex < start.Length; vertex++)
         {
@@ -53,17 +52,6 @@ internal sealed class Lanczos : IDisposable
 
     /// <summary>Whether the vectors so far span all that the start can reach, so that the Ritz values are eigenvalues.</summary>
     public bool IsExhausted => !(_nextNorm > (Steps == 0 ? 0 : 1e-10 * _diagonal.Max()));
-
-    /// <summary>Numbers in [0, 1) that do not depend on the rank count.</summary>
-    public static void FillWithNoise(Space space, Vec vector)
-    {
-        Span<double> values = vector.Owned;
-        for (int unknown = 0; unknown < values.Length; unknown++)
-        {
-            (int node, int component) = Math.DivRem(unknown, space.Components);
-            values[unknown] = Kernel.Noise(space.Nodes.Natural[node] * space.Components + component);
-        }
-    }
 
     /// <summary>Adds a row to the tridiagonal matrix. <see cref="FindNextVector"/> must follow, for all but the Ritz values.</summary>
     public void Step()

@@ -59,7 +59,7 @@ internal sealed class NetworkResponse
         using Phases.Scope phase = _system.Job.Phases.Enter(Phase.Coupling);
         if (_response is null || HasDrifted())
         {
-            _flow.Solver.Estimate(_squeezed, _pressure, RoughReduction);
+            _flow.Estimate(_squeezed, _pressure, RoughReduction);
             _flow.Solver.Multiply(_pressure, _image);
             _response = FieldSizes.Max(_system.Norms.LargestPressures(_pressure), new FieldSizes(0, LeastResponse));
         }

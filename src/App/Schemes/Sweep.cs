@@ -49,7 +49,7 @@ internal sealed class Sweep(BiotSystem system, FlowSolver flow)
         flow.Prepare(equations.Weight);
         if (accuracy.IsEnough)
         {
-            flow.Solver.SolveRoughly(_residual, z, accuracy.Pressure);
+            flow.SolveRoughly(_residual, z, accuracy.Pressure);
         }
         else
         {

@@ -1,5 +1,4 @@
 using PoroHpc.Equations;
-using PoroHpc.Meshes;
 
 namespace PoroHpc.Schemes;
 
@@ -61,19 +60,9 @@ internal sealed class SweepError
     private static double MeasureDisplacementGain(BiotSystem system)
     {
         using Phases.Scope phase = system.Job.Phases.Enter(Phase.Coupling);
-        Mesh mesh = system.Problem.Mesh;
         using Vec pressure = system.Problem.Pressure.CreateVector();
         using Vec displacement = system.Problem.Displacement.CreateVector();
-        (double[] low, double[] high) = mesh.Bounds(system.Job.World);
-        int networks = system.Problem.Model.FluidCount;
-        for (int unknown = 0; unknown < pressure.Owned.Length; unknown++)
-        {
-            for (int axis = 0; axis < mesh.Dimension; axis++)
-            {
-                pressure.Owned[unknown] +=
-                    (mesh.Position(unknown / networks)[axis] - low[axis]) / (high[axis] - low[axis]);
-            }
-        }
+        TrialFields.FillWithRamp(system, pressure);
         system.Momentum.EstimateResponse(pressure, system.MaySolveLoosely ? 0.1 : 1e-4, displacement);
         double largest = system.Norms.Largest(displacement);
         // A power of two does not depend on the solver's noise, and so not on the rank count.

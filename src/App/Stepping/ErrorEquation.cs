@@ -24,7 +24,7 @@ internal sealed class ErrorEquation(BiotSystem system, FlowSolver flow, Confinem
     public double Reduction => RoughReduction * (IsConfined ? confinement.Likely : 1);
 
     /// <summary>Writes P⁻¹d, with P as it is prepared.</summary>
-    public void SolveFlow(Vec defect, Vec error) => flow.Solver.Estimate(defect, error, Reduction);
+    public void SolveFlow(Vec defect, Vec error) => flow.Estimate(defect, error, Reduction);
 
     /// <summary>Writes A⁻¹Dᵀe.</summary>
     public void Respond(Vec error, Vec displacement) =>

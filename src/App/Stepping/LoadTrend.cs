@@ -31,11 +31,11 @@ internal sealed class LoadTrend
     public LoadTrend(BiotSystem system)
     {
         _noise = system.NewFields();
-        Lanczos.FillWithNoise(system.Problem.Displacement, _noise.Displacement);
-        Lanczos.FillWithNoise(system.Problem.Pressure, _noise.Pressure);
+        TrialFields.FillWithNoise(system.Problem.Displacement, _noise.Displacement);
+        TrialFields.FillWithNoise(system.Problem.Pressure, _noise.Pressure);
         if (system.Heat is { } heat)
         {
-            Lanczos.FillWithNoise(system.Problem.Scalars, _heatNoise = heat.NewField());
+            TrialFields.FillWithNoise(system.Problem.Scalars, _heatNoise = heat.NewField());
         }
     }
 

@@ -176,7 +176,7 @@ internal sealed class TimeError(
     private void AddLastingPart(Vec content, double reduction, Vec result)
     {
         Vec pressure = _work.Pressure;
-        flow.Solver.Estimate(content, pressure, reduction);
+        flow.Estimate(content, pressure, reduction);
         pressure.UpdateGhosts();
         flow.AddContent(pressure, result);
     }

@@ -67,7 +67,9 @@ internal sealed class NetworkSystem : ILinearSystem
         _solution = job.Own(_start.Similar());
         _ghosted = job.Own(_start.Similar());
         _targets = new NetworkTargets(job.World, matrix.Padding.Count);
-        double least = HasUserOptions ? LeastReduction : LeastReductionOfCg;
+        bool isOurCg =
+            options.Given(kind.Prefix + "ksp_type") is null && options.Given(kind.Prefix + "pc_type") is null;
+        double least = isOurCg ? LeastReductionOfCg : LeastReduction;
         _meetsTargets = layout.Typical is null ? null : job.Own(new ResidualCondition(_start, _targets.AreMet, least));
         _setup = new NetworkSetup(job, options, kind, layout, tolerance, (x, y) => Multiply(Scale, x, y));
     }

@@ -1,0 +1,116 @@
+using System.Runtime.CompilerServices;
+using PoroHpc.Physics;
+using PoroHpc.Solvers;
+
+namespace PoroHpc.Equations;
+
+/// <summary>
+/// Says how far a rough solve with P must go. The pressure behind an aquitard can be far off while the residual is small, if
+/// the preconditioner does not see the aquitard. So a system whose solution is known is solved digit by digit, to see whether
+/// the error keeps up with the residual. Every method is collective.
+/// </summary>
+internal sealed class HiddenModes(BiotSystem system, ILinearSystem solver)
+{
+    // With a sound preconditioner, the largest error is at most this many times the share of the residual that is left.
+    private const double SoundLag = 40;
+
+    // What each round asks for. A mode may lag this much further behind than is seen.
+    private const double Digit = 0.1;
+
+    // The known solution, which is of size 1, has more than this of any mode behind an aquitard.
+    private const double LeastError = 1e-4;
+    private const double LeastResidual = 1e-11;
+
+    // A result stands until the preconditioner is rebuilt, or some cell's permeability has changed by this factor.
+    private const double MostDrift = 10;
+
+    private readonly double[][] _mobilities = new double[system.Problem.Model.FluidCount][];
+    private (long Setups, long Version) _checked = (-1, -1);
+    private double _share;
+
+    /// <summary>The factor on the reduction that a solve would need with a sound preconditioner, for P as it is prepared.</summary>
+    public double Share()
+    {
+        if (solver.Setups != _checked.Setups || (system.Fluid.Version != _checked.Version && HasDrifted()))
+        {
+            _share = Measure();
+            RememberMobilities();
+        }
+        _checked = (solver.Setups, system.Fluid.Version);
+        return _share;
+    }
+
+    private double Measure()
+    {
+        using Vec error = system.Problem.Pressure.CreateVector();
+        using Vec residual = error.Similar();
+        using Vec step = error.Similar();
+        FillKnown(error);
+        solver.Multiply(error, residual);
+        double norm = residual.Norm();
+        double left = 1;
+        double lag = SoundLag;
+        for (double largest = 1; largest > LeastError && left > LeastResidual && norm > 0; )
+        {
+            solver.Estimate(residual, step, Digit);
+            error.Add(-1, step);
+            solver.Multiply(error, residual);
+            double before = norm;
+            norm = residual.Norm();
+            // A solve for several networks has a norm of its own, so this one need not have fallen.
+            left *= Math.Clamp(norm / before, Digit * Digit, Digit);
+            largest = system.Norms.Largest(error);
+            lag = Math.Max(lag, largest / left);
+        }
+        double share = SoundLag / lag;
+        return share * Math.Max(share, Digit);
+    }
+
+    // Noise fills the residual as much as a pressure of its size can. Its mean and the ramp give each enclosed region a
+    // level of its own. All networks are alike, or a strong transfer would fill the residual instead.
+    private void FillKnown(Vec known)
+    {
+        Problem problem = system.Problem;
+        int networks = problem.Model.FluidCount;
+        bool[] isFixed = problem.Drains.IsFixed;
+        TrialFields.FillWithRamp(system, known);
+        for (int vertex = 0; vertex < problem.Mesh.OwnedVertices; vertex++)
+        {
+            Span<double> pressures = known.Owned.Slice(vertex * networks, networks);
+            double smooth = 2 * Math.Pow(pressures[0] / problem.Mesh.Dimension, 2);
+            double noise = Kernel.Noise(problem.Scalars.Nodes.Natural[vertex]);
+            pressures.Fill(isFixed.AsSpan(vertex * networks, networks).Contains(true) ? 0 : smooth + noise);
+        }
+        problem.Pressure.ClearUnused(known.Local);
+    }
+
+    private void RememberMobilities()
+    {
+        Permeabilities permeability = system.Fluid.Permeability;
+        for (int network = 0; network < _mobilities.Length; network++)
+        {
+            PermeabilityField field = permeability.OfNetworks[network];
+            double[] kept = _mobilities[network] ??= new double[field.VaryingCells.Length];
+            for (int n = 0; n < kept.Length; n++)
+            {
+                kept[n] = field.Mobilities[field.VaryingCells[n]];
+            }
+        }
+    }
+
+    [MethodImpl(Kernel.Hot)]
+    private bool HasDrifted()
+    {
+        bool hasDrifted = false;
+        for (int network = 0; network < _mobilities.Length; network++)
+        {
+            PermeabilityField field = system.Fluid.Permeability.OfNetworks[network];
+            (int[] cells, double[] now, double[] then) = (field.VaryingCells, field.Mobilities, _mobilities[network]);
+            for (int n = 0; n < cells.Length; n++)
+            {
+                hasDrifted |= (now[cells[n]] > MostDrift * then[n]) | (then[n] > MostDrift * now[cells[n]]);
+            }
+        }
+        return system.Job.World.Any(hasDrifted);
+    }
+}
