@@ -50,7 +50,8 @@ internal sealed class HiddenModes(BiotSystem system, ILinearSystem solver)
         double norm = residual.Norm();
         double left = 1;
         double lag = SoundLag;
-        for (double largest = 1; largest > LeastError && left > LeastResidual && norm > 0; )
+        double largest = 1;
+        while (largest > LeastError && left > LeastResidual && norm > 0)
         {
             solver.Estimate(residual, step, Digit);
             error.Add(-1, step);
@@ -72,15 +73,15 @@ internal sealed class HiddenModes(BiotSystem system, ILinearSystem solver)
     {
         Problem problem = system.Problem;
         int networks = problem.Model.FluidCount;
-        bool[] isFixed = problem.Drains.IsFixed;
         TrialFields.FillWithRamp(system, known);
         for (int vertex = 0; vertex < problem.Mesh.OwnedVertices; vertex++)
         {
             Span<double> pressures = known.Owned.Slice(vertex * networks, networks);
             double smooth = 2 * Math.Pow(pressures[0] / problem.Mesh.Dimension, 2);
             double noise = Kernel.Noise(problem.Scalars.Nodes.Natural[vertex]);
-            pressures.Fill(isFixed.AsSpan(vertex * networks, networks).Contains(true) ? 0 : smooth + noise);
+            pressures.Fill(smooth + noise);
         }
+        solver.Fixed.Zero(known.Owned);
         problem.Pressure.ClearUnused(known.Local);
     }
 

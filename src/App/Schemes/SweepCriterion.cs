@@ -32,6 +32,9 @@ internal sealed class SweepCriterion
     private const double SolveShare = 0.5;
     private const double LeastReduction = 1e-15;
 
+    // Behind a soft seam, a residual moves a stiff block by up to the contrast over this. A full solve allows for that itself.
+    private const double SeamMargin = 50;
+
     // What a pressure solve leaves of its correction is not made up later. So the n-th step's may leave this share over n.
     private const double PressureShare = 0.3;
     private const double MostPressureReduction = 0.03;
@@ -155,8 +158,12 @@ internal sealed class SweepCriterion
     }
 
     // A residual that is small for stiff materials can still move soft ones.
-    private double ReductionFor(double relativeCorrection) =>
-        Math.Max(SolveShare * relativeCorrection / Math.Sqrt(_system.StiffnessContrast), LeastReduction);
+    private double ReductionFor(double relativeCorrection)
+    {
+        double contrast = _system.StiffnessContrast;
+        double gain = Math.Max(Math.Sqrt(contrast), _isLoose ? contrast / SeamMargin : 0);
+        return Math.Max(SolveShare * relativeCorrection / gain, LeastReduction);
+    }
 
     // Large cells fill the norm of a residual. But a stress left in small ones goes into their pressure all the same.
     private double StressFor(double relativeCorrection, FieldSizes size) =>
