@@ -25,6 +25,8 @@ internal sealed class HiddenModes(BiotSystem system, ILinearSystem solver)
     private const double MostDrift = 10;
 
     private readonly double[][] _mobilities = new double[system.Problem.Model.FluidCount][];
+    private readonly (Vec, Vec, Vec) _work = (system.NewPressure(), system.NewPressure(), system.NewPressure());
+    private Vec? _known;
     private (long Setups, long Version) _checked = (-1, -1);
     private double _share;
 
@@ -42,10 +44,8 @@ internal sealed class HiddenModes(BiotSystem system, ILinearSystem solver)
 
     private double Measure()
     {
-        using Vec error = system.Problem.Pressure.CreateVector();
-        using Vec residual = error.Similar();
-        using Vec step = error.Similar();
-        FillKnown(error);
+        (Vec error, Vec residual, Vec step) = _work;
+        error.CopyFrom(_known ??= NewKnownSolution());
         solver.Multiply(error, residual);
         double norm = residual.Norm();
         double left = 1;
@@ -69,8 +69,9 @@ internal sealed class HiddenModes(BiotSystem system, ILinearSystem solver)
 
     // Noise fills the residual as much as a pressure of its size can. Its mean and the ramp give each enclosed region a
     // level of its own. All networks are alike, or a strong transfer would fill the residual instead.
-    private void FillKnown(Vec known)
+    private Vec NewKnownSolution()
     {
+        Vec known = system.NewPressure();
         Problem problem = system.Problem;
         int networks = problem.Model.FluidCount;
         TrialFields.FillWithRamp(system, known);
@@ -83,6 +84,7 @@ internal sealed class HiddenModes(BiotSystem system, ILinearSystem solver)
         }
         solver.Fixed.Zero(known.Owned);
         problem.Pressure.ClearUnused(known.Local);
+        return known;
     }
 
     private void RememberMobilities()
