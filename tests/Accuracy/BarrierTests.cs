@@ -36,6 +36,17 @@ internal sealed class BarrierTests : Sandbox
         "source={'a':'1e-16*t'}",
         "wells.0.network=a"
     )]
+    // A few more iterations find the pressure inside this ring, so the trial sees only a little of its lag.
+    [TestCase(
+        1,
+        "mesh.box.cells=[74,77]",
+        "materials.0={'youngsModulus':4.1e9,'poissonRatio':0.3,'viscosity':1e-3,'biotCoefficient':0.3,'storage':1.28e-10}",
+        "materials.0.permeability=6.15e-10*if(abs(sqrt((x - 5)^2 + (y - 4)^2) - 1.6) < 0.18, 1.18e-5, 1)",
+        "boundaries.1.normalLoad=4.5e-4*t*(x < 3)",
+        "source=5.5e-16*t",
+        "wells=[{'at':[7,9.5],'rate':-4.2e-6}]",
+        "time.steps=2"
+    )]
     public void ThePressureBehindAnAquitardKeepsThePromise(int ranks, params string[] settings)
     {
         settings = [.. settings, "output.fields=all"];
