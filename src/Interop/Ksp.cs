@@ -106,36 +106,38 @@ public sealed unsafe class Ksp : NativeObject
     public void SetUp() => Check(poro_ksp_set_up(Handle));
 
     /// <summary>Solves from zero to a residual of <paramref name="tolerance"/> times the norm of <paramref name="rhs"/>.</summary>
-    public SolveResult Solve(Vec rhs, Vec x, double tolerance, int iterationLimit)
-    {
-        int iterations;
-        int reason;
-        byte* text;
-        int code = poro_ksp_solve(Handle, rhs.Handle, x.Handle, tolerance, iterationLimit, &iterations, &reason, &text);
-        return Outcome(code, iterations, reason, text);
-    }
+    public SolveResult Solve(Vec rhs, Vec x, double tolerance, int iterationLimit) =>
+        Solve(rhs, x, tolerance, iterationLimit, leastIterations: 0, condition: null);
 
-    /// <summary>The same, but it goes on until the residual meets a condition too.</summary>
-    internal SolveResult Solve(Vec rhs, Vec x, double tolerance, int iterationLimit, ResidualCondition condition)
+    /// <summary>The same, but it goes on for a number of iterations, and until the residual meets a condition too.</summary>
+    internal SolveResult Solve(
+        Vec rhs,
+        Vec x,
+        double tolerance,
+        int iterationLimit,
+        int leastIterations,
+        ResidualCondition? condition
+    )
     {
+        // Further iterations would work on round-off.
+        const double LeastReduction = 1e-14;
+        var goal = new Goal
+        {
+            Tolerance = tolerance,
+            LeastReduction = condition?.LeastReduction ?? LeastReduction,
+            Limit = iterationLimit,
+            LeastIterations = leastIterations,
+            IsMet = condition is null ? null : condition.Callback,
+            Work = condition?.Work.Handle ?? 0,
+            Residual = condition?.Residual.Handle ?? 0,
+        };
         int iterations;
         int reason;
         byte* text;
-        int code = poro_ksp_solve_until(
-            Handle,
-            condition.Callback,
-            condition.LeastReduction,
-            condition.Work.Handle,
-            condition.Residual.Handle,
-            rhs.Handle,
-            x.Handle,
-            tolerance,
-            iterationLimit,
-            &iterations,
-            &reason,
-            &text
-        );
-        return Outcome(code, iterations, reason, text);
+        int code = poro_ksp_solve(Handle, rhs.Handle, x.Handle, &goal, &iterations, &reason, &text);
+        Shell.ThrowPending();
+        Check(code);
+        return new SolveResult(iterations, reason > 0 ? null : Text(text));
     }
 
     /// <summary>The residual that the last solve left, not preconditioned. CG has it at hand.</summary>
@@ -160,13 +162,6 @@ public sealed unsafe class Ksp : NativeObject
     {
         _shells.Add(new Shell(inputLength, outputLength, map));
         return _shells[^1].Callback;
-    }
-
-    private static SolveResult Outcome(int code, int iterations, int reason, byte* text)
-    {
-        Shell.ThrowPending();
-        Check(code);
-        return new SolveResult(iterations, reason > 0 ? null : Text(text));
     }
 
     private static nint[] Handles(IReadOnlyList<Mat> matrices)

@@ -10,7 +10,7 @@ namespace PoroHpc.Interop;
 internal static unsafe partial class Native
 {
     internal const string Library = "porohpc_native";
-    internal const int AbiVersion = 4;
+    internal const int AbiVersion = 5;
 
     internal static void Check(int code)
     {
@@ -261,24 +261,7 @@ internal static unsafe partial class Native
         nint ksp,
         nint rhs,
         nint x,
-        double tolerance,
-        int limit,
-        int* iterations,
-        int* reason,
-        byte** reasonText
-    );
-
-    [LibraryImport(Library)]
-    internal static partial int poro_ksp_solve_until(
-        nint ksp,
-        Callback* isMet,
-        double leastReduction,
-        nint work,
-        nint residual,
-        nint rhs,
-        nint x,
-        double tolerance,
-        int limit,
+        Goal* goal,
         int* iterations,
         int* reason,
         byte** reasonText
@@ -334,6 +317,17 @@ internal static unsafe partial class Native
         public Callback* AddInterpolated;
         public Callback* SmoothUp;
         public int Rows;
+    }
+
+    internal struct Goal
+    {
+        public double Tolerance;
+        public double LeastReduction;
+        public int Limit;
+        public int LeastIterations;
+        public Callback* IsMet;
+        public nint Work;
+        public nint Residual;
     }
 
     internal struct Pattern

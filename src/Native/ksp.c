@@ -117,8 +117,58 @@ EXPORT int32_t poro_ksp_get_limits(KSP ksp, double *tolerance, int32_t *iteratio
     return 0;
 }
 
-EXPORT int32_t poro_ksp_solve(KSP ksp, Vec rhs, Vec x, double tolerance, int32_t limit, int32_t *iterations,
-                              int32_t *reason, const char **reasonText) {
+/* When a solve ends. Besides the KSP's own test, it needs leastIterations, and that isMet, if given, writes 1 for the
+ * residual. Both are waived once the norm is down to leastReduction. */
+typedef struct {
+    double tolerance, leastReduction;
+    int32_t limit, leastIterations;
+    const PoroCallback *isMet;
+    Vec work, residual;
+} PoroGoal;
+
+/* The KSP's own test, while test_goal stands in for it. */
+typedef struct {
+    PetscErrorCode (*test)(KSP, PetscInt, PetscReal, KSPConvergedReason *, void *);
+    void *context;
+    const PoroGoal *goal;
+    PetscReal firstNorm;
+} OwnTest;
+
+static PetscErrorCode test_goal(KSP ksp, PetscInt iteration, PetscReal norm, KSPConvergedReason *reason,
+                                void *context) {
+    OwnTest *own = context;
+    const PoroGoal *goal = own->goal;
+    if (iteration == 0) own->firstNorm = norm;
+    TRY(own->test(ksp, iteration, norm, reason, own->context));
+    if (*reason != KSP_CONVERGED_RTOL || norm <= goal->leastReduction * own->firstNorm) return 0;
+    double isMet = iteration >= goal->leastIterations;
+    if (isMet && goal->isMet) {
+        Vec residual;
+        const PetscScalar *values;
+        TRY(KSPBuildResidual(ksp, goal->work, goal->residual, &residual));
+        TRY(VecGetArrayRead(residual, &values));
+        const int32_t code = goal->isMet->apply(goal->isMet->target, values, &isMet);
+        TRY(VecRestoreArrayRead(residual, &values));
+        if (code) return PETSC_ERR_USER;
+    }
+    if (!isMet) *reason = KSP_CONVERGED_ITERATING;
+    return 0;
+}
+
+static PetscErrorCode solve_to_goal(KSP ksp, Vec rhs, Vec x, const PoroGoal *goal) {
+    if (goal->leastIterations <= 1 && !goal->isMet) return KSPSolve(ksp, rhs, x);
+    OwnTest own = {.goal = goal};
+    /* Its type differs between versions of PETSc. */
+    void *destroy;
+    TRY(KSPGetAndClearConvergenceTest(ksp, &own.test, &own.context, (void *)&destroy));
+    TRY(KSPSetConvergenceTest(ksp, test_goal, &own, NULL));
+    const PetscErrorCode code = KSPSolve(ksp, rhs, x);
+    TRY(KSPSetConvergenceTest(ksp, own.test, own.context, destroy));
+    return code;
+}
+
+EXPORT int32_t poro_ksp_solve(KSP ksp, Vec rhs, Vec x, const PoroGoal *goal, int32_t *iterations, int32_t *reason,
+                              const char **reasonText) {
     KSPConvergedReason why;
     PetscInt count;
     PetscReal absolute, divergence;
@@ -126,55 +176,13 @@ EXPORT int32_t poro_ksp_solve(KSP ksp, Vec rhs, Vec x, double tolerance, int32_t
     TRY(PetscObjectStateIncrease((PetscObject)rhs));
     TRY(PetscObjectStateIncrease((PetscObject)x));
     TRY(KSPGetTolerances(ksp, NULL, &absolute, &divergence, NULL));
-    TRY(KSPSetTolerances(ksp, tolerance, absolute, divergence, limit));
+    TRY(KSPSetTolerances(ksp, goal->tolerance, absolute, divergence, goal->limit));
     TRY(KSPSetInitialGuessNonzero(ksp, PETSC_FALSE));
-    TRY(KSPSolve(ksp, rhs, x));
+    TRY(solve_to_goal(ksp, rhs, x, goal));
     TRY(KSPGetIterationNumber(ksp, &count));
     TRY(KSPGetConvergedReason(ksp, &why));
     *iterations = (int32_t)count, *reason = why;
     return KSPGetConvergedReasonString(ksp, reasonText);
-}
-
-/* A condition on the residual, which a solve must meet besides the KSP's own test. */
-typedef struct {
-    PetscErrorCode (*test)(KSP, PetscInt, PetscReal, KSPConvergedReason *, void *);
-    void *context;
-    const PoroCallback *isMet;
-    Vec work, residual;
-    PetscReal leastReduction, firstNorm;
-} Condition;
-
-static PetscErrorCode test_condition(KSP ksp, PetscInt iteration, PetscReal norm, KSPConvergedReason *reason,
-                                     void *context) {
-    Condition *condition = context;
-    Vec residual;
-    const PetscScalar *values;
-    double isMet;
-    if (iteration == 0) condition->firstNorm = norm;
-    TRY(condition->test(ksp, iteration, norm, reason, condition->context));
-    if (*reason != KSP_CONVERGED_RTOL || norm <= condition->leastReduction * condition->firstNorm) return 0;
-    TRY(KSPBuildResidual(ksp, condition->work, condition->residual, &residual));
-    TRY(VecGetArrayRead(residual, &values));
-    const int32_t code = condition->isMet->apply(condition->isMet->target, values, &isMet);
-    TRY(VecRestoreArrayRead(residual, &values));
-    if (code) return PETSC_ERR_USER;
-    if (!isMet) *reason = KSP_CONVERGED_ITERATING;
-    return 0;
-}
-
-/* Like poro_ksp_solve, but goes on until the callback writes 1 for the residual, or the norm is down to leastReduction.
- */
-EXPORT int32_t poro_ksp_solve_until(KSP ksp, const PoroCallback *isMet, double leastReduction, Vec work, Vec residual,
-                                    Vec rhs, Vec x, double tolerance, int32_t limit, int32_t *iterations,
-                                    int32_t *reason, const char **reasonText) {
-    Condition condition = {.isMet = isMet, .work = work, .residual = residual, .leastReduction = leastReduction};
-    /* Its type differs between versions of PETSc. */
-    void *destroy;
-    TRY(KSPGetAndClearConvergenceTest(ksp, &condition.test, &condition.context, (void *)&destroy));
-    TRY(KSPSetConvergenceTest(ksp, test_condition, &condition, NULL));
-    const int32_t code = poro_ksp_solve(ksp, rhs, x, tolerance, limit, iterations, reason, reasonText);
-    TRY(KSPSetConvergenceTest(ksp, condition.test, condition.context, destroy));
-    return code;
 }
 
 EXPORT int32_t poro_ksp_residual(KSP ksp, Vec work, Vec residual) {

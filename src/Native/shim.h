@@ -13,7 +13,7 @@
 #define EXPORT __attribute__((visibility("default")))
 
 /* Raise this, and Native.AbiVersion with it, whenever a signature changes. */
-#define PORO_ABI_VERSION 4
+#define PORO_ABI_VERSION 5
 
 #define TRY(call)                                                                                                      \
     do {                                                                                                               \

@@ -47,8 +47,8 @@ internal sealed class NetworkTests : Sandbox
         }
         """;
 
-    // Large enough for multigrid, with one network that drains at the top alone.
-    private static readonly string[] s_footing =
+    /// <summary>Settings that make the column large enough for multigrid, with one network that drains at the top alone.</summary>
+    public static readonly string[] Footing =
     [
         "mesh.box={'size':[1,1],'cells':[48,48]}",
         "boundaries.2={'on':'ymax','normalLoad':'x < 0.3','pressure':{'fast':0}}",
@@ -86,7 +86,7 @@ internal sealed class NetworkTests : Sandbox
     [TestCase(1e30, null, 1)]
     public void EqualOrMergedNetworksAreOne(double transfer, string? equal, int ranks)
     {
-        string[] common = [.. s_footing, "time.couplingTolerance=1e-6"];
+        string[] common = [.. Footing, "time.couplingTolerance=1e-6"];
         string[] networks = equal is null
             ? []
             : [$"materials.0.networks={{'fast':{equal},'slow':{equal}}}", "boundaries.2.pressure.slow=0"];
@@ -161,55 +161,6 @@ internal sealed class NetworkTests : Sandbox
         Assert.That(OrderOf("displacementL2"), Is.GreaterThan(1.85));
     }
 
-    [Test]
-    public void IterationsDoNotDependOnTheTransfer([Values] bool isNested)
-    {
-        string[] mesh = isNested
-            ? []
-            : [$"mesh={{'file':'{Write("jittered.msh", new TestMesh(2, 48, Jitter: 0.2).ToString())}'}}"];
-        double[] perSolve =
-        [
-            .. from transfer in (double[])[0, 1, 1e4, 1e9]
-            let run = Run(
-                Case(Column),
-                [
-                    .. s_footing,
-                    .. mesh,
-                    "materials.0.networks.slow.permeability=1e-8",
-                    $"materials.0.transfer.0.coefficient={transfer}",
-                ]
-            )
-            select run["iterations.pressure"] / run["iterations.pressureSolves"],
-        ];
-        TestContext.Out.WriteLine(string.Join(' ', perSolve));
-        Assert.That(perSolve.Max(), Is.LessThan(2 * perSolve.Min()));
-    }
-
-    // The fast network's pressure is tiny, and behind the barrier it is a mode that multigrid is slow to find.
-    [TestCase("auto", 71, 1e-3, 1)]
-    [TestCase("auto", 71, 1e-5, 2)]
-    [TestCase("stabilized", 43, 1e-6, 3)]
-    public void ASmallPermeableNetworkIsSolvedBesideALargeTightOne(string scheme, int cells, double source, int ranks)
-    {
-        string[] model =
-        [
-            $"mesh.box={{'size':[1,1],'cells':[{cells},{cells}]}}",
-            "materials.0.networks.fast={'biotCoefficient':0,'storage':1e-3,'permeability':'if(abs(y - 0.73) < 0.02, 1e-2, 1e4)'}",
-            "materials.0.networks.slow={'biotCoefficient':0.8,'storage':1e-3,'permeability':1e-3}",
-            "materials.0.transfer=null",
-            "boundaries.2.normalLoad=t*(x < 0.3)",
-            $"source={{'fast':{source}}}",
-            $"time={{'end':1,'steps':4,'scheme':'{scheme}'}}",
-            "output={'fields':'all'}",
-        ];
-        Outcome run = Run(Case(Column), ranks, model);
-        Outcome direct = Run(Case(Column), [.. model, "-pressure_pc_type cholesky", "time.couplingTolerance=1e-4"]);
-        Assert.That(
-            Trajectory.Of(run).DistanceFrom(Trajectory.Of(direct)),
-            Is.LessThan(scheme == "auto" ? 0.01 : 1e-4)
-        );
-    }
-
     // Fed at the rate g, the sealed network stands g/w above the other, which carries all of it to the top.
     [Test]
     public void ASteadyStatePassesFluidFromOneNetworkToTheOther([Values] bool isInitial)
@@ -230,44 +181,6 @@ internal sealed class NetworkTests : Sandbox
         Assert.That(run.Column("base.pressure.fast")[^1], Is.EqualTo(1).Within(1e-3));
         Assert.That(run.Column("base.pressure.slow")[^1], Is.EqualTo(5).Within(1e-3));
         Assert.That(run.Column("ymax.inflow.fast")[^1], Is.EqualTo(-2 * 0.0125).Within(1e-7));
-    }
-
-    [TestCase("-pressure_pc_type gamg -pressure_ksp_type gmres")]
-    [TestCase("-pressure_ksp_type fcg")]
-    [TestCase("time.scheme=implicit")]
-    public void OtherSolversGiveTheSameAnswer(string setting)
-    {
-        string[] common = [.. s_footing, "time.couplingTolerance=1e-6"];
-        Run(Case(Column), 3, [.. common, setting]).Matches(Run(Case(Column), common), 1e-5);
-    }
-
-    // Six networks take the kernels for two groups of lanes.
-    [Test]
-    public void SixEqualNetworksAreOneUnderMultigrid()
-    {
-        string[] names = ["a", "b", "c", "d", "e", "f"];
-        string ForAll(string value) => $"{{{string.Join(',', names.Select(name => $"'{name}':{value}"))}}}";
-        string[] common = [.. s_footing, "time.couplingTolerance=1e-6", "materials.0.transfer=null"];
-        Outcome six = Run(
-            Case(Column),
-            2,
-            [
-                .. common,
-                $"networks=['{string.Join("','", names)}']",
-                "boundaries.2.pressure=" + ForAll("0"),
-                "materials.0.networks=" + ForAll("{'biotCoefficient':'1/6','storage':0.025,'permeability':0.2}"),
-            ]
-        );
-        Outcome one = Run(
-            Case(Column),
-            [
-                .. common,
-                "networks=['fast']",
-                "materials.0.networks={'fast':{'biotCoefficient':1,'storage':0.15,'permeability':1.2}}",
-            ]
-        );
-        Assert.That(six.Column("base.pressure.f"), Is.EqualTo(one.Column("base.pressure")).Within(0.01).Percent);
-        Assert.That(six["iterations.pressure"] / six["iterations.pressureSolves"], Is.LessThan(15));
     }
 
     [TestCase("semi-explicit")]

@@ -26,6 +26,23 @@ internal sealed class InteropTests : Sandbox
             Is.EqualTo(new[] { 3, 4, 3 }).Within(1e-10)
         );
 
+    // One iteration meets the tolerance, and three leave only round-off.
+    [TestCase(0, ExpectedResult = 1)]
+    [TestCase(2, ExpectedResult = 2)]
+    [TestCase(9, ExpectedResult = 3)]
+    public int ASolveMakesItsLeastIterationsUnlessItIsExact(int least) =>
+        InProcess.With(_ =>
+        {
+            using Mat matrix = Mat.Create(s_pattern, [4, -1, -1, 4, -1, -1, 4]);
+            using Vec rhs = Vec.Create(3, 1, []);
+            using Vec x = rhs.Similar();
+            ((double[])[1, 2, 4]).CopyTo(rhs.Owned);
+            using var solver = new Ksp("least_");
+            solver.SetOperators(matrix, matrix);
+            solver.UseShell(3, (from, to) => from.CopyTo(to));
+            return solver.Solve(rhs, x, 0.9, 10, least, condition: null).Iterations;
+        });
+
     [Test]
     public void PetscErrorsCarryPetscsText() =>
         Assert.That(

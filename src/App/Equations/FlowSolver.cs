@@ -43,10 +43,18 @@ internal abstract class FlowSolver(BiotSystem system, bool hasFixedStress)
     public void PrepareSteady() => Update(1, isSteady: true);
 
     /// <summary>Writes P⁻¹ rhs, with an error of about that share. The solve goes further where <see cref="HiddenModes"/> ask for it.</summary>
-    public void SolveRoughly(Vec rhs, Vec x, double share) => Solver.SolveRoughly(rhs, x, share * HiddenModes.Share());
+    public void SolveRoughly(Vec rhs, Vec x, double share)
+    {
+        (double factor, int leastIterations) = HiddenModes.Demand();
+        Solver.SolveRoughly(rhs, x, share * factor, leastIterations);
+    }
 
     /// <summary>The same for an error estimate, whose iterations are counted apart.</summary>
-    public void Estimate(Vec rhs, Vec x, double share) => Solver.Estimate(rhs, x, share * HiddenModes.Share());
+    public void Estimate(Vec rhs, Vec x, double share)
+    {
+        (double factor, int leastIterations) = HiddenModes.Demand();
+        Solver.Estimate(rhs, x, share * factor, leastIterations);
+    }
 
     /// <summary>content += (C + L) p. The pressure needs current ghosts.</summary>
     public abstract void AddContent(Vec pressure, Vec content);

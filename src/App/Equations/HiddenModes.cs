@@ -6,11 +6,18 @@ namespace PoroHpc.Equations;
 
 /// <summary>
 /// Says how far a rough solve with P must go. The pressure behind an aquitard can be far off while the residual is small, if
-/// the preconditioner does not see the aquitard. So a system whose solution is known is solved digit by digit, to see whether
-/// the error keeps up with the residual. Every method is collective.
+/// the preconditioner does not see the aquitard. So a system whose solution is known is solved. If plain cycles of the
+/// preconditioner cut all of its error at a fair rate, no mode is hidden, and that rate says how many iterations will do.
+/// Otherwise the solves must cut the residual further, by as much as the error lags behind it. Every method is collective.
 /// </summary>
 internal sealed class HiddenModes(BiotSystem system, ILinearSystem solver)
 {
+    // A cycle that leaves more than this of the error may hide slower modes beneath it.
+    private const double SlowestRate = 0.8;
+
+    // What a solve may leave of its slowest mode. Conjugate gradients do no worse on that than as many plain cycles.
+    private const double SlowShare = 0.3;
+
     // With a sound preconditioner, the largest error is at most this many times the share of the residual that is left.
     private const double SoundLag = 40;
 
@@ -26,26 +33,50 @@ internal sealed class HiddenModes(BiotSystem system, ILinearSystem solver)
 
     private readonly double[][] _mobilities = new double[system.Problem.Model.FluidCount][];
     private readonly (Vec, Vec, Vec) _work = (system.NewPressure(), system.NewPressure(), system.NewPressure());
-    private Vec? _known;
     private (long Setups, long Version) _checked = (-1, -1);
-    private double _share;
+    private (double Factor, int LeastIterations) _demand;
 
-    /// <summary>The factor on the reduction that a solve would need with a sound preconditioner, for P as it is prepared.</summary>
-    public double Share()
+    private Vec Known => field ??= NewKnownSolution();
+
+    /// <summary>For P as it is prepared: a factor on the reduction that a solve would need otherwise, and its fewest iterations.</summary>
+    public (double Factor, int LeastIterations) Demand()
     {
         if (solver.Setups != _checked.Setups || (system.Fluid.Version != _checked.Version && HasDrifted()))
         {
-            _share = Measure();
+            // A Krylov method of the user's choice may do worse than plain cycles.
+            double rate = solver.HasUserOptions ? 1 : MeasureRate();
+            _demand = rate <= SlowestRate ? (1, (int)Math.Ceiling(Math.Log(SlowShare, rate))) : (MeasureLagFactor(), 0);
             RememberMobilities();
         }
         _checked = (solver.Setups, system.Fluid.Version);
-        return _share;
+        return _demand;
     }
 
-    private double Measure()
+    // The most that a cycle leaves of the largest error. The first does not count, since it may spread the noise.
+    private double MeasureRate()
     {
         (Vec error, Vec residual, Vec step) = _work;
-        error.CopyFrom(_known ??= NewKnownSolution());
+        error.CopyFrom(Known);
+        double rate = Digit;
+        double largest = double.MaxValue;
+        while (largest > LeastError && rate <= SlowestRate)
+        {
+            solver.Multiply(error, residual);
+            solver.Precondition(residual, step);
+            solver.Fixed.Zero(step.Owned);
+            error.Add(-1, step);
+            double before = largest;
+            largest = system.Norms.Largest(error);
+            rate = Math.Max(rate, largest / before);
+        }
+        return rate;
+    }
+
+    // Solves digit by digit, to see whether the error keeps up with the residual.
+    private double MeasureLagFactor()
+    {
+        (Vec error, Vec residual, Vec step) = _work;
+        error.CopyFrom(Known);
         solver.Multiply(error, residual);
         double norm = residual.Norm();
         double left = 1;

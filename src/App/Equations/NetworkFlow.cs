@@ -69,7 +69,7 @@ internal sealed class NetworkFlow : FlowSolver
     {
         _content.Clear();
         AddContent(pressure, _content);
-        return _solver.Norm(_content);
+        return _solver.Norm(_content.Owned);
     }
 
     // The differences between the pressures, or their mean, can have far less stiffness than the diagonal shows.

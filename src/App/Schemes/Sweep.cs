@@ -31,7 +31,7 @@ internal sealed class Sweep(BiotSystem system, FlowSolver flow)
         var elasticity = new Accuracy(
             accuracy.Elasticity,
             IsEnough: accuracy.IsEnough,
-            OfGuess: OfGuess,
+            OfGuess: accuracy.MayBeLast ? 0 : OfGuess,
             AtWorstRow: accuracy.Stress
         );
         Leftover left = system.Momentum.Solve(equations.Loads, guess, elasticity, u, solution.Reactions);
@@ -69,7 +69,14 @@ internal sealed class Sweep(BiotSystem system, FlowSolver flow)
 /// <summary>The share of its right-hand side that each solve of a sweep may leave as its residual.</summary>
 /// <param name="Stress">What the elasticity solve may leave at any one node, as a force over the node's area.</param>
 /// <param name="IsEnough">Whether the solver's own tolerance is waived. The guess must then have the prescribed pressures.</param>
-internal readonly record struct SweepAccuracy(double Elasticity, double Stress, double Pressure, bool IsEnough)
+/// <param name="MayBeLast">Whether the pressure is so close that only a rougher elasticity solve would call for another sweep.</param>
+internal readonly record struct SweepAccuracy(
+    double Elasticity,
+    double Stress,
+    double Pressure,
+    bool IsEnough,
+    bool MayBeLast = false
+)
 {
     /// <summary>The solver's tolerance alone.</summary>
     public static SweepAccuracy Standard => new(1, double.PositiveInfinity, 1, IsEnough: false);

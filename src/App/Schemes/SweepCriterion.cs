@@ -39,6 +39,9 @@ internal sealed class SweepCriterion
     private const double PressureShare = 0.3;
     private const double MostPressureReduction = 0.03;
 
+    // A sweep seldom cuts the error by more than this factor.
+    private const double BestGain = 10;
+
     // Networks whose tolerances differ by less than this factor are all held to the least, which spares a solve.
     private const double UnlikeNetworks = 10;
 
@@ -128,7 +131,10 @@ internal sealed class SweepCriterion
         double seesMove = correction / PressureScale(size);
         return new SweepVerdict(
             wasSolvedWell && bound.IsWithin(allowedError) && keepsTheOrder,
-            Accuracy(history, Math.Min(acceptable / 2, seesMove), size)
+            Accuracy(history, Math.Min(acceptable / 2, seesMove), size) with
+            {
+                MayBeLast = bound.IsWithin(BestGain * allowedError),
+            }
         );
     }
 

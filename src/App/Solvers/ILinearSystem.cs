@@ -64,10 +64,11 @@ internal interface ILinearSystem
     Leftover Solve(Vec rhs, Vec x, Accuracy accuracy);
 
     /// <summary>x ≈ K⁻¹ rhs, zero where it is fixed, from no guess and to a reduction of the residual alone.</summary>
-    void SolveRoughly(Vec rhs, Vec x, double reduction);
+    /// <param name="leastIterations">It makes this many, even if fewer would reach that reduction.</param>
+    void SolveRoughly(Vec rhs, Vec x, double reduction, int leastIterations = 0);
 
     /// <summary>The same for an estimate, whose cost is counted apart and which leaves no trace in later solves.</summary>
-    void Estimate(Vec rhs, Vec x, double reduction);
+    void Estimate(Vec rhs, Vec x, double reduction, int leastIterations = 0);
 
     /// <summary>Writes K x on the free rows, for an x that counts as zero where it is fixed, and 0 on the others.</summary>
     void Multiply(Vec x, Vec product);

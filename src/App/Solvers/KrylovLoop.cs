@@ -28,7 +28,16 @@ internal sealed class KrylovLoop(Job job, SystemKind kind, SolverSetup solver, V
     /// <param name="residual">The norm of start on entry, and that of <see cref="Residual"/> on return.</param>
     /// <param name="isRough">Whether the solve is too short to say how good the preconditioner still is.</param>
     /// <param name="goesOn">Whether to add to the last run's solution, whose residual start then is.</param>
-    public int Run(Vec start, double scale, ref double residual, double target, bool isRough, bool goesOn)
+    /// <param name="leastIterations">How many to make, even if fewer would reach the target.</param>
+    public int Run(
+        Vec start,
+        double scale,
+        ref double residual,
+        double target,
+        bool isRough,
+        bool goesOn,
+        int leastIterations = 0
+    )
     {
         bool started = goesOn;
         int total = 0;
@@ -44,7 +53,14 @@ internal sealed class KrylovLoop(Job job, SystemKind kind, SolverSetup solver, V
             }
             double reduction = Math.Clamp(target / residual, Math.Min(1e-10, Solver.Ksp.Tolerance), 0.5);
             Solver.Expect(start, residual);
-            SolveResult result = Solver.Ksp.Solve(start, Step, reduction, Solver.IterationLimit);
+            SolveResult result = Solver.Ksp.Solve(
+                start,
+                Step,
+                reduction,
+                Solver.IterationLimit,
+                leastIterations - total,
+                condition: null
+            );
             total += result.Iterations;
             bool measured = result is { Converged: true, Iterations: <= ShortRun } && Solver.IsCg;
             if (!result.Converged && !TryFallBack())

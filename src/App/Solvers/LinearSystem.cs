@@ -120,18 +120,19 @@ internal sealed class LinearSystem : ILinearSystem
         return left;
     }
 
-    public void SolveRoughly(Vec rhs, Vec x, double reduction)
+    public void SolveRoughly(Vec rhs, Vec x, double reduction, int leastIterations = 0)
     {
         using Phases.Scope phase = _job.Phases.Enter(_kind.Phase);
         Solves++;
-        Iterations += SolveFromZero(rhs, x, reduction);
+        Iterations += SolveFromZero(rhs, x, reduction, leastIterations);
     }
 
-    public void Estimate(Vec rhs, Vec x, double reduction) =>
+    public void Estimate(Vec rhs, Vec x, double reduction, int leastIterations = 0) =>
         EstimateIterations += SolveFromZero(
             rhs,
             x,
-            Solver.ReachesSmoothModes || _kind.Preconditioner is not null ? reduction : reduction / 100
+            Solver.ReachesSmoothModes || _kind.Preconditioner is not null ? reduction : reduction / 100,
+            leastIterations
         );
 
     /// <summary>Writes rhs - K x on the free rows and 0 on the others.</summary>
@@ -197,7 +198,7 @@ internal sealed class LinearSystem : ILinearSystem
             ? _job.World.Reduce(Rows.LargestProduct(residual.Owned, weights), Reduction.Max)
             : 0;
 
-    private int SolveFromZero(Vec rhs, Vec x, double reduction)
+    private int SolveFromZero(Vec rhs, Vec x, double reduction, int leastIterations)
     {
         _start.CopyFrom(rhs);
         Fixed.Zero(_start.Owned);
@@ -207,7 +208,15 @@ internal sealed class LinearSystem : ILinearSystem
         {
             return 0;
         }
-        int iterations = _loop.Run(_start, _scale, ref norm, reduction * norm, isRough: true, goesOn: false);
+        int iterations = _loop.Run(
+            _start,
+            _scale,
+            ref norm,
+            reduction * norm,
+            isRough: true,
+            goesOn: false,
+            leastIterations
+        );
         x.Add(1, _loop.Solution);
         Fixed.Zero(x.Owned);
         return iterations;

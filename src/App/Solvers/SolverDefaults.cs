@@ -46,9 +46,6 @@ internal sealed class SolverDefaults(PetscOptions options, string prefix, int di
 
     private static readonly string[] s_needEntries = ["mat_", "ksp_view_mat", "ksp_view_pmat", "ksp_diagonal_scale"];
 
-    // A strong transfer fills the Euclidean norm of a residual, so CG goes by the energy.
-    private bool HasNetworks { get; init; }
-
     private string? FactorPackage =>
         ranks == 1 && Session.HasPackage("cholmod") ? "cholmod"
         : Session.HasPackage("mumps") ? "mumps"
@@ -72,10 +69,7 @@ internal sealed class SolverDefaults(PetscOptions options, string prefix, int di
         );
 
     public static SolverDefaults For(PetscOptions options, SystemKind kind, int ranks) =>
-        new(options, kind.Prefix, kind.Space.Mesh.Dimension, kind.HasNetworks ? 1 : kind.Space.Components, ranks)
-        {
-            HasNetworks = kind.HasNetworks,
-        };
+        new(options, kind.Prefix, kind.Space.Mesh.Dimension, kind.HasNetworks ? 1 : kind.Space.Components, ranks);
 
     /// <summary>The options of the GAMG that finds aggregates for our own levels. Its smoothers are never used.</summary>
     public string Aggregation(bool hasStiffParts) =>
@@ -159,8 +153,7 @@ internal sealed class SolverDefaults(PetscOptions options, string prefix, int di
     {
         string method = options.Given(prefix + "ksp_type") ?? (s_symmetric.Contains(preconditioner) ? "cg" : "gmres");
         options.Default(prefix, $"-ksp_type {method} -ksp_rtol {tolerance} -ksp_atol 0 -ksp_divtol 1e12");
-        string norm = HasNetworks && method == "cg" ? "natural" : "unpreconditioned";
-        options.Default(prefix, s_trueResidual.Contains(method) ? "-ksp_norm_type " + norm : "");
+        options.Default(prefix, s_trueResidual.Contains(method) ? "-ksp_norm_type unpreconditioned" : "");
         return method;
     }
 

@@ -35,10 +35,11 @@ internal sealed class NetworkSystem : ILinearSystem
     private readonly Vec _step;
     private readonly Vec _solution;
     private readonly Vec _ghosted;
-    private readonly NetworkTargets _targets;
+    private readonly ResidualCondition _isSolved;
 
     // Null for a mass matrix, in which no network has modes that are much slower than the others'.
-    private readonly ResidualCondition? _meetsTargets;
+    private readonly NetworkTargets? _targets;
+    private double _normTarget;
     private double _weight;
     private bool _isStale;
 
@@ -66,11 +67,11 @@ internal sealed class NetworkSystem : ILinearSystem
         _step = job.Own(_start.Similar());
         _solution = job.Own(_start.Similar());
         _ghosted = job.Own(_start.Similar());
-        _targets = new NetworkTargets(job.World, matrix.Padding.Count);
+        _targets = layout.Typical is null ? null : new NetworkTargets(job.World, matrix.Padding.Count);
         bool isOurCg =
             options.Given(kind.Prefix + "ksp_type") is null && options.Given(kind.Prefix + "pc_type") is null;
         double least = isOurCg ? LeastReductionOfCg : LeastReduction;
-        _meetsTargets = layout.Typical is null ? null : job.Own(new ResidualCondition(_start, _targets.AreMet, least));
+        _isSolved = job.Own(new ResidualCondition(_start, IsSolved, least));
         _setup = new NetworkSetup(job, options, kind, layout, tolerance, (x, y) => Multiply(Scale, x, y));
     }
 
@@ -109,10 +110,10 @@ internal sealed class NetworkSystem : ILinearSystem
     }
 
     /// <summary>√(r · D⁻¹r), for the blocks D on the diagonal.</summary>
-    public double Norm(Vec residual)
+    public double Norm(ReadOnlySpan<double> residual)
     {
-        _inverses.Solve(residual.Owned, _ghosted.Owned);
-        double square = Scale * _job.World.Reduce(Rows.Dot(residual.Owned, _ghosted.Owned), Reduction.Sum);
+        _inverses.Solve(residual, _ghosted.Owned);
+        double square = Scale * _job.World.Reduce(Rows.Dot(residual, _ghosted.Owned), Reduction.Sum);
         return double.IsFinite(square)
             ? Math.Sqrt(Math.Abs(square))
             : throw new NumericalFailure($"the right-hand side of the {_kind.Name} system has overflowed");
@@ -129,7 +130,7 @@ internal sealed class NetworkSystem : ILinearSystem
         }
         _start.ScaleAndAdd(-1, 1, rhs);
         _fixed.Zero(_start.Owned);
-        double norm = Norm(_start);
+        double norm = Norm(_start.Owned);
         double target = (accuracy.Reduction < 1 ? accuracy.Reduction : StandardReduction) * norm;
         target = accuracy.IsEnough
             ? target
@@ -140,14 +141,15 @@ internal sealed class NetworkSystem : ILinearSystem
         return new Leftover(norm > 0 ? target / norm : 0, AtWorstRow: 0);
     }
 
-    public void SolveRoughly(Vec rhs, Vec x, double reduction)
+    public void SolveRoughly(Vec rhs, Vec x, double reduction, int leastIterations = 0)
     {
         using Phases.Scope phase = _job.Phases.Enter(_kind.Phase);
         Solves++;
-        Iterations += SolveFromZero(rhs, x, reduction);
+        Iterations += SolveFromZero(rhs, x, reduction, leastIterations);
     }
 
-    public void Estimate(Vec rhs, Vec x, double reduction) => EstimateIterations += SolveFromZero(rhs, x, reduction);
+    public void Estimate(Vec rhs, Vec x, double reduction, int leastIterations = 0) =>
+        EstimateIterations += SolveFromZero(rhs, x, reduction, leastIterations);
 
     public void Multiply(Vec x, Vec product) => Multiply(1, x.Owned, product.Owned);
 
@@ -183,33 +185,32 @@ internal sealed class NetworkSystem : ILinearSystem
         _fixed.Zero(y);
     }
 
-    private int SolveFromZero(Vec rhs, Vec x, double reduction)
+    private int SolveFromZero(Vec rhs, Vec x, double reduction, int leastIterations)
     {
         _start.CopyFrom(rhs);
         _fixed.Zero(_start.Owned);
-        double norm = Norm(_start);
-        int iterations = Run(norm, reduction * norm, isRough: true);
+        double norm = Norm(_start.Owned);
+        int iterations = Run(norm, reduction * norm, isRough: true, leastIterations);
         x.CopyFrom(_solution);
         return iterations;
     }
 
-    // Solves K x = _start for _solution. A rough solve takes the KSP's word, unless the user has configured that.
-    private int Run(double norm, double target, bool isRough)
+    // Solves K x = _start for _solution. A rough solve trusts the residual that the KSP keeps, unless the user has configured that.
+    private int Run(double norm, double target, bool isRough, int leastIterations = 0)
     {
         // The squares of smaller numbers come near to underflow.
         const double Negligible = 1e-120;
         _solution.Clear();
         _residual.CopyFrom(_start);
-        _targets.Set(_start.Owned, target / norm);
+        _targets?.Set(_start.Owned, target / norm);
         int total = 0;
         for (int attempt = 0; norm > Math.Max(target, Negligible); attempt++)
         {
             Ksp ksp = _setup.Ksp;
             int limit = _isStale ? Math.Min(Patience, ksp.IterationLimit) : ksp.IterationLimit;
             double reduction = Math.Clamp(target / norm, LeastReduction, 0.5);
-            SolveResult result = _meetsTargets is not null
-                ? ksp.Solve(_residual, _step, reduction, limit, _meetsTargets)
-                : ksp.Solve(_residual, _step, reduction, limit);
+            _normTarget = reduction * norm;
+            SolveResult result = ksp.Solve(_residual, _step, reduction, limit, leastIterations, _isSolved);
             total += result.Iterations;
             if (!result.Converged && _isStale)
             {
@@ -238,11 +239,14 @@ internal sealed class NetworkSystem : ILinearSystem
             }
             Multiply(-1, _solution.Owned, _residual.Owned);
             _residual.Add(1, _start);
-            norm = Norm(_residual);
+            norm = Norm(_residual.Owned);
             target = norm > target ? Math.Max(target, RoundOffOfSolution()) : target;
         }
         return total;
     }
+
+    private bool IsSolved(ReadOnlySpan<double> residual) =>
+        _targets?.AreMet(residual) is not false && Norm(residual) <= _normTarget;
 
     // The residual that rounding the solution's own digits leaves. A strong transfer multiplies it.
     private double RoundOffOfSolution()
