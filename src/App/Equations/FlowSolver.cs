@@ -8,6 +8,10 @@ namespace PoroHpc.Equations;
 /// </summary>
 internal abstract class FlowSolver(BiotSystem system, bool hasFixedStress)
 {
+    // What a rough solve may leave of the mode that it finds last. An estimate needs less than a sweep.
+    private const double SlowShare = 0.3;
+    private const double SlowShareOfEstimate = 0.5;
+
     private (long Version, double Weight, bool IsSteady) _inMatrix = (-1, 0, false);
 
     /// <summary>Holds P, as of the last <see cref="Prepare"/>.</summary>
@@ -21,6 +25,8 @@ internal abstract class FlowSolver(BiotSystem system, bool hasFixedStress)
     protected BiotSystem System => system;
 
     private HiddenModes HiddenModes => field ??= new HiddenModes(system, Solver);
+
+    private double Weight => _inMatrix.IsSteady ? double.PositiveInfinity : _inMatrix.Weight;
 
     public static FlowSolver Create(BiotSystem system, bool hasFixedStress)
     {
@@ -45,14 +51,14 @@ internal abstract class FlowSolver(BiotSystem system, bool hasFixedStress)
     /// <summary>Writes P⁻¹ rhs, with an error of about that share. The solve goes further where <see cref="HiddenModes"/> ask for it.</summary>
     public void SolveRoughly(Vec rhs, Vec x, double share)
     {
-        (double factor, int leastIterations) = HiddenModes.Demand();
+        (double factor, int leastIterations) = HiddenModes.Demand(Weight, SlowShare);
         Solver.SolveRoughly(rhs, x, share * factor, leastIterations);
     }
 
     /// <summary>The same for an error estimate, whose iterations are counted apart.</summary>
     public void Estimate(Vec rhs, Vec x, double share)
     {
-        (double factor, int leastIterations) = HiddenModes.Demand();
+        (double factor, int leastIterations) = HiddenModes.Demand(Weight, SlowShareOfEstimate);
         Solver.Estimate(rhs, x, share * factor, leastIterations);
     }
 

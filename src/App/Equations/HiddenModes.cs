@@ -15,9 +15,6 @@ internal sealed class HiddenModes(BiotSystem system, ILinearSystem solver)
     // A cycle that leaves more than this of the error may hide slower modes beneath it.
     private const double SlowestRate = 0.8;
 
-    // What a solve may leave of its slowest mode. Conjugate gradients do no worse on that than as many plain cycles.
-    private const double SlowShare = 0.3;
-
     // With a sound preconditioner, the largest error is at most this many times the share of the residual that is left.
     private const double SoundLag = 40;
 
@@ -28,28 +25,42 @@ internal sealed class HiddenModes(BiotSystem system, ILinearSystem solver)
     private const double LeastError = 1e-4;
     private const double LeastResidual = 1e-11;
 
-    // A result stands until the preconditioner is rebuilt, or some cell's permeability has changed by this factor.
+    // A result stands until some cell's permeability has changed by this factor, or the preconditioner is rebuilt.
     private const double MostDrift = 10;
+
+    // A rate this good outlasts rebuilding too, while τ stays within this factor.
+    private const double GoodRate = 0.5;
+    private const double MostWeightDrift = 2;
 
     private readonly double[][] _mobilities = new double[system.Problem.Model.FluidCount][];
     private readonly (Vec, Vec, Vec) _work = (system.NewPressure(), system.NewPressure(), system.NewPressure());
     private (long Setups, long Version) _checked = (-1, -1);
-    private (double Factor, int LeastIterations) _demand;
+    private (double Weight, double Rate, double Factor) _found;
 
     private Vec Known => field ??= NewKnownSolution();
 
     /// <summary>For P as it is prepared: a factor on the reduction that a solve would need otherwise, and its fewest iterations.</summary>
-    public (double Factor, int LeastIterations) Demand()
+    /// <param name="weight">The τ in P, which is infinite in a steady state.</param>
+    /// <param name="slowShare">What the solve may leave of its slowest mode.</param>
+    public (double Factor, int LeastIterations) Demand(double weight, double slowShare)
     {
-        if (solver.Setups != _checked.Setups || (system.Fluid.Version != _checked.Version && HasDrifted()))
+        if (IsDue(weight))
         {
-            // A Krylov method of the user's choice may do worse than plain cycles.
+            // Conjugate gradients do no worse on a slow mode than as many plain cycles. A method of the user's choice may.
             double rate = solver.HasUserOptions ? 1 : MeasureRate();
-            _demand = rate <= SlowestRate ? (1, (int)Math.Ceiling(Math.Log(SlowShare, rate))) : (MeasureLagFactor(), 0);
+            _found = (weight, rate, rate <= SlowestRate ? 1 : MeasureLagFactor());
             RememberMobilities();
         }
         _checked = (solver.Setups, system.Fluid.Version);
-        return _demand;
+        return (_found.Factor, _found.Rate <= SlowestRate ? (int)Math.Ceiling(Math.Log(slowShare, _found.Rate)) : 0);
+    }
+
+    private bool IsDue(double weight)
+    {
+        bool isNear = weight < MostWeightDrift * _found.Weight && _found.Weight < MostWeightDrift * weight;
+        bool outlastsRebuilding = isNear && _found.Rate <= GoodRate;
+        return (solver.Setups != _checked.Setups && !outlastsRebuilding)
+            || (system.Fluid.Version != _checked.Version && HasDrifted());
     }
 
     // The most that a cycle leaves of the largest error. The first does not count, since it may spread the noise.
