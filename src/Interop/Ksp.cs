@@ -119,12 +119,11 @@ public sealed unsafe class Ksp : NativeObject
         ResidualCondition? condition
     )
     {
-        // Further iterations would work on round-off.
-        const double LeastReduction = 1e-14;
+        const double RoundOff = 1e-14;
         var goal = new Goal
         {
             Tolerance = tolerance,
-            LeastReduction = condition?.LeastReduction ?? LeastReduction,
+            LeastReduction = condition?.LeastReduction ?? RoundOff,
             Limit = iterationLimit,
             LeastIterations = leastIterations,
             IsMet = condition is null ? null : condition.Callback,

@@ -1,8 +1,8 @@
 namespace PoroHpc.Tests.Accuracy;
 
 /// <summary>
-/// Something strong acts on one side of an aquitard or a soft seam, and fills the norm of a residual. Something weak has as
-/// much effect on the other side. Nested levels do not see the barrier, and the mesh is large enough for loose solves.
+/// Something strong fills the norm of a residual. Something weak has as much effect, behind an aquitard or in a soft mode of
+/// the body. The mesh is large enough for loose solves.
 /// </summary>
 internal sealed class BarrierTests : Sandbox
 {
@@ -17,6 +17,12 @@ internal sealed class BarrierTests : Sandbox
           'time': { 'end': 1e4, 'steps': 4 }
         }
         """;
+
+    private const string Seam =
+        "boundaries=[{'on':'ymin','displacement':[0,0]},{'on':'xmin','where':'y < 5','normalLoad':'100*t'},{'on':'ymax','traction':[";
+
+    private const string Squeezed =
+        "boundaries=[{'on':['xmin','xmax'],'where':'(y > 3)*(y < 7)','normalLoad':'100*t'},";
 
     [TestCase(1)]
     [TestCase(2, "wells=null", "boundaries.1.pressure=0.01*t")]
@@ -47,6 +53,16 @@ internal sealed class BarrierTests : Sandbox
         "wells=[{'at':[7,9.5],'rate':-4.2e-6}]",
         "time.steps=2"
     )]
+    // The preconditioner sees the tight half, until that has become tighter still.
+    [TestCase(
+        2,
+        "mesh.box.cells=[80,80]",
+        "materials.0.storage=1e-12",
+        "materials.0.permeability=if(y < 5, 1e-15, 1e-9)",
+        "materials.0.permeabilityLaw={'type':'formula','factor':'if((y < 5)*(t > 9000), 0.102, 1)'}",
+        "source=1e-18*t",
+        "wells=[{'at':[7,9.5],'rate':'-6e-5*sin(t/1500)'}]"
+    )]
     public void ThePressureBehindAnAquitardKeepsThePromise(int ranks, params string[] settings)
     {
         settings = [.. settings, "output.fields=all"];
@@ -56,23 +72,35 @@ internal sealed class BarrierTests : Sandbox
         Assert.That(auto["timeError"], Is.EqualTo(direct["timeError"]).Within(30).Percent);
     }
 
-    [TestCase(1e-6, 1)]
-    [TestCase(1e-8, 2)]
-    public void ABlockBehindASoftSeamKeepsThePromise(double softness, int ranks)
+    // Two soft seams, a slender column, and a block on soft springs, without and with a plate.
+    [TestCase(1, "materials.0.youngsModulus=if(abs(y - 7.3) < 0.2, 1e4, 1e10)", Seam + "'2e-8*t^2',0]}]")]
+    [TestCase(2, "materials.0.youngsModulus=if(abs(y - 7.3) < 0.2, 1e2, 1e10)", Seam + "'2e-10*t^2',0]}]")]
+    [TestCase(
+        3,
+        "mesh.box={'size':[30,1],'cells':[420,14]}",
+        "boundaries=[{'on':'xmin','displacement':[0,0]},{'on':'xmax','traction':['-100*t','1e-5*t^2']}]"
+    )]
+    [TestCase(2, Squeezed + "{'on':'ymin','spring':[600,600]},{'on':'ymax','traction':['2e-8*t^2',0]}]")]
+    [TestCase(
+        1,
+        Squeezed
+            + "{'on':'ymin','displacement':{'x':0}},{'on':'ymin','spring':[0,600]},{'on':'ymax','plate':{'axis':'y','force':'1e-7*t^2'}}]"
+    )]
+    public void AWeakLoadOnASoftModeKeepsThePromise(int ranks, params string[] settings)
     {
-        string[] settings =
-        [
-            $"materials.0.youngsModulus=if(abs(y - 7.3) < 0.2, {softness}, 1)*1e10",
-            "boundaries=[{'on':'ymin','displacement':[0,0]},{'on':'xmin','where':'y < 5','normalLoad':'100*t'},"
-                + $"{{'on':'ymax','traction':['{softness}*0.02*t^2',0]}}]",
-            "source=0",
-            "wells=null",
-            "output.fields=all",
-        ];
+        settings = ["materials.0.youngsModulus=1e10", "source=0", "wells=null", "output.fields=all", .. settings];
         Outcome direct = Run(Case(Model), [.. settings, "solver.tolerance=1e-10", "-elasticity_pc_type cholesky"]);
         Assert.That(
             Trajectory.Of(Run(Case(Model), ranks, settings)).DistanceFrom(Trajectory.Of(direct)),
             Is.LessThan(0.01)
         );
+    }
+
+    [Test]
+    public void APressureThatNothingDrivesStaysZeroInCoupledSolves()
+    {
+        Outcome run = Run(Case(Model), 2, "source=0", "wells=null", "time={'end':1,'steps':1,'scheme':'implicit'}");
+        Assert.That(run["pressureRange.1"], Is.Zero);
+        Assert.That(run["massBalance"], Is.Zero);
     }
 }

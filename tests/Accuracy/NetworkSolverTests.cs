@@ -121,6 +121,15 @@ internal sealed class NetworkSolverTests : Sandbox
         Assert.That(IterationsPerSolve(two), Is.LessThan(1.5 * IterationsPerSolve(Run(ground, ranks))));
     }
 
+    [Test]
+    public void LongThinCellsTakeAFewDozenIterations()
+    {
+        string mesh = Write("graded.msh", new TestMesh(2, 72) { Grading = 3 }.ToString());
+        Outcome run = Run(Case(Column), 2, [.. Footing, $"mesh={{'file':'{mesh}'}}", "solver.tolerance=1e-8"]);
+        TestContext.Out.WriteLine(IterationsPerSolve(run));
+        Assert.That(IterationsPerSolve(run), Is.LessThan(40));
+    }
+
     private static double IterationsPerSolve(Outcome run) =>
         run["iterations.pressure"] / run["iterations.pressureSolves"];
 }

@@ -15,6 +15,9 @@ internal sealed class HiddenModes(BiotSystem system, ILinearSystem solver)
     // A cycle that leaves more than this of the error may hide slower modes beneath it.
     private const double SlowestRate = 0.8;
 
+    // No cycle is trusted to leave less.
+    private const double BestRate = 0.1;
+
     // With a sound preconditioner, the largest error is at most this many times the share of the residual that is left.
     private const double SoundLag = 40;
 
@@ -25,12 +28,11 @@ internal sealed class HiddenModes(BiotSystem system, ILinearSystem solver)
     private const double LeastError = 1e-4;
     private const double LeastResidual = 1e-11;
 
-    // A result stands until some cell's permeability has changed by this factor, or the preconditioner is rebuilt.
-    private const double MostDrift = 10;
+    // A result stands until τ or some cell's permeability has changed by this factor. An old preconditioner slows as much.
+    private const double MostDrift = 2;
 
-    // A rate this good outlasts rebuilding too, while τ stays within this factor.
+    // A rate this good outlasts rebuilding the preconditioner.
     private const double GoodRate = 0.5;
-    private const double MostWeightDrift = 2;
 
     private readonly double[][] _mobilities = new double[system.Problem.Model.FluidCount][];
     private readonly (Vec, Vec, Vec) _work = (system.NewPressure(), system.NewPressure(), system.NewPressure());
@@ -46,7 +48,7 @@ internal sealed class HiddenModes(BiotSystem system, ILinearSystem solver)
     {
         if (IsDue(weight))
         {
-            // Conjugate gradients do no worse on a slow mode than as many plain cycles. A method of the user's choice may.
+            // Conjugate gradients cut the slowest mode at least as fast as plain cycles. With the user's options, the method may be another.
             double rate = solver.HasUserOptions ? 1 : MeasureRate();
             _found = (weight, rate, rate <= SlowestRate ? 1 : MeasureLagFactor());
             RememberMobilities();
@@ -55,32 +57,38 @@ internal sealed class HiddenModes(BiotSystem system, ILinearSystem solver)
         return (_found.Factor, _found.Rate <= SlowestRate ? (int)Math.Ceiling(Math.Log(slowShare, _found.Rate)) : 0);
     }
 
-    private bool IsDue(double weight)
-    {
-        bool isNear = weight < MostWeightDrift * _found.Weight && _found.Weight < MostWeightDrift * weight;
-        bool outlastsRebuilding = isNear && _found.Rate <= GoodRate;
-        return (solver.Setups != _checked.Setups && !outlastsRebuilding)
-            || (system.Fluid.Version != _checked.Version && HasDrifted());
-    }
+    private bool IsDue(double weight) =>
+        _checked.Setups < 0
+        || IsFar(weight, _found.Weight)
+        || (solver.Setups != _checked.Setups && _found.Rate > GoodRate)
+        || (system.Fluid.Version != _checked.Version && HasDrifted());
+
+    [MethodImpl(Kernel.Inline)]
+    private static bool IsFar(double a, double b) => (a > MostDrift * b) | (b > MostDrift * a);
 
     // The most that a cycle leaves of the largest error. The first does not count, since it may spread the noise.
     private double MeasureRate()
     {
         (Vec error, Vec residual, Vec step) = _work;
         error.CopyFrom(Known);
-        double rate = Digit;
-        double largest = double.MaxValue;
+        double rate = BestRate;
+        double largest = Cycle();
         while (largest > LeastError && rate <= SlowestRate)
+        {
+            double before = largest;
+            largest = Cycle();
+            rate = Math.Max(rate, largest / before);
+        }
+        return rate;
+
+        double Cycle()
         {
             solver.Multiply(error, residual);
             solver.Precondition(residual, step);
             solver.Fixed.Zero(step.Owned);
             error.Add(-1, step);
-            double before = largest;
-            largest = system.Norms.Largest(error);
-            rate = Math.Max(rate, largest / before);
+            return system.Norms.Largest(error);
         }
-        return rate;
     }
 
     // Solves digit by digit, to see whether the error keeps up with the residual.
@@ -153,7 +161,7 @@ internal sealed class HiddenModes(BiotSystem system, ILinearSystem solver)
             (int[] cells, double[] now, double[] then) = (field.VaryingCells, field.Mobilities, _mobilities[network]);
             for (int n = 0; n < cells.Length; n++)
             {
-                hasDrifted |= (now[cells[n]] > MostDrift * then[n]) | (then[n] > MostDrift * now[cells[n]]);
+                hasDrifted |= IsFar(now[cells[n]], then[n]);
             }
         }
         return system.Job.World.Any(hasDrifted);

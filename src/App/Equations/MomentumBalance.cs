@@ -78,6 +78,13 @@ internal sealed class MomentumBalance
         _plates.AddDisplacement(pressure, displacement);
     }
 
+    /// <summary>Estimates the displacement that nodal forces cause on their own, plates included.</summary>
+    public void EstimateUnder(Vec forces, double reduction, Vec displacement)
+    {
+        Stiffness.Estimate(forces, displacement, reduction);
+        _plates.Balance(forces, new double[_plates.Count], displacement);
+    }
+
     /// <summary>Estimates what a displacement with current ghosts lacks to be in equilibrium with the loads and its pressure.</summary>
     /// <param name="lag">The pressure minus the one for which the plates were balanced.</param>
     public void EstimateCorrection(LoadVectors loads, Fields fields, Vec lag, double reduction, Vec correction)

@@ -33,4 +33,21 @@ internal static class TrialFields
             }
         }
     }
+
+    /// <summary>Nodal forces that push a body in an odd direction, and twist it about each axis. Collective.</summary>
+    public static void FillWithPushAndTwist(BiotSystem system, Vec forces)
+    {
+        int dimension = system.Problem.Mesh.Dimension;
+        (double[] low, double[] high) = system.Problem.Mesh.Bounds(system.Job.World);
+        double[] coordinates = system.Problem.Displacement.Nodes.Coordinates;
+        ReadOnlySpan<double> direction = [1, -Math.Sqrt(2), Math.Sqrt(3)];
+        Span<double> values = forces.Owned;
+        for (int unknown = 0; unknown < values.Length; unknown++)
+        {
+            (int node, int axis) = Math.DivRem(unknown, dimension);
+            int across = (axis + 1) % dimension;
+            double lever = (coordinates[node * dimension + across] - low[across]) / (high[across] - low[across]);
+            values[unknown] = direction[axis] * (1 + lever);
+        }
+    }
 }

@@ -32,9 +32,6 @@ internal sealed class SweepCriterion
     private const double SolveShare = 0.5;
     private const double LeastReduction = 1e-15;
 
-    // Behind a soft seam, a residual moves a stiff block by up to the contrast over this. A full solve allows for that itself.
-    private const double SeamMargin = 50;
-
     // What a pressure solve leaves of its correction is not made up later. So the n-th step's may leave this share over n.
     private const double PressureShare = 0.3;
     private const double MostPressureReduction = 0.03;
@@ -51,6 +48,10 @@ internal sealed class SweepCriterion
     private readonly double _tolerance;
     private readonly double _noise;
     private readonly bool _isLoose;
+    private readonly SoftModes _softModes;
+
+    // What the soft modes asked of the last sweep's elasticity solve.
+    private double _softReduction = 1;
 
     /// <param name="isLoose">Whether solves may stop short of the solver's tolerance.</param>
     /// <param name="noise">The share of a field's size below which no error counts, however little the field changes.</param>
@@ -69,6 +70,7 @@ internal sealed class SweepCriterion
         _tolerance = tolerance * StepShare * (system.Fluid.Permeability.IsNonlinear ? NonlinearShare : 1);
         _noise = noise;
         _isLoose = isLoose;
+        _softModes = new SoftModes(system);
     }
 
     /// <summary>What the first sweep's solves will probably need, going by the run so far.</summary>
@@ -114,8 +116,9 @@ internal sealed class SweepCriterion
         FieldSizes allowed = Allowed(history.LargestChangeWith(solution), size);
         double correction = _system.Norms.Largest(solution.Lag);
         double acceptable = AcceptableCorrection(allowed, size, response);
+        _softReduction = _isLoose ? _softModes.ReductionFor(SolveShare * allowed.Displacement, residual.RhsNorm) : 1;
         bool wasSolvedWell =
-            residual.Reduction <= ReductionFor(acceptable) * (1 + 1e-9)
+            residual.Reduction <= Math.Min(ReductionFor(acceptable), _softReduction) * (1 + 1e-9)
             && residual.AtWorstRow <= StressFor(acceptable, size);
         if (correction <= _system.Noise.RoundOff(size))
         {
@@ -164,12 +167,8 @@ internal sealed class SweepCriterion
     }
 
     // A residual that is small for stiff materials can still move soft ones.
-    private double ReductionFor(double relativeCorrection)
-    {
-        double contrast = _system.StiffnessContrast;
-        double gain = Math.Max(Math.Sqrt(contrast), _isLoose ? contrast / SeamMargin : 0);
-        return Math.Max(SolveShare * relativeCorrection / gain, LeastReduction);
-    }
+    private double ReductionFor(double relativeCorrection) =>
+        Math.Max(SolveShare * relativeCorrection / Math.Sqrt(_system.StiffnessContrast), LeastReduction);
 
     // Large cells fill the norm of a residual. But a stress left in small ones goes into their pressure all the same.
     private double StressFor(double relativeCorrection, FieldSizes size) =>
@@ -179,7 +178,7 @@ internal sealed class SweepCriterion
 
     private SweepAccuracy Accuracy(StepHistory history, double relativeCorrection, FieldSizes size) =>
         new(
-            ReductionFor(relativeCorrection),
+            Math.Min(ReductionFor(relativeCorrection), _softReduction / 2),
             StressFor(relativeCorrection, size),
             Math.Min(MostPressureReduction, PressureShare / (history.Progress.Step + 1)),
             _isLoose

@@ -22,4 +22,5 @@ internal readonly record struct Accuracy(
 }
 
 /// <summary>The residual that a solve has left, at most, in the two measures of <see cref="Accuracy"/>.</summary>
-internal readonly record struct Leftover(double Reduction, double AtWorstRow);
+/// <param name="RhsNorm">What the reduction is a share of.</param>
+internal readonly record struct Leftover(double Reduction, double AtWorstRow, double RhsNorm);

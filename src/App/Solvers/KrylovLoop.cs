@@ -52,7 +52,7 @@ internal sealed class KrylovLoop(Job job, SystemKind kind, SolverSetup solver, V
                 );
             }
             double reduction = Math.Clamp(target / residual, Math.Min(1e-10, Solver.Ksp.Tolerance), 0.5);
-            Solver.Expect(start, residual);
+            Solver.Expect(residual);
             SolveResult result = Solver.Ksp.Solve(
                 start,
                 Step,

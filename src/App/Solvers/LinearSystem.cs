@@ -156,7 +156,14 @@ internal sealed class LinearSystem : ILinearSystem
 
     public void Precondition(Vec x, Vec y)
     {
-        Solver.Expect(x, norm: null);
+        // The kernels would turn zero into tiny numbers, which then pass for a pressure where there is none.
+        double norm = x.Norm();
+        if (norm <= Negligible)
+        {
+            y.Clear();
+            return;
+        }
+        Solver.Expect(norm);
         Solver.Ksp.Precondition(x, _loop.Step);
         y.Set(_scale, _loop.Step);
     }
@@ -177,7 +184,7 @@ internal sealed class LinearSystem : ILinearSystem
         target = Math.Max(target, ofGuess * residual);
         if (residual <= target && worst <= limit && !_guess.IsStale)
         {
-            return new Leftover(residual / norm, worst);
+            return new Leftover(residual / norm, worst, norm);
         }
         Vec start = _start;
         for (int round = 0; round == 0 || (worst > limit && round < KrylovLoop.MostAttempts); round++)
@@ -190,7 +197,7 @@ internal sealed class LinearSystem : ILinearSystem
         }
         x.Add(1, _loop.Solution);
         _guess.Add(_loop.Solution, _start, _loop.Residual);
-        return new Leftover(residual / norm, worst);
+        return new Leftover(residual / norm, worst, norm);
     }
 
     private double WorstRow(Vec residual) =>

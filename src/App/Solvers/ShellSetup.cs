@@ -116,7 +116,7 @@ internal sealed class ShellSetup : SolverSetup
         return whole.ScaledCopy(left, right);
     }
 
-    public override void Expect(Vec rhs, double? norm) => _precision.Size = Math.Max(norm ?? rhs.Norm(), 1e-200);
+    public override void Expect(double norm) => _precision.Size = Math.Max(norm, 1e-200);
 
     private void Attach(Ksp ksp)
     {

@@ -72,11 +72,13 @@ internal sealed class SolverDefaults(PetscOptions options, string prefix, int di
         new(options, kind.Prefix, kind.Space.Mesh.Dimension, kind.HasNetworks ? 1 : kind.Space.Components, ranks);
 
     /// <summary>The options of the GAMG that finds aggregates for our own levels. Its smoothers are never used.</summary>
-    public string Aggregation(bool hasStiffParts) =>
+    public string Aggregation(SystemKind kind) =>
         "-pc_type gamg -pc_gamg_agg_nsmooths 0 "
         + $"-pc_gamg_coarse_eq_limit {(block == 1 ? 500 : 100)} -pc_gamg_process_eq_limit {Gathering.FewestNodes / block} "
         + "-mg_levels_ksp_type richardson -mg_levels_pc_type none -mg_coarse_pc_type none"
-        + (block == 1 ? " -pc_gamg_aggressive_coarsening 0" : $" -pc_gamg_threshold {(hasStiffParts ? 0.04 : 0.02)}");
+        + (block == 1 ? " -pc_gamg_aggressive_coarsening 0" : "")
+        // Where aggregates across weak links do harm, a single pressure has a second choice. Networks have none.
+        + (block > 1 || kind.HasNetworks ? $" -pc_gamg_threshold {(kind.HasStiffParts ? 0.04 : 0.02)}" : "");
 
     /// <summary>What to try if multigrid by default does not suit the problem. For elasticity, PETSc's GAMG would do no better.</summary>
     public string? SecondChoice(long unknowns) =>

@@ -89,9 +89,8 @@ internal abstract class SolverSetup(Job job, PetscOptions options, SystemKind ki
     /// <summary>An AIJ copy of diag(left) · matrix · diag(right).</summary>
     public abstract Mat ScaledCopy(Vec left, Vec right);
 
-    /// <summary>Announces the right-hand side of the coming solve.</summary>
-    /// <param name="norm">Its norm, if that is known.</param>
-    public virtual void Expect(Vec rhs, double? norm) { }
+    /// <summary>Announces the norm of the coming solve's right-hand side.</summary>
+    public virtual void Expect(double norm) { }
 
     /// <summary>Creates the KSP afresh, with the defaults that suit a preconditioner.</summary>
     /// <param name="attach">Gives it its matrices and levels, before it reads the options.</param>

@@ -16,7 +16,7 @@ internal sealed class Aggregation(Communicator world, PetscOptions options, Solv
     public List<BlockMatrix> Find(MatPattern pattern, ReadOnlySpan<double> values, double scale)
     {
         string prefix = kind.Prefix + "levels_";
-        options.Default(prefix, defaults.Aggregation(kind.HasStiffParts));
+        options.Default(prefix, defaults.Aggregation(kind));
         MatPattern nodes = pattern with { RowBlock = 1, ColumnBlock = 1 };
         using Mat matrix = Mat.Create(nodes);
         matrix.Fill(nodes, pattern.RowBlock == 1 ? values : Laplacian(pattern, values), scale);

@@ -5,8 +5,8 @@ namespace PoroHpc.Solvers.Networks;
 
 /// <summary>
 /// A system for the pressures of several networks. A strong transfer, or one very permeable network, would fill the
-/// Euclidean norm of a residual. So a solve ends when the true residual r is small in <see cref="Norm"/>, and
-/// meets its <see cref="NetworkTargets"/> too. Every method is collective.
+/// Euclidean norm of a residual. So a solve goes on until the true residual r is small in <see cref="Norm"/> too, and
+/// meets its <see cref="NetworkTargets"/>. Every method is collective.
 /// </summary>
 internal sealed class NetworkSystem : ILinearSystem
 {
@@ -39,6 +39,8 @@ internal sealed class NetworkSystem : ILinearSystem
 
     // Null for a mass matrix, in which no network has modes that are much slower than the others'.
     private readonly NetworkTargets? _targets;
+
+    // What the running call of the KSP must reach.
     private double _normTarget;
     private double _weight;
     private bool _isStale;
@@ -138,7 +140,7 @@ internal sealed class NetworkSystem : ILinearSystem
         Solves++;
         Iterations += Run(norm, target, isRough: false);
         x.Add(1, _solution);
-        return new Leftover(norm > 0 ? target / norm : 0, AtWorstRow: 0);
+        return new Leftover(norm > 0 ? target / norm : 0, AtWorstRow: 0, norm);
     }
 
     public void SolveRoughly(Vec rhs, Vec x, double reduction, int leastIterations = 0)
@@ -245,8 +247,9 @@ internal sealed class NetworkSystem : ILinearSystem
         return total;
     }
 
+    // All ranks get the same answers, so they make the same collective calls.
     private bool IsSolved(ReadOnlySpan<double> residual) =>
-        _targets?.AreMet(residual) is not false && Norm(residual) <= _normTarget;
+        (_targets is null || _targets.AreMet(residual)) && Norm(residual) <= _normTarget;
 
     // The residual that rounding the solution's own digits leaves. A strong transfer multiplies it.
     private double RoundOffOfSolution()
