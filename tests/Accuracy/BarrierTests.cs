@@ -96,6 +96,32 @@ internal sealed class BarrierTests : Sandbox
         );
     }
 
+    // The beam is nearly undrained, so bending shows in its pressure. A rigid settlement changes none of that.
+    [TestCase("auto", "[300,10]", 1)]
+    [TestCase("auto", "[420,14]", 2)]
+    [TestCase("implicit", "[420,14]", 3)]
+    public void ASettlingSupportHidesNoLoad(string scheme, string cells, int ranks)
+    {
+        double[] Pressures(double settlement, params string[] settings) =>
+            Run(
+                    Case(Model),
+                    ranks,
+                    [
+                        $"mesh.box={{'size':[30,1],'cells':{cells}}}",
+                        "materials.0={'youngsModulus':1e10,'poissonRatio':0.3,'viscosity':1e-3,'biotCoefficient':0.8,'storage':1e-10,'permeability':1e-21}",
+                        $"boundaries=[{{'on':'xmin','displacement':[0,'-{settlement}*t']}},{{'on':'xmax','normalLoad':'t'}},{{'on':'ymax','normalLoad':'1e-8*t^2'}}]",
+                        "source=0",
+                        "wells=null",
+                        $"time={{'end':1e4,'steps':12,'scheme':'{scheme}'}}",
+                        "output.probes=[{'name':'root','at':[1,0]}]",
+                        .. settings,
+                    ]
+                )
+                .Column("root.pressure");
+        double[] atRest = Pressures(0, "time.scheme=fixed-stress", "-elasticity_pc_type cholesky");
+        Assert.That(Pressures(1e-5), Is.EqualTo(atRest).Within(0.01 * atRest.Max()));
+    }
+
     [Test]
     public void APressureThatNothingDrivesStaysZeroInCoupledSolves()
     {

@@ -65,7 +65,8 @@ internal sealed class CoupledSolver
         _work.Displacement.Add(1, _residual.Displacement);
         _work.Pressure.Add(1, _residual.Pressure);
         double load = _coupled.Norm(_work.Displacement, _work.Pressure);
-        double goal = _system.Tolerance / 10 * load;
+        double share = Accuracy.LoadShare(_coupled.Norm(_system.Momentum.Load, _work.Pressure), load);
+        double goal = _system.Tolerance / 10 * share * load;
         double floor = RoundOff * _coupled.Norm(fields.Displacement, fields.Pressure, ofSolution: true);
         return new CoupledResidual(norm, load, Math.Max(goal, floor), step.Weight > 0 ? ReferenceRoundOff() : 0);
     }

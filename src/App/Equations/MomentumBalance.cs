@@ -28,6 +28,9 @@ internal sealed class MomentumBalance
     /// <summary>D</summary>
     public RowBlockMatrix Divergence { get; }
 
+    /// <summary>f + Dᵀp, right after a call of <see cref="Residual"/>.</summary>
+    public Vec Load => _rhs;
+
     /// <summary>Finds the displacement that is in equilibrium with the loads and a pressure, ghosts included.</summary>
     /// <param name="reactions">Gets the force of the supports on each owned unknown that they hold.</param>
     /// <returns>What is left of the residual. At the worst row, that is a stress.</returns>

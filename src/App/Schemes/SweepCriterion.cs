@@ -50,7 +50,7 @@ internal sealed class SweepCriterion
     private readonly bool _isLoose;
     private readonly SoftModes _softModes;
 
-    // What the soft modes asked of the last sweep's elasticity solve.
+    // What the soft modes asked of the last sweep's elasticity solve. The next aims at half of it, as at half of the other limits.
     private double _softReduction = 1;
 
     /// <param name="isLoose">Whether solves may stop short of the solver's tolerance.</param>
@@ -116,10 +116,17 @@ internal sealed class SweepCriterion
         FieldSizes allowed = Allowed(history.LargestChangeWith(solution), size);
         double correction = _system.Norms.Largest(solution.Lag);
         double acceptable = AcceptableCorrection(allowed, size, response);
-        _softReduction = _isLoose ? _softModes.ReductionFor(SolveShare * allowed.Displacement, residual.RhsNorm) : 1;
+        double stress = StressFor(acceptable, size);
+        if (_isLoose)
+        {
+            _softReduction = _softModes.ReductionFor(
+                new FieldSizes(SolveShare * allowed.Displacement, stress),
+                residual
+            );
+        }
         bool wasSolvedWell =
             residual.Reduction <= Math.Min(ReductionFor(acceptable), _softReduction) * (1 + 1e-9)
-            && residual.AtWorstRow <= StressFor(acceptable, size);
+            && residual.AtWorstRow <= stress;
         if (correction <= _system.Noise.RoundOff(size))
         {
             return new SweepVerdict(wasSolvedWell, Accuracy(history, acceptable, size));

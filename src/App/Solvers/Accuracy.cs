@@ -19,8 +19,17 @@ internal readonly record struct Accuracy(
 {
     /// <summary>The solver's tolerance alone.</summary>
     public static Accuracy Standard => new(1);
+
+    /// <summary>
+    /// The share of a right-hand side that the solver's tolerance is relative to. A support that moves the body rigidly
+    /// puts huge terms in the right-hand side and no stress in the body, so only a ten-thousandth of those counts.
+    /// </summary>
+    /// <param name="load">The norm without the terms of the prescribed displacements.</param>
+    /// <param name="whole">The norm with them.</param>
+    public static double LoadShare(double load, double whole) => load < whole ? Math.Max(load / whole, 1e-4) : 1;
 }
 
 /// <summary>The residual that a solve has left, at most, in the two measures of <see cref="Accuracy"/>.</summary>
 /// <param name="RhsNorm">What the reduction is a share of.</param>
-internal readonly record struct Leftover(double Reduction, double AtWorstRow, double RhsNorm);
+/// <param name="Tolerance">The reduction that the solver's tolerance asks of this right-hand side.</param>
+internal readonly record struct Leftover(double Reduction, double AtWorstRow, double RhsNorm, double Tolerance);

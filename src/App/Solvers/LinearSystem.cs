@@ -103,6 +103,8 @@ internal sealed class LinearSystem : ILinearSystem
     {
         using Phases.Scope phase = _job.Phases.Enter(_kind.Phase);
         _loop.Residual.CopyFrom(rhs);
+        Fixed.Zero(_loop.Residual.Owned);
+        double load = Space.Components > 1 ? _loop.Residual.Norm() : double.PositiveInfinity;
         Fixed.Lift(x.Local, _loop.Residual.Owned);
         double norm = CheckedNorm(_loop.Residual);
         Solves++;
@@ -110,7 +112,7 @@ internal sealed class LinearSystem : ILinearSystem
         Leftover left = default;
         if (norm > Negligible)
         {
-            left = SolveFromGuess(x, norm, accuracy);
+            left = SolveFromGuess(x, norm, Accuracy.LoadShare(load, norm), accuracy);
         }
         else
         {
@@ -171,10 +173,10 @@ internal sealed class LinearSystem : ILinearSystem
     public void RecordOuterSolve(int iterations, double reduction) => Solver.Rule.Record(iterations, reduction);
 
     // The right-hand side is in _loop.Residual.
-    private Leftover SolveFromGuess(Vec x, double norm, Accuracy accuracy)
+    private Leftover SolveFromGuess(Vec x, double norm, double loadShare, Accuracy accuracy)
     {
         // Where rows differ widely, the large ones fill the norm, and the small ones need further digits.
-        double tolerance = Solver.Ksp.Tolerance * Math.Clamp(HarmlessContrast / Contrast, 1e-5, 1);
+        double tolerance = Solver.Ksp.Tolerance * Math.Max(loadShare * Math.Min(HarmlessContrast / Contrast, 1), 1e-5);
         double target = accuracy.Reduction * norm;
         target = accuracy.IsEnough ? target : Math.Min(target, tolerance * Math.Max(norm, accuracy.WholeNorm));
         double residual = Guess(x, norm);
@@ -184,7 +186,7 @@ internal sealed class LinearSystem : ILinearSystem
         target = Math.Max(target, ofGuess * residual);
         if (residual <= target && worst <= limit && !_guess.IsStale)
         {
-            return new Leftover(residual / norm, worst, norm);
+            return new Leftover(residual / norm, worst, norm, tolerance);
         }
         Vec start = _start;
         for (int round = 0; round == 0 || (worst > limit && round < KrylovLoop.MostAttempts); round++)
@@ -197,7 +199,7 @@ internal sealed class LinearSystem : ILinearSystem
         }
         x.Add(1, _loop.Solution);
         _guess.Add(_loop.Solution, _start, _loop.Residual);
-        return new Leftover(residual / norm, worst, norm);
+        return new Leftover(residual / norm, worst, norm, tolerance);
     }
 
     private double WorstRow(Vec residual) =>

@@ -77,7 +77,7 @@ internal sealed class SolverDefaults(PetscOptions options, string prefix, int di
         + $"-pc_gamg_coarse_eq_limit {(block == 1 ? 500 : 100)} -pc_gamg_process_eq_limit {Gathering.FewestNodes / block} "
         + "-mg_levels_ksp_type richardson -mg_levels_pc_type none -mg_coarse_pc_type none"
         + (block == 1 ? " -pc_gamg_aggressive_coarsening 0" : "")
-        // Where aggregates across weak links do harm, a single pressure has a second choice. Networks have none.
+        // Where aggregates across weak links do harm, a single pressure falls back on its SecondChoice. Networks cannot.
         + (block > 1 || kind.HasNetworks ? $" -pc_gamg_threshold {(kind.HasStiffParts ? 0.04 : 0.02)}" : "");
 
     /// <summary>What to try if multigrid by default does not suit the problem. For elasticity, PETSc's GAMG would do no better.</summary>

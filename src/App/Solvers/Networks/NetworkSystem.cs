@@ -140,7 +140,7 @@ internal sealed class NetworkSystem : ILinearSystem
         Solves++;
         Iterations += Run(norm, target, isRough: false);
         x.Add(1, _solution);
-        return new Leftover(norm > 0 ? target / norm : 0, AtWorstRow: 0, norm);
+        return new Leftover(norm > 0 ? target / norm : 0, AtWorstRow: 0, norm, _setup.Ksp.Tolerance);
     }
 
     public void SolveRoughly(Vec rhs, Vec x, double reduction, int leastIterations = 0)
