@@ -121,6 +121,31 @@ internal sealed class NetworkSolverTests : Sandbox
         Assert.That(IterationsPerSolve(two), Is.LessThan(1.5 * IterationsPerSolve(Run(ground, ranks))));
     }
 
+    // In these units the viscosity is tiny, and so a moderate transfer is huge beside the permeability.
+    [TestCase(1, "materials.0.viscosity=1e-14*exp(20 - temperature)")]
+    [TestCase(2, "materials.0.viscosity=1", "materials.0.permeabilityLaw={'type':'formula','factor':1e14}")]
+    public void OnlyAMergingTransferIsCut(int ranks, params string[] settings)
+    {
+        string model = Case(
+            """
+            { 'mesh': { 'box': { 'size': [100, 10], 'cells': [20, 2] } }, 'networks': ['a', 'b'],
+              'materials': [{ 'youngsModulus': 1e4, 'poissonRatio': 0.25, 'viscosity': 1e-14, 'porosity': 0.2,
+                'thermal': { 'conductivity': 1, 'heatCapacity': 1, 'expansion': 0, 'fluidExpansion': 0 },
+                'networks': { 'a': { 'biotCoefficient': 0.5, 'storage': 1e-4, 'permeability': 1e-14 },
+                  'b': { 'biotCoefficient': 0.3, 'storage': 1e-4, 'permeability': 1e-14 } },
+                'transfer': [{ 'between': ['a', 'b'], 'coefficient': 0.01 }] }],
+              'boundaries': [{ 'on': 'xmin', 'displacement': [0, 0], 'pressure': { 'a': 1 }, 'temperature': 20 },
+                { 'on': 'xmax', 'pressure': { 'b': 0 } }],
+              'initial': { 'temperature': 20 }, 'time': { 'steady': true },
+              'output': { 'probes': [{ 'name': 'near', 'at': [10, 5] }] } }
+            """
+        );
+        Assert.That(
+            Run(model, ranks, settings).Column("near.pressure.b"),
+            Is.EqualTo(Run(model).Column("near.pressure.b")).Within(1e-6)
+        );
+    }
+
     [Test]
     public void LongThinCellsTakeAFewDozenIterations()
     {

@@ -94,6 +94,7 @@ internal sealed class FluidBalance
     {
         using Phases.Scope phase = _job.Phases.Enter(Phase.Permeability);
         UpdatePermeability(time, fields);
+        _problem.Transfers?.Follow(_problem, Permeability);
         for (int network = 0; network < Conductions.Length; network++)
         {
             Conductions[network].Assemble(Permeability.OfNetworks[network].Mobilities, ReferencePressure(network));

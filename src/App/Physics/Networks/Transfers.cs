@@ -18,46 +18,35 @@ internal sealed class Transfers
 
     private readonly int _count;
 
-    private Transfers(int count, IEnumerable<Pair> pairs)
-    {
-        _count = count;
-        Pairs = [.. pairs.Where(pair => pair.Conductances.AsSpan().ContainsAnyExcept(0.0))];
-    }
+    // What the materials give for the pairs that have been cut to the limit in a local cell.
+    private readonly Dictionary<(int First, int Second), CellCoefficient> _givenWhereCut = [];
+
+    private Transfers(int count) => _count = count;
 
     /// <summary>Those with a conductance on this rank.</summary>
-    public Pair[] Pairs { get; }
+    public Pair[] Pairs { get; private set; } = [];
 
     /// <summary>The transfers that the materials give.</summary>
     public static Transfers Of(Problem problem)
     {
-        CellMaterials materials = problem.Materials;
-        int d = problem.Mesh.Dimension;
+        var transfers = new Transfers(problem.Model.FluidCount);
         Pair Between(int i, int j)
         {
-            static Expr Sum(IEnumerable<Transfer> transfers) =>
-                transfers.Aggregate((Expr)0, (sum, transfer) => sum + transfer.Coefficient);
-            CellCoefficient given = materials.Evaluate(material =>
-                Sum(material.Transfers.Where(transfer => (transfer.First, transfer.Second) == (i, j)))
+            CellCoefficient given = problem.Materials.Evaluate(material =>
+                material
+                    .Transfers.Where(transfer => (transfer.First, transfer.Second) == (i, j))
+                    .Aggregate((Expr)0, (sum, transfer) => sum + transfer.Coefficient)
             );
-            double Others(int network, int cell, double perArea) =>
-                materials.Fluids[network].Permeability[0][cell] / materials.Fluids[network].Viscosity[cell] * perArea
-                + materials.Capacity(network, cell) / problem.Model.Duration;
-            double Limited(int cell)
-            {
-                double size = problem.Geometry.Sizes[cell];
-                double perArea = d == 2 ? 1 / size : 1 / Math.Cbrt(size * size);
-                return Math.Min(given[cell], Merged * (Others(i, cell, perArea) + Others(j, cell, perArea)));
-            }
-            return new Pair(i, j, MassMatrices.Lumped(problem, Limited));
+            return new Pair(i, j, transfers.Limited(problem, i, j, given, permeability: null));
         }
-        return new Transfers(
-            problem.Model.FluidCount,
+        transfers.Pairs = WithConductance(
             problem
                 .Model.Materials.SelectMany(material => material.Transfers)
                 .Select(transfer => (transfer.First, transfer.Second))
                 .Distinct()
                 .Select(pair => Between(pair.First, pair.Second))
         );
+        return transfers;
     }
 
     /// <summary>
@@ -77,12 +66,26 @@ internal sealed class Transfers
             ];
         }
         double[][] empty = [.. Enumerable.Range(0, count).Select(CapacityIfEmpty)];
-        return new Transfers(
-            count,
-            from j in Enumerable.Range(0, count)
-            from i in Enumerable.Range(0, j)
-            select new Pair(i, j, [.. empty[i].Zip(empty[j], Math.Min)])
-        );
+        return new Transfers(count)
+        {
+            Pairs = WithConductance(
+                from j in Enumerable.Range(0, count)
+                from i in Enumerable.Range(0, j)
+                select new Pair(i, j, [.. empty[i].Zip(empty[j], Math.Min)])
+            ),
+        };
+    }
+
+    /// <summary>Raises the limit on the transfers where a law, or a viscosity that needs the temperature, lets fluid move faster.</summary>
+    public void Follow(Problem problem, Permeabilities permeability)
+    {
+        foreach ((int i, int j, double[] conductances) in Pairs)
+        {
+            if (_givenWhereCut.Remove((i, j), out CellCoefficient given))
+            {
+                Limited(problem, i, j, given, permeability).CopyTo(conductances, 0);
+            }
+        }
     }
 
     /// <summary>owned += factor · W p. Each flow is computed once, so that one network gets exactly what the other gives.</summary>
@@ -125,6 +128,36 @@ internal sealed class Transfers
                 block[j * n + i] -= entry;
             }
         }
+    }
+
+    private static Pair[] WithConductance(IEnumerable<Pair> pairs) =>
+        [.. pairs.Where(pair => pair.Conductances.AsSpan().ContainsAnyExcept(0.0))];
+
+    // The conductances between two networks, with w cut where it would merge them.
+    private double[] Limited(Problem problem, int i, int j, CellCoefficient given, Permeabilities? permeability)
+    {
+        CellMaterials materials = problem.Materials;
+        double Others(int network, int cell, double perArea)
+        {
+            PoreFluid fluid = materials.Fluids[network];
+            double mobility = Math.Max(1, permeability?.OfNetworks[network].Mobilities[cell] ?? 1);
+            return mobility * fluid.PermeabilityTensor(cell).Trace / fluid.Viscosity[cell] * perArea
+                + materials.Capacity(network, cell) / problem.Model.Duration;
+        }
+        bool isCut = false;
+        double[] conductances = MassMatrices.Lumped(problem, cell =>
+        {
+            double size = problem.Geometry.Sizes[cell];
+            double perArea = problem.Mesh.Dimension == 2 ? 1 / size : 1 / Math.Cbrt(size * size);
+            double limit = Merged * (Others(i, cell, perArea) + Others(j, cell, perArea));
+            isCut |= given[cell] > limit;
+            return Math.Min(given[cell], limit);
+        });
+        if (isCut)
+        {
+            _givenWhereCut[(i, j)] = given;
+        }
+        return conductances;
     }
 
     /// <summary>Two networks, and the conductance between them at each owned vertex.</summary>
