@@ -87,8 +87,8 @@ static int32_t set_smoothers(PC multigrid, PetscInt index, const PoroLevel *leve
     TRY(PCMGSetResidual(multigrid, index, shell_residual, mat));
     TRY(PCMGGetSmootherUp(multigrid, index, &up));
     TRY(PCMGGetSmootherDown(multigrid, index, &down));
-    TRY(set_sweep(down, mat, level->smoothDown, "forward Gauss-Seidel in single precision"));
-    TRY(set_sweep(up, mat, level->smoothUp, "backward Gauss-Seidel in single precision"));
+    TRY(set_sweep(down, mat, level->smoothDown, "forward Gauss-Seidel"));
+    TRY(set_sweep(up, mat, level->smoothUp, "backward Gauss-Seidel"));
     return MatDestroy(&mat);
 }
 

@@ -148,6 +148,23 @@ internal sealed class SchemeTests : Sandbox
         );
     }
 
+    // The load arrives in a step whose splitting error is measured. A law of time does not lag.
+    [TestCase("exp(3000*strain)", true)]
+    [TestCase("1 + 100*(t > 0.5)", false)]
+    public void OnlyAPermeabilityThatLagsGetsTheWarningOfALeap(string factor, bool warns)
+    {
+        string model = Case(
+            """
+            { 'mesh': { 'box': { 'size': [1, 1], 'cells': [4, 4] } },
+              'materials': [{ 'youngsModulus': 1e4, 'poissonRatio': 0.25, 'viscosity': 1, 'biotCoefficient': 1, 'storage': 0.1, 'permeability': 1e-3 }],
+              'boundaries': [{ 'on': 'ymin', 'displacement': [0, 0] }, { 'on': 'ymax', 'pressure': 0, 'normalLoad': '50*(t > 0.5)' }],
+              'time': { 'end': 1, 'steps': 40, 'scheme': 'semi-explicit' } }
+            """
+        );
+        Outcome run = Run(model, 2, $"materials.0.permeabilityLaw={{'type':'formula','factor':'{factor}'}}");
+        Assert.That(run.Warnings.Contains("more than tenfold", StringComparison.Ordinal), Is.EqualTo(warns));
+    }
+
     [Test]
     public void GrowingStepsHaveTheirRatioAndEndOnTime()
     {

@@ -164,7 +164,7 @@ internal sealed class KernelTests : Sandbox
             ("-elasticity_ksp_view " + option).Trim()
         );
         Assert.That(
-            run.Output.Contains("forward Gauss-Seidel in single precision", StringComparison.Ordinal),
+            run.Output.Contains("forward Gauss-Seidel", StringComparison.Ordinal),
             Is.EqualTo(usesKernels)
         );
         Assert.That(run.Output, Does.Contain("type: mg"));

@@ -41,6 +41,12 @@ internal sealed class RefusalTests : Sandbox
     [TestCase("definitions={'a':'b','b':'a'}", "cycle: a -> b -> a")]
     [TestCase("definitions={'t':1}", "already has a meaning")]
     [TestCase("definitions.load={'table':[[1,0],[0,1]]}", "times must ascend")]
+    [TestCase("definitions.load={'table':[['01/15/2024',0],['02/15/2024',1]]}", "write dates as 2024-12-31")]
+    [TestCase("definitions.load={'table':[['2024-1-5',0],['2024-1-4',1]]}", "write dates as 2024-12-31")]
+    [TestCase("definitions.load={'table':[['11/24/60',0],['10/24/60',1]]}", "times must ascend")]
+    [TestCase("materials.0.permeabilityLaw={'type':'formula','factor':'p - 5'}", "where the pressure is 0")]
+    [TestCase("exact={'displacement':[0,0],'pressure':'sqrt(x - 2)'}", "exact.pressure gives NaN")]
+    [TestCase("time={'steady':true,'maxIterations':0}", "time.maxIterations is 0")]
     [TestCase("time.scheme=semi-explicit", "storage is 0")]
     [TestCase("time.scheme=explicit", "one of auto, semi-explicit")]
     [TestCase("time={'end':1,'steps':1,'scheme':'stabilized','order':2}", "time.order is 2")]
@@ -59,6 +65,30 @@ internal sealed class RefusalTests : Sandbox
     [Test]
     public void AProblemTooLargeForTheIndicesSaysSo() =>
         Try(Example("cube"), 2, "mesh.box.cells=[1000,1000,1000]").Failed(2, "mesh.box.cells", "32-bit indices");
+
+    [Test]
+    public void CheckFindsAnUndrainedPressureWithoutALevel([Values("check", "run")] string verb)
+    {
+        string model = Case(
+            """
+            { 'networks': ['a', 'b'], 'mesh': { 'box': { 'size': [1, 1], 'cells': [4, 4] } },
+              'materials': [{ 'youngsModulus': 1e7, 'poissonRatio': 0.3, 'viscosity': 1e-3,
+                'networks': { 'a': { 'biotCoefficient': 0.5, 'storage': 0, 'permeability': 1e-13 },
+                  'b': { 'biotCoefficient': 0.5, 'storage': 1e-9, 'permeability': 1e-13 } },
+                'transfer': [{ 'between': ['a', 'b'], 'coefficient': 1e-9 }] }],
+              'boundaries': [{ 'on': 'all', 'displacement': [0, '-1e-3*y'] }], 'time': { 'end': 1000, 'steps': 2 } }
+            """
+        );
+        Execute([.. Launch(2), verb, model]).Failed(2, "undetermined");
+    }
+
+    [Test]
+    public void RemovingAKeyThatIsNotThereChangesNothing()
+    {
+        string[] weight = ["gravity=[0,-10]", "materials.0.density=2000", "materials.0.fluidDensity=1000"];
+        Run(Fault("column"), [.. weight, "initial.effectiveStress.zz=null", "exact.derive=null"])
+            .Matches(Run(Fault("column"), weight), 1e-12);
+    }
 
     [Test]
     public void APieceThatNothingHoldsIsFound()

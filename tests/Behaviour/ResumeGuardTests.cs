@@ -93,6 +93,17 @@ internal sealed class ResumeGuardTests : Sandbox
         );
     }
 
+    [TestCase("initial.effectiveStress={'xx':'stress','yy':'stress'}")]
+    [TestCase("gravity=[0,-10]", "materials.0.density=2000", "materials.0.fluidDensity=0", "materials.0.k0=-stress/2e5")]
+    public void AnInitialStressCannotChangeThroughADefinition(params string[] stress)
+    {
+        string[] model = [.. stress, "definitions={'s':1e5,'stress':'-s','q':1e4}", "boundaries.2.normalLoad=q"];
+        Run(Fault("column"), [.. model, Out]);
+        string[] further = [.. model, "time={'end':2000,'steps':20}", Resume];
+        Try(Fault("column"), 2, [.. further, "definitions.s=2e5"]).Failed(2, "definitions.s is 200000", "cannot go on");
+        Assert.That(Run(Fault("column"), [.. further, "definitions.q=2e4"]).Warnings, Does.Contain("definitions.q"));
+    }
+
     [Test]
     public void CheckpointsFallByWallTime()
     {

@@ -108,6 +108,22 @@ internal sealed class StudyTests : Sandbox
     }
 
     [Test]
+    public void ASweepHasTheNormsOfAllFields()
+    {
+        Outcome run = Run(Example("heater"), "time.steps=2");
+        Assert.That(run.Output, Does.Contain("temperatureL2"));
+        Assert.That(
+            Study(1, "sweep", "heater", "--key time.steps --values 1,2").Column("temperatureL2", "sweep.csv")[1],
+            Is.EqualTo(run["norms.temperatureL2"]).Within(1e-4).Percent
+        );
+    }
+
+    [Test]
+    public void ASweepOverADefinitionThatNothingUsesIsRefused() =>
+        Execute(Executable, "study", "sweep", Example("square"), "--key", "definitions.nu", "--values", "1,2")
+            .Failed(2, "no formula", "did you mean mu?");
+
+    [Test]
     public void ScalingStudiesLaunchTheirRuns([Values] bool weak)
     {
         Outcome study = Study(1, "scaling", "sharpness", "--ranks 1,4" + (weak ? " --weak" : ""));

@@ -83,11 +83,11 @@ internal sealed class CaseFile
     }
 
     /// <summary>The value at a dotted path of keys, or null.</summary>
-    public JsonNode? Find(string path) =>
-        path.Split('.')
-            .Aggregate((JsonNode?)Json, (node, name) =>
-                node is JsonObject holder ? holder[Member(holder, name)] : null
-            );
+    public JsonNode? Find(string path) => Find(Json, path);
+
+    /// <summary>The same within a part of the case.</summary>
+    public static JsonNode? Find(JsonNode? part, string path) =>
+        path.Split('.').Aggregate(part, (node, name) => node is JsonObject holder ? holder[Member(holder, name)] : null);
 
     /// <summary>Resolves a path of the case, which may have been written on Windows.</summary>
     public string Resolve(string path)
@@ -153,18 +153,24 @@ internal sealed class CaseFile
                 $"--set {Words.Quote(assignment)} must have the form key=value, as in time.steps=100"
             );
         }
+        JsonNode? value = ParseValue(assignment[(equals + 1)..], assignment);
         JsonNode holder = Json;
         for (int depth = 0; depth < names.Length; depth++)
         {
             bool last = depth == names.Length - 1;
             JsonNode? fresh =
-                last ? ParseValue(assignment[(equals + 1)..], assignment)
+                last ? value
                 : int.TryParse(names[depth + 1], out _) ? new JsonArray()
                 : new JsonObject();
             if (holder is JsonObject entries)
             {
                 Key? shape = names.Take(depth).Aggregate((Key?)CaseShape.Root, (outer, name) => outer?.Find(name));
                 string key = shape is { HoldsNames: true } ? names[depth] : Member(entries, names[depth]);
+                // An empty holder, such as that of an initial stress, does not mean the same as none.
+                if (value is null && !last && entries[key] is null)
+                {
+                    return;
+                }
                 holder = (entries[key] = last ? fresh : entries[key] ?? fresh)!;
             }
             else if (

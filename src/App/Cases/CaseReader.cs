@@ -25,6 +25,8 @@ internal sealed record Case(
 /// <summary>Turns a case file into a <see cref="Case"/>. The dimension of a mesh file is known only once it has been read, hence two stages.</summary>
 internal sealed class CaseReader
 {
+    private const int MostIterations = 100_000;
+
     private readonly CaseFile _file;
     private readonly Definitions _definitions = new();
     private readonly Section _root;
@@ -144,7 +146,7 @@ internal sealed class CaseReader
                 ?? Math.Min(TimeSettings.DefaultCouplingTolerance, tolerance ?? 1),
             (SchemeKind)(time["scheme"].Optional?.Word() ?? 0),
             time["order"].Optional?.Integer(1, 2) ?? 1,
-            time["maxIterations"].Optional?.Integer(1, 100_000),
+            time["maxIterations"].Optional?.Integer(1, MostIterations),
             time["stopWhenUnstable"].Optional?.Flag() ?? true
         );
         // Growing steps start from zero, where small sizes are exact. Shrinking ones are added to a time near the end.
@@ -172,6 +174,9 @@ internal sealed class CaseReader
         }
         _ = time["scheme"].Optional?.Word();
         _ = time["order"].Optional?.Integer(1, 2);
+        _ = time["couplingTolerance"].Optional?.Number(Interval.Fraction);
+        _ = time["maxIterations"].Optional?.Integer(1, MostIterations);
+        _ = time["stopWhenUnstable"].Optional?.Flag();
         double end = time["end"].Optional?.Number(Interval.Positive) ?? 1;
         return new TimeSettings(
             time.Key,

@@ -3,7 +3,6 @@ using System.Text.Json;
 using System.Text.Json.Nodes;
 using PoroHpc.Cases;
 using PoroHpc.Output;
-using PoroHpc.Physics;
 using PoroHpc.Runs;
 using PoroHpc.Studies;
 using PoroHpc.Studies.Paper;
@@ -123,19 +122,10 @@ internal sealed class Commands(Terminal terminal, StopRequest stop)
         (string folder, JsonObject summary, Failure? failure, bool hasReport) = Simulation.Run(host, request);
         if (host.World.IsRoot && failure is null)
         {
-            string[] parts = summary["errors"] is null ? ["norms"] : ["norms", "errors"];
-            terminal.Say(
-                "\n"
-                    + Words.Table([
-                        ["norm", .. parts.Select(part => part == "norms" ? "value" : "relative error")],
-                        .. Norms.Names.Select(norm =>
-                            (string[])
-                                [norm, .. parts.Select(part => Words.Number(Summary.NumberOf(summary[part]![norm]), 7))]
-                        ),
-                    ])
-            );
+            static string Text(double value) => Words.Number(value, 7);
+            terminal.Say("\n" + Words.Table(Summary.NormTable(summary, Text, Text)));
             terminal.Say("\n" + Words.Table(Summary.PhaseTable(summary)) + "\n");
-            if (Summary.ProbeTable(summary, value => Words.Number(value, 7)) is { Length: > 1 } probes)
+            if (Summary.ProbeTable(summary, Text) is { Length: > 1 } probes)
             {
                 terminal.Say(Words.Table(probes) + "\n");
             }

@@ -3,6 +3,18 @@ namespace PoroHpc.Common;
 /// <summary>Linear algebra on matrices of a few rows.</summary>
 internal static class Dense
 {
+    /// <summary>block += factor a bᵀ</summary>
+    public static void AddOuterProduct(Span<double> block, double factor, double[] a, double[] b)
+    {
+        for (int i = 0; i < a.Length; i++)
+        {
+            for (int j = 0; j < b.Length; j++)
+            {
+                block[i * b.Length + j] += factor * (a[i] * b[j]);
+            }
+        }
+    }
+
     /// <summary>The eigenvalues of a symmetric matrix, ascending, each with its unit vector. Jacobi's method.</summary>
     public static (double Value, double[] Vector)[] Eigen(ReadOnlySpan<double> matrix, int n)
     {

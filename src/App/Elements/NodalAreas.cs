@@ -4,7 +4,7 @@ namespace PoroHpc.Elements;
 
 /// <summary>
 /// The area that a force on a node acts on, across each axis. It turns a residual force into a stress, which means the
-/// same in a small cell as in a large one.
+/// same in a small cell as in a large one. It is a cheap estimate for the solver's tolerances, and no result reports it.
 /// </summary>
 internal static class NodalAreas
 {

@@ -48,9 +48,9 @@ internal sealed class CoupledSolver
         _system.Fluid.Content(fields, solution.Content);
         _system.Fluid.Residual(step, fields.Pressure, solution.Content, _residual.Pressure);
         solution.Lag.Clear();
-        foreach (int vertex in _flow.Fixed.Owned)
+        foreach (int unknown in _flow.Fixed.Owned)
         {
-            solution.DrainInflows[vertex] = -_residual.Pressure.Owned[vertex];
+            solution.DrainInflows[unknown] = -_residual.Pressure.Owned[unknown];
         }
 
         _coupled.Rescale();

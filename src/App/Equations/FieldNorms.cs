@@ -33,13 +33,13 @@ internal sealed class FieldNorms
         _complianceRoots = new double[compliances.Length];
         _pressurePerContent = new double[compliances.Length];
         Span<double> capacityRoots = CapacityRoots.Owned;
-        for (int vertex = 0; vertex < compliances.Length; vertex++)
+        for (int unknown = 0; unknown < compliances.Length; unknown++)
         {
-            double capacity = storages[vertex] + compliances[vertex];
-            Capacities[vertex] = capacity;
-            capacityRoots[vertex] = Math.Sqrt(capacity);
-            _complianceRoots[vertex] = Math.Sqrt(compliances[vertex]);
-            _pressurePerContent[vertex] = capacity > 0 && !problem.Drains.IsFixed[vertex] ? 1 / capacity : 0;
+            double capacity = storages[unknown] + compliances[unknown];
+            Capacities[unknown] = capacity;
+            capacityRoots[unknown] = Math.Sqrt(capacity);
+            _complianceRoots[unknown] = Math.Sqrt(compliances[unknown]);
+            _pressurePerContent[unknown] = capacity > 0 && !problem.Drains.IsFixed[unknown] ? 1 / capacity : 0;
         }
     }
 
@@ -74,11 +74,11 @@ internal sealed class FieldNorms
         ReadOnlySpan<double> others = (minus ?? content).Owned;
         double share = minus is null ? 0 : 1;
         double largest = 0;
-        for (int vertex = 0; vertex < values.Length; vertex++)
+        for (int unknown = 0; unknown < values.Length; unknown++)
         {
             largest = double.MaxNative(
                 largest,
-                Math.Abs((values[vertex] - share * others[vertex]) * _pressurePerContent[vertex])
+                Math.Abs((values[unknown] - share * others[unknown]) * _pressurePerContent[unknown])
             );
         }
         return _world.Reduce(largest, Reduction.Max);

@@ -38,10 +38,10 @@ internal sealed class Lanczos : IDisposable
         // Positive noise has a smooth and a rough part, and the scaling gives every vertex the same energy.
         TrialFields.FillWithNoise(system.Problem.Pressure, _vector);
         Span<double> start = _vector.Owned;
-        for (int vertex = 0; vertex < start.Length; vertex++)
+        for (int unknown = 0; unknown < start.Length; unknown++)
         {
-            double capacity = system.Norms.Capacities[vertex];
-            start[vertex] = capacity > 0 ? start[vertex] / Math.Sqrt(capacity) : 0;
+            double capacity = system.Norms.Capacities[unknown];
+            start[unknown] = capacity > 0 ? start[unknown] / Math.Sqrt(capacity) : 0;
         }
         mass.Fixed.Zero(start);
         mass.Multiply(_vector, _nextImage);

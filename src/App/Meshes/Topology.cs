@@ -6,8 +6,8 @@ namespace PoroHpc.Meshes;
 /// <param name="describe">Names a cell for the user.</param>
 internal sealed class Topology(int dimension, double[] coordinates, int[] cells, Func<int, string> describe)
 {
-    private readonly int _corners = dimension + 1;
-    private readonly Graph _cellsOfVertex = Graph.CellsOfNodes(cells, dimension + 1, coordinates.Length / dimension);
+    private readonly int _vertexCount = coordinates.Length / dimension;
+    private readonly CellLookup _lookup = new(cells, dimension + 1, coordinates.Length / dimension);
 
     /// <summary>Pairs the cells across their facets. Refuses cells without volume, and cells that overlap across a facet.</summary>
     /// <returns>The facets with one cell; and for each cell, the number of its part: all that it reaches across facets.</returns>
@@ -19,12 +19,12 @@ internal sealed class Topology(int dimension, double[] coordinates, int[] cells,
         var parts = new DisjointSets(positive.Length);
         long[] keys = [];
         int[] sides = [];
-        for (int vertex = 0; vertex < _cellsOfVertex.Rows; vertex++)
+        for (int vertex = 0; vertex < _vertexCount; vertex++)
         {
-            if (keys.Length < _cellsOfVertex[vertex].Length * dimension)
+            if (keys.Length < _lookup.Around(vertex).Length * dimension)
             {
-                keys = new long[2 * _cellsOfVertex[vertex].Length * dimension];
-                sides = new int[2 * _cellsOfVertex[vertex].Length * dimension];
+                keys = new long[2 * _lookup.Around(vertex).Length * dimension];
+                sides = new int[2 * _lookup.Around(vertex).Length * dimension];
             }
             int count = FacetsFrom(vertex, keys, sides);
             Array.Sort(keys, sides, 0, count);
@@ -52,62 +52,34 @@ internal sealed class Topology(int dimension, double[] coordinates, int[] cells,
     }
 
     /// <summary>For each cell, the number of the connected piece that it is in.</summary>
+    [MethodImpl(Kernel.Hot)]
     public int[] Bodies()
     {
-        int[] body = new int[_cellsOfVertex.Rows];
-        int[] stack = new int[body.Length];
-        int[] ofCell = new int[cells.Length / _corners];
-        Array.Fill(body, -1);
-        Array.Fill(ofCell, -1);
-        for (int seed = 0, count = 0; seed < body.Length; seed++)
+        var pieces = new DisjointSets(_vertexCount);
+        for (int cell = 0; cell < _lookup.CellCount; cell++)
         {
-            int height = 0;
-            if (body[seed] < 0)
+            ReadOnlySpan<int> corners = Corners(cell);
+            foreach (int vertex in corners[1..])
             {
-                body[stack[height++] = seed] = count++;
-            }
-            while (height > 0)
-            {
-                foreach (int cell in _cellsOfVertex[stack[--height]])
-                {
-                    foreach (int vertex in ofCell[cell] < 0 ? Corners(cell) : [])
-                    {
-                        if (body[vertex] < 0)
-                        {
-                            body[stack[height++] = vertex] = body[seed];
-                        }
-                    }
-                    ofCell[cell] = body[seed];
-                }
+                pieces.Join(corners[0], vertex);
             }
         }
-        return ofCell;
+        int[] ofVertex = pieces.Number();
+        return [.. Enumerable.Range(0, _lookup.CellCount).Select(cell => ofVertex[Corners(cell)[0]])];
     }
 
     /// <summary>The patch with these ascending vertices, on the first cell that has them all.</summary>
-    public Patch? Find(ReadOnlySpan<int> vertices, int group)
-    {
-        foreach (int cell in vertices[0] < 0 ? [] : _cellsOfVertex[vertices[0]])
-        {
-            int corners = 0;
-            for (int a = 0; a < _corners; a++)
-            {
-                corners |= vertices.Contains(cells[cell * _corners + a]) ? 1 << a : 0;
-            }
-            if (int.PopCount(corners) == vertices.Length)
-            {
-                return new Patch(cell, corners, group);
-            }
-        }
-        return null;
-    }
+    public Patch? Find(ReadOnlySpan<int> vertices, int group) =>
+        vertices[0] >= 0 && _lookup.Find(vertices) is >= 0 and int cell
+            ? new Patch(cell, _lookup.CornerBits(cell, vertices), group)
+            : null;
 
     // The facets whose lowest vertex this is, keyed by their other vertices. A side is 4 × cell + the opposite corner.
     [MethodImpl(Kernel.Hot)]
     private int FacetsFrom(int vertex, long[] keys, int[] sides)
     {
         int count = 0;
-        foreach (int cell in _cellsOfVertex[vertex])
+        foreach (int cell in _lookup.Around(vertex))
         {
             ReadOnlySpan<int> corners = Corners(cell);
             (int first, int last) =
@@ -127,7 +99,7 @@ internal sealed class Topology(int dimension, double[] coordinates, int[] cells,
     [MethodImpl(Kernel.Hot)]
     private bool[] Orientations()
     {
-        bool[] positive = new bool[cells.Length / _corners];
+        bool[] positive = new bool[_lookup.CellCount];
         for (int cell = 0; cell < positive.Length; cell++)
         {
             ReadOnlySpan<int> corners = Corners(cell);
@@ -148,7 +120,7 @@ internal sealed class Topology(int dimension, double[] coordinates, int[] cells,
         return positive;
     }
 
-    private ReadOnlySpan<int> Corners(int cell) => cells.AsSpan(cell * _corners, _corners);
+    private ReadOnlySpan<int> Corners(int cell) => _lookup.Corners(cell);
 
     private string Place(int cell) => Words.Point(coordinates.AsSpan(Corners(cell)[0] * dimension, dimension));
 }

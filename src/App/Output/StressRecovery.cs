@@ -134,7 +134,7 @@ internal sealed class StressRecovery
             // A sample at a cell's width from the probe counts a tenth.
             weights[k] = Math.Pow(1 + Rows.Dot(xi, xi) / 8, -4);
             terms[k] = Terms(xi);
-            Linkage.AddOuterProduct(normal, weights[k], terms[k], terms[k]);
+            Dense.AddOuterProduct(normal, weights[k], terms[k], terms[k]);
         }
         _world.Reduce(normal, Reduction.Sum);
         if (samples.Length == 0)

@@ -61,6 +61,19 @@ internal static class Summary
         }
     }
 
+    /// <summary>The norms of all fields, and any errors, under a row of titles.</summary>
+    public static string[][] NormTable(JsonObject summary, Func<double, string> formatNorm, Func<double, string> formatError)
+    {
+        JsonNode? errors = summary["errors"];
+        return
+        [
+            ["norm", "value", .. errors is null ? [] : (string[])["relative error"]],
+            .. from norm in summary["norms"]?.AsObject() ?? []
+            let error = errors is null ? [] : (string[])[formatError(NumberOf(errors[norm.Key]))]
+            select (string[])[norm.Key, formatNorm(NumberOf(norm.Value)), .. error],
+        ];
+    }
+
     /// <summary>The probes' values at the end, under a row of titles.</summary>
     public static string[][] ProbeTable(JsonObject summary, Func<double, string> format)
     {

@@ -85,10 +85,7 @@ internal sealed class FootprintGrid
         List<double> coordinates = [];
         foreach (Place place in places)
         {
-            int[] corners =
-            [
-                .. mesh.Corners(place.Patch.Cell).ToArray().Where((_, a) => (place.Patch.Corners >> a & 1) != 0),
-            ];
+            int[] corners = mesh.VerticesOf(place.Patch);
             simplices.Add(corners);
             Array.ForEach(corners, vertex => coordinates.AddRange(mesh.Position(vertex)));
         }

@@ -146,7 +146,7 @@ internal sealed class FreeMotions
         [.. Dense.Eigen(gram, _n).Where(pair => pair.Value < RoundOff * scale).Select(pair => pair.Vector)];
 
     private void Add(double[] grams, int node, double weight, double[] row) =>
-        Linkage.AddOuterProduct(Part(grams, _bodies.OfNode[node]), weight, row, row);
+        Dense.AddOuterProduct(Part(grams, _bodies.OfNode[node]), weight, row, row);
 
     private Span<double> Part(double[] grams, int body) => grams.AsSpan(body * _n * _n, _n * _n);
 }

@@ -132,7 +132,7 @@ internal sealed class Hinges
             {
                 Rows.Add(row, direction[axis], Row(part, axis, Position(node)));
             }
-            Linkage.AddOuterProduct(blocks.AsSpan(part * size, size), 1, row, row);
+            Dense.AddOuterProduct(blocks.AsSpan(part * size, size), 1, row, row);
         }
         _world.Reduce(blocks, Reduction.Sum);
         double[][] supports = [.. blocks.Chunk(size)];

@@ -83,7 +83,7 @@ internal sealed class Linkage
             held[link] = true;
             foreach (Tie tie in tiesOf[link])
             {
-                AddOuterProduct(holding[tie.Other], 1, tie.OtherRow, tie.OtherRow);
+                Dense.AddOuterProduct(holding[tie.Other], 1, tie.OtherRow, tie.OtherRow);
             }
             foreach (int other in tiesOf[link].Select(tie => tie.Other).Distinct())
             {
@@ -102,10 +102,10 @@ internal sealed class Linkage
             Dictionary<int, double[]> row = new() { [link] = [.. _supports[link]] };
             foreach (Tie tie in tiesOf[link])
             {
-                AddOuterProduct(row[link], 1, tie.Row, tie.Row);
+                Dense.AddOuterProduct(row[link], 1, tie.Row, tie.Row);
                 if (!held[tie.Other])
                 {
-                    AddOuterProduct(Block(row, tie.Other), -1, tie.Row, tie.OtherRow);
+                    Dense.AddOuterProduct(Block(row, tie.Other), -1, tie.Row, tie.OtherRow);
                 }
             }
             gram[link] = row;
@@ -125,7 +125,7 @@ internal sealed class Linkage
                 Dictionary<int, double[]> row = gram[neighbours[i]];
                 for (int j = 0; j < neighbours.Length; j++)
                 {
-                    AddOuterProduct(Block(row, neighbours[j]), -1 / value, columns[i], columns[j]);
+                    Dense.AddOuterProduct(Block(row, neighbours[j]), -1 / value, columns[i], columns[j]);
                 }
             }
         }
@@ -156,18 +156,6 @@ internal sealed class Linkage
             product[k / _n] += block[k] * vector[k % _n];
         }
         return product;
-    }
-
-    /// <summary>block += factor a bᵀ</summary>
-    public static void AddOuterProduct(Span<double> block, double factor, double[] a, double[] b)
-    {
-        for (int i = 0; i < a.Length; i++)
-        {
-            for (int j = 0; j < b.Length; j++)
-            {
-                block[i * b.Length + j] += factor * (a[i] * b[j]);
-            }
-        }
     }
 
     /// <summary>A constraint as one of its two links sees it.</summary>

@@ -30,7 +30,7 @@ internal sealed class Permeabilities
     /// <summary>Whether the factors depend on the solution of a step. Its temperature is known beforehand.</summary>
     public bool IsNonlinear => (Dependence & (Dependence.Strain | Dependence.Pressure)) != 0;
 
-    /// <summary>See <see cref="PermeabilityField.Leaped"/>.</summary>
+    /// <summary>Whether that holds for any network: <see cref="PermeabilityField.Leaped"/>.</summary>
     public bool Leaped => Array.Exists(OfNetworks, network => network.Leaped);
 
     /// <summary>See <see cref="PermeabilityField.Update"/>.</summary>

@@ -59,7 +59,7 @@ internal sealed class PermeabilityField
     /// <summary>For each material, whether the last update met its law's clamp in a local cell.</summary>
     public bool[] Clamped { get; }
 
-    /// <summary>Whether the last update changed the factor of a local cell more than tenfold.</summary>
+    /// <summary>Whether the last update changed a local cell's factor more than tenfold, by a law of the step's solution.</summary>
     public bool Leaped { get; private set; }
 
     /// <summary>Evaluates the laws for the total fields. Those that the laws use need current ghosts.</summary>
@@ -188,7 +188,7 @@ internal sealed class PermeabilityField
             }
             stored[cells[n]] = factor;
         }
-        Leaped |= leaped;
+        Leaped |= leaped && law.Factor.Value.Uses(Dependence.Strain | Dependence.Pressure);
     }
 
     private void StoreMobilities(CompiledLaw law, int block)
@@ -242,19 +242,20 @@ internal sealed class PermeabilityField
         public Failure Refuse(int block, int n)
         {
             string place = Centroids.Describe(Centroids.Start(block, 0) + n);
-            Expr? input = Array.Find([Expr.Strain, .. Expr.Strains, Expr.MeanStress], response =>
-                !Evaluator.Input(response).IsEmpty
+            Expr? input = Array.Find(
+                [Expr.Strain, .. Expr.Strains, Expr.MeanStress, Expr.Pressure, Expr.Temperature],
+                Factor.Value.Contains
             );
             double value = input is null ? 0 : Evaluator.Input(input)[n];
-            bool isStress = input == Expr.MeanStress;
+            string name =
+                input == Expr.MeanStress ? "mean stress"
+                : input == Expr.Pressure ? "pressure"
+                : input == Expr.Temperature ? "temperature"
+                : "strain";
             return Failure.Of(
-                Math.Abs(value) < 1 || (isStress && double.IsFinite(value)) ? ExitCode.Input : ExitCode.Numerics,
+                (name == "strain" ? Math.Abs(value) < 1 : double.IsFinite(value)) ? ExitCode.Input : ExitCode.Numerics,
                 $"{Factor.Key} gives {Words.Number(Factors[n])} at {place}"
-                    + (
-                        input is null
-                            ? ""
-                            : $", where the {(isStress ? "mean stress" : "strain")} is {Words.Number(value)}"
-                    )
+                    + (input is null ? "" : $", where the {name} is {Words.Number(value)}")
                     + "; it must be finite and not negative"
             );
         }

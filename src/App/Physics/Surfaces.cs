@@ -120,24 +120,14 @@ internal sealed class Surfaces
     }
 
     /// <summary>The vertices of places that all have the same dimension.</summary>
-    public int[] CornersOf(IEnumerable<Place> places)
-    {
-        List<int> corners = [];
-        foreach (Place place in places)
-        {
-            for (int a = 0; a < _mesh.CornerCount; a++)
-            {
-                corners.AddRange(_mesh.Corners(place.Patch.Cell).Slice(a, place.Patch.Corners >> a & 1));
-            }
-        }
-        return [.. corners];
-    }
+    public int[] CornersOf(IEnumerable<Place> places) => [.. places.SelectMany(place => _mesh.VerticesOf(place.Patch))];
 
     private static InputFailure SelectsNothing(Boundary boundary, bool isOnAxis) =>
         new(
             $"{boundary.Key} selects no facet; "
                 + (
-                    isOnAxis ? "the axis has no area, so only a pressure, a displacement or a well can act there"
+                    isOnAxis
+                        ? "the axis has no area, so only a pressure, a temperature, a displacement or a well can act there"
                     : boundary.Where is null ? "loads need a group of curves in 2D, or of surfaces in 3D"
                     : "its \"where\" must hold at the centroid of at least one"
                 )
@@ -190,7 +180,7 @@ internal sealed class Surfaces
             return cells.Length == 0 ? boundaries.Find(name, entry.Key + ".on")
                 : !entry.NeedsFacets ? cells
                 : throw new InputFailure(
-                    $"{entry.Key}.on is {Words.Quote(name)}, which is a region; only a pressure or a displacement can act on one"
+                    $"{entry.Key}.on is {Words.Quote(name)}, which is a region; only a pressure, a temperature or a displacement can act on one"
                 );
         }
         return Array.ConvertAll(Boundaries, entry => entry.On.SelectMany(name => Find(entry, name)).ToArray());

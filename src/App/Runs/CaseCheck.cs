@@ -39,11 +39,19 @@ internal static class CaseCheck
             InitialState.Evaluate(job.World, problem, initial, start.Pressure);
         }
         var flow = FlowSolver.Create(system, choice.HasFixedStress);
-        if (@case.Model.StatesItsStress || @case.Model.LawsUseStress)
+        // Only a sudden load needs the level of the undrained pressure.
+        bool lacksLevel = system.UndrainedLevels.Fault is not null;
+        var initialState = new InitialState(system, flow, loads);
+        if (@case.Model.StatesItsStress || @case.Model.LawsUseStress || lacksLevel)
         {
-            new InitialState(system, flow, loads).FindReference(solution);
+            initialState.FindReference(solution);
             start.Pressure.Clear();
         }
+        if (lacksLevel)
+        {
+            initialState.Respond(solution);
+        }
+        EvaluateExactFields(job.World, problem, solution, @case.Time.End);
         system.Fluid.FreezePermeability(0, start);
         flow.Prepare(@case.Time.End / (@case.Time.Steps ?? 1));
         _ = new LoadSchedule(job.World, problem, @case.Time.End);
@@ -86,6 +94,20 @@ internal static class CaseCheck
             job.Warn("the run may be unstable; time.scheme auto is safe");
         }
         job.Say($"{file.FilePath} is valid");
+    }
+
+    private static void EvaluateExactFields(Communicator world, Problem problem, StepSolution solution, double time)
+    {
+        if (problem.Model.Exact is null)
+        {
+            return;
+        }
+        (Vec displacement, Vec pressure) = solution.Fields;
+        _ = Norms.Against(world, problem, displacement, MeasuredScalar.MeanPressure(problem, pressure), time);
+        if (solution.Heat is { } heat)
+        {
+            _ = Norms.Against(world, problem, null, MeasuredScalar.Temperature(problem, heat.Temperature), time);
+        }
     }
 
     private static string[] Extent(string name, (double Least, double Largest) range) =>

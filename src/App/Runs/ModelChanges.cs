@@ -72,13 +72,7 @@ internal sealed class ModelChanges
                         + "those of the case as it was. Run without --resume, or raise time.end to go on from there"
                 );
             }
-            if (
-                changes.Find(change =>
-                    !change.Key.StartsWith("definitions.", StringComparison.Ordinal)
-                    && s_ofTheFields.Any(change.Key.Contains)
-                ) is
-                { } basic
-            )
+            if (changes.Find(ShiftsTheFields) is { } basic)
             {
                 throw new InputFailure(
                     $"{_case.File.FilePath}: {basic.Text}. The run in {folder} cannot go on with that; run without --resume"
@@ -90,6 +84,22 @@ internal sealed class ModelChanges
                     + $"and the change acts from then on{(startChanged ? ", except that the initial state, with the weight that has settled in it, stays as it was" : "")}"
             );
         });
+
+    // The initial stress may also change through a definition that it uses.
+    private bool ShiftsTheFields(Change change)
+    {
+        if (change.Key.Split('.', 2) is not ["definitions", string name])
+        {
+            return s_ofTheFields.Any(change.Key.Contains);
+        }
+        CaseFile file = _case.File;
+        IEnumerable<JsonNode?> ratios =
+            from material in file.Find("materials") as JsonArray ?? []
+            select CaseFile.Find(material, "k0");
+        return Mentions
+            .OfDefinitions(file, [file.Find("initial.totalStress"), file.Find("initial.effectiveStress"), .. ratios])
+            .Contains(name);
+    }
 
     private List<Change> Compare(Dictionary<string, string>? stored, string folder, string[] ignored)
     {

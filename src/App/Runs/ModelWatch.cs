@@ -18,8 +18,9 @@ internal sealed class ModelWatch(Job job, Problem problem, TimeSettings time)
     private double _strain;
 
     /// <param name="permeability">The one that the scheme used last.</param>
+    /// <param name="leaped">See <see cref="Integrator.PermeabilityLeaped"/>.</param>
     /// <param name="last">Whether the run ends here.</param>
-    public void Check(Snapshot state, Permeabilities permeability, bool last)
+    public void Check(Snapshot state, Permeabilities permeability, bool leaped, bool last)
     {
         for (int m = 0; m < _clamped.Length; m++)
         {
@@ -40,7 +41,7 @@ internal sealed class ModelWatch(Job job, Problem problem, TimeSettings time)
             }
         }
         // The first step's permeability is the initial state's, or that of the loads that have just arrived.
-        if (time.Scheme == SchemeKind.SemiExplicit && state.Step > 1 && job.World.Any(permeability.Leaped))
+        if (time.Scheme == SchemeKind.SemiExplicit && state.Step > 1 && job.World.Any(leaped))
         {
             job.Warn(
                 "the permeability changes more than tenfold within a step, and the semi-explicit scheme follows a step "

@@ -70,6 +70,7 @@ internal sealed class RunSummary(Host host, Job job, Setup setup, Stages stages)
                 ["vertices"] = setup.Problem.Scalars.GlobalUnknowns,
                 ["cells"] = setup.Cells,
                 ["volume"] = Summary.Number(setup.Volume),
+                ["size"] = Summary.Number(setup.Size),
             },
         };
         foreach ((string key, JsonNode? value) in _measured)

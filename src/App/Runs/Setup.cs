@@ -1,4 +1,5 @@
 using PoroHpc.Cases;
+using PoroHpc.Elements;
 using PoroHpc.Meshes;
 using PoroHpc.Physics;
 
@@ -6,7 +7,8 @@ namespace PoroHpc.Runs;
 
 /// <summary>A case that has been read, checked and laid on its distributed mesh.</summary>
 /// <param name="Problem">The first stage.</param>
-internal sealed record Setup(Case Case, Problem Problem, long Cells, double Volume)
+/// <param name="Size">The mesh's area or volume. In axisymmetry, the volume is that of its revolution instead.</param>
+internal sealed record Setup(Case Case, Problem Problem, long Cells, double Volume, double Size)
 {
     public long Unknowns =>
         Problem.Displacement.GlobalUnknowns
@@ -59,15 +61,20 @@ internal sealed record Setup(Case Case, Problem Problem, long Cells, double Volu
         {
             StageCheck.Run(job, problem, @case.Time, WarnOfLocking);
         }
-        double[] volumes = problem.WholeGeometry.Volumes;
+        Geometry geometry = problem.WholeGeometry;
         long cells = 0;
-        double volume = 0;
+        Span<double> sums = [0, 0];
         for (int cell = 0; cell < mesh.CellCount; cell++)
         {
-            cells += mesh.Owns(cell) ? 1 : 0;
-            volume += mesh.Owns(cell) ? volumes[cell] : 0;
+            if (mesh.Owns(cell))
+            {
+                cells++;
+                sums[0] += geometry.Volumes[cell];
+                sums[1] += geometry.Sizes[cell];
+            }
         }
-        return new Setup(@case, problem, world.Reduce(cells, Reduction.Sum), world.Reduce(volume, Reduction.Sum));
+        world.Reduce(sums, Reduction.Sum);
+        return new Setup(@case, problem, world.Reduce(cells, Reduction.Sum), Volume: sums[0], Size: sums[1]);
     }
 
     public string Describe() =>

@@ -130,7 +130,8 @@ internal sealed class Simulation
             integrator.Advance();
             Snapshot state = integrator.TakeSnapshot();
             watch ??= new ModelWatch(_job, state.Problem, Case.Time);
-            watch.Check(state, _stages.System.Fluid.Permeability, integrator.IsFinished || _stages.IsAtChange);
+            bool isLast = integrator.IsFinished || _stages.IsAtChange;
+            watch.Check(state, _stages.System.Fluid.Permeability, integrator.PermeabilityLeaped, isLast);
             Record(integrator, state);
             double fraction = Case.Time is { Steps: int steps, Growth: not 1 }
                 ? Math.Min(1, (double)state.Step / steps)

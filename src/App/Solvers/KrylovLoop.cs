@@ -8,6 +8,10 @@ namespace PoroHpc.Solvers;
 internal sealed class KrylovLoop(Job job, SystemKind kind, SolverSetup solver, Vec like)
 {
     public const int MostAttempts = 6;
+
+    /// <summary>The squares of numbers below this come near to underflow, which would break a Krylov method.</summary>
+    public const double Negligible = 1e-120;
+
     private const int ShortRun = 8;
 
     public SolverSetup Solver { get; private set; } = solver;

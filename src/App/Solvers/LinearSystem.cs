@@ -10,9 +10,6 @@ internal sealed class LinearSystem : ILinearSystem
 {
     private const double RowMargin = 0.7;
 
-    // The squares of numbers below this come near to underflow, which would break a Krylov method.
-    private const double Negligible = 1e-120;
-
     // Rows may differ in size by this factor before a small residual norm stops vouching for the small ones.
     private const double HarmlessContrast = 1e4;
 
@@ -110,7 +107,7 @@ internal sealed class LinearSystem : ILinearSystem
         Solves++;
         Fixed.Save(x.Local);
         Leftover left = default;
-        if (norm > Negligible)
+        if (norm > KrylovLoop.Negligible)
         {
             left = SolveFromGuess(x, norm, Accuracy.LoadShare(load, norm), accuracy);
         }
@@ -160,7 +157,7 @@ internal sealed class LinearSystem : ILinearSystem
     {
         // The kernels would turn zero into tiny numbers, which then pass for a pressure where there is none.
         double norm = x.Norm();
-        if (norm <= Negligible)
+        if (norm <= KrylovLoop.Negligible)
         {
             y.Clear();
             return;
@@ -213,7 +210,7 @@ internal sealed class LinearSystem : ILinearSystem
         Fixed.Zero(_start.Owned);
         double norm = CheckedNorm(_start);
         x.Clear();
-        if (norm <= Negligible)
+        if (norm <= KrylovLoop.Negligible)
         {
             return 0;
         }

@@ -54,9 +54,9 @@ internal sealed class Balances(BiotSystem system, FlowSolver flow, Confinement c
     {
         Array.Clear(Inflows);
         system.Problem.Drains.AddToTotals(solution.DrainInflows, Inflows);
-        for (int name = 0; name < Inflows.Length; name++)
+        for (int total = 0; total < Inflows.Length; total++)
         {
-            Inflows[name] = Inflows[name] / weight + loads.BoundaryInflows[name];
+            Inflows[total] = Inflows[total] / weight + loads.BoundaryInflows[total];
         }
         system.Problem.Leaks?.SubtractOutflow(system.Reference.Fields.Pressure.Owned, Inflows);
         system.Problem.Leaks?.SubtractOutflow(solution.Fields.Pressure.Owned, Inflows);
@@ -163,9 +163,9 @@ internal sealed class Balances(BiotSystem system, FlowSolver flow, Confinement c
     {
         double[] conductances = system.Problem.Leaks?.Conductances ?? [];
         double sum = 0;
-        for (int vertex = 0; vertex < conductances.Length; vertex++)
+        for (int unknown = 0; unknown < conductances.Length; unknown++)
         {
-            sum += conductances[vertex] * Math.Abs(pressure[vertex]);
+            sum += conductances[unknown] * Math.Abs(pressure[unknown]);
         }
         return sum;
     }

@@ -1,5 +1,6 @@
 using PoroHpc.Equations;
 using PoroHpc.Schemes;
+using PoroHpc.Solvers;
 
 namespace PoroHpc.Stepping;
 
@@ -94,7 +95,7 @@ internal sealed class ErrorEstimates
         FieldSizes change = state.Progress.LargestChange;
         FieldSizes noise = _system.Noise.OfSolves(
             change + _system.Norms.Largest(history.Start),
-            Math.Min(_system.Tolerance, 1e-8)
+            Math.Min(_system.Tolerance, SolverSettings.DefaultTolerance)
         );
         FieldSizes scale = FieldSizes.Max(change, LeastChange * noise);
         FieldSizes timeScale = FieldSizes.Max(scale, new FieldSizes(0, state.TimeError.UnseenPressure));

@@ -84,6 +84,9 @@ internal sealed class Integrator
 
     public long RejectedSteps { get; private set; }
 
+    /// <summary>Whether the last step's solution changed the permeability of a local cell more than tenfold.</summary>
+    public bool PermeabilityLeaped { get; private set; }
+
     /// <summary>The last state that stood.</summary>
     public Snapshot TakeSnapshot()
     {
@@ -259,7 +262,10 @@ internal sealed class Integrator
             {
                 WarnOfHiddenData(step);
             }
+            // The estimates may update the permeability again, and then meet the leap in the next step's place.
+            PermeabilityLeaped = _system.Fluid.Permeability.Leaped;
             _estimates.Record(State, step, equations, _history, _solution, isLast: IsEnd(step.End));
+            PermeabilityLeaped |= _system.Fluid.Permeability.Leaped;
         }
         _balances.Record(State.Balance, step, _loads, _solution);
         _heatFlows?.Record(State.Heat!, step, _loads.Heat!, _solution.Heat!, _history);

@@ -32,7 +32,7 @@ internal sealed record Measurement(Method Method, int Level, Trial Trial, Norms 
     /// <summary>The side of the square or cube that 2 or 6 mean cells would fill.</summary>
     public double CellSize =>
         Math.Pow(
-            Trial.Number("mesh.volume") / Trial.Number("mesh.cells") * (Trial.Number("mesh.dimension") == 2 ? 2 : 6),
+            Trial.Number("mesh.size") / Trial.Number("mesh.cells") * (Trial.Number("mesh.dimension") == 2 ? 2 : 6),
             1 / Trial.Number("mesh.dimension")
         );
 

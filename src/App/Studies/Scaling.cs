@@ -160,7 +160,7 @@ internal static class Scaling
             {
                 string[] lines = errors.Result.Split('\n', StringSplitOptions.RemoveEmptyEntries);
                 throw stopped()
-                    ? new Failure(ExitCode.Stopped, "the study was interrupted; the same command goes on from here")
+                    ? new Failure(ExitCode.Stopped, Study.Interrupted)
                     : Failure.Of(
                         process.ExitCode is 2 or 3 or 75 ? (ExitCode)process.ExitCode : ExitCode.Machine,
                         $"the run on {ranks} rank(s) failed: {Array.Find(lines, line => line.StartsWith("error: ", StringComparison.Ordinal))?[7..] ?? string.Join(' ', lines.Take(6))}"
@@ -190,8 +190,10 @@ internal static class Scaling
         ];
         string[] systems =
         [
-            .. ((string[])["elasticity", "pressure", "coupled"]).Where(system =>
-                system != "coupled" || trials.Any(trial => trial.Number("iterations.coupled") > 0)
+            "elasticity",
+            "pressure",
+            .. ((string[])["coupled", "heat"]).Where(system =>
+                trials.Any(trial => trial.Number("iterations." + system) > 0)
             ),
         ];
         var findings = new Findings([

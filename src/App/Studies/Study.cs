@@ -8,6 +8,8 @@ namespace PoroHpc.Studies;
 /// <summary>Runs a study's cases in this process, on all its ranks. Every method is collective.</summary>
 internal sealed class Study : IDisposable
 {
+    public const string Interrupted = "the study was interrupted; the same command goes on from here";
+
     private readonly Host _host;
     private readonly Host _silent;
     private readonly string _folder;
@@ -58,7 +60,6 @@ internal sealed class Study : IDisposable
 
     private Trial Compute(CaseFile file, string folder)
     {
-        const string Interrupted = "the study was interrupted; the same command goes on from here";
         if (_host.Stop.IsDue(_host.World, 0))
         {
             throw new Failure(ExitCode.Stopped, Interrupted);

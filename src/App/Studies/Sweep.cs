@@ -1,4 +1,5 @@
 using System.Globalization;
+using System.Text.Json.Nodes;
 using PoroHpc.Cases;
 using PoroHpc.Output.Reports;
 using PoroHpc.Runs;
@@ -76,6 +77,10 @@ internal static class Sweep
     /// <summary>Collective.</summary>
     public static void Run(Host host, CaseFile file, string folder, string key, string[] values)
     {
+        if (key.Split('.') is [string first, string name] && first.Equals("definitions", StringComparison.OrdinalIgnoreCase))
+        {
+            RequireUse(file, name);
+        }
         using var study = new Study(host, folder);
         List<Trial> trials = Measure(study, file, key, values);
         if (trials.TrueForAll(trial => trial.Summary is null))
@@ -86,5 +91,18 @@ internal static class Sweep
         var report = new SweepReport(file.Name, results);
         study.Say(report.ToText());
         study.Write("sweep", results.ToFindings(), report.ToPage);
+    }
+
+    // Any name may be defined, so a mistyped one would give the same run again and again.
+    private static void RequireUse(CaseFile file, string name)
+    {
+        if (!Mentions.In(file.Json).Contains(name))
+        {
+            string[] others = [.. (file.Find("definitions") as JsonObject ?? []).Select(entry => entry.Key).Except([name])];
+            throw new InputFailure(
+                $"--key: no formula of {file.FilePath} uses {Words.Quote(name)}"
+                    + (others.Length > 0 ? $"; {Words.Suggest(name, others)}" : "")
+            );
+        }
     }
 }

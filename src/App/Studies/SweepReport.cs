@@ -20,7 +20,7 @@ internal sealed class SweepReport(string name, SweepResults results)
     private const double Negligible = 1e-3;
 
     private readonly SweepColumn[] _probes = NotZero(results.OfProbes);
-    private readonly SweepColumn[] _norms = NotZero(results.OfNorms);
+    private readonly SweepColumn[] _norms = NotZero([.. results.OfNorms, .. results.OfFurtherNorms]);
 
     /// <summary>The probes' values, or without any the norms.</summary>
     private SweepColumn[] Leading =>

@@ -24,12 +24,16 @@ internal sealed class SweepResults
         Values = values;
         Trials = trials;
         Seconds = new(null, "seconds", OfFinished(trial => trial.Seconds));
-        TimeErrorAtEnd = OfSummary("timeErrorAtEnd", "timeErrorAtEnd");
-        OfNorms = [.. Norms.Names.Select(norm => OfSummary(norm, "norms." + norm))];
-        if (trials.Exists(trial => trial.Problem is null && trial.Summary!["errors"] is not null))
-        {
-            OfNorms.AddRange(Norms.Names.Select(norm => OfSummary(norm + "Error", "errors." + norm)));
-        }
+        TimeErrorAtEnd = new(null, "timeErrorAtEnd", OfFinished(trial => trial.Number("timeErrorAtEnd")));
+        string[] norms =
+        [
+            .. from trial in trials
+            where trial.Problem is null
+            from norm in trial.Summary!["norms"]!.AsObject()
+            select norm.Key,
+        ];
+        OfNorms = NormColumns(Norms.Names);
+        OfFurtherNorms = NormColumns([.. norms.Except(Norms.Names)]);
         List<Dictionary<(string Probe, string Quantity), double>> readings = trials.ConvertAll(ProbeReadings);
         OfProbes =
         [
@@ -53,13 +57,16 @@ internal sealed class SweepResults
     /// <summary>With an exact solution, also the errors.</summary>
     public List<SweepColumn> OfNorms { get; }
 
+    /// <summary>The same for each network and the temperature.</summary>
+    public List<SweepColumn> OfFurtherNorms { get; }
+
     public List<SweepColumn> OfProbes { get; }
 
     /// <summary>All columns, for sweep.csv. Scripts read that file, so its columns do not depend on the values.</summary>
     public Findings ToFindings()
     {
         SweepColumn[] before = [Seconds, .. OfNorms, .. OfProbes.Where(column => !column.IsStress)];
-        SweepColumn[] after = [TimeErrorAtEnd, .. OfProbes.Where(column => column.IsStress)];
+        SweepColumn[] after = [TimeErrorAtEnd, .. OfProbes.Where(column => column.IsStress), .. OfFurtherNorms];
         IEnumerable<string> Names(SweepColumn[] columns) => columns.Select(column => column.Name);
         var findings = new Findings([Key, "status", "scheme", "steps", .. Names(before), "message", .. Names(after)]);
         foreach ((int run, Trial trial) in Trials.Index())
@@ -103,7 +110,14 @@ internal sealed class SweepResults
         return readings;
     }
 
-    private SweepColumn OfSummary(string name, string path) => new(null, name, OfFinished(trial => trial.Number(path)));
+    private List<SweepColumn> NormColumns(string[] norms)
+    {
+        IEnumerable<SweepColumn> Columns(string part, string suffix) =>
+            from norm in norms
+            select new SweepColumn(null, norm + suffix, OfFinished(trial => Summary.NumberOf(trial.Summary![part]?[norm])));
+        bool hasErrors = Trials.Exists(trial => trial.Problem is null && trial.Summary!["errors"] is not null);
+        return [.. Columns("norms", ""), .. hasErrors ? Columns("errors", "Error") : []];
+    }
 
     private double[] OfFinished(Func<Trial, double> number) =>
         [.. Trials.Select(trial => trial.Problem is null ? number(trial) : double.NaN)];

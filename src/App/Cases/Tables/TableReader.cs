@@ -93,6 +93,10 @@ internal sealed class TableReader(CaseFile file, Definitions definitions)
 
     private string Evaluated(string text, string key) =>
         Cell.Date(text) is not null ? text
+        : Cell.LooksLikeDate(text)
+            ? throw new InputFailure(
+                $"{key} is {Words.Quote(text)}; write dates as 2024-12-31, and arithmetic with spaces, as in 10 / 12 / 24"
+            )
         : definitions.Parse(text, key) is { IsConstant: true } value ? $"{value.Number:R}"
         : throw new InputFailure($"{key} is {Words.Quote(text)}; it must be a number, or a formula of constants");
 }

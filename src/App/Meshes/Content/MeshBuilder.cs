@@ -5,7 +5,8 @@ namespace PoroHpc.Meshes.Content;
 
 /// <summary>
 /// Turns the content of a file into a checked mesh that one rank holds whole. Unused nodes and repeated cells go. Vertices
-/// are numbered along a space-filling curve and cells follow them, so the order of the file affects neither speed nor results.
+/// are numbered along a space-filling curve and cells follow them, so the order of the file affects neither the speed
+/// nor, unless cells have to be split, the results.
 /// </summary>
 internal sealed class MeshBuilder
 {

@@ -5,8 +5,7 @@ namespace PoroHpc.Meshes.Exodus;
 
 /// <summary>
 /// Turns node sets into boundaries. A set gets the outer faces that have all their corners in it, but for stray ones.
-/// Nodes that those leave
-/// out bring in inner faces, then edges, and at last count as points.
+/// Nodes that those leave out bring in inner faces, then edges, and at last count as points.
 /// </summary>
 internal sealed class NodeSets
 {

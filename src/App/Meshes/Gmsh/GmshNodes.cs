@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using PoroHpc.Meshes.Content;
 
 namespace PoroHpc.Meshes.Gmsh;
 
@@ -47,7 +48,7 @@ internal sealed class GmshNodes(GmshCursor input, GmshFormat format)
                 for (int i = 0; i < 3; i++)
                 {
                     coordinates[3 * read + i] =
-                        input.Double() is var value && Math.Abs(value) < 1e100
+                        input.Double() is var value && Math.Abs(value) < MeshContent.LargestCoordinate
                             ? value
                             : throw input.Error($"node {tags[read]} has the coordinate {value}");
                 }

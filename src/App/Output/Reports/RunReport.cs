@@ -1,6 +1,5 @@
 using System.Text.Json.Nodes;
 using PoroHpc.Output.Reports.Pictures;
-using PoroHpc.Physics;
 
 namespace PoroHpc.Output.Reports;
 
@@ -41,17 +40,7 @@ internal sealed class RunReport(string name, string folder, JsonObject summary)
         page.Heading("Numerics").Charts(histories.OfNumerics());
         page.Heading("Model").Table(Model(summary), header: false);
         page.Heading("Final norms")
-            .Table([
-                ["norm", "value", .. summary["errors"] is null ? [] : (string[])["relative error"]],
-                .. Norms.Names.Select(norm =>
-                    (string[])
-                        [
-                            norm,
-                            Text(summary["norms"]?[norm]),
-                            .. summary["errors"] is { } errors ? [Text(errors[norm], 3)] : (string[])[],
-                        ]
-                ),
-            ]);
+            .Table(Summary.NormTable(summary, norm => Text(norm, 6), error => Text(error, 3)));
         page.Heading("Time by phase").Table(Summary.PhaseTable(summary));
         Files.Replace(Path.Combine(folder, ResultFolder.Report), page.ToString());
     }
@@ -134,6 +123,8 @@ internal sealed class RunReport(string name, string folder, JsonObject summary)
         return text.Length > LongestEntry ? text[..LongestEntry] + "..." : text;
     }
 
-    private static string Text(JsonNode? number, int digits = 6) =>
-        number is null ? "not finite" : Numbers.Text((double)number, digits);
+    private static string Text(JsonNode? number, int digits = 6) => Text(Summary.NumberOf(number), digits);
+
+    private static string Text(double number, int digits) =>
+        double.IsNaN(number) ? "not finite" : Numbers.Text(number, digits);
 }

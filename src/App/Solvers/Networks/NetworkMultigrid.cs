@@ -19,7 +19,7 @@ internal sealed class NetworkMultigrid(Job job, Padding padding)
 
     public Mat Bottom { get; private set; } = null!;
 
-    /// <summary>Says that it is small, since only a factorisation holds at any transfer.</summary>
+    /// <summary>Its size is given as tiny whatever it is, so that it is factorised. No iterative solver holds at every transfer.</summary>
     public BottomLevel BottomLevel { get; private set; }
 
     /// <summary>Finds the interpolations: those of nested meshes, and then GAMG's.</summary>

@@ -101,7 +101,8 @@ internal sealed class NetworkSystem : ILinearSystem
     {
         _weight = weight;
         _isStale = true;
-        if (_setup.Rule.IsDue(weight))
+        // The matrix is not assembled, so τ stands in for its size.
+        if (_setup.Rule.IsDue(size: weight))
         {
             Rebuild();
         }
@@ -200,13 +201,11 @@ internal sealed class NetworkSystem : ILinearSystem
     // Solves K x = _start for _solution. A rough solve trusts the residual that the KSP keeps, unless the user has configured that.
     private int Run(double norm, double target, bool isRough, int leastIterations = 0)
     {
-        // The squares of smaller numbers come near to underflow.
-        const double Negligible = 1e-120;
         _solution.Clear();
         _residual.CopyFrom(_start);
         _targets?.Set(_start.Owned, target / norm);
         int total = 0;
-        for (int attempt = 0; norm > Math.Max(target, Negligible); attempt++)
+        for (int attempt = 0; norm > Math.Max(target, KrylovLoop.Negligible); attempt++)
         {
             Ksp ksp = _setup.Ksp;
             int limit = _isStale ? Math.Min(Patience, ksp.IterationLimit) : ksp.IterationLimit;
@@ -219,7 +218,7 @@ internal sealed class NetworkSystem : ILinearSystem
                 Rebuild();
                 continue;
             }
-            if (!result.Converged || attempt == KrylovLoop.MostAttempts)
+            if (!result.Converged || attempt >= KrylovLoop.MostAttempts)
             {
                 throw KrylovLoop.Diverged(
                     _kind,
@@ -292,7 +291,7 @@ internal sealed class NetworkSystem : ILinearSystem
         entries.ScaleAndRemove(Scale, _kind.IsFixed);
         _inverses.Fill(entries, gains: []);
         _setup.Rebuild(_matrix, Scale, entries, _inverses);
-        _setup.Rule.Rebuilt(_weight);
+        _setup.Rule.Rebuilt(size: _weight);
         _isStale = false;
         Setups++;
     }
