@@ -71,10 +71,11 @@ internal static class MassMatrices
             ReadOnlySpan<int> columns = pattern[row];
             ReadOnlySpan<double> entries = values.AsSpan(pattern.Start[row], columns.Length);
             Cache.PrefetchAhead(in columns[0]);
+            Cache.PrefetchAhead(in entries[0]);
+            Cache.PrefetchAhead(in entries[entries.Length / 2]);
             double sum = 0;
             for (int k = 0; k < columns.Length; k++)
             {
-                Cache.PrefetchAhead(in entries[k]);
                 sum += entries[k] * withGhosts[columns[k]];
             }
             owned[row] += factor * sum;

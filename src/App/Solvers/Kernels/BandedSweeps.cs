@@ -1,12 +1,12 @@
-using System.Numerics;
 using System.Runtime.CompilerServices;
-using Lanes = System.Numerics.Vector<float>;
+using System.Runtime.Intrinsics;
+using Lanes = System.Runtime.Intrinsics.Vector512<float>;
 
 namespace PoroHpc.Solvers.Kernels;
 
 /// <summary>
-/// Gauss-Seidel on <see cref="Bands"/>. A sweep takes as many rows as fill a vector. It first solves them all at once, as if
-/// no row were joined to the one visited just before it. Then it goes through them one by one, and adds that link.
+/// Gauss-Seidel on <see cref="Bands"/>, a group of rows at a time. Within a group, each row is joined only to the one
+/// visited just before it, which makes a <see cref="Recurrence"/>. Where vectors are narrower than a group, .NET uses several.
 /// </summary>
 internal sealed class BandedSweeps : GaussSeidel<Block1>
 {
@@ -51,12 +51,10 @@ internal sealed class BandedSweeps : GaussSeidel<Block1>
     {
         ref float x = ref Unchecked.Start(Solution);
         ref float rest = ref Unchecked.Start(Rest);
-        ref float inverses = ref Unchecked.Start(_entries);
-        ref float links = ref Unsafe.Add(ref inverses, _bandLength);
         double factor = 1 / Precision.Size;
         // A row's residual is known once all rows that are joined to it have been solved.
-        int lag = WholeVectors(_bands.Reach + Slack);
-        float last = 0;
+        int lag = WholeGroups(_bands.Reach + Slack);
+        Vector128<float> last = default;
         for (int first = 0; first < _rows + lag; first += Lanes.Count)
         {
             if (first < _rows)
@@ -64,11 +62,8 @@ internal sealed class BandedSweeps : GaussSeidel<Block1>
                 Bands.Prefetch(in rhs[first], direction: 1);
                 Bands.Prefetch(in Unsafe.Add(ref x, first), direction: 1);
                 Lanes b = Precision.NarrowVector(rhs[first.._rows], factor);
-                Solve(first, b - LowerProduct(first, ref x, firstBand: 2, direction: 1), ref x, direction: 1);
-                for (nint row = first, end = row + Lanes.Count; row < end; row++)
-                {
-                    last = AddLink(row, ref x, ref inverses, ref links, last);
-                }
+                b -= LowerProduct(first, ref x, firstBand: 2, direction: 1);
+                last = Solve(first, b, ref x, last, direction: 1);
             }
             if (first >= lag)
             {
@@ -83,14 +78,11 @@ internal sealed class BandedSweeps : GaussSeidel<Block1>
     {
         ref float x = ref Unchecked.Start(Solution);
         ref float rest = ref Unchecked.Start(Rest);
-        ref float inverses = ref Unchecked.Start(_entries);
-        // The link to the next row is stored with that row.
-        ref float links = ref Unsafe.Add(ref inverses, _bandLength + 1);
         double size = Precision.Size;
         double factor = 1 / size;
         int reach = _bands.Reach;
-        float last = 0;
-        for (int first = WholeVectors(_rows) - Lanes.Count; first >= -Slack; first -= Lanes.Count)
+        Vector128<float> last = default;
+        for (int first = WholeGroups(_rows) - Lanes.Count; first >= -Slack; first -= Lanes.Count)
         {
             if (first >= 0)
             {
@@ -98,44 +90,37 @@ internal sealed class BandedSweeps : GaussSeidel<Block1>
                 Bands.Prefetch(in result[first], direction: -1);
                 Bands.Prefetch(in Unsafe.Add(ref x, first - reach), direction: -1);
                 Bands.Prefetch(in Unsafe.Add(ref rest, first), direction: -1);
-                Lanes b = Precision.NarrowVector(rhs[first.._rows], factor) + Vector.LoadUnsafe(ref rest, (nuint)first);
+                Lanes b = Precision.NarrowVector(rhs[first.._rows], factor);
+                b += Vector512.LoadUnsafe(ref rest, (nuint)first);
                 b -= LowerProduct(first, ref x, firstBand: 1, direction: -1) + UpperProduct(first, ref x, firstBand: 2);
-                Solve(first, b, ref x, direction: -1);
-                for (nint row = first + Lanes.Count - 1; row >= first; row--)
-                {
-                    last = AddLink(row, ref x, ref inverses, ref links, last);
-                }
+                last = Solve(first, b, ref x, last, direction: -1);
             }
             if (first + Slack < _rows)
             {
-                Lanes solved = Vector.LoadUnsafe(ref x, (nuint)(first + Slack));
+                Lanes solved = Vector512.LoadUnsafe(ref x, (nuint)(first + Slack));
                 Precision.WidenVector(solved, size, result[(first + Slack).._rows]);
             }
         }
     }
 
     [MethodImpl(Kernel.Inline)]
-    private static int WholeVectors(int count) => (count + Lanes.Count - 1) / Lanes.Count * Lanes.Count;
+    private static int WholeGroups(int count) => (count + Lanes.Count - 1) / Lanes.Count * Lanes.Count;
 
-    // x −= D⁻¹ link · neighbour at one row, in an order that has only the last operation wait for the neighbour.
+    // x = D⁻¹(b − link · neighbour) at a group of rows. The neighbour is the row that is visited just before.
     [MethodImpl(Kernel.Inline)]
-    private static float AddLink(nint row, ref float x, ref float inverses, ref float links, float neighbour)
-    {
-        float weight = Unsafe.Add(ref inverses, row) * Unsafe.Add(ref links, row);
-        return Unsafe.Add(ref x, row) = float.MultiplyAddEstimate(-weight, neighbour, Unsafe.Add(ref x, row));
-    }
-
-    // x = D⁻¹b at a vector of rows.
-    [MethodImpl(Kernel.Inline)]
-    private void Solve(nint first, Lanes b, ref float x, int direction)
+    private Vector128<float> Solve(nint first, Lanes b, ref float x, Vector128<float> last, int direction)
     {
         ref float inverses = ref Unsafe.Add(ref Unchecked.Start(_entries), first);
+        // The link to the next row is stored with that row.
+        ref float links = ref Unsafe.Add(ref inverses, _bandLength + (direction > 0 ? 0 : 1));
         Bands.Prefetch(in inverses, direction);
-        Bands.Prefetch(in Unsafe.Add(ref inverses, _bandLength), direction);
-        (Vector.LoadUnsafe(ref inverses) * b).StoreUnsafe(ref x, (nuint)first);
+        Bands.Prefetch(in links, direction);
+        Lanes inverse = Vector512.LoadUnsafe(ref inverses);
+        Lanes weights = -inverse * Vector512.LoadUnsafe(ref links);
+        return Recurrence.Solve(inverse * b, weights, last, ref Unsafe.Add(ref x, first), direction);
     }
 
-    // L x at a vector of rows, from some band on.
+    // L x at a group of rows, from some band on.
     [MethodImpl(Kernel.Inline)]
     private Lanes LowerProduct(nint first, ref float x, int firstBand, int direction)
     {
@@ -147,8 +132,8 @@ internal sealed class BandedSweeps : GaussSeidel<Block1>
         {
             entries = ref Unsafe.Add(ref entries, length);
             Bands.Prefetch(in entries, direction);
-            Lanes others = Vector.LoadUnsafe(ref Unsafe.Add(ref x, first - offset));
-            sum = Vector.MultiplyAddEstimate(Vector.LoadUnsafe(ref entries), others, sum);
+            Lanes others = Vector512.LoadUnsafe(ref Unsafe.Add(ref x, first - offset));
+            sum = Vector512.MultiplyAddEstimate(Vector512.LoadUnsafe(ref entries), others, sum);
         }
         return sum;
     }
@@ -164,9 +149,9 @@ internal sealed class BandedSweeps : GaussSeidel<Block1>
         {
             entries = ref Unsafe.Add(ref entries, length);
             nuint other = (nuint)(first + offset);
-            sum = Vector.MultiplyAddEstimate(
-                Vector.LoadUnsafe(ref entries, other),
-                Vector.LoadUnsafe(ref x, other),
+            sum = Vector512.MultiplyAddEstimate(
+                Vector512.LoadUnsafe(ref entries, other),
+                Vector512.LoadUnsafe(ref x, other),
                 sum
             );
         }

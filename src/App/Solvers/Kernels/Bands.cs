@@ -9,7 +9,7 @@ namespace PoroHpc.Solvers.Kernels;
 /// </summary>
 internal sealed class Bands
 {
-    /// <summary>The most rows that a kernel takes at once. Only band 1 joins rows that are nearer to each other.</summary>
+    /// <summary>The rows that a sweep takes at once, whose floats fill a cache line. Only band 1 joins rows that are nearer to each other.</summary>
     public const int Group = 16;
 
     private const int Ahead = 160;

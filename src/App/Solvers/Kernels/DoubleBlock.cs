@@ -45,20 +45,18 @@ internal static class DoubleBlock
     {
         if (T.Size == 2)
         {
-            (sums.First.GetLower() + Vector128.Shuffle(sums.First.GetUpper(), Vector128.Create(1L, 0))).StoreUnsafe(
-                ref node
-            );
+            (sums.First.GetLower() + Swapped(sums.First.GetUpper())).StoreUnsafe(ref node);
             return;
         }
         Lanes sum = sums.First + Right(sums.Second) + Left(sums.Third);
         sum.GetLower().StoreUnsafe(ref node);
-        Unsafe.Add(ref node, 2) = sum.GetElement(2);
+        Unsafe.Add(ref node, 2) = sum.GetUpper().ToScalar();
     }
 
     [MethodImpl(Kernel.Inline)]
     public static ByDiagonal<Lanes> Spread<T>(Lanes x)
         where T : struct, IBlock =>
-        T.Size == 2 ? new(Vector256.Shuffle(x, Vector256.Create(0L, 1, 1, 0))) : new(x, Left(x), Right(x));
+        T.Size == 2 ? new(Vector256.Create(x.GetLower(), Swapped(x.GetLower()))) : new(x, Left(x), Right(x));
 
     /// <summary>node += blockᵀ · x</summary>
     [MethodImpl(Kernel.Inline)]
@@ -75,12 +73,22 @@ internal static class DoubleBlock
         sum = Vector256.MultiplyAddEstimate(Vector256.LoadUnsafe(ref block, 6), x.Third, sum);
         // In two parts, since a load that overlaps a recent store of another node would have to wait for it.
         (Vector128.LoadUnsafe(ref node) + sum.GetLower()).StoreUnsafe(ref node);
-        Unsafe.Add(ref node, 2) += sum.GetElement(2);
+        Unsafe.Add(ref node, 2) += sum.GetUpper().ToScalar();
     }
 
     [MethodImpl(Kernel.Inline)]
-    private static Lanes Left(Lanes x) => Vector256.Shuffle(x, Vector256.Create(1L, 2, 0, 3));
+    private static Vector128<double> Swapped(Vector128<double> x) => Vector128.Shuffle(x, Vector128.Create(1L, 0));
+
+    // Without 256-bit registers, .NET would shuffle in a loop through memory.
+    [MethodImpl(Kernel.Inline)]
+    private static Lanes Left(Lanes x) =>
+        Vector256.IsHardwareAccelerated
+            ? Vector256.Shuffle(x, Vector256.Create(1L, 2, 0, 3))
+            : Vector256.Create(x.GetLower()[1], x.GetUpper()[0], x.GetLower()[0], x.GetUpper()[1]);
 
     [MethodImpl(Kernel.Inline)]
-    private static Lanes Right(Lanes x) => Vector256.Shuffle(x, Vector256.Create(2L, 0, 1, 3));
+    private static Lanes Right(Lanes x) =>
+        Vector256.IsHardwareAccelerated
+            ? Vector256.Shuffle(x, Vector256.Create(2L, 0, 1, 3))
+            : Vector256.Create(x.GetUpper()[0], x.GetLower()[0], x.GetLower()[1], x.GetUpper()[1]);
 }

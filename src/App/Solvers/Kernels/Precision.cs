@@ -1,4 +1,3 @@
-using System.Numerics;
 using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
 using Lanes = System.Runtime.Intrinsics.Vector128<float>;
@@ -51,24 +50,24 @@ internal sealed class Precision
 
     /// <summary>The first vector of factor · values. Lanes past their end get the floor alone.</summary>
     [MethodImpl(Kernel.Inline)]
-    public static Vector<float> NarrowVector(ReadOnlySpan<double> values, double factor)
+    public static Vector512<float> NarrowVector(ReadOnlySpan<double> values, double factor)
     {
-        if (values.Length < Vector<float>.Count)
+        if (values.Length < Vector512<float>.Count)
         {
             return NarrowFew(values, factor);
         }
         ref double first = ref Unchecked.Start(values);
-        return Vector.Narrow(
-                factor * Vector.LoadUnsafe(ref first),
-                factor * Vector.LoadUnsafe(ref first, (nuint)Vector<double>.Count)
-            ) + new Vector<float>(Floor);
+        return Vector512.Narrow(
+                factor * Vector512.LoadUnsafe(ref first),
+                factor * Vector512.LoadUnsafe(ref first, (nuint)Vector512<double>.Count)
+            ) + Vector512.Create(Floor);
     }
 
     /// <summary>Writes factor · values to the start of a span, as far as that goes.</summary>
     [MethodImpl(Kernel.Inline)]
-    public static void WidenVector(Vector<float> values, double factor, Span<double> to)
+    public static void WidenVector(Vector512<float> values, double factor, Span<double> to)
     {
-        if (to.Length < Vector<float>.Count)
+        if (to.Length < Vector512<float>.Count)
         {
             for (int i = 0; i < to.Length; i++)
             {
@@ -76,8 +75,8 @@ internal sealed class Precision
             }
             return;
         }
-        (factor * Vector.WidenLower(values)).CopyTo(to);
-        (factor * Vector.WidenUpper(values)).CopyTo(to[Vector<double>.Count..]);
+        (factor * Vector512.WidenLower(values)).CopyTo(to);
+        (factor * Vector512.WidenUpper(values)).CopyTo(to[Vector512<double>.Count..]);
     }
 
     /// <summary>Writes whole nodes as floats.</summary>
@@ -118,13 +117,13 @@ internal sealed class Precision
     }
 
     [MethodImpl(Kernel.Inline)]
-    private static Vector<float> NarrowFew(ReadOnlySpan<double> values, double factor)
+    private static Vector512<float> NarrowFew(ReadOnlySpan<double> values, double factor)
     {
-        Vector<float> few = default;
+        Vector512<float> few = default;
         for (int i = 0; i < values.Length; i++)
         {
             few = few.WithElement(i, (float)(factor * values[i]));
         }
-        return few + new Vector<float>(Floor);
+        return few + Vector512.Create(Floor);
     }
 }

@@ -1,16 +1,17 @@
 using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
+using Lanes = System.Runtime.Intrinsics.Vector128<float>;
 
 namespace PoroHpc.Solvers.Kernels;
 
 /// <summary>
 /// A transfer that has one weight for all components. Its rows are so short that a loop over each would cost more than
-/// the arithmetic, so it keeps one list of all entries.
+/// the arithmetic, so it keeps one list of all entries. They are in pairs, since most nested nodes have two parents.
 /// </summary>
 internal sealed class ScalarTransfer<T> : Transfer<T>
     where T : struct, IBlock
 {
-    private readonly Entry[] _entries;
+    private readonly Pair[] _pairs;
     private readonly int _fineLength;
 
     /// <summary>Collective.</summary>
@@ -20,12 +21,27 @@ internal sealed class ScalarTransfer<T> : Transfer<T>
     {
         MatPattern pattern = interpolation.Pattern;
         _fineLength = checked(pattern.Rows * T.Stride);
-        _entries = Session.LargeArray<Entry>(pattern.RowStart[^1]);
+        int[] start = pattern.RowStart;
+        int count = 0;
         for (int row = 0; row < pattern.Rows; row++)
         {
-            for (int k = pattern.RowStart[row]; k < pattern.RowStart[row + 1]; k++)
+            count += (start[row + 1] - start[row] + 1) / 2;
+        }
+        _pairs = Session.LargeArray<Pair>(count);
+        int next = 0;
+        for (int row = 0; row < pattern.Rows; row++)
+        {
+            for (int k = start[row]; k < start[row + 1]; k += 2)
             {
-                _entries[k] = new Entry(row * T.Stride, pattern.Columns[k] * T.Stride, (float)interpolation.Values[k]);
+                // An entry that is left over is paired with itself, at no weight.
+                int second = Math.Min(k + 1, start[row + 1] - 1);
+                _pairs[next++] = new Pair(
+                    row * T.Stride,
+                    pattern.Columns[k] * T.Stride,
+                    pattern.Columns[second] * T.Stride,
+                    (float)interpolation.Values[k],
+                    second > k ? (float)interpolation.Values[second] : 0
+                );
             }
         }
     }
@@ -35,12 +51,14 @@ internal sealed class ScalarTransfer<T> : Transfer<T>
     {
         ref float input = ref Unchecked.Start(fine[.._fineLength]);
         ref float output = ref Unchecked.Start(coarse);
-        foreach (ref readonly Entry entry in _entries.AsSpan())
+        foreach (ref readonly Pair pair in _pairs.AsSpan())
         {
-            Cache.PrefetchAhead(in entry);
-            ref float child = ref Unsafe.Add(ref input, entry.Fine);
-            Cache.PrefetchAhead(in child);
-            Add(ref Unsafe.Add(ref output, entry.Coarse), entry.Weight, ref child);
+            Cache.PrefetchAhead(in pair);
+            Lanes child = T.Load(ref Unsafe.Add(ref input, pair.Fine));
+            ref float first = ref Unsafe.Add(ref output, pair.First);
+            ref float second = ref Unsafe.Add(ref output, pair.Second);
+            T.Store(Sum(T.Load(ref first), pair.FirstWeight, child), ref first);
+            T.Store(Sum(T.Load(ref second), pair.SecondWeight, child), ref second);
         }
         fine.Clear();
     }
@@ -50,20 +68,22 @@ internal sealed class ScalarTransfer<T> : Transfer<T>
     {
         ref float input = ref Unchecked.Start(coarse);
         ref float output = ref Unchecked.Start(fine[.._fineLength]);
-        foreach (ref readonly Entry entry in _entries.AsSpan())
+        foreach (ref readonly Pair pair in _pairs.AsSpan())
         {
-            Cache.PrefetchAhead(in entry);
-            ref float child = ref Unsafe.Add(ref output, entry.Fine);
+            Cache.PrefetchAhead(in pair);
+            ref float child = ref Unsafe.Add(ref output, pair.Fine);
             Cache.PrefetchAhead(in child);
-            Add(ref child, entry.Weight, ref Unsafe.Add(ref input, entry.Coarse));
+            Lanes first = pair.FirstWeight * T.Load(ref Unsafe.Add(ref input, pair.First));
+            Lanes both = Sum(first, pair.SecondWeight, T.Load(ref Unsafe.Add(ref input, pair.Second)));
+            T.Store(T.Load(ref child) + both, ref child);
         }
     }
 
-    // node += weight · other
+    // node + weight · other
     [MethodImpl(Kernel.Inline)]
-    private static void Add(ref float node, float weight, ref float other) =>
-        T.Store(Vector128.MultiplyAddEstimate(Vector128.Create(weight), T.Load(ref other), T.Load(ref node)), ref node);
+    private static Lanes Sum(Lanes node, float weight, Lanes other) =>
+        Vector128.MultiplyAddEstimate(Vector128.Create(weight), other, node);
 
-    /// <summary>Where the two nodes begin in their vectors, and the weight between them.</summary>
-    private readonly record struct Entry(int Fine, int Coarse, float Weight);
+    /// <summary>Where a fine node and two of its parents begin in their vectors, and the parents' weights.</summary>
+    private readonly record struct Pair(int Fine, int First, int Second, float FirstWeight, float SecondWeight);
 }

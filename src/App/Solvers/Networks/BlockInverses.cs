@@ -74,11 +74,11 @@ internal sealed class BlockInverses(Padding padding, int rows)
     [MethodImpl(Kernel.Inline)]
     private static Vector256<double> Combine<T>(ref Vector256<double> columns, Vector256<double> factors)
         where T : struct, IGroups =>
-        columns * Vector256.Shuffle(factors, Vector256.Create(0L))
-        + Unsafe.Add(ref columns, T.Count) * Vector256.Shuffle(factors, Vector256.Create(1L))
+        columns * factors.GetLower()[0]
+        + Unsafe.Add(ref columns, T.Count) * factors.GetLower()[1]
         + (
-            Unsafe.Add(ref columns, 2 * T.Count) * Vector256.Shuffle(factors, Vector256.Create(2L))
-            + Unsafe.Add(ref columns, 3 * T.Count) * Vector256.Shuffle(factors, Vector256.Create(3L))
+            Unsafe.Add(ref columns, 2 * T.Count) * factors.GetUpper()[0]
+            + Unsafe.Add(ref columns, 3 * T.Count) * factors.GetUpper()[1]
         );
 
     /// <summary>The same at all rows, without padding. The two vectors must differ, and have exactly that length.</summary>
