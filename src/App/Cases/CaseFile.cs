@@ -87,7 +87,8 @@ internal sealed class CaseFile
 
     /// <summary>The same within a part of the case.</summary>
     public static JsonNode? Find(JsonNode? part, string path) =>
-        path.Split('.').Aggregate(part, (node, name) => node is JsonObject holder ? holder[Member(holder, name)] : null);
+        path.Split('.')
+            .Aggregate(part, (node, name) => node is JsonObject holder ? holder[Member(holder, name)] : null);
 
     /// <summary>Resolves a path of the case, which may have been written on Windows.</summary>
     public string Resolve(string path)

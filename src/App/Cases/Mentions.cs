@@ -12,7 +12,7 @@ internal static partial class Mentions
         {
             JsonArray items => items.SelectMany(In),
             JsonObject members => members.SelectMany(member => In(member.Value)),
-            _ when node?.GetValueKind() == JsonValueKind.String => Name().Matches((string)node!).Select(name => name.Value),
+            _ when node?.GetValueKind() == JsonValueKind.String => NamesIn((string)node!),
             _ => [],
         };
 
@@ -32,6 +32,8 @@ internal static partial class Mentions
         }
         return used;
     }
+
+    private static IEnumerable<string> NamesIn(string formula) => Name().Matches(formula).Select(name => name.Value);
 
     [GeneratedRegex(@"\b[\p{L}_]\w*")]
     private static partial Regex Name();

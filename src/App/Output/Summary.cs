@@ -62,7 +62,11 @@ internal static class Summary
     }
 
     /// <summary>The norms of all fields, and any errors, under a row of titles.</summary>
-    public static string[][] NormTable(JsonObject summary, Func<double, string> formatNorm, Func<double, string> formatError)
+    public static string[][] NormTable(
+        JsonObject summary,
+        Func<double, string> formatNorm,
+        Func<double, string> formatError
+    )
     {
         JsonNode? errors = summary["errors"];
         return

@@ -114,7 +114,8 @@ internal sealed class SweepResults
     {
         IEnumerable<SweepColumn> Columns(string part, string suffix) =>
             from norm in norms
-            select new SweepColumn(null, norm + suffix, OfFinished(trial => Summary.NumberOf(trial.Summary![part]?[norm])));
+            let values = OfFinished(trial => Summary.NumberOf(trial.Summary![part]?[norm]))
+            select new SweepColumn(null, norm + suffix, values);
         bool hasErrors = Trials.Exists(trial => trial.Problem is null && trial.Summary!["errors"] is not null);
         return [.. Columns("norms", ""), .. hasErrors ? Columns("errors", "Error") : []];
     }
