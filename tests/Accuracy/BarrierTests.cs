@@ -122,6 +122,26 @@ internal sealed class BarrierTests : Sandbox
         Assert.That(Pressures(1e-5), Is.EqualTo(atRest).Within(0.01 * atRest.Max()));
     }
 
+    // The block rocks so far that a step's whole load is below the round-off of its residual. It stays in proportion to the load.
+    [Test]
+    public void TheImplicitSchemeFollowsABlockThatRocksOnSoftSprings([Values(1, 2)] int ranks)
+    {
+        double[] sway = Run(
+                Case(Model),
+                ranks,
+                "mesh.box.cells=[38,38]",
+                "discretization.element=P2-P1",
+                "materials.0={'youngsModulus':1e10,'poissonRatio':0.499,'viscosity':1e-3,'biotCoefficient':0,'storage':5e-11,'permeability':1e-20}",
+                "boundaries=[{'on':'ymin','where':'abs(x - 5) < 0.3','spring':[2600,55000]},{'on':'ymax','traction':['3e-9*t^2',0]}]",
+                "source=0",
+                "wells=null",
+                "time.scheme=implicit",
+                "output.probes=[{'name':'top','at':[10,10]}]"
+            )
+            .Column("top.displacementX");
+        Assert.That(sway.Select(value => value / sway[^1]), Is.EqualTo(new[] { 0, 1, 4, 9, 16 }.Select(n => n / 16.0)).Within(0.01));
+    }
+
     [Test]
     public void APressureThatNothingDrivesStaysZeroInCoupledSolves()
     {

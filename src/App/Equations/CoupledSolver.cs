@@ -7,6 +7,7 @@ internal sealed class CoupledSolver
 {
     // A slender or sharply layered body has no solution in double precision with a residual below this share of its norm.
     private const double RoundOff = 4e-15;
+    private const double FloorReduction = 1e-3;
 
     private readonly BiotSystem _system;
     private readonly string _name;
@@ -68,14 +69,18 @@ internal sealed class CoupledSolver
         double share = Accuracy.LoadShare(_coupled.Norm(_system.Momentum.Load, _work.Pressure), load);
         double goal = _system.Tolerance / 10 * share * load;
         double floor = RoundOff * _coupled.Norm(fields.Displacement, fields.Pressure, ofSolution: true);
-        return new CoupledResidual(norm, load, Math.Max(goal, floor), step.Weight > 0 ? ReferenceRoundOff() : 0);
+        return new CoupledResidual(norm, load, goal, floor, step.Weight > 0 ? ReferenceRoundOff() : 0);
     }
 
     /// <summary>Solves the linear system whose residual was measured last, and adds a share of the correction.</summary>
     /// <param name="enough">A share of the residual that may be left, even if that is above its target.</param>
     public void Correct(in CoupledResidual residual, Fields fields, double share = 1, double enough = 0)
     {
-        double target = residual.IsSmall ? residual.Norm / 100 : Math.Max(residual.Target / 2, enough * residual.Norm);
+        // What a residual near the floor stands for may be large, if it lies in a soft mode. So it is cut well below that.
+        double nearFloor = Math.Min(residual.Floor / 2, FloorReduction * residual.Norm);
+        double target = residual.MeetsGoal
+            ? residual.Norm / 100
+            : Math.Max(Math.Max(residual.Goal / 2, nearFloor), enough * residual.Norm);
         _coupled.Correct(
             _residual.Displacement,
             _residual.Pressure,
@@ -100,11 +105,17 @@ internal sealed class CoupledSolver
 
 /// <summary>The size of the residual of both equations, in units that make them comparable.</summary>
 /// <param name="Load">The size of their right-hand sides.</param>
-/// <param name="Target">A tenth of the linear tolerance times the load, as in the paper, unless round-off is larger.</param>
-/// <param name="Background">The round-off that the reference state may add. Often it adds none, so it is no target.</param>
-internal readonly record struct CoupledResidual(double Norm, double Load, double Target, double Background)
+/// <param name="Goal">A tenth of the linear tolerance times the load, as in the paper.</param>
+/// <param name="Floor">What round-off may leave of it in any solution.</param>
+/// <param name="Background">The round-off that the reference state may add. Often it adds none, so it is no floor.</param>
+internal readonly record struct CoupledResidual(double Norm, double Load, double Goal, double Floor, double Background)
 {
+    public bool MeetsGoal => Norm <= Goal;
+
+    /// <summary>Whether it is small enough for a solution that has been corrected. A mere guess must meet the goal.</summary>
     public bool IsSmall => Norm <= Target;
+
+    private double Target => Math.Max(Goal, Floor);
 
     /// <summary>Whether it is so near that round-off may be what keeps it from the target.</summary>
     public bool IsNearlySmall => Norm <= Math.Max(100 * Target, Background);

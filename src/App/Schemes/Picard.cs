@@ -48,7 +48,7 @@ internal sealed class Picard(
         for (int iterations = 1; iterations <= (cap ?? MostIterations); iterations++)
         {
             double before = residual.Norm;
-            if (!residual.IsSmall)
+            if (!residual.MeetsGoal)
             {
                 solver.Correct(residual, fields, Damping(iterations), isLoose ? OfNonlinearResidual * contraction : 0);
             }
