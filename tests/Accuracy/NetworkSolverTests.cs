@@ -121,6 +121,31 @@ internal sealed class NetworkSolverTests : Sandbox
         Assert.That(IterationsPerSolve(two), Is.LessThan(1.5 * IterationsPerSolve(Run(ground, ranks))));
     }
 
+    // Nested levels of these flat cells soon have no line in the aquitard.
+    [TestCase(1, "auto")]
+    [TestCase(3, "auto")]
+    [TestCase(2, "implicit")]
+    public void AThinReservoirWithAnAquitardGetsAggregates(int ranks, string scheme)
+    {
+        string model = Case(
+            """
+            { 'mesh': { 'box': { 'size': [10000, 20], 'cells': [90, 60] } }, 'networks': ['a', 'b'],
+              'materials': [{ 'youngsModulus': 1e10, 'poissonRatio': 0.25, 'viscosity': 1e-3,
+                'networks': { 'a': { 'biotCoefficient': 0.2, 'storage': 1e-11, 'permeability': 'if(abs(y - 10) < 2, 1e-18, 1e-12)' },
+                  'b': { 'biotCoefficient': 0.6, 'storage': 1e-10, 'permeability': 'if(abs(y - 10) < 2, 1e-19, 1e-16)' } },
+                'transfer': [{ 'between': ['a', 'b'], 'coefficient': 1e-16 }] }],
+              'wells': [{ 'at': [5000, 4], 'rate': -1e-5, 'network': 'a' }],
+              'boundaries': [{ 'on': 'ymin', 'displacement': [0, 0] }, { 'on': 'ymax', 'pressure': { 'a': 0 } }],
+              'time': { 'end': 1e7, 'steps': 2 } }
+            """
+        );
+        Outcome run = Run(model, ranks, "output.fields=all", $"time.scheme={scheme}");
+        Outcome direct = Run(model, "output.fields=all", "time.scheme=fixed-stress", "-pressure_pc_type cholesky");
+        Assert.That(run.Output, Does.Contain("switching to gamg's aggregates"));
+        Assert.That(IterationsPerSolve(run), Is.LessThan(40));
+        Assert.That(Trajectory.Of(run).DistanceFrom(Trajectory.Of(direct)), Is.LessThan(0.01));
+    }
+
     // In these units the viscosity is tiny, and so a moderate transfer is huge beside the permeability.
     [TestCase(1, "materials.0.viscosity=1e-14*exp(20 - temperature)")]
     [TestCase(2, "materials.0.viscosity=1", "materials.0.permeabilityLaw={'type':'formula','factor':1e14}")]

@@ -38,6 +38,7 @@ internal sealed class HiddenModes(BiotSystem system, ILinearSystem solver)
     private readonly (Vec, Vec, Vec) _work = (system.NewPressure(), system.NewPressure(), system.NewPressure());
     private (long Setups, long Version) _checked = (-1, -1);
     private (double Weight, double Rate, double Factor) _found;
+    private bool _hadFallenBack;
 
     private Vec Known => field ??= NewKnownSolution();
 
@@ -48,13 +49,24 @@ internal sealed class HiddenModes(BiotSystem system, ILinearSystem solver)
     {
         if (IsDue(weight))
         {
-            // Conjugate gradients cut the slowest mode at least as fast as plain cycles. With the user's options, the method may be another.
-            double rate = solver.HasUserOptions ? 1 : MeasureRate();
-            _found = (weight, rate, rate <= SlowestRate ? 1 : MeasureLagFactor());
-            RememberMobilities();
+            Try(weight);
+        }
+        // Another kind of preconditioner hides other modes. The trial itself may have brought it in.
+        if (_hadFallenBack != solver.HasFallenBack)
+        {
+            Try(weight);
         }
         _checked = (solver.Setups, system.Fluid.Version);
         return (_found.Factor, _found.Rate <= SlowestRate ? (int)Math.Ceiling(Math.Log(slowShare, _found.Rate)) : 0);
+    }
+
+    private void Try(double weight)
+    {
+        _hadFallenBack = solver.HasFallenBack;
+        // Conjugate gradients cut the slowest mode at least as fast as plain cycles. With the user's options, the method may be another.
+        double rate = solver.HasUserOptions ? 1 : MeasureRate();
+        _found = (weight, rate, rate <= SlowestRate ? 1 : MeasureLagFactor());
+        RememberMobilities();
     }
 
     private bool IsDue(double weight) =>

@@ -51,6 +51,9 @@ internal interface ILinearSystem
     /// <summary>Whether the user has configured this system's solver.</summary>
     bool HasUserOptions { get; }
 
+    /// <summary>Whether it has changed to another kind of preconditioner than the one that it began with.</summary>
+    bool HasFallenBack { get; }
+
     /// <summary>The Krylov iterations of all solves but those of <see cref="Estimate"/>.</summary>
     long Iterations { get; }
 

@@ -16,6 +16,8 @@ internal sealed class KrylovLoop(Job job, SystemKind kind, SolverSetup solver, V
 
     public SolverSetup Solver { get; private set; } = solver;
 
+    public bool HasFallenBack { get; private set; }
+
     public Vec Solution { get; } = job.Own(like.Similar());
 
     /// <summary>What <see cref="Solution"/> leaves of the right-hand side.</summary>
@@ -108,6 +110,7 @@ internal sealed class KrylovLoop(Job job, SystemKind kind, SolverSetup solver, V
         using Phases.Scope phase = job.Phases.Enter(Phase.SolverSetup);
         SolverSetup? sturdier = Solver.FallBack();
         Solver = sturdier ?? Solver;
+        HasFallenBack |= sturdier is not null;
         return sturdier is not null;
     }
 

@@ -54,6 +54,8 @@ internal sealed class LinearSystem : ILinearSystem
 
     public bool HasUserOptions { get; }
 
+    public bool HasFallenBack => _loop.HasFallenBack;
+
     /// <summary>The largest diagonal entry of the free rows over the smallest, when the preconditioner was last built.</summary>
     public double Contrast { get; private set; } = 1;
 

@@ -24,10 +24,11 @@ internal sealed class NetworkMultigrid(Job job, Padding padding)
 
     /// <summary>Finds the interpolations: those of nested meshes, and then GAMG's.</summary>
     /// <param name="typical">A matrix on the vertices, with entries near 1, whose smooth modes are those of all networks.</param>
-    public void Coarsen(Space vertices, double[] typical, AlgebraicLevels algebraic)
+    /// <param name="usesNested">Whether to begin with the nested meshes, which there must then be.</param>
+    public void Coarsen(Space vertices, double[] typical, bool usesNested, AlgebraicLevels algebraic)
     {
         NestedLevels? nested = null;
-        if (vertices.Coarsenings.Length > 0)
+        if (usesNested)
         {
             int tooLarge = vertices.Coarsenings.Count(level => level.Offsets[^1] * padding.Count > SolverDefaults.Tiny);
             nested = new NestedLevels(job.World, vertices, new bool[vertices.Numbering.Count], count: tooLarge + 1);

@@ -66,9 +66,28 @@ internal sealed class NetworkSetup
 
     public RebuildRule Rule { get; }
 
+    /// <summary>Whether it has given up the nested meshes.</summary>
+    public bool HasFallenBack { get; private set; }
+
+    /// <summary>Whether its levels are those of nested meshes, which may not follow a thin aquitard as aggregates do.</summary>
+    public bool CanFallBack => _multigrid is not null && UsesNested;
+
     public string Description =>
         _assembled?.Description
-        ?? $"{(_layout.Vertices.Coarsenings.Length > 0 ? "mg on nested meshes" : "gamg's aggregates")} with Gauss-Seidel on all networks at once";
+        ?? $"{(UsesNested ? "mg on nested meshes" : "gamg's aggregates")} with Gauss-Seidel on all networks at once";
+
+    private bool UsesNested => _layout.Vertices.Coarsenings.Length > 0 && !HasFallenBack;
+
+    /// <summary>Has the next <see cref="Rebuild"/>, which must follow, make levels from aggregates alone.</summary>
+    public void FallBack()
+    {
+        _job.Say($"the {_kind.Name} system resists nested multigrid; switching to gamg's aggregates");
+        HasFallenBack = true;
+        _ksp!.Dispose();
+        _options.Forget(_kind.Prefix);
+        _ksp = null;
+        _multigrid = null;
+    }
 
     /// <summary>Follows a change of the matrix, and leaves the preconditioner as it is.</summary>
     public void Fill(NetworkMatrix matrix, double scale)
@@ -95,6 +114,7 @@ internal sealed class NetworkSetup
             _multigrid.Coarsen(
                 _layout.Vertices,
                 typical(),
+                UsesNested,
                 new AlgebraicLevels(_job.World, _options, _defaults, _kind)
             );
         }

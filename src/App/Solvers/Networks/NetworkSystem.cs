@@ -10,7 +10,7 @@ namespace PoroHpc.Solvers.Networks;
 /// </summary>
 internal sealed class NetworkSystem : ILinearSystem
 {
-    // A solve with an old preconditioner gets a new one after this many iterations.
+    // After this many iterations, a solve gets a new preconditioner if its own is old, or one of another kind if there is one.
     private const int Patience = 60;
 
     private const double RoundOff = 1e-15;
@@ -86,6 +86,8 @@ internal sealed class NetworkSystem : ILinearSystem
     public double Scale { get; private set; } = 1;
 
     public bool HasUserOptions { get; }
+
+    public bool HasFallenBack => _setup.HasFallenBack;
 
     public long Iterations { get; private set; }
 
@@ -208,13 +210,18 @@ internal sealed class NetworkSystem : ILinearSystem
         for (int attempt = 0; norm > Math.Max(target, KrylovLoop.Negligible); attempt++)
         {
             Ksp ksp = _setup.Ksp;
-            int limit = _isStale ? Math.Min(Patience, ksp.IterationLimit) : ksp.IterationLimit;
+            bool mayFallBack = _setup.CanFallBack && ksp.IterationLimit > Patience;
+            int limit = _isStale || mayFallBack ? Math.Min(Patience, ksp.IterationLimit) : ksp.IterationLimit;
             double reduction = Math.Clamp(target / norm, LeastReduction, 0.5);
             _normTarget = reduction * norm;
             SolveResult result = ksp.Solve(_residual, _step, reduction, limit, leastIterations, _isSolved);
             total += result.Iterations;
-            if (!result.Converged && _isStale)
+            if (!result.Converged && (_isStale || mayFallBack))
             {
+                if (!_isStale)
+                {
+                    _setup.FallBack();
+                }
                 Rebuild();
                 continue;
             }
