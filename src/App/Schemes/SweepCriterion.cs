@@ -26,7 +26,7 @@ internal sealed class SweepCriterion
     private const double GuessShare = 0.3;
 
     // With backward Euler, an error below this share of the step's change is lost in that of the step itself.
-    private const double ChangeShare = 0.005;
+    private const double ChangeShare = 0.001;
 
     // The elasticity solve's error may be this share of the largest correction that the criterion would accept.
     private const double SolveShare = 0.5;
