@@ -43,6 +43,10 @@ internal sealed class RefusalTests : Sandbox
     [TestCase("definitions.load={'table':[[1,0],[0,1]]}", "times must ascend")]
     [TestCase("definitions.load={'table':[['01/15/2024',0],['02/15/2024',1]]}", "write dates as 2024-12-31")]
     [TestCase("definitions.load={'table':[['2024-1-5',0],['2024-1-4',1]]}", "write dates as 2024-12-31")]
+    [TestCase("definitions.load={'table':[['1/15/24',0],['2/15/24',1]]}", "write dates as 2024-12-31")]
+    [TestCase("definitions.load={'table':[['2000/10/24',0],[0,1]]}", "times must ascend")]
+    [TestCase("material.0.permeabilityLaw=null", "did you mean materials?")]
+    [TestCase("materials.0.permeabiltyLaw.type=null", "did you mean permeabilityLaw?")]
     [TestCase("definitions.load={'table':[['11/24/60',0],['10/24/60',1]]}", "times must ascend")]
     [TestCase("materials.0.permeabilityLaw={'type':'formula','factor':'p - 5'}", "where the pressure is 0")]
     [TestCase("exact={'displacement':[0,0],'pressure':'sqrt(x - 2)'}", "exact.pressure gives NaN")]
@@ -86,7 +90,7 @@ internal sealed class RefusalTests : Sandbox
     public void RemovingAKeyThatIsNotThereChangesNothing()
     {
         string[] weight = ["gravity=[0,-10]", "materials.0.density=2000", "materials.0.fluidDensity=1000"];
-        Run(Fault("column"), [.. weight, "initial.effectiveStress.zz=null", "exact.derive=null"])
+        Run(Fault("column"), [.. weight, "initial.effectiveStress.zz=null", "materials.0.leak.pressure=null"])
             .Matches(Run(Fault("column"), weight), 1e-12);
     }
 

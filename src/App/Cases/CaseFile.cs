@@ -144,6 +144,11 @@ internal sealed class CaseFile
         }
     }
 
+    // The entries of a list have the keys of the list itself.
+    private static Key? ShapeAt(string[] path) =>
+        path.Where(name => !int.TryParse(name, out _))
+            .Aggregate((Key?)CaseShape.Root, (outer, name) => outer?.Find(name));
+
     private void Assign(string assignment)
     {
         int equals = assignment.IndexOf('=');
@@ -165,10 +170,11 @@ internal sealed class CaseFile
                 : new JsonObject();
             if (holder is JsonObject entries)
             {
-                Key? shape = names.Take(depth).Aggregate((Key?)CaseShape.Root, (outer, name) => outer?.Find(name));
+                Key? shape = ShapeAt(names[..depth]);
                 string key = shape is { HoldsNames: true } ? names[depth] : Member(entries, names[depth]);
-                // An empty holder, such as that of an initial stress, does not mean the same as none.
-                if (value is null && !last && entries[key] is null)
+                // An empty holder, such as that of an initial stress, does not mean the same as none. One with a
+                // mistyped name is made all the same, for the reader to refuse.
+                if (value is null && !last && entries[key] is null && ShapeAt(names[..(depth + 1)]) is not null)
                 {
                     return;
                 }

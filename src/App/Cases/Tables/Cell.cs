@@ -26,8 +26,8 @@ internal static partial class Cell
             ? (moment, match.Groups["zone"].Success)
             : null;
 
-    /// <summary>Whether it begins like a date in any order, such as 1/15/2024 or 2024-1-15, which would pass for a formula.</summary>
-    public static bool LooksLikeDate(string cell) => AnyDate().IsMatch(cell);
+    /// <summary>Whether it may be a date that is not ISO's, such as 1/15/24 or 2024-1-15. Those are formulas too.</summary>
+    public static bool LooksLikeDate(string cell) => AnyDate().IsMatch(cell) && Date(cell) is null;
 
     /// <summary>Whether it is a time of day, such as 12:30, which belongs to the date in the cell before.</summary>
     public static bool IsClock(string cell) => Clock().IsMatch(cell);
@@ -43,10 +43,8 @@ internal static partial class Cell
     )]
     private static partial Regex IsoDate();
 
-    // Quotients such as 10/24/60 are arithmetic. A date has a year of four digits, or is written 01/02/24.
-    [GeneratedRegex(
-        @"^\s*((19|2[01])[0-9]{2}([-/])[01]?[0-9]\3[0-3]?[0-9]|[0-3]?[0-9]([-/])[0-3]?[0-9]\4(19|2[01])[0-9]{2}|[0-3][0-9]([-/])[0-3][0-9]\6(?!60)[0-9]{2})(\s|T|$)"
-    )]
+    // No year is 60: 10/24/60 is ten minutes in days.
+    [GeneratedRegex(@"^\s*(\d{4}([-/])[01]?\d\2[0-3]?\d|[0-3]?\d([-/])[0-3]?\d\3((?!60)|19|2[01])\d\d)\s*$")]
     private static partial Regex AnyDate();
 
     [GeneratedRegex(@"^[0-9]{1,2}:[0-9]{2}(:[0-9]{2}(\.[0-9]+)?)?( ?[AaPp][Mm])?(Z|[+-][0-9]{2}(:?[0-9]{2})?)?$")]

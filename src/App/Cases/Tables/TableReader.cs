@@ -88,15 +88,29 @@ internal sealed class TableReader(CaseFile file, Definitions definitions)
                     )
             );
         }
+        RefuseDatesAsFormulas(json.RootElement, table.Key);
         return new Sheet(table.Key, [], rows, Delimiter: "", row => $"{table.Key}[{row.Line}]");
+    }
+
+    // One such cell may be arithmetic, but hardly a whole column.
+    private static void RefuseDatesAsFormulas(JsonElement rows, string key)
+    {
+        for (int column = 0; column < rows[0].GetArrayLength() && rows.GetArrayLength() > 1; column++)
+        {
+            bool HasDate(JsonElement row) =>
+                column >= row.GetArrayLength() || Cell.LooksLikeDate(row[column].ToString());
+            if (rows.EnumerateArray().All(HasDate))
+            {
+                throw new InputFailure(
+                    $"{key}[0][{column}] is {Words.Quote(rows[0][column].ToString())}; write dates as 2024-12-31, "
+                        + "and arithmetic with spaces, as in 10 / 12 / 24"
+                );
+            }
+        }
     }
 
     private string Evaluated(string text, string key) =>
         Cell.Date(text) is not null ? text
-        : Cell.LooksLikeDate(text)
-            ? throw new InputFailure(
-                $"{key} is {Words.Quote(text)}; write dates as 2024-12-31, and arithmetic with spaces, as in 10 / 12 / 24"
-            )
         : definitions.Parse(text, key) is { IsConstant: true } value ? $"{value.Number:R}"
         : throw new InputFailure($"{key} is {Words.Quote(text)}; it must be a number, or a formula of constants");
 }
