@@ -4,6 +4,17 @@ namespace PoroHpc.Tests.Accuracy;
 
 internal sealed class NetworkSolverTests : Sandbox
 {
+    private const string Reservoir = """
+        { 'mesh': { 'box': { 'size': [10000, 20], 'cells': [90, 60] } }, 'networks': ['a', 'b'],
+          'materials': [{ 'youngsModulus': 1e10, 'poissonRatio': 0.25, 'viscosity': 1e-3,
+            'networks': { 'a': { 'biotCoefficient': 0.2, 'storage': 1e-11, 'permeability': 'if(abs(y - 10) < 2, 1e-18, 1e-12)' },
+              'b': { 'biotCoefficient': 0.6, 'storage': 1e-10, 'permeability': 'if(abs(y - 10) < 2, 1e-19, 1e-16)' } },
+            'transfer': [{ 'between': ['a', 'b'], 'coefficient': 1e-16 }] }],
+          'wells': [{ 'at': [5000, 4], 'rate': -1e-5, 'network': 'a' }],
+          'boundaries': [{ 'on': 'ymin', 'displacement': [0, 0] }, { 'on': 'ymax', 'pressure': { 'a': 0 } }],
+          'time': { 'end': 1e7, 'steps': 4 } }
+        """;
+
     [Test]
     public void IterationsDoNotDependOnTheTransfer([Values] bool isNested)
     {
@@ -127,18 +138,7 @@ internal sealed class NetworkSolverTests : Sandbox
     [TestCase(2, "implicit")]
     public void AThinReservoirWithAnAquitardGetsAggregates(int ranks, string scheme)
     {
-        string model = Case(
-            """
-            { 'mesh': { 'box': { 'size': [10000, 20], 'cells': [90, 60] } }, 'networks': ['a', 'b'],
-              'materials': [{ 'youngsModulus': 1e10, 'poissonRatio': 0.25, 'viscosity': 1e-3,
-                'networks': { 'a': { 'biotCoefficient': 0.2, 'storage': 1e-11, 'permeability': 'if(abs(y - 10) < 2, 1e-18, 1e-12)' },
-                  'b': { 'biotCoefficient': 0.6, 'storage': 1e-10, 'permeability': 'if(abs(y - 10) < 2, 1e-19, 1e-16)' } },
-                'transfer': [{ 'between': ['a', 'b'], 'coefficient': 1e-16 }] }],
-              'wells': [{ 'at': [5000, 4], 'rate': -1e-5, 'network': 'a' }],
-              'boundaries': [{ 'on': 'ymin', 'displacement': [0, 0] }, { 'on': 'ymax', 'pressure': { 'a': 0 } }],
-              'time': { 'end': 1e7, 'steps': 2 } }
-            """
-        );
+        string model = Case(Reservoir);
         Outcome run = Run(model, ranks, "output.fields=all", $"time.scheme={scheme}");
         Outcome direct = Run(model, "output.fields=all", "time.scheme=fixed-stress", "-pressure_pc_type cholesky");
         Assert.That(run.Output, Does.Contain("switching to gamg's aggregates"));
@@ -146,9 +146,41 @@ internal sealed class NetworkSolverTests : Sandbox
         Assert.That(Trajectory.Of(run).DistanceFrom(Trajectory.Of(direct)), Is.LessThan(0.01));
     }
 
+    [Test]
+    public void NestedLevelsStayWhereAggregatesDoNoBetter()
+    {
+        Outcome run = Run(
+            Case(Reservoir),
+            2,
+            "mesh.box={'size':[200,20],'cells':[61,56]}",
+            "materials.0.networks.a.permeability=[2e-13,2e-18]",
+            "materials.0.networks.b.permeability=[2e-20,1e-14]",
+            "wells.0.at=[86,4]"
+        );
+        Assert.That(run["iterations.pressureSetups"], Is.GreaterThan(2), "aggregates must have been tried");
+        Assert.That(run.Output, Does.Not.Contain("switching"));
+    }
+
+    // A transfer of 1e-7 merges these networks too, and is far below what round-off could swallow.
+    [TestCase(1, "if(t > 9.9e6, 1, 1e8)")]
+    [TestCase(2, "if(t > 9.9e6, 1e-4, 1)")]
+    public void AMergingTransferIsCutAgainWhenThePermeabilityFalls(int ranks, string factor)
+    {
+        string[] falling =
+        [
+            "mesh.box.cells=[20,20]",
+            "output.fields=all",
+            $"materials.0.permeabilityLaw={{'type':'formula','factor':'{factor}'}}",
+        ];
+        Outcome huge = Run(Case(Reservoir), ranks, [.. falling, "materials.0.transfer.0.coefficient=1e30"]);
+        Outcome large = Run(Case(Reservoir), [.. falling, "materials.0.transfer.0.coefficient=1e-7"]);
+        Assert.That(Trajectory.Of(huge).DistanceFrom(Trajectory.Of(large)), Is.LessThan(0.01));
+    }
+
     // In these units the viscosity is tiny, and so a moderate transfer is huge beside the permeability.
     [TestCase(1, "materials.0.viscosity=1e-14*exp(20 - temperature)")]
     [TestCase(2, "materials.0.viscosity=1", "materials.0.permeabilityLaw={'type':'formula','factor':1e14}")]
+    [TestCase(3, "materials.0.viscosity=1", "materials.0.permeabilityLaw={'type':'formula','factor':'1 + 1e14*(t > 0)'}")]
     public void OnlyAMergingTransferIsCut(int ranks, params string[] settings)
     {
         string model = Case(
@@ -161,7 +193,7 @@ internal sealed class NetworkSolverTests : Sandbox
                 'transfer': [{ 'between': ['a', 'b'], 'coefficient': 0.01 }] }],
               'boundaries': [{ 'on': 'xmin', 'displacement': [0, 0], 'pressure': { 'a': 1 }, 'temperature': 20 },
                 { 'on': 'xmax', 'pressure': { 'b': 0 } }],
-              'initial': { 'temperature': 20 }, 'time': { 'steady': true },
+              'initial': { 'temperature': 20 }, 'time': { 'steady': true, 'end': 1 },
               'output': { 'probes': [{ 'name': 'near', 'at': [10, 5] }] } }
             """
         );

@@ -94,7 +94,6 @@ internal sealed class FluidBalance
     {
         using Phases.Scope phase = _job.Phases.Enter(Phase.Permeability);
         UpdatePermeability(time, fields);
-        _problem.Transfers?.Follow(_problem, Permeability);
         for (int network = 0; network < Conductions.Length; network++)
         {
             Conductions[network].Assemble(Permeability.OfNetworks[network].Mobilities, ReferencePressure(network));
@@ -194,6 +193,7 @@ internal sealed class FluidBalance
         _job.World.Together((Permeability, Time: time, U: u, P: p, T: _temperatures), static work =>
             work.Permeability.Update(work.Time, work.U.Local, work.P.Local, work.T)
         );
+        _problem.Transfers?.Follow(_problem, Permeability);
         Version++;
     }
 }

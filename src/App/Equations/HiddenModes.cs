@@ -1,4 +1,3 @@
-using System.Runtime.CompilerServices;
 using PoroHpc.Physics;
 using PoroHpc.Solvers;
 
@@ -28,13 +27,10 @@ internal sealed class HiddenModes(BiotSystem system, ILinearSystem solver)
     private const double LeastError = 1e-4;
     private const double LeastResidual = 1e-11;
 
-    // A result stands until τ or some cell's permeability has changed by this factor. An old preconditioner slows as much.
-    private const double MostDrift = 2;
-
     // A rate this good outlasts rebuilding the preconditioner.
     private const double GoodRate = 0.5;
 
-    private readonly double[][] _mobilities = new double[system.Problem.Model.FluidCount][];
+    private readonly MobilityDrift _drift = new(system.Fluid.Permeability);
     private readonly (Vec, Vec, Vec) _work = (system.NewPressure(), system.NewPressure(), system.NewPressure());
     private (long Setups, long Version) _checked = (-1, -1);
     private (double Weight, double Rate, double Factor) _found;
@@ -66,17 +62,15 @@ internal sealed class HiddenModes(BiotSystem system, ILinearSystem solver)
         // Conjugate gradients cut the slowest mode at least as fast as plain cycles. With the user's options, the method may be another.
         double rate = solver.HasUserOptions ? 1 : MeasureRate();
         _found = (weight, rate, rate <= SlowestRate ? 1 : MeasureLagFactor());
-        RememberMobilities();
+        _drift.Remember();
     }
 
+    // A result stands until τ or some cell's permeability has changed twofold. An old preconditioner slows as much.
     private bool IsDue(double weight) =>
         _checked.Setups < 0
-        || IsFar(weight, _found.Weight)
+        || MobilityDrift.IsFar(weight, _found.Weight)
         || (solver.Setups != _checked.Setups && _found.Rate > GoodRate)
-        || (system.Fluid.Version != _checked.Version && HasDrifted());
-
-    [MethodImpl(Kernel.Inline)]
-    private static bool IsFar(double a, double b) => (a > MostDrift * b) | (b > MostDrift * a);
+        || (system.Fluid.Version != _checked.Version && system.Job.World.Any(_drift.HasDrifted()));
 
     // The most that a cycle leaves of the largest error. The first does not count, since it may spread the noise.
     private double MeasureRate()
@@ -147,35 +141,5 @@ internal sealed class HiddenModes(BiotSystem system, ILinearSystem solver)
         solver.Fixed.Zero(known.Owned);
         problem.Pressure.ClearUnused(known.Local);
         return known;
-    }
-
-    private void RememberMobilities()
-    {
-        Permeabilities permeability = system.Fluid.Permeability;
-        for (int network = 0; network < _mobilities.Length; network++)
-        {
-            PermeabilityField field = permeability.OfNetworks[network];
-            double[] kept = _mobilities[network] ??= new double[field.VaryingCells.Length];
-            for (int n = 0; n < kept.Length; n++)
-            {
-                kept[n] = field.Mobilities[field.VaryingCells[n]];
-            }
-        }
-    }
-
-    [MethodImpl(Kernel.Hot)]
-    private bool HasDrifted()
-    {
-        bool hasDrifted = false;
-        for (int network = 0; network < _mobilities.Length; network++)
-        {
-            PermeabilityField field = system.Fluid.Permeability.OfNetworks[network];
-            (int[] cells, double[] now, double[] then) = (field.VaryingCells, field.Mobilities, _mobilities[network]);
-            for (int n = 0; n < cells.Length; n++)
-            {
-                hasDrifted |= IsFar(now[cells[n]], then[n]);
-            }
-        }
-        return system.Job.World.Any(hasDrifted);
     }
 }

@@ -18,33 +18,46 @@ internal sealed class Transfers
 
     private readonly int _count;
 
-    // What the materials give for the pairs that have been cut to the limit in a local cell.
-    private readonly Dictionary<(int First, int Second), CellCoefficient> _givenWhereCut = [];
+    // The pairs whose transfer may pass its limit in a local cell, and the mobilities that they were last cut for.
+    private readonly List<(Pair Pair, CellCoefficient Given)> _strong = [];
+    private MobilityDrift? _drift;
 
-    private Transfers(int count) => _count = count;
+    private Transfers(int count, IEnumerable<Pair> pairs)
+    {
+        _count = count;
+        Pairs = [.. pairs.Where(pair => pair.Conductances.AsSpan().ContainsAnyExcept(0.0))];
+    }
 
     /// <summary>Those with a conductance on this rank.</summary>
-    public Pair[] Pairs { get; private set; } = [];
+    public Pair[] Pairs { get; }
 
-    /// <summary>The transfers that the materials give.</summary>
+    /// <summary>The transfers that the materials give. <see cref="Follow"/> must come before their use in a matrix.</summary>
     public static Transfers Of(Problem problem)
     {
-        var transfers = new Transfers(problem.Model.FluidCount);
-        Pair Between(int i, int j)
+        (Pair Pair, CellCoefficient Given) Between(int i, int j)
         {
             CellCoefficient given = problem.Materials.Evaluate(material =>
                 material
                     .Transfers.Where(transfer => (transfer.First, transfer.Second) == (i, j))
                     .Aggregate((Expr)0, (sum, transfer) => sum + transfer.Coefficient)
             );
-            return new Pair(i, j, transfers.Limited(problem, i, j, given, permeability: null));
+            return (new Pair(i, j, MassMatrices.Lumped(problem, cell => given[cell])), given);
         }
-        transfers.Pairs = WithConductance(
-            problem
+        (Pair Pair, CellCoefficient Given)[] all =
+        [
+            .. problem
                 .Model.Materials.SelectMany(material => material.Transfers)
                 .Select(transfer => (transfer.First, transfer.Second))
                 .Distinct()
-                .Select(pair => Between(pair.First, pair.Second))
+                .Select(pair => Between(pair.First, pair.Second)),
+        ];
+        var transfers = new Transfers(problem.Model.FluidCount, all.Select(entry => entry.Pair));
+        transfers._strong.AddRange(
+            all.Where(entry =>
+                Array.Exists(problem.Materials.AllCells, cell =>
+                    entry.Given[cell] > Merged * StorageRate(problem, entry.Pair, cell)
+                )
+            )
         );
         return transfers;
     }
@@ -66,25 +79,25 @@ internal sealed class Transfers
             ];
         }
         double[][] empty = [.. Enumerable.Range(0, count).Select(CapacityIfEmpty)];
-        return new Transfers(count)
-        {
-            Pairs = WithConductance(
-                from j in Enumerable.Range(0, count)
-                from i in Enumerable.Range(0, j)
-                select new Pair(i, j, [.. empty[i].Zip(empty[j], Math.Min)])
-            ),
-        };
+        return new Transfers(
+            count,
+            from j in Enumerable.Range(0, count)
+            from i in Enumerable.Range(0, j)
+            select new Pair(i, j, [.. empty[i].Zip(empty[j], Math.Min)])
+        );
     }
 
-    /// <summary>Raises the limit on the transfers where a law, or a viscosity that needs the temperature, lets fluid move faster.</summary>
+    /// <summary>Cuts the transfers that merge their networks to a limit, which goes with the permeability as it is now.</summary>
     public void Follow(Problem problem, Permeabilities permeability)
     {
-        foreach ((int i, int j, double[] conductances) in Pairs)
+        if (_strong.Count == 0 || _drift?.HasDrifted() == false)
         {
-            if (_givenWhereCut.Remove((i, j), out CellCoefficient given))
-            {
-                Limited(problem, i, j, given, permeability).CopyTo(conductances, 0);
-            }
+            return;
+        }
+        (_drift ??= new MobilityDrift(permeability)).Remember();
+        foreach ((Pair pair, CellCoefficient given) in _strong)
+        {
+            Cut(problem, permeability, pair, given);
         }
     }
 
@@ -130,34 +143,26 @@ internal sealed class Transfers
         }
     }
 
-    private static Pair[] WithConductance(IEnumerable<Pair> pairs) =>
-        [.. pairs.Where(pair => pair.Conductances.AsSpan().ContainsAnyExcept(0.0))];
+    private static double StorageRate(Problem problem, Pair pair, int cell) =>
+        (problem.Materials.Capacity(pair.First, cell) + problem.Materials.Capacity(pair.Second, cell))
+        / problem.Model.Duration;
 
-    // The conductances between two networks, with w cut where it would merge them.
-    private double[] Limited(Problem problem, int i, int j, CellCoefficient given, Permeabilities? permeability)
+    private static void Cut(Problem problem, Permeabilities permeability, Pair pair, CellCoefficient given)
     {
-        CellMaterials materials = problem.Materials;
-        double Others(int network, int cell, double perArea)
+        double Conductivity(int network, int cell)
         {
-            PoreFluid fluid = materials.Fluids[network];
-            double mobility = Math.Max(1, permeability?.OfNetworks[network].Mobilities[cell] ?? 1);
-            return mobility * fluid.PermeabilityTensor(cell).Trace / fluid.Viscosity[cell] * perArea
-                + materials.Capacity(network, cell) / problem.Model.Duration;
+            PoreFluid fluid = problem.Materials.Fluids[network];
+            double mobility = permeability.OfNetworks[network].Mobilities[cell];
+            return mobility * fluid.PermeabilityTensor(cell).Trace / fluid.Viscosity[cell];
         }
-        bool isCut = false;
-        double[] conductances = MassMatrices.Lumped(problem, cell =>
+        double Limited(int cell)
         {
             double size = problem.Geometry.Sizes[cell];
-            double perArea = problem.Mesh.Dimension == 2 ? 1 / size : 1 / Math.Cbrt(size * size);
-            double limit = Merged * (Others(i, cell, perArea) + Others(j, cell, perArea));
-            isCut |= given[cell] > limit;
-            return Math.Min(given[cell], limit);
-        });
-        if (isCut)
-        {
-            _givenWhereCut[(i, j)] = given;
+            double area = problem.Mesh.Dimension == 2 ? size : Math.Cbrt(size * size);
+            double flowRate = (Conductivity(pair.First, cell) + Conductivity(pair.Second, cell)) / area;
+            return Math.Min(given[cell], Merged * (flowRate + StorageRate(problem, pair, cell)));
         }
-        return conductances;
+        MassMatrices.Lumped(problem, Limited).CopyTo(pair.Conductances, 0);
     }
 
     /// <summary>Two networks, and the conductance between them at each owned vertex.</summary>

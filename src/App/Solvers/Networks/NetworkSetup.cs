@@ -70,7 +70,7 @@ internal sealed class NetworkSetup
     public bool HasFallenBack { get; private set; }
 
     /// <summary>Whether its levels are those of nested meshes, which may not follow a thin aquitard as aggregates do.</summary>
-    public bool CanFallBack => _multigrid is not null && UsesNested;
+    public bool HasNestedLevels => _multigrid is not null && UsesNested;
 
     public string Description =>
         _assembled?.Description
@@ -78,11 +78,10 @@ internal sealed class NetworkSetup
 
     private bool UsesNested => _layout.Vertices.Coarsenings.Length > 0 && !HasFallenBack;
 
-    /// <summary>Has the next <see cref="Rebuild"/>, which must follow, make levels from aggregates alone.</summary>
-    public void FallBack()
+    /// <summary>Has the next <see cref="Rebuild"/>, which must follow, make new levels, with or without the nested meshes.</summary>
+    public void ChooseLevels(bool nested)
     {
-        _job.Say($"the {_kind.Name} system resists nested multigrid; switching to gamg's aggregates");
-        HasFallenBack = true;
+        HasFallenBack = !nested;
         _ksp!.Dispose();
         _options.Forget(_kind.Prefix);
         _ksp = null;

@@ -10,8 +10,11 @@ namespace PoroHpc.Solvers.Networks;
 /// </summary>
 internal sealed class NetworkSystem : ILinearSystem
 {
-    // After this many iterations, a solve gets a new preconditioner if its own is old, or one of another kind if there is one.
+    // After this many iterations, an old preconditioner is rebuilt. If new nested levels need more, aggregates are tried.
     private const int Patience = 60;
+
+    // They stay if they need at most this share of the iterations. Their cycles cost more.
+    private const double WorthSwitching = 0.7;
 
     private const double RoundOff = 1e-15;
 
@@ -44,6 +47,7 @@ internal sealed class NetworkSystem : ILinearSystem
     private double _normTarget;
     private double _weight;
     private bool _isStale;
+    private bool _hasTriedAggregates;
 
     /// <param name="matrix">Its owner calls <see cref="Refresh"/> after each change.</param>
     public NetworkSystem(
@@ -210,18 +214,13 @@ internal sealed class NetworkSystem : ILinearSystem
         for (int attempt = 0; norm > Math.Max(target, KrylovLoop.Negligible); attempt++)
         {
             Ksp ksp = _setup.Ksp;
-            bool mayFallBack = _setup.CanFallBack && ksp.IterationLimit > Patience;
-            int limit = _isStale || mayFallBack ? Math.Min(Patience, ksp.IterationLimit) : ksp.IterationLimit;
+            int limit = _isStale ? Math.Min(Patience, ksp.IterationLimit) : ksp.IterationLimit;
             double reduction = Math.Clamp(target / norm, LeastReduction, 0.5);
             _normTarget = reduction * norm;
             SolveResult result = ksp.Solve(_residual, _step, reduction, limit, leastIterations, _isSolved);
             total += result.Iterations;
-            if (!result.Converged && (_isStale || mayFallBack))
+            if (!result.Converged && _isStale)
             {
-                if (!_isStale)
-                {
-                    _setup.FallBack();
-                }
                 Rebuild();
                 continue;
             }
@@ -241,6 +240,10 @@ internal sealed class NetworkSystem : ILinearSystem
             {
                 _setup.Rule.Record(result.Iterations, Math.Max(norm / target, 2));
             }
+            if (result.Iterations > Patience && _setup.HasNestedLevels && !_hasTriedAggregates)
+            {
+                total += TryAggregates(reduction, (int)(WorthSwitching * result.Iterations));
+            }
             if (isRough && !HasUserOptions)
             {
                 break;
@@ -251,6 +254,25 @@ internal sealed class NetworkSystem : ILinearSystem
             target = norm > target ? Math.Max(target, RoundOffOfSolution()) : target;
         }
         return total;
+    }
+
+    // Repeats the last call of the KSP on aggregates, and keeps them if they finish within a limit. Returns the iterations.
+    private int TryAggregates(double reduction, int limit)
+    {
+        _hasTriedAggregates = true;
+        _setup.ChooseLevels(nested: false);
+        Rebuild();
+        SolveResult trial = _setup.Ksp.Solve(_residual, _step, reduction, limit, leastIterations: 0, _isSolved);
+        if (trial.Converged)
+        {
+            _job.Say($"the {_kind.Name} system resists nested multigrid; switching to gamg's aggregates");
+        }
+        else
+        {
+            _setup.ChooseLevels(nested: true);
+            Rebuild();
+        }
+        return trial.Iterations;
     }
 
     // All ranks get the same answers, so they make the same collective calls.
