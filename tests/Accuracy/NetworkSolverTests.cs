@@ -164,17 +164,39 @@ internal sealed class NetworkSolverTests : Sandbox
     // A transfer of 1e-7 merges these networks too, and is far below what round-off could swallow.
     [TestCase(1, "if(t > 9.9e6, 1, 1e8)")]
     [TestCase(2, "if(t > 9.9e6, 1e-4, 1)")]
-    public void AMergingTransferIsCutAgainWhenThePermeabilityFalls(int ranks, string factor)
+    [TestCase(1, "10^(3*t/1e7)")]
+    public void TheCutOfAMergingTransferFollowsThePermeability(int ranks, string factor)
     {
-        string[] falling =
+        string[] changing =
         [
             "mesh.box.cells=[20,20]",
             "output.fields=all",
             $"materials.0.permeabilityLaw={{'type':'formula','factor':'{factor}'}}",
         ];
-        Outcome huge = Run(Case(Reservoir), ranks, [.. falling, "materials.0.transfer.0.coefficient=1e30"]);
-        Outcome large = Run(Case(Reservoir), [.. falling, "materials.0.transfer.0.coefficient=1e-7"]);
+        Outcome huge = Run(Case(Reservoir), ranks, [.. changing, "materials.0.transfer.0.coefficient=1e30"]);
+        Outcome large = Run(Case(Reservoir), [.. changing, "materials.0.transfer.0.coefficient=1e-7"]);
         Assert.That(Trajectory.Of(huge).DistanceFrom(Trajectory.Of(large)), Is.LessThan(0.01));
+    }
+
+    // Where nothing flows, all that enters b passes to a and leaks away: p = g/c + g/w.
+    [TestCase(1, "1e-8")]
+    [TestCase(2, "0")]
+    public void ATransferThatCarriesAllTheFluidIsNotCut(int ranks, string factor)
+    {
+        Outcome run = Run(
+            Case(Reservoir),
+            ranks,
+            "mesh.box.cells=[10,2]",
+            $"materials.0.permeabilityLaw={{'type':'formula','factor':'if(x > 5000, {factor}, 1)'}}",
+            "materials.0.networks.a.leak={'conductance':1e-10,'pressure':0}",
+            "materials.0.transfer.0.coefficient=1e-9",
+            "boundaries=[{'on':'ymin','displacement':[0,0]}]",
+            "source={'b':1e-6}",
+            "wells=null",
+            "time={'steady':true}",
+            "output.probes=[{'name':'far','at':[9000,10]}]"
+        );
+        Assert.That(run.Column("far.pressure.b")[^1], Is.EqualTo(11_000).Within(1e-3).Percent);
     }
 
     // In these units the viscosity is tiny, and so a moderate transfer is huge beside the permeability.

@@ -43,7 +43,7 @@ internal sealed class RefusalTests : Sandbox
     [TestCase("definitions.load={'table':[[1,0],[0,1]]}", "times must ascend")]
     [TestCase("definitions.load={'table':[['01/15/2024',0],['02/15/2024',1]]}", "write dates as 2024-12-31")]
     [TestCase("definitions.load={'table':[['2024-1-5',0],['2024-1-4',1]]}", "write dates as 2024-12-31")]
-    [TestCase("definitions.load={'table':[['1/15/24',0],['2/15/24',1]]}", "write dates as 2024-12-31")]
+    [TestCase("definitions.load={'table':[[0,0],['1/15/24',0],['2/15/24',1]]}", "write dates as 2024-12-31")]
     [TestCase("definitions.load={'table':[['2000/10/24',0],[0,1]]}", "times must ascend")]
     [TestCase("material.0.permeabilityLaw=null", "did you mean materials?")]
     [TestCase("materials.0.permeabiltyLaw.type=null", "did you mean permeabilityLaw?")]

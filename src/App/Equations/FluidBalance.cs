@@ -16,6 +16,7 @@ internal sealed class FluidBalance
     private readonly ReferenceState _reference;
     private readonly RowBlockMatrix _divergence;
     private readonly Temperatures? _temperatures;
+    private readonly TransferLimits? _transferLimits;
 
     // One network's pressure at the local vertices, and its flows at the owned ones. Empty if there is only one network.
     private readonly double[] _ownPressure = [];
@@ -48,6 +49,7 @@ internal sealed class FluidBalance
             _ownFlow = new double[problem.Mesh.OwnedVertices];
         }
         Permeability = new Permeabilities(problem, reference.Prestress);
+        _transferLimits = problem.Transfers is { } transfers ? new(problem, transfers, Permeability) : null;
         Conductions =
         [
             .. problem.Materials.Fluids.Zip(Permeability.OfNetworks, (fluid, cells) =>
@@ -193,7 +195,7 @@ internal sealed class FluidBalance
         _job.World.Together((Permeability, Time: time, U: u, P: p, T: _temperatures), static work =>
             work.Permeability.Update(work.Time, work.U.Local, work.P.Local, work.T)
         );
-        _problem.Transfers?.Follow(_problem, Permeability);
+        _transferLimits?.Apply();
         Version++;
     }
 }

@@ -92,19 +92,22 @@ internal sealed class TableReader(CaseFile file, Definitions definitions)
         return new Sheet(table.Key, [], rows, Delimiter: "", row => $"{table.Key}[{row.Line}]");
     }
 
-    // One such cell may be arithmetic, but hardly a whole column.
+    // One such cell may be arithmetic, but hardly two in a column.
     private static void RefuseDatesAsFormulas(JsonElement rows, string key)
     {
-        for (int column = 0; column < rows[0].GetArrayLength() && rows.GetArrayLength() > 1; column++)
+        HashSet<int> columnsWithOne = [];
+        foreach ((int index, JsonElement row) in rows.EnumerateArray().Index())
         {
-            bool HasDate(JsonElement row) =>
-                column >= row.GetArrayLength() || Cell.LooksLikeDate(row[column].ToString());
-            if (rows.EnumerateArray().All(HasDate))
+            foreach ((int column, JsonElement cell) in row.EnumerateArray().Index())
             {
-                throw new InputFailure(
-                    $"{key}[0][{column}] is {Words.Quote(rows[0][column].ToString())}; write dates as 2024-12-31, "
-                        + "and arithmetic with spaces, as in 10 / 12 / 24"
-                );
+                string text = cell.ValueKind == JsonValueKind.String ? cell.GetString()! : "";
+                if (Cell.LooksLikeDate(text) && !columnsWithOne.Add(column))
+                {
+                    throw new InputFailure(
+                        $"{key}[{index}][{column}] is {Words.Quote(text)}; write dates as 2024-12-31, "
+                            + "and arithmetic with spaces, as in 10 / 12 / 24"
+                    );
+                }
             }
         }
     }

@@ -9,18 +9,10 @@ namespace PoroHpc.Physics.Networks;
 /// </summary>
 internal sealed class Transfers
 {
-    // Past this multiple of all else that moves or stores their fluid, two pressures are one to ten digits. A larger
-    // conductance would change nothing, except that round-off would swallow those other terms.
-    private const double Merged = 1e10;
-
     // A network whose storage is below this share of its capacity stores nothing.
     private const double NoStorage = 1e-12;
 
     private readonly int _count;
-
-    // The pairs whose transfer may pass its limit in a local cell, and the mobilities that they were last cut for.
-    private readonly List<(Pair Pair, CellCoefficient Given)> _strong = [];
-    private MobilityDrift? _drift;
 
     private Transfers(int count, IEnumerable<Pair> pairs)
     {
@@ -31,35 +23,26 @@ internal sealed class Transfers
     /// <summary>Those with a conductance on this rank.</summary>
     public Pair[] Pairs { get; }
 
-    /// <summary>The transfers that the materials give. <see cref="Follow"/> must come before their use in a matrix.</summary>
+    /// <summary>The transfers that the materials give. A <see cref="TransferLimits"/> must cut them before they are used.</summary>
     public static Transfers Of(Problem problem)
     {
-        (Pair Pair, CellCoefficient Given) Between(int i, int j)
+        Pair Between(int i, int j)
         {
             CellCoefficient given = problem.Materials.Evaluate(material =>
                 material
                     .Transfers.Where(transfer => (transfer.First, transfer.Second) == (i, j))
                     .Aggregate((Expr)0, (sum, transfer) => sum + transfer.Coefficient)
             );
-            return (new Pair(i, j, MassMatrices.Lumped(problem, cell => given[cell])), given);
+            return new Pair(i, j, MassMatrices.Lumped(problem, cell => given[cell]));
         }
-        (Pair Pair, CellCoefficient Given)[] all =
-        [
-            .. problem
+        return new Transfers(
+            problem.Model.FluidCount,
+            problem
                 .Model.Materials.SelectMany(material => material.Transfers)
                 .Select(transfer => (transfer.First, transfer.Second))
                 .Distinct()
-                .Select(pair => Between(pair.First, pair.Second)),
-        ];
-        var transfers = new Transfers(problem.Model.FluidCount, all.Select(entry => entry.Pair));
-        transfers._strong.AddRange(
-            all.Where(entry =>
-                Array.Exists(problem.Materials.AllCells, cell =>
-                    entry.Given[cell] > Merged * StorageRate(problem, entry.Pair, cell)
-                )
-            )
+                .Select(pair => Between(pair.First, pair.Second))
         );
-        return transfers;
     }
 
     /// <summary>
@@ -85,20 +68,6 @@ internal sealed class Transfers
             from i in Enumerable.Range(0, j)
             select new Pair(i, j, [.. empty[i].Zip(empty[j], Math.Min)])
         );
-    }
-
-    /// <summary>Cuts the transfers that merge their networks to a limit, which goes with the permeability as it is now.</summary>
-    public void Follow(Problem problem, Permeabilities permeability)
-    {
-        if (_strong.Count == 0 || _drift?.HasDrifted() == false)
-        {
-            return;
-        }
-        (_drift ??= new MobilityDrift(permeability)).Remember();
-        foreach ((Pair pair, CellCoefficient given) in _strong)
-        {
-            Cut(problem, permeability, pair, given);
-        }
     }
 
     /// <summary>owned += factor · W p. Each flow is computed once, so that one network gets exactly what the other gives.</summary>
@@ -141,28 +110,6 @@ internal sealed class Transfers
                 block[j * n + i] -= entry;
             }
         }
-    }
-
-    private static double StorageRate(Problem problem, Pair pair, int cell) =>
-        (problem.Materials.Capacity(pair.First, cell) + problem.Materials.Capacity(pair.Second, cell))
-        / problem.Model.Duration;
-
-    private static void Cut(Problem problem, Permeabilities permeability, Pair pair, CellCoefficient given)
-    {
-        double Conductivity(int network, int cell)
-        {
-            PoreFluid fluid = problem.Materials.Fluids[network];
-            double mobility = permeability.OfNetworks[network].Mobilities[cell];
-            return mobility * fluid.PermeabilityTensor(cell).Trace / fluid.Viscosity[cell];
-        }
-        double Limited(int cell)
-        {
-            double size = problem.Geometry.Sizes[cell];
-            double area = problem.Mesh.Dimension == 2 ? size : Math.Cbrt(size * size);
-            double flowRate = (Conductivity(pair.First, cell) + Conductivity(pair.Second, cell)) / area;
-            return Math.Min(given[cell], Merged * (flowRate + StorageRate(problem, pair, cell)));
-        }
-        MassMatrices.Lumped(problem, Limited).CopyTo(pair.Conductances, 0);
     }
 
     /// <summary>Two networks, and the conductance between them at each owned vertex.</summary>
