@@ -233,7 +233,13 @@ internal sealed class NetworkTests : Sandbox
         );
     }
 
+    [Test]
+    public void RemovingALeakThatANetworkLacksChangesNothing() =>
+        Run(Case(Column), "time.steps=2", "materials.0.networks.fast.leak.pressure=null")
+            .Matches(Run(Case(Column), "time.steps=2"), 1e-12);
+
     [TestCase("boundaries.2.pressure={'fats':0}", "\"fats\" is not a network; the networks are fast, slow")]
+    [TestCase("boundaries.2.pressure.fats=null", "\"fats\" is not a network; the networks are fast, slow")]
     [TestCase("boundaries.2.pressure={'fast:x':0}", "is not a network")]
     [TestCase("boundaries.2.pressure=0", "by the names of the networks: fast, slow")]
     [TestCase("boundaries.2.inflow={'slow':1}", "prescribes that network's pressure")]

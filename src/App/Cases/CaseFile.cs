@@ -145,9 +145,16 @@ internal sealed class CaseFile
     }
 
     // The entries of a list have the keys of the list itself.
-    private static Key? ShapeAt(string[] path) =>
+    private Key? ShapeAt(string[] path) =>
         path.Where(name => !int.TryParse(name, out _))
-            .Aggregate((Key?)CaseShape.Root, (outer, name) => outer?.Find(name));
+            .Aggregate(
+                (Key?)CaseShape.Root,
+                (outer, name) => outer is { IsByNetwork: true } && IsNetwork(name) ? outer.OfOneNetwork : outer?.Find(name)
+            );
+
+    private string[] Networks() => Find("networks") is JsonArray names ? [.. names.Select(name => $"{name}")] : [];
+
+    private bool IsNetwork(string name) => Networks().Contains(name, StringComparer.OrdinalIgnoreCase);
 
     private void Assign(string assignment)
     {
@@ -177,6 +184,15 @@ internal sealed class CaseFile
                 if (value is null && !last && entries[key] is null && ShapeAt(names[..(depth + 1)]) is not null)
                 {
                     return;
+                }
+                // The reader lets null stand for any name, so that a network can be removed.
+                bool removesNothing = value is null && last && !entries.ContainsKey(key);
+                if (removesNothing && shape is { IsByNetwork: true } && Networks() is [_, ..] known && !IsNetwork(key))
+                {
+                    throw new InputFailure(
+                        $"--set {Words.Quote(assignment)}: {Words.Quote(key)} is not a network; "
+                            + $"the networks are {string.Join(", ", known)}"
+                    );
                 }
                 holder = (entries[key] = last ? fresh : entries[key] ?? fresh)!;
             }

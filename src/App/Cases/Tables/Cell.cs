@@ -6,6 +6,9 @@ namespace PoroHpc.Cases.Tables;
 /// <summary>What the text of a table's cell means.</summary>
 internal static partial class Cell
 {
+    // A round year is a likely number in a formula too.
+    private const string Year = @"(19|20)(?!00)\d\d";
+
     /// <summary>The number in a cell, or NaN. A comma may be the decimal mark, and D the exponent's letter as in Fortran.</summary>
     public static double Number(string cell) =>
         double.TryParse(
@@ -29,6 +32,9 @@ internal static partial class Cell
     /// <summary>Whether it may be a date that is not ISO's, such as 1/15/24 or 2024-1-15. Those are formulas too.</summary>
     public static bool LooksLikeDate(string cell) => AnyDate().IsMatch(cell) && Date(cell) is null;
 
+    /// <summary>Whether it is such a date with a day and a full year, which no one would write as a formula.</summary>
+    public static bool IsSurelyDate(string cell) => FullDate().IsMatch(cell) && Date(cell) is null;
+
     /// <summary>Whether it is a time of day, such as 12:30, which belongs to the date in the cell before.</summary>
     public static bool IsClock(string cell) => Clock().IsMatch(cell);
 
@@ -44,8 +50,17 @@ internal static partial class Cell
     private static partial Regex IsoDate();
 
     // No year is 60: 10/24/60 is ten minutes in days.
-    [GeneratedRegex(@"^\s*(\d{4}([-/])[01]?\d\2[0-3]?\d|[0-3]?\d([-/])[0-3]?\d\3((?!60)|19|2[01])\d\d)\s*$")]
+    [GeneratedRegex(
+        @"^\s*((19|2[01])\d\d(?<mark>[-/])[01]?\d\k<mark>[0-3]?\d"
+            + @"|[0-3]?\d(?<mark>[-/])[0-3]?\d\k<mark>((?!60)|19|2[01])\d\d"
+            + $@"|\d\d-[01]\d-[0-3]\d|[01]?\d[-/]{Year}|{Year}[-/][01]\d)\s*$"
+    )]
     private static partial Regex AnyDate();
+
+    [GeneratedRegex(
+        $@"^\s*({Year}(?<mark>[-/])[01]?\d\k<mark>[0-3]?\d|[0-3]?\d(?<mark>[-/])[0-3]?\d\k<mark>{Year})\s*$"
+    )]
+    private static partial Regex FullDate();
 
     [GeneratedRegex(@"^[0-9]{1,2}:[0-9]{2}(:[0-9]{2}(\.[0-9]+)?)?( ?[AaPp][Mm])?(Z|[+-][0-9]{2}(:?[0-9]{2})?)?$")]
     private static partial Regex Clock();

@@ -92,7 +92,7 @@ internal sealed class TableReader(CaseFile file, Definitions definitions)
         return new Sheet(table.Key, [], rows, Delimiter: "", row => $"{table.Key}[{row.Line}]");
     }
 
-    // One such cell may be arithmetic, but hardly two in a column.
+    // One cell such as 1/2/24 may be arithmetic, but hardly two in a column.
     private static void RefuseDatesAsFormulas(JsonElement rows, string key)
     {
         HashSet<int> columnsWithOne = [];
@@ -101,7 +101,7 @@ internal sealed class TableReader(CaseFile file, Definitions definitions)
             foreach ((int column, JsonElement cell) in row.EnumerateArray().Index())
             {
                 string text = cell.ValueKind == JsonValueKind.String ? cell.GetString()! : "";
-                if (Cell.LooksLikeDate(text) && !columnsWithOne.Add(column))
+                if (Cell.IsSurelyDate(text) || (Cell.LooksLikeDate(text) && !columnsWithOne.Add(column)))
                 {
                     throw new InputFailure(
                         $"{key}[{index}][{column}] is {Words.Quote(text)}; write dates as 2024-12-31, "
