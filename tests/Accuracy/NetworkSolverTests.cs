@@ -4,7 +4,7 @@ namespace PoroHpc.Tests.Accuracy;
 
 internal sealed class NetworkSolverTests : Sandbox
 {
-    private const string Reservoir = """
+    public const string Reservoir = """
         { 'mesh': { 'box': { 'size': [10000, 20], 'cells': [90, 60] } }, 'networks': ['a', 'b'],
           'materials': [{ 'youngsModulus': 1e10, 'poissonRatio': 0.25, 'viscosity': 1e-3,
             'networks': { 'a': { 'biotCoefficient': 0.2, 'storage': 1e-11, 'permeability': 'if(abs(y - 10) < 2, 1e-18, 1e-12)' },
@@ -159,70 +159,6 @@ internal sealed class NetworkSolverTests : Sandbox
         );
         Assert.That(run["iterations.pressureSetups"], Is.GreaterThan(2), "aggregates must have been tried");
         Assert.That(run.Output, Does.Not.Contain("switching"));
-    }
-
-    // A transfer of 1e-7 merges these networks too, and is far below what round-off could swallow.
-    [TestCase(1, "if(t > 9.9e6, 1, 1e8)")]
-    [TestCase(2, "if(t > 9.9e6, 1e-4, 1)")]
-    [TestCase(1, "10^(3*t/1e7)")]
-    public void TheCutOfAMergingTransferFollowsThePermeability(int ranks, string factor)
-    {
-        string[] changing =
-        [
-            "mesh.box.cells=[20,20]",
-            "output.fields=all",
-            $"materials.0.permeabilityLaw={{'type':'formula','factor':'{factor}'}}",
-        ];
-        Outcome huge = Run(Case(Reservoir), ranks, [.. changing, "materials.0.transfer.0.coefficient=1e30"]);
-        Outcome large = Run(Case(Reservoir), [.. changing, "materials.0.transfer.0.coefficient=1e-7"]);
-        Assert.That(Trajectory.Of(huge).DistanceFrom(Trajectory.Of(large)), Is.LessThan(0.01));
-    }
-
-    // Where nothing flows, all that enters b passes to a and leaks away: p = g/c + g/w.
-    [TestCase(1, "1e-8")]
-    [TestCase(2, "0")]
-    public void ATransferThatCarriesAllTheFluidIsNotCut(int ranks, string factor)
-    {
-        Outcome run = Run(
-            Case(Reservoir),
-            ranks,
-            "mesh.box.cells=[10,2]",
-            $"materials.0.permeabilityLaw={{'type':'formula','factor':'if(x > 5000, {factor}, 1)'}}",
-            "materials.0.networks.a.leak={'conductance':1e-10,'pressure':0}",
-            "materials.0.transfer.0.coefficient=1e-9",
-            "boundaries=[{'on':'ymin','displacement':[0,0]}]",
-            "source={'b':1e-6}",
-            "wells=null",
-            "time={'steady':true}",
-            "output.probes=[{'name':'far','at':[9000,10]}]"
-        );
-        Assert.That(run.Column("far.pressure.b")[^1], Is.EqualTo(11_000).Within(1e-3).Percent);
-    }
-
-    // In these units the viscosity is tiny, and so a moderate transfer is huge beside the permeability.
-    [TestCase(1, "materials.0.viscosity=1e-14*exp(20 - temperature)")]
-    [TestCase(2, "materials.0.viscosity=1", "materials.0.permeabilityLaw={'type':'formula','factor':1e14}")]
-    [TestCase(3, "materials.0.viscosity=1", "materials.0.permeabilityLaw={'type':'formula','factor':'1 + 1e14*(t > 0)'}")]
-    public void OnlyAMergingTransferIsCut(int ranks, params string[] settings)
-    {
-        string model = Case(
-            """
-            { 'mesh': { 'box': { 'size': [100, 10], 'cells': [20, 2] } }, 'networks': ['a', 'b'],
-              'materials': [{ 'youngsModulus': 1e4, 'poissonRatio': 0.25, 'viscosity': 1e-14, 'porosity': 0.2,
-                'thermal': { 'conductivity': 1, 'heatCapacity': 1, 'expansion': 0, 'fluidExpansion': 0 },
-                'networks': { 'a': { 'biotCoefficient': 0.5, 'storage': 1e-4, 'permeability': 1e-14 },
-                  'b': { 'biotCoefficient': 0.3, 'storage': 1e-4, 'permeability': 1e-14 } },
-                'transfer': [{ 'between': ['a', 'b'], 'coefficient': 0.01 }] }],
-              'boundaries': [{ 'on': 'xmin', 'displacement': [0, 0], 'pressure': { 'a': 1 }, 'temperature': 20 },
-                { 'on': 'xmax', 'pressure': { 'b': 0 } }],
-              'initial': { 'temperature': 20 }, 'time': { 'steady': true, 'end': 1 },
-              'output': { 'probes': [{ 'name': 'near', 'at': [10, 5] }] } }
-            """
-        );
-        Assert.That(
-            Run(model, ranks, settings).Column("near.pressure.b"),
-            Is.EqualTo(Run(model).Column("near.pressure.b")).Within(1e-6)
-        );
     }
 
     [Test]

@@ -16,7 +16,6 @@ internal sealed class FluidBalance
     private readonly ReferenceState _reference;
     private readonly RowBlockMatrix _divergence;
     private readonly Temperatures? _temperatures;
-    private readonly TransferLimits? _transferLimits;
 
     // One network's pressure at the local vertices, and its flows at the owned ones. Empty if there is only one network.
     private readonly double[] _ownPressure = [];
@@ -49,7 +48,7 @@ internal sealed class FluidBalance
             _ownFlow = new double[problem.Mesh.OwnedVertices];
         }
         Permeability = new Permeabilities(problem, reference.Prestress);
-        _transferLimits = problem.Transfers is { } transfers ? new(problem, transfers, Permeability) : null;
+        TransferLimits = problem.Transfers is { } transfers ? new(problem, transfers, Permeability) : null;
         Conductions =
         [
             .. problem.Materials.Fluids.Zip(Permeability.OfNetworks, (fluid, cells) =>
@@ -70,8 +69,14 @@ internal sealed class FluidBalance
     /// <summary>The permeability in B.</summary>
     public Permeabilities Permeability { get; }
 
+    /// <summary>They write the transfers in B. Null for one network.</summary>
+    public TransferLimits? TransferLimits { get; }
+
     /// <summary>Counts the changes of B, so that a matrix which holds B can tell that it is out of date.</summary>
     public long Version { get; private set; }
+
+    /// <summary>Comes after the <see cref="TransferLimits"/> have been raised or lowered.</summary>
+    public void NoteChange() => Version++;
 
     /// <summary>Assembles B for the permeability of a state, unless it cannot have changed. The fields need current ghosts.</summary>
     public void FreezePermeability(double time, Fields fields)
@@ -195,7 +200,7 @@ internal sealed class FluidBalance
         _job.World.Together((Permeability, Time: time, U: u, P: p, T: _temperatures), static work =>
             work.Permeability.Update(work.Time, work.U.Local, work.P.Local, work.T)
         );
-        _transferLimits?.Apply();
+        TransferLimits?.FollowPermeability();
         Version++;
     }
 }

@@ -1,5 +1,6 @@
 using PoroHpc.Formulas;
 using PoroHpc.Physics;
+using PoroHpc.Physics.Networks;
 using PoroHpc.Solvers;
 
 namespace PoroHpc.Equations;
@@ -35,7 +36,14 @@ internal sealed class SteadyFlow(BiotSystem system, FlowSolver flow)
             system.Fluid.AddInflow(1, loads, solution.Fields.Pressure, residual);
             reference.SubtractLeakage(residual);
         }
-        Iterate(loads, pressure, WriteResidual, solution, background: 0, "Give initial.pressure as a formula");
+        TransferLimits? limits = system.Fluid.TransferLimits;
+        TransferCheck? check = limits is null ? null : new TransferCheck(system, limits);
+        limits?.SetSteady(true);
+        do
+        {
+            Iterate(loads, pressure, WriteResidual, solution, background: 0, "Give initial.pressure as a formula");
+        } while (check?.Accepts(solution.Fields.Pressure, double.PositiveInfinity) == false);
+        limits?.SetSteady(false);
     }
 
     /// <summary>Finds it as a solution, with the displacement, from the pressure that the solution holds.</summary>

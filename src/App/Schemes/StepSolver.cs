@@ -19,10 +19,14 @@ internal sealed class StepSolver
     public StepSolver(BiotSystem system, TimeSettings time, SchemeChoice choice, Coupling coupling)
     {
         Flow = FlowSolver.Create(system, choice.HasFixedStress);
+        IScheme Checked(IScheme scheme) =>
+            system.Fluid.TransferLimits is { } limits
+                ? new CheckedTransfers(scheme, new TransferCheck(system, limits))
+                : scheme;
         if (time.IsSteady)
         {
             Confinement = new Confinement(1, 1);
-            Scheme = new SteadyState(system, Flow);
+            Scheme = Checked(new SteadyState(system, Flow));
             return;
         }
         Confinement = Confinement.Measure(system, Flow, coupling);
@@ -57,7 +61,7 @@ internal sealed class StepSolver
                 mayCurve: choice.HasFixedStress
             );
         bool maySolveLoosely = system.MaySolveLoosely && time.MaxIterations is null;
-        Scheme = time.Scheme switch
+        IScheme chosen = time.Scheme switch
         {
             SchemeKind.Auto => SweepsWithin(time.CouplingTolerance, maySolveLoosely),
             SchemeKind.SemiExplicit => new SingleSweep(system, sweep, time.Order == 2 ? SweepsWithin(converged) : null),
@@ -65,6 +69,7 @@ internal sealed class StepSolver
             SchemeKind.FixedStress => SweepsWithin(converged, maySolveLoosely),
             _ => _coupled,
         };
+        Scheme = Checked(chosen);
     }
 
     public IScheme Scheme { get; }

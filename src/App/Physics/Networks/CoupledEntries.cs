@@ -24,6 +24,20 @@ internal sealed record CoupledEntries(MatPattern Pattern, double[][] Own, double
         return blocks;
     }
 
+    /// <summary>
+    /// Lifts the diagonal of some <see cref="Blocks"/> enough for a factorisation. Fixed unknowns leave rows that are zero,
+    /// and round-off in a strong transfer leaves rows that depend on others.
+    /// </summary>
+    public static void MakeDefinite(MatPattern pattern, double[] blocks)
+    {
+        int n = pattern.RowBlock;
+        for (int unknown = 0; unknown < pattern.Rows * n; unknown++)
+        {
+            ref double diagonal = ref blocks[pattern.DiagonalOf(unknown / n) * n * n + unknown % n * (n + 1)];
+            diagonal = diagonal > 0 ? diagonal * (1 + 1e-14) : 1;
+        }
+    }
+
     /// <summary>Writes the whole block on a row's diagonal.</summary>
     public void DiagonalBlock(int row, Span<double> block)
     {

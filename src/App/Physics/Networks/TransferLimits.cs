@@ -12,63 +12,117 @@ internal sealed class TransferLimits
     // The level of a nearly sealed body rests on terms far below the conduction within it, so that gets fewer digits.
     private const double OverConduction = 1e6;
 
+    // What one raise may do. The difference that it starts from may be all that there is of a pressure.
+    private const double MostRaise = 1e6;
+
     private readonly Problem _problem;
     private readonly Permeabilities _permeability;
     private readonly StrongPair[] _strong;
     private MobilityDrift? _drift;
+    private bool _isSteady;
 
     public TransferLimits(Problem problem, Transfers transfers, Permeabilities permeability)
     {
         _problem = problem;
         _permeability = permeability;
+        bool startsSteady = problem.Model.InitialPressure is null;
         _strong =
         [
             .. from pair in transfers.Pairs
-            let least = LimitsWithoutConduction(pair)
-            where pair.Conductances.Zip(least).Any(vertex => vertex.First > vertex.Second)
-            select new StrongPair(pair, [.. pair.Conductances], least),
+            let ofStorage = OfStorage(pair)
+            where startsSteady || pair.Conductances.Zip(ofStorage).Any(vertex => vertex.First > vertex.Second)
+            select new StrongPair(pair, [.. pair.Conductances], ofStorage, new double[ofStorage.Length]),
         ];
     }
 
     /// <summary>Writes the transfers' conductances for the permeability as it is now, unless that has hardly changed.</summary>
-    public void Apply()
+    public void FollowPermeability()
     {
-        if (_strong.Length == 0 || _drift?.HasDrifted() == false)
+        if (_strong.Length > 0 && _drift?.HasDrifted() != false)
         {
-            return;
+            Apply();
         }
+    }
+
+    /// <summary>Says whether the coming solves are without storage, which then cannot stand up to a transfer.</summary>
+    public void SetSteady(bool isSteady)
+    {
+        _isSteady = isSteady;
+        _drift = null;
+    }
+
+    /// <summary>The largest difference that a cut leaves between two pressures, as a multiple of what is allowed.</summary>
+    /// <param name="total">The pressures at the owned vertices.</param>
+    /// <param name="allowed">A difference for each network.</param>
+    public double WorstExcess(double[] total, double[] allowed) =>
+        _strong.SelectMany(strong => Excesses(strong, total, allowed)).DefaultIfEmpty().Max();
+
+    /// <summary>Raises the limits until the same flows would leave no more than the allowed differences.</summary>
+    public void Raise(double[] total, double[] allowed)
+    {
+        foreach (StrongPair strong in _strong)
+        {
+            foreach ((int vertex, double excess) in Excesses(strong, total, allowed).Index().Where(at => at.Item > 1))
+            {
+                strong.Raised[vertex] = strong.Pair.Conductances[vertex] * Math.Min(excess, MostRaise);
+            }
+        }
+        Apply();
+    }
+
+    /// <summary>Takes back all raises.</summary>
+    public void Lower()
+    {
+        Array.ForEach(_strong, strong => Array.Clear(strong.Raised));
+        Apply();
+    }
+
+    private void Apply()
+    {
         (_drift ??= new MobilityDrift(_permeability)).Remember();
         int count = _problem.Model.FluidCount;
         bool[] isFixed = _problem.Drains.IsFixed;
+        double[]? leaks = _problem.Leaks?.Conductances;
         double[][] conductions = [.. Enumerable.Range(0, count).Select(Conduction)];
-        foreach (((int i, int j, double[] conductances), double[] given, double[] least) in _strong)
+        foreach (((int i, int j, double[] conductances), double[] given, double[] ofStorage, double[] raised) in _strong)
         {
-            for (int vertex = 0; vertex < conductances.Length; vertex++)
+            for (int vertex = 0, at = 0; vertex < conductances.Length; vertex++, at += count)
             {
-                bool hasLevel = isFixed[vertex * count + i] || isFixed[vertex * count + j];
                 double conduction = conductions[i][vertex] + conductions[j][vertex];
-                double limit = least[vertex] + (hasLevel ? OverOthers : OverConduction) * conduction;
+                double limit =
+                    (_isSteady ? Math.Min(ofStorage[vertex], OverOthers * conduction) : ofStorage[vertex])
+                    + (leaks is null ? 0 : OverOthers * (leaks[at + i] + leaks[at + j]))
+                    + (isFixed[at + i] || isFixed[at + j] ? OverOthers : OverConduction) * conduction;
                 // A transfer that acts alone has nothing to swallow.
-                conductances[vertex] = limit > 0 ? Math.Min(given[vertex], limit) : given[vertex];
+                conductances[vertex] = limit > 0 ? Math.Min(given[vertex], Math.Max(limit, raised[vertex])) : given[vertex];
             }
         }
     }
 
-    // From what each owned vertex stores over the run, and from its leaks.
-    private double[] LimitsWithoutConduction(Transfers.Pair pair)
+    // For each owned vertex. The given conductance would pass the same flow with a smaller difference, and the rest is the cut's.
+    private IEnumerable<double> Excesses(StrongPair strong, double[] total, double[] allowed)
+    {
+        (int i, int j, double[] conductances) = strong.Pair;
+        int count = _problem.Model.FluidCount;
+        bool[] isFixed = _problem.Drains.IsFixed;
+        for (int vertex = 0, at = 0; vertex < conductances.Length; vertex++, at += count)
+        {
+            bool isMoved = conductances[vertex] < strong.Given[vertex] && !(isFixed[at + i] && isFixed[at + j]);
+            double excess = isMoved
+                ? Math.Abs(total[at + i] - total[at + j]) * (1 - conductances[vertex] / strong.Given[vertex])
+                : 0;
+            yield return excess > 0 ? excess / Math.Min(allowed[i], allowed[j]) : 0;
+        }
+    }
+
+    // The limit from what each owned vertex stores over the run.
+    private double[] OfStorage(Transfers.Pair pair)
     {
         CellMaterials materials = _problem.Materials;
-        int count = _problem.Model.FluidCount;
-        double[] limits = MassMatrices.Lumped(_problem, cell =>
-            materials.Capacity(pair.First, cell) + materials.Capacity(pair.Second, cell)
+        return MassMatrices.Lumped(_problem, cell =>
+            (materials.Capacity(pair.First, cell) + materials.Capacity(pair.Second, cell))
+            * (OverOthers / _problem.Model.Duration)
         );
-        double[]? leaks = _problem.Leaks?.Conductances;
-        for (int vertex = 0; vertex < limits.Length; vertex++)
-        {
-            double leak = leaks is null ? 0 : leaks[vertex * count + pair.First] + leaks[vertex * count + pair.Second];
-            limits[vertex] = OverOthers * (limits[vertex] / _problem.Model.Duration + leak);
-        }
-        return limits;
     }
 
     // Each owned vertex's share of ∫ κ/(η h²), for cells of size h.
@@ -84,6 +138,9 @@ internal sealed class TransferLimits
         });
     }
 
-    /// <summary>A pair that may have to be cut, with the materials' conductances and the least that they are cut to.</summary>
-    private sealed record StrongPair(Transfers.Pair Pair, double[] Given, double[] Least);
+    /// <summary>A pair that may have to be cut. Its arrays are conductances at the owned vertices.</summary>
+    /// <param name="Given">By the materials.</param>
+    /// <param name="OfStorage">The part of the limit that the storage bears.</param>
+    /// <param name="Raised">What a solution has shown to be needed, or zero.</param>
+    private sealed record StrongPair(Transfers.Pair Pair, double[] Given, double[] OfStorage, double[] Raised);
 }

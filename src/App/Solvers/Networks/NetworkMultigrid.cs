@@ -90,17 +90,12 @@ internal sealed class NetworkMultigrid(Job job, Padding padding)
         return sums[..(parents.OwnedColumns * area)];
     }
 
-    // Fixed unknowns leave rows that are zero, or that depend on others. A factorisation needs none.
     private void FillBottom(CoupledEntries matrix)
     {
         int n = padding.Count;
         MatPattern pattern = matrix.Pattern with { RowBlock = n, ColumnBlock = n };
         double[] blocks = CoupledEntries.Blocks(matrix.Pattern, matrix.Own, matrix.Couplings);
-        for (int unknown = 0; unknown < pattern.Rows * n; unknown++)
-        {
-            ref double diagonal = ref blocks[pattern.DiagonalOf(unknown / n) * n * n + unknown % n * (n + 1)];
-            diagonal = diagonal > 0 ? diagonal * (1 + 1e-14) : 1;
-        }
+        CoupledEntries.MakeDefinite(pattern, blocks);
         Bottom ??= job.Own(Mat.Create(pattern));
         Bottom.Fill(pattern, blocks, 1);
         Bottom.DeclarePositiveDefinite();

@@ -11,8 +11,8 @@ internal sealed record NetworkLayout(Space Vertices, Func<double[]>? Typical);
 
 /// <summary>
 /// The KSP of a system of networks. By default its matrix is a shell, and its preconditioner our own levels, or the inverses
-/// of the diagonal blocks for a mass matrix. A small system, or one that the user configures, is assembled for PETSc.
-/// Every method is collective.
+/// of the diagonal blocks for a mass matrix. A small system is factorised instead, and one that the user configures is
+/// assembled for PETSc. Every method is collective.
 /// </summary>
 internal sealed class NetworkSetup
 {
@@ -46,7 +46,8 @@ internal sealed class NetworkSetup
         _defaults = SolverDefaults.For(options, kind, job.World.Size);
         Space vertices = layout.Vertices;
         bool isSmall = (vertices.Coarsenings.Length > 0 ? kind.Space : vertices).GlobalUnknowns <= SolverDefaults.Tiny;
-        if (job.World.Any(!_defaults.AllowsShells) || (isSmall && layout.Typical is not null))
+        bool needsPetsc = job.World.Any(!_defaults.AllowsShells);
+        if (needsPetsc || (isSmall && layout.Typical is not null))
         {
             string? preconditioner =
                 layout.Typical is null ? "pbjacobi"
@@ -54,6 +55,12 @@ internal sealed class NetworkSetup
                 : null;
             _assembled = new PetscSetup(job, options, kind, tolerance, preconditioner);
             _elimination = new Elimination(kind.Space.Pattern, kind.IsFixed);
+            if (!needsPetsc)
+            {
+                // The assembled diagonal rounds away what is small beside a strong transfer, so it only preconditions.
+                _shell = job.Own(Mat.CreateShell(kind.Space.OwnedUnknowns, multiply));
+                _assembled.Ksp.SetOperators(_shell, _assembled.Matrix);
+            }
         }
         else
         {
@@ -130,6 +137,10 @@ internal sealed class NetworkSetup
             assembled.UpdateLevels(values, scale);
         }
         _elimination.RestoreDiagonal(values, 1 / scale);
+        if (_shell is not null)
+        {
+            CoupledEntries.MakeDefinite(_kind.Space.Pattern, values);
+        }
         assembled.Fill(values, scale);
         if (rebuilds)
         {

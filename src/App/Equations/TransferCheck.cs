@@ -1,0 +1,72 @@
+using PoroHpc.Physics.Networks;
+
+namespace PoroHpc.Equations;
+
+/// <summary>
+/// Checks on a solution that the <see cref="TransferLimits"/> have changed nothing. They know only a pair's own terms, while
+/// its transfer may carry far more: from a source to a sink, or on to a third network. Every method is collective.
+/// </summary>
+internal sealed class TransferCheck(BiotSystem system, TransferLimits limits)
+{
+    // What a cut may leave between two pressures: shares of their largest change, and of the reference pressure.
+    private const double OfChange = 1e-4;
+    private const double OfReference = 1e-6;
+
+    // A raise aims this far below that. It holds until the steps are this many times as long.
+    private const double Margin = 100;
+
+    // For each network, the largest change in the solutions that have passed.
+    private double[] _changes = new double[system.Problem.Model.FluidCount];
+    private double _raisedAtWeight = double.PositiveInfinity;
+
+    /// <summary>Comes before a step's solve. What a short step needed would swallow the storage of a long one.</summary>
+    /// <param name="present">The pressure that the step starts from.</param>
+    public void BeginStep(double weight, Vec present)
+    {
+        _changes = Largest(present.Owned, _changes);
+        if (weight > Margin * _raisedAtWeight)
+        {
+            _raisedAtWeight = double.PositiveInfinity;
+            limits.Lower();
+            system.Fluid.NoteChange();
+        }
+    }
+
+    /// <summary>Whether a solution stands. If not, the limits are raised, and it must be found again.</summary>
+    /// <param name="change">The pressure on top of the reference one.</param>
+    /// <param name="weight">The step's τ; infinite for a steady state.</param>
+    public bool Accepts(Vec change, double weight)
+    {
+        ReadOnlySpan<double> reference = system.Reference.Fields.Pressure.Owned;
+        double[] total = reference.ToArray();
+        Rows.Add(total, 1, change.Owned);
+        double[] allowed =
+        [
+            .. Largest(change.Owned, _changes)
+                .Zip(Largest(reference, new double[_changes.Length]), (a, b) => OfChange * a + OfReference * b),
+        ];
+        if (system.Job.World.Reduce(limits.WorstExcess(total, allowed), Reduction.Max) <= 1)
+        {
+            return true;
+        }
+        _raisedAtWeight = weight;
+        limits.Raise(total, Array.ConvertAll(allowed, difference => difference / Margin));
+        system.Fluid.NoteChange();
+        return false;
+    }
+
+    // For each network, its largest pressure on any rank, or a value to start from.
+    private double[] Largest(ReadOnlySpan<double> owned, double[] start)
+    {
+        double[] largest = [.. start];
+        for (int at = 0; at < owned.Length; at += largest.Length)
+        {
+            for (int network = 0; network < largest.Length; network++)
+            {
+                largest[network] = Math.Max(largest[network], Math.Abs(owned[at + network]));
+            }
+        }
+        system.Job.World.Reduce(largest, Reduction.Max);
+        return largest;
+    }
+}
