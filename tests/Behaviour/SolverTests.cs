@@ -10,6 +10,7 @@ internal sealed class SolverTests : Sandbox
     [TestCase("-#ksp_type preonly -#pc_type lu -#pc_factor_mat_solver_type mumps", 2)]
     [TestCase("-#pc_type cholesky", 1)]
     [TestCase("-#pc_type asm", 2)]
+    [TestCase("-#pc_type jacobi -#ksp_diagonal_scale", 2)]
     [TestCase("-#ksp_type minres -#pc_type jacobi", 1)]
     [TestCase("-#mg_levels_pc_type sor -#mg_coarse_pc_type gamg", 2)]
     public void OtherSolversGiveTheSameAnswer(string options, int ranks)

@@ -156,6 +156,8 @@ internal sealed class SolverDefaults(PetscOptions options, string prefix, int di
         string method = options.Given(prefix + "ksp_type") ?? (s_symmetric.Contains(preconditioner) ? "cg" : "gmres");
         options.Default(prefix, $"-ksp_type {method} -ksp_rtol {tolerance} -ksp_atol 0 -ksp_divtol 1e12");
         options.Default(prefix, s_trueResidual.Contains(method) ? "-ksp_norm_type unpreconditioned" : "");
+        // PETSc would otherwise leave the matrix scaled, and we use it again after the solve.
+        options.Default(prefix, options.Given(prefix + "ksp_diagonal_scale") is null ? "" : "-ksp_diagonal_scale_fix");
         return method;
     }
 
