@@ -159,4 +159,65 @@ internal sealed class MergingTransferTests : Sandbox
         );
         Assert.That(merged.Column("far.pressure"), Is.EqualTo(one.Column("far.pressure")).Within(0.5).Percent);
     }
+
+    // Equal transfers put b halfway between a and c at x = 100, and the three carry that to the drain by Darcy's law.
+    [TestCase(1, 1e3, "{'end':1e12,'steps':4}")]
+    [TestCase(2, 1e20, "{'end':1e12,'steps':4,'order':2}")]
+    [TestCase(3, 1e10, "{'end':1e12,'steps':4,'scheme':'implicit'}")]
+    [TestCase(2, 1e20, "{'steady':true}")]
+    [TestCase(2, 1e20, "{'end':1e6,'steps':2}", "initial.pressure=steady")]
+    public void AFaceWithUnequalPressuresHasTheInflowOfTheMergedNetworks(
+        int ranks,
+        double transfer,
+        string time,
+        params string[] settings
+    )
+    {
+        Outcome run = Run(
+            Case(Chain),
+            ranks,
+            [
+                .. "abc".Select(name => $"materials.0.networks.{name}.permeability=1e-15"),
+                $"materials.0.transfer.0.coefficient={transfer}",
+                $"materials.0.transfer.1.coefficient={transfer}",
+                "boundaries=[{'on':'ymin','displacement':[0,0]},{'on':'xmin','pressure':{'c':0}},"
+                    + "{'on':'xmax','pressure':{'a':1e5,'c':0}}]",
+                "source=null",
+                $"time={time}",
+                .. settings,
+            ]
+        );
+        double[] inflows = run.Column("xmax.inflow");
+        double drained = -run.Column("xmin.inflow")[^1];
+        Assert.That(inflows[^1], Is.EqualTo(drained).Within(0.01).Percent);
+        // At x = 100 the mean is 5e4, so the three together conduct 3 κ/η · 5e4/100 over a height of 10.
+        Assert.That(settings.Length > 0 ? inflows : [inflows[^1]], Is.All.EqualTo(1.5e-8).Within(0.01).Percent);
+    }
+
+    [Test]
+    public void ABackgroundPressureHidesNoCut()
+    {
+        Outcome run = Run(
+            Case(Chain),
+            2,
+            "initial.pressure={'a':3e7,'b':3e7,'c':3e7}",
+            "boundaries.1.pressure.c=3e7",
+            "source.a=1e-11"
+        );
+        Assert.That(run.Column("far.pressure.a")[^1] - 3e7, Is.EqualTo(50).Within(0.05).Percent);
+    }
+
+    [TestCase("-pressure_ksp_type preonly -pressure_pc_type cholesky")]
+    [TestCase("-pressure_ksp_type preonly")]
+    public void ADirectSolveFollowsARaisedLimit(string options)
+    {
+        Outcome run = Run(
+            Case(Chain),
+            "materials.0.transfer.0.coefficient=1e-9",
+            "materials.0.transfer.1.coefficient=1e-9",
+            "time={'end':1e13,'steps':5}",
+            options
+        );
+        Assert.That(run.Column("far.pressure.a")[^1], Is.EqualTo(50_020).Within(0.01).Percent);
+    }
 }

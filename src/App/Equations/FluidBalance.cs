@@ -145,6 +145,13 @@ internal sealed class FluidBalance
     /// <summary>result += factor (g − B p), where g includes the flow that gravity and the reference pressure drive.</summary>
     public void AddInflow(double factor, LoadVectors loads, Vec pressure, Vec result)
     {
+        AddInflowWithoutTransfers(factor, loads, pressure, result);
+        _problem.Transfers?.AddOutflow(-factor, pressure.Local, result.Owned, _reference.Fields.Pressure.Owned);
+    }
+
+    /// <summary>The same, as if no fluid passed between the networks. It does not communicate.</summary>
+    public void AddInflowWithoutTransfers(double factor, LoadVectors loads, Vec pressure, Vec result)
+    {
         ReadOnlySpan<double> supply = loads.Supply.Owned;
         if (Conductions[0].ReferenceInflow is not null)
         {
@@ -157,12 +164,18 @@ internal sealed class FluidBalance
             supply = _netSupply;
         }
         Rows.Add(result.Owned, factor, supply);
-        AddOutflow(-factor, pressure, result, _reference.Fields.Pressure.Owned);
+        AddOwnOutflows(-factor, pressure, result);
     }
 
     /// <summary>result += factor B p. The pressure needs current ghosts.</summary>
-    /// <param name="background">A pressure that only the transfers see, on top of p.</param>
-    public void AddOutflow(double factor, Vec pressure, Vec result, ReadOnlySpan<double> background = default)
+    public void AddOutflow(double factor, Vec pressure, Vec result)
+    {
+        AddOwnOutflows(factor, pressure, result);
+        _problem.Transfers?.AddOutflow(factor, pressure.Local, result.Owned);
+    }
+
+    // Each network's conduction and leaks.
+    private void AddOwnOutflows(double factor, Vec pressure, Vec result)
     {
         if (Conductions is [ConductionOperator only])
         {
@@ -178,7 +191,6 @@ internal sealed class FluidBalance
             }
         }
         _problem.Leaks?.AddOutflow(factor, pressure.Local, result.Owned);
-        _problem.Transfers?.AddOutflow(factor, pressure.Local, result.Owned, background);
     }
 
     private ReadOnlySpan<double> ReferencePressure(int network) =>

@@ -15,6 +15,7 @@ internal sealed class NetworkFlow : FlowSolver
     private readonly NetworkMatrix _matrix;
     private readonly NetworkSystem _solver;
     private readonly Vec _content;
+    private int _jumpsInMatrix;
 
     public NetworkFlow(BiotSystem system, bool hasFixedStress)
         : base(system, hasFixedStress)
@@ -95,7 +96,9 @@ internal sealed class NetworkFlow : FlowSolver
     protected override void SetMatrix(double weight, bool isSteady)
     {
         _matrix.Combine(isSteady ? null : _mass, weight, System.Fluid.Conductions);
-        _solver.Refresh(isSteady ? LongerThanAnyStep : weight);
+        int jumps = System.Fluid.TransferLimits?.Jumps ?? 0;
+        _solver.Refresh(isSteady ? LongerThanAnyStep : weight, hasJumped: jumps != _jumpsInMatrix);
+        _jumpsInMatrix = jumps;
     }
 
     // The sum of the networks' conductions, each over the geometric mean of its diagonal, so that all shape the interpolation.

@@ -43,7 +43,11 @@ internal sealed class SteadyFlow(BiotSystem system, FlowSolver flow)
         {
             Iterate(loads, pressure, WriteResidual, solution, background: 0, "Give initial.pressure as a formula");
         } while (check?.Accepts(solution.Fields.Pressure, double.PositiveInfinity) == false);
-        limits?.SetSteady(false);
+        if (limits is not null)
+        {
+            limits.SetSteady(false);
+            new ShortCircuits(system).MendReference(loads, solution);
+        }
     }
 
     /// <summary>Finds it as a solution, with the displacement, from the pressure that the solution holds.</summary>

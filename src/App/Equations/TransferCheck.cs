@@ -9,21 +9,23 @@ namespace PoroHpc.Equations;
 internal sealed class TransferCheck(BiotSystem system, TransferLimits limits)
 {
     // What a cut may leave between two pressures: shares of their largest change, and of the reference pressure.
+    // A steady reference pressure has been solved for, and is only as good as a solve.
     private const double OfChange = 1e-4;
-    private const double OfReference = 1e-6;
+    private readonly double _ofReference = system.Problem.Model.InitialPressure is null ? 1e-8 : 1e-12;
 
     // A raise aims this far below that. It holds until the steps are this many times as long.
     private const double Margin = 100;
 
     // For each network, the largest change in the solutions that have passed.
-    private double[] _changes = new double[system.Problem.Model.FluidCount];
+    private readonly double[] _changes = new double[system.Problem.Model.FluidCount];
+    private readonly double[] _allowed = new double[system.Problem.Model.FluidCount];
     private double _raisedAtWeight = double.PositiveInfinity;
 
     /// <summary>Comes before a step's solve. What a short step needed would swallow the storage of a long one.</summary>
     /// <param name="present">The pressure that the step starts from.</param>
     public void BeginStep(double weight, Vec present)
     {
-        _changes = Largest(present.Owned, _changes);
+        KeepLargest(present.Owned, _changes);
         if (weight > Margin * _raisedAtWeight)
         {
             _raisedAtWeight = double.PositiveInfinity;
@@ -37,28 +39,28 @@ internal sealed class TransferCheck(BiotSystem system, TransferLimits limits)
     /// <param name="weight">The step's τ; infinite for a steady state.</param>
     public bool Accepts(Vec change, double weight)
     {
-        ReadOnlySpan<double> reference = system.Reference.Fields.Pressure.Owned;
-        double[] total = reference.ToArray();
-        Rows.Add(total, 1, change.Owned);
-        double[] allowed =
-        [
-            .. Largest(change.Owned, _changes)
-                .Zip(Largest(reference, new double[_changes.Length]), (a, b) => OfChange * a + OfReference * b),
-        ];
-        if (system.Job.World.Reduce(limits.WorstExcess(total, allowed), Reduction.Max) <= 1)
+        Span<double> references = stackalloc double[_changes.Length];
+        KeepLargest(system.Reference.Fields.Pressure.Owned, references);
+        _changes.CopyTo(_allowed, 0);
+        KeepLargest(change.Owned, _allowed);
+        for (int network = 0; network < _allowed.Length; network++)
+        {
+            _allowed[network] = OfChange * _allowed[network] + _ofReference * references[network];
+        }
+        ReadOnlySpan<double> total = system.Reference.TotalPressure(change).Owned;
+        if (system.Job.World.Reduce(limits.WorstExcess(total, _allowed), Reduction.Max) <= 1)
         {
             return true;
         }
         _raisedAtWeight = weight;
-        limits.Raise(total, Array.ConvertAll(allowed, difference => difference / Margin));
+        limits.Raise(total, Array.ConvertAll(_allowed, difference => difference / Margin));
         system.Fluid.NoteChange();
         return false;
     }
 
-    // For each network, its largest pressure on any rank, or a value to start from.
-    private double[] Largest(ReadOnlySpan<double> owned, double[] start)
+    // Raises each network's value to its largest pressure on any rank.
+    private void KeepLargest(ReadOnlySpan<double> owned, Span<double> largest)
     {
-        double[] largest = [.. start];
         for (int at = 0; at < owned.Length; at += largest.Length)
         {
             for (int network = 0; network < largest.Length; network++)
@@ -67,6 +69,5 @@ internal sealed class TransferCheck(BiotSystem system, TransferLimits limits)
             }
         }
         system.Job.World.Reduce(largest, Reduction.Max);
-        return largest;
     }
 }

@@ -2,8 +2,8 @@ using PoroHpc.Equations;
 
 namespace PoroHpc.Schemes;
 
-/// <summary>Repeats another scheme's step until its solution passes the <see cref="TransferCheck"/>.</summary>
-internal sealed class CheckedTransfers(IScheme scheme, TransferCheck check) : IScheme
+/// <summary>Repeats another scheme's step until its solution passes the <see cref="TransferCheck"/>, and mends its inflows.</summary>
+internal sealed class CheckedTransfers(IScheme scheme, TransferCheck check, ShortCircuits shortCircuits) : IScheme
 {
     public int Solve(in TimeStep step, in StepEquations equations, StepHistory history, StepSolution solution)
     {
@@ -14,6 +14,7 @@ internal sealed class CheckedTransfers(IScheme scheme, TransferCheck check) : IS
             history.Prepare(step, equations, solution);
             iterations += scheme.Solve(step, equations, history, solution);
         }
+        shortCircuits.MendStep(equations, solution);
         return iterations;
     }
 }

@@ -35,6 +35,9 @@ internal sealed class TransferLimits
         ];
     }
 
+    /// <summary>Counts the calls of <see cref="Raise"/> and <see cref="Lower"/>, which no preconditioner survives.</summary>
+    public int Jumps { get; private set; }
+
     /// <summary>Writes the transfers' conductances for the permeability as it is now, unless that has hardly changed.</summary>
     public void FollowPermeability()
     {
@@ -54,19 +57,33 @@ internal sealed class TransferLimits
     /// <summary>The largest difference that a cut leaves between two pressures, as a multiple of what is allowed.</summary>
     /// <param name="total">The pressures at the owned vertices.</param>
     /// <param name="allowed">A difference for each network.</param>
-    public double WorstExcess(double[] total, double[] allowed) =>
-        _strong.SelectMany(strong => Excesses(strong, total, allowed)).DefaultIfEmpty().Max();
+    public double WorstExcess(ReadOnlySpan<double> total, double[] allowed)
+    {
+        double worst = 0;
+        foreach (StrongPair strong in _strong)
+        {
+            for (int vertex = 0; vertex < strong.Given.Length; vertex++)
+            {
+                worst = Math.Max(worst, Excess(strong, vertex, total, allowed));
+            }
+        }
+        return worst;
+    }
 
     /// <summary>Raises the limits until the same flows would leave no more than the allowed differences.</summary>
-    public void Raise(double[] total, double[] allowed)
+    public void Raise(ReadOnlySpan<double> total, double[] allowed)
     {
         foreach (StrongPair strong in _strong)
         {
-            foreach ((int vertex, double excess) in Excesses(strong, total, allowed).Index().Where(at => at.Item > 1))
+            for (int vertex = 0; vertex < strong.Given.Length; vertex++)
             {
-                strong.Raised[vertex] = strong.Pair.Conductances[vertex] * Math.Min(excess, MostRaise);
+                if (Excess(strong, vertex, total, allowed) is > 1 and double excess)
+                {
+                    strong.Raised[vertex] = strong.Pair.Conductances[vertex] * Math.Min(excess, MostRaise);
+                }
             }
         }
+        Jumps++;
         Apply();
     }
 
@@ -74,6 +91,7 @@ internal sealed class TransferLimits
     public void Lower()
     {
         Array.ForEach(_strong, strong => Array.Clear(strong.Raised));
+        Jumps++;
         Apply();
     }
 
@@ -99,20 +117,18 @@ internal sealed class TransferLimits
         }
     }
 
-    // For each owned vertex. The given conductance would pass the same flow with a smaller difference, and the rest is the cut's.
-    private IEnumerable<double> Excesses(StrongPair strong, double[] total, double[] allowed)
+    // The given conductance would pass the same flow with a smaller difference, and the rest is the cut's.
+    private double Excess(StrongPair strong, int vertex, ReadOnlySpan<double> total, double[] allowed)
     {
         (int i, int j, double[] conductances) = strong.Pair;
-        int count = _problem.Model.FluidCount;
+        int at = vertex * allowed.Length;
         bool[] isFixed = _problem.Drains.IsFixed;
-        for (int vertex = 0, at = 0; vertex < conductances.Length; vertex++, at += count)
+        if (conductances[vertex] >= strong.Given[vertex] || (isFixed[at + i] && isFixed[at + j]))
         {
-            bool isMoved = conductances[vertex] < strong.Given[vertex] && !(isFixed[at + i] && isFixed[at + j]);
-            double excess = isMoved
-                ? Math.Abs(total[at + i] - total[at + j]) * (1 - conductances[vertex] / strong.Given[vertex])
-                : 0;
-            yield return excess > 0 ? excess / Math.Min(allowed[i], allowed[j]) : 0;
+            return 0;
         }
+        double excess = Math.Abs(total[at + i] - total[at + j]) * (1 - conductances[vertex] / strong.Given[vertex]);
+        return excess > 0 ? excess / Math.Min(allowed[i], allowed[j]) : 0;
     }
 
     // The limit from what each owned vertex stores over the run.

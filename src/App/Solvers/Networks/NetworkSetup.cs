@@ -66,7 +66,8 @@ internal sealed class NetworkSetup
         {
             _shell = job.Own(Mat.CreateShell(kind.Space.OwnedUnknowns, multiply));
         }
-        Rule = new RebuildRule(_assembled is null ? 30 : 2);
+        double setupCost = _assembled is null ? 30 : 2;
+        Rule = new RebuildRule(options.Given(kind.Prefix + "ksp_type") == "preonly" ? 0 : setupCost);
     }
 
     public Ksp Ksp => _assembled?.Ksp ?? _ksp!;

@@ -103,12 +103,13 @@ internal sealed class NetworkSystem : ILinearSystem
 
     /// <summary>Takes note of a change of the matrix. The preconditioner follows only when that pays.</summary>
     /// <param name="weight">The τ in the matrix, or any other positive number that changes with its make-up.</param>
-    public void Refresh(double weight)
+    /// <param name="hasJumped">Whether some entries are of another magnitude than before, whatever the weight.</param>
+    public void Refresh(double weight, bool hasJumped = false)
     {
         _weight = weight;
         _isStale = true;
         // The matrix is not assembled, so τ stands in for its size.
-        if (_setup.Rule.IsDue(size: weight))
+        if (hasJumped || _setup.Rule.IsDue(size: weight))
         {
             Rebuild();
         }
