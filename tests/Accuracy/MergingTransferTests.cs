@@ -194,6 +194,32 @@ internal sealed class MergingTransferTests : Sandbox
         Assert.That(settings.Length > 0 ? inflows : [inflows[^1]], Is.All.EqualTo(1.5e-8).Within(0.01).Percent);
     }
 
+    // Throughout the 1000 m² a pressure of 1e5 drives fluid through one transfer, or through two in a row.
+    [TestCase(1, 1e-14, "{'a':1e5,'c':0}", 0.5, "{'steady':true}")]
+    [TestCase(2, 1e-9, "{'a':1e5,'c':0}", 0.5, "{'end':1e6,'steps':4}")]
+    [TestCase(3, 1e20, "{'a':1e5,'c':0}", 0.5, "{'end':1e6,'steps':4}")]
+    [TestCase(2, 1e-3, "{'a':1e5,'b':0,'c':0}", 1, "{'steady':true}")]
+    public void PressuresHeldOverAVolumeDriveTheWholeTransfer(
+        int ranks,
+        double transfer,
+        string pressures,
+        double share,
+        string time
+    )
+    {
+        Outcome run = Run(
+            Case(Chain),
+            ranks,
+            $"materials.0.transfer.0.coefficient={transfer}",
+            $"materials.0.transfer.1.coefficient={transfer}",
+            $"boundaries.1={{'on':'everywhere','pressure':{pressures}}}",
+            "source.a=1e-15",
+            $"time={time}"
+        );
+        Assert.That(run.Column("everywhere.inflow.a")[^1], Is.EqualTo(share * transfer * 1e8).Within(0.01).Percent);
+        Assert.That(run.Column("everywhere.inflow")[^1], Is.EqualTo(-1e-12).Within(1).Percent);
+    }
+
     [Test]
     public void ABackgroundPressureHidesNoCut()
     {

@@ -3,12 +3,15 @@ namespace PoroHpc.Equations;
 /// <summary>
 /// Where networks have unequal prescribed pressures, a strong transfer takes fluid in through one and straight out through
 /// another. That flow can be so large that the sum of their inflows is round-off. So the sum is found without the transfers,
-/// and the passing flow is cut until it no longer hides it. Only the constructor communicates.
+/// and the rest is kept apart, in <see cref="StepSolution.PassingInflows"/>. Only the constructor communicates.
 /// </summary>
 internal sealed class ShortCircuits(BiotSystem system)
 {
-    // The passing flow is cut to this multiple of a vertex's other terms.
+    // A passing flow up to this multiple of a vertex's other terms hides nothing.
     private const double MostPassing = 1e6;
+
+    // Prescribed pressures that differ by this share of the largest are meant to be equal.
+    private const double RoundOff = 1e-12;
 
     private readonly int _count = system.Problem.Model.FluidCount;
     private readonly bool[] _isFixed = system.Problem.Drains.IsFixed;
@@ -29,6 +32,7 @@ internal sealed class ShortCircuits(BiotSystem system)
     /// <summary>Mends the inflows of a step's solution.</summary>
     public void MendStep(in StepEquations equations, StepSolution solution)
     {
+        Array.Clear(solution.PassingInflows);
         if (HasUnequalPressures(solution))
         {
             _residual.Owned.Clear();
@@ -74,12 +78,16 @@ internal sealed class ShortCircuits(BiotSystem system)
         system.Fluid.AddInflowWithoutTransfers(weight, loads, solution.Fields.Pressure, _residual);
         foreach (int[] group in Groups)
         {
-            MendVertex(group, _residual.Owned.Slice(group[0] / _count * _count, _count), solution.DrainInflows);
+            MendVertex(group, _residual.Owned.Slice(group[0] / _count * _count, _count), solution);
         }
+        ReadOnlySpan<double> total = system.Reference.TotalPressure(solution.Fields.Pressure).Owned;
+        double noise = RoundOff * (system.Reference.Largest.Pressure + Rows.Largest(total));
+        system.Fluid.TransferLimits!.AddCutFlows(weight, total, noise, solution.PassingInflows);
     }
 
-    private static void MendVertex(int[] group, ReadOnlySpan<double> residuals, double[] inflows)
+    private static void MendVertex(int[] group, ReadOnlySpan<double> residuals, StepSolution solution)
     {
+        double[] inflows = solution.DrainInflows;
         double total = 0;
         double most = 0;
         foreach (double residual in residuals)
@@ -96,7 +104,8 @@ internal sealed class ShortCircuits(BiotSystem system)
         }
         foreach (int unknown in passing > most ? group : [])
         {
-            inflows[unknown] = most / passing * (inflows[unknown] - mean) + total / group.Length;
+            solution.PassingInflows[unknown] = inflows[unknown] - mean;
+            inflows[unknown] = total / group.Length;
         }
     }
 }

@@ -63,13 +63,12 @@ internal sealed class History : IDisposable
         Model model = state.Problem.Model;
         int boundaries = state.Problem.Surfaces.Names.Length;
         int inlets = boundaries + (Leaks.AreInMaterials(model) ? 1 : 0);
-        int networks = model.FluidCount;
         Append(ref row, probes.Values);
-        AppendSums(ref row, state.Inflows[..(boundaries * networks)], networks);
+        Append(ref row, state.TotalInflows[..boundaries]);
         Append(ref row, state.Forces);
         Append(ref row, [state.MassBalance]);
         Append(ref row, probes.Stresses);
-        AppendSums(ref row, state.Inflows[(boundaries * networks)..(inlets * networks)], networks);
+        Append(ref row, state.TotalInflows[boundaries..inlets]);
         Append(ref row, probes.Scalars);
         Append(ref row, state.Inflows[..(inlets * model.Networks.Length)]);
         if (model.Heat is not null)
@@ -83,20 +82,6 @@ internal sealed class History : IDisposable
     {
         values.CopyTo(rest);
         rest = rest[values.Length..];
-    }
-
-    // One column for each inlet: the sum of its networks' inflows.
-    private static void AppendSums(ref Span<double> rest, scoped ReadOnlySpan<double> inflows, int networks)
-    {
-        for (int first = 0; first < inflows.Length; first += networks)
-        {
-            double sum = 0;
-            foreach (double inflow in inflows.Slice(first, networks))
-            {
-                sum += inflow;
-            }
-            Append(ref rest, [sum]);
-        }
     }
 
     /// <summary>The file's header and its whole rows up to a step, and the steps among those that it has lost.</summary>

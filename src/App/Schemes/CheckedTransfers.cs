@@ -2,7 +2,9 @@ using PoroHpc.Equations;
 
 namespace PoroHpc.Schemes;
 
-/// <summary>Repeats another scheme's step until its solution passes the <see cref="TransferCheck"/>, and mends its inflows.</summary>
+/// <summary>
+/// Repeats another scheme's step until its solution passes the <see cref="TransferCheck"/>, and mends its inflows.
+/// </summary>
 internal sealed class CheckedTransfers(IScheme scheme, TransferCheck check, ShortCircuits shortCircuits) : IScheme
 {
     public int Solve(in TimeStep step, in StepEquations equations, StepHistory history, StepSolution solution)

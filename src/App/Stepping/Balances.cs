@@ -38,12 +38,19 @@ internal sealed class Balances(BiotSystem system, FlowSolver flow, Confinement c
     // Fluid below this many times what the solvers' noise accounts for is no scale for an imbalance.
     private const double LeastOverNoise = 1e4;
 
+    // Passing flows whose sum is below this share of their size cancel.
+    private const double RoundOff = 1e-12;
+
+    private double[]? _passing;
     private double[]? _netSupply;
     private double[]? _flowedContent;
 
     /// <summary>The volume per time that enters each network through each named boundary, and then through all leaking materials.</summary>
     public double[] Inflows { get; } =
         new double[(system.Problem.Surfaces.Names.Length + 1) * system.Problem.Model.FluidCount];
+
+    /// <summary>The same for all networks together.</summary>
+    public double[] TotalInflows { get; } = new double[system.Problem.Surfaces.Names.Length + 1];
 
     /// <summary>The force on the body through each named boundary, name by name.</summary>
     public double[] Forces { get; } = new double[system.Problem.Surfaces.Names.Length * system.Problem.Mesh.Dimension];
@@ -69,6 +76,7 @@ internal sealed class Balances(BiotSystem system, FlowSolver flow, Confinement c
         }
         system.Job.World.Reduce(Inflows, Reduction.Sum);
         system.Job.World.Reduce(Forces, Reduction.Sum);
+        SumNetworks(solution, weight);
     }
 
     /// <summary>Adds a step that stands to the sums.</summary>
@@ -130,6 +138,33 @@ internal sealed class Balances(BiotSystem system, FlowSolver flow, Confinement c
 
         var totals = new Totals(sums[0], sums[1], sums[2], sums[3], sums[4], sums[5]);
         UpdateMassBalance(state, step, totals, system.Norms.Largest(solution.Fields));
+    }
+
+    // Adds the passing flows to the networks' inflows, and sums those so that these cannot hide the rest.
+    private void SumNetworks(StepSolution solution, double weight)
+    {
+        Array.Clear(_passing ??= new double[Inflows.Length]);
+        if (system.Problem.Transfers is not null)
+        {
+            system.Problem.Drains.AddToTotals(solution.PassingInflows, _passing);
+            system.Job.World.Reduce(_passing, Reduction.Sum);
+        }
+        int networks = system.Problem.Model.FluidCount;
+        for (int inlet = 0; inlet < TotalInflows.Length; inlet++)
+        {
+            double sum = 0;
+            double net = 0;
+            double gross = 0;
+            for (int k = inlet * networks; k < (inlet + 1) * networks; k++)
+            {
+                double passing = _passing[k] / weight;
+                sum += Inflows[k];
+                net += passing;
+                gross += Math.Abs(passing);
+                Inflows[k] += passing;
+            }
+            TotalInflows[inlet] = Math.Abs(net) > RoundOff * gross ? sum + net : sum;
+        }
     }
 
     // With what leaks out, and what warming drives out of the pores.

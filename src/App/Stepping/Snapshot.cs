@@ -47,6 +47,9 @@ internal sealed class Snapshot(BiotSystem system, StepHistory history, Balances 
     /// <summary>See <see cref="Balances.Inflows"/>.</summary>
     public ReadOnlySpan<double> Inflows => balances.Inflows;
 
+    /// <summary>See <see cref="Balances.TotalInflows"/>.</summary>
+    public ReadOnlySpan<double> TotalInflows => balances.TotalInflows;
+
     /// <summary>See <see cref="Balances.Forces"/>.</summary>
     public ReadOnlySpan<double> Forces => balances.Forces;
 
