@@ -29,7 +29,7 @@ internal sealed class BoundaryReader(Section entry, int dimension, NetworkNames 
             entry["on"].Names(),
             entry["where"].Optional?.Formula(Dependence.Space),
             displacement,
-            entry["traction"].Exists ? Vector(entry["traction"]) : [],
+            entry["traction"].Exists ? entry["traction"].Formulas(dimension, Anywhere) : [],
             entry["normalLoad"].Optional?.Formula(Anywhere),
             Plate(displacement),
             ByNetwork("pressure"),
@@ -86,7 +86,7 @@ internal sealed class BoundaryReader(Section entry, int dimension, NetworkNames 
             throw displacement["z"].Refuse("be left out, since the mesh is 2D");
         }
         return displacement.Exists && !displacement.IsObject
-            ? [.. Vector(displacement)]
+            ? [.. displacement.Formulas(dimension, Anywhere)]
             : [.. "xyz"[..dimension].Select(axis => displacement[$"{axis}"].Optional?.Formula(Anywhere))];
     }
 
@@ -111,7 +111,4 @@ internal sealed class BoundaryReader(Section entry, int dimension, NetworkNames 
             : [];
         return Array.ConvertAll(stiffnesses, stiffness => stiffness.Formula(Dependence.Space, Interval.NotNegative));
     }
-
-    private Formula[] Vector(Section section) =>
-        Array.ConvertAll(section.Vector(dimension), item => item.Formula(Anywhere));
 }

@@ -189,10 +189,7 @@ internal sealed class CaseFile
                 bool removesNothing = value is null && last && !entries.ContainsKey(key);
                 if (removesNothing && shape is { IsByNetwork: true } && Networks() is [_, ..] known && !IsNetwork(key))
                 {
-                    throw new InputFailure(
-                        $"--set {Words.Quote(assignment)}: {Words.Quote(key)} is not a network; "
-                            + $"the networks are {string.Join(", ", known)}"
-                    );
+                    throw NetworkNames.Unknown($"--set {Words.Quote(assignment)}", key, known);
                 }
                 holder = (entries[key] = last ? fresh : entries[key] ?? fresh)!;
             }

@@ -34,7 +34,7 @@ internal sealed class ModelReader(Section root, int dimension)
         Heat? heat = HeatReader.Read(root, materials);
         ExactSolution? exact = root["exact"].Optional is { } given
             ? new(
-                Vector(given["displacement"]),
+                given["displacement"].Formulas(dimension, Anywhere),
                 Array.ConvertAll(_networks.Split(given["pressure"], needsAll: true), value => value!.Formula(Anywhere)),
                 heat is null ? null : given["temperature"].Formula(Anywhere),
                 given["derive"].Optional?.Flag() ?? false
@@ -56,7 +56,7 @@ internal sealed class ModelReader(Section root, int dimension)
             Array.ConvertAll(root["boundaries"].Items, entry => new BoundaryReader(entry, dimension, _networks).Read()),
             Array.ConvertAll(root["wells"].Items, Well),
             gravity,
-            root["bodyForce"].Exists ? Vector(root["bodyForce"]) : [],
+            root["bodyForce"].Exists ? root["bodyForce"].Formulas(dimension, Anywhere) : [],
             root["source"].Exists ? ZeroUnlessGiven(root["source"]) : [],
             pressure.IsSteady ? null : ZeroUnlessGiven(pressure),
             Settled: root["initial"]["loads"].Optional?.Word() == 1,
@@ -182,7 +182,4 @@ internal sealed class ModelReader(Section root, int dimension)
                 ? throw value.Refuse("be a formula; only initial.pressure as a whole can be steady")
                 : value?.Formula(Anywhere) ?? new Formula(0, byNetwork.Key)
         );
-
-    private Formula[] Vector(Section section) =>
-        Array.ConvertAll(section.Vector(dimension), item => item.Formula(Anywhere));
 }

@@ -37,6 +37,11 @@ internal sealed class NetworkNames
 
     private string List => string.Join(", ", All);
 
+    /// <summary>The refusal of a name that is not among the known ones.</summary>
+    /// <param name="place">The key or the argument that holds it.</param>
+    public static InputFailure Unknown(string place, string name, string[] known) =>
+        new($"{place}: {Words.Quote(name)} is not a network; the networks are {string.Join(", ", known)}");
+
     /// <summary>The index of the network that a key names.</summary>
     public int Find(Section name)
     {
@@ -60,11 +65,13 @@ internal sealed class NetworkNames
         foreach ((string name, Section value) in key.Members.Where(member => member.Value.Exists))
         {
             int index = IndexOf(name);
-            if (index < 0 || parts[index] is not null)
+            if (index < 0)
             {
-                throw new InputFailure(
-                    $"{key.Key}: {Words.Quote(name)} is {(index < 0 ? "not a network" : "given twice")}; the networks are {List}"
-                );
+                throw Unknown(key.Key, name, All);
+            }
+            if (parts[index] is not null)
+            {
+                throw new InputFailure($"{key.Key}: {Words.Quote(name)} is given twice; the networks are {List}");
             }
             parts[index] = value;
         }

@@ -150,6 +150,9 @@ internal sealed class Section(IConfigurationSection section, string key, Key? sh
             ? Items
             : throw Refuse($"be a list of {dimension} values, since the mesh is {dimension}D");
 
+    public Formula[] Formulas(int dimension, Dependence allowed) =>
+        Array.ConvertAll(Vector(dimension), item => item.Formula(allowed));
+
     public double[] Point(int dimension) => Array.ConvertAll(Vector(dimension), item => item.Number());
 
     /// <summary>A list [from, until], in which null is an open end. Always, if the key is absent.</summary>

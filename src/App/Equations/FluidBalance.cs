@@ -21,6 +21,7 @@ internal sealed class FluidBalance
     private readonly double[] _ownPressure = [];
     private readonly double[] _ownFlow = [];
     private double[]? _netSupply;
+    private long _assemblies;
 
     /// <param name="divergence">D</param>
     /// <param name="temperatures">What laws and viscosities see.</param>
@@ -73,15 +74,12 @@ internal sealed class FluidBalance
     public TransferLimits? TransferLimits { get; }
 
     /// <summary>Counts the changes of B, so that a matrix which holds B can tell that it is out of date.</summary>
-    public long Version { get; private set; }
-
-    /// <summary>Comes after the <see cref="TransferLimits"/> have been raised or lowered.</summary>
-    public void NoteChange() => Version++;
+    public long Version => _assemblies + (TransferLimits?.Jumps ?? 0);
 
     /// <summary>Assembles B for the permeability of a state, unless it cannot have changed. The fields need current ghosts.</summary>
     public void FreezePermeability(double time, Fields fields)
     {
-        if (Version == 0)
+        if (_assemblies == 0)
         {
             Reassemble(time, fields);
         }
@@ -213,6 +211,6 @@ internal sealed class FluidBalance
             work.Permeability.Update(work.Time, work.U.Local, work.P.Local, work.T)
         );
         TransferLimits?.FollowPermeability();
-        Version++;
+        _assemblies++;
     }
 }

@@ -1,6 +1,5 @@
 using PoroHpc.Formulas;
 using PoroHpc.Physics;
-using PoroHpc.Physics.Networks;
 using PoroHpc.Solvers;
 
 namespace PoroHpc.Equations;
@@ -36,18 +35,21 @@ internal sealed class SteadyFlow(BiotSystem system, FlowSolver flow)
             system.Fluid.AddInflow(1, loads, solution.Fields.Pressure, residual);
             reference.SubtractLeakage(residual);
         }
-        TransferLimits? limits = system.Fluid.TransferLimits;
-        TransferCheck? check = limits is null ? null : new TransferCheck(system, limits);
-        limits?.SetSteady(true);
+        void Find() =>
+            Iterate(loads, pressure, WriteResidual, solution, background: 0, "Give initial.pressure as a formula");
+        if (system.Fluid.TransferLimits is not { } limits)
+        {
+            Find();
+            return;
+        }
+        var check = new TransferCheck(system, limits);
+        limits.SetSteady(true);
         do
         {
-            Iterate(loads, pressure, WriteResidual, solution, background: 0, "Give initial.pressure as a formula");
-        } while (check?.Accepts(solution.Fields.Pressure, double.PositiveInfinity) == false);
-        if (limits is not null)
-        {
-            limits.SetSteady(false);
-            new ShortCircuits(system).MendReference(loads, solution);
-        }
+            Find();
+        } while (!check.Accepts(solution.Fields.Pressure, double.PositiveInfinity));
+        limits.SetSteady(false);
+        new ShortCircuits(system).MendReference(loads, solution);
     }
 
     /// <summary>Finds it as a solution, with the displacement, from the pressure that the solution holds.</summary>

@@ -4,7 +4,7 @@ namespace PoroHpc.Equations;
 
 /// <summary>
 /// Checks on a solution that the <see cref="TransferLimits"/> have changed nothing. They know only a pair's own terms, while
-/// its transfer may carry far more: from a source to a sink, or on to a third network. Every method is collective.
+/// its transfer may carry far more: from a source to a sink, or on to a third network. All of it is collective.
 /// </summary>
 internal sealed class TransferCheck(BiotSystem system, TransferLimits limits)
 {
@@ -16,6 +16,8 @@ internal sealed class TransferCheck(BiotSystem system, TransferLimits limits)
     // A raise aims this far below that. It holds until the steps are this many times as long.
     private const double Margin = 100;
 
+    private readonly bool _isNeeded = system.Job.World.Any(limits.MayCut);
+
     // For each network, the largest change in the solutions that have passed.
     private readonly double[] _changes = new double[system.Problem.Model.FluidCount];
     private readonly double[] _allowed = new double[system.Problem.Model.FluidCount];
@@ -25,12 +27,14 @@ internal sealed class TransferCheck(BiotSystem system, TransferLimits limits)
     /// <param name="present">The pressure that the step starts from.</param>
     public void BeginStep(double weight, Vec present)
     {
-        KeepLargest(present.Owned, _changes);
+        if (_isNeeded)
+        {
+            KeepLargest(present.Owned, _changes);
+        }
         if (weight > Margin * _raisedAtWeight)
         {
             _raisedAtWeight = double.PositiveInfinity;
             limits.Lower();
-            system.Fluid.NoteChange();
         }
     }
 
@@ -39,6 +43,10 @@ internal sealed class TransferCheck(BiotSystem system, TransferLimits limits)
     /// <param name="weight">The step's τ; infinite for a steady state.</param>
     public bool Accepts(Vec change, double weight)
     {
+        if (!_isNeeded)
+        {
+            return true;
+        }
         Span<double> references = stackalloc double[_changes.Length];
         KeepLargest(system.Reference.Fields.Pressure.Owned, references);
         _changes.CopyTo(_allowed, 0);
@@ -54,7 +62,6 @@ internal sealed class TransferCheck(BiotSystem system, TransferLimits limits)
         }
         _raisedAtWeight = weight;
         limits.Raise(total, Array.ConvertAll(_allowed, difference => difference / Margin));
-        system.Fluid.NoteChange();
         return false;
     }
 

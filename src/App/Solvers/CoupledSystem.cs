@@ -115,10 +115,7 @@ internal sealed class CoupledSystem
         }
         if (!result.Converged)
         {
-            throw new NumericalFailure(
-                $"the {_name} solve did not converge in {result.Iterations} iterations: PETSc's reason is "
-                    + $"{result.Reason}. See its progress with -{_prefix}ksp_monitor"
-            );
+            throw KrylovLoop.Diverged(_name, _prefix, result.Iterations, $"PETSc's reason is {result.Reason}");
         }
         _blocks.Flow.RecordOuterSolve(result.Iterations, reduction);
         Unpack(_solution.Owned, divide: false);

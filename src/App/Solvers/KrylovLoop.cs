@@ -115,7 +115,8 @@ internal sealed class KrylovLoop(Job job, SystemKind kind, SolverSetup solver, V
     }
 
     public static NumericalFailure Diverged(SystemKind kind, int iterations, string why) =>
-        new(
-            $"the {kind.Name} solve did not converge in {iterations} iterations: {why}. See its progress with -{kind.Prefix}ksp_monitor"
-        );
+        Diverged(kind.Name, kind.Prefix, iterations, why);
+
+    public static NumericalFailure Diverged(string name, string prefix, int iterations, string why) =>
+        new($"the {name} solve did not converge in {iterations} iterations: {why}. See its progress with -{prefix}ksp_monitor");
 }

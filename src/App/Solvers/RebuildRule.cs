@@ -18,6 +18,9 @@ internal sealed class RebuildRule(double cost)
     private double _freshRate;
     private double _wasted;
 
+    /// <summary>The rule for a KSP type. A preconditioner that is the whole solve must follow every change.</summary>
+    public static RebuildRule For(string? method, double cost) => new(method == "preonly" ? 0 : cost);
+
     /// <param name="weight">The τ in the matrix, if it has one.</param>
     public bool IsDue(double size, double weight = 1) =>
         _wasted >= cost || !IsNear(size, _size, Drift) || !IsNear(weight, _weight, WeightDrift);

@@ -102,6 +102,6 @@ internal abstract class SolverSetup(Job job, PetscOptions options, SystemKind ki
         Ksp = job.Own(new Ksp(kind.Prefix));
         attach(Ksp);
         options.Blaming(kind.Prefix, Ksp.ReadOptions);
-        Rule = new RebuildRule(method == "preonly" ? 0 : setupCost);
+        Rule = RebuildRule.For(method, setupCost);
     }
 }

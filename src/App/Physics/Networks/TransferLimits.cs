@@ -35,13 +35,16 @@ internal sealed class TransferLimits
         ];
     }
 
+    /// <summary>Whether a transfer on this rank may ever be cut.</summary>
+    public bool MayCut => _strong.Length > 0;
+
     /// <summary>Counts the calls of <see cref="Raise"/> and <see cref="Lower"/>, which no preconditioner survives.</summary>
     public int Jumps { get; private set; }
 
     /// <summary>Writes the transfers' conductances for the permeability as it is now, unless that has hardly changed.</summary>
     public void FollowPermeability()
     {
-        if (_strong.Length > 0 && _drift?.HasDrifted() != false)
+        if (MayCut && _drift?.HasDrifted() != false)
         {
             Apply();
         }

@@ -66,8 +66,7 @@ internal sealed class NetworkSetup
         {
             _shell = job.Own(Mat.CreateShell(kind.Space.OwnedUnknowns, multiply));
         }
-        double setupCost = _assembled is null ? 30 : 2;
-        Rule = new RebuildRule(options.Given(kind.Prefix + "ksp_type") == "preonly" ? 0 : setupCost);
+        Rule = RebuildRule.For(options.Given(kind.Prefix + "ksp_type"), cost: _assembled is null ? 30 : 2);
     }
 
     public Ksp Ksp => _assembled?.Ksp ?? _ksp!;
