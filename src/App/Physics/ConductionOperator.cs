@@ -76,6 +76,17 @@ internal sealed class ConductionOperator(Problem problem, PoreFluid fluid, int[]
         AddShares(varying, _varyingShares, factors);
     }
 
+    /// <summary>The entry on the diagonal of an owned vertex's row.</summary>
+    public double Diagonal(int row)
+    {
+        double sum = 0;
+        foreach (int edge in _edges.OfEntry.AsSpan(_pattern.Start[row].._pattern.Start[row + 1]))
+        {
+            sum -= _edgeEntries[edge + 1];
+        }
+        return sum;
+    }
+
     /// <summary>values = mass + weight · (B + leaks), on the vertices' pattern. A null mass is zero.</summary>
     /// <param name="leaks">For the diagonal.</param>
     public void Combine(double[]? mass, double weight, double[] values, ReadOnlySpan<double> leaks = default)

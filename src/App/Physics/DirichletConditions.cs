@@ -132,6 +132,15 @@ internal sealed class DirichletConditions
         }
     }
 
+    /// <summary>The same for their absolute values, which shows how much cancels in a total.</summary>
+    public void AddSizesToTotals(ReadOnlySpan<double> reactions, Span<double> totals)
+    {
+        foreach (ReactionShare share in _shares)
+        {
+            totals[share.Total] += Math.Abs(share.Weight * reactions[share.Unknown]);
+        }
+    }
+
     /// <summary>For each owned unknown, the totals that its reaction goes to, and its share for each.</summary>
     public ILookup<int, (int Total, double Weight)> Shares() =>
         _shares.ToLookup(share => share.Unknown, share => (share.Total, share.Weight));

@@ -143,10 +143,13 @@ internal sealed class Balances(BiotSystem system, FlowSolver flow, Confinement c
     // Adds the passing flows to the networks' inflows, and sums those so that these cannot hide the rest.
     private void SumNetworks(StepSolution solution, double weight)
     {
-        Array.Clear(_passing ??= new double[Inflows.Length]);
+        Array.Clear(_passing ??= new double[2 * Inflows.Length]);
+        Span<double> flows = _passing.AsSpan(0, Inflows.Length);
+        Span<double> sizes = _passing.AsSpan(Inflows.Length);
         if (system.Problem.Transfers is not null)
         {
-            system.Problem.Drains.AddToTotals(solution.PassingInflows, _passing);
+            system.Problem.Drains.AddToTotals(solution.PassingInflows, flows);
+            system.Problem.Drains.AddSizesToTotals(solution.PassingInflows, sizes);
             system.Job.World.Reduce(_passing, Reduction.Sum);
         }
         int networks = system.Problem.Model.FluidCount;
@@ -157,15 +160,16 @@ internal sealed class Balances(BiotSystem system, FlowSolver flow, Confinement c
             double gross = 0;
             for (int k = inlet * networks; k < (inlet + 1) * networks; k++)
             {
-                double passing = _passing[k] / weight;
                 sum += Inflows[k];
-                net += passing;
-                gross += Math.Abs(passing);
-                Inflows[k] += passing;
+                net += flows[k];
+                gross += sizes[k];
+                Inflows[k] += UnlessCancelled(flows[k], sizes[k]) / weight;
             }
-            TotalInflows[inlet] = Math.Abs(net) > RoundOff * gross ? sum + net : sum;
+            TotalInflows[inlet] = sum + UnlessCancelled(net, gross) / weight;
         }
     }
+
+    private static double UnlessCancelled(double net, double gross) => Math.Abs(net) > RoundOff * gross ? net : 0;
 
     // With what leaks out, and what warming drives out of the pores.
     private ReadOnlySpan<double> NetSupply(in TimeStep step, LoadVectors loads, StepSolution solution)

@@ -52,7 +52,7 @@ internal static partial class Cell
     // No year is 60 or 1000: 10/24/60 is ten minutes in days, and 1000/10/10 a plain quotient.
     [GeneratedRegex(
         @"^\s*((?![013-9]000)\d{4}(?<mark>[-/])[01]?\d\k<mark>[0-3]?\d"
-            + @"|[0-3]?\d(?<mark>[-/])[0-3]?\d\k<mark>((?!60)|1[5-9]|2[01])\d\d"
+            + @"|[0-3]?\d(?<mark>[-/])[0-3]?\d\k<mark>((?!60)|1[5-9]|2\d)\d\d"
             + $@"|\d\d-[01]\d-[0-3]\d|[01]?\d[-/]{Year}|{Year}[-/][01]\d)\s*$"
     )]
     private static partial Regex AnyDate();

@@ -33,7 +33,15 @@ internal sealed class TransferLimits
             where startsSteady || pair.Conductances.Zip(ofStorage).Any(vertex => vertex.First > vertex.Second)
             select new StrongPair(pair, [.. pair.Conductances], ofStorage, new double[ofStorage.Length]),
         ];
+        Uncut =
+        [
+            .. transfers.Pairs.Except(_strong.Select(strong => strong.Pair)),
+            .. _strong.Select(strong => strong.Pair with { Conductances = strong.Given }),
+        ];
     }
+
+    /// <summary>All pairs on this rank, with the conductances that the materials give.</summary>
+    public Transfers.Pair[] Uncut { get; }
 
     /// <summary>Whether a transfer on this rank may ever be cut.</summary>
     public bool MayCut => _strong.Length > 0;
@@ -88,27 +96,6 @@ internal sealed class TransferLimits
         }
         Jumps++;
         Apply();
-    }
-
-    /// <summary>Adds a multiple of the flows that the cut has stopped between prescribed pressures, which change no solution.</summary>
-    /// <param name="noise">A difference between the pressures that drives no flow.</param>
-    public void AddCutFlows(double factor, ReadOnlySpan<double> total, double noise, Span<double> outflows)
-    {
-        int count = _problem.Model.FluidCount;
-        bool[] isFixed = _problem.Drains.IsFixed;
-        foreach (((int i, int j, double[] conductances), double[] given, _, _) in _strong)
-        {
-            for (int vertex = 0, at = 0; vertex < conductances.Length; vertex++, at += count)
-            {
-                double difference = total[at + i] - total[at + j];
-                if (isFixed[at + i] && isFixed[at + j] && Math.Abs(difference) > noise)
-                {
-                    double flow = factor * (given[vertex] - conductances[vertex]) * difference;
-                    outflows[at + i] += flow;
-                    outflows[at + j] -= flow;
-                }
-            }
-        }
     }
 
     /// <summary>Takes back all raises.</summary>

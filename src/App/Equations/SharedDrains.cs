@@ -1,0 +1,135 @@
+using PoroHpc.Physics.Networks;
+
+namespace PoroHpc.Equations;
+
+/// <summary>
+/// Finds the inflows anew at vertices where several networks have a prescribed pressure. The solve's own are not good enough
+/// there: the <see cref="TransferLimits"/> change which network the fluid leaves by, and unequal pressures can drive so much
+/// from one network to another that the sum is round-off. So each vertex is solved as a <see cref="TransferCircuit"/> with
+/// the uncut transfers, and what only passes through goes to <see cref="StepSolution.PassingInflows"/>. All of it is collective.
+/// </summary>
+internal sealed class SharedDrains(BiotSystem system, TransferLimits limits)
+{
+    // Prescribed pressures that differ by this share of the largest are meant to be equal.
+    private const double RoundOff = 1e-12;
+
+    private readonly int _count = system.Problem.Model.FluidCount;
+    private readonly TransferCircuit _circuit = new(system.Problem.Model.FluidCount);
+
+    // The residual of the mass balance without the transfers: what each network must pass on, or let out of the body.
+    private readonly Vec _surplus = system.NewPressure();
+
+    // What each network passes on at the solution's pressures.
+    private readonly double[] _transferred = new double[system.Problem.Pressure.OwnedUnknowns];
+
+    // The owned vertices with several prescribed pressures.
+    private int[] Vertices =>
+        field ??= [.. Enumerable.Range(0, system.Problem.Mesh.OwnedVertices).Where(vertex => IsFixed(vertex).Count(true) > 1)];
+
+    /// <summary>Mends the inflows of a step's solution.</summary>
+    public void MendStep(in StepEquations equations, StepSolution solution)
+    {
+        _surplus.Owned.Clear();
+        if (!system.Problem.Model.IsSteady)
+        {
+            equations.KnownContent.Owned.CopyTo(_surplus.Owned);
+            Rows.Add(_surplus.Owned, -1, solution.Content.Owned);
+        }
+        Mend(equations.Weight, system.Problem.Model.IsSteady, equations.Loads, solution);
+    }
+
+    /// <summary>Mends the inflows of a steady reference pressure, for the whole loads and a weight of 1.</summary>
+    public void MendReference(LoadVectors loads, StepSolution solution)
+    {
+        _surplus.Owned.Clear();
+        system.Reference.SubtractLeakage(_surplus);
+        Mend(weight: 1, isSteady: true, loads, solution);
+    }
+
+    private void Mend(double weight, bool isSteady, LoadVectors loads, StepSolution solution)
+    {
+        Vec pressure = solution.Fields.Pressure;
+        double noise = RoundOff * (system.Reference.Largest.Pressure + system.Norms.Largest(pressure));
+        Array.Clear(solution.PassingInflows);
+        int[] doubtful = Array.FindAll(Vertices, vertex => MayTransfer(vertex, pressure));
+        if (doubtful.Length == 0)
+        {
+            return;
+        }
+        system.Fluid.AddInflowWithoutTransfers(weight, loads, pressure, _surplus);
+        Array.Clear(_transferred);
+        system.Problem.Transfers!.AddOutflow(weight, pressure.Local, _transferred, system.Reference.Fields.Pressure.Owned);
+        foreach (int vertex in doubtful)
+        {
+            _circuit.MoveTo(vertex, limits.Uncut, weight);
+            ShareOutSurplus(vertex, weight, isSteady, solution.DrainInflows);
+            AddPassingFlows(vertex, pressure, noise, solution.PassingInflows);
+        }
+    }
+
+    private bool MayTransfer(int vertex, Vec pressure)
+    {
+        for (int network = 0; network < _count; network++)
+        {
+            if (!IsFixed(vertex)[network] || Difference(vertex, 0, network, pressure) != 0)
+            {
+                return true;
+            }
+        }
+        return false;
+    }
+
+    // A free network's surplus is what it transfers, but for the solve's error. That error lies in the larger terms: in the
+    // transfers if they tie the network to a prescribed one, and otherwise in its own.
+    private void ShareOutSurplus(int vertex, double weight, bool isSteady, double[] inflows)
+    {
+        int first = vertex * _count;
+        ReadOnlySpan<bool> isFixed = IsFixed(vertex);
+        Span<double> ownTerms = stackalloc double[_count];
+        for (int network = 0; network < _count; network++)
+        {
+            double leak = system.Problem.Leaks?.Conductances[first + network] ?? 0;
+            double storage = isSteady ? 0 : system.Norms.Capacities[first + network];
+            ownTerms[network] = storage + weight * (system.Fluid.Conductions[network].Diagonal(vertex) + leak);
+        }
+        Span<double> flows = stackalloc double[_count];
+        for (int network = 0; network < _count; network++)
+        {
+            bool isTied = isFixed[network] || _circuit.ShareToTerminals(network, isFixed, ownTerms) > 0.5;
+            flows[network] = isTied ? _surplus.Owned[first + network] : _transferred[first + network];
+        }
+        _circuit.Deliver(isFixed, flows);
+        for (int network = 0; network < _count; network++)
+        {
+            inflows[first + network] = -flows[network];
+        }
+    }
+
+    private void AddPassingFlows(int vertex, Vec pressure, double noise, double[] passing)
+    {
+        ReadOnlySpan<bool> isFixed = IsFixed(vertex);
+        for (int i = 0; i < _count; i++)
+        {
+            for (int j = 0; j < i; j++)
+            {
+                double difference = Difference(vertex, i, j, pressure);
+                if (isFixed[i] && isFixed[j] && Math.Abs(difference) > noise)
+                {
+                    double flow = _circuit.Between(i, j) * difference;
+                    passing[vertex * _count + i] += flow;
+                    passing[vertex * _count + j] -= flow;
+                }
+            }
+        }
+    }
+
+    // pᵢ − pⱼ, with the reference pressure.
+    private double Difference(int vertex, int i, int j, Vec change)
+    {
+        ReadOnlySpan<double> own = change.Owned[(vertex * _count)..];
+        ReadOnlySpan<double> reference = system.Reference.Fields.Pressure.Owned[(vertex * _count)..];
+        return own[i] - own[j] + (reference[i] - reference[j]);
+    }
+
+    private ReadOnlySpan<bool> IsFixed(int vertex) => system.Problem.Drains.IsFixed.AsSpan(vertex * _count, _count);
+}
