@@ -286,6 +286,25 @@ internal sealed class MergingTransferTests : Sandbox
         Assert.That(run.Column("xmax.inflow.a")[^1], Is.EqualTo(1e-8).Within(0.01).Percent);
     }
 
+    // The first step is so long that it drains all that the 1000 m² have stored.
+    [TestCase(1, "{'a':0,'b':0,'c':0}")]
+    [TestCase(2, "{'a':0}")]
+    public void ASingleSweepFromUnequalPressuresHasTheWholeOutflow(int ranks, string pressures)
+    {
+        Outcome run = Run(
+            Case(Chain),
+            ranks,
+            [
+                .. "abc".Select(name => $"materials.0.networks.{name}={{'biotCoefficient':0,'storage':1e-10,'permeability':1e-12}}"),
+                $"boundaries.1.pressure={pressures}",
+                "source=null",
+                "initial.pressure={'a':1e5,'b':2e5,'c':3e5}",
+                "time={'end':2e8,'steps':2,'scheme':'semi-explicit'}",
+            ]
+        );
+        Assert.That(run.Column("xmin.inflow")[1], Is.EqualTo(-6e5 * 1e-10 * 1000 / 1e8).Within(0.1).Percent);
+    }
+
     [Test]
     public void ABackgroundPressureHidesNoCut()
     {

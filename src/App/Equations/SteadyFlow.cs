@@ -49,7 +49,7 @@ internal sealed class SteadyFlow(BiotSystem system, FlowSolver flow)
             Find();
         } while (!check.Accepts(solution.Fields.Pressure, double.PositiveInfinity));
         limits.SetSteady(false);
-        new SharedDrains(system, limits).MendReference(loads, solution);
+        new NetworkInflows(system, limits).MendReference(loads, solution);
     }
 
     /// <summary>Finds it as a solution, with the displacement, from the pressure that the solution holds.</summary>

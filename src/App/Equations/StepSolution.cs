@@ -20,7 +20,7 @@ internal sealed class StepSolution(BiotSystem system)
     /// <summary>τ times the inflow, at each owned unknown of the pressure that is prescribed.</summary>
     public double[] DrainInflows { get; } = new double[system.Problem.Pressure.OwnedUnknowns];
 
-    /// <summary>A further part of those, whose sum at each vertex is zero; see <see cref="SharedDrains"/>. Empty without transfers.</summary>
+    /// <summary>A further part of those, whose sum at each vertex is zero; see <see cref="NetworkInflows"/>. Empty without transfers.</summary>
     public double[] PassingInflows { get; } =
         new double[system.Problem.Transfers is null ? 0 : system.Problem.Pressure.OwnedUnknowns];
 

@@ -5,7 +5,7 @@ namespace PoroHpc.Schemes;
 /// <summary>
 /// Repeats another scheme's step until its solution passes the <see cref="TransferCheck"/>, and mends its inflows.
 /// </summary>
-internal sealed class CheckedTransfers(IScheme scheme, TransferCheck check, SharedDrains drains) : IScheme
+internal sealed class CheckedTransfers(IScheme scheme, TransferCheck check, NetworkInflows inflows) : IScheme
 {
     public int Solve(in TimeStep step, in StepEquations equations, StepHistory history, StepSolution solution)
     {
@@ -16,7 +16,7 @@ internal sealed class CheckedTransfers(IScheme scheme, TransferCheck check, Shar
             history.Prepare(step, equations, solution);
             iterations += scheme.Solve(step, equations, history, solution);
         }
-        drains.MendStep(equations, solution);
+        inflows.MendStep(equations, solution);
         return iterations;
     }
 }

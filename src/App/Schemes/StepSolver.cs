@@ -21,7 +21,7 @@ internal sealed class StepSolver
         Flow = FlowSolver.Create(system, choice.HasFixedStress);
         IScheme Checked(IScheme scheme) =>
             system.Fluid.TransferLimits is { } limits
-                ? new CheckedTransfers(scheme, new TransferCheck(system, limits), new SharedDrains(system, limits))
+                ? new CheckedTransfers(scheme, new TransferCheck(system, limits), new NetworkInflows(system, limits))
                 : scheme;
         if (time.IsSteady)
         {

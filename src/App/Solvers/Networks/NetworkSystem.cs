@@ -18,6 +18,9 @@ internal sealed class NetworkSystem : ILinearSystem
 
     private const double RoundOff = 1e-15;
 
+    // A residual lies nearly all in the transfers if solving each vertex on its own leaves less than this share.
+    private const double NearlyNothing = 1e-2;
+
     // The most that is asked of one call of the KSP. For a single network's sake, our own CG may go on to the second.
     private const double LeastReduction = 1e-10;
     private const double LeastReductionOfCg = 1e-14;
@@ -141,7 +144,10 @@ internal sealed class NetworkSystem : ILinearSystem
         _start.ScaleAndAdd(-1, 1, rhs);
         _fixed.Zero(_start.Owned);
         double norm = Norm(_start.Owned);
-        double target = (accuracy.Reduction < 1 ? accuracy.Reduction : StandardReduction) * norm;
+        // A caller that asks for a reduction of its own goes on to correct the result.
+        bool isFinal = accuracy.Reduction >= 1;
+        norm = isFinal ? BalanceVertices(x, norm) : norm;
+        double target = (isFinal ? StandardReduction : accuracy.Reduction) * norm;
         target = accuracy.IsEnough
             ? target
             : Math.Min(target, _setup.Ksp.Tolerance * Math.Max(norm, accuracy.WholeNorm));
@@ -193,6 +199,23 @@ internal sealed class NetworkSystem : ILinearSystem
         y.Clear();
         _matrix.MultiplyAdd(_ghosted.Local, y);
         _fixed.Zero(y);
+    }
+
+    // Unequal pressures across a strong transfer fill the norm, and would loosen the tolerance for all else. Solving each
+    // vertex on its own removes that part. If it was nearly all, x and _start take the step. Returns the norm of _start.
+    private double BalanceVertices(Vec x, double norm)
+    {
+        _inverses.Solve(_start.Owned, _step.Owned);
+        Multiply(-Scale, _step.Owned, _residual.Owned);
+        _residual.Add(1, _start);
+        double left = Norm(_residual.Owned);
+        if (left >= NearlyNothing * norm)
+        {
+            return norm;
+        }
+        x.Add(Scale, _step);
+        _start.CopyFrom(_residual);
+        return left;
     }
 
     private int SolveFromZero(Vec rhs, Vec x, double reduction, int leastIterations)

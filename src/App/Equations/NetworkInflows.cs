@@ -3,12 +3,12 @@ using PoroHpc.Physics.Networks;
 namespace PoroHpc.Equations;
 
 /// <summary>
-/// Finds the inflows anew at vertices where several networks have a prescribed pressure. The solve's own are not good enough
-/// there: the <see cref="TransferLimits"/> change which network the fluid leaves by, and unequal pressures can drive so much
-/// from one network to another that the sum is round-off. So each vertex is solved as a <see cref="TransferCircuit"/> with
-/// the uncut transfers, and what only passes through goes to <see cref="StepSolution.PassingInflows"/>. All of it is collective.
+/// Finds the inflows of several networks anew, at the vertices with a prescribed pressure. The solve's own are not good enough:
+/// the <see cref="TransferLimits"/> change which network the fluid leaves by, and huge transfers can cancel to round-off. So
+/// each vertex is solved as a <see cref="TransferCircuit"/> with the uncut transfers, and what only passes from one prescribed
+/// network to another goes to <see cref="StepSolution.PassingInflows"/>. All of it is collective.
 /// </summary>
-internal sealed class SharedDrains(BiotSystem system, TransferLimits limits)
+internal sealed class NetworkInflows(BiotSystem system, TransferLimits limits)
 {
     // Prescribed pressures that differ by this share of the largest are meant to be equal.
     private const double RoundOff = 1e-12;
@@ -22,9 +22,9 @@ internal sealed class SharedDrains(BiotSystem system, TransferLimits limits)
     // What each network passes on at the solution's pressures.
     private readonly double[] _transferred = new double[system.Problem.Pressure.OwnedUnknowns];
 
-    // The owned vertices with several prescribed pressures.
+    // The owned vertices with a prescribed pressure.
     private int[] Vertices =>
-        field ??= [.. Enumerable.Range(0, system.Problem.Mesh.OwnedVertices).Where(vertex => IsFixed(vertex).Count(true) > 1)];
+        field ??= [.. Enumerable.Range(0, system.Problem.Mesh.OwnedVertices).Where(vertex => IsFixed(vertex).Contains(true))];
 
     /// <summary>Mends the inflows of a step's solution.</summary>
     public void MendStep(in StepEquations equations, StepSolution solution)
@@ -51,32 +51,19 @@ internal sealed class SharedDrains(BiotSystem system, TransferLimits limits)
         Vec pressure = solution.Fields.Pressure;
         double noise = RoundOff * (system.Reference.Largest.Pressure + system.Norms.Largest(pressure));
         Array.Clear(solution.PassingInflows);
-        int[] doubtful = Array.FindAll(Vertices, vertex => MayTransfer(vertex, pressure));
-        if (doubtful.Length == 0)
+        if (Vertices.Length == 0)
         {
             return;
         }
         system.Fluid.AddInflowWithoutTransfers(weight, loads, pressure, _surplus);
         Array.Clear(_transferred);
         system.Problem.Transfers!.AddOutflow(weight, pressure.Local, _transferred, system.Reference.Fields.Pressure.Owned);
-        foreach (int vertex in doubtful)
+        foreach (int vertex in Vertices)
         {
             _circuit.MoveTo(vertex, limits.Uncut, weight);
             ShareOutSurplus(vertex, weight, isSteady, solution.DrainInflows);
             AddPassingFlows(vertex, pressure, noise, solution.PassingInflows);
         }
-    }
-
-    private bool MayTransfer(int vertex, Vec pressure)
-    {
-        for (int network = 0; network < _count; network++)
-        {
-            if (!IsFixed(vertex)[network] || Difference(vertex, 0, network, pressure) != 0)
-            {
-                return true;
-            }
-        }
-        return false;
     }
 
     // A free network's surplus is what it transfers, but for the solve's error. That error lies in the larger terms: in the
