@@ -33,6 +33,17 @@ internal sealed class OperatorTests(int dimension, int order) : Sandbox
     }
 
     [Test]
+    public void DivergenceIsItsForm()
+    {
+        Problem problem = Build();
+        using Scratch tuned = DivergenceOperator.Assemble(problem, problem.Materials.Fluids).Values;
+        var assembler = new Assembler(problem.Geometry, trial: problem.Displacement, test: problem.Scalars, degree: 2);
+        double[] plain = new double[assembler.Pattern.ValueCount];
+        assembler.Add(cell => new DivergenceForm(problem.Materials.Biot[cell]), plain);
+        AssertClose(tuned.Values.ToArray(), plain);
+    }
+
+    [Test]
     public void DivergenceIntegratesAPolynomialExactly()
     {
         Problem problem = Build();

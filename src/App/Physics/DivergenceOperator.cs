@@ -1,4 +1,6 @@
+using System.Runtime.CompilerServices;
 using PoroHpc.Elements;
+using PoroHpc.Meshes;
 
 namespace PoroHpc.Physics;
 
@@ -20,7 +22,18 @@ internal static class DivergenceOperator
         {
             CellCoefficient alpha = fluid.Biot;
             var own = new Scratch(ofOne.ValueCount);
-            assembler.Add(cell => new DivergenceForm(alpha[cell]), own.Values);
+            if (displacement.Basis.Order > 1 || problem.Model.IsAxisymmetric)
+            {
+                assembler.Add(cell => new DivergenceForm(alpha[cell]), own.Values);
+            }
+            else if (problem.Mesh.Dimension == 2)
+            {
+                AddLinearCells<Plane>(problem, alpha, own.Values);
+            }
+            else
+            {
+                AddLinearCells<Solid>(problem, alpha, own.Values);
+            }
             return own;
         }
         if (fluids.Length == 1)
@@ -41,6 +54,41 @@ internal static class DivergenceOperator
         }
         return (pattern, values);
     }
+
+    // A tuned kernel for linear displacements. Their gradients are constant, so every corner's row gets ∫ α N ∇N_b alike.
+    [MethodImpl(Kernel.Hot)]
+    private static void AddLinearCells<T>(Problem problem, CellCoefficient alpha, Span<double> values)
+        where T : struct, IDimension
+    {
+        Graph couplings = problem.Scalars.Neighbours;
+        ReadOnlySpan<double> coordinates = problem.Mesh.Vertices.Coordinates;
+        double[] volumes = problem.Geometry.Volumes;
+        for (int cell = 0; cell < volumes.Length; cell++)
+        {
+            ReadOnlySpan<int> corners = problem.Mesh.Corners(cell);
+            var shape = new CellShape<T>(coordinates, corners);
+            double weight = alpha[cell] * volumes[cell] / (T.Value + 1);
+            foreach (int vertex in corners)
+            {
+                if (vertex >= couplings.Rows)
+                {
+                    continue;
+                }
+                var row = new MatrixRow(couplings, vertex, T.Value, values);
+                Add(row.Block(corners[0]), weight * shape.Grad0);
+                Add(row.Block(corners[1]), weight * shape.Grad1);
+                Add(row.Block(corners[2]), weight * shape.Grad2);
+                if (T.Value == 3)
+                {
+                    Add(row.Block(corners[3]), weight * shape.Grad3);
+                }
+            }
+        }
+    }
+
+    [MethodImpl(Kernel.Inline)]
+    private static void Add<T>(Span<double> block, Triple<T> entries)
+        where T : struct, IDimension => (Triple<T>.At(block, 0) + entries).CopyTo(block);
 
     private static MatPattern RepeatRows(MatPattern pattern, int times)
     {

@@ -12,7 +12,7 @@ namespace PoroHpc.Physics;
 //     ∂/∂t [d(u, q) + c(p, q)] + b(p, q) = g(q)   mass balance
 //
 // The matrices of a, b, c and d are called A, B, C and D. An Assembler makes the matrix of any form below. For speed, A,
-// B and C come from tuned kernels instead, which the tests hold to these forms.
+// B, C and the D of linear elements come from tuned kernels instead, which the tests hold to these forms.
 
 /// <summary>a(u, v) = ∫ σ'(ε(u)) : ε(v), for the effective stress σ' and the strain ε.</summary>
 internal readonly struct ElasticityForm(Skeleton skeleton) : IBilinearForm
