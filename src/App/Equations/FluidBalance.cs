@@ -143,25 +143,14 @@ internal sealed class FluidBalance
     /// <summary>result += factor (g − B p), where g includes the flow that gravity and the reference pressure drive.</summary>
     public void AddInflow(double factor, LoadVectors loads, Vec pressure, Vec result)
     {
-        AddInflowWithoutTransfers(factor, loads, pressure, result);
-        _problem.Transfers?.AddOutflow(-factor, pressure.Local, result.Owned, _reference.Fields.Pressure.Owned);
+        Rows.Add(result.Owned, factor, NetSupply(loads, pressure, _problem.Transfers));
+        AddOwnOutflows(-factor, pressure, result);
     }
 
     /// <summary>The same, as if no fluid passed between the networks. It does not communicate.</summary>
     public void AddInflowWithoutTransfers(double factor, LoadVectors loads, Vec pressure, Vec result)
     {
-        ReadOnlySpan<double> supply = loads.Supply.Owned;
-        if (Conductions[0].ReferenceInflow is not null)
-        {
-            // In a steady state the two cancel. Each added on its own would round away a small change in the result.
-            supply.CopyTo(_netSupply ??= new double[supply.Length]);
-            for (int network = 0; network < Conductions.Length; network++)
-            {
-                Components.Add(1, Conductions[network].ReferenceInflow, _netSupply, Conductions.Length, network);
-            }
-            supply = _netSupply;
-        }
-        Rows.Add(result.Owned, factor, supply);
+        Rows.Add(result.Owned, factor, NetSupply(loads, pressure, transfers: null));
         AddOwnOutflows(-factor, pressure, result);
     }
 
@@ -170,6 +159,26 @@ internal sealed class FluidBalance
     {
         AddOwnOutflows(factor, pressure, result);
         _problem.Transfers?.AddOutflow(factor, pressure.Local, result.Owned);
+    }
+
+    // The sources, the reference pressure's flow and the transfers. They may cancel, so each added to a residual on its own
+    // would round away its small terms. The result is valid until the next call.
+    private ReadOnlySpan<double> NetSupply(LoadVectors loads, Vec pressure, Transfers? transfers)
+    {
+        if (Conductions[0].ReferenceInflow is null && transfers is null)
+        {
+            return loads.Supply.Owned;
+        }
+        loads.Supply.Owned.CopyTo(_netSupply ??= new double[loads.Supply.Owned.Length]);
+        for (int network = 0; network < Conductions.Length; network++)
+        {
+            if (Conductions[network].ReferenceInflow is { } inflow)
+            {
+                Components.Add(1, inflow, _netSupply, Conductions.Length, network);
+            }
+        }
+        transfers?.PassOn(pressure.Local, _reference.Fields.Pressure.Owned, _netSupply);
+        return _netSupply;
     }
 
     // Each network's conduction and leaks.

@@ -19,8 +19,8 @@ internal sealed class NetworkInflows(BiotSystem system, TransferLimits limits)
     // The residual of the mass balance without the transfers: what each network must pass on, or let out of the body.
     private readonly Vec _surplus = system.NewPressure();
 
-    // What each network passes on at the solution's pressures.
-    private readonly double[] _transferred = new double[system.Problem.Pressure.OwnedUnknowns];
+    // The rate at which each network gets fluid from the others, at the solution's pressures.
+    private readonly double[] _received = new double[system.Problem.Pressure.OwnedUnknowns];
 
     // The owned vertices with a prescribed pressure.
     private int[] Vertices =>
@@ -56,8 +56,8 @@ internal sealed class NetworkInflows(BiotSystem system, TransferLimits limits)
             return;
         }
         system.Fluid.AddInflowWithoutTransfers(weight, loads, pressure, _surplus);
-        Array.Clear(_transferred);
-        system.Problem.Transfers!.AddOutflow(weight, pressure.Local, _transferred, system.Reference.Fields.Pressure.Owned);
+        Array.Clear(_received);
+        system.Problem.Transfers!.PassOn(pressure.Local, system.Reference.Fields.Pressure.Owned, _received);
         foreach (int vertex in Vertices)
         {
             _circuit.MoveTo(vertex, limits.Uncut, weight);
@@ -83,7 +83,7 @@ internal sealed class NetworkInflows(BiotSystem system, TransferLimits limits)
         for (int network = 0; network < _count; network++)
         {
             bool isTied = isFixed[network] || _circuit.ShareToTerminals(network, isFixed, ownTerms) > 0.5;
-            flows[network] = isTied ? _surplus.Owned[first + network] : _transferred[first + network];
+            flows[network] = isTied ? _surplus.Owned[first + network] : -weight * _received[first + network];
         }
         _circuit.Deliver(isFixed, flows);
         for (int network = 0; network < _count; network++)

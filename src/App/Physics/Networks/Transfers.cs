@@ -13,6 +13,7 @@ internal sealed class Transfers
     private const double NoStorage = 1e-12;
 
     private readonly int _count;
+    private double[]? _lost;
 
     private Transfers(int count, IEnumerable<Pair> pairs)
     {
@@ -71,27 +72,40 @@ internal sealed class Transfers
     }
 
     /// <summary>owned += factor · W p. Each flow is computed once, so that one network gets exactly what the other gives.</summary>
-    /// <param name="background">
-    /// A part of p that is kept apart. At a strong transfer the two parts' flows are huge and cancel, so they meet here.
-    /// </param>
     [MethodImpl(Kernel.Hot)]
-    public void AddOutflow(
-        double factor,
-        ReadOnlySpan<double> pressure,
-        Span<double> owned,
-        ReadOnlySpan<double> background = default
-    )
+    public void AddOutflow(double factor, ReadOnlySpan<double> pressure, Span<double> owned)
     {
         foreach ((int i, int j, double[] conductances) in Pairs)
         {
             for (int vertex = 0, at = 0; vertex < conductances.Length; vertex++, at += _count)
             {
-                double ofBackground = background.IsEmpty ? 0 : background[at + i] - background[at + j];
-                double flow = factor * conductances[vertex] * (pressure[at + i] - pressure[at + j] + ofBackground);
+                double flow = factor * conductances[vertex] * (pressure[at + i] - pressure[at + j]);
                 owned[at + i] += flow;
                 owned[at + j] -= flow;
             }
         }
+    }
+
+    /// <summary>
+    /// supply −= W (p + reference). Large sources and transfers may cancel, and what little they leave decides a tight
+    /// network's pressure. So the sums are compensated: their round-off is kept, and added at the end.
+    /// </summary>
+    [MethodImpl(Kernel.Hot)]
+    public void PassOn(ReadOnlySpan<double> pressure, ReadOnlySpan<double> reference, Span<double> supply)
+    {
+        Span<double> lost = _lost ??= new double[supply.Length];
+        lost.Clear();
+        foreach ((int i, int j, double[] conductances) in Pairs)
+        {
+            for (int vertex = 0, at = 0; vertex < conductances.Length; vertex++, at += _count)
+            {
+                double difference = pressure[at + i] - pressure[at + j] + (reference[at + i] - reference[at + j]);
+                double flow = conductances[vertex] * difference;
+                lost[at + i] += AddWithLoss(ref supply[at + i], -flow);
+                lost[at + j] += AddWithLoss(ref supply[at + j], flow);
+            }
+        }
+        Rows.Add(supply, 1, lost);
     }
 
     /// <summary>Adds a multiple of W to a square block for each owned vertex.</summary>
@@ -110,6 +124,16 @@ internal sealed class Transfers
                 block[j * n + i] -= entry;
             }
         }
+    }
+
+    // Knuth's two-sum. Returns exactly what rounding the sum has lost.
+    [MethodImpl(Kernel.Inline)]
+    private static double AddWithLoss(ref double sum, double term)
+    {
+        double before = sum;
+        sum += term;
+        double added = sum - before;
+        return before - (sum - added) + (term - added);
     }
 
     /// <summary>Two networks, and the conductance between them at each owned vertex.</summary>
