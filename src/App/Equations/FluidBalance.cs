@@ -141,16 +141,9 @@ internal sealed class FluidBalance
     }
 
     /// <summary>result += factor (g − B p), where g includes the flow that gravity and the reference pressure drive.</summary>
-    public void AddInflow(double factor, LoadVectors loads, Vec pressure, Vec result)
+    public void AddInflow(double factor, LoadVectors loads, Vec pressure, Vec result, bool withTransfers = true)
     {
-        Rows.Add(result.Owned, factor, NetSupply(loads, pressure, _problem.Transfers));
-        AddOwnOutflows(-factor, pressure, result);
-    }
-
-    /// <summary>The same, as if no fluid passed between the networks. It does not communicate.</summary>
-    public void AddInflowWithoutTransfers(double factor, LoadVectors loads, Vec pressure, Vec result)
-    {
-        Rows.Add(result.Owned, factor, NetSupply(loads, pressure, transfers: null));
+        Rows.Add(result.Owned, factor, NetSupply(loads, pressure, withTransfers ? _problem.Transfers : null));
         AddOwnOutflows(-factor, pressure, result);
     }
 

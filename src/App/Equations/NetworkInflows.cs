@@ -13,13 +13,16 @@ internal sealed class NetworkInflows(BiotSystem system, TransferLimits limits)
     // Prescribed pressures that differ by this share of the largest are meant to be equal.
     private const double RoundOff = 1e-12;
 
+    // A free network is tied to the prescribed ones if more than this share of what enters it reaches them.
+    private const double TiedShare = 0.5;
+
     private readonly int _count = system.Problem.Model.FluidCount;
     private readonly TransferCircuit _circuit = new(system.Problem.Model.FluidCount);
 
     // The residual of the mass balance without the transfers: what each network must pass on, or let out of the body.
     private readonly Vec _surplus = system.NewPressure();
 
-    // The rate at which each network gets fluid from the others, at the solution's pressures.
+    // The rate at which each network gets fluid from the others, at the solution's pressures and cut transfers.
     private readonly double[] _received = new double[system.Problem.Pressure.OwnedUnknowns];
 
     // The owned vertices with a prescribed pressure.
@@ -55,7 +58,7 @@ internal sealed class NetworkInflows(BiotSystem system, TransferLimits limits)
         {
             return;
         }
-        system.Fluid.AddInflowWithoutTransfers(weight, loads, pressure, _surplus);
+        system.Fluid.AddInflow(weight, loads, pressure, _surplus, withTransfers: false);
         Array.Clear(_received);
         system.Problem.Transfers!.PassOn(pressure.Local, system.Reference.Fields.Pressure.Owned, _received);
         foreach (int vertex in Vertices)
@@ -82,7 +85,7 @@ internal sealed class NetworkInflows(BiotSystem system, TransferLimits limits)
         Span<double> flows = stackalloc double[_count];
         for (int network = 0; network < _count; network++)
         {
-            bool isTied = isFixed[network] || _circuit.ShareToTerminals(network, isFixed, ownTerms) > 0.5;
+            bool isTied = isFixed[network] || _circuit.ShareToTerminals(network, isFixed, ownTerms) > TiedShare;
             flows[network] = isTied ? _surplus.Owned[first + network] : -weight * _received[first + network];
         }
         _circuit.Deliver(isFixed, flows);
@@ -92,30 +95,25 @@ internal sealed class NetworkInflows(BiotSystem system, TransferLimits limits)
         }
     }
 
+    // It needs the circuit as ShareOutSurplus leaves it, with the free networks eliminated.
     private void AddPassingFlows(int vertex, Vec pressure, double noise, double[] passing)
     {
+        int first = vertex * _count;
+        ReadOnlySpan<double> reference = system.Reference.Fields.Pressure.Owned;
         ReadOnlySpan<bool> isFixed = IsFixed(vertex);
         for (int i = 0; i < _count; i++)
         {
             for (int j = 0; j < i; j++)
             {
-                double difference = Difference(vertex, i, j, pressure);
+                double difference = Transfers.Difference(pressure.Owned, reference, first + i, first + j);
                 if (isFixed[i] && isFixed[j] && Math.Abs(difference) > noise)
                 {
                     double flow = _circuit.Between(i, j) * difference;
-                    passing[vertex * _count + i] += flow;
-                    passing[vertex * _count + j] -= flow;
+                    passing[first + i] += flow;
+                    passing[first + j] -= flow;
                 }
             }
         }
-    }
-
-    // pᵢ − pⱼ, with the reference pressure.
-    private double Difference(int vertex, int i, int j, Vec change)
-    {
-        ReadOnlySpan<double> own = change.Owned[(vertex * _count)..];
-        ReadOnlySpan<double> reference = system.Reference.Fields.Pressure.Owned[(vertex * _count)..];
-        return own[i] - own[j] + (reference[i] - reference[j]);
     }
 
     private ReadOnlySpan<bool> IsFixed(int vertex) => system.Problem.Drains.IsFixed.AsSpan(vertex * _count, _count);

@@ -20,6 +20,9 @@ internal readonly record struct Accuracy(
     /// <summary>The solver's tolerance alone.</summary>
     public static Accuracy Standard => new(1);
 
+    /// <summary>Whether it asks for a reduction, and does not leave that to the solver's tolerance.</summary>
+    public bool HasOwnReduction => Reduction < 1;
+
     /// <summary>
     /// The share of a right-hand side that the solver's tolerance is relative to. A support that moves the body rigidly
     /// puts huge terms in the right-hand side and no stress in the body, so only a ten-thousandth of those counts.

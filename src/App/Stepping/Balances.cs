@@ -41,7 +41,7 @@ internal sealed class Balances(BiotSystem system, FlowSolver flow, Confinement c
     // Passing flows whose sum is below this share of their size cancel.
     private const double RoundOff = 1e-12;
 
-    private double[]? _passing;
+    private double[]? _passingFlowsAndSizes;
     private double[]? _netSupply;
     private double[]? _flowedContent;
 
@@ -143,14 +143,14 @@ internal sealed class Balances(BiotSystem system, FlowSolver flow, Confinement c
     // Adds the passing flows to the networks' inflows, and sums those so that these cannot hide the rest.
     private void SumNetworks(StepSolution solution, double weight)
     {
-        Array.Clear(_passing ??= new double[2 * Inflows.Length]);
-        Span<double> flows = _passing.AsSpan(0, Inflows.Length);
-        Span<double> sizes = _passing.AsSpan(Inflows.Length);
+        Array.Clear(_passingFlowsAndSizes ??= new double[2 * Inflows.Length]);
+        Span<double> flows = _passingFlowsAndSizes.AsSpan(0, Inflows.Length);
+        Span<double> sizes = _passingFlowsAndSizes.AsSpan(Inflows.Length);
         if (system.Problem.Transfers is not null)
         {
             system.Problem.Drains.AddToTotals(solution.PassingInflows, flows);
             system.Problem.Drains.AddSizesToTotals(solution.PassingInflows, sizes);
-            system.Job.World.Reduce(_passing, Reduction.Sum);
+            system.Job.World.Reduce(_passingFlowsAndSizes, Reduction.Sum);
         }
         int networks = system.Problem.Model.FluidCount;
         for (int inlet = 0; inlet < TotalInflows.Length; inlet++)

@@ -71,6 +71,11 @@ internal sealed class Transfers
         );
     }
 
+    /// <summary>pᵢ − pⱼ for p = change + reference. The sums themselves would round away a small difference.</summary>
+    [MethodImpl(Kernel.Inline)]
+    public static double Difference(ReadOnlySpan<double> change, ReadOnlySpan<double> reference, int i, int j) =>
+        change[i] - change[j] + (reference[i] - reference[j]);
+
     /// <summary>owned += factor · W p. Each flow is computed once, so that one network gets exactly what the other gives.</summary>
     [MethodImpl(Kernel.Hot)]
     public void AddOutflow(double factor, ReadOnlySpan<double> pressure, Span<double> owned)
@@ -99,8 +104,7 @@ internal sealed class Transfers
         {
             for (int vertex = 0, at = 0; vertex < conductances.Length; vertex++, at += _count)
             {
-                double difference = pressure[at + i] - pressure[at + j] + (reference[at + i] - reference[at + j]);
-                double flow = conductances[vertex] * difference;
+                double flow = conductances[vertex] * Difference(pressure, reference, at + i, at + j);
                 lost[at + i] += AddWithLoss(ref supply[at + i], -flow);
                 lost[at + j] += AddWithLoss(ref supply[at + j], flow);
             }

@@ -144,10 +144,12 @@ internal sealed class NetworkSystem : ILinearSystem
         _start.ScaleAndAdd(-1, 1, rhs);
         _fixed.Zero(_start.Owned);
         double norm = Norm(_start.Owned);
-        // A caller that asks for a reduction of its own goes on to correct the result.
-        bool isFinal = accuracy.Reduction >= 1;
-        norm = isFinal ? BalanceVertices(x, norm) : norm;
-        double target = (isFinal ? StandardReduction : accuracy.Reduction) * norm;
+        // A caller with a reduction of its own goes on to correct the result.
+        if (!accuracy.HasOwnReduction)
+        {
+            norm = BalanceVertices(x, norm);
+        }
+        double target = (accuracy.HasOwnReduction ? accuracy.Reduction : StandardReduction) * norm;
         target = accuracy.IsEnough
             ? target
             : Math.Min(target, _setup.Ksp.Tolerance * Math.Max(norm, accuracy.WholeNorm));
