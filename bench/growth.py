@@ -37,6 +37,13 @@ def boundary_entries(count: int) -> Case:
     return case
 
 
+def in_turn(key: str, entry: Case, count: int) -> Case:
+    """Each acts for half a step of its own, so the steps grow in number with the entries."""
+    case: Case = square(6) | {"time": {"end": count, "steps": count}}
+    case[key] = case.get(key, []) + [entry | {"during": [k + 0.25, k + 0.75]} for k in range(count)]
+    return case
+
+
 def materials(count: int) -> Case:
     layers = [SOIL | {"where": f"y > {k / count}", "shearModulus": 4e6 + k} for k in range(count)]
     return square(100) | {"materials": [SOIL, *layers]}
@@ -53,6 +60,8 @@ KINDS: dict[str, tuple[Callable[[int], Case], int]] = {
     "frames": (frames, 400),
     "wells": (wells, 400),
     "boundary entries": (boundary_entries, 1000),
+    "loads in turn": (partial(in_turn, "boundaries", {"on": "ymax", "normalLoad": 1e3}), 100),
+    "wells in turn": (partial(in_turn, "wells", {"at": [0.5, 0.5], "rate": 1e-6}), 100),
     "materials": (materials, 500),
     "table rows": (table_rows, 100_000),
 }

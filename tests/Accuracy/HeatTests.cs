@@ -166,6 +166,21 @@ internal sealed class HeatTests : Sandbox
         );
     }
 
+    // Warming raises the content of the pores, but what it has expanded has not drained.
+    [TestCase("time.order=2")]
+    [TestCase("time={'end':3e7,'steps':30}")]
+    public void TheTimeErrorOfSuddenWarmingIsRightToAFactorOfThree(string steps)
+    {
+        Outcome run = Run(Fault("sudden-heat"), 2, steps);
+        Outcome fine = Run(Fault("sudden-heat"), "time={'end':3e7,'steps':600,'growth':1.005,'order':2}");
+        double Error(string column) =>
+            Math.Abs(run.Column(column)[^1] - fine.Column(column)[^1]) / fine.Column(column).Max(Math.Abs);
+        double error = Math.Max(Error("mid.pressure"), Error("top.displacementY"));
+        Assert.That(run["timeErrorAtEnd"], Is.InRange(error / 3, 3 * error));
+        Assert.That(run["timeError"], Is.LessThan(0.2));
+        Assert.That(run.Warnings, Is.Empty);
+    }
+
     [Test]
     public void PlacedCellsNeedATemperatureToArriveAt() =>
         Try(Case(Block), 1, "initial.temperature=steady", "materials.0.during=[0.5,null]")

@@ -1,5 +1,6 @@
 using System.Text.Json.Nodes;
 using PoroHpc.Cases;
+using PoroHpc.Equations;
 
 namespace PoroHpc.Tests.Accuracy;
 
@@ -12,6 +13,10 @@ internal sealed class RandomModelTests : Sandbox
     private const int Refinement = 16;
 
     private static readonly string[] s_tight = ["time.scheme=implicit", "solver.tolerance=1e-11"];
+
+    private static readonly string s_kept = Path.Combine(Repository, "tests", "Faults", "random");
+
+    private static IEnumerable<string> KeptModels => Directory.GetFiles(s_kept).Select(path => Path.GetFileName(path));
 
     private static IEnumerable<int> Seeds(int quick) =>
         Enumerable.Range(Setting("POROHPC_FIRST_SEED") ?? 0, Setting("POROHPC_MODELS") ?? quick);
@@ -26,14 +31,11 @@ internal sealed class RandomModelTests : Sandbox
         foreach (int seed in Seeds(quick: withNetworksOrHeat ? 30 : 60))
         {
             CaseFile model = Model(seed, withNetworksOrHeat);
-            Trajectory reference = Trajectory.Of(model.With(s_tight));
-            Assert.That(reference.Failure, Is.Null, $"seed {seed}");
-            Trajectory auto = Trajectory.Of(
+            Trajectory reference = Trajectory.Finished(model.With(s_tight));
+            Trajectory auto = Trajectory.Finished(
                 tolerance == 1e-2 ? model : model.With($"time.couplingTolerance={tolerance}")
             );
-            double distance = auto.Failure is null
-                ? auto.DistanceFrom(reference, RandomModel.TypicalSizes(seed))
-                : double.PositiveInfinity;
+            double distance = auto.DistanceFrom(reference, RandomModel.TypicalSizes(seed));
             results.Add((seed, distance, (double)auto.Iterations / auto.Steps));
         }
         TestContext.Out.WriteLine(
@@ -51,9 +53,8 @@ internal sealed class RandomModelTests : Sandbox
         foreach (int seed in Seeds(quick: 20))
         {
             CaseFile model = CaseFile.Load(Write($"{seed}.json", RandomNetworks.Unlike(seed).ToJsonString()));
-            Trajectory reference = Trajectory.Of(model.With(s_tight));
-            Trajectory auto = Trajectory.Of(model);
-            Assert.That(reference.Failure ?? auto.Failure, Is.Null, $"seed {seed}");
+            Trajectory reference = Trajectory.Finished(model.With(s_tight));
+            Trajectory auto = Trajectory.Finished(model);
             double distance = auto.DistanceFrom(reference, RandomModel.TypicalSizes(seed));
             results.Add((seed, distance, (double)auto.Iterations / auto.Steps));
         }
@@ -64,14 +65,15 @@ internal sealed class RandomModelTests : Sandbox
         Assert.That(results.Where(result => !(result.Distance <= 0.01)), Is.Empty);
     }
 
-    // In these, nothing but the round-off of a hydrostatic state acts in the first step.
-    [Test]
-    public void TheImplicitSchemeConvergesInAStateOfRest([Values(45, 105, 119, 121, 141, 400, 468)] int seed)
+    // Random models that have once failed. They are files, since a seed draws another model when the generator changes.
+    [TestCaseSource(nameof(KeptModels))]
+    public void AutoAndTheImplicitSchemeAgreeOnKeptModels(string name)
     {
-        CaseFile model = CaseFile.Load(Write("model.json", RandomNetworks.Unlike(seed).ToJsonString()));
-        Trajectory coupled = Trajectory.Of(model.With(s_tight));
-        Assert.That(coupled.Failure, Is.Null);
-        Assert.That(Trajectory.Of(model).DistanceFrom(coupled, RandomModel.TypicalSizes(seed)), Is.LessThan(0.01));
+        CaseFile model = CaseFile.Load(Path.Combine(s_kept, name));
+        JsonNode sizes = model.Json["definitions"]!;
+        var typical = new FieldSizes((double)sizes["typicalDisplacement"]!, (double)sizes["typicalPressure"]!);
+        Trajectory coupled = Trajectory.Finished(model.With(s_tight));
+        Assert.That(Trajectory.Finished(model).DistanceFrom(coupled, typical), Is.LessThan(0.01));
     }
 
     [Test]
@@ -117,8 +119,7 @@ internal sealed class RandomModelTests : Sandbox
             "output.fields=all",
         ];
         string file = Write("model.json", model.ToJsonString());
-        Outcome reference = Try(file, 1, [.. large, "time.scheme=implicit", "solver.tolerance=1e-9"]);
-        Assume.That(reference.Code, Is.Zero, reference.Error);
+        Outcome reference = Run(file, [.. large, "time.scheme=implicit", "solver.tolerance=1e-9"]);
         Outcome auto = Run(file, 1 + seed % 3, large);
         double distance = Trajectory.Of(auto).DistanceFrom(Trajectory.Of(reference), RandomModel.TypicalSizes(seed));
         TestContext.Out.WriteLine($"seed {seed}: distance {distance:g2}");
@@ -136,28 +137,23 @@ internal sealed class RandomModelTests : Sandbox
         {
             CaseFile model = Model(seed).With(scheme == "stabilized" ? ["time.order=1"] : []);
             model = scheme == "semi-explicit" ? WeaklyCoupled(model) : model;
-            Trajectory reference = Trajectory.Of(model.With(s_tight));
-            Trajectory run = Trajectory.Of(model.With($"time.scheme={scheme}"));
-            if (reference.Failure is null && run.Failure is null)
-            {
-                results.Add(
-                    (seed, run.Estimates.Splitting, run.DistanceFrom(reference, RandomModel.TypicalSizes(seed)))
-                );
-            }
+            Trajectory reference = Trajectory.Finished(model.With(s_tight));
+            Trajectory run = Trajectory.Finished(model.With($"time.scheme={scheme}"));
+            results.Add((seed, run.Estimates.Splitting, run.DistanceFrom(reference, RandomModel.TypicalSizes(seed))));
         }
         AssertMostlyRight(results, leastShare);
     }
 
     [Test]
-    public void TheTimeErrorIsMostlyRightToAFactorOfThree()
+    public void TheTimeErrorIsMostlyRightToAFactorOfThree([Values] bool withNetworksOrHeat)
     {
         List<(int, double, double)> results = [];
-        foreach (int seed in Seeds(quick: 20))
+        foreach (int seed in Seeds(quick: withNetworksOrHeat ? 12 : 20))
         {
-            CaseFile model = Model(seed);
+            CaseFile model = Model(seed, withNetworksOrHeat);
             JsonNode time = model.Json["time"]!;
-            Trajectory run = Trajectory.Of(model);
-            Trajectory reference = Trajectory.Of(
+            Trajectory run = Trajectory.Finished(model);
+            Trajectory reference = Trajectory.Finished(
                 model.With(
                     $"time.steps={Refinement * (int)time["steps"]!}",
                     $"time.growth={Math.Pow((double)time["growth"]!, 1.0 / Refinement)}",
@@ -165,10 +161,7 @@ internal sealed class RandomModelTests : Sandbox
                     "time.couplingTolerance=1e-5"
                 )
             );
-            if (reference.Failure is null && run.Failure is null)
-            {
-                results.Add((seed, run.Estimates.Time, run.DistanceFrom(reference, RandomModel.TypicalSizes(seed))));
-            }
+            results.Add((seed, run.Estimates.Time, run.DistanceFrom(reference, RandomModel.TypicalSizes(seed))));
         }
         AssertMostlyRight(results, leastShare: 0.75);
     }

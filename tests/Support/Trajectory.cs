@@ -45,6 +45,14 @@ internal sealed class Trajectory
             return trajectory;
         });
 
+    /// <summary>The same for a run that must finish.</summary>
+    public static Trajectory Finished(CaseFile file)
+    {
+        Trajectory trajectory = Of(file);
+        Assert.That(trajectory.Failure, Is.Null, () => $"{file.FilePath}: {file.Json.ToJsonString()}");
+        return trajectory;
+    }
+
     /// <summary>Reads the field files of a run that wrote them at every step.</summary>
     public static Trajectory Of(Outcome run)
     {

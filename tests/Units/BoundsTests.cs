@@ -1,4 +1,5 @@
 using PoroHpc.Formulas;
+using PoroHpc.Physics;
 
 namespace PoroHpc.Tests.Units;
 
@@ -62,6 +63,35 @@ internal sealed class BoundsTests
                 Assert.That(error > bound + 1e-9 * (1 + Math.Abs(chord.Value)), Is.False, text);
             }
         }
+    }
+
+    [Test]
+    public void AFormulaIsConstantOutsideItsActivity()
+    {
+        int limited = 0;
+        string[] leaves = ["t", "q", "(t > 0.3)", "(t < 0.6)", "max(t, 0.4)", "min(t, 1.1)"];
+        foreach (string text in RandomFormulas.Of(RandomFormulas.Any, leaves, maxDepth: 2, count: 1500))
+        {
+            var f = new BoundsProgram(RandomFormulas.Parse(text));
+            var activity = Activity.Of(f, default);
+            limited += activity is { From: > 0.1, Until: < 2 } ? 1 : 0;
+            double[] times = [.. Enumerable.Range(0, 100).Select(k => k / 40.0)];
+            int ValuesAt(Func<double, bool> isOutside) =>
+                times.Where(isOutside).Select(time => f.At(default, time)).Where(double.IsFinite).Distinct().Count();
+            Assert.That(ValuesAt(time => time < activity.From), Is.LessThan(2), text);
+            Assert.That(ValuesAt(time => time > activity.Until), Is.LessThan(2), text);
+        }
+        Assert.That(limited, Is.GreaterThan(100));
+    }
+
+    // That is what keeps the cost of a step from growing with the number of such loads.
+    [Test]
+    public void ALoadIsActiveDuringItsPeriodOnly()
+    {
+        Formula load = new Period(1e3, 1001).Confine(new Formula(RandomFormulas.Parse("sin(t)/(t - 7)"), "load"));
+        var activity = Activity.Of(new BoundsProgram(load.Value), default);
+        Assert.That(activity.From, Is.InRange(999.99, 1e3));
+        Assert.That(activity.Until, Is.InRange(1001, 1001.01));
     }
 
     [Test]

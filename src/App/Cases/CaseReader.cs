@@ -214,6 +214,10 @@ internal sealed class CaseReader
             : throw petsc.Refuse("be at most 200 PETSc options, such as \"-pressure_pc_type hypre\"");
     }
 
+    // The last output time is often the end, typed with fewer digits. It changes no result, so nine are enough.
+    private double OutputTime(Section time) =>
+        time.Number(Interval.NotNegative) is var given && Math.Abs(given / Time.End - 1) > 1e-9 ? given : Time.End;
+
     private OutputSettings ReadOutput(Section output, int dimension)
     {
         output.Either("every", "times", required: false);
@@ -234,7 +238,7 @@ internal sealed class CaseReader
                 : _file.Name + "-results",
             (FieldOutput)(output["fields"].Optional?.Word() ?? 0),
             output["every"].Optional?.Integer(1, int.MaxValue) ?? 1,
-            [.. output["times"].Items.Select(time => time.Number(Interval.NotNegative)).Order()],
+            [.. output["times"].Items.Select(OutputTime).Order()],
             probes,
             LineReader.Read(output["lines"], dimension),
             output["checkpointEvery"].Optional?.Integer(1, int.MaxValue),

@@ -232,6 +232,7 @@ internal static class CaseShape
                         "Whether the loads arrive at t = 0 or are already in equilibrium.",
                         Words: ["sudden", "settled"]
                     ),
+                    new("release", "boolean", "Whether what k0 or a settled stress leaves out of balance acts at t = 0."),
                 ]
             ),
             new(

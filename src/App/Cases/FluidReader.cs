@@ -49,7 +49,7 @@ internal sealed class FluidReader(Section own, Section material, Values values) 
             alpha,
             storage,
             new Formula(values.Read(viscosity, Interval.Positive, OfHeat), viscosity.Key),
-            values.Matrix(own["permeability"]),
+            values.Matrix(own["permeability"], mayBeZero: own != material),
             Law(),
             MaterialReader.Density(Shared("fluidDensity"), hasGravity, values),
             (leak ?? own["leak"]).Leak(),

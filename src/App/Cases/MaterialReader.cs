@@ -14,17 +14,25 @@ internal sealed class MaterialReader(Section material, int dimension, NetworkNam
         : hasGravity ? throw density.Refuse("be given, since there is gravity")
         : 0;
 
-    public Material Read(bool gravity)
+    /// <param name="hasSteadyFlow">Whether the run will look for a steady pressure, at its start or in place of steps.</param>
+    public Material Read(double[]? gravity, bool hasSteadyFlow)
     {
         (Expr lambda, Expr shear) = Elasticity();
         Formula? k0 =
             !material["k0"].Exists ? null
-            : gravity ? new Formula(_values.Read(material["k0"], Interval.Positive), material["k0"].Key)
+            : gravity?.Sum(g => g * g) > 0
+                ? new Formula(_values.Read(material["k0"], Interval.Positive), material["k0"].Key)
             : throw material["k0"]
-                .Refuse("be left out, since there is no gravity; give initial.effectiveStress instead");
-        Expr density = Density(material["density"], gravity, _values);
-        Fluid[] fluids = Fluids(lambda + 2 * shear / 3, gravity);
+                .Refuse(
+                    $"be left out, since {(gravity is null ? "there is no gravity" : "gravity is 0")}; give initial.effectiveStress instead"
+                );
+        Expr density = Density(material["density"], gravity is not null, _values);
+        Fluid[] fluids = Fluids(lambda + 2 * shear / 3, gravity is not null);
         Transfer[] transfers = Array.ConvertAll(material["transfer"].Items, Transfer);
+        if (networks.Exist)
+        {
+            RequireOutlets(fluids, transfers, hasSteadyFlow);
+        }
         Thermal? thermal = material["thermal"].Optional is { } given
             ? new Thermal(
                 _values.Matrix(given["conductivity"]),
@@ -97,6 +105,32 @@ internal sealed class MaterialReader(Section material, int dimension, NetworkNam
             alphas.Length == 1 ? 1 : Expr.If(Expr.Less(0, total), alphas[i] / total, 1.0 / alphas.Length);
         Section?[] leaks = networks.Split(material["leak"]);
         return [.. readers.Select((reader, i) => reader.Read(alphas[i], Share(i), gravity, leaks[i]))];
+    }
+
+    // The pressure of a network that conducts nothing follows from its storage, its leak, or transfers that lead to one that does.
+    private void RequireOutlets(Fluid[] fluids, Transfer[] transfers, bool hasSteadyFlow)
+    {
+        static Expr IsPositive(Expr value) => Expr.Less(0, value);
+        Expr[] isDetermined = Array.ConvertAll(fluids, fluid =>
+            IsPositive(fluid.Permeability.Entries[0])
+            + IsPositive(fluid.Leak?.Conductance.Value ?? 0)
+            + IsPositive(hasSteadyFlow ? 0 : fluid.Storage)
+        );
+        for (int round = 1; round < fluids.Length; round++)
+        {
+            foreach ((int i, int j, Expr coefficient) in transfers)
+            {
+                isDetermined[i] = Expr.Max(isDetermined[i], IsPositive(coefficient) * isDetermined[j]);
+                isDetermined[j] = Expr.Max(isDetermined[j], IsPositive(coefficient) * isDetermined[i]);
+            }
+        }
+        string rule = hasSteadyFlow
+            ? "be positive for a steady flow, unless the network leaks or a transfer joins it to one that conducts"
+            : "be positive, unless the network has storage, a leak, or a transfer to one that conducts";
+        foreach ((string name, Expr determined) in networks.All.Zip(isDetermined))
+        {
+            _values.Require($"{material.Key}.networks.{name}.permeability", determined, Interval.Positive with { Rule = rule });
+        }
     }
 
     private Transfer Transfer(Section entry)

@@ -15,8 +15,10 @@ internal sealed class ModelReader(Section root, int dimension)
     public Model Read(string path, TimeSettings time)
     {
         double[]? gravity = root["gravity"].Optional?.Point(dimension);
+        Section pressure = root["initial"]["pressure"];
+        bool hasSteadyFlow = time.IsSteady || pressure.IsSteady;
         Material[] materials = Array.ConvertAll(root["materials"].Items, material =>
-            new MaterialReader(material, dimension, _networks).Read(gravity is not null)
+            new MaterialReader(material, dimension, _networks).Read(gravity, hasSteadyFlow)
         );
         if (materials.Length == 0)
         {
@@ -47,7 +49,6 @@ internal sealed class ModelReader(Section root, int dimension)
         {
             throw clash.Refuse("be left out, since exact.derive computes it");
         }
-        Section pressure = root["initial"]["pressure"];
 
         var model = new Model(
             path,
@@ -69,6 +70,8 @@ internal sealed class ModelReader(Section root, int dimension)
             Networks = _networks.All,
             Heat = heat,
             InitialStress = InitialStress(),
+            SaysWhenLoadsArrive = root["initial"]["loads"].Exists,
+            AsksForRelease = root["initial"]["release"].Optional?.Flag() ?? false,
         };
         RefuseContradictions(model);
         return model;

@@ -163,11 +163,10 @@ internal sealed class Section(IConfigurationSection section, string key, Key? sh
             return Physics.Period.Always;
         }
         const string Rule = "be [from, until], with null for an open end";
-        // Times such as 0.3 and 3*0.1 must be one.
-        static double? Time(Section end) => end.Exists ? double.Parse($"{end.Number(Interval.NotNegative):E12}") : null;
+        static double? Time(Section end) => end.Optional?.Number(Interval.NotNegative);
         Section[] ends = IsList && Items.Length == 2 ? Items : throw Refuse(Rule);
         var period = new Period(Time(ends[0]) ?? double.NegativeInfinity, Time(ends[1]) ?? double.PositiveInfinity);
-        return period.From < period.Until
+        return TimeAxis.IsBefore(period.From, period.Until)
             ? period
             : throw ends[1].Refuse($"be later than {Words.Number(period.From)}, which is the beginning");
     }

@@ -31,11 +31,12 @@ internal sealed class Values(int dimension)
     }
 
     /// <summary>A positive definite matrix: one value, a diagonal, or all rows.</summary>
-    public SymmetricValues Matrix(Section section)
+    /// <param name="mayBeZero">Whether a single value may be 0.</param>
+    public SymmetricValues Matrix(Section section, bool mayBeZero = false)
     {
         if (!section.IsList)
         {
-            return new([Read(section, Interval.Positive)]);
+            return new([Read(section, mayBeZero ? Interval.NotNegative : Interval.Positive)]);
         }
         int d = dimension;
         Section[] rows = section.Vector(d);

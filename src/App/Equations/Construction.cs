@@ -11,13 +11,14 @@ internal sealed class Construction
         Model model = problem.Model;
         Vec NewField() => job.Own(problem.Displacement.CreateVector());
         double[] changes = model.Changes;
+        AbsentAtStart = problem.Scalars.UnusedNodes;
         Holding = changes.Length > 0 ? NewField() : null;
         Origin = changes.Length > 0 ? NewField() : null;
         foreach (double time in changes)
         {
             if (
                 model.HasChangingCells
-                || Array.Exists(model.Boundaries, entry => entry.Spring.Length > 0 && entry.During.From == time)
+                || model.Boundaries.Any(entry => entry.Spring.Length > 0 && model.Beginning(entry.During) == time)
             )
             {
                 Placements[time] = NewField();
@@ -28,6 +29,9 @@ internal sealed class Construction
             }
         }
     }
+
+    /// <summary>The local vertices that have no cell in the first stage, ascending.</summary>
+    public int[] AbsentAtStart { get; }
 
     /// <summary>The forces that keep the reference state at rest where it is out of balance, and was not released.</summary>
     public Vec? Holding { get; }

@@ -149,12 +149,7 @@ internal sealed class HeatBalance
         else
         {
             Correct(weight, loads, solution.Temperature, solution.Inflows);
-            for (int network = 0; network < _thermalContents.Length; network++)
-            {
-                _rhs.Clear();
-                MassMatrices.MultiplyAdd(_problem, _thermalContents[network], 1, _increment.Local, _rhs.Owned);
-                Components.Add(1, _rhs.Owned, solution.Expansion.Owned, _thermalContents.Length, network);
-            }
+            AddExpansion(1, _increment, solution.Expansion);
         }
         _expansion.MultiplyTransposed(solution.Temperature, loads.Force);
         Show(solution.Temperature);
@@ -163,6 +158,17 @@ internal sealed class HeatBalance
     /// <summary>result += factor M θ. The temperature needs current ghosts.</summary>
     public void AddContent(double factor, Vec temperature, Vec result) =>
         MassMatrices.MultiplyAdd(_problem, _capacity, factor, temperature.Local, result.Owned);
+
+    /// <summary>fluid += factor E θ: what a warming with current ghosts drives out of each network's pores.</summary>
+    public void AddExpansion(double factor, Vec warming, Vec fluid)
+    {
+        for (int network = 0; network < _thermalContents.Length; network++)
+        {
+            _rhs.Clear();
+            MassMatrices.MultiplyAdd(_problem, _thermalContents[network], 1, warming.Local, _rhs.Owned);
+            Components.Add(factor, _rhs.Owned, fluid.Owned, _thermalContents.Length, network);
+        }
+    }
 
     /// <summary>The largest warming that would hold the heat M θ of a vertex, among the free ones. The ghosts are updated.</summary>
     public double LargestContent(Vec temperature)

@@ -40,18 +40,22 @@ internal sealed class InitialState(BiotSystem system, FlowSolver flow, LoadVecto
         {
             new SteadyFlow(system, flow).FindReference(loads, solution);
         }
+        if (Overburden.MayBeIn(_problem.Model))
+        {
+            _reference.Fields.Pressure.UpdateGhosts();
+            Overburden.Warn(system.Job, _problem, _reference.Fields.Pressure);
+        }
         Settle(isDisplacementKnown: false, solution);
         if (!_problem.Model.StatesItsStress)
         {
             return null;
         }
-        var balance = new ReferenceBalance(system);
-        if (balance.IsReleased)
+        if (_problem.Model.IsStressBeforeItsLoads)
         {
             system.Forcing.Evaluate(0, loads);
             AddWeight();
         }
-        return balance.Report(loads);
+        return new ReferenceBalance(system).Report(loads);
     }
 
     /// <summary>Fills in the solution at t = 0 once the reference state is set, and leaves the loads at that time.</summary>
@@ -69,32 +73,34 @@ internal sealed class InitialState(BiotSystem system, FlowSolver flow, LoadVecto
         }
     }
 
-    /// <summary>Completes a reference state whose fields have been read from a checkpoint.</summary>
+    /// <summary>
+    /// Completes a reference state whose fields have been read from a checkpoint. If the case's stiffness, weight or settled loads
+    /// have changed, the stored u₀ is not in equilibrium with them, and is replaced.
+    /// </summary>
     /// <param name="scratch">A solution that is still zero.</param>
     /// <returns>
-    /// The stored u₀ minus the one that holds now, if they differ, as they do when the case's settled loads have changed.
-    /// Whatever counts from the stored one must be moved by that much.
+    /// The stored u₀ minus the new one, if users see it. Whatever counts from the stored one must be moved by that much.
     /// </returns>
     public Vec? Restore(StepSolution scratch)
     {
         LoadAsBeforeTheStart();
-        if (!_reference.IsDisplacementShown || _problem.Model.InitialStress is not null)
-        {
-            Settle(isDisplacementKnown: true, scratch);
-            return null;
-        }
-        Vec displacement = _reference.Fields.Displacement;
-        Vec stored = scratch.Fields.Displacement;
-        stored.CopyFrom(displacement);
-        Settle(isDisplacementKnown: false, scratch);
-        if (system.Norms.Largest(stored, displacement) > 1e3 * system.Noise.OfSolves(_reference.Largest).Displacement)
-        {
-            stored.Add(-1, displacement);
-            return stored;
-        }
-        displacement.CopyFrom(stored);
         _reference.Update();
-        return null;
+        (Vec stored, Vec pressure) = _reference.Fields;
+        Vec? shift = null;
+        if (_problem.Model.InitialStress is null)
+        {
+            Vec found = scratch.Fields.Displacement;
+            system.Momentum.Solve(loads, pressure, Accuracy.Standard, found, scratch.Reactions);
+            if (system.Norms.Largest(stored, found) > 1e3 * system.Noise.OfSolves(_reference.Largest).Displacement)
+            {
+                shift = system.NewDisplacement();
+                shift.Set(1, stored);
+                shift.Add(-1, found);
+                stored.CopyFrom(found);
+            }
+        }
+        Settle(isDisplacementKnown: true, scratch);
+        return _reference.IsDisplacementShown ? shift : null;
     }
 
     // The whole loads that act before t = 0, with the weight. The reference state keeps them without it.

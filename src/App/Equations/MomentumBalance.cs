@@ -48,7 +48,7 @@ internal sealed class MomentumBalance
     /// <summary>Writes the prescribed displacements, and leaves the plates where they are.</summary>
     public void Prescribe(LoadVectors loads, Vec displacement)
     {
-        _plates.SavePositions(displacement);
+        _plates.SavePositions(displacement, loads.Prescribed.Displacement);
         Stiffness.Fixed.Copy(loads.Prescribed.Displacement.Local, displacement.Local);
         _plates.RestorePositions(displacement);
     }

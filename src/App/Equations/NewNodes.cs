@@ -3,8 +3,8 @@ using PoroHpc.Physics;
 namespace PoroHpc.Equations;
 
 /// <summary>
-/// The displacement that the nodes of placed cells start from. It is zero, except under a support or a plate that has already
-/// moved. There the cells would otherwise be strained as they arrive.
+/// What the nodes of placed cells start from. The displacement is zero, except under a support or a plate that has already
+/// moved, where the cells would otherwise be strained as they arrive. The pressure is the initial one, if a formula gives that.
 /// </summary>
 internal static class NewNodes
 {
@@ -20,9 +20,8 @@ internal static class NewNodes
         foreach (PlacedPlate plate in system.Problem.Plates)
         {
             int[] old = Array.FindAll(plate.Unknowns, unknown => !IsNew(unknown));
-            double[] sums = [old.Sum(unknown => displacement.Owned[unknown]), old.Length];
-            system.Job.World.Reduce(sums, Reduction.Sum);
-            Array.ForEach(plate.Unknowns, unknown => seated.Owned[unknown] = sums[0] / Math.Max(1, sums[1]));
+            double position = Plates.Position(system.Job.World, old, displacement, loads.Prescribed.Displacement);
+            Array.ForEach(plate.Unknowns, unknown => seated.Owned[unknown] += position);
         }
         for (int unknown = 0; unknown < seated.Owned.Length; unknown++)
         {
@@ -31,5 +30,34 @@ internal static class NewNodes
         seated.UpdateGhosts();
         Rows.Add(displacement.Local, 1, seated.Local);
         Rows.Add(system.Construction.Placements[system.Problem.Stage.From].Local, 1, seated.Local);
+    }
+
+    /// <summary>Gives them the <see cref="SurroundingPressure"/>. Collective.</summary>
+    /// <param name="unusedBefore">The vertices that had no cell in the stage before.</param>
+    /// <param name="loads">The whole data at the time of the change.</param>
+    /// <param name="start">What changes of the pressure are measured from.</param>
+    public static void Flood(BiotSystem system, int[] unusedBefore, LoadVectors loads, Vec pressure, Vec start)
+    {
+        int[] vertices = [.. unusedBefore.Except(system.Problem.Scalars.UnusedNodes)];
+        if (!system.Job.World.Any(vertices.Length > 0))
+        {
+            return;
+        }
+        Vec reference = system.Reference.Fields.Pressure;
+        using Vec whole = pressure.Similar();
+        whole.CopyFrom(pressure);
+        Rows.Add(whole.Local, 1, reference.Local);
+        SurroundingPressure.Extend(system, vertices, loads.Prescribed.Pressure, whole);
+        int count = system.Problem.Model.FluidCount;
+        foreach (int vertex in vertices)
+        {
+            // The settled state rests on the reference pressure of the vertices that were there, even if they have gone since.
+            bool isFree = Array.BinarySearch(system.Construction.AbsentAtStart, vertex) >= 0;
+            for (int k = vertex * count; k < (vertex + 1) * count; k++)
+            {
+                reference.Local[k] = isFree ? whole.Local[k] : reference.Local[k];
+                pressure.Local[k] = start.Local[k] = whole.Local[k] - reference.Local[k];
+            }
+        }
     }
 }

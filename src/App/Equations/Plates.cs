@@ -72,22 +72,37 @@ internal sealed class Plates
         displacement.UpdateGhosts();
     }
 
-    public void SavePositions(Vec displacement)
+    /// <summary>
+    /// How far some owned unknowns of a plate have moved on average. That counts from their prescribed values, which make its
+    /// face flat and need not be equal, since they are changes from the reference state.
+    /// </summary>
+    public static double Position(Communicator world, int[] unknowns, Vec displacement, Vec prescribed)
+    {
+        Span<double> sums = [0, unknowns.Length];
+        foreach (int unknown in unknowns)
+        {
+            sums[0] += displacement.Owned[unknown] - prescribed.Owned[unknown];
+        }
+        world.Reduce(sums, Reduction.Sum);
+        return sums[0] / Math.Max(1, sums[1]);
+    }
+
+    public void SavePositions(Vec displacement, Vec prescribed)
     {
         for (int plate = 0; plate < Count; plate++)
         {
-            _moves[plate] = _plates[plate].Unknowns is [int first, ..] ? displacement.Owned[first] : 0;
+            _moves[plate] = Position(_world, _plates[plate].Unknowns, displacement, prescribed);
         }
     }
 
-    /// <summary>Leaves the ghosts to the next <see cref="Balance"/>.</summary>
+    /// <summary>Moves them back there from their prescribed values. It leaves the ghosts to the next <see cref="Balance"/>.</summary>
     public void RestorePositions(Vec displacement)
     {
         for (int plate = 0; plate < Count; plate++)
         {
             foreach (int unknown in _plates[plate].Unknowns)
             {
-                displacement.Owned[unknown] = _moves[plate];
+                displacement.Owned[unknown] += _moves[plate];
             }
         }
     }

@@ -9,9 +9,6 @@ namespace PoroHpc.Equations;
 /// </summary>
 internal sealed class ReferenceBalance(BiotSystem system)
 {
-    // A stress that is kept although it is further than this from equilibrium gets a warning.
-    private const double LargeImbalance = 0.1;
-
     private readonly Problem _problem = system.Problem;
     private readonly ReferenceState _reference = system.Reference;
 
@@ -20,12 +17,12 @@ internal sealed class ReferenceBalance(BiotSystem system)
     /// <param name="reactions">Zero, and left so.</param>
     public void AcceptStatedStress(LoadVectors before, double[] reactions)
     {
-        using Vec unbalanced = Unbalanced(before.Force, _reference.BoundaryReactions);
-        if (IsReleased)
+        if (_problem.Model.ReleasesImbalance)
         {
-            CountFrom(unbalanced, origin: null);
+            Release(holding: null, origin: before.Prescribed.Displacement);
             return;
         }
+        using Vec unbalanced = Unbalanced(before.Force, _reference.BoundaryReactions);
         using Vec atRest = unbalanced.Similar();
         system.Momentum.Stiffness.Fixed.Reactions(atRest.Local, unbalanced.Owned, reactions);
         // A plate carries its own force, whatever the stress under it.
@@ -41,11 +38,10 @@ internal sealed class ReferenceBalance(BiotSystem system)
     /// <summary>Keeps what later stages need of the first.</summary>
     public void Remember(LoadVectors before, Vec holding, Vec origin)
     {
-        bool isSolvedFromZero = _reference.IsDisplacementShown && _problem.Model.InitialStress is null;
-        origin.CopyFrom(isSolvedFromZero ? _reference.Fields.Displacement : before.Prescribed.Displacement);
+        origin.CopyFrom(_reference.IsSolvedAndShown ? _reference.Fields.Displacement : before.Prescribed.Displacement);
         using Vec unbalanced = Unbalanced(before.Force);
         KeepWhereFree(unbalanced, before.PlateForces);
-        holding.Set(IsReleased ? 0 : -1, unbalanced);
+        holding.Set(_problem.Model.ReleasesImbalance ? 0 : -1, unbalanced);
     }
 
     /// <summary>
@@ -54,64 +50,46 @@ internal sealed class ReferenceBalance(BiotSystem system)
     /// </summary>
     public void EnterStage(Vec holding, Vec origin)
     {
+        // Nodes that have gone may come back, and then start from zero.
+        if (_reference.IsSolvedAndShown)
+        {
+            _problem.Displacement.ClearUnused(_reference.Fields.Displacement.Local);
+            _problem.Displacement.ClearUnused(origin.Local);
+        }
         _reference.Update();
         Array.Clear(_reference.BoundaryReactions);
         _problem.Displacement.ClearUnused(holding.Local);
-        using Vec carried = holding.Similar();
-        if (_problem.Model.Gravity is not null)
-        {
-            Loads.Weight(_problem).Evaluate(0, carried.Owned);
-        }
-        carried.Add(1, holding);
-        using Vec unbalanced = Unbalanced(carried, _reference.BoundaryReactions);
-        CountFrom(unbalanced, origin);
+        Release(holding, origin);
     }
 
-    /// <summary>Tells the user how far a stated stress is from equilibrium, and returns that as a share of its largest component.</summary>
+    /// <summary>Tells the user how far a stated stress is from equilibrium, and returns that. See <see cref="Imbalance"/>.</summary>
     /// <param name="loads">The whole loads that it should carry, the weight included.</param>
     public double Report(LoadVectors loads)
     {
         using Vec unbalanced = Unbalanced(loads.Force);
         KeepWhereFree(unbalanced, loads.PlateForces);
-        double[] perArea = InternalForce.PerArea(_problem);
-        double largest = 0;
-        Span<double> components = stackalloc double[6];
-        foreach (Tensor stress in system.Job.World.Together(() => Stress(_problem.Displacement.Centroid)))
-        {
-            stress.CopyTo(components);
-            largest = Math.Max(largest, Rows.Largest(components));
-        }
-        largest = system.Job.World.Reduce(largest, Reduction.Max);
-        double traction = system.Job.World.Reduce(Rows.LargestProduct(unbalanced.Owned, perArea), Reduction.Max);
-        double share = traction > 0 ? traction / Math.Max(largest, traction) : 0;
-        string finding =
-            $"the initial stress is out of balance by up to {Words.Number(traction, 2)}, which is {Words.Percent(share)} of its largest value";
-        if (share < 1e-8)
-        {
-            system.Job.Say("the initial stress is in equilibrium with the weight and the loads");
-        }
-        else if (IsReleased || share <= LargeImbalance)
-        {
-            system.Job.Say($"{finding}; that is {(IsReleased ? "released at t = 0" : "not released")}");
-        }
-        else
-        {
-            string cause = _problem.Model.InitialStress is null
-                ? "k0 is part of the settled state"
-                : "initial.loads is settled";
-            system.Job.Warn(
-                $"{finding}. That is not released, since {cause}, so forces that the case does not list hold the body"
-            );
-        }
-        return share;
+        return new Imbalance(system).Report(unbalanced);
     }
 
-    /// <summary>Whether what is out of balance at the start acts on the body.</summary>
-    public bool IsReleased => _problem.Model is { InitialStress: not null, Settled: false };
+    // Lets all act that the weight, any holding forces and the reference stress leave out of balance.
+    private void Release(Vec? holding, Vec origin)
+    {
+        using Vec carried = origin.Similar();
+        if (_problem.Model.Gravity is not null)
+        {
+            Loads.Weight(_problem).Evaluate(0, carried.Owned);
+        }
+        if (holding is not null)
+        {
+            carried.Add(1, holding);
+        }
+        using Vec unbalanced = Unbalanced(carried, _reference.BoundaryReactions);
+        CountFrom(unbalanced, origin);
+    }
 
     // Makes the loads count from those that the reference state carries, so that what is out of balance acts. The supports'
     // reactions then come out whole. A plate's is taken off its force here, once, or a small change would drown in round-off.
-    private void CountFrom(Vec unbalanced, Vec? origin)
+    private void CountFrom(Vec unbalanced, Vec origin)
     {
         Vec carried = system.NewDisplacement();
         carried.Set(-1, unbalanced);
@@ -133,12 +111,12 @@ internal sealed class ReferenceBalance(BiotSystem system)
             system.Job.World.Reduce(plateForces, Reduction.Sum);
             _problem.AddReactions(reactions, _reference.BoundaryReactions);
         }
-        int[] supported = origin is null ? [] : system.Momentum.Stiffness.Fixed.Touched;
+        int[] supported = system.Momentum.Stiffness.Fixed.Touched;
         _reference.Loads = new SettledLoads(
             carried,
             plateForces,
             supported,
-            Array.ConvertAll(supported, unknown => origin!.Local[unknown])
+            Array.ConvertAll(supported, unknown => origin.Local[unknown])
         );
     }
 

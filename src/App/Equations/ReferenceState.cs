@@ -38,6 +38,9 @@ internal sealed class ReferenceState(Job job, Problem problem, Construction cons
     /// <summary>Whether the displacement and the strain that users see include u₀. With gravity they count from it.</summary>
     public bool IsDisplacementShown => problem.Model.Gravity is null;
 
+    /// <summary>Whether users see a u₀ that counts from the unloaded body, as they do without gravity or a given stress.</summary>
+    public bool IsSolvedAndShown => IsDisplacementShown && problem.Model.InitialStress is null;
+
     /// <summary>Takes note of new values in <see cref="Fields"/>. Collective.</summary>
     public void Update()
     {

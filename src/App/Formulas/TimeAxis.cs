@@ -1,10 +1,36 @@
 namespace PoroHpc.Formulas;
 
-/// <summary>The times of a run, from 0 to <paramref name="End"/>, and how finely they can be told apart.</summary>
+/// <summary>
+/// The times of a run, from 0 to <paramref name="End"/>, and the one rule for telling them apart: times that agree to 12
+/// digits are the same, as 0.3 and 3 × 0.1 are. Wherever times from two sources meet, they are compared here.
+/// </summary>
 internal readonly record struct TimeAxis(double End)
 {
-    /// <summary>Times that are closer than this differ by round-off only, as 0.1*3 and 0.3 do.</summary>
-    public double RoundOff(double time) => 1e-14 * Math.Abs(time) + 1e-15 * End;
+    public const double Resolution = 1e-12;
+
+    /// <summary>The last number that is the same time as a given one.</summary>
+    public static double Latest(double time) => time * (1 + Math.CopySign(Resolution, time));
+
+    /// <summary>The first such number.</summary>
+    public static double Earliest(double time) => time / (1 + Math.CopySign(Resolution, time));
+
+    public static bool IsBefore(double time, double other) => Latest(time) < other;
+
+    public static bool AreSame(double time, double other) => !IsBefore(time, other) && !IsBefore(other, time);
+
+    /// <summary>The number of 13 digits that is nearest. It is the same time, and differs from that of any other.</summary>
+    public static double Rounded(double time)
+    {
+        Span<char> text = stackalloc char[32];
+        time.TryFormat(text, out int length, "E12");
+        return double.Parse(text[..length]);
+    }
+
+    /// <summary>
+    /// How near two switches in formulas must be to count as one. Even at t = 0 that is not zero, since a formula's
+    /// other terms leave round-off there.
+    /// </summary>
+    public double RoundOff(double time) => Resolution * Math.Abs(time) + 1e-15 * End;
 
     /// <summary>Switches that count as one lie within this distance of their common time.</summary>
     public double Margin(double time) => 4 * RoundOff(time);

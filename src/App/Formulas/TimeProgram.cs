@@ -58,9 +58,22 @@ internal sealed class TimeProgram
 internal sealed class TimeFunction(Formula formula)
 {
     private readonly TimeProgram _program = new([formula.Value]);
+    private readonly Activity _activity = Activity.Of(new BoundsProgram(formula.Value), default);
 
-    public double At(double time) =>
-        _program.At(time)[0] is var value && double.IsFinite(value)
-            ? value
-            : throw new InputFailure($"{formula.Key} gives {value} at t = {Words.Number(time)}; it must be finite");
+    // The last evaluation.
+    private double _time = double.NaN;
+    private double _value;
+
+    public double At(double time)
+    {
+        bool isAsBefore = Math.Max(time, _time) < _activity.From || Math.Min(time, _time) > _activity.Until;
+        if (!isAsBefore)
+        {
+            _value = _program.At(time)[0] is var value && double.IsFinite(value)
+                ? value
+                : throw new InputFailure($"{formula.Key} gives {value} at t = {Words.Number(time)}; it must be finite");
+            _time = time;
+        }
+        return _value;
+    }
 }

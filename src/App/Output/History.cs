@@ -63,6 +63,9 @@ internal sealed class History : IDisposable
         Model model = state.Problem.Model;
         int boundaries = state.Problem.Surfaces.Names.Length;
         int inlets = boundaries + (Leaks.AreInMaterials(model) ? 1 : 0);
+        Finite.Require(state.Forces, "the force on a boundary", state.Time);
+        Finite.Require(state.Inflows, "the flow through a boundary", state.Time);
+        Finite.Require(state.HeatInflows, "the heat flow through a boundary", state.Time);
         Append(ref row, probes.Values);
         Append(ref row, state.TotalInflows[..boundaries]);
         Append(ref row, state.Forces);

@@ -1,4 +1,4 @@
-using PoroHpc.Stepping;
+using PoroHpc.Formulas;
 
 namespace PoroHpc.Output;
 
@@ -25,9 +25,7 @@ internal sealed record OutputSettings(
 {
     /// <summary>Whether profiles are written after this step, and with <see cref="FieldOutput.All"/> the fields.</summary>
     public bool IsOutputTime(int step, double time, bool last) =>
-        Times.Length > 0
-            ? IsListed(time, last ? Landings.SameAsEnd : 2 * Landings.SameTime)
-            : last || step % Every == 0;
+        Times.Length > 0 ? IsListed(time) : last || step % Every == 0;
 
     public bool WantsFields(int step, double time, bool last) =>
         Fields switch
@@ -37,10 +35,9 @@ internal sealed record OutputSettings(
             _ => false,
         };
 
-    // A step that lands on a jump or on the end may miss a listed time by this share of it.
-    private bool IsListed(double time, double slack)
+    private bool IsListed(double time)
     {
-        int at = Array.BinarySearch(Times, time * (1 - slack));
-        return at >= 0 || (~at < Times.Length && Times[~at] <= time * (1 + slack));
+        int at = Array.BinarySearch(Times, TimeAxis.Earliest(time));
+        return at >= 0 || (~at < Times.Length && TimeAxis.AreSame(Times[~at], time));
     }
 }

@@ -129,6 +129,17 @@ internal sealed class Probes
             SampleScalars(state);
         }
         SampleStresses(state);
+        RequireFinite(state.Time);
+    }
+
+    private void RequireFinite(double time)
+    {
+        Span<double> row = stackalloc double[(Values.Length + Stresses.Length + Scalars.Length) / All.Length];
+        for (int probe = 0; probe < All.Length; probe++)
+        {
+            CopyValues(probe, row);
+            Finite.Require(Array.BinarySearch(_absent, probe) < 0 ? row : [], All[probe].Key, time);
+        }
     }
 
     private void SampleScalars(Snapshot state)

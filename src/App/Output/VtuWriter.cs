@@ -24,8 +24,9 @@ internal sealed class VtuWriter
     private readonly double[] _effectiveStress;
     private readonly double[] _totalStress;
     private readonly List<Block> _blocks = [];
+    private readonly List<(string Name, double[] Values)> _realArrays = [];
     private readonly byte[] _header;
-    private readonly bool _isRoot;
+    private readonly Communicator _world;
     private long _dataBytes;
 
     /// <summary>Collective.</summary>
@@ -34,7 +35,7 @@ internal sealed class VtuWriter
         Problem = problem;
         _space = problem.Displacement;
         _nodeEnds = NodeEnds(_space);
-        _isRoot = world.IsRoot;
+        _world = world;
         Mesh mesh = problem.Mesh;
         int[] cells = mesh.OwnedCells();
         long[] firstCell = world.Offsets(cells.Length);
@@ -83,6 +84,10 @@ internal sealed class VtuWriter
         {
             long bytesEach = width * Unsafe.SizeOf<T>();
             long offset = _dataBytes;
+            if (values is double[] reals)
+            {
+                _realArrays.Add((name, reals));
+            }
             _blocks.Add(
                 new Block(offset, first[^1] * bytesEach, (file, start) =>
                     file.Write<T>(values, start + first[world.Rank] * bytesEach)
@@ -192,12 +197,13 @@ internal sealed class VtuWriter
                 );
             }
         }
+        _world.Together(() => _realArrays.ForEach(array => Finite.Require(array.Values, array.Name, state.Time)));
     }
 
     /// <summary>Writes this rank's part of the captured state. The root adds all but the arrays' values.</summary>
     public void WriteTo(SharedFile file)
     {
-        if (_isRoot)
+        if (_world.IsRoot)
         {
             file.Write<byte>(_header, 0);
             _blocks.ForEach(block => file.Write<long>([block.Bytes], _header.Length + block.Offset));

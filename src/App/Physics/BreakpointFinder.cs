@@ -1,4 +1,3 @@
-using System.Globalization;
 using PoroHpc.Formulas;
 
 namespace PoroHpc.Physics;
@@ -15,6 +14,9 @@ internal sealed class BreakpointFinder(List<SwitchedDatum> data, TimeAxis axis, 
 {
     // A run cannot take more steps than this.
     private const double MaxCount = 1e7;
+
+    private readonly SwitchedDatum[] _data = [.. data.OrderBy(datum => datum.Activity.From)];
+    private bool _isCounted;
 
     // The last answer, and the times for which it holds.
     private Breakpoint? _next;
@@ -34,16 +36,13 @@ internal sealed class BreakpointFinder(List<SwitchedDatum> data, TimeAxis axis, 
     /// <summary>The breakpoint at t = 0, if there is one.</summary>
     public Breakpoint? AtStart() => Find(-axis.RoundOff(0), 0);
 
-    // The number with 13 significant digits that is nearest.
-    private static double Rounded(double time)
-    {
-        Span<char> text = stackalloc char[32];
-        time.TryFormat(text, out int length, "E12", CultureInfo.InvariantCulture);
-        return double.Parse(text[..length], CultureInfo.InvariantCulture);
-    }
-
     private Breakpoint? Find(double after, double last)
     {
+        if (!_isCounted)
+        {
+            RequireFewEnough();
+            _isCounted = true;
+        }
         // A breakpoint's time is rounded, so its crossings may lie a little to either side.
         double from = after - axis.Margin(after);
         while (FirstCrossing(from, last + axis.Margin(last)) is { } first)
@@ -59,27 +58,33 @@ internal sealed class BreakpointFinder(List<SwitchedDatum> data, TimeAxis axis, 
         return null;
     }
 
+    private bool Counts(Switch candidate) => candidate.CanJump || !jumpsOnly;
+
+    private void RequireFewEnough()
+    {
+        if (Array.Find(_data, datum => datum.Switches.Exists(s => Counts(s) && s.EstimatedCount > MaxCount)) is { } busy)
+        {
+            throw new InputFailure(
+                $"{busy.Key} switches between its branches more than {Words.Number(MaxCount)} times before "
+                    + $"t = {Words.Number(axis.End)}, and a step must end at each; slow it down, or give its mean instead"
+            );
+        }
+    }
+
     private Crossing? FirstCrossing(double from, double until)
     {
         Crossing? first = null;
-        foreach (SwitchedDatum datum in data)
+        foreach (SwitchedDatum datum in _data)
         {
+            if (!datum.Activity.Overlaps(from, first?.Before ?? until))
+            {
+                continue;
+            }
             foreach (Switch candidate in datum.Switches)
             {
-                if (jumpsOnly && !candidate.CanJump)
+                if (Counts(candidate) && candidate.First(from, until) is { } next && !(first?.Before <= next.Before))
                 {
-                    continue;
-                }
-                if (candidate.EstimatedCount > MaxCount)
-                {
-                    throw new InputFailure(
-                        $"{datum.Key} switches between its branches more than {Words.Number(MaxCount)} times before "
-                            + $"t = {Words.Number(axis.End)}, and a step must end at each; slow it down, or give its mean instead"
-                    );
-                }
-                if (candidate.First(from, until) is { } crossing && !(first?.Before <= crossing.Before))
-                {
-                    first = crossing;
+                    first = next;
                 }
             }
         }
@@ -95,8 +100,12 @@ internal sealed class BreakpointFinder(List<SwitchedDatum> data, TimeAxis axis, 
         {
             Bounds window = all.Widen(axis.RoundOff(all.High));
             Bounds known = all;
-            foreach (SwitchedDatum datum in data)
+            foreach (SwitchedDatum datum in _data)
             {
+                if (!datum.Activity.Overlaps(window.Low, window.High))
+                {
+                    continue;
+                }
                 foreach (Switch candidate in datum.Switches)
                 {
                     for (double from = window.Low; candidate.First(from, window.High) is { } near; from = near.After)
@@ -126,7 +135,7 @@ internal sealed class BreakpointFinder(List<SwitchedDatum> data, TimeAxis axis, 
         {
             return axis.End;
         }
-        double rounded = Rounded(times.Middle);
+        double rounded = TimeAxis.Rounded(times.Middle);
         return times.Widen(FewUlps * rounded).Contains(rounded) ? rounded : crossing.Before;
     }
 
@@ -135,8 +144,12 @@ internal sealed class BreakpointFinder(List<SwitchedDatum> data, TimeAxis axis, 
     {
         bool jumps = false;
         bool bends = false;
-        foreach (SwitchedDatum datum in data)
+        foreach (SwitchedDatum datum in _data)
         {
+            if (!datum.Activity.Overlaps(crossing.Before, crossing.After))
+            {
+                continue;
+            }
             bool switches = false;
             bool canJump = false;
             foreach (Switch candidate in datum.Switches)

@@ -37,34 +37,4 @@ internal static class InternalForce
         }
         return forces;
     }
-
-    /// <summary>
-    /// One over ∫ |∂N/∂xᵢ| for each owned unknown, and 0 at unused nodes. It turns a nodal force into the stress that could
-    /// cause it. On a flat boundary that is the traction.
-    /// </summary>
-    public static double[] PerArea(Problem problem)
-    {
-        Space space = problem.Displacement;
-        int d = space.Components;
-        double[] areas = new double[space.OwnedUnknowns];
-        var values = new CellValues(space, problem.Geometry, Quadrature.Of(d, 2));
-        for (int cell = 0; cell < problem.Mesh.CellCount; cell++)
-        {
-            values.MoveToCell(cell);
-            for (int point = 0; point < values.PointCount; point++)
-            {
-                values.MoveToPoint(point);
-                for (int k = 0; k < space.Basis.Count * d; k++)
-                {
-                    (int a, int axis) = Math.DivRem(k, d);
-                    int unknown = space.NodesOf(cell)[a] * d + axis;
-                    if (unknown < areas.Length)
-                    {
-                        areas[unknown] += Math.Abs(values.GradN(a)[axis]) * values.dV;
-                    }
-                }
-            }
-        }
-        return Array.ConvertAll(areas, area => area > 0 ? 1 / area : 0);
-    }
 }

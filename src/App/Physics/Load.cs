@@ -77,9 +77,11 @@ internal sealed class Load(Space space, Geometry geometry, int nameCount)
         }
         foreach (SeparableTerm term in _separable)
         {
-            double factor = term.Factor.At(time);
-            term.Vector.AddTo(owned[term.Component..], stride: space.Components, factor);
-            AddToTotals(factor * term.Vector.Sum, term.Component, term.Names);
+            if (term.Factor.At(time) is not 0 and double factor)
+            {
+                term.Vector.AddTo(owned[term.Component..], stride: space.Components, factor);
+                AddToTotals(factor * term.Vector.Sum, term.Component, term.Names);
+            }
         }
         foreach (GeneralTerm term in _general)
         {

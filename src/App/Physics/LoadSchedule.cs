@@ -54,7 +54,7 @@ internal sealed class LoadSchedule
     /// </summary>
     public bool Resolves(double? earlier, double start, double end, double tolerance)
     {
-        if (end - start <= ShortestStep * _axis.End)
+        if (IsTooShortToJudge(start, end))
         {
             return true;
         }
@@ -62,7 +62,8 @@ internal sealed class LoadSchedule
         foreach (Signal signal in _signals)
         {
             if (
-                signal.Footprint.Fails(
+                signal.Activity.Overlaps(first ?? start, end)
+                && signal.Footprint.Fails(
                     new InterpolationTest(signal, first, JustAfter(start), JustBefore(end), tolerance)
                 )
             )
@@ -79,15 +80,18 @@ internal sealed class LoadSchedule
     /// </summary>
     public string[] Hidden(double start, double end)
     {
-        if (end - start <= ShortestStep * _axis.End)
+        if (IsTooShortToJudge(start, end))
         {
             return [];
         }
         string[] keys = [];
         foreach (Signal signal in _unreported)
         {
-            var test = new HiddenChangeTest(signal, JustAfter(start), JustBefore(end));
-            if (Array.IndexOf(keys, signal.Key) < 0 && signal.Footprint.Fails(test))
+            if (
+                signal.Activity.Overlaps(start, end)
+                && Array.IndexOf(keys, signal.Key) < 0
+                && signal.Footprint.Fails(new HiddenChangeTest(signal, JustAfter(start), JustBefore(end)))
+            )
             {
                 keys = [.. keys, signal.Key];
             }
@@ -98,6 +102,9 @@ internal sealed class LoadSchedule
         }
         return keys;
     }
+
+    private bool IsTooShortToJudge(double start, double end) =>
+        end - start <= ShortestStep * _axis.End || JustBefore(end) <= JustAfter(start);
 
     private void StopWatching(string key) => _unreported.RemoveAll(signal => signal.Key == key);
 

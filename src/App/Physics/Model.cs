@@ -52,20 +52,38 @@ internal sealed record Model(
     public bool StatesItsStress =>
         InitialStress is not null || Array.Exists(Materials, material => material.K0 is not null);
 
+    /// <summary>Whether the case has chosen <see cref="Settled"/>, and not left it at its default.</summary>
+    public bool SaysWhenLoadsArrive { get; init; }
+
+    /// <summary>Whether the case gives the stress, and the loads that should balance it arrive at t = 0.</summary>
+    public bool IsStressBeforeItsLoads => InitialStress is not null && !Settled;
+
+    /// <summary>Whether the case asks for what k0 or a settled stress leaves out of balance to act from t = 0.</summary>
+    public bool AsksForRelease { get; init; }
+
+    /// <summary>Whether what a stated stress leaves out of balance acts on the body.</summary>
+    public bool ReleasesImbalance => IsStressBeforeItsLoads || (StatesItsStress && AsksForRelease);
+
     /// <summary>Whether some cells are absent at some time.</summary>
     public bool HasChangingCells => Array.Exists(Materials, material => material.During != Period.Always);
 
     /// <summary>The times at which cells, supports, drains, springs or leaks come or go, ascending. Each begins a stage.</summary>
-    public double[] Changes =>
-        [
-            .. Materials
-                .Select(material => material.During)
-                .Concat(Boundaries.Where(boundary => !boundary.IsOnlyLoads).Select(boundary => boundary.During))
-                .SelectMany(period => (double[])[period.From, period.Until])
-                .Where(double.IsFinite)
-                .Distinct()
-                .Order(),
-        ];
+    public double[] Changes
+    {
+        get
+        {
+            double[] times =
+            [
+                .. Materials
+                    .Select(material => material.During)
+                    .Concat(Boundaries.Where(boundary => !boundary.IsOnlyLoads).Select(boundary => boundary.During))
+                    .SelectMany(period => (double[])[period.From, period.Until])
+                    .Where(double.IsFinite)
+                    .Order(),
+            ];
+            return [.. times.Where((time, k) => k == 0 || TimeAxis.IsBefore(times[k - 1], time))];
+        }
+    }
 
     /// <summary>The stages in order. The first holds before the start, and has no length if there is a change at t = 0.</summary>
     public Period[] Stages
@@ -78,7 +96,10 @@ internal sealed record Model(
     }
 
     /// <summary>The stage in which a step that ends at a time is taken.</summary>
-    public Period StageAt(double time) => Array.Find(Stages, stage => time <= stage.Until * (1 + Period.SameTime));
+    public Period StageAt(double time) => Array.Find(Stages, stage => !TimeAxis.IsBefore(stage.Until, time));
+
+    /// <summary>When an entry begins, as one of the <see cref="Changes"/>; −∞ if it is there from the start.</summary>
+    public double Beginning(Period during) => during.IsFromTheStart ? during.From : StageAt(during.From).Until;
 
     /// <summary>What comes and goes at the time of a change, such as "materials[1] ends, boundaries[4] begins".</summary>
     public string DescribeChange(double time)
@@ -89,8 +110,9 @@ internal sealed record Model(
         return string.Join(
             ", ",
             from entry in entries
-            where entry.During.From == time || entry.During.Until == time
-            select $"{entry.Name} {(entry.During.From == time ? "begins" : "ends")}"
+            let begins = TimeAxis.AreSame(entry.During.From, time)
+            where begins || TimeAxis.AreSame(entry.During.Until, time)
+            select $"{entry.Name} {(begins ? "begins" : "ends")}"
         );
     }
 

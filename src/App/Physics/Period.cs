@@ -6,14 +6,11 @@ namespace PoroHpc.Physics;
 /// <param name="From">−∞ for what is there before the start.</param>
 internal readonly record struct Period(double From, double Until)
 {
-    /// <summary>A step that ends this near to a change, as a share of the time, ends on it.</summary>
-    public const double SameTime = 1e-13;
-
     public static Period Always => new(double.NegativeInfinity, double.PositiveInfinity);
 
     public bool IsFromTheStart => double.IsNegativeInfinity(From);
 
-    public bool Overlaps(Period other) => From < other.Until && other.From < Until;
+    public bool Overlaps(Period other) => TimeAxis.IsBefore(From, other.Until) && TimeAxis.IsBefore(other.From, Until);
 
     /// <summary>A formula that is zero outside this period.</summary>
     public Formula Confine(Formula formula)

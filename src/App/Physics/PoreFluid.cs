@@ -4,7 +4,7 @@ using PoroHpc.Elements;
 namespace PoroHpc.Physics;
 
 /// <summary>The coefficients of one network, on each local cell.</summary>
-internal sealed class PoreFluid
+internal sealed record PoreFluid
 {
     /// <summary>Biot's coefficient α.</summary>
     public required CellCoefficient Biot { get; init; }

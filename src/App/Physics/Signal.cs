@@ -14,6 +14,7 @@ internal sealed class Signal
         Function = new BoundsProgram(part);
         Footprint = footprint;
         Axis = axis;
+        Activity = Activity.Of(Function, footprint.Whole);
         Scale = new DatumScale(Function, footprint, axis, datum.IsRate);
     }
 
@@ -24,6 +25,8 @@ internal sealed class Signal
     public Footprint Footprint { get; }
 
     public TimeAxis Axis { get; }
+
+    public Activity Activity { get; }
 
     public DatumScale Scale { get; }
 

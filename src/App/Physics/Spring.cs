@@ -53,10 +53,11 @@ internal sealed class Spring
         foreach (int b in Enumerable.Range(0, entries.Length).Where(b => entries[b].Spring.Length > 0))
         {
             openSince ??= OpenSince(problem);
+            double beginning = problem.Model.Beginning(entries[b].During);
             foreach (
                 IGrouping<double, Place> alike in problem
                     .Surfaces.PlacesOf[b]
-                    .GroupBy(place => Math.Max(entries[b].During.From, openSince(place)))
+                    .GroupBy(place => Math.Max(beginning, openSince(place)))
             )
             {
                 IEnumerable<FacetSet> sets = problem.Surfaces.FacetSets(

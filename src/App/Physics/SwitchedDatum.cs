@@ -10,6 +10,8 @@ internal sealed class SwitchedDatum(Datum datum, List<Switch> switches, TimeAxis
 
     public string Key => datum.Formula.Key;
 
+    public Activity Activity { get; } = Activity.Of(new BoundsProgram(datum.Formula.Value), datum.Where.Value.Whole);
+
     public List<Switch> Switches => switches;
 
     /// <summary>Whether the datum is discontinuous across a crossing, at some point where it acts.</summary>

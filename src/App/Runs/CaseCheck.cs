@@ -42,7 +42,7 @@ internal static class CaseCheck
         // Only a sudden load needs the level of the undrained pressure.
         bool lacksLevel = system.UndrainedLevels.Fault is not null;
         var initialState = new InitialState(system, flow, loads);
-        if (@case.Model.StatesItsStress || @case.Model.LawsUseStress || lacksLevel)
+        if (@case.Model.StatesItsStress || @case.Model.LawsUseStress || Overburden.MayBeIn(@case.Model) || lacksLevel)
         {
             initialState.FindReference(solution);
             start.Pressure.Clear();

@@ -17,9 +17,6 @@ internal sealed class ModelChanges
     // These say how far a run goes, which resuming is meant to change.
     private static readonly string[] s_extent = ["time.end", "time.steps"];
 
-    // Parts of the keys that act through the state at t = 0.
-    private static readonly string[] s_ofTheStart = ["initial.", "gravity[", ".density"];
-
     // Parts of the keys that the stored fields count from, so that they would mean something else after a change.
     private static readonly string[] s_ofTheFields =
     [
@@ -78,12 +75,26 @@ internal sealed class ModelChanges
                     $"{_case.File.FilePath}: {basic.Text}. The run in {folder} cannot go on with that; run without --resume"
                 );
             }
-            bool startChanged = changes.Exists(change => s_ofTheStart.Any(change.Key.Contains));
             _job.Warn(
                 $"the case has changed since its checkpoint: {list}. The results up to t = {time} are those of the case as it was, "
-                    + $"and the change acts from then on{(startChanged ? ", except that the initial state, with the weight that has settled in it, stays as it was" : "")}"
+                    + $"and the change acts from then on{Exceptions(changes)}"
             );
         });
+
+    // What acts through the state at t = 0 cannot act later.
+    private string Exceptions(List<Change> changes)
+    {
+        Model model = _case.Model;
+        bool IsUnder(params string[] keys) =>
+            changes.Exists(change => keys.Any(key => change.Key.StartsWith(key, StringComparison.Ordinal)));
+        bool hasSettled = model.InitialStress is null ? model.Gravity is not null : !model.ReleasesImbalance;
+        return (IsUnder("initial.pressure", "initial.temperature") ? ". The initial state stays as it was" : "")
+            + (
+                hasSettled && IsUnder("gravity", "materials", "boundaries", "bodyForce", "definitions", "initial.loads")
+                    ? $". The settled state is found anew, so a change of the weight{(model.Settled ? " or of the loads at t = 0" : "")} moves nothing"
+                    : ""
+            );
+    }
 
     // The initial stress may also change through a definition that it uses.
     private bool ShiftsTheFields(Change change)

@@ -1,5 +1,6 @@
 using System.Text.Json.Nodes;
 using PoroHpc.Cases;
+using PoroHpc.Formulas;
 using PoroHpc.Output;
 using PoroHpc.Output.Reports;
 using PoroHpc.Output.Reports.Pictures;
@@ -86,7 +87,7 @@ internal sealed class Recorder : IDisposable
             return null;
         }
         Progress progress = header.State.Progress;
-        if (progress.Time > time.End * (1 + 1e-12))
+        if (TimeAxis.IsBefore(time.End, progress.Time))
         {
             throw new InputFailure(
                 $"{time.Key}.end is {Words.Number(time.End)}, but the checkpoint in {Folder} is already at t = {Words.Number(progress.Time)}"

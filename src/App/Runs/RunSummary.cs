@@ -125,7 +125,8 @@ internal sealed class RunSummary(Host host, Job job, Setup setup, Stages stages)
                 JsonNode all = _measured[group] ??= new JsonObject();
                 foreach ((string name, double value) in names.Zip(norms.Values))
                 {
-                    all[name] = Summary.Number(value);
+                    Finite.Require([value], $"{group}.{name}", state.Time);
+                    all[name] = value;
                 }
             }
             Add("norms", Norms.Of(job.World, problem, displacement, scalar));

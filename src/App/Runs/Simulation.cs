@@ -1,5 +1,6 @@
 using System.Text.Json.Nodes;
 using PoroHpc.Cases;
+using PoroHpc.Formulas;
 using PoroHpc.Output;
 using PoroHpc.Schemes;
 using PoroHpc.Stepping;
@@ -75,11 +76,9 @@ internal sealed class Simulation
         _job.Say($"scheme: {choice.Name}, order {Case.Time.Order}; {choice.Reason}");
         _job.Say($"elasticity preconditioner: {_stages.System.Momentum.Stiffness.Preconditioner}");
         WarnIfUnstable();
-        if (Case.Output.Times.Length > 0 && Case.Output.Times[^1] > Case.Time.End * (1 + 1e-9))
+        if (Case.Output.Times is [.., double last] && TimeAxis.IsBefore(Case.Time.End, last))
         {
-            _job.Warn(
-                $"output.times goes on to {Words.Number(Case.Output.Times[^1])}, past time.end; those fields will not be written"
-            );
+            _job.Warn($"output.times goes on to {Words.Number(last)}, past time.end; those fields will not be written");
         }
         if (_request.Resume && _recorder.TryResume(_stages, Case.Time) is { } state)
         {

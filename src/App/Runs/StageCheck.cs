@@ -14,7 +14,7 @@ internal static class StageCheck
         Model model = first.Model;
         bool[] acts = [.. first.Surfaces.Acts];
         bool[] hasCells = Array.ConvertAll(first.Materials.CellsOf, cells => cells.Length > 0);
-        var run = new Period(double.NegativeInfinity, time.End * (1 - Period.SameTime));
+        var run = new Period(double.NegativeInfinity, time.End);
         foreach (Period stage in model.Stages.Skip(1))
         {
             Problem problem;

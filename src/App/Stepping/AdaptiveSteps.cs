@@ -1,4 +1,5 @@
 using PoroHpc.Equations;
+using PoroHpc.Formulas;
 using PoroHpc.Physics;
 using PoroHpc.Schemes;
 
@@ -101,7 +102,7 @@ internal sealed class AdaptiveSteps(TimeSettings time, LoadSchedule schedule, La
             }
             : null;
 
-    private double Shortest(double now) => Math.Max(100 * Landings.SameTime * now, 1e-15 * time.End);
+    private double Shortest(double now) => Math.Max(5 * TimeAxis.Resolution * now, 1e-15 * time.End);
 
     // Sizes come from a ladder, so that the solvers' noise does not change them: every rank count takes the same steps.
     private double OnLadder(double size) =>

@@ -36,6 +36,17 @@ internal readonly record struct Extrapolation(int Points, double New, double Las
         return new(3, constant, -constant * last, -constant * second, constant * (last + second - 1));
     }
 
+    /// <summary>The factors that give what the exact solution leaves over in the step's formula for the time derivative.</summary>
+    /// <returns>Null for the first BDF2 step, whose defect is of higher order than that of the backward Euler step before it.</returns>
+    public static Extrapolation? OfDefect(in TimeStep step, ReadOnlySpan<double> earlierSizes)
+    {
+        // For backward Euler, that is half the step times the change of the rate.
+        double ratio = step.Size / earlierSizes[0];
+        return step.Ratio == 0 ? new(2, 0.5, -0.5 * (1 + ratio), 0.5 * ratio, 0)
+            : step.SmoothStates > 2 ? For(step, 3, earlierSizes)
+            : null;
+    }
+
     /// <summary>Writes the error. Collective.</summary>
     public void Apply(Vec value, ReadOnlySpan<Vec> latestFirst, Vec error)
     {

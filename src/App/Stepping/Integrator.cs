@@ -1,4 +1,5 @@
 using PoroHpc.Equations;
+using PoroHpc.Formulas;
 using PoroHpc.Physics;
 using PoroHpc.Schemes;
 
@@ -44,7 +45,8 @@ internal sealed class Integrator
         bool isAdaptive = time.Steps is null;
         Solver = new StepSolver(system, time, choice, coupling);
         _schedule = new LoadSchedule(system.Job.World, system.Problem, time.End);
-        _landings = new Landings(_schedule, outputTimes, time.End, includeKinks: isAdaptive);
+        double until = system.Problem.Stage.Until;
+        _landings = new Landings(_schedule, outputTimes, IsEnd(until) ? time.End : until, includeKinks: isAdaptive);
         _history = new StepHistory(system, isAdaptive);
         _loads = new LoadVectors(system.Job, system.Problem);
         _knownContent = system.NewPressure();
@@ -77,7 +79,7 @@ internal sealed class Integrator
     public bool IsFinished => IsEnd(State.Progress.Time);
 
     /// <summary>Whether a run that has come to this time has no step left.</summary>
-    public bool IsEnd(double time) => time >= _time.End * (1 - 1e-14);
+    public bool IsEnd(double time) => !TimeAxis.IsBefore(time, _time.End);
 
     /// <summary>Sweeps or Picard iterations, in steps that were rejected too.</summary>
     public long NonlinearIterations { get; private set; }
@@ -133,6 +135,15 @@ internal sealed class Integrator
         _planner.Begin(_history, _loads);
     }
 
+    /// <summary>Does the first stage's part of resuming in a later one: it brings the settled state up to date with the case.</summary>
+    public void Resettle()
+    {
+        if (!_system.Reference.IsSolvedAndShown)
+        {
+            new InitialState(_system, Solver.Flow, _loads).Restore(_solution);
+        }
+    }
+
     /// <summary>Leaves in the contents only what the last step has left over, since the next stage has another D and C.</summary>
     public void LeaveStage()
     {
@@ -145,11 +156,16 @@ internal sealed class Integrator
     }
 
     /// <summary>Goes on from a state that the stage before has left, whose fields have been copied into <see cref="Fields"/>.</summary>
-    /// <param name="unusedBefore">The nodes of the displacement that had no cell in that stage.</param>
-    public void EnterStage(RunState state, int[] unusedBefore)
+    public void EnterStage(RunState state, Problem before)
     {
-        Resume(state);
         Problem problem = _system.Problem;
+        double time = _landings.JustBefore(problem.Stage.From);
+        if (problem.Model is { HasChangingCells: true, InitialPressure: null })
+        {
+            _system.Forcing.Evaluate(time, _loads);
+            NewNodes.Flood(_system, before.Scalars.UnusedNodes, _loads, _history.Pressures[0], _history.Start.Pressure);
+        }
+        Resume(state);
         problem.Displacement.ClearUnused(_history.Present.Displacement.Local);
         problem.Displacement.ClearUnused(_history.Start.Displacement.Local);
         foreach (
@@ -162,8 +178,8 @@ internal sealed class Integrator
         Array.ForEach(_history.Temperatures, temperature => problem.Scalars.ClearUnused(temperature.Local));
         if (problem.Model.HasChangingCells)
         {
-            _system.EvaluateLoads(_landings.JustBefore(problem.Stage.From), _loads);
-            NewNodes.Seat(_system, unusedBefore, _loads, _history.Present.Displacement);
+            _system.EvaluateLoads(time, _loads);
+            NewNodes.Seat(_system, before.Displacement.UnusedNodes, _loads, _history.Present.Displacement);
             // The loads count from the new cells' stress, which that has changed.
             Resume(state);
         }
@@ -175,7 +191,7 @@ internal sealed class Integrator
     /// <summary>Takes one step. On failure the state stays at the last step that stood.</summary>
     public void Advance()
     {
-        bool beginsStage = State.Progress.Time <= Math.Max(0, _system.Problem.Stage.From) * (1 + Period.SameTime);
+        bool beginsStage = TimeAxis.AreSame(State.Progress.Time, Math.Max(0, _system.Problem.Stage.From));
         if (beginsStage && _control is AdaptiveSteps steps)
         {
             // Long steps of an unstable scheme would show a change that is not real.

@@ -1,4 +1,5 @@
 using PoroHpc.Equations;
+using PoroHpc.Formulas;
 using PoroHpc.Schemes;
 
 namespace PoroHpc.Stepping;
@@ -50,11 +51,11 @@ internal sealed record NamedField(string Name, Vec Values, FieldKind Kind)
         }
         foreach ((double time, Vec displacement) in construction.Placements)
         {
-            yield return new($"placement@{time}", displacement, FieldKind.Displacement);
+            yield return new($"placement@{TimeAxis.Rounded(time)}", displacement, FieldKind.Displacement);
         }
         foreach ((double time, Vec warming) in construction.PlacedWarming)
         {
-            yield return new($"placedWarming@{time}", warming, FieldKind.Temperature);
+            yield return new($"placedWarming@{TimeAxis.Rounded(time)}", warming, FieldKind.Temperature);
         }
         if (history.PlacedContent is { } content)
         {

@@ -1,4 +1,5 @@
 using PoroHpc.Equations;
+using PoroHpc.Formulas;
 using PoroHpc.Physics;
 using PoroHpc.Schemes;
 using PoroHpc.Solvers;
@@ -74,7 +75,7 @@ internal sealed class Stages
     public IterationCounts Counts => _earlier.Plus(_isCounted ? null : System, _integrator);
 
     /// <summary>Whether the next step belongs to the next stage.</summary>
-    public bool IsAtChange => State.Progress.Time >= System.Problem.Stage.Until * (1 - Period.SameTime);
+    public bool IsAtChange => !TimeAxis.IsBefore(State.Progress.Time, System.Problem.Stage.Until);
 
     public SchemeChoice ChooseScheme() => Choice = SchemeChoice.Make(_time, Coupling);
 
@@ -93,6 +94,7 @@ internal sealed class Stages
         Period stage = System.Problem.Model.StageAt(state.Progress.Time);
         if (stage != System.Problem.Stage)
         {
+            Integrator.Resettle();
             Rebuild(stage);
         }
         Integrator.Resume(State = state);
@@ -116,11 +118,10 @@ internal sealed class Stages
     /// <summary>Carries the present state over to the next stage.</summary>
     public void Change()
     {
-        Period ended = System.Problem.Stage;
-        int[] unused = System.Problem.Displacement.UnusedNodes;
+        Problem ended = System.Problem;
         Integrator.LeaveStage();
-        Rebuild(Array.Find(System.Problem.Model.Stages, stage => stage.From == ended.Until));
-        Integrator.EnterStage(State, unused);
+        Rebuild(Array.Find(ended.Model.Stages, stage => stage.From == ended.Stage.Until));
+        Integrator.EnterStage(State, ended);
         State.Stage = Describe(System.Problem);
         HasState = true;
     }
@@ -159,7 +160,7 @@ internal sealed class Stages
         IEnumerable<string> changes =
             from time in problem.Model.Changes
             where time <= problem.Stage.From
-            select $"; {time}: {problem.Model.DescribeChange(time)}";
+            select $"; {TimeAxis.Rounded(time)}: {problem.Model.DescribeChange(time)}";
         return lacksCells || !problem.Stage.IsFromTheStart
             ? $"cells {problem.Mesh.Fingerprint(_job.World):x16}{string.Concat(changes)}"
             : null;

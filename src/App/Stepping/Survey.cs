@@ -1,5 +1,5 @@
 using PoroHpc.Equations;
-using PoroHpc.Physics;
+using PoroHpc.Formulas;
 using PoroHpc.Schemes;
 
 namespace PoroHpc.Stepping;
@@ -37,8 +37,8 @@ internal sealed class Survey(
         Vec? temperature = history.Temperatures is [Vec latest, ..] ? Copy(latest) : null;
         Progress progress = history.Progress;
         history.Progress = progress.Copy();
-        double until = Math.Min(end, system.Problem.Stage.Until * (1 - Period.SameTime));
-        for (int tries = 0; tries < mostSteps && history.Progress.Time < until; tries++)
+        double until = Math.Min(end, system.Problem.Stage.Until);
+        for (int tries = 0; tries < mostSteps && TimeAxis.IsBefore(history.Progress.Time, until); tries++)
         {
             (double stepEnd, double size) = steps.ResolvingData(
                 null,

@@ -29,15 +29,9 @@ internal sealed class TemperatureError(HeatBalance heat, FieldNorms norms)
         {
             FindDefectWithoutTrend(step, loads, history, temperature);
         }
-        else if (step.Ratio == 0)
+        else
         {
-            double ratio = step.Size / progress.StepSizes[0];
-            _work.Set(0.5, temperature);
-            _work.Add([-0.5 * (1 + ratio), 0.5 * ratio], history.Temperatures);
-        }
-        else if (step.SmoothStates > 2)
-        {
-            Extrapolation.For(step, 3, progress.StepSizes).Apply(temperature, history.Temperatures, _work);
+            Extrapolation.OfDefect(step, progress.StepSizes)?.Apply(temperature, history.Temperatures, _work);
         }
         step.KnownPart(Errors, _carried);
         _work.Add(1, _carried);

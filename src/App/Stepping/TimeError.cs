@@ -10,6 +10,8 @@ namespace PoroHpc.Stepping;
 /// <code>
 /// (S + C + τB)(e − ê) = d − τB ê
 /// </code>
+/// With heat, the content that flows is D u + C p − E θ: what warming expands has not drained. The error that the temperature
+/// passes on to the other fields is left out, since it is about the same fraction of their change as of its own.
 /// </summary>
 internal sealed class TimeError(
     BiotSystem system,
@@ -27,6 +29,7 @@ internal sealed class TimeError(
 
     private readonly Vec _defect = system.NewPressure();
     private readonly Vec _known = system.NewPressure();
+    private readonly Vec? _warming = system.Heat?.NewField();
     private readonly Fields _work = system.NewFields();
 
     /// <summary>The pressure's error at the last two steps, the latest first.</summary>
@@ -107,21 +110,20 @@ internal sealed class TimeError(
             system.Fluid.AddOutflow(-step.Size / 2, change, _defect);
             DampFastModes();
         }
-        else if (step.Ratio == 0)
+        else if (Extrapolation.OfDefect(step, progress.StepSizes) is { } rule)
         {
-            // The same, with the rates that the contents show.
-            _defect.Set(0.5, solution.Content);
-            _defect.Add([-0.5 * (1 + ratio), 0.5 * ratio], history.Contents);
-            DampAfterKink(progress.Time - progress.StepSizes[0], progress.Time, step.End);
-        }
-        else if (step.SmoothStates > 2)
-        {
-            Extrapolation.For(step, 3, progress.StepSizes).Apply(solution.Content, history.Contents, _defect);
-            DampAfterKink(progress.Time - progress.StepSizes[0] - progress.StepSizes[1], progress.Time, step.End);
+            rule.Apply(solution.Content, history.Contents, _defect);
+            if (system.Heat is { } heat)
+            {
+                rule.Apply(solution.Heat!.Temperature, history.Temperatures, _warming!);
+                _warming!.UpdateGhosts();
+                heat.AddExpansion(-1, _warming, _defect);
+            }
+            double earliest = progress.Time - progress.StepSizes[0] - (rule.Points > 2 ? progress.StepSizes[1] : 0);
+            DampAfterKink(earliest, progress.Time, step.End);
         }
         else
         {
-            // The error of the backward Euler step before is of lower order than this step's.
             _defect.Clear();
         }
     }
@@ -139,6 +141,10 @@ internal sealed class TimeError(
         Vec source = _known;
         _defect.CopyFrom(history.Contents[0]);
         _defect.Add(-1, solution.Content);
+        if (solution.Heat is { } heat)
+        {
+            _defect.Add(1, heat.Expansion);
+        }
         // A load that drains within the step first raised the pressure that would store this much.
         state.UnseenPressure = Math.Max(state.UnseenPressure, system.Norms.LargestContent(_defect));
         FindSupplyDefect(step, loads, history.Progress, source);

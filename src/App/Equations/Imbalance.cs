@@ -1,0 +1,87 @@
+using PoroHpc.Elements;
+using PoroHpc.Physics;
+
+namespace PoroHpc.Equations;
+
+/// <summary>
+/// Tells how far a stress that the case states is from equilibrium, by what releasing it would do: the unbalanced forces r
+/// move the drained body by A⁻¹r, and that changes its stress. Unlike r itself, this does not shrink with the cells.
+/// Every method is collective.
+/// </summary>
+internal sealed class Imbalance(BiotSystem system)
+{
+    // A stress that is kept although it is further than this from equilibrium gets a warning.
+    private const double Large = 0.05;
+
+    // Below this, only the solvers' noise is out of balance.
+    private const double Noise = 1e-6;
+
+    // The relative residual of the solve for A⁻¹r.
+    private const double Residual = 1e-3;
+
+    private readonly Problem _problem = system.Problem;
+
+    /// <summary>Tells the user, and returns the change of stress as a fraction of the largest effective stress.</summary>
+    /// <param name="unbalanced">r</param>
+    public double Report(Vec unbalanced)
+    {
+        using Vec movement = unbalanced.Similar();
+        system.Momentum.EstimateUnder(unbalanced, Residual, movement);
+        movement.UpdateGhosts();
+        double change = LargestMean(cell =>
+            _problem.Materials.Skeleton(cell).EffectiveStress(Kinematics.Strain(_problem, movement.Local, cell))
+        );
+        // Where the fluid carries everything, the effective stress is only the round-off of the pressure.
+        double least = Noise * system.Reference.Largest.Pressure;
+        double size = Math.Max(LargestMean(system.Reference.Prestress.AtCentroid), least);
+        double fraction = change > 0 ? change / Math.Max(size, change) : 0;
+        string finding =
+            $"the initial stress is out of balance: releasing it changes the stress by up to {Words.Number(change, 2)}, "
+            + $"which is {Words.Percent(fraction)} of the largest effective stress";
+        if (fraction < Noise)
+        {
+            system.Job.Say("the initial stress is in equilibrium with the weight and the loads");
+        }
+        else if (_problem.Model.ReleasesImbalance || fraction <= Large)
+        {
+            string fate = _problem.Model.ReleasesImbalance ? "released at t = 0" : "not released";
+            system.Job.Say($"{finding}. That is {fate}");
+        }
+        else
+        {
+            string cause = _problem.Model.InitialStress is null
+                ? "k0 is part of the settled state"
+                : "initial.loads is settled";
+            system.Job.Warn(
+                $"{finding}. That is not released, since {cause}, so forces that the case does not list hold the body. "
+                    + "Correct the stress, or set initial.release to true"
+            );
+        }
+        return fraction;
+    }
+
+    // The largest component at any vertex, of the mean over the cells around it. The mean removes the scatter from cell to
+    // cell that a coarse mesh gives to a stress in equilibrium.
+    private double LargestMean(Func<int, Tensor> stressInCell)
+    {
+        var sums = new Tensor[_problem.Mesh.Vertices.Numbering.Count];
+        double[] sizes = new double[sums.Length];
+        for (int cell = 0; cell < _problem.Mesh.CellCount; cell++)
+        {
+            Tensor stress = _problem.Geometry.Sizes[cell] * stressInCell(cell);
+            foreach (int vertex in _problem.Mesh.Corners(cell))
+            {
+                sums[vertex] += stress;
+                sizes[vertex] += _problem.Geometry.Sizes[cell];
+            }
+        }
+        double largest = 0;
+        Span<double> components = stackalloc double[Tensor.ComponentNames.Length];
+        for (int vertex = 0; vertex < _problem.Mesh.OwnedVertices; vertex++)
+        {
+            sums[vertex].CopyTo(components);
+            largest = sizes[vertex] > 0 ? Math.Max(largest, Rows.Largest(components) / sizes[vertex]) : largest;
+        }
+        return system.Job.World.Reduce(largest, Reduction.Max);
+    }
+}

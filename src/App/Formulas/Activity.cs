@@ -1,0 +1,36 @@
+namespace PoroHpc.Formulas;
+
+/// <summary>
+/// The times within which an expression may change. It is constant up to <paramref name="From"/>, and again from
+/// <paramref name="Until"/> on. A step then need not look at the many loads that have ended or have not begun.
+/// </summary>
+internal readonly record struct Activity(double From, double Until)
+{
+    // Positive numbers are in the order of their bits, so this many halvings find the exponent and six digits.
+    private const int Halvings = 31;
+
+    /// <summary>Finds it from bounds, for all points of a box.</summary>
+    public static Activity Of(BoundsProgram f, BoundingBox box)
+    {
+        bool IsConstant(double start, double end) => f.Over(box, start, end).Value is { IsEmpty: false, Width: 0 };
+        return new Activity(
+            Furthest(0, double.MaxValue, time => IsConstant(0, time)),
+            Furthest(double.MaxValue, 0, time => IsConstant(time, double.MaxValue))
+        );
+    }
+
+    public bool Overlaps(double start, double end) => From <= end && start <= Until;
+
+    // The time nearest to the goal up to which a condition holds, or else the start.
+    private static double Furthest(double start, double goal, Func<double, bool> holds)
+    {
+        long good = BitConverter.DoubleToInt64Bits(start);
+        long bad = BitConverter.DoubleToInt64Bits(goal);
+        for (int halving = 0; halving < Halvings; halving++)
+        {
+            long middle = good + (bad - good) / 2;
+            (good, bad) = holds(BitConverter.Int64BitsToDouble(middle)) ? (middle, bad) : (good, middle);
+        }
+        return BitConverter.Int64BitsToDouble(good);
+    }
+}
