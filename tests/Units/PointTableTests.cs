@@ -19,6 +19,7 @@ internal sealed class PointTableTests
     [TestCase("0,1,1.5,7\n2,3,-4,8\n", "3")]
     [TestCase("% Model: a\n% y x k\n1 0 1.5\n3 2 -4\n", null)]
     [TestCase("name,x,y,k\nBH#1,0,1,1.5\n\"#2\",2,3,-4\n", "k")]
+    [TestCase("x,y,k,note\n0,1,1.5,\"a \"\"b\"\",\nc\"\n% more\n7,7,NA,5\" pipe\n2,3,-4,\n", "k")]
     public void ATableIsReadAsItIsKept(string text, string? column)
     {
         PointTable table = Parse(text, column);
@@ -76,8 +77,31 @@ internal sealed class PointTableTests
 
     [TestCase("1 0 1 5\n2 1 0 6\n", "4", "z, in column 3, varies")]
     [TestCase("name,x,y,k\n#2,0,0,1\nA,1,0,2\n", "k", "line 2 begins with # and a digit")]
+    [TestCase("name,x,y,k\n\"A,0,0,1\nB,1,0,2\n\"C\",2,0,3\nD,3,0,4\n", "k", "line 2: a quote is still open")]
+    [TestCase("x,y,k,note\n0,0,1,\"a\nb\"\n1,0,?,c\n", "k", "line 4 is")]
+    [TestCase("name,x,y,k\nA,1,0,1\nB,2,0,2\nTotal,3,0,3\n", "k", "sum up the other rows")]
+    [TestCase("x,y,k\n0,0,1\n1,0,-9999\n", "k", "marks a gap")]
     public void SoIsItWithAPickedColumn(string text, string column, string part) =>
         Assert.That(() => Parse(text, column), Throws.TypeOf<InputFailure>().With.Message.Contains(part));
+
+    [Test]
+    public void ALabelMayTakeSeveralLines()
+    {
+        string text = File.ReadAllText(Path.Combine(Repository, "tests", "Faults", "tables", "points-multiline.csv"));
+        PointTable table = Parse(text, "E");
+        Assert.That(table.Coordinates, Is.EqualTo(new[] { 0, 0, 0, 1, 10, 0 }));
+        Assert.That(table.Values, Is.EqualTo(new[] { 1, 2 }));
+    }
+
+    [Test]
+    public void AStrayQuoteFarDownTakesNoRows()
+    {
+        string rows = string.Concat(Enumerable.Range(0, 400).Select(k => $"A,{k},0,1\n"));
+        Assert.That(
+            () => Parse($"name,x,y,k\n{rows}\"B,0,1,2\nC,0,2,2\n\"D\",0,3,2\n", "k"),
+            Throws.TypeOf<InputFailure>().With.Message.Match("line 402 .* a quote is still open")
+        );
+    }
 
     [Test]
     public void MutatedTablesGiveValuesOrARefusal([Values(",", ";", " ", "\t")] string delimiter)

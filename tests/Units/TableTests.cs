@@ -1,6 +1,6 @@
 using System.Text;
-using PoroHpc.Cases.Tables;
 using PoroHpc.Common;
+using static PoroHpc.Tests.Support.Sheets;
 
 namespace PoroHpc.Tests.Units;
 
@@ -140,22 +140,5 @@ internal sealed class TableTests
             .Select(_ => InputFile.Decode(InputFile.Narrow(Mutation.Of(sample, random))))
             .Count(text => Mutation.IsRefused(() => Read(text, original[0] == '#' ? "3" : null), text));
         Assert.That(refused, Is.InRange(150, 1450), "the mutations must reach both outcomes");
-    }
-
-    private static (double, double)[] Read(
-        string text,
-        string? column = null,
-        string? timeColumn = null,
-        string? start = null
-    )
-    {
-        var choice = new TableChoice(
-            new ColumnName("column", column),
-            new ColumnName("timeColumn", timeColumn),
-            "start",
-            start
-        );
-        (double[] times, double[] values) = TableValues.Read(TableFile.Parse(text, "load.csv"), choice);
-        return [.. times.Zip(values)];
     }
 }

@@ -97,7 +97,7 @@ internal sealed partial class PointColumns
         int count = picked is { } column ? Array.IndexOf(_used, column) : Math.Min(3, _used.Length - 1);
         int[] mentioned =
         [
-            .. title.TrimEnd().Split('\n')[^1].Split(" \t,;:#".ToCharArray()).Select(AxisOf).Where(axis => axis >= 0),
+            .. title.TrimEnd().Split('\n')[^1].Split(" \t,;:#%".ToCharArray()).Select(AxisOf).Where(axis => axis >= 0),
         ];
         return count is 2 or 3 && mentioned is [] or [0, 1] or [0, 1, 2]
             ? [_used[0], _used[1], count == 3 ? _used[2] : -1]

@@ -20,8 +20,7 @@ internal sealed record PointSource(string Name, string Key, string Path, ColumnN
     /// <param name="dimension">The mesh's.</param>
     public PointTable Parse(string text, int dimension, Action<string> warn)
     {
-        // Some programs begin their comments with a percent sign.
-        string start = ("\n" + text[..StartOfLine(text, HeadLines + 1)]).Replace("\n%", "\n#")[1..];
+        string start = text[..StartOfLine(text, HeadLines + 1)];
         Sheet head = TableFile.Parse(start, Path, "such as x, y and a value");
         int firstLine = head.Data[0].Line;
         RefuseLabelsLikeComments(head, text);
@@ -31,6 +30,7 @@ internal sealed record PointSource(string Name, string Key, string Path, ColumnN
         {
             throw new InputFailure($"{Path} has no value in column {columns.Value + 1}");
         }
+        GapCodes.Refuse(table.Values, Path, Column.Key);
         if (IsLinear && int.IsPow2(table.Axes))
         {
             PartJumps(table);

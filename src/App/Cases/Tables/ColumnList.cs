@@ -38,17 +38,7 @@ internal sealed class ColumnList(Sheet sheet, int[] used)
             );
     }
 
-    public IEnumerable<string> NamesOf(int column) =>
-        sheet.Headers.Select(header => header[column]).Where(name => name.Length > 0);
+    public IEnumerable<string> NamesOf(int column) => new Column(sheet, column).Names;
 
-    public string Describe() =>
-        string.Join(
-            ", ",
-            used.Take(40)
-                .Select(column =>
-                    NamesOf(column).FirstOrDefault() is { } name
-                        ? $"{column + 1} ({Words.OneLine(name)})"
-                        : $"{column + 1}"
-                )
-        );
+    public string Describe() => string.Join(", ", used.Take(40).Select(column => new Column(sheet, column)));
 }

@@ -5,28 +5,26 @@ internal sealed class Columns
 {
     private readonly Sheet _sheet;
 
-    // Those with anything in them, apart from the times of day that follow dates.
-    private readonly int[] _used;
-    private readonly ColumnList _list;
-    private readonly bool _hasClock;
+    // Those with anything in them, apart from those that only complete the time of another.
+    private readonly Column[] _used;
 
     public Columns(Sheet sheet, ColumnName value, ColumnName time)
     {
         _sheet = sheet;
-        int[] filled =
+        Column[] filled =
         [
             .. Enumerable
                 .Range(0, sheet.Data.Max(TableFile.Width))
-                .Where(c => sheet.Data.Exists(row => row[c].Length > 0)),
+                .Where(c => sheet.Data.Exists(row => row[c].Length > 0))
+                .Select(c => new Column(sheet, c)),
         ];
-        _used = Array.FindAll(filled, column => !IsClockColumn(column));
-        _list = new ColumnList(sheet, _used);
+        _used = [.. filled.Except(filled.SelectMany(column => Stamp.From(column, filled).Columns.Skip(1)))];
         if (_used.Length < 2)
         {
             throw sheet.Refuse(sheet.Data[0], "it must have a time and a value");
         }
-        int? givenValue = _list.Find(value);
-        int? givenTime = _list.Find(time);
+        Column? givenValue = Find(value, _used);
+        Column? givenTime = Find(time, filled);
         if (_used.Length > 2)
         {
             RequireAlignedRows();
@@ -37,31 +35,29 @@ internal sealed class Columns
                 ? ". With decimal commas, separate the columns by semicolons"
                 : "";
             throw new InputFailure(
-                $"{value.Key} is missing, and {sheet.Name} has {_used.Length} columns; it must pick the values from {_list.Describe()}{hint}"
+                $"{value.Key} is missing, and {sheet.Name} has {_used.Length} columns; it must pick the values from {List(_used).Describe()}{hint}"
             );
         }
-        Time = givenTime ?? FindTime(Array.FindAll(_used, column => column != givenValue), time.Key);
-        Value = givenValue ?? _used.First(column => column != Time);
-        _hasClock = IsClockColumn(Time + 1);
-        if (Time == Value)
+        var choice = new TimeChoice(sheet, filled, _used, time.Key);
+        Time = choice.Settle(givenTime, givenValue);
+        Value = givenValue ?? _used.First(column => column != Time.Main);
+        if (Time.Main == Value)
         {
             throw new InputFailure(
-                $"{value.Key} is {Words.Quote(value.Text!)}, which is the column of the times; use another of {_list.Describe()}"
+                $"{value.Key} is {Words.Quote(value.Text!)}, which is the column of the times; use another of {List(_used).Describe()}"
             );
         }
+        choice.RequireWhole(Time, Value);
     }
 
-    public int Time { get; }
+    public Stamp Time { get; }
 
-    public int Value { get; }
+    public Column Value { get; }
 
-    /// <summary>A row's time as text, with the time of day if that is in the next column.</summary>
-    public string TimeOf(Row row) => _hasClock ? $"{row[Time]} {row[Time + 1]}" : row[Time];
+    private ColumnList List(IEnumerable<Column> columns) => new(_sheet, [.. columns.Select(column => column.Index)]);
 
-    private bool IsClockColumn(int column) =>
-        column > 0
-        && Cell.Date(_sheet.Data[0][column - 1]) is not null
-        && _sheet.Data.Exists(row => Cell.IsClock(row[column]));
+    private Column? Find(ColumnName name, Column[] among) =>
+        List(among).Find(name) is int index ? among.First(column => column.Index == index) : null;
 
     // A thousands separator adds a cell to a row, and between spaces a gap takes one away. Either shifts the columns.
     private void RequireAlignedRows()
@@ -90,45 +86,5 @@ internal sealed class Columns
                     )
             );
         }
-    }
-
-    private int FindTime(int[] candidates, string key)
-    {
-        int[] Named(Func<string, bool> test) => Array.FindAll(candidates, column => _list.NamesOf(column).Any(test));
-        int[] plain =
-        [
-            .. candidates
-                .Where(column => Cell.Date(_sheet.Data[0][column]) is not null)
-                .Union(Named(TimeNames.IsPlain)),
-        ];
-        bool firstCounts =
-            _used.Length > 2 && _sheet.Headers.Count > 0 && _list.NamesOf(_used[0]).All(TimeNames.IsCounter);
-        // Without a plain name it is the first column, unless another might be meant. Times ascend, which may settle that.
-        int[] possible =
-        [
-            .. candidates.Where(column => column == _used[0] && !firstCounts).Union(Named(TimeNames.IsPossible)),
-        ];
-        int[] found =
-            candidates.Length == 1 ? candidates
-            : _used.Length == 2 && plain.Contains(_used[0]) ? [_used[0]]
-            : plain.Length > 0 ? plain
-            : possible.Length > 1 ? Array.FindAll(possible, Ascends)
-            : possible;
-        return found is [int only]
-            ? only
-            : throw new InputFailure(
-                $"{key} is missing, and it is not clear which column of {_sheet.Name} holds the times; it must be one of {_list.Describe()}"
-            );
-    }
-
-    private bool Ascends(int column)
-    {
-        double[] times =
-        [
-            .. _sheet
-                .Data.Select(row => Cell.Date(row[column])?.Moment.UtcTicks ?? Cell.Number(row[column]))
-                .Where(double.IsFinite),
-        ];
-        return times.Length > 0 && times.Zip(times.Skip(1)).All(pair => pair.First <= pair.Second);
     }
 }

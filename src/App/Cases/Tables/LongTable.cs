@@ -22,6 +22,9 @@ internal sealed class LongTable(Sheet head, string text, int start, int firstLin
 
     private int _line = firstLine - 1;
     private int _lineStart;
+
+    // The line breaks within the row's quoted cells.
+    private int _breaks;
     private int _next = start;
 
     /// <summary>Moves to the next row that is neither empty nor a comment.</summary>
@@ -30,13 +33,17 @@ internal sealed class LongTable(Sheet head, string text, int start, int firstLin
     {
         while (_next < text.Length)
         {
-            _line++;
+            _line += 1 + _breaks;
+            _breaks = 0;
             _lineStart = _next;
-            int end = text.IndexOf('\n', _next) is int at and >= 0 ? at : text.Length;
-            _next = end + 1;
-            int filled = Split(end);
+            _next = EndOfLine(_next) + 1;
+            int filled = text[_lineStart] == '%' ? 0 : Split();
             if (filled > 0)
             {
+                if (Cell.IsSummary(CellAt(0)))
+                {
+                    throw Refuse("it seems to sum up the other rows. Remove it, or give it another label");
+                }
                 bool fitsHeader = _named < 0 || (filled <= _named && _cells.Count >= _named);
                 return (_cells.Count == _width && fitsHeader) ? true : throw Shifted(fitsHeader);
             }
@@ -44,7 +51,7 @@ internal sealed class LongTable(Sheet head, string text, int start, int firstLin
         return false;
     }
 
-    public bool IsGap(int column) => CellAt(column).IsEmpty;
+    public bool IsGap(int column) => Cell.IsGap(CellAt(column));
 
     /// <summary>The number in a column of the row. Its size may not pass the limit.</summary>
     [MethodImpl(Kernel.Hot)]
@@ -78,25 +85,25 @@ internal sealed class LongTable(Sheet head, string text, int start, int firstLin
 
     // Returns the number of cells up to the last that is not empty.
     [MethodImpl(Kernel.Hot)]
-    private int Split(int end)
+    private int Split()
     {
         _cells.Clear();
         int position = _lineStart;
         while (true)
         {
-            int cellEnd = EndOfCell(position, end);
+            int cellEnd = EndOfCell(position);
             if (_delimiter != ' ' || cellEnd > position)
             {
                 _cells.Add(position..cellEnd);
             }
-            if (cellEnd == end || text[cellEnd] == '#')
+            if (cellEnd == _next - 1 || text[cellEnd] == '#')
             {
                 break;
             }
             position = cellEnd + 1;
         }
         int filled = _cells.Count;
-        while (filled > 0 && IsGap(filled - 1))
+        while (filled > 0 && CellAt(filled - 1).IsEmpty)
         {
             filled--;
         }
@@ -105,18 +112,23 @@ internal sealed class LongTable(Sheet head, string text, int start, int firstLin
 
     // At a delimiter, at a comment, or at the end of the line. The sign starts none in a label, nor in a spreadsheet's #N/A.
     [MethodImpl(Kernel.Inline)]
-    private int EndOfCell(int position, int end)
+    private int EndOfCell(int position)
     {
-        bool isQuoted = false;
         int first = position;
-        for (; position < end; position++)
+        for (int end = _next - 1; position < end; position++)
         {
             char letter = text[position];
             if (letter is >= '-' and <= '9')
             {
                 continue;
             }
-            isQuoted ^= letter == '"';
+            // Within a cell, as in 5" pipe, a quote opens nothing.
+            if (letter == '"' && text.AsSpan(first..position).IsWhiteSpace())
+            {
+                position = ClosingQuote(position);
+                end = _next - 1;
+                continue;
+            }
             bool ends =
                 letter == _delimiter
                 || (letter == '\t' && _delimiter == ' ')
@@ -125,13 +137,35 @@ internal sealed class LongTable(Sheet head, string text, int start, int firstLin
                     && text.AsSpan(first..position).TrimStart(" \t+-.") is [] or [>= '0' and <= '9', ..]
                     && !TableText.IsSpreadsheetError(text.AsSpan(position..end))
                 );
-            if (ends && !isQuoted)
+            if (ends)
             {
                 break;
             }
         }
         return position;
     }
+
+    // If that is on a later line, the row goes on there. Two quotes stand for one.
+    private int ClosingQuote(int opening)
+    {
+        int closing = text.IndexOf('"', opening + 1);
+        while (closing >= 0 && text.AsSpan(closing + 1).StartsWith('"'))
+        {
+            closing = text.IndexOf('"', closing + 2);
+        }
+        if (closing < 0 || (closing >= _next && TableText.SwallowsRows(text[(opening + 1)..closing], _delimiter)))
+        {
+            throw Refuse(TableFile.OpenQuote);
+        }
+        if (closing >= _next)
+        {
+            _breaks += text.AsSpan(opening..closing).Count('\n');
+            _next = EndOfLine(closing) + 1;
+        }
+        return closing;
+    }
+
+    private int EndOfLine(int position) => text.IndexOf('\n', position) is int end and >= 0 ? end : text.Length;
 
     private InputFailure Shifted(bool fitsHeader) =>
         Refuse(

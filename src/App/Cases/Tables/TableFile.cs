@@ -16,16 +16,26 @@ internal static class TableFile
 {
     public const long MaxBytes = 16 << 20;
 
+    public const string OpenQuote = "a quote is still open where the next row seems to begin; close it or remove it";
+
     /// <param name="meaning">What the numbers of a row are, for a message.</param>
     public static Sheet Parse(string text, string path, string meaning = "a time and a value")
     {
         var table = new TableText(text);
         List<Row> rows = table.Rows;
+        // In the RDB format, a row of widths and types follows the header.
+        if (
+            table.Delimiter == "\t"
+            && rows is [var names, var formats, ..]
+            && IsHeader(names)
+            && formats.Cells.All(IsFormat)
+        )
+        {
+            rows.RemoveAt(1);
+        }
         if (rows.Find(row => row.SwallowsRows) is { } open)
         {
-            throw new InputFailure(
-                $"{path}: a quote is still open where a row begins, at or before line {open.Line}; close it or remove it"
-            );
+            throw new InputFailure($"{path}: line {open.Line}: {OpenQuote}");
         }
         int first = rows.FindIndex(IsData);
         first = first >= 0 ? first : rows.FindIndex(row => !IsHeader(row) && row.Filled.Count(Cell.IsValue) >= 2);
@@ -41,24 +51,62 @@ internal static class TableFile
         List<Row> headers = rows[..first].FindAll(IsHeader);
         if (headers.Count == 0 && table.CommentAbove(rows[first].Line) is { } comment && IsHeader(comment))
         {
-            headers.Add(comment);
+            headers.Add(comment with { HadComment = true });
         }
         List<Row> data = rows[first..];
         // Rows that only share a line's width with the header do not name its columns.
         int width = data.Max(Width);
         headers.RemoveAll(row => table.Delimiter == " " ? Width(row) != width : Width(row) < 2);
-        return new Sheet(path, headers, data, table.Delimiter, row => $"{path}: line {row.Line}");
+        if (
+            headers.Count == 0
+            && table.NamesAbove(data[0].Line) is var phrases
+            && Width(phrases) == width
+            && IsHeader(phrases)
+            && phrases.Cells.Any(TimeNames.IsPossible)
+        )
+        {
+            headers.Add(phrases);
+        }
+        var sheet = new Sheet(path, headers, data, table.Delimiter, row => $"{path}: line {row.Line}");
+        return headers.Count == 0 && MayNumberColumns(data)
+            ? throw sheet.Refuse(
+                data[0],
+                "it may be a header that numbers the columns. If so, remove it or give them names; if it is data, write its 1 as 1e0"
+            )
+            : sheet;
     }
 
     /// <summary>The number of cells up to the last that is not empty.</summary>
     public static int Width(Row row) => Array.FindLastIndex(row.Cells, cell => cell.Length > 0) + 1;
 
-    // Columns may be named by numbers, as in "time,1,2".
+    private static bool IsFormat(string cell) =>
+        cell is [.. var width, 's' or 'd' or 'n'] && width.All(char.IsAsciiDigit);
+
+    // "0,1" is what pandas writes above columns without names. It is data if the rest follows on from it and is written alike.
+    private static bool MayNumberColumns(List<Row> data)
+    {
+        string[] labels = [.. data[0].Filled];
+        bool IsCountFrom(int start) => labels.Index().All(label => label.Item == $"{start + label.Index}");
+        bool HasFloats(int column) =>
+            data.Skip(1).All(row => row[column].Contains('.'))
+            && data.Exists(row => row[column].EndsWith(".0", StringComparison.Ordinal) || row[column].Length > 12);
+        bool followsOn = data.Count > 1 && Cell.Number(data[1][0]) > Cell.Number(data[0][0]);
+        return data.Count > 1
+            && labels.Length > 1
+            && (IsCountFrom(0) || IsCountFrom(1))
+            && (!followsOn || (IsCountFrom(0) && Enumerable.Range(0, labels.Length).Any(HasFloats)));
+    }
+
+    // Columns may be named by numbers, as in "time,1,2", or by codes such as 12345_72019.
     private static bool IsHeader(Row row) =>
         row.Filled.Count() >= 2
         && (
-            !row.Filled.Any(Cell.BeginsWithNumber) || (TimeNames.IsPlain(row.Filled.First()) && row.Filled.Count() > 2)
+            !row.Filled.Any(cell => Cell.BeginsWithNumber(cell) && !IsCode(cell))
+            || (TimeNames.IsPlain(row.Filled.First()) && row.Filled.Count() > 2)
         );
+
+    private static bool IsCode(string cell) =>
+        cell.Contains('_') && cell.All(c => c == '_' || char.IsAsciiLetterOrDigit(c));
 
     // A sentence between spaces may hold two numbers too, but it is mostly words.
     private static bool IsData(Row row) =>

@@ -6,11 +6,11 @@ using CsvHelper.Configuration;
 namespace PoroHpc.Cases.Tables;
 
 /// <summary>A row of a table that is not empty.</summary>
-/// <param name="Line">In its file, from 1; or its index in a list.</param>
-/// <param name="HadComment">Whether a comment was cut from its end.</param>
+/// <param name="Line">Where it begins in its file, from 1; or its index in a list.</param>
+/// <param name="HadComment">Whether it is a comment, or one was cut from its end.</param>
 internal sealed record Row(int Line, string[] Cells, bool HadComment = false)
 {
-    /// <summary>Whether a quoted cell runs on over a line that begins with a number, as after a stray quote.</summary>
+    /// <summary>Whether a quoted cell runs on over what seems to be a row of data, as after a stray quote.</summary>
     public bool SwallowsRows { get; init; }
 
     public IEnumerable<string> Filled => Cells.Where(cell => cell.Length > 0);
@@ -40,8 +40,12 @@ internal sealed partial class TableText
             .. _bare.TakeLast(SampleLines / 2),
         ];
         Delimiter = Best(s_delimiters, sample, row => row.Filled.Count() >= 2 && row.Filled.All(Cell.IsValue))
-            ?? Best(s_delimiters, sample, row => row.Filled.Count(Cell.IsValue) >= 2)
+            ?? Best(s_delimiters, sample, row => row.Filled.Count(IsValueOrAnyDate) >= 2)
             ?? Best(s_delimiters[..^1], sample, row => row.Filled.Count(Cell.BeginsWithNumber) >= 2);
+        if (Delimiter == " " && IsCutAtCommas())
+        {
+            Delimiter = ",";
+        }
         Rows = Delimiter is null
             ? []
             : [.. Split(_bare, Delimiter).Select(row => row with { HadComment = HasComment(row.Line) })];
@@ -55,12 +59,37 @@ internal sealed partial class TableText
     /// <summary>Whether the text begins with a cell such as #N/A.</summary>
     public static bool IsSpreadsheetError(ReadOnlySpan<char> text) => SpreadsheetError().IsMatch(text);
 
+    /// <summary>Whether a quoted cell has taken in what seems to be a row of data, as after a stray quote.</summary>
+    public static bool SwallowsRows(string cell, char delimiter) =>
+        cell.Contains('\n')
+        && cell.Split('\n') is var lines
+        && (
+            lines.Skip(1).Any(line => Cell.BeginsWithNumber(line.TrimStart()))
+            || lines.Any(line => line.Split(delimiter).Count(Cell.IsValue) >= 2)
+        );
+
     /// <summary>The cells of a comment right above a line, where many programs write their header.</summary>
-    public Row? CommentAbove(int line)
+    public Row? CommentAbove(int line) =>
+        TextAbove(line) is ['#' or '%', ..] above
+            ? Split([above.TrimStart('#', '%').TrimStart(' ')], Delimiter!).FirstOrDefault()
+            : null;
+
+    /// <summary>The text above a line as names of several words each, which end at a unit, a wide space or a comma.</summary>
+    public Row NamesAbove(int line) => new(line - 1, EndOfName().Split(TextAbove(line).TrimStart('#', '%').Trim()));
+
+    private string TextAbove(int line) =>
+        _lines.Take(line - 1).LastOrDefault(text => text.Any(char.IsLetterOrDigit), "").TrimStart();
+
+    // "2024-03-01 1800,5" is a date and 1800.5 between spaces, unless a header or a leading zero shows otherwise.
+    private bool IsCutAtCommas()
     {
-        string above = _lines.Take(line - 1).LastOrDefault(text => text.Any(char.IsLetterOrDigit), "").TrimStart();
-        return above.StartsWith('#') ? Split([above.TrimStart('#').TrimStart(' ')], Delimiter!).FirstOrDefault() : null;
+        int first = Array.FindIndex(_bare, line => Cell.BeginsWithNumber(line.TrimStart()));
+        string[] rows = [.. _bare.Skip(first).Where(line => line.Any(char.IsAsciiDigit)).Take(SampleLines)];
+        return Array.TrueForAll(rows, DateDigitsAndComma().IsMatch)
+            && (TextAbove(first + 1).Contains(',') || Array.Exists(rows, row => row.AsSpan(11) is ['0', not ',', ..]));
     }
+
+    private static bool IsValueOrAnyDate(string cell) => Cell.IsValue(cell) || Cell.LooksLikeAnyDate(cell);
 
     private bool HasComment(int line) => _bare[line - 1].Length < _lines[line - 1].Length;
 
@@ -74,6 +103,10 @@ internal sealed partial class TableText
     // In a header, as in "well #2", the sign starts no comment. Nor does it in a spreadsheet's #N/A.
     private static string WithoutComment(string line)
     {
+        if (line.AsSpan().TrimStart().StartsWith('%'))
+        {
+            return "";
+        }
         bool isQuoted = false;
         for (int at = 0; at < line.Length; at++)
         {
@@ -104,12 +137,11 @@ internal sealed partial class TableText
             );
             if (Array.Exists(cells, cell => cell.Length > 0))
             {
-                yield return new Row(Math.Min(parser.RawRow, lines.Length), delimiter == " " ? JoinWords(cells) : cells)
+                int breaks = parser.Record!.Sum(cell => cell.AsSpan().Count('\n'));
+                int line = Math.Max(1, Math.Min(parser.RawRow, lines.Length) - breaks);
+                yield return new Row(line, delimiter == " " ? JoinWords(cells) : cells)
                 {
-                    SwallowsRows = parser.Record!.Any(cell =>
-                        cell.Contains('\n')
-                        && cell.Split('\n').Skip(1).Any(line => Cell.BeginsWithNumber(line.TrimStart()))
-                    ),
+                    SwallowsRows = parser.Record!.Any(cell => SwallowsRows(cell, delimiter[0])),
                 };
             }
         }
@@ -135,4 +167,13 @@ internal sealed partial class TableText
 
     [GeneratedRegex(@"^#([A-Z/0]+[!?]|N/A|NV)\s*($|[,;|\t ])")]
     private static partial Regex SpreadsheetError();
+
+    // "Applied load Time" may be a header or a title. Cut before "load", it makes the column of the times a question.
+    [GeneratedRegex(
+        @"\s*[,;\t]\s*|(?<=[)\]])\s+|\s{2,}(?![\s(\[])| (?=(?!(?i:vs|versus|over|against|of|in|with) )\p{L}+ [Tt]ime( [(\[].*)?$)"
+    )]
+    private static partial Regex EndOfName();
+
+    [GeneratedRegex(@"^\d{4}-\d\d-\d\d \d+,")]
+    private static partial Regex DateDigitsAndComma();
 }
