@@ -66,12 +66,12 @@ internal sealed class Imbalance(BiotSystem system)
     {
         var sums = new Tensor[_problem.Mesh.Vertices.Numbering.Count];
         double[] sizes = new double[sums.Length];
-        for (int cell = 0; cell < _problem.Mesh.CellCount; cell++)
+        Tensor[] stresses = system.Job.World.Together(() => _problem.Materials.AllCells.Select(stressInCell).ToArray());
+        for (int cell = 0; cell < stresses.Length; cell++)
         {
-            Tensor stress = _problem.Geometry.Sizes[cell] * stressInCell(cell);
             foreach (int vertex in _problem.Mesh.Corners(cell))
             {
-                sums[vertex] += stress;
+                sums[vertex] += _problem.Geometry.Sizes[cell] * stresses[cell];
                 sizes[vertex] += _problem.Geometry.Sizes[cell];
             }
         }

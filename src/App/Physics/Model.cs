@@ -72,16 +72,20 @@ internal sealed record Model(
     {
         get
         {
-            double[] times =
-            [
-                .. Materials
-                    .Select(material => material.During)
-                    .Concat(Boundaries.Where(boundary => !boundary.IsOnlyLoads).Select(boundary => boundary.During))
-                    .SelectMany(period => (double[])[period.From, period.Until])
-                    .Where(double.IsFinite)
-                    .Order(),
-            ];
-            return [.. times.Where((time, k) => k == 0 || TimeAxis.IsBefore(times[k - 1], time))];
+            IEnumerable<double> times = Materials
+                .Select(material => material.During)
+                .Concat(Boundaries.Where(boundary => !boundary.IsOnlyLoads).Select(boundary => boundary.During))
+                .SelectMany(period => (double[])[period.From, period.Until])
+                .Where(double.IsFinite);
+            List<double> changes = [];
+            foreach (double time in times.Order())
+            {
+                if (changes is not [.., double last] || TimeAxis.IsBefore(last, time))
+                {
+                    changes.Add(time);
+                }
+            }
+            return [.. changes];
         }
     }
 
