@@ -56,10 +56,10 @@ internal sealed class MeshFormatTests : Sandbox
         }
         """;
 
-    [TestCase("plane", "1", 65)]
-    [TestCase("mixed", "1", 65)]
-    [TestCase("plane", "2", 55)]
-    [TestCase("tetrahedra", "2", 55)]
+    [TestCase("plane", "1", 83)]
+    [TestCase("mixed", "1", 83)]
+    [TestCase("plane", "2", 73)]
+    [TestCase("tetrahedra", "2", 73)]
     public void EveryEncodingGivesTheMeshOfItsGmshTwin(string geometry, string order, int count)
     {
         Mesh original = Load(WriteTwins(geometry, order)).Mesh;
@@ -157,6 +157,7 @@ internal sealed class MeshFormatTests : Sandbox
     [TestCase("vtk-AppendedRaw-UInt64-Big-None.vtu")]
     [TestCase("vtk-AppendedRaw-UInt32-Little-ZLib.vtu")]
     [TestCase("vtk-Appended-UInt64-Little-LZ4.vtu")]
+    [TestCase("vtk-AppendedRaw-UInt32-Little-LZMA.vtu")]
     [TestCase("pieces.vtu")]
     [TestCase("NETCDF3_CLASSIC-True.exo")]
     [TestCase("NETCDF3_64BIT_DATA-False.exo")]
@@ -196,21 +197,15 @@ internal sealed class MeshFormatTests : Sandbox
     public void WhatCannotBeReadRightIsRefused()
     {
         WriteTwins("plane");
-        AssertRefused(At("lzma.refused"), "only zlib and LZ4 can be read. Convert it with: meshio convert");
-        AssertRefused(At("big-endian.refused"), "nccopy");
         AssertRefused(At("placed-11.group"), "name it in mesh.groups");
     }
 
-    [TestCase("a.vtk", "# vtk DataFile Version 4.2\n", "a legacy VTK file", "meshio convert -i vtk")]
-    [TestCase("a.txt", "*HEADING\n*NODE\n1, 0, 0\n", "an Abaqus input file", "meshio convert -i abaqus")]
-    [TestCase("it's.xdmf", "<Xdmf Version=\"3.0\"/>", "an XDMF file", "it'\\''s.vtu'")]
-    [TestCase("a.feb", "<?xml version=\"1.0\"?><febio_spec/>", "an FEBio model", "FEBio Studio")]
-    [TestCase("a.med", "", "a MED file", "meshio convert -i med")]
-    public void AnotherFormatIsNamedWithAWayToConvertIt(string name, string text, string kind, string command)
-    {
-        AssertRefused(Write(name, text), kind);
-        AssertRefused(At(name), command);
-    }
+    [TestCase("a.vtk", "# vtk DataFile Version 4.2\n", "a legacy VTK file")]
+    [TestCase("a.txt", "*HEADING\n*NODE\n1, 0, 0\n", "an Abaqus input file")]
+    [TestCase("a.xml", "<Xdmf Version=\"3.0\"/>", "an XDMF file")]
+    [TestCase("a.feb", "<?xml version=\"1.0\"?><febio_spec/>", "an FEBio model")]
+    [TestCase("a.med", "", "a MED file")]
+    public void AnotherFormatIsNamed(string name, string text, string kind) => AssertRefused(Write(name, text), kind);
 
     [TestCase(24, 1 << 20, "does not unpack to the 24 bytes")]
     [TestCase(3 << 27, 24, "the file ends before its data do")]

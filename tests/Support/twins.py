@@ -30,16 +30,15 @@ def by_meshio(mesh, folder):
     for binary in (False, True):
         meshio.gmsh.write(f"{folder}/meshio-{binary}.msh", mesh, "2.2", binary)
     meshio.vtu.write(f"{folder}/meshio-text.vtu", mesh, binary=False)
-    for compression, header in itertools.product((None, "zlib"), ("UInt32", "UInt64")):
+    for compression, header in itertools.product((None, "zlib", "lzma"), ("UInt32", "UInt64")):
         meshio.vtu.write(f"{folder}/meshio-{compression}-{header}.vtu", mesh, True, compression, header)
-    meshio.vtu.write(f"{folder}/lzma.refused", mesh, True, "lzma")
 
 
 def by_vtk(folder):
     reader = vtkIOXML.vtkXMLUnstructuredGridReader()
     reader.SetFileName(f"{folder}/meshio-zlib-UInt64.vtu")
     modes = ("Ascii", "Binary", "Appended", "AppendedRaw")
-    for mode, header, order, packer in itertools.product(modes, ("UInt32", "UInt64"), ("Little", "Big"), ("None", "ZLib", "LZ4")):
+    for mode, header, order, packer in itertools.product(modes, ("UInt32", "UInt64"), ("Little", "Big"), ("None", "ZLib", "LZ4", "LZMA")):
         writer = vtkIOXML.vtkXMLUnstructuredGridWriter()
         writer.SetInputConnection(reader.GetOutputPort())
         writer.SetFileName(f"{folder}/vtk-{mode}-{header}-{order}-{packer}.vtu")

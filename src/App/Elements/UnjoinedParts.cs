@@ -22,10 +22,20 @@ internal sealed class UnjoinedParts
         _geometry = new Geometry(whole);
     }
 
-    /// <summary>Warns once if there are such parts. It does not communicate.</summary>
+    /// <summary>Warns once if there are such parts, or nodes that hang. It does not communicate.</summary>
     /// <param name="whole">A mesh that this rank holds whole.</param>
     public static void Warn(Mesh whole, string path, Action<string> warn)
     {
+        // These make parts too, which merging nodes would not join.
+        if (HangingNodes.Find(whole) is { Count: > 0 } hanging)
+        {
+            warn(
+                $"{path} has hanging nodes, as at {Words.Point(whole.Position(hanging.Min))}: they lie within an edge of a "
+                    + "neighbouring cell. The cells do not match there, so the mesh has a crack that neither force nor fluid "
+                    + "crosses. Mesh again, so that neighbours share whole faces"
+            );
+            return;
+        }
         int parts = whole.PartCount;
         if (parts == 1)
         {
@@ -41,7 +51,7 @@ internal sealed class UnjoinedParts
             warn(
                 $"{path} has {parts} parts{which} touch or overlap without sharing nodes, as at {Words.Point(place)}. "
                     + "Neither force nor fluid passes there. To join them in Gmsh, use BooleanFragments with the "
-                    + "OpenCASCADE kernel, or Coherence, and mesh again. In ParaView, Clean to Grid merges nodes that coincide"
+                    + "OpenCASCADE kernel, or Coherence, and mesh again. In other programs, merge the nodes that coincide"
             );
         }
     }

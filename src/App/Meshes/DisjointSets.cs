@@ -29,7 +29,7 @@ internal sealed class DisjointSets(int count)
     }
 
     [MethodImpl(Kernel.Inline)]
-    private int Root(int member)
+    public int Root(int member)
     {
         while (_parent[member] != member)
         {

@@ -12,6 +12,9 @@ internal sealed class Allowance(string path)
     /// <summary>Neither zlib nor LZ4 can shrink anything by a larger factor.</summary>
     public const int BestCompression = 1032;
 
+    /// <summary>Nor can LZMA by a larger one than this.</summary>
+    public const int BestLzmaCompression = 7100;
+
     private long _numbersLeft = MaxBytes / sizeof(double);
 
     /// <summary>Returns the count, which then fits an array.</summary>

@@ -15,6 +15,25 @@ internal sealed record ElementShape(int Dimension, int Corners, int[][] Faces)
     public static readonly ElementShape Prism = new(3, 6, Cycles("0143 1254 0352 021 345"));
     public static readonly ElementShape Hexahedron = new(3, 8, Cycles("0154 1265 2376 0473 0321 4567"));
 
+    /// <summary>Each edge once, by its corners.</summary>
+    public (int From, int To)[] Edges { get; } =
+    [
+        .. Faces
+            .SelectMany(face => face.Zip([.. face[1..], face[0]], (a, b) => (Math.Min(a, b), Math.Max(a, b))))
+            .Distinct(),
+    ];
+
+    public static ElementShape Of(int dimension, int corners) =>
+        dimension < 3
+            ? OfFace(corners)
+            : corners switch
+            {
+                4 => Tetrahedron,
+                5 => Pyramid,
+                6 => Prism,
+                _ => Hexahedron,
+            };
+
     /// <summary>The shape of a point, an edge or a face with so many corners.</summary>
     public static ElementShape OfFace(int corners) =>
         corners switch
@@ -25,76 +44,7 @@ internal sealed record ElementShape(int Dimension, int Corners, int[][] Faces)
             _ => Quadrilateral,
         };
 
-    /// <summary>
-    /// Appends the element as simplices. Every convex quadrilateral is cut from its lowest node, and a solid is the cone from
-    /// its lowest node over the faces without that node, so that neighbours cut a shared face alike.
-    /// </summary>
-    public void Split(ReadOnlySpan<int> corners, double[] coordinates, List<int> simplices)
-    {
-        if (Corners == Dimension + 1)
-        {
-            simplices.AddRange(corners);
-            return;
-        }
-        if (Dimension == 2)
-        {
-            int from = Lowest(corners);
-            Fan(corners, IsInside(corners, from, coordinates) ? from : (from + 1) % 4, [], simplices);
-            return;
-        }
-        int apex = corners[Lowest(corners)];
-        Span<int> nodes = stackalloc int[4];
-        foreach (int[] face in Faces)
-        {
-            for (int a = 0; a < face.Length; a++)
-            {
-                nodes[a] = corners[face[a]];
-            }
-            if (!nodes[..face.Length].Contains(apex))
-            {
-                Fan(nodes[..face.Length], Lowest(nodes[..face.Length]), [apex], simplices);
-            }
-        }
-    }
-
-    // Whether the diagonal from a corner has the other two corners on its two sides, as it may not in a concave cell.
-    private static bool IsInside(ReadOnlySpan<int> quad, int from, double[] coordinates)
-    {
-        (Triple<Solid> a, Triple<Solid> diagonal, Triple<Solid> b) = Triple<Solid>.Differences(
-            coordinates,
-            [quad[from], quad[(from + 1) % 4], quad[(from + 2) % 4], quad[(from + 3) % 4]]
-        );
-        return diagonal.Cross(a) * diagonal.Cross(b) < -1e-9 * (diagonal * diagonal) * Math.Sqrt(a * a * (b * b));
-    }
-
-    private static void Fan(ReadOnlySpan<int> polygon, int from, ReadOnlySpan<int> apex, List<int> simplices)
-    {
-        int n = polygon.Length;
-        for (int a = 1; a + 1 < n; a++)
-        {
-            int first = polygon[from];
-            int second = polygon[(from + a) % n];
-            int third = polygon[(from + a + 1) % n];
-            // A collapsed element repeats a node, as a hexahedron does that stands for a prism.
-            if (first != second && second != third && third != first)
-            {
-                simplices.AddRange(apex);
-                simplices.AddRange([first, second, third]);
-            }
-        }
-    }
-
     // Each word is a face, and each of its digits a corner.
     private static int[][] Cycles(string faces) =>
         Array.ConvertAll(faces.Split(' '), face => face.Select(corner => corner - '0').ToArray());
-
-    private static int Lowest(ReadOnlySpan<int> nodes)
-    {
-        int lowest = 0;
-        for (int a = 1; a < nodes.Length; a++)
-        {
-            lowest = nodes[a] < nodes[lowest] ? a : lowest;
-        }
-        return lowest;
-    }
 }

@@ -12,6 +12,8 @@ internal sealed class MeshBuilder
 {
     private readonly MeshContent _file;
     private readonly int _dimension;
+    private readonly Splitter _splitter;
+    private readonly Simplices _cells;
     private readonly List<Group> _groups = [];
     private readonly Dictionary<Group, int> _groupIndex = [];
     private readonly int[] _vertexOfNode;
@@ -23,9 +25,15 @@ internal sealed class MeshBuilder
         _file = file;
         _dimension = file.Dimension;
         _groups.Add(new Group(_dimension - 1, 0, "all"));
-        _vertexOfNode = new int[file.NodeCount];
+        _splitter = new Splitter(file);
+        _cells = _splitter.Split(_dimension);
+        if (_cells.Tags.Count == 0)
+        {
+            throw new InputFailure($"{file.Path}: every cell is degenerate, since its corners coincide");
+        }
+        _vertexOfNode = new int[_splitter.Nodes.Count];
         Array.Fill(_vertexOfNode, -1);
-        file.ByDimension[_dimension].Corners.ForEach(node => _vertexOfNode[node] = 0);
+        _cells.Corners.ForEach(node => _vertexOfNode[node] = 0);
         int[] nodes = [.. Enumerable.Range(0, _vertexOfNode.Length).Where(node => _vertexOfNode[node] == 0)];
         SortAlongCurve(nodes);
         _nodeOfVertex = nodes;
@@ -33,10 +41,9 @@ internal sealed class MeshBuilder
         for (int vertex = 0; vertex < nodes.Length; vertex++)
         {
             _vertexOfNode[nodes[vertex]] = vertex;
-            for (int i = 0; i < _dimension; i++)
-            {
-                _coordinates[vertex * _dimension + i] = scale * file.Coordinates[3 * nodes[vertex] + i];
-            }
+            Triple<Solid> point = scale * _splitter.Nodes[nodes[vertex]];
+            ReadOnlySpan<double> position = [point.X, point.Y, point.Z];
+            position[.._dimension].CopyTo(_coordinates.AsSpan(vertex * _dimension));
         }
     }
 
@@ -69,7 +76,7 @@ internal sealed class MeshBuilder
         }
         var vertices = new Nodes(new Numbering([0, VertexCount], 0, []), natural, _coordinates);
         var mesh = new Mesh(d, vertices, cells, cellLabels, labels, [.. patches], [.. _groups]);
-        return new BuiltMesh(mesh, _file, _nodeOfVertex, tags);
+        return new BuiltMesh(mesh, _file, _splitter.Nodes, _nodeOfVertex, tags);
     }
 
     // Morton order, with equal resolution on all axes.
@@ -78,7 +85,7 @@ internal sealed class MeshBuilder
         double[] used = new double[3 * nodes.Length];
         for (int n = 0; n < nodes.Length; n++)
         {
-            Array.Copy(_file.Coordinates, 3 * nodes[n], used, 3 * n, 3);
+            _splitter.Nodes[nodes[n]].CopyTo(used.AsSpan(3 * n, 3));
         }
         (double[] low, double[] high) = Simplex.Bounds(used, 3);
         double extent = Math.Max(high[0] - low[0], Math.Max(high[1] - low[1], high[2] - low[2]));
@@ -109,7 +116,7 @@ internal sealed class MeshBuilder
     [MethodImpl(Kernel.Hot)]
     private (int[] Cells, int[] Sets, long[] Tags) SortedCells()
     {
-        Simplices listed = _file.ByDimension[_dimension];
+        Simplices listed = _cells;
         int n = _dimension + 1;
         int count = 0;
         int[] corners = Vertices(listed, n);
@@ -213,7 +220,7 @@ internal sealed class MeshBuilder
 
     private void AddPatches(int dimension, Topology topology, List<Patch> patches, Action<string> warn)
     {
-        Simplices listed = _file.ByDimension[dimension];
+        Simplices listed = _splitter.Split(dimension);
         int[] vertices = Vertices(listed, dimension + 1);
         Dictionary<int, int[]> groupsOfSet = [];
         HashSet<Patch> seen = [];

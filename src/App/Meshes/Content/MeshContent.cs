@@ -1,6 +1,6 @@
 namespace PoroHpc.Meshes.Content;
 
-/// <summary>What a mesh file of any format holds, with every element split into simplices. Only the numbers are checked.</summary>
+/// <summary>What a mesh file of any format holds. Only the numbers are checked.</summary>
 internal sealed class MeshContent
 {
     /// <summary>The tag of an element that another file lists again, in order to put it in a group.</summary>
@@ -32,10 +32,10 @@ internal sealed class MeshContent
     /// <summary>The place in the cell arrays of the element with a tag. It is negative for one that has none.</summary>
     public Func<long, int> EntryOfElement { get; set; } = tag => (int)tag;
 
-    public Simplices[] ByDimension { get; } = [new(), new(), new(), new()];
+    public ElementList[] ByDimension { get; } = [new(0), new(1), new(2), new(3)];
 
     /// <summary>That of the highest elements. All lower ones only mark boundaries.</summary>
-    public int Dimension => Array.FindLastIndex(ByDimension, simplices => simplices.Tags.Count > 0);
+    public int Dimension => Array.FindLastIndex(ByDimension, elements => elements.Count > 0);
 
     /// <summary>Lists of groups, which elements share. The first is empty.</summary>
     public List<Group[]> Sets { get; } =
@@ -61,22 +61,8 @@ internal sealed class MeshContent
     }
 
     /// <param name="nodes">Indices of nodes. They begin with the corners.</param>
-    public void Add(ElementShape shape, ReadOnlySpan<int> nodes, long tag, int set)
-    {
-        Simplices simplices = ByDimension[shape.Dimension];
-        int before = simplices.Corners.Count;
-        shape.Split(nodes[..shape.Corners], Coordinates, simplices.Corners);
-        if (simplices.Corners.Count == before)
-        {
-            // It has collapsed altogether. That is harmless in a boundary, and a cell is refused later as degenerate.
-            simplices.Corners.AddRange(Enumerable.Repeat(nodes[0], shape.Dimension + 1));
-        }
-        while (simplices.Tags.Count * (shape.Dimension + 1) < simplices.Corners.Count)
-        {
-            simplices.Tags.Add(tag);
-            simplices.Sets.Add(set);
-        }
-    }
+    public void Add(ElementShape shape, ReadOnlySpan<int> nodes, long tag, int set) =>
+        ByDimension[shape.Dimension].Add(nodes[..shape.Corners], tag, set);
 
     public void RequireCells(string advice)
     {

@@ -27,16 +27,25 @@ internal sealed class ExodusElements
 {
     private readonly NetCdfFile _file;
     private readonly List<int> _firsts = [];
+    private int[]? _joined;
 
     public ExodusElements(NetCdfFile file, int nodeCount)
     {
         _file = file;
         NodeCount = nodeCount;
-        foreach ((ExodusSet set, NetCdfVariable connectivity) in ExodusSet.AllOf(file, "block", "eb", "connect"))
+        // A block of polyhedra lists faces in place of nodes.
+        foreach (
+            (ExodusSet set, NetCdfVariable connectivity) in ExodusSet.AllOf(file, "block", "eb", "connect", "facconn")
+        )
         {
             Blocks.Add(Read(set, connectivity));
             _firsts.Add(Count);
             Count += Blocks[^1].Count;
+        }
+        // Side sets count through all blocks, so none may be left out.
+        if (file.Length("num_elem") is { } declared && declared > Count)
+        {
+            throw file.Error($"num_elem is {declared}, but its blocks list the nodes of only {Count} elements");
         }
         Dimension = Blocks.Select(block => block.Shape.Dimension).DefaultIfEmpty().Max();
     }
@@ -52,6 +61,18 @@ internal sealed class ExodusElements
 
     public ElementBlock BlockOf(int element) =>
         Blocks[_firsts.BinarySearch(element) is var at && at >= 0 ? at : ~at - 1];
+
+    /// <summary>Replaces each corner by the node that it is one with.</summary>
+    public void Join(int[]? joined)
+    {
+        _joined = joined;
+        foreach (ElementBlock block in joined is null ? [] : Blocks)
+        {
+            Array.ConvertAll(block.Corners, Joined).CopyTo(block.Corners, 0);
+        }
+    }
+
+    public int Joined(int node) => _joined?[node] ?? node;
 
     // Exodus tells types by their first three letters. A shell's shape shows only in its number of nodes.
     private static ElementShape? ShapeOf(string type, long nodes) =>
@@ -77,9 +98,14 @@ internal sealed class ExodusElements
         long nodes = connectivity.Shape is [_, long width] ? width : 0;
         if (ShapeOf(type, nodes) is not { } shape || nodes < shape.Corners)
         {
+            string kind = type switch
+            {
+                "NSIDED" => "polygons",
+                "NFACED" => "polyhedra",
+                _ => $"elements with {nodes} nodes",
+            };
             throw _file.Error(
-                $"{set.Title} has elements of the type {Words.Quote(type)} with {nodes} nodes, which is not supported; "
-                    + "use triangles, quadrilaterals, tetrahedra, hexahedra, wedges or pyramids"
+                $"{set.Title} has {kind}, of the type {Words.Quote(type)}, which cannot be read; {OtherFormats.UseStandardCells}"
             );
         }
         double[] listed = _file.Numbers(connectivity);

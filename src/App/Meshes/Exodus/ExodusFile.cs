@@ -9,6 +9,7 @@ internal static class ExodusFile
     public static MeshContent Read(string path, byte[] bytes)
     {
         var file = NetCdfFile.Open(path, bytes);
+        RequireWhole(file);
         (double[] coordinates, int axes) = Coordinates(file);
         var content = new MeshContent(path, coordinates)
         {
@@ -29,12 +30,30 @@ internal static class ExodusFile
         // The order decides who keeps a number or a name that several have.
         elements.Blocks.FindAll(block => block.Shape.Dimension == elements.Dimension).ForEach(AddBlock);
         content.RequireCells("It must have a block of triangles, quadrilaterals or solid elements");
+        // The faces that a node set stands for depend on which nodes are one.
+        elements.Join(Pinches.JoinNodes(content));
         List<SideSet> sideSets = SideSets.Read(file, elements, axes);
         sideSets.ForEach(sides => groups.Add(sides.Set, sides.Pieces, doubt: sides.Doubt));
         elements.Blocks.FindAll(block => block.Shape.Dimension < elements.Dimension).ForEach(AddBlock);
         NodeSets.AddTo(groups, file, elements, sideSets);
         content.Arrays.AddRange(ExodusArrays.List(file, elements));
         return content;
+    }
+
+    // Each piece of a decomposed mesh has the counts of the whole, in the dimensions that Nemesis adds.
+    private static void RequireWhole(NetCdfFile file)
+    {
+        long pieces = file.Length("num_processors") ?? 1;
+        long own = file.Length("num_elem") ?? 0;
+        long? all = file.Length("num_elems_global");
+        if (pieces > (file.Length("num_procs_file") ?? 1) && own != all)
+        {
+            throw new InputFailure(
+                $"{file.Path} is one of {pieces} pieces of a decomposed mesh (num_processors)"
+                    + (all is null ? "" : $", with {own} of its {all} elements")
+                    + ". Name a file that holds the whole mesh, such as the one that was decomposed; PoroHpc partitions it itself"
+            );
+        }
     }
 
     // Large files have a variable for each axis, and older ones a row for each in one variable.

@@ -14,12 +14,12 @@ internal sealed record ExodusSet(string Kind, int Index, long Id, string? Name)
 
     /// <summary>All sets of a kind that are not empty.</summary>
     /// <param name="prefix">Of the variables with their numbers and names: eb, ss or ns.</param>
-    /// <param name="members">The variable that lists a set's members, without the index.</param>
+    /// <param name="members">The variables that may list a set's members, without the index.</param>
     public static List<(ExodusSet Set, NetCdfVariable Members)> AllOf(
         NetCdfFile file,
         string kind,
         string prefix,
-        string members
+        params string[] members
     )
     {
         double[]? ids = file.Find($"{prefix}_prop1") is { } listed ? file.Numbers(listed) : null;
@@ -31,7 +31,9 @@ internal sealed record ExodusSet(string Kind, int Index, long Id, string? Name)
         List<(ExodusSet, NetCdfVariable)> sets = [];
         for (int k = 0; k < (ids?.Length ?? MostOfOneKind); k++)
         {
-            NetCdfVariable? variable = file.Find($"{members}{k + 1}");
+            NetCdfVariable? variable = members
+                .Select(name => file.Find($"{name}{k + 1}"))
+                .FirstOrDefault(found => found is not null);
             if (variable is null && ids is null)
             {
                 break;

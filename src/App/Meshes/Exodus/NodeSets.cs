@@ -84,6 +84,9 @@ internal sealed class NodeSets
         where nodes.Length >= piece.Shape.Dimension
         select new Piece(ElementShape.OfFace(nodes.Length), nodes);
 
+    // A cell that is pinched flat has two faces at most.
+    private static bool HasVolume(Piece cell) => FacesOf(cell).Skip(2).Any();
+
     // The same for a face from either side.
     private static (int, int, int, int) KeyOf(Piece piece)
     {
@@ -94,14 +97,17 @@ internal sealed class NodeSets
     private HashSet<int> CornersOf(NetCdfFile file, ExodusSet set, NetCdfVariable members) =>
         [
             .. file.Numbers(members)
-                .Select(number => set.IndexOf(file, "node", number, _elements.NodeCount))
+                .Select(number => _elements.Joined(set.IndexOf(file, "node", number, _elements.NodeCount)))
                 .Where(node => _cellsOfNodes[node].Length > 0),
         ];
 
     private (List<Piece> Pieces, string? Doubt) PiecesOf(HashSet<int> nodes, Func<int[], ExodusSet?> holderOf)
     {
         bool IsWithin(Piece piece) => Array.TrueForAll(piece.Nodes, nodes.Contains);
-        Piece[] cells = [.. nodes.SelectMany(node => _cellsOfNodes[node].ToArray()).Distinct().Select(Cell)];
+        Piece[] cells =
+        [
+            .. nodes.SelectMany(node => _cellsOfNodes[node].ToArray()).Distinct().Select(Cell).Where(HasVolume),
+        ];
         ILookup<(int, int, int, int), Piece> faces = cells
             .SelectMany(FacesOf)
             .Where(face => face.Nodes.Any(nodes.Contains))

@@ -28,6 +28,8 @@ internal sealed class GmshCursor(string path, byte[] bytes)
 
     public bool AtEnd => SkipSpace() == bytes.Length;
 
+    public bool AtQuote => !AtEnd && bytes[_at] == '"';
+
     public int Int() =>
         Binary ? Int32()
         : Integer() is var value && value == (int)value ? (int)value

@@ -2,7 +2,7 @@ using PoroHpc.Meshes.Content;
 
 namespace PoroHpc.Meshes.Gmsh;
 
-/// <summary>The elements of a Gmsh file, from all of its lists, each split into simplices as it is read.</summary>
+/// <summary>The elements of a Gmsh file, from all of its lists.</summary>
 internal sealed class GmshElements(
     GmshCursor input,
     GmshFormat format,
@@ -124,5 +124,9 @@ internal sealed class GmshElements(
     private (ElementShape Shape, int Nodes) Kind(int type) =>
         GmshTypes.TryGet(type, out (ElementShape, int) kind)
             ? kind
-            : throw input.Error($"element type {type} is not supported; use ordinary cells of order 1 to 9");
+            : throw input.Error(
+                type is 34 or 35
+                    ? $"element type {type} stands for polygons or polyhedra, which cannot be read; {OtherFormats.UseStandardCells}"
+                    : $"element type {type} is not supported; use ordinary cells of order 1 to 9"
+            );
 }

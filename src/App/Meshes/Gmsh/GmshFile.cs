@@ -2,7 +2,7 @@ using PoroHpc.Meshes.Content;
 
 namespace PoroHpc.Meshes.Gmsh;
 
-/// <summary>Reads a Gmsh file in format 2.2, 4.0 or 4.1.</summary>
+/// <summary>Reads a Gmsh file in format 2.0 to 2.2, 4.0 or 4.1.</summary>
 internal sealed class GmshFile
 {
     private readonly GmshCursor _in;
@@ -15,7 +15,7 @@ internal sealed class GmshFile
     private GmshFile(string path, byte[] bytes)
     {
         _in = new GmshCursor(path, bytes);
-        _format = new GmshFormat(_in);
+        _format = new GmshFormat(path, _in);
         _nodes = new GmshNodes(_in, _format);
         _groups = new GmshGroups(_in, _format, _partitions);
         _views = new GmshViews(_in, _format, _nodes);
@@ -38,6 +38,10 @@ internal sealed class GmshFile
         {
             _in.Binary = false;
             string line = _in.Line();
+            if (line == "$NOD")
+            {
+                throw OtherFormats.Convert(path, "in Gmsh's obsolete format 1", OtherFormats.FromOldGmsh(path));
+            }
             if (line.StartsWith('$'))
             {
                 elementLists.AddRange(line == "$Elements" ? [_in.Position] : []);

@@ -1,7 +1,9 @@
+using PoroHpc.Meshes.Content;
+
 namespace PoroHpc.Meshes.Gmsh;
 
 /// <summary>A Gmsh file's $MeshFormat section, and the headers whose layout depends on it.</summary>
-internal sealed class GmshFormat(GmshCursor input)
+internal sealed class GmshFormat(string path, GmshCursor input)
 {
     /// <summary>Ten times the format's number, such as 41. It is 0 until the section has been read.</summary>
     public int Version { get; private set; }
@@ -22,7 +24,8 @@ internal sealed class GmshFormat(GmshCursor input)
         {
             throw input.Error(
                 $"{(IsBinary ? "binary" : "text")} format {version} with {input.SizeBytes}-byte sizes cannot be read; "
-                    + "save the mesh with gmsh -format msh41 or msh22"
+                    + "2.2 and 4.1 can"
+                    + (Version == 30 ? $". Convert it with: {OtherFormats.FromOldGmsh(path)}" : "")
             );
         }
         if (IsBinary)

@@ -5,6 +5,9 @@ namespace PoroHpc.Meshes.Gmsh;
 /// <summary>A Gmsh file's physical groups: their names, and which of them each element belongs to.</summary>
 internal sealed class GmshGroups(GmshCursor input, GmshFormat format, GmshPartitions partitions)
 {
+    // Format 2.0 names a number without saying its dimension.
+    private const int AnyDimension = -1;
+
     private readonly Dictionary<(int Dimension, int Number), string> _names = [];
     private readonly Dictionary<(int Dimension, int Tag), int[]> _numbersOfEntity = [];
     private readonly Dictionary<(int Dimension, int Tag), int[]> _partitionsOfEntity = [];
@@ -17,7 +20,8 @@ internal sealed class GmshGroups(GmshCursor input, GmshFormat format, GmshPartit
     {
         for (int left = input.Count(input.Int(), 3, "names"); left > 0; left--)
         {
-            _names[(input.Int(), input.Int())] = input.RestOfLine().Trim('"');
+            int first = input.Int();
+            _names[input.AtQuote ? (AnyDimension, first) : (first, input.Int())] = input.RestOfLine().Trim('"');
         }
     }
 
@@ -87,6 +91,10 @@ internal sealed class GmshGroups(GmshCursor input, GmshFormat format, GmshPartit
         return values;
     }
 
-    private Group GroupOf(int dimension, int number) =>
-        new(dimension, number, _names.GetValueOrDefault((dimension, number)) is { Length: > 0 } name ? name : null);
+    private Group GroupOf(int dimension, int number)
+    {
+        string? name =
+            _names.GetValueOrDefault((dimension, number)) ?? _names.GetValueOrDefault((AnyDimension, number));
+        return new Group(dimension, number, name is "" ? null : name);
+    }
 }

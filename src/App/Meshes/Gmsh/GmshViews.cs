@@ -47,7 +47,7 @@ internal sealed class GmshViews(GmshCursor input, GmshFormat format, GmshNodes n
     private double[] Read(Listing[] parts, MeshContent content)
     {
         (_, bool isOnCells, _, int components, _, _) = parts[0];
-        int entries = isOnCells ? content.ByDimension[content.Dimension].Tags.Count : content.NodeCount;
+        int entries = isOnCells ? content.ByDimension[content.Dimension].Count : content.NodeCount;
         double[] values = new double[new Allowance(content.Path).Take((double)entries * components, "a view")];
         Array.Fill(values, double.NaN);
         input.Section = isOnCells ? "$ElementData" : "$NodeData";

@@ -29,6 +29,7 @@ internal sealed class ClassicFile : NetCdfFile
 
     private readonly byte[] _bytes;
     private readonly Dictionary<string, NetCdfVariable> _variables = [];
+    private readonly Dictionary<string, long> _lengths = [];
 
     // The bytes of each variable in a record.
     private readonly List<double> _recordParts = [];
@@ -42,8 +43,7 @@ internal sealed class ClassicFile : NetCdfFile
         List<long> dimensions = [];
         for (long left = ListLength(); left > 0; left--)
         {
-            _ = Name();
-            dimensions.Add(Count());
+            dimensions.Add(_lengths[Name()] = Count());
         }
         _ = Attributes();
         for (long left = ListLength(); left > 0; left--)
@@ -61,6 +61,8 @@ internal sealed class ClassicFile : NetCdfFile
     public static bool IsOne(ReadOnlySpan<byte> bytes) => bytes is [(byte)'C', (byte)'D', (byte)'F', 1 or 2 or 5, ..];
 
     public override NetCdfVariable? Find(string name) => _variables.GetValueOrDefault(name);
+
+    public override long? Length(string dimension) => _lengths.TryGetValue(dimension, out long length) ? length : null;
 
     private void ReadVariable(List<long> dimensions, long records)
     {

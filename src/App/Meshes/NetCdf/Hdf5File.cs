@@ -42,6 +42,9 @@ internal sealed class Hdf5File : NetCdfFile
             _file.LinkExists(name) && _file.Get(name) is NativeDataset dataset ? Describe(name, dataset) : null
         );
 
+    // A dimension is kept as an empty dataset of its length.
+    public override long? Length(string dimension) => Find(dimension)?.RowCount;
+
     // PureHDF has no public way to ask this.
     private static bool IsInOtherFiles(NativeDataset dataset) =>
         dataset.Layout.Class == H5DataLayoutClass.VirtualStorage

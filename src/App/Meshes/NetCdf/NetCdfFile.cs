@@ -35,6 +35,9 @@ internal abstract class NetCdfFile(string path)
     /// <summary>Null if the file has no such variable.</summary>
     public abstract NetCdfVariable? Find(string name);
 
+    /// <summary>The length of a named dimension, or null if the file has none.</summary>
+    public abstract long? Length(string dimension);
+
     public NetCdfVariable Require(string name) => Find(name) ?? throw Error($"the variable {name} is missing");
 
     public double[] Numbers(NetCdfVariable variable) => Numbers(variable, 0, variable.RowCount);

@@ -26,8 +26,7 @@ internal sealed class GroupFiles
         mesh.ByDimension[mesh.Dimension].Corners.ForEach(node => _isCorner[node] = true);
         _largestCoordinate = mesh.Coordinates.Max(Math.Abs);
         Triple<Solid> size = Envelope.Around(mesh.Coordinates, dimension: 3).Size;
-        _typicalEdge =
-            Math.Sqrt(size * size) / Math.Pow(mesh.ByDimension[mesh.Dimension].Tags.Count, 1.0 / mesh.Dimension);
+        _typicalEdge = Math.Sqrt(size * size) / Math.Pow(mesh.ByDimension[mesh.Dimension].Count, 1.0 / mesh.Dimension);
         _corners = new(() =>
             new PointTree(mesh.Coordinates, [.. Enumerable.Range(0, mesh.NodeCount).Where(node => _isCorner[node])])
         );
@@ -96,8 +95,8 @@ internal sealed class GroupFiles
             foreach (int point in points)
             {
                 double edge = points
-                    .Where(other => other != point)
                     .Select(other => Math.Sqrt(Simplex.SquaredDistance(grid.Coordinates, 3, point, other)))
+                    .Where(length => length > 0)
                     .DefaultIfEmpty(_typicalEdge)
                     .Min();
                 double tolerance = Math.Min(ShareOfCoordinates * _largestCoordinate, ShareOfCell * edge);

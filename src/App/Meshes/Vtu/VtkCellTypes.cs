@@ -14,7 +14,8 @@ internal static class VtkCellTypes
     public const int Pixel = 8;
     public const int Voxel = 11;
 
-    private const int Polygon = 7;
+    public const int Polygon = 7;
+
     private const int FirstLagrange = 68;
 
     // Lagrange cells of any order, and then Bézier cells in the same sequence.
@@ -28,6 +29,9 @@ internal static class VtkCellTypes
         Prism,
         Pyramid,
     ];
+
+    /// <summary>Whether it is a prism over a pentagon or a hexagon, a convex set of points, or a general polyhedron.</summary>
+    public static bool IsPolyhedron(int type) => type is 15 or 16 or 41 or 42;
 
     /// <summary>Null if the type is unknown, or cannot have so many nodes.</summary>
     public static ElementShape? ShapeOf(int type, int nodes) =>

@@ -130,14 +130,14 @@ internal sealed class VtuDocument
         string type = xml.Name == "VTKFile" ? xml.GetAttribute("type") ?? "" : xml.Name;
         if (type is not ("UnstructuredGrid" or "PUnstructuredGrid"))
         {
-            throw Error(
-                $"its type is {Words.Quote(type)}, and must be UnstructuredGrid. "
-                    + (
-                        type == "Collection"
-                            ? "Name one of the .vtu files that it lists"
-                            : "In ParaView, apply Append Datasets and save that as .vtu"
-                    )
-            );
+            string advice = type switch
+            {
+                "Collection" => ". Name the .vtu or .pvtu file that it lists for one time, if that holds the whole mesh",
+                "PolyData" or "ImageData" or "RectilinearGrid" or "StructuredGrid" =>
+                    $". Convert it with: {OtherFormats.FromVtk(_path)}",
+                _ => "",
+            };
+            throw Error($"its type is {Words.Quote(type)}, and must be UnstructuredGrid{advice}");
         }
         _encoding = new VtuEncoding(
             _path,

@@ -1,8 +1,10 @@
 using System.Buffers;
 using System.Buffers.Text;
+using System.Diagnostics.CodeAnalysis;
 using System.IO.Compression;
 using K4os.Compression.LZ4;
 using PoroHpc.Meshes.Content;
+using SharpCompress.Compressors.Xz;
 
 namespace PoroHpc.Meshes.Vtu;
 
@@ -15,6 +17,7 @@ internal sealed class VtuEncoding
 {
     private const string Zlib = "vtkZLibDataCompressor";
     private const string Lz4 = "vtkLZ4DataCompressor";
+    private const string Lzma = "vtkLZMADataCompressor";
 
     private readonly bool _isBigEndian;
     private readonly NumberType _header;
@@ -112,6 +115,10 @@ internal sealed class VtuEncoding
 
     private static InvalidDataException Cut() => new("the file ends before its data do");
 
+    // Apart, so that other files do not load its library.
+    [SuppressMessage("Performance", "CA1859", Justification = "The caller must not name the library's type.")]
+    private static Stream OpenXz(Stream source) => new XZStream(source);
+
     private static void RequireSize(double declared, long expected)
     {
         if (declared != expected)
@@ -122,15 +129,23 @@ internal sealed class VtuEncoding
         }
     }
 
-    private static bool Inflate(ReadOnlyMemory<byte> packed, Span<byte> block)
+    // Returns whether the bytes unpack to exactly the block.
+    private bool UnpackBlock(ReadOnlyMemory<byte> packed, Span<byte> block)
     {
-        using var stream = new ZLibStream(new MemoryStream(packed.ToArray()), CompressionMode.Decompress);
+        if (_compressor == Lz4)
+        {
+            return LZ4Codec.Decode(packed.Span, block) == block.Length;
+        }
         try
         {
+            var source = new MemoryStream(packed.ToArray());
+            using Stream stream =
+                _compressor == Zlib ? new ZLibStream(source, CompressionMode.Decompress) : OpenXz(source);
             return stream.ReadAtLeast(block, block.Length, throwOnEndOfStream: false) == block.Length
                 && stream.ReadByte() < 0;
         }
-        catch (Exception error) when (error is InvalidDataException or IOException)
+        // SharpCompress reports damage by exceptions of many kinds.
+        catch (Exception error) when (error is not OutOfMemoryException)
         {
             return false;
         }
@@ -144,10 +159,10 @@ internal sealed class VtuEncoding
 
     private byte[] Unpack(ReadOnlyMemory<byte> bytes, long size)
     {
-        if (_compressor is not (Zlib or Lz4))
+        if (_compressor is not (Zlib or Lz4 or Lzma))
         {
             throw new InvalidDataException(
-                $"it is packed by {Words.Quote(_compressor)}, and only zlib and LZ4 can be read. Convert it with: {OtherFormats.Command(Path, "vtu")}"
+                $"it is packed by {Words.Quote(_compressor)}, and only zlib, LZ4 and LZMA can be read"
             );
         }
         double[] layout = TakeHeader(ref bytes, 3);
@@ -155,7 +170,8 @@ internal sealed class VtuEncoding
         double[] packedSizes = TakeHeader(ref bytes, layout[0]);
         double lastSize = layout[2] > 0 ? layout[2] : blockSize;
         RequireSize(packedSizes.Length == 0 ? 0 : (packedSizes.Length - 1) * blockSize + lastSize, size);
-        if (packedSizes.Sum() > bytes.Length || size > Allowance.BestCompression * packedSizes.Sum())
+        int bestCompression = _compressor == Lzma ? Allowance.BestLzmaCompression : Allowance.BestCompression;
+        if (packedSizes.Sum() > bytes.Length || size > bestCompression * packedSizes.Sum())
         {
             throw Cut();
         }
@@ -167,7 +183,7 @@ internal sealed class VtuEncoding
                 (int)(b == packedSizes.Length - 1 ? lastSize : blockSize)
             );
             ReadOnlyMemory<byte> packed = bytes[..(int)packedSizes[b]];
-            if (!(_compressor == Zlib ? Inflate(packed, block) : LZ4Codec.Decode(packed.Span, block) == block.Length))
+            if (!UnpackBlock(packed, block))
             {
                 throw new InvalidDataException(
                     $"block {b} is damaged, or does not unpack to the {block.Length} bytes that it declares"

@@ -8,7 +8,14 @@ internal static class VtuFile
     // VTK's flag for a cell that is no part of the data.
     private const int HiddenCell = 32;
 
-    private static readonly string[] s_usualRegions = ["MaterialIDs", "region", "attribute", "gmsh:physical"];
+    private static readonly string[] s_usualRegions =
+    [
+        "MaterialIDs",
+        "region",
+        "attribute",
+        "gmsh:physical",
+        "CellEntityIds",
+    ];
 
     /// <param name="regions">That array's name, or null for the first of the usual ones.</param>
     /// <param name="key">Where the case can give it.</param>
@@ -17,6 +24,7 @@ internal static class VtuFile
         var grid = new VtuGrid(path, bytes);
         var content = new MeshContent(path, grid.Coordinates);
         content.Arrays.AddRange(grid.Arrays);
+        Ghosts.RequireWhole(path, grid);
         int[]? joined = JoinPieces(path, grid);
         MeshArray? numbering = FindRegions(content, regions, key);
         double[]? numbers = numbering?.Read();

@@ -122,11 +122,17 @@ internal sealed class VtuGrid
         return new MeshArray(first.Name, isOnCells, first.Components, () => Join(_pieces.ConvertAll(Read)));
     }
 
-    private InputFailure UnknownType(int cell, int type, int nodes) =>
-        Error(
+    private InputFailure UnknownType(int cell, int type, int nodes)
+    {
+        string kind =
+            type == VtkCellTypes.Polygon ? "is a polygon"
+            : VtkCellTypes.IsPolyhedron(type) ? "is a polyhedron"
+            : "is a cell";
+        return Error(
             cell,
-            $"has VTK's type {type} and {nodes} points, which is not supported; in ParaView, apply Tetrahedralize and save that"
+            $"{kind} with {nodes} points, of VTK's type {type}, which cannot be read; {OtherFormats.UseStandardCells}"
         );
+    }
 
     private InputFailure Error(int cell, string problem) => new($"{_path}: cell {cell} {problem}");
 }

@@ -1,0 +1,49 @@
+namespace PoroHpc.Meshes;
+
+/// <summary>
+/// Finds nodes that lie within an edge of a neighbouring cell, as local refinement leaves them. The facets on both sides then
+/// count as outer ones, so two outer edges leave one vertex in the same direction.
+/// </summary>
+internal static class HangingNodes
+{
+    // Relative to the long edge: how far from it the node may lie, and how far from its ends it must.
+    private const double Gap = 1e-4;
+    private const double Margin = 1e-2;
+
+    /// <summary>The vertices that hang, ascending.</summary>
+    /// <param name="whole">A mesh that this rank holds whole.</param>
+    public static SortedSet<int> Find(Mesh whole)
+    {
+        int d = whole.Dimension;
+        Patch[] surface = Array.FindAll(whole.Patches, patch => patch.Group == Group.All);
+        int[] corners = [.. surface.SelectMany(whole.VerticesOf)];
+        var facetsAt = Graph.CellsOfNodes(corners, d, whole.OwnedVertices);
+        Graph neighbours = facetsAt.NodesOfCells(corners, d, whole.OwnedVertices);
+        SortedSet<int> hanging = [];
+        // The corners of a sliver are nearly in line too, but they share a cell.
+        Lazy<CellLookup> cells = new(() => new CellLookup(whole.Cells, d + 1, whole.OwnedVertices));
+        for (int from = 0; from < neighbours.Rows; from++)
+        {
+            foreach (int to in neighbours[from])
+            {
+                Triple<Solid> edge = whole.Point(to) - whole.Point(from);
+                foreach (int vertex in neighbours[from])
+                {
+                    Triple<Solid> offset = whole.Point(vertex) - whole.Point(from);
+                    if (IsWithin(offset, edge) && cells.Value.Find([to, vertex, from]) < 0)
+                    {
+                        hanging.Add(vertex);
+                    }
+                }
+            }
+        }
+        return hanging;
+    }
+
+    private static bool IsWithin(Triple<Solid> offset, Triple<Solid> edge)
+    {
+        double fraction = offset * edge / (edge * edge);
+        Triple<Solid> miss = offset - fraction * edge;
+        return fraction is > Margin and < 1 - Margin && miss * miss < Gap * Gap * (edge * edge);
+    }
+}
