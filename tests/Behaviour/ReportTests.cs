@@ -81,7 +81,8 @@ internal sealed class ReportTests : Sandbox
     public void ALongHistoryKeepsItsFirstStepsOnALogarithmicAxis()
     {
         double[] times = [.. Enumerable.Range(-20, 20).Select(k => Math.Pow(2, k)), .. Enumerable.Range(1, 10_000)];
-        string svg = new Chart("", "", "", logX: true).Add(null, times, times.Select(t => t / (t + 1e-3))).ToSvg();
+        Chart chart = new Chart("", "", "", logX: true).Add(null, times, times.Select(t => t / (t + 1e-3)));
+        string svg = new ChartDrawing(chart).Svg;
         double[] across =
         [
             .. Regex

@@ -170,6 +170,7 @@ internal sealed class Recorder : IDisposable
                 Pictures = _album!.Data,
                 OutputTimes = _fields!.Frames.Count,
                 Probes = Probes,
+                Wells = _problem.Model.Wells,
                 Lines = _settings.Lines,
                 HasNetworks = _problem.Model.FluidCount > 1,
                 Columns = Columns,

@@ -26,19 +26,23 @@ internal sealed class SweepReport(string name, SweepResults results)
     private SweepColumn[] Leading =>
         Array.FindAll(_probes, column => !column.IsStress) is [_, ..] values ? values : _norms;
 
+    private IEnumerable<Trial> Finished => results.Trials.Where(trial => trial.Problem is null);
+
+    private bool EndsDiffer => Finished.DistinctBy(EndOf).Count() > 1;
+
     public string ToText() =>
         Words.Table(Table([.. Leading.Take(MostOnScreen)], withOutcome: true))
-        + (Leading.Length > MostOnScreen ? "\nthe report has further columns" : "");
+        + $"\nthe values are those {When()}"
+        + (Leading.Length > MostOnScreen ? "; the report has further columns" : "");
 
     public Page ToPage()
     {
         var page = new Page($"{name}: sweep of {results.Key}");
-        int finished = results.Trials.Count(trial => trial.Problem is null);
         page.Paragraph(
-            $"{finished} of {results.Trials.Count} runs finished. sweep.csv has all columns, in full precision."
+            $"{Finished.Count()} of {results.Trials.Count} runs finished. sweep.csv has all columns, in full precision."
         );
         AddWarnings(page);
-        page.Heading("At the end time")
+        page.Heading($"Results {When()}")
             .Table(Table(Leading, withOutcome: true))
             .Note(
                 "timeErrorAtEnd estimates the error due to the steps, as a share of a field's largest change."
@@ -74,6 +78,14 @@ internal sealed class SweepReport(string name, SweepResults results)
 
     private static string Title(SweepColumn column) =>
         column.Probe is null ? column.Quantity : $"{column.Probe}: {Ranges.Title(column.Quantity)}";
+
+    private static string EndOf(Trial trial) =>
+        trial.Problem is not null ? ""
+        : (string?)trial.Summary!["scheme"] == "steady" ? "steady state"
+        : $"t = {Numbers.Text(trial.Number("time"))}";
+
+    private string When() =>
+        EndsDiffer || !Finished.Any() ? "at each run's end" : $"at the end: {EndOf(Finished.First())}";
 
     private string LeftOut()
     {
@@ -111,6 +123,7 @@ internal sealed class SweepReport(string name, SweepResults results)
     private string[][] Table(SweepColumn[] columns, bool withOutcome)
     {
         static string Cell(double value, Func<double, string> format) => double.IsFinite(value) ? format(value) : "";
+        bool withEnd = withOutcome && EndsDiffer;
         string[] Row(Trial trial, int run)
         {
             string[] outcome = [Cell(results.TimeErrorAtEnd.Values[run], Words.Percent), trial.Status];
@@ -118,14 +131,16 @@ internal sealed class SweepReport(string name, SweepResults results)
             return
             [
                 Words.OneLine(results.Values[run]),
+                .. withEnd ? [EndOf(trial)] : (string[])[],
                 .. columns.Select(column => Cell(column.Values[run], value => Numbers.Text(value, 4))),
                 .. withOutcome ? outcome : effort,
             ];
         }
         string[] last = withOutcome ? ["timeErrorAtEnd", "status"] : ["scheme", "steps"];
+        string[] first = withEnd ? [results.Key, "end"] : [results.Key];
         return
         [
-            [results.Key, .. columns.Select(column => Words.OneLine(column.Name)), .. last],
+            [.. first, .. columns.Select(column => Words.OneLine(column.Name)), .. last],
             .. results.Trials.Select(Row),
         ];
     }

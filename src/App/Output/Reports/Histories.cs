@@ -13,12 +13,16 @@ internal sealed class Histories
 
     private readonly string[] _columns;
     private readonly HistoryTable _table;
+    private readonly Probes _probes;
+    private readonly Ranges _atProbes;
     private readonly bool _isLogTime;
 
-    public Histories(string folder, string[] columns)
+    public Histories(HistoryTable table, string[] columns, Probes probes, Ranges atProbes)
     {
         _columns = columns;
-        _table = new HistoryTable(folder);
+        _table = table;
+        _probes = probes;
+        _atProbes = atProbes;
         _isLogTime = WantsLogAxis(Time);
     }
 
@@ -31,43 +35,29 @@ internal sealed class Histories
         && Enumerable.Range(1, time.Length - 1).Max(k => time[k] - time[k - 1]) > 30 * (time[1] - time[0]);
 
     /// <summary>A chart for each stress component, with a curve for each probe.</summary>
-    public IEnumerable<Chart> OfStresses(Probes probes) =>
-        from name in probes.Names
+    public IEnumerable<Chart> OfStresses() =>
+        from name in _probes.Names
         where Quantity.IsStress(name)
-        let curves = Array.ConvertAll(probes.All, probe => new Curve($"{probe.Name}.{name}", probe.Name, ""))
-        select Draw(Ranges.Title(name), Ranges.Title(name), firstRow: 0, curves);
+        let sources = Array.ConvertAll(_probes.All, probe => AtProbe(probe, name, ""))
+        select Draw(Ranges.Title(name), Ranges.Title(name), firstRow: 0, sources);
 
     /// <summary>A chart for each other kind of quantity at the probes, and some for the boundaries.</summary>
-    public IEnumerable<Chart> OfResults(Probes probes)
+    public IEnumerable<Chart> OfResults()
     {
-        foreach (
-            IGrouping<string, string> family in probes
-                .Names.Where(name => !Quantity.IsStress(name))
-                .GroupBy(Quantity.FamilyOf)
-        )
-        {
-            string title = Ranges.Title(family.Key);
-            IEnumerable<Curve> curves =
-                from probe in probes.All
-                from name in family
-                select new Curve($"{probe.Name}.{name}", probe.Name, name[family.Key.Length..]);
-            yield return Draw($"{title} at the probes", title, firstRow: 0, [.. curves]);
-        }
-        yield return DrawFlows("flow in through the boundaries", "volume per time", OfBoundaries("inflow", probes));
-        if (_columns.Contains("heatBalance"))
-        {
-            yield return DrawFlows(
-                "heat flow in through the boundaries",
-                "heat per time",
-                OfBoundaries("heatFlow", probes)
-            );
-        }
-        yield return Draw(
-            "force on the body through the boundaries",
-            "force",
-            firstRow: 0,
-            OfBoundaries("force", probes)
-        );
+        IEnumerable<Chart> ofProbes = _probes
+            .Names.Where(name => !Quantity.IsStress(name))
+            .GroupBy(name => Quantity.IsPorePressure(name) ? "pressure" : Quantity.FamilyOf(name))
+            .SelectMany(kind => DrawKind(kind.Key, [.. kind]));
+        Chart[] ofHeat = _columns.Contains("heatBalance")
+            ? [DrawFlows("heat flow in through the boundaries", "heat per time", OfBoundaries("heatFlow"))]
+            : [];
+        return
+        [
+            .. ofProbes,
+            DrawFlows("flow in through the boundaries", "volume per time", OfBoundaries("inflow")),
+            .. ofHeat,
+            Draw("force on the body through the boundaries", "force", firstRow: 0, OfBoundaries("force")),
+        ];
     }
 
     public IEnumerable<Chart> OfNumerics()
@@ -93,42 +83,62 @@ internal sealed class Histories
 
     private double[] Column(string name) => _table[name];
 
-    private Curve[] OfBoundaries(string quantity, Probes probes) =>
+    // The components or networks at one probe share a chart. Many probes take several charts, up to one for each name.
+    private IEnumerable<Chart> DrawKind(string kind, string[] names)
+    {
+        string title = Ranges.Title(kind);
+        int probesInChart = Math.Max(1, Chart.MostCurves / names.Length);
+        return from k in Enumerable.Range(0, _probes.All.Length)
+            from name in names
+            let component = name == kind && names.Length > 1 ? ".mean" : name[kind.Length..]
+            group AtProbe(_probes.All[k], name, component) by Math.Min(k / probesInChart, names.Length - 1) into sources
+            select Draw($"{title} at the probes", title, firstRow: 0, [.. sources]);
+    }
+
+    // A quantity that is nothing but noise is drawn as zero.
+    private Source AtProbe(Probe probe, string name, string component)
+    {
+        double[] values = Column($"{probe.Name}.{name}");
+        bool isNoise = Extent.Of(name, values).Size <= _atProbes.Resolution(name);
+        return new(isNoise ? Array.ConvertAll(values, value => 0 * value) : values, probe.Name, component);
+    }
+
+    private Source[] OfBoundaries(string quantity) =>
         [
             .. from column in _columns.Except(
-                probes.All.SelectMany(probe => probes.Names.Select(name => $"{probe.Name}.{name}"))
+                _probes.All.SelectMany(probe => _probes.Names.Select(name => $"{probe.Name}.{name}"))
             )
             let at = column.LastIndexOf("." + quantity, StringComparison.Ordinal)
             where at >= 0
             let component = column[(at + 1 + quantity.Length)..]
             where component is "" or "X" or "Y" or "Z" or ['.', ..]
             where Extent.Of(column, Column(column)).Size > 0
-            select new Curve(column, column[..at], component),
+            select new Source(Column(column), column[..at], component),
         ];
 
     // A sudden load or drain makes a first flow that would flatten all the others.
-    private Chart DrawFlows(string title, string label, Curve[] curves)
+    private Chart DrawFlows(string title, string label, Source[] sources)
     {
-        double Largest(Range rows) => Extent.Of("", curves.SelectMany(curve => Column(curve.Column)[rows])).Size;
+        double Largest(Range rows) => Extent.Of("", sources.SelectMany(source => source.Values[rows])).Size;
         return Time.Length > 3 && Largest(1..2) > Spike * Largest(2..)
-            ? Draw($"{title}, after the first step", label, firstRow: 2, curves)
-            : Draw(title, label, firstRow: 1, curves);
+            ? Draw($"{title}, after the first step", label, firstRow: 2, sources)
+            : Draw(title, label, firstRow: 1, sources);
     }
 
-    private Chart Draw(string title, string label, int firstRow, Curve[] curves)
+    private Chart Draw(string title, string label, int firstRow, Source[] sources)
     {
         var chart = new Chart(title, "time", label, _isLogTime);
-        double Peak(Curve curve) => Extent.Of(curve.Column, Column(curve.Column).Skip(firstRow)).Size;
-        double largest = curves.Select(Peak).DefaultIfEmpty().Max();
-        foreach (Curve curve in curves.Where(curve => curve.Component == "" || Peak(curve) > Negligible * largest))
+        double Peak(Source source) => Extent.Of("", source.Values.Skip(firstRow)).Size;
+        double least = Negligible * sources.Select(Peak).DefaultIfEmpty().Max();
+        foreach (Source source in sources.Where(each => each.Component is "" or ['.', ..] || Peak(each) > least))
         {
-            chart.Add(curve.Legend, Time.Skip(firstRow), Column(curve.Column).Skip(firstRow));
+            chart.Add(source.Legend, Time.Skip(firstRow), source.Values.Skip(firstRow));
         }
         return chart;
     }
 
-    // The component is such as "X", or empty.
-    private sealed record Curve(string Column, string Place, string Component)
+    // The column behind a curve. The component is such as "X", a dot and a network's name, or empty.
+    private sealed record Source(double[] Values, string Place, string Component)
     {
         public string Legend =>
             Component switch

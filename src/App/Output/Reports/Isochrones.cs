@@ -15,7 +15,7 @@ internal static class Isochrones
     private const int DistanceColumn = 1;
     private const int XColumn = 2;
 
-    public static void AddTo(Page page, string folder, ProfileLine[] lines)
+    public static void AddTo(Page page, string folder, ProfileLine[] lines, Ranges inBody)
     {
         int start = page.Size;
         foreach ((int index, ProfileLine line) in lines.Index())
@@ -29,6 +29,7 @@ internal static class Isochrones
                 page,
                 Path.Combine(folder, ProfileFile.NameOf(line)),
                 line,
+                inBody,
                 page.Size - start < MostSizeWithStresses
             );
         }
@@ -40,7 +41,7 @@ internal static class Isochrones
             ? [.. items]
             : [.. Enumerable.Range(0, most).Select(k => items[(int)Math.Round(k * (items.Count - 1.0) / (most - 1))])];
 
-    private static void AddLine(Page page, string path, ProfileLine line, bool withStresses)
+    private static void AddLine(Page page, string path, ProfileLine line, Ranges inBody, bool withStresses)
     {
         // The file can be large, so it is read twice, and only the chosen times are kept.
         static string TimeOf(string row) => row[..row.IndexOf(',')];
@@ -60,12 +61,12 @@ internal static class Isochrones
                 .Note("The cells along this line are absent at the times of this page.");
             return;
         }
-        var ranges = new Ranges(names.Select(name => Extent.Of(name, rows.Select(row => row[ColumnOf(name)]))));
+        Ranges ranges = inBody.OfPart(names.Select(name => Extent.Of(name, rows.Select(row => row[ColumnOf(name)]))));
         IEnumerable<Chart> Charts(bool stresses) =>
             from name in names
             where !ranges.IsConstant(name)
             where Quantity.IsStress(name) == stresses
-            select Draw(line, name, ColumnOf(name), rows);
+            select Draw(line, name, ColumnOf(name), rows, Extent.Around(name, ranges.OnScaleOf(name)));
 
         string share = times.Length < allTimes.Length ? $", at {times.Length} of its {allTimes.Length} times" : "";
         page.Heading($"Profile: {line.Name}")
@@ -88,13 +89,14 @@ internal static class Isochrones
     }
 
     // A line along the last axis is drawn upright, as a borehole log is.
-    private static Chart Draw(ProfileLine line, string name, int column, double[][] rows)
+    private static Chart Draw(ProfileLine line, string name, int column, double[][] rows, Extent span)
     {
         int[] moving = [.. Enumerable.Range(0, line.From.Length).Where(axis => line.From[axis] != line.To[axis])];
         int place = moving.Length == 1 ? XColumn + moving[0] : DistanceColumn;
         var chart = new Chart(Ranges.Title(name), ProfileFile.Leading[place], Ranges.Title(name))
         {
             IsUpright = moving.Length == 1 && moving[0] == line.From.Length - 1,
+            Span = span,
             Sequence = rows.DistinctBy(row => row[TimeColumn]).Count(),
         };
         int digits = Numbers.DigitsToTellApart(rows.Select(row => row[TimeColumn]), 4);

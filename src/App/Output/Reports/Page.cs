@@ -6,14 +6,14 @@ namespace PoroHpc.Output.Reports;
 
 /// <summary>
 /// A self-contained HTML page, whose policy lets it fetch nothing and run only its own script. Every string that it is given
-/// stays text, except in <see cref="Html"/> and <see cref="Script"/>.
+/// stays text, except in <see cref="Html"/>.
 /// </summary>
 internal sealed partial class Page(string title)
 {
     private const int MostRowsInView = 25;
 
     private readonly StringBuilder _body = new();
-    private string? _script;
+    private readonly List<string> _scripts = [];
 
     /// <summary>The number of characters so far.</summary>
     public int Size => _body.Length;
@@ -27,6 +27,9 @@ internal sealed partial class Page(string title)
         return reader.ReadToEnd().ReplaceLineEndings("\n");
     }
 
+    /// <summary>Escaped text. On a narrow screen, a name such as materials.0.permeability may wrap at its dots.</summary>
+    public static string Breakable(string text) => KeyDot().Replace(Escape(text), ".<wbr>");
+
     public Page Heading(string text) => Html($"<h2>{Escape(text)}</h2>");
 
     public Page Paragraph(string text) => Html($"<p>{Escape(text)}</p>");
@@ -38,22 +41,13 @@ internal sealed partial class Page(string title)
     /// <summary>The first row is the header, if there is one. A long table is folded away.</summary>
     public Page Table(IReadOnlyList<IReadOnlyList<string>> rows, bool header = true)
     {
-        var table = new StringBuilder($"<div class=\"scroll\"><table{(header ? " class=\"numbers\"" : "")}>");
-        for (int row = 0; row < rows.Count; row++)
-        {
-            table.Append("<tr>");
-            for (int column = 0; column < rows[row].Count; column++)
-            {
-                string tag = (header ? row : column) == 0 ? "th" : "td";
-                table.Append(
-                    $"<{tag}>{(tag == "th" ? Breakable(rows[row][column]) : Escape(rows[row][column]))}</{tag}>"
-                );
-            }
-            table.Append("</tr>\n");
-        }
-        string html = table.Append("</table></div>").ToString();
+        string html = header ? Tables.OfNumbers(rows) : Tables.OfEntries(rows);
         return Html(rows.Count - 1 > MostRowsInView ? Folded($"All {rows.Count - 1} rows", html) : html);
     }
+
+    /// <summary>A table with a header, which the reader opens with a click.</summary>
+    public Page FoldedTable(string label, IReadOnlyList<IReadOnlyList<string>> rows) =>
+        Html(Folded(label, Tables.OfNumbers(rows)));
 
     public Page Charts(params IEnumerable<Chart> charts) => Html(Figures(charts));
 
@@ -67,10 +61,10 @@ internal sealed partial class Page(string title)
         return this;
     }
 
-    /// <summary>Sets the one script, which runs when all else is there.</summary>
-    public Page Script(string code)
+    /// <summary>Adds files of the folder Assets to the page's one script, which runs when all else is there.</summary>
+    public Page Scripts(params string[] names)
     {
-        _script = code;
+        _scripts.AddRange(names);
         return this;
     }
 
@@ -78,12 +72,13 @@ internal sealed partial class Page(string title)
     {
         string policy = "default-src 'none'; img-src data:; style-src 'unsafe-inline'";
         string script = "";
-        if (_script is not null)
+        if (_scripts.Count > 0)
         {
             // A hash would do as well, but computing one needs the system's OpenSSL, which a cluster's nodes may lack.
             string nonce = Guid.NewGuid().ToString("N");
             policy += $"; script-src 'nonce-{nonce}'";
-            script = $"<script nonce=\"{nonce}\">\n{_script}</script>\n";
+            string code = string.Join('\n', _scripts.Prepend("basics.js").Distinct().Select(Asset));
+            script = $"<script nonce=\"{nonce}\">\n{code}</script>\n";
         }
         return $"""
             <!DOCTYPE html>
@@ -96,31 +91,16 @@ internal sealed partial class Page(string title)
             """;
     }
 
-    // On a narrow screen, a name such as materials.0.permeability may wrap at its dots.
-    private static string Breakable(string text) => KeyDot().Replace(Escape(text), ".<wbr>");
-
     [GeneratedRegex(@"\.(?=\p{L})")]
     private static partial Regex KeyDot();
 
     private static string Folded(string label, string html) =>
         $"<details><summary>{Escape(label)}</summary>{html}</details>";
 
-    private static string Figures(IEnumerable<Chart> charts)
+    private string Figures(IEnumerable<Chart> charts)
     {
-        string figures = string.Concat(charts.Where(chart => chart.HasPoints).Select(Figure));
+        Scripts("chart.js");
+        string figures = string.Concat(charts.Where(chart => chart.HasPoints).Select(ChartFigure.Of));
         return figures == "" ? "" : $"<div class=\"figures\">{figures}</div>";
-    }
-
-    private static string Figure(Chart chart)
-    {
-        var legend = new StringBuilder();
-        foreach ((string name, string colour, bool dashed) in chart.Legend)
-        {
-            string line = $"border-top: 2px {(dashed ? "dashed" : "solid")} {colour}";
-            legend.Append($"<span><i style=\"{line}\"></i>{Escape(name)}</span>");
-        }
-        legend.Append(chart.LeftOut > 0 ? $"<span>{chart.LeftOut} more are not drawn</span>" : "");
-        return $"<figure class=\"chart\"><figcaption>{Escape(chart.Title)}</figcaption>{chart.ToSvg()}"
-            + $"<div class=\"legend\">{legend}</div></figure>";
     }
 }

@@ -1,5 +1,6 @@
 using System.Text.Json.Nodes;
 using PoroHpc.Output.Reports.Pictures;
+using PoroHpc.Physics;
 
 namespace PoroHpc.Output.Reports;
 
@@ -15,6 +16,8 @@ internal sealed class RunReport(string name, string folder, JsonObject summary)
 
     public required Probes Probes { get; init; }
 
+    public required Well[] Wells { get; init; }
+
     public required ProfileLine[] Lines { get; init; }
 
     public required bool HasNetworks { get; init; }
@@ -26,17 +29,25 @@ internal sealed class RunReport(string name, string folder, JsonObject summary)
     {
         var page = new Page(name);
         AddVerdict(page);
-        Viewer.AddTo(page, Pictures, Probes.All, OutputTimes);
-        var histories = new Histories(folder, Columns);
+        var history = new HistoryTable(folder);
+        Ranges inBody = Viewer.RangesOf(Pictures);
+        Ranges atProbes = inBody.OfPart(
+            from name in Probes.Names
+            select Extent.Of(name, Probes.All.SelectMany(probe => history[$"{probe.Name}.{name}"]))
+        );
+        Viewer.AddTo(page, Pictures, inBody, Marks.Of(Probes, Wells, history, Pictures.Moments), OutputTimes);
+        var histories = new Histories(history, Columns, Probes, atProbes);
         page.Heading("Histories")
-            .Charts(histories.OfResults(Probes))
-            .FoldedCharts("Stresses at the probes", histories.OfStresses(Probes));
+            .Charts(histories.OfResults())
+            .FoldedCharts("Stresses at the probes", histories.OfStresses());
         if (Probes.All.Length > 0)
         {
-            page.Paragraph($"The probes at t = {Text(summary["time"])}:")
+            page.Heading("Probes")
+                .Paragraph($"The probes at t = {Text(summary["time"])}:")
                 .Table(Summary.ProbeTable(summary, value => Numbers.Text(value, 5)));
+            new Extremes(history, Probes, atProbes).AddTo(page);
         }
-        Isochrones.AddTo(page, folder, Lines);
+        Isochrones.AddTo(page, folder, Lines, inBody);
         page.Heading("Numerics").Charts(histories.OfNumerics());
         page.Heading("Model").Table(Model(summary), header: false);
         page.Heading("Final norms")

@@ -4,23 +4,52 @@
 const MOST_SLENDER = 10;
 const MOST_ZOOM = 1e7;
 
+// The pixels between a plane body and its frame.
+const PADDING = 8;
+
 const dot = (a, b) => a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
 const plus = (a, factor, b) => a.map((value, axis) => value + factor * b[axis]);
 const unit = (axis) => [0, 1, 2].map((other) => (other === axis ? 1 : 0));
-const clamp = (value, low, high) => Math.min(Math.max(value, low), high);
 const bodySize = plus(data.high, -1, data.low);
 const bodyCentre = plus(data.low, 0.5, bodySize);
 
 /** A subclass sets the unit vectors right, up and towards, and gives the pixels per length of the whole view. */
 class Camera {
+  /** The box that the whole view holds. */
+  low = data.low;
+  size = bodySize;
   centre = bodyCentre;
   zoom = 1;
   width = 0;
   height = 0;
 
-  /** Pixels per length, to the right and up. */
+  /** Whether the reader has chosen the place in view. */
+  isAimed = false;
+
+  /** Pixels per length, to the right and up. A stretched axis keeps its scale until the other has caught up. */
   get scales() {
-    return this.wholeScales.map((scale) => scale * this.zoom);
+    const whole = this.wholeScales;
+    return whole.map((scale) => Math.max(scale, this.zoom * Math.min(...whole)));
+  }
+
+  /** How many times larger a length is drawn upwards than to the right. */
+  get stretch() {
+    return this.scales[1] / this.scales[0];
+  }
+
+  /** About how much of the body is in view, along each axis. It is infinite along an axis that is seen end on. */
+  get lengthsInView() {
+    return bodySize.map((size, axis) =>
+      this.axes?.includes(axis) === false ? Infinity : Math.min(size, Math.max(...bodySize) / this.zoom),
+    );
+  }
+
+  frame({ low, high }) {
+    this.low = low;
+    this.size = plus(high, -1, low);
+    if (this.zoom === 1) {
+      this.showAll();
+    }
   }
 
   /** A function from a point to its pixel, and its height towards the reader in pixels too. */
@@ -40,23 +69,40 @@ class Camera {
   pan(dx, dy) {
     const [across, upwards] = this.scales;
     const moved = plus(plus(this.centre, -dx / across, this.right), dy / upwards, this.up);
-    this.centre = moved.map((value, axis) => clamp(value, data.low[axis], data.high[axis]));
+    this.centre = moved.map((value, axis) => clamp(value, this.low[axis], this.low[axis] + this.size[axis]));
+    this.isAimed = true;
   }
 
   /** What lies at the pixel (x, y) stays there. */
   zoomBy(factor, x, y) {
-    const before = this.zoom;
-    this.zoom = clamp(before * factor, 1, MOST_ZOOM);
-    const growth = this.zoom / before - 1;
-    this.pan(growth * (this.width / 2 - x), growth * (this.height / 2 - y));
+    const before = this.scales;
+    this.zoomAboutMiddle(factor);
+    if (this.zoom > 1) {
+      const growth = this.scales.map((scale, direction) => scale / before[direction] - 1);
+      this.pan(growth[0] * (this.width / 2 - x), growth[1] * (this.height / 2 - y));
+    }
+  }
+
+  zoomAboutMiddle(factor) {
+    this.zoom = clamp(this.zoom * factor, 1, MOST_ZOOM);
     if (this.zoom === 1) {
       this.showAll();
     }
   }
 
+  lookAt(point) {
+    this.centre = [...point];
+  }
+
   showAll() {
     this.zoom = 1;
-    this.centre = bodyCentre;
+    this.centre = plus(this.low, 0.5, this.size);
+    this.isAimed = false;
+  }
+
+  /** Goes back to the first view of the whole. */
+  reset() {
+    this.showAll();
   }
 }
 
@@ -67,14 +113,16 @@ class PlaneCamera extends Camera {
     this.axes = [normal === 0 ? 1 : 0, normal === 2 ? 1 : 2];
     [this.right, this.up] = this.axes.map(unit);
     this.towards = unit(normal);
-    const trueShape = bodySize[this.axes[0]] / bodySize[this.axes[1]];
-    this.shape = clamp(trueShape, 1 / MOST_SLENDER, MOST_SLENDER);
-    this.stretch = trueShape / this.shape;
+  }
+
+  /** The ratio of the sides of the whole view. */
+  get shape() {
+    return clamp(this.size[this.axes[0]] / this.size[this.axes[1]], 1 / MOST_SLENDER, MOST_SLENDER);
   }
 
   get wholeScales() {
-    const across = Math.min(this.width - 16, (this.height - 16) * this.shape) / bodySize[this.axes[0]];
-    return [across, across * this.stretch];
+    const width = Math.min(this.width - 2 * PADDING, (this.height - 2 * PADDING) * this.shape);
+    return [width / this.size[this.axes[0]], width / this.shape / this.size[this.axes[1]]];
   }
 
   /** Takes as much of the room as the body's shape can use. */
@@ -90,27 +138,49 @@ class PlaneCamera extends Camera {
     return [middle - half, middle + half];
   }
 
-  showBox([left, bottom, right, top]) {
-    const [across, upwards] = this.wholeScales;
-    this.zoom = Math.min(this.width / across / (right - left), this.height / upwards / (top - bottom)) / 1.05;
-    this.centre = [...bodyCentre];
-    this.centre[this.axes[0]] = (left + right) / 2;
-    this.centre[this.axes[1]] = (bottom + top) / 2;
+  /** Puts a point as near to the middle as it can be with the body still filling the picture. */
+  lookAt(point) {
+    super.lookAt(point);
+    this.axes.forEach((axis, direction) => {
+      const inView = ([this.width, this.height][direction] - 2 * PADDING) / this.scales[direction];
+      const half = Math.min(inView, this.size[axis]) / 2;
+      this.centre[axis] = clamp(point[axis], this.low[axis] + half, this.low[axis] + this.size[axis] - half);
+    });
+  }
+
+  /** The middle of a sheet's finest cells. */
+  middleOf({ detail: [left, bottom, right, top], normal, level }) {
+    return plus(plus(unit(normal).map((one) => one * level), (left + right) / 2, this.right), (bottom + top) / 2, this.up);
+  }
+
+  /** Fills the picture with a sheet's finest cells, whose middle is drawn at the given point. */
+  showDetail({ detail: [left, bottom, right, top] }, middle) {
+    const scale = Math.min((this.width - 2 * PADDING) / (right - left), (this.height - 2 * PADDING) / (top - bottom));
+    this.zoom = Math.max(1, scale / Math.min(...this.wholeScales));
+    this.isAimed = false;
+    this.lookAt(middle);
   }
 }
 
-/** Looks at a 3D body with z up. At first it stands on the side of the first probe. */
+/** Looks at a 3D body with z up. At first it stands on the side of a given point, if there is one. */
 class OrbitCamera extends Camera {
-  constructor() {
+  constructor(point) {
     super();
-    const side = (axis) => (data.probes[0]?.at[axis] > bodyCentre[axis] ? 1 : -1);
-    this.azimuth = Math.atan2(3 * side(1), 2 * side(0));
+    const side = (axis) => (point?.[axis] > bodyCentre[axis] ? 1 : -1);
+    this.firstAzimuth = Math.atan2(3 * side(1), 2 * side(0));
+    this.reset();
+  }
+
+  reset() {
+    super.reset();
+    this.azimuth = this.firstAzimuth;
     this.elevation = 0.45;
     this.turn(0, 0);
+    this.isTurned = false;
   }
 
   get wholeScales() {
-    const extent = (direction) => dot(bodySize, direction.map(Math.abs));
+    const extent = (direction) => dot(this.size, direction.map(Math.abs));
     // The rest is room for the axes' labels.
     const scale = Math.min((this.width - 116) / extent(this.right), (this.height - 70) / extent(this.up));
     return [scale, scale];
@@ -123,6 +193,7 @@ class OrbitCamera extends Camera {
 
   /** As if the body were dragged by so many pixels. */
   turn(dx, dy) {
+    this.isTurned = true;
     this.azimuth -= dx / 150;
     this.elevation = clamp(this.elevation + dy / 150, -1.5, 1.5);
     const level = [Math.cos(this.azimuth), Math.sin(this.azimuth), 0];

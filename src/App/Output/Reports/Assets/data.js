@@ -1,5 +1,4 @@
 // Unpacks the page's data. PictureData.cs describes it.
-"use strict";
 
 const SURFACE = -1;
 const MISSING = 65535;
@@ -33,17 +32,4 @@ function valuesOf(moment, name) {
   }
   const shares = decode(field.shares, Uint16Array);
   return values.map((_, k) => (shares[k] === MISSING ? NaN : valueOnScale(field, shares[k] / (MISSING - 1))));
-}
-
-// A scale has the ends low and high, and isLog.
-
-function valueOnScale({ low, high, isLog }, share) {
-  return isLog ? low * (high / low) ** share : low + share * (high - low);
-}
-
-function shareOfScale({ low, high, isLog }, value) {
-  if (low === high) {
-    return Number.isNaN(value) ? NaN : 0.5;
-  }
-  return isLog ? Math.log(value / low) / Math.log(high / low) : (value - low) / (high - low);
 }

@@ -1,4 +1,4 @@
-// Turns the mouse and fingers into three actions: point(x, y), drag(dx, dy, isShifted) and zoom(factor, x, y).
+// Turns the mouse and fingers into three actions: point(x, y, isFinger), drag(dx, dy, isShifted) and zoom(factor, x, y).
 
 /** Places are in pixels from the top left corner of the element `origin`. */
 function listenForGestures(element, origin, actions) {
@@ -17,7 +17,7 @@ function listenForGestures(element, origin, actions) {
     const now = placeOf(event);
     const before = pressed.get(event.pointerId);
     if (!before) {
-      actions.point(now.x, now.y);
+      actions.point(now.x, now.y, false);
       return;
     }
     pressed.set(event.pointerId, now);
@@ -34,7 +34,7 @@ function listenForGestures(element, origin, actions) {
   element.addEventListener("pointerup", (event) => {
     const { x, y } = placeOf(event);
     pressed.delete(event.pointerId);
-    actions.point(x, y);
+    actions.point(x, y, event.pointerType === "touch");
   });
   element.addEventListener("pointercancel", (event) => pressed.delete(event.pointerId));
 

@@ -1,14 +1,6 @@
-// What is drawn over and beside the colours, as SVG: outlines, axes, probes and the colour bar.
+// What is drawn over and beside the colours, as SVG: outlines, axes and the colour bar.
 
 const AXIS_NAMES = ["x", "y", "z"];
-
-/** Adds an element. Its text is never read as markup. */
-function draw(parent, tag, attributes, text = "") {
-  const element = document.createElementNS(parent.namespaceURI, tag);
-  Object.entries(attributes).forEach(([name, value]) => element.setAttribute(name, value));
-  element.textContent = text;
-  return parent.appendChild(element);
-}
 
 const line = (from, to) => `M${from.x.toFixed(1)} ${from.y.toFixed(1)}L${to.x.toFixed(1)} ${to.y.toFixed(1)}`;
 const between = (a, b, share) => ({
@@ -29,16 +21,17 @@ function clipped(a, b, camera) {
   return from < to ? [between(a, b, from), between(a, b, to)] : null;
 }
 
-function drawOutline(svg, sheet, camera, raster) {
+/** The path of a sheet's outline through these points, as far as it is in view and the raster's body does not hide it. */
+function outlineOf(points, sheet, camera, raster) {
+  const project = camera.projection();
   let path = "";
   for (let k = 0; k < sheet.outline.length; k += 2) {
-    const ends = clipped(raster.projected[sheet.outline[k]], raster.projected[sheet.outline[k + 1]], camera);
+    const ends = clipped(project(points[sheet.outline[k]]), project(points[sheet.outline[k + 1]]), camera);
     if (ends) {
       path += sheet.normal === SURFACE ? visibleParts(...ends, raster) : line(...ends);
     }
   }
-  draw(svg, "path", { class: "halo", d: path });
-  draw(svg, "path", { class: "outline", d: path });
+  return path;
 }
 
 function visibleParts(a, b, raster) {
@@ -110,36 +103,6 @@ function drawBoxAxes(svg, camera) {
   }
 }
 
-/** A cut has the probes that lie on it. The surface has all, and those behind it are pale. */
-function drawProbes(svg, sheet, camera, raster) {
-  const project = camera.projection();
-  const labels = [];
-  for (const probe of data.probes) {
-    const position = [...probe.at, 0].slice(0, 3);
-    const { x, y, z } = project(position);
-    const isOnSheet =
-      sheet.normal === SURFACE || Math.abs(position[sheet.normal] - sheet.level) <= 1e-6 * bodySize[sheet.normal];
-    if (!isOnSheet || x < 0 || x > camera.width || y < 0 || y > camera.height) {
-      continue;
-    }
-    const mark = draw(svg, "g", { class: sheet.normal === SURFACE && raster.hides({ x, y, z }) ? "behind" : "" });
-    draw(draw(mark, "circle", { cx: x, cy: y, r: 4 }), "title", {}, probe.name);
-    const isLeft = x > 0.7 * camera.width;
-    const place = { class: isLeft ? "probe end" : "probe start", x: x + (isLeft ? -8 : 8), y: y < 24 ? y + 17 : y - 7 };
-    const label = draw(mark, "text", place, probe.name);
-    const box = label.getBBox();
-    if (labels.some((other) => overlap(box, other))) {
-      label.remove();
-    } else {
-      labels.push(box);
-    }
-  }
-}
-
-function overlap(a, b) {
-  return a.x < b.x + b.width && b.x < a.x + a.width && a.y < b.y + b.height && b.y < a.y + a.height;
-}
-
 function drawColourBar(svg, title, scale, room) {
   const width = Math.min(room, 640);
   const inset = 30;
@@ -150,7 +113,8 @@ function drawColourBar(svg, title, scale, room) {
   const gradient = draw(svg, "linearGradient", { id: "gradient" });
   data.colours.forEach((colour, k) => draw(gradient, "stop", { offset: k / (data.colours.length - 1), "stop-color": colour }));
   draw(svg, "text", { class: "probe", x: width / 2, y: 14 }, title);
-  draw(svg, "rect", { x: inset, y: 20, width: length, height: 12, fill: "url(#gradient)" });
+  const fill = scale.low === scale.high ? data.colours[data.colours.length >> 1] : "url(#gradient)";
+  draw(svg, "rect", { x: inset, y: 20, width: length, height: 12, fill });
   for (const { value, label } of ticksOfScale(scale, length / 60)) {
     const x = inset + shareOfScale(scale, value) * length;
     draw(svg, "path", { d: `M${x} 32v4` });

@@ -15,12 +15,12 @@ const palette = Array.from({ length: PALETTE_SIZE }, (_, index) => {
 /** What a camera sees of a sheet: for each pixel the nearest triangle, and the place within it. Any field can then be painted. */
 class Raster {
   /** The density is the number of the screen's pixels to one of the page's. */
-  constructor(scene, sheet, camera, density) {
+  constructor(points, sheet, camera, density) {
     this.density = density;
     this.width = Math.round(camera.width * density);
     this.height = Math.round(camera.height * density);
     this.triangles = sheet.triangles;
-    this.projected = scene.points.map(camera.projection());
+    const projected = points.map(camera.projection());
     const pixels = this.width * this.height;
     // The place of the triangle's first corner in this.triangles, and the weights of its second and third.
     this.first = new Int32Array(pixels).fill(NOTHING);
@@ -29,7 +29,7 @@ class Raster {
     this.z = new Float32Array(pixels).fill(-Infinity);
     this.light = new Float32Array(sheet.triangles.length / 3);
     for (let first = 0; first < sheet.triangles.length; first += 3) {
-      const corners = [0, 1, 2].map((corner) => this.projected[sheet.triangles[first + corner]]);
+      const corners = [0, 1, 2].map((corner) => projected[sheet.triangles[first + corner]]);
       this.light[first / 3] = sheet.normal === SURFACE ? brightness(...corners) : 1;
       this.fill(first, ...corners);
     }

@@ -3,25 +3,36 @@
 // The stress at a sharp corner or in a stiff wall would otherwise take up the whole colour scale.
 const PEAK_SHARE = 0.02;
 
+// A range of fewer than so many steps of the stored values shows only their rounding.
+const FEWEST_STEPS = 16;
+
+// An arrow key moves the cross, or with Shift the body, by so many pixels.
+const CROSS_STEP = 8;
+const DRAG_STEP = 30;
+
 const element = (id) => document.getElementById(id);
 
 class Viewer {
-  raster = null;
-  values = null;
+  /** What is drawn; see readoutOf. Its raster is null while the camera has moved and the picture has not yet followed. */
+  picture = {};
+
+  /** The pixel that is read, or null. It is marked with a cross if the keys have put it there. */
   pointer = null;
+
   isDrawPending = false;
 
   constructor() {
     element("stills").hidden = true;
     element("viewer").hidden = false;
     const sheets = scenes.get(moments[data.first].scene).sheets;
-    this.cameras = sheets.map((sheet) => (sheet.normal === SURFACE ? new OrbitCamera() : new PlaneCamera(sheet.normal)));
+    this.cameras = sheets.map((sheet) => (sheet.normal === SURFACE ? new OrbitCamera(probes[0]?.at) : new PlaneCamera(sheet.normal)));
     this.fillControls(sheets);
-    this.listen();
+    this.listenToControls();
+    this.listenToPicture();
     this.draw();
     if (this.sheet.detail) {
-      this.camera.showBox(this.sheet.detail);
-      this.raster = null;
+      this.showDetail();
+      this.picture.raster = null;
       this.draw();
     }
   }
@@ -34,16 +45,18 @@ class Viewer {
     return moments[element("time").valueAsNumber];
   }
 
-  get scene() {
-    return scenes.get(this.moment.scene);
-  }
-
   get sheet() {
-    return this.scene.sheets[element("view").selectedIndex];
+    return scenes.get(this.moment.scene).sheets[element("view").selectedIndex];
   }
 
   get camera() {
     return this.cameras[element("view").selectedIndex];
+  }
+
+  /** It is 0 for the undeformed body, and while the reader has typed no usable number. */
+  get magnification() {
+    const typed = element("magnification").valueAsNumber;
+    return element("deformed").checked && typed > 0 && typed < 1e30 ? typed : 0;
   }
 
   fillControls(sheets) {
@@ -54,31 +67,79 @@ class Viewer {
     element("field").append(...data.fields.map((field) => new Option(field.title, field.name)));
     element("view").append(...sheets.map((sheet) => new Option(nameOf(sheet))));
     element("views").hidden = sheets.length === 1;
+    element("deformation").hidden = !data.fields.some((field) => DISPLACEMENTS.includes(field.name));
     element("time").max = moments.length - 1;
     element("time").value = data.first;
     element("time").hidden = moments.length === 1;
   }
 
-  listen() {
-    const zoomInMiddle = (factor) => this.camera.zoomBy(factor, this.camera.width / 2, this.camera.height / 2);
+  listenToControls() {
     const buttons = {
-      in: () => zoomInMiddle(2),
-      out: () => zoomInMiddle(1 / 2),
-      whole: () => this.camera.showAll(),
-      detail: () => this.camera.showBox(this.sheet.detail),
+      in: () => this.zoomIn(),
+      out: () => this.camera.zoomAboutMiddle(1 / 2),
+      whole: () => this.camera.reset(),
+      detail: () => this.showDetail(),
     };
     Object.entries(buttons).forEach(([id, move]) => element(id).addEventListener("click", () => this.change(move)));
     ["field", "span", "time"].forEach((id) => element(id).addEventListener("input", () => this.drawSoon()));
-    element("view").addEventListener("input", () => this.change());
+    ["view", "magnification"].forEach((id) => element(id).addEventListener("input", () => this.change()));
+    // The default follows the view. A number that the reader has typed takes its place for good.
+    element("deformed").addEventListener("input", () => {
+      element("magnification").defaultValue = format(suitableMagnification(this.camera.lengthsInView));
+      this.change();
+    });
     addEventListener("resize", () => this.change());
+  }
+
+  listenToPicture() {
     listenForGestures(element("stage"), element("canvas"), {
-      point: (x, y) => {
-        this.pointer = { x, y };
-        this.showValue();
-      },
+      point: (x, y, isFinger) => this.read({ x, y, isFinger }),
       drag: (dx, dy, isShifted) => this.change(() => this.drag(dx, dy, isShifted)),
       zoom: (factor, x, y) => this.change(() => this.camera.zoomBy(factor, x, y)),
     });
+    const arrow = (dx, dy) => (event) =>
+      event.shiftKey
+        ? this.change(() => this.drag(DRAG_STEP * dx, DRAG_STEP * dy, false), this.cross)
+        : this.moveCross(CROSS_STEP * dx, CROSS_STEP * dy);
+    const zoom = (factor) => () => this.change(() => this.camera.zoomBy(factor, this.cross.x, this.cross.y), this.cross);
+    listenForKeys(element("stage"), {
+      ArrowLeft: arrow(-1, 0),
+      ArrowRight: arrow(1, 0),
+      ArrowUp: arrow(0, -1),
+      ArrowDown: arrow(0, 1),
+      "+": zoom(2),
+      "=": zoom(2),
+      "-": zoom(1 / 2),
+      Home: () => this.change(() => this.camera.reset()),
+      p: () => this.readNextProbe(),
+      P: () => this.readNextProbe(),
+    });
+    element("stage").addEventListener("focus", () => element("stage").matches(":focus-visible") && this.read(this.cross));
+  }
+
+  /** The keys go on from the pointer, or start in the middle. */
+  get cross() {
+    const { width, height } = this.camera;
+    const { x, y } = this.pointer ?? { x: width / 2, y: height / 2 };
+    return { x: clamp(x, 0, width - 1), y: clamp(y, 0, height - 1), isCross: true };
+  }
+
+  moveCross(dx, dy) {
+    const { camera } = this;
+    const wanted = { x: this.cross.x + dx, y: this.cross.y + dy };
+    this.pointer = wanted;
+    const cross = this.cross;
+    if (camera.zoom > 1 && (cross.x !== wanted.x || cross.y !== wanted.y)) {
+      this.change(() => camera.pan(-DRAG_STEP * Math.sign(dx), -DRAG_STEP * Math.sign(dy)), cross);
+    } else {
+      this.read(cross);
+    }
+  }
+
+  readNextProbe() {
+    const shown = this.picture.probes;
+    const next = shown[(shown.findIndex((mark) => mark.probe === this.pointer?.probe) + 1) % shown.length];
+    this.read(next ? { ...next, isCross: true } : this.cross);
   }
 
   drag(dx, dy, isShifted) {
@@ -89,11 +150,25 @@ class Viewer {
     }
   }
 
+  // Until the reader has aimed the camera, its middle may hold nothing of interest.
+  zoomIn() {
+    const { camera } = this;
+    camera.zoomAboutMiddle(2);
+    const landmark = !camera.isAimed && landmarkOf(this.sheet, this.picture.shape, camera);
+    if (landmark) {
+      camera.lookAt(landmark);
+    }
+  }
+
+  showDetail() {
+    this.camera.showDetail(this.sheet, this.picture.shape.placeOf(this.camera.middleOf(this.sheet)));
+  }
+
   /** For all that changes what the camera sees. */
-  change(move = () => {}) {
+  change(move = () => {}, pointer = null) {
     move();
-    this.raster = null;
-    this.pointer = null;
+    this.picture.raster = null;
+    this.pointer = pointer;
     this.drawSoon();
   }
 
@@ -108,20 +183,27 @@ class Viewer {
   }
 
   draw() {
-    // A new stage has other triangles.
-    if (this.raster?.triangles !== this.sheet.triangles) {
+    const { picture, camera, field, moment, magnification } = this;
+    // A new stage has other triangles, and a deformed body moves with time.
+    const isStale = picture.raster?.triangles !== this.sheet.triangles || (magnification > 0 && picture.shape.moment !== moment);
+    picture.shape = new Shape(moment, magnification);
+    Object.assign(picture, { camera, field, values: valuesOf(moment, field.name) });
+    if (isStale) {
       this.drawGeometry();
     }
-    this.values = valuesOf(this.moment, this.field.name);
     const scale = this.colourScale();
-    this.raster.paint(element("canvas"), this.values, scale);
-    drawColourBar(element("colourbar"), this.field.title, scale, element("viewer").clientWidth);
-    element("clock").value = `t = ${format(this.moment.time, this.timeResolution())}`;
+    picture.raster.paint(element("canvas"), picture.values, scale);
+    const title = magnification > 0 ? `${field.title}, with displacements × ${format(magnification)}` : field.title;
+    drawColourBar(element("colourbar"), title, scale, element("viewer").clientWidth);
+    element("clock").value = `t = ${format(moment.time, this.timeResolution())}`;
     element("detail").hidden = !this.sheet.detail;
-    element("whole").disabled = element("out").disabled = this.camera.zoom === 1;
-    element("stage").classList.toggle("zoomed", this.camera.zoom > 1);
+    element("factor").hidden = !element("deformed").checked;
+    element("out").disabled = camera.zoom === 1;
+    element("whole").disabled = camera.zoom === 1 && !camera.isTurned;
+    element("whole").textContent = this.sheet.normal === SURFACE ? "Reset" : "Whole";
+    element("stage").classList.toggle("zoomed", camera.zoom > 1);
     element("hint").textContent = this.hint();
-    this.showValue();
+    this.read(this.pointer);
   }
 
   // Six digits, or more to tell this time from a close one.
@@ -132,12 +214,20 @@ class Viewer {
   }
 
   drawGeometry() {
-    const { camera, sheet } = this;
+    const { camera, sheet, picture } = this;
+    const { shape } = picture;
+    camera.frame(boxAround(shape.magnification));
     const overlay = this.layOut();
-    this.raster = new Raster(this.scene, sheet, camera, Math.min(devicePixelRatio, 2));
-    drawOutline(overlay, sheet, camera, this.raster);
+    const raster = new Raster(shape.points, sheet, camera, Math.min(devicePixelRatio, 2));
+    if (shape.magnification > 0) {
+      draw(overlay, "path", { class: "undeformed", d: outlineOf(shape.scene.points, sheet, camera, raster) });
+    }
+    const outline = outlineOf(shape.points, sheet, camera, raster);
+    draw(overlay, "path", { class: "halo", d: outline });
+    draw(overlay, "path", { class: "outline", d: outline });
     (sheet.normal === SURFACE ? drawBoxAxes : drawFrame)(overlay, camera);
-    drawProbes(overlay, sheet, camera, this.raster);
+    Object.assign(picture, { raster, probes: drawMarks(overlay, sheet, shape, camera, raster) });
+    draw(overlay, "path", { id: "cross" });
   }
 
   // Sizes the picture for the window, with margins for a plane's labels. Returns the emptied overlay.
@@ -166,51 +256,46 @@ class Viewer {
     return overlay;
   }
 
-  /** The field's range at this time. */
-  presentRange() {
-    return this.moment.fields.find((field) => field.name === this.field.name) ?? this.field;
-  }
-
+  /** A range that is only noise gets one colour. */
   colourScale() {
+    const { field, moment } = this;
+    const { raster, values } = this.picture;
+    const present = presentRange(moment, field);
+    const sharing = field.sharing.map((name) => presentRange(moment, { ...field, name }));
     const ranges = {
-      run: () => this.field,
-      time: () => this.presentRange(),
-      view: () => this.raster.range(this.values, 0) ?? this.field,
-      bulk: () => this.raster.range(this.values, PEAK_SHARE) ?? this.field,
+      run: () => field,
+      time: () => ({ low: Math.min(...sharing.map(({ low }) => low)), high: Math.max(...sharing.map(({ high }) => high)) }),
+      view: () => raster.range(values, 0) ?? field,
+      bulk: () => raster.range(values, PEAK_SHARE) ?? field,
     };
     const { low, high } = ranges[element("span").value]();
-    return { low, high, isLog: this.field.isLog };
+    const steps = (shareOfScale(present, high) - shareOfScale(present, low)) * MISSING;
+    const isNoise = high - low <= Math.max(field.resolution, 1e-10 * high) || (present.low < present.high && steps < FEWEST_STEPS);
+    const middle = Number(format((low + high) / 2, Math.max(high - low, field.resolution) || undefined));
+    return isNoise ? { low: middle, high: middle, isLog: false } : { low, high, isLog: field.isLog };
   }
 
-  showValue() {
-    if (!this.raster) {
-      return;
+  read(pointer) {
+    this.pointer = pointer;
+    if (this.picture.raster) {
+      // A probe that the keys have chosen moves with the deformed body.
+      const { x, y } = this.picture.probes.find((mark) => mark.probe === pointer?.probe) ?? pointer ?? {};
+      element("cross").setAttribute("d", pointer?.isCross ? `M${x - 9} ${y}h18M${x} ${y - 9}v18` : "");
+      element("readout").textContent = readoutOf(this.picture, pointer);
     }
-    const { low, high } = this.presentRange();
-    // A value is stored to 1 part in 65,534 of its range, so further digits would be noise.
-    const text = (value) => format(value, this.field.isLog ? 1e-3 * value : 3e-4 * (high - low) || undefined);
-    const pixel = this.pointer ? this.raster.pixelAt(this.pointer.x, this.pointer.y) : NOTHING;
-    if (pixel === NOTHING) {
-      element("readout").textContent = `From ${text(low)} to ${text(high)} at this time. Point at the picture for a value.`;
-      return;
-    }
-    const resolution = 1 / Math.max(...this.camera.scales);
-    const place = data.low.slice(0, this.cameras.length === 1 ? 2 : 3).map((_, axis) => {
-      const coordinates = this.scene.points.map((point) => point[axis]);
-      return `${AXIS_NAMES[axis]} = ${format(this.raster.interpolate(coordinates, pixel), resolution)}`;
-    });
-    const value = this.raster.interpolate(this.values, pixel);
-    element("readout").textContent =
-      `${this.field.title} = ${Number.isNaN(value) ? "no value" : text(value)} at ${place.join(", ")}`;
   }
 
   hint() {
-    const { zoom, stretch = 1, axes } = this.camera;
+    const { zoom, stretch, axes } = this.camera;
     const factor = (value) => format(value, value / 10);
+    const span = element("span").value;
+    const most = Math.max(stretch, 1 / stretch);
     return [
-      zoom > 1 ? `Magnified ${factor(zoom)} times.` : "",
-      stretch !== 1 ? `${AXIS_NAMES[axes[stretch > 1 ? 1 : 0]]} is stretched ${factor(Math.max(stretch, 1 / stretch))} times.` : "",
-      element("span").value === "bulk" ? "Values beyond the scale have the colours of its ends." : "",
+      zoom > 1 ? `Zoomed in ${factor(zoom)} times.` : "",
+      most > 1.05 ? `${AXIS_NAMES[axes[stretch > 1 ? 1 : 0]]} is stretched ${factor(most)} times.` : "",
+      this.magnification > 0 ? "The grey outline and the readout's coordinates are those of the undeformed body." : "",
+      this.field.sharing.length > 1 && (span === "run" || span === "time") ? "The networks' pressures share this scale." : "",
+      span === "bulk" ? "Values beyond the scale have the colours of its ends." : "",
       "To zoom, double-click, pinch, or scroll with Ctrl.",
       this.sheet.normal === SURFACE ? "Drag to turn the body, and with Shift to move it." : "Then drag to move.",
     ].join(" ");

@@ -43,10 +43,9 @@ internal sealed class Album(Communicator world, string folder, Probe[] probes)
             return;
         }
         Scene scene = _sampler.Scene;
-        if (!Data.Scenes.Exists(known => known.Id == scene.Id))
-        {
-            Data.Scenes.Add(scene);
-        }
+        // A resumed run's scene replaces its stored twin, which may be from an earlier release.
+        Data.Scenes.RemoveAll(known => known.Id == scene.Id);
+        Data.Scenes.Add(scene);
         Data.Moments.RemoveAll(moment => moment.Step == state.Step);
         Data.Moments.Add(new Moment(state.Step, state.Time, scene.Id, fields));
         DropUnusedScenes();

@@ -97,9 +97,17 @@ internal sealed record Moment(int Step, double Time, string Scene, PackedField[]
 internal sealed record PictureData(List<Scene> Scenes, List<Moment> Moments);
 
 /// <summary>A field that is not constant, with its colour scale over all times.</summary>
-internal sealed record FieldScale(string Name, string Title, double Low, double High, bool IsLog);
-
-internal sealed record ProbeMark(string Name, double[] At);
+/// <param name="Resolution">Smaller differences are noise.</param>
+/// <param name="Sharing">The fields that are drawn on this scale, this one among them.</param>
+internal sealed record FieldScale(
+    string Name,
+    string Title,
+    double Low,
+    double High,
+    bool IsLog,
+    double Resolution,
+    string[] Sharing
+);
 
 /// <summary>All that the viewer's script is given.</summary>
 /// <param name="Low">With <paramref name="High"/>, the box around all scenes.</param>
@@ -107,7 +115,7 @@ internal sealed record ProbeMark(string Name, double[] At);
 internal sealed record ViewerData(
     PictureData Pictures,
     FieldScale[] Fields,
-    ProbeMark[] Probes,
+    Marks Marks,
     double[] Low,
     double[] High,
     int First,

@@ -15,6 +15,9 @@ internal sealed record Quantity(string Name, CornerValue At, bool MayBeLog = fal
     /// <summary>The name without its component.</summary>
     public static string FamilyOf(string name) => name.Contains('.') ? name : name.TrimEnd('X', 'Y', 'Z');
 
+    /// <summary>Whether it is a network's pressure, or their mean.</summary>
+    public static bool IsPorePressure(string name) => name.Split('.')[0] == "pressure";
+
     public static bool IsStress(string name) => FamilyOf(name) is "effectiveStress" or "totalStress";
 
     /// <summary>The quantities of a state whose stress has been recovered. The first leads the report. Collective.</summary>

@@ -5,7 +5,7 @@ namespace PoroHpc.Output.Reports.Pictures;
 /// <summary>What a picture reads off its triangles: their outline, and the place where they are finest.</summary>
 internal sealed class SheetShape(List<Vector3> points, List<int> triangles)
 {
-    // A close-up is offered if the finest third of the triangles fits in this share of the picture's width and height.
+    // A close-up is offered if the finest third of the triangles spans less than this fraction of the body's longer side.
     private const double CloseUp = 0.15;
 
     private int Count => triangles.Count / 3;
@@ -53,8 +53,8 @@ internal sealed class SheetShape(List<Vector3> points, List<int> triangles)
         Array.Sort(Array.ConvertAll(bySize, triangle => Normal(triangle).Length), bySize);
         double[] whole = BoxAround(bySize, normal);
         double[] fine = BoxAround(bySize[..(Count / 3)], normal);
-        bool IsSmall(int axis) => fine[axis + 2] - fine[axis] < CloseUp * (whole[axis + 2] - whole[axis]);
-        return IsSmall(0) && IsSmall(1) ? fine : null;
+        static double LongerSide(double[] box) => Math.Max(box[2] - box[0], box[3] - box[1]);
+        return LongerSide(fine) < CloseUp * LongerSide(whole) ? fine : null;
     }
 
     // Thinning can leave a triangle without area, whose corners all lie on one edge of the body.

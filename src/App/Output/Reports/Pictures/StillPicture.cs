@@ -4,7 +4,7 @@ using PoroHpc.Elements;
 
 namespace PoroHpc.Output.Reports.Pictures;
 
-/// <summary>The picture of a plane sheet for readers without JavaScript: SVG with axes, outlines and probes around a PNG.</summary>
+/// <summary>The picture of a plane sheet for readers without JavaScript: SVG with axes, outlines and marks around a PNG.</summary>
 internal sealed class StillPicture
 {
     private const int MostWidth = 760;
@@ -38,7 +38,7 @@ internal sealed class StillPicture
     private ReadOnlySpan<Vector3> Points => MemoryMarshal.Cast<byte, Vector3>(_scene.Points);
 
     /// <param name="shareAt">Each point's place on the colour scale.</param>
-    public string ToSvg(Func<int, double> shareAt, ProbeMark[] probes)
+    public string ToSvg(Func<int, double> shareAt, Marks marks)
     {
         int width = LeftMargin + _width + Margin;
         int height = _height + 2 * Margin;
@@ -47,8 +47,9 @@ internal sealed class StillPicture
             <svg class="picture" width="{width}" height="{height}" viewBox="{-LeftMargin} {-Margin} {width} {height}">
             <svg width="{_width}" height="{_height}">
             <image width="{_width}" height="{_height}" href="data:image/png;base64,{Colouring(shareAt)}"/>
-            <path class="halo" d="{outline}"/><path d="{outline}"/></svg>
-            {Axes()}{string.Concat(probes.Select(Mark))}</svg>
+            <path class="halo" d="{outline}"/><path d="{outline}"/>
+            {string.Concat(marks.Wells.Select(Line))}</svg>
+            {Axes()}{string.Concat(marks.Wells.Select(Mark))}{string.Concat(marks.Probes.Select(Mark))}</svg>
             """;
     }
 
@@ -108,14 +109,30 @@ internal sealed class StillPicture
         return svg.ToString();
     }
 
-    private string Mark(ProbeMark probe)
+    private bool IsOnPlane(double[] point) =>
+        Math.Abs(Vector3.Of(point)[_sheet.Normal] - _sheet.Level) <= 1e-6 * (_box[2] - _box[0]);
+
+    private string Line(WellMark well) =>
+        IsOnPlane(well.From) && IsOnPlane(well.To)
+            ? $"<path class=\"well\" d=\"M{X(well.From[_across]):0.#} {Y(well.From[_up]):0.#}"
+                + $"L{X(well.To[_across]):0.#} {Y(well.To[_up]):0.#}\"/>"
+            : "";
+
+    private string Mark(WellMark well) =>
+        Mark(well.From[_up] > well.To[_up] ? well.From : well.To, well.Name, at =>
+            $"<rect class=\"well\" x=\"{at.X - 4:0.#}\" y=\"{at.Y - 4:0.#}\" width=\"8\" height=\"8\"/>"
+        );
+
+    private string Mark(ProbeMark probe) =>
+        Mark(probe.At, probe.Name, at => $"<circle cx=\"{at.X:0.#}\" cy=\"{at.Y:0.#}\" r=\"4\"/>");
+
+    private string Mark(double[] point, string name, Func<(double X, double Y), string> symbol)
     {
-        double x = X(probe.At[_across]);
-        double y = Y(probe.At[_up]);
-        bool isOnPlane = Math.Abs(Vector3.Of(probe.At)[_sheet.Normal] - _sheet.Level) <= 1e-6 * (_box[2] - _box[0]);
-        return isOnPlane && x > -1 && x < _width + 1 && y > -1 && y < _height + 1
-            ? $"<circle cx=\"{x:0.#}\" cy=\"{y:0.#}\" r=\"4\"/>"
-                + $"<text class=\"probe start\" x=\"{x + 7:0.#}\" y=\"{y - 7:0.#}\">{Page.Escape(Words.OneLine(probe.Name))}</text>"
+        double x = X(point[_across]);
+        double y = Y(point[_up]);
+        return IsOnPlane(point) && x > -1 && x < _width + 1 && y > -1 && y < _height + 1
+            ? symbol((x, y))
+                + $"<text class=\"probe start\" x=\"{x + 7:0.#}\" y=\"{y - 7:0.#}\">{Page.Escape(Words.OneLine(name))}</text>"
             : "";
     }
 }

@@ -13,27 +13,48 @@ internal static class Viewer
         "numbers.js",
         "camera.js",
         "raster.js",
+        "shape.js",
         "overlay.js",
+        "marks.js",
+        "readout.js",
         "gestures.js",
         "viewer.js",
     ];
 
+    /// <summary>Of each field, over all pictures.</summary>
+    public static Ranges RangesOf(PictureData pictures)
+    {
+        (double[] low, double[] high) = BoundsOf(pictures);
+        Extent ExtentOf(string name) =>
+            Extent.Around(
+                name,
+                from moment in pictures.Moments
+                from field in moment.Fields
+                where field.Name == name
+                select new Extent(name, field.Low, field.High)
+            );
+        return new Ranges(
+            pictures.Moments[^1].Fields.Select(field => ExtentOf(field.Name)),
+            length: Extent.Of("", high.Zip(low, (a, b) => a - b)).Size
+        );
+    }
+
     /// <param name="outputTimes">How many times the VTU files have.</param>
-    public static void AddTo(Page page, PictureData pictures, Probe[] probes, int outputTimes)
+    public static void AddTo(Page page, PictureData pictures, Ranges ranges, Marks marks, int outputTimes)
     {
         List<Moment> moments = pictures.Moments;
-        FieldScale[] scales = [.. moments[^1].Fields.Select(field => ScaleOf(field, moments))];
-        var ranges = new Ranges(scales.Select(scale => new Extent(scale.Name, scale.Low, scale.High)));
         FieldScale[] varying =
         [
-            .. scales.Where(scale => !ranges.IsConstant(scale.Name)).OrderBy(scale => IsFlat(scale, moments)),
+            .. from field in moments[^1].Fields
+            where !ranges.IsConstant(field.Name)
+            let scale = ScaleOf(field, ranges)
+            orderby IsFlat(scale, moments)
+            select scale,
         ];
         page.Heading("Fields");
         if (varying.Length > 0 && pictures.Scenes.TrueForAll(scene => scene.Points.Length > 0))
         {
-            byte[] points = [.. pictures.Scenes.SelectMany(scene => scene.Points)];
-            (double[] low, double[] high) = Simplex.Bounds(MemoryMarshal.Cast<byte, double>(points), 3);
-            ProbeMark[] marks = Array.ConvertAll(probes, probe => new ProbeMark(probe.Name, probe.At));
+            (double[] low, double[] high) = BoundsOf(pictures);
             int first = MostTelling(moments, varying[0].Name);
             var data = new ViewerData(pictures, varying, marks, low, high, first, Colours.Stops);
             // The serializer escapes < and &, so users' text cannot end the element.
@@ -41,11 +62,11 @@ internal static class Viewer
             page.Html($"<div id=\"stills\">{Stills(data)}</div>")
                 .Html(Page.Asset("viewer.html"))
                 .Html($"<script id=\"data\" type=\"application/json\">{json}</script>")
-                .Script(string.Join('\n', s_scripts.Select(Page.Asset)));
+                .Scripts(s_scripts);
         }
-        if (varying.Length < scales.Length)
+        if (ranges.DescribeConstants() is { Length: > 0 } constants)
         {
-            page.Paragraph($"Constant in all pictures: {ranges.DescribeConstants()}.");
+            page.Paragraph($"Constant in all pictures: {constants}.");
         }
         if (moments.Count < outputTimes)
         {
@@ -63,12 +84,20 @@ internal static class Viewer
     private static PackedField? Find(Moment moment, string name) =>
         Array.Find(moment.Fields, field => field.Name == name);
 
-    private static FieldScale ScaleOf(PackedField field, List<Moment> moments)
+    private static (double[] Low, double[] High) BoundsOf(PictureData pictures)
     {
-        PackedField[] all = [.. moments.Select(moment => Find(moment, field.Name)).OfType<PackedField>()];
-        double low = all.Min(each => each.Low);
-        double high = all.Max(each => each.High);
-        return new(field.Name, Ranges.Title(field.Name), low, high, field.MayBeLog && low > 0 && high > 100 * low);
+        byte[] points = [.. pictures.Scenes.SelectMany(scene => scene.Points)];
+        return Simplex.Bounds(MemoryMarshal.Cast<byte, double>(points), 3);
+    }
+
+    private static FieldScale ScaleOf(PackedField field, Ranges ranges)
+    {
+        Extent[] sharing = ranges.OnScaleOf(field.Name);
+        (string name, double low, double high) = Extent.Around(field.Name, sharing);
+        bool isLog = field.MayBeLog && low > 0 && high > 100 * low;
+        string[] names = Array.ConvertAll(sharing, extent => extent.Name);
+        // On a logarithmic scale, a difference far below the range's noise can span many colours.
+        return new(name, Ranges.Title(name), low, high, isLog, isLog ? 0 : ranges.Resolution(name), names);
     }
 
     // Whether each picture after the start has one colour, as a drained pressure does. The page does not open on such a field.
@@ -113,7 +142,7 @@ internal static class Viewer
             """;
         string Figure(Sheet sheet, double[] box, string remark) =>
             $"<figure><figcaption>{Page.Escape(scale.Title)} at t = {Numbers.Text(moment.Time)}{remark}</figcaption>"
-            + $"{new StillPicture(scene, sheet, box).ToSvg(ShareAt, data.Probes)}{colourBar}</figure>";
+            + $"{new StillPicture(scene, sheet, box).ToSvg(ShareAt, data.Marks)}{colourBar}</figure>";
 
         string figures = "";
         foreach (
