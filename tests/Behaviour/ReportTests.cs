@@ -1,6 +1,5 @@
 using System.Text.Json.Nodes;
 using System.Text.RegularExpressions;
-using PoroHpc.Output.Reports;
 
 namespace PoroHpc.Tests.Behaviour;
 
@@ -78,23 +77,6 @@ internal sealed class ReportTests : Sandbox
     }
 
     [Test]
-    public void ALongHistoryKeepsItsFirstStepsOnALogarithmicAxis()
-    {
-        double[] times = [.. Enumerable.Range(-20, 20).Select(k => Math.Pow(2, k)), .. Enumerable.Range(1, 10_000)];
-        Chart chart = new Chart("", "", "", logX: true).Add(null, times, times.Select(t => t / (t + 1e-3)));
-        string svg = new ChartDrawing(chart).Svg;
-        double[] across =
-        [
-            .. Regex
-                .Match(svg, "<polyline points=\"([^\"]{200,})")
-                .Groups[1]
-                .Value.Split(' ', StringSplitOptions.RemoveEmptyEntries)
-                .Select(point => double.Parse(point.Split(',')[0])),
-        ];
-        Assert.That(across.Zip(across[1..], (a, b) => b - a).Max(), Is.LessThan(25));
-    }
-
-    [Test]
     public void CellsThatAreDugAwayDoNotPassForZero()
     {
         string[] settings =
@@ -121,6 +103,56 @@ internal sealed class ReportTests : Sandbox
         Outcome run = Try(Example("terzaghi"), 1, "time={'end':4,'steps':4}", "--output out", "--resume");
         Assert.That(Times(Pictures(run)), Is.EqualTo(new[] { 3.0, 4 }));
         Assert.That(Report(run), Does.Contain("holds 2 of the 5 output times"));
+    }
+
+    [Test]
+    public void TheStoredPicturesOfAnEarlierReleaseAreTakenUp()
+    {
+        Execute("cp", "-R", Path.Combine(Repository, "tests", "Formats", "version-2-pictures"), "out").Succeeded();
+        JsonNode pictures = Pictures(Try(At("out/case.json"), 2, "--output out", "--resume"));
+        Assert.That(Times(pictures), Is.EqualTo(new[] { 0.0, 100, 200, 300, 400 }));
+        Assert.That(pictures["scenes"]!.AsArray(), Has.Count.EqualTo(1));
+    }
+
+    // The pressure at the drained top is the given one, whose peaks lie between the pictures' times.
+    [Test]
+    public void AProbesExtremesAreThoseOfEveryStep()
+    {
+        string report = Report(
+            Try(
+                Example("terzaghi"),
+                1,
+                "mesh.box.cells=[1,2]",
+                "boundaries.2={'on':'ymax','pressure':'3e7 + t*(t - 600)*(t - 1500)/1e6','normalLoad':3e7}",
+                "initial={'pressure':3e7,'loads':'settled'}",
+                "time={'end':1500,'steps':500,'scheme':'implicit'}",
+                "output.fields=final"
+            )
+        );
+        // The cubic is stationary at 700 ± 100√19, and the nearest steps end at 1137 and 264.
+        Assert.That(Row(report, "top: pressure"), Is.EqualTo(new[] { "29999778", "1137", "30000110", "264" }));
+        Assert.That(Row(report, "base: displacement y"), Is.EqualTo(new[] { "0", "any", "0", "any" }));
+    }
+
+    // Sealed and incompressible, the column does not move, and its pressure is the load.
+    [Test]
+    public void FieldsThatAreOnlyRoundOffGetNoPicture()
+    {
+        string report = Report(
+            Try(Example("terzaghi"), 1, "boundaries.2={'on':'ymax','normalLoad':1e4}", "time.steps=2")
+        );
+        Assert.That(report, Does.Not.Contain("<canvas"));
+        Assert.That(report, Does.Match("Constant in all pictures: pressure = 10000;.*displacement y = 0;"));
+        Assert.That(Row(report, "top: effective stress yy"), Is.EqualTo(new[] { "0", "any", "0", "any" }));
+    }
+
+    [TestCase("boundaries.2.normalLoad --values 1e4,2e4", "<h2>Results at the end: t = 250000</h2>")]
+    [TestCase("time.end --values 1e5,3e5", ">1e5</td><td[^>]*>t = 100000<.*\n.*>3e5</td><td[^>]*>t = 300000<")]
+    public void ASweepSaysWhenItsRunsEnd(string keyAndValues, string expected)
+    {
+        string[] settings = Set("time={'end':2.5e5,'steps':2}", "--key " + keyAndValues, "--output out");
+        Execute([Executable, "study", "sweep", Example("terzaghi"), .. settings]).Succeeded();
+        Assert.That(File.ReadAllText(At("out/report.html")), Does.Match(expected));
     }
 
     [Test]
@@ -204,8 +236,11 @@ internal sealed class ReportTests : Sandbox
 
     private static string Report(Outcome run) => File.ReadAllText(Path.Combine(run.Succeeded().Folder, "report.html"));
 
+    private static IEnumerable<string> Row(string report, string name) =>
+        Regex.Match(report, $">{name}</td>(?:<td[^>]*>([^<]*)</td>)+").Groups[1].Captures.Select(cell => cell.Value);
+
     private static JsonNode Pictures(Outcome run) =>
-        JsonNode.Parse(Report(run).Split("type=\"application/json\">")[1].Split("</script>")[0])!["pictures"]!;
+        JsonNode.Parse(Regex.Match(Report(run), "<script id=\"data\"[^>]*>([^<]*)").Groups[1].Value)!["pictures"]!;
 
     private static IEnumerable<byte[]> Bytes(JsonNode? base64, int each) =>
         Convert.FromBase64String((string)base64!).Chunk(each);

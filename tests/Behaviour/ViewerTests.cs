@@ -41,6 +41,156 @@ internal sealed partial class ViewerTests : Sandbox
         Assert.That(GreenAt(browser, 0.5, 9.9), Is.EqualTo(1), "the scale's first colour");
         Assert.That(browser.Text("body"), Does.Match("Constant in all pictures: .*permeability = 1e-15"));
         Assert.That(browser.Evaluate<int>("document.querySelectorAll('#overlay circle').length"), Is.EqualTo(2));
+
+        browser.LeaveAndGoBack();
+        string field = browser.Evaluate<string>("field.selectedOptions[0].text");
+        double time = times[browser.Evaluate<int>("time.valueAsNumber")];
+        Reading after = Read(browser, 0.5, 7);
+        double pressure = Series.TerzaghiPressure(time, after.Place[1]);
+        Assert.That(browser.Text("#readout"), Does.StartWith(field + " = "));
+        Assert.That(browser.Evaluate<string>("colourbar.querySelector('text').textContent"), Is.EqualTo(field));
+        Assert.That(double.Parse(browser.Text("#clock")["t = ".Length..]), Is.EqualTo(time));
+        Assert.That(after.Value, Is.EqualTo(field == "pressure" ? pressure : pressure - 1e4).Within(60));
+        Assert.That(browser.Complaints, Is.Empty);
+    }
+
+    // The load is uniform and the sides are free, so after drainage the strains are uniform: 0.3125e-3 along x and
+    // -0.9375e-3 along y, in plane strain. Before drainage the pressure is uniform.
+    [Test]
+    public void TheDeformedShapeTakesProbesBordersAndReadoutWithIt()
+    {
+        string file = Case(
+            """
+            { 'mesh': { 'box': { 'size': [4, 2], 'cells': [8, 4] } },
+              'materials': [{ 'youngsModulus': 1e7, 'poissonRatio': 0.25, 'biotCoefficient': 1, 'storage': 0,
+                              'viscosity': 1e-3, 'permeability': 1e-12 }],
+              'boundaries': [{ 'on': 'xmin', 'displacement': { 'x': 0 } }, { 'on': 'ymin', 'displacement': { 'y': 0 } },
+                             { 'on': 'ymax', 'normalLoad': 1e4, 'pressure': 0 }],
+              'time': { 'steady': true }, 'output': { 'probes': [{ 'name': 'corner', 'at': [4, 2] }] } }
+            """
+        );
+        using Browser browser = Open(Try(file, 2));
+        browser.Choose("#field", "pressure");
+        browser.Choose("#time", 0);
+        foreach (string span in (string[])["this time", "what is in view"])
+        {
+            browser.Choose("#span", span);
+            int[] greens = [.. Enumerable.Range(1, 12).Select(k => GreenAt(browser, 0.3 * k, 0.15 * k))];
+            Assert.That(greens.Distinct().Count(), Is.EqualTo(1), "round-off has no pattern");
+        }
+
+        browser.Choose("#field", "displacement y");
+        browser.Choose("#time", 1);
+        foreach (int times in (int[])[0, 400])
+        {
+            if (times > 0)
+            {
+                browser.Click("#deformed");
+                Assert.That(browser.Evaluate<string>("colourbar.textContent"), Does.Contain("displacements × 100"));
+                browser.Type("#magnification", $"{times}");
+                Assert.That(browser.Evaluate<string>("colourbar.textContent"), Does.Contain("displacements × 400"));
+            }
+            (double wider, double lower) = (1 + times * 0.3125e-3, 1 - times * 0.9375e-3);
+            (double x, double y) = PixelOf(browser, 4 * wider, 2 * lower);
+            Assert.That(browser.MiddleOf("#overlay circle"), Is.EqualTo((x, y)).Within(1.5));
+            Assert.That(browser.MiddleOf(".outline"), Is.EqualTo(PixelOf(browser, 2 * wider, lower)).Within(1.5));
+            // Just outside the body.
+            browser.MoveTo(x + 2, y - 2);
+            Assert.That(browser.Text("#readout"), Does.EndWith(" = -0.001875 at probe corner, x = 4, y = 2"));
+            Reading inside = Read(browser, 3 * wider, 1.5 * lower);
+            Assert.That(inside.Place, Is.EqualTo(new[] { 3, 1.5 }).Within(0.02));
+            Assert.That(inside.Value, Is.EqualTo(-0.9375e-3 * 1.5).Within(1).Percent);
+        }
+        browser.Choose("#time", 0);
+        Assert.That(
+            browser.MiddleOf("#overlay circle"),
+            Is.EqualTo(PixelOf(browser, 4 * 1.25, 2 * 0.75)).Within(1.5),
+            "undrained, both strains are the load over 4G"
+        );
+        Assert.That(browser.Complaints, Is.Empty);
+    }
+
+    [Test]
+    public void TheFootingsPeakPressureCanBeReadThoughNoPictureHasIt()
+    {
+        Outcome run = Try(Example("footing"), 1);
+        using Browser browser = Open(run);
+        string[] row = browser
+            .Evaluate<string[][]>("[...document.querySelectorAll('tr')].map(r => [...r.cells].map(c => c.textContent))")
+            .Single(cells => cells[0] == "clay: pressure");
+        Assert.That(row[1..].Select(double.Parse), Is.EqualTo(new[] { 0, 0, 18_623, 2.72e6 }).Within(0.1).Percent);
+
+        browser.TabTo(".chart svg");
+        browser.Press("ArrowDown");
+        browser.Press("ArrowRight", Array.IndexOf(run.Column("clay.pressure"), run.Column("clay.pressure").Max()));
+        Assert.That(browser.Text(".reading"), Does.StartWith("time = 2.720"));
+        Assert.That(double.Parse(browser.Text(".chosen")["clay: ".Length..]), Is.EqualTo(18_623).Within(0.1).Percent);
+
+        // The probes are on an edge of the body.
+        browser.Choose("#field", "displacement z");
+        browser.Choose("#time", 4);
+        browser.Click("#deformed");
+        (double x, double y) = browser.MiddleOf("#overlay circle");
+        browser.Tap(x + 8, y - 8);
+        Assert.That(Read(browser).Value, Is.EqualTo(run["probes.footing.displacement.2"]).Within(0.01).Percent);
+        Assert.That(browser.Complaints, Is.Empty);
+    }
+
+    [Test]
+    public void AWellInAWideLayerIsMarkedAndKeptInViewAndItsNetworksCanBeCompared()
+    {
+        Outcome run = Try(Example("fractured"), 1, "output.lines=[{'name':'out','from':[0,10],'to':[100,10]}]");
+        using Browser browser = Open(run);
+        void AssertWellIsInView()
+        {
+            Assert.That(browser.MiddleOf("#overlay path.well").X, Is.EqualTo(PixelOf(browser, 0, 10).X).Within(1.5));
+            Assert.That(browser.Evaluate<string>("overlay.textContent"), Does.Contain("well"));
+        }
+        Assert.That(PixelsPerLength(browser), Is.GreaterThan(5), "the page opens on the first hundred metres or so");
+        AssertWellIsInView();
+        browser.Click("#whole");
+        for (int k = 0; k < 8; k++)
+        {
+            double before = PixelsPerLength(browser);
+            browser.Click("#in");
+            Assert.That(PixelsPerLength(browser), Is.EqualTo(2 * before).Within(2).Percent);
+            AssertWellIsInView();
+        }
+
+        browser.Choose("#time", 4);
+        foreach (string span in (string[])["all times", "this time"])
+        {
+            browser.Choose("#span", span);
+            string TicksOf(string field)
+            {
+                browser.Choose("#field", field);
+                return browser.Evaluate<string>("colourbar.textContent")[field.Length..];
+            }
+            Assert.That(TicksOf("pressure, pores"), Is.EqualTo(TicksOf("pressure, fractures")).And.Not.Empty);
+        }
+        Assert.That(browser.Text(".legend"), Does.Contain("observation, pores").And.Contain("observation, fractures"));
+        string[] axesOfProfiles = browser.Evaluate<string[]>(
+            """
+            [...document.querySelectorAll('.chart')].filter(chart => chart.firstChild.textContent.startsWith('pressure, '))
+              .map(chart => [...chart.querySelectorAll('g text')].map(text => text.outerHTML).join())
+            """
+        );
+        Assert.That(axesOfProfiles, Has.Length.EqualTo(2).And.All.EqualTo(axesOfProfiles[0]));
+
+        foreach ((int width, bool hasScripts) in ((int, bool)[])[(320, true), (360, false), (600, true)])
+        {
+            browser.Open(Path.Combine(run.Folder, "report.html"), width, hasScripts);
+            string[] whole = browser.Evaluate<string[]>(
+                """
+                [...document.querySelectorAll('.numbers td')].filter(cell => cell.checkVisibility()).map(cell =>
+                  cell.getBoundingClientRect().right <= cell.closest('div').getBoundingClientRect().right + 0.5
+                  && cell.scrollWidth <= cell.clientWidth ? cell.innerText : 'cut')
+                """
+            );
+            Assert.That(whole, Does.Contain("-1.3161e-4").And.Not.Contain("cut"));
+            Assert.That(browser.Evaluate<int>("document.documentElement.scrollWidth"), Is.LessThanOrEqualTo(width));
+            Assert.That(browser.Evaluate<string>("stills.textContent"), Does.Contain("close up").And.Contain("well"));
+        }
         Assert.That(browser.Complaints, Is.Empty);
     }
 
@@ -130,6 +280,37 @@ internal sealed partial class ViewerTests : Sandbox
         browser.Drag(600, browser.Evaluate<double>("canvas.getBoundingClientRect().y") + 100, 0, 150);
         browser.Click("#canvas");
         Assert.That(Read(browser).Place[2], Is.EqualTo(2), "the body has been turned to show its top");
+        browser.Click("#whole");
+        browser.Click("#canvas");
+        Assert.That(Read(browser).Place[1], Is.Zero, "and back to its side");
+
+        // The same by keyboard.
+        browser.Choose("#field", "pressure");
+        browser.TabTo("#stage");
+        Reading middle = Read(browser);
+        browser.Press("ArrowRight", 5);
+        Reading beside = Read(browser);
+        Assert.That(beside.Place[0], Is.GreaterThan(middle.Place[0] + 0.1));
+        Assert.That(beside.Value, Is.EqualTo(beside.Place[0]).Within(0.03));
+        browser.Press("ArrowDown", 5, withShift: true);
+        Assert.That(Read(browser).Place[2], Is.EqualTo(2));
+        browser.Press("Home");
+        browser.Press("p");
+        Assert.That(browser.Text("#readout"), Is.EqualTo("pressure = 4.1 at probe inside, x = 1.1, y = 1.5, z = 0.7"));
+
+        browser.Choose("#view", "cut at y = 1.5");
+        browser.TabTo("#stage");
+        browser.Press("+", 2);
+        (double x, double y) = PixelOf(browser, 2, 1);
+        browser.Press("ArrowLeft", 2, withShift: true);
+        Assert.That(PixelOf(browser, 2, 1), Is.EqualTo((x - 60, y)).Within(1));
+
+        // The displacement is z/10 along x.
+        browser.Press("Home");
+        browser.Click("#deformed");
+        browser.Type("#magnification", "5");
+        Assert.That(browser.MiddleOf("#overlay circle"), Is.EqualTo(PixelOf(browser, 1.45, 0.7)).Within(1.5));
+        Assert.That(Read(browser, 4.5, 1.6).Place, Is.EqualTo(new[] { 3.7, 1.5, 1.6 }).Within(0.02));
         Assert.That(browser.Complaints, Is.Empty);
     }
 

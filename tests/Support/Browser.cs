@@ -5,7 +5,7 @@ using System.Text.Json.Nodes;
 
 namespace PoroHpc.Tests.Support;
 
-/// <summary>A page in a headless Chromium of its own, with a real mouse and keyboard, through the DevTools protocol.</summary>
+/// <summary>A page in a headless Chromium of its own, with a real mouse, finger and keyboard, through the DevTools protocol.</summary>
 internal sealed class Browser : IDisposable
 {
     private readonly Process _chromium;
@@ -27,6 +27,7 @@ internal sealed class Browser : IDisposable
             .. Environment.IsPrivilegedProcess ? ["--no-sandbox"] : (string[])[],
             $"--user-data-dir={Path.Combine(folder, "profile")}",
             "--disable-gpu",
+            "--disable-features=BackForwardCache",
             "--disable-background-networking",
             "--disable-component-update",
             "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
@@ -62,12 +63,16 @@ internal sealed class Browser : IDisposable
             }
         );
         Send("Emulation.setScriptExecutionDisabled", new { value = !hasScripts });
-        _isLoaded = false;
-        Send("Page.navigate", new { url = new Uri(path).AbsoluteUri });
-        while (!_isLoaded)
-        {
-            Receive();
-        }
+        Load("Page.navigate", new { url = new Uri(path).AbsoluteUri });
+    }
+
+    /// <summary>Leaves the page, and returns to it with the browser's Back.</summary>
+    public void LeaveAndGoBack()
+    {
+        Load("Page.navigate", new { url = "about:blank" });
+        JsonArray entries = Send("Page.getNavigationHistory", new { })["entries"]!.AsArray();
+        Load("Page.navigateToHistoryEntry", new { entryId = entries[^2]!["id"] });
+        AwaitDrawing();
     }
 
     public T Evaluate<T>(string expression)
@@ -96,12 +101,55 @@ internal sealed class Browser : IDisposable
         Mouse("mouseReleased", x + dx, y + dy, new() { ["button"] = "left", ["clickCount"] = 1 });
     }
 
-    public void Click(string selector)
+    /// <summary>The middle of an element in the window.</summary>
+    public (double X, double Y) MiddleOf(string selector)
     {
         double[] middle = Evaluate<double[]>(
             $"(box => [box.x + box.width / 2, box.y + box.height / 2])(document.querySelector('{selector}').getBoundingClientRect())"
         );
-        Drag(middle[0], middle[1], 0, 0);
+        return (middle[0], middle[1]);
+    }
+
+    public void Click(string selector)
+    {
+        (double x, double y) = MiddleOf(selector);
+        Drag(x, y, 0, 0);
+    }
+
+    public void Tap(double x, double y)
+    {
+        Send("Input.dispatchTouchEvent", new { type = "touchStart", touchPoints = new[] { new { x, y } } });
+        Send("Input.dispatchTouchEvent", new { type = "touchEnd", touchPoints = Array.Empty<object>() });
+        AwaitDrawing();
+    }
+
+    public void Press(string key, int times = 1, bool withShift = false)
+    {
+        for (int k = 0; k < times; k++)
+        {
+            int modifiers = withShift ? 8 : 0;
+            Send("Input.dispatchKeyEvent", new { type = "rawKeyDown", key, modifiers });
+            Send("Input.dispatchKeyEvent", new { type = "keyUp", key, modifiers });
+        }
+        AwaitDrawing();
+    }
+
+    /// <summary>Presses Tab until an element has the focus.</summary>
+    public void TabTo(string selector)
+    {
+        for (int k = 0; !Evaluate<bool>($"document.activeElement.matches('{selector}')"); k++)
+        {
+            Assert.That(k, Is.LessThan(40), $"Tab does not reach {selector}");
+            Press("Tab");
+        }
+    }
+
+    /// <summary>Types over the content of a text box.</summary>
+    public void Type(string selector, string text)
+    {
+        Evaluate<bool>($"(e => (e.focus(), e.select(), true))(document.querySelector('{selector}'))");
+        Send("Input.insertText", new { text });
+        AwaitDrawing();
     }
 
     public void ScrollUpWithCtrl(double x, double y) =>
@@ -121,12 +169,8 @@ internal sealed class Browser : IDisposable
     public void Choose(string selector, int index)
     {
         bool isList = Evaluate<bool>($"(e => (e.focus(), 'options' in e))(document.querySelector('{selector}'))");
-        foreach (string key in Enumerable.Repeat(isList ? "ArrowDown" : "ArrowRight", index).Prepend("Home"))
-        {
-            Send("Input.dispatchKeyEvent", new { type = "rawKeyDown", key });
-            Send("Input.dispatchKeyEvent", new { type = "keyUp", key });
-        }
-        AwaitDrawing();
+        Press("Home");
+        Press(isList ? "ArrowDown" : "ArrowRight", index);
     }
 
     /// <summary>Chooses a list's entry by its text.</summary>
@@ -158,6 +202,16 @@ internal sealed class Browser : IDisposable
             }
         }
         throw new InvalidOperationException("chromium did not start");
+    }
+
+    private void Load(string method, object parameters)
+    {
+        _isLoaded = false;
+        Send(method, parameters);
+        while (!_isLoaded)
+        {
+            Receive();
+        }
     }
 
     private void Mouse(string type, double x, double y, JsonObject parameters)

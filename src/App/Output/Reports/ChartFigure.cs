@@ -1,5 +1,6 @@
 using System.Text.Json;
 using System.Text.Json.Serialization;
+using OxyPlot;
 using OxyPlot.Axes;
 
 namespace PoroHpc.Output.Reports;
@@ -71,13 +72,10 @@ internal static class ChartFigure
         );
     }
 
-    private static AxisData DataOf(string label, Axis axis) =>
-        new(
-            label,
-            axis.ActualMinimum,
-            axis.ActualMaximum,
-            axis.IsLogarithmic(),
-            axis.Transform(axis.ActualMinimum),
-            axis.Transform(axis.ActualMaximum)
-        );
+    private static AxisData DataOf(string label, Axis axis)
+    {
+        OxyRect area = axis.PlotModel.PlotArea;
+        (double from, double to) = axis.IsHorizontal() ? (area.Left, area.Right) : (area.Bottom, area.Top);
+        return new(label, axis.ActualMinimum, axis.ActualMaximum, axis.IsLogarithmic(), from, to);
+    }
 }

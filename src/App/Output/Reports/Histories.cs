@@ -81,17 +81,28 @@ internal sealed class Histories
         yield return iterations;
     }
 
+    private static IEnumerable<Source> NotNegligible(Source[] sources, int firstRow)
+    {
+        double Peak(Source source) => Extent.Of("", source.Values.Skip(firstRow)).Size;
+        double least = Negligible * sources.Select(Peak).DefaultIfEmpty().Max();
+        return sources.Where(source => source.Component is "" or ['.', ..] || Peak(source) > least);
+    }
+
     private double[] Column(string name) => _table[name];
 
     // The components or networks at one probe share a chart. Many probes take several charts, up to one for each name.
     private IEnumerable<Chart> DrawKind(string kind, string[] names)
     {
         string title = Ranges.Title(kind);
-        int probesInChart = Math.Max(1, Chart.MostCurves / names.Length);
-        return from k in Enumerable.Range(0, _probes.All.Length)
+        IEnumerable<Source> all =
+            from probe in _probes.All
             from name in names
-            let component = name == kind && names.Length > 1 ? ".mean" : name[kind.Length..]
-            group AtProbe(_probes.All[k], name, component) by Math.Min(k / probesInChart, names.Length - 1) into sources
+            select AtProbe(probe, name, name == kind && names.Length > 1 ? ".mean" : name[kind.Length..]);
+        IGrouping<string, Source>[] byProbe = [.. NotNegligible([.. all], firstRow: 0).GroupBy(each => each.Place)];
+        int probesInChart = Chart.MostCurves / byProbe.Select(probe => probe.Count()).Append(1).Max();
+        return from k in Enumerable.Range(0, byProbe.Length)
+            from source in byProbe[k]
+            group source by Math.Min(k / Math.Max(1, probesInChart), names.Length - 1) into sources
             select Draw($"{title} at the probes", title, firstRow: 0, [.. sources]);
     }
 
@@ -128,9 +139,7 @@ internal sealed class Histories
     private Chart Draw(string title, string label, int firstRow, Source[] sources)
     {
         var chart = new Chart(title, "time", label, _isLogTime);
-        double Peak(Source source) => Extent.Of("", source.Values.Skip(firstRow)).Size;
-        double least = Negligible * sources.Select(Peak).DefaultIfEmpty().Max();
-        foreach (Source source in sources.Where(each => each.Component is "" or ['.', ..] || Peak(each) > least))
+        foreach (Source source in NotNegligible(sources, firstRow))
         {
             chart.Add(source.Legend, Time.Skip(firstRow), source.Values.Skip(firstRow));
         }

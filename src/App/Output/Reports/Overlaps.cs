@@ -8,8 +8,10 @@ internal static class Overlaps
     // A line is hidden if another covers this fraction of its length.
     private const double Covered = 0.9;
 
-    // In widths of the line.
-    private const double DashLength = 6;
+    private const int Samples = 200;
+
+    // In pixels.
+    private const double DashLength = 8;
 
     // More than a chart's height in pixels.
     private const int Rows = 4096;
@@ -19,8 +21,9 @@ internal static class Overlaps
     public static double[]?[] Dashes(ScreenPoint[][] lines)
     {
         HashSet<int>[] pixels = Array.ConvertAll(lines, PixelsOf);
+        int[][] samples = Array.ConvertAll(pixels, line => Isochrones.Spread([.. line], Samples));
         bool Hides(int upper, int lower) =>
-            pixels[lower].Count(pixel => IsBeside(pixels[upper], pixel)) > Covered * pixels[lower].Count;
+            samples[lower].Count(pixel => IsBeside(pixels[upper], pixel)) > Covered * samples[lower].Length;
         double[]? DashOf(int line)
         {
             int below = Enumerable.Range(0, line).Count(lower => Hides(line, lower));

@@ -5,7 +5,7 @@ namespace PoroHpc.Output.Reports;
 /// <summary>Tables as HTML.</summary>
 internal static class Tables
 {
-    // In pixels, and no less than report.css makes them.
+    // In pixels, for a wide font.
     private const double LetterWidth = 9;
     private const int Gap = 14;
 
@@ -23,7 +23,7 @@ internal static class Tables
         int Letters(string title, int column) =>
             rows.Skip(1)
                 .Select(row => row[column].Length)
-                .Concat(title.Split(' ', '.').Select(word => word.Length + 1))
+                .Concat(title.Split(' ', '.').Select(word => word.Length))
                 .Max();
         double width = titles.Select(Letters).Sum(letters => LetterWidth * letters + Gap);
         string Cell(string text, int column) =>

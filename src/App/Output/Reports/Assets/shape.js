@@ -69,7 +69,8 @@ function leadersOf(scene) {
 /** The place on a scene's triangles that is nearest to a point: its distance, and a function to interpolate values there. */
 function locate(scene, at) {
   scene.located ??= new Map();
-  if (!scene.located.has(at)) {
+  const key = at.join();
+  if (!scene.located.has(key)) {
     let best = { distance: Infinity, interpolate: () => NaN };
     for (const { triangles } of scene.sheets) {
       for (let k = 0; k < triangles.length; k += 3) {
@@ -82,9 +83,9 @@ function locate(scene, at) {
         }
       }
     }
-    scene.located.set(at, best);
+    scene.located.set(key, best);
   }
-  return scene.located.get(at);
+  return scene.located.get(key);
 }
 
 // The point's foot on the triangle's plane, with any negative weight cut off. The distance is NaN without an area.

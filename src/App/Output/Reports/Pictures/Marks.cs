@@ -25,7 +25,9 @@ internal sealed record Marks(ProbeMark[] Probes, WellMark[] Wells)
         {
             int digits = Numbers.DigitsFor(Extent.Of("", column), Digits);
             return Array.ConvertAll<int, double?>(rows, row =>
-                row >= 0 && double.IsFinite(column[row]) ? double.Parse(Words.Number(column[row], digits)) : null
+                (uint)row < column.Length && double.IsFinite(column[row])
+                    ? double.Parse(Words.Number(column[row], digits))
+                    : null
             );
         }
         ProbeMark Mark(Probe probe, int k) =>
