@@ -171,7 +171,7 @@ internal sealed partial class ViewerTests : Sandbox
         Assert.That(browser.Text(".legend"), Does.Contain("observation, pores").And.Contain("observation, fractures"));
         string[] axesOfProfiles = browser.Evaluate<string[]>(
             """
-            [...document.querySelectorAll('.chart')].filter(chart => chart.firstChild.textContent.startsWith('pressure, '))
+            [...document.querySelectorAll('.chart')].filter(chart => /^pressure, /.test(chart.firstChild.textContent))
               .map(chart => [...chart.querySelectorAll('g text')].map(text => text.outerHTML).join())
             """
         );
@@ -250,6 +250,7 @@ internal sealed partial class ViewerTests : Sandbox
             """
         );
         using Browser browser = Open(Try(file, 3));
+        Assert.That(browser.Text("body"), Does.Not.Contain("force on the body"), "its sum is round-off");
         (string Name, Func<double[], double> Exact, double Tolerance)[] fields =
         [
             ("pressure", at => at[0] + 2 * at[1], 0.03),

@@ -26,6 +26,11 @@ internal sealed class Histories
         _isLogTime = WantsLogAxis(Time);
     }
 
+    /// <summary>The body's typical area, which turns the noise in stresses into that in forces.</summary>
+    public required double CrossSection { get; init; }
+
+    private bool HasNetworks => _probes.Names.Count(Quantity.IsPorePressure) > 1;
+
     private double[] Time => Column("time");
 
     /// <summary>Whether the steps that end at these times grow so much that a linear axis would hide the early ones.</summary>
@@ -48,15 +53,23 @@ internal sealed class Histories
             .Names.Where(name => !Quantity.IsStress(name))
             .GroupBy(name => Quantity.IsPorePressure(name) ? "pressure" : Quantity.FamilyOf(name))
             .SelectMany(kind => DrawKind(kind.Key, [.. kind]));
+        // One that looks flat beside the others also gets a chart of its own.
+        IEnumerable<Chart> ofFlatNetworks =
+            from name in _probes.Names
+            where HasNetworks && Quantity.IsPorePressure(name) && _atProbes.OnScaleOf(name).Length == 1
+            from chart in DrawKind(name, [name])
+            select chart;
+        double leastForce = _atProbes.Resolution("totalStress") * CrossSection;
         Chart[] ofHeat = _columns.Contains("heatBalance")
             ? [DrawFlows("heat flow in through the boundaries", "heat per time", OfBoundaries("heatFlow"))]
             : [];
         return
         [
             .. ofProbes,
+            .. ofFlatNetworks,
             DrawFlows("flow in through the boundaries", "volume per time", OfBoundaries("inflow")),
             .. ofHeat,
-            Draw("force on the body through the boundaries", "force", firstRow: 0, OfBoundaries("force")),
+            Draw("force on the body through the boundaries", "force", firstRow: 0, OfBoundaries("force", leastForce)),
         ];
     }
 
@@ -97,7 +110,7 @@ internal sealed class Histories
         IEnumerable<Source> all =
             from probe in _probes.All
             from name in names
-            select AtProbe(probe, name, name == kind && names.Length > 1 ? ".mean" : name[kind.Length..]);
+            select AtProbe(probe, name, name == "pressure" && HasNetworks ? ".mean" : name[kind.Length..]);
         IGrouping<string, Source>[] byProbe = [.. NotNegligible([.. all], firstRow: 0).GroupBy(each => each.Place)];
         int probesInChart = Chart.MostCurves / byProbe.Select(probe => probe.Count()).Append(1).Max();
         return from k in Enumerable.Range(0, byProbe.Length)
@@ -114,7 +127,7 @@ internal sealed class Histories
         return new(isNoise ? Array.ConvertAll(values, value => 0 * value) : values, probe.Name, component);
     }
 
-    private Source[] OfBoundaries(string quantity) =>
+    private Source[] OfBoundaries(string quantity, double noise = 0) =>
         [
             .. from column in _columns.Except(
                 _probes.All.SelectMany(probe => _probes.Names.Select(name => $"{probe.Name}.{name}"))
@@ -123,7 +136,7 @@ internal sealed class Histories
             where at >= 0
             let component = column[(at + 1 + quantity.Length)..]
             where component is "" or "X" or "Y" or "Z" or ['.', ..]
-            where Extent.Of(column, Column(column)).Size > 0
+            where Extent.Of(column, Column(column)).Size > noise
             select new Source(Column(column), column[..at], component),
         ];
 

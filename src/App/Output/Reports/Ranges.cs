@@ -43,6 +43,8 @@ internal sealed partial class Ranges(IEnumerable<Extent> extents, double length)
     // The extents of the whole that these are a part of.
     private List<Extent> _context = [];
 
+    public double Length => length;
+
     /// <summary>A name in words: effectiveStressXX gives "effective stress xx". What follows a dot is the user's, and stays.</summary>
     public static string Title(string name)
     {

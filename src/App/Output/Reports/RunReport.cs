@@ -36,7 +36,10 @@ internal sealed class RunReport(string name, string folder, JsonObject summary)
             select Extent.Of(name, Probes.All.SelectMany(probe => history[$"{probe.Name}.{name}"]))
         );
         Viewer.AddTo(page, Pictures, inBody, Marks.Of(Probes, Wells, history, Pictures.Moments), OutputTimes);
-        var histories = new Histories(history, Columns, Probes, atProbes);
+        var histories = new Histories(history, Columns, Probes, atProbes)
+        {
+            CrossSection = Summary.NumberOf(summary["mesh"]!["volume"]) / inBody.Length,
+        };
         page.Heading("Histories")
             .Charts(histories.OfResults())
             .FoldedCharts("Stresses at the probes", histories.OfStresses());

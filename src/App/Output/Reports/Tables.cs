@@ -10,11 +10,14 @@ internal static class Tables
     private const int Gap = 14;
 
     /// <summary>Names down the first column, and text beside them.</summary>
-    public static string OfEntries(IReadOnlyList<IReadOnlyList<string>> rows) =>
-        $"<table class=\"entries\">{Rows(rows, (text, column) => column == 0 ? Title(text) : $"<td>{Page.Escape(text)}</td>")}</table>";
+    public static string OfEntries(IReadOnlyList<IReadOnlyList<string>> rows)
+    {
+        static string Cell(string text, int column) => column == 0 ? Title(text) : $"<td>{Page.Escape(text)}</td>";
+        return $"<table class=\"entries\">{Rows(rows, Cell)}</table>";
+    }
 
     /// <summary>
-    /// Numbers under a row of titles. Where the window is too narrow for them, report.css makes each row a block in which every
+    /// Numbers under a row of titles. Where a small window is too narrow for them, report.css makes each row a block in which every
     /// number has its title, so that none is cut off. It finds the width that the table needs in the style of its frame.
     /// </summary>
     public static string OfNumbers(IReadOnlyList<IReadOnlyList<string>> rows)

@@ -130,9 +130,9 @@ internal sealed class StillPicture
     {
         double x = X(point[_across]);
         double y = Y(point[_up]);
+        string label = Page.Escape(Words.OneLine(name));
         return IsOnPlane(point) && x > -1 && x < _width + 1 && y > -1 && y < _height + 1
-            ? symbol((x, y))
-                + $"<text class=\"probe start\" x=\"{x + 7:0.#}\" y=\"{y - 7:0.#}\">{Page.Escape(Words.OneLine(name))}</text>"
+            ? symbol((x, y)) + $"<text class=\"probe start\" x=\"{x + 7:0.#}\" y=\"{y - 7:0.#}\">{label}</text>"
             : "";
     }
 }
