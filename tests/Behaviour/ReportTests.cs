@@ -146,6 +146,20 @@ internal sealed class ReportTests : Sandbox
         Assert.That(Row(report, "top: effective stress yy"), Is.EqualTo(new[] { "0", "any", "0", "any" }));
     }
 
+    // Nothing but its base acts on the body, so the base's forces add up to zero.
+    [Test]
+    public void AForceThatIsOnlyRoundOffGetsNoChart()
+    {
+        Outcome run = Try(
+            Example("terzaghi"),
+            1,
+            "boundaries=[{'on':'ymin','displacement':[0,0],'pressure':1e4}]",
+            "time.steps=2"
+        );
+        Assert.That(Report(run), Does.Contain("flow in through").And.Not.Contain("force on the body"));
+        Assert.That(run.Column("ymin.forceY"), Has.Some.Not.Zero);
+    }
+
     [TestCase("boundaries.2.normalLoad --values 1e4,2e4", "<h2>Results at the end: t = 250000</h2>")]
     [TestCase("time.end --values 1e5,3e5", ">1e5</td><td[^>]*>t = 100000<.*\n.*>3e5</td><td[^>]*>t = 300000<")]
     public void ASweepSaysWhenItsRunsEnd(string keyAndValues, string expected)

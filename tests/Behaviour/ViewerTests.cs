@@ -250,7 +250,6 @@ internal sealed partial class ViewerTests : Sandbox
             """
         );
         using Browser browser = Open(Try(file, 3));
-        Assert.That(browser.Text("body"), Does.Not.Contain("force on the body"), "its sum is round-off");
         (string Name, Func<double[], double> Exact, double Tolerance)[] fields =
         [
             ("pressure", at => at[0] + 2 * at[1], 0.03),

@@ -112,11 +112,12 @@ internal sealed class Histories
             from name in names
             select AtProbe(probe, name, name == "pressure" && HasNetworks ? ".mean" : name[kind.Length..]);
         IGrouping<string, Source>[] byProbe = [.. NotNegligible([.. all], firstRow: 0).GroupBy(each => each.Place)];
-        int probesInChart = Chart.MostCurves / byProbe.Select(probe => probe.Count()).Append(1).Max();
-        return from k in Enumerable.Range(0, byProbe.Length)
-            from source in byProbe[k]
-            group source by Math.Min(k / Math.Max(1, probesInChart), names.Length - 1) into sources
-            select Draw($"{title} at the probes", title, firstRow: 0, [.. sources]);
+        int curvesOfProbe = byProbe.Select(probe => probe.Count()).Append(1).Max();
+        int probesInChart = Math.Max(1, Chart.MostCurves / curvesOfProbe);
+        return byProbe
+            .SelectMany((sources, k) => sources.Select(source => (Chart: k / probesInChart, Source: source)))
+            .GroupBy(each => Math.Min(each.Chart, names.Length - 1), each => each.Source)
+            .Select(sources => Draw($"{title} at the probes", title, firstRow: 0, [.. sources]));
     }
 
     // A quantity that is nothing but noise is drawn as zero.
