@@ -34,6 +34,18 @@ internal sealed class SameTimeTests : Sandbox
         Run(file, 2, "--output out --resume").Matches(Run(file), 1e-6);
     }
 
+    // It was stopped at the change, whose time it had rounded up from 1000/6 to 13 digits.
+    [Test]
+    public void AStoredCheckpointAtARoundedChangeResumes()
+    {
+        Execute("cp", "-R", Path.Combine(Repository, "tests", "Formats", "version-2-rounded"), "out").Succeeded();
+        Run(At("out/case.json"), 2, "--output out --resume").Matches(Run(At("out/case.json")), 1e-6);
+    }
+
+    [Test]
+    public void ChangesThatAreNeitherTheSameNorApartAreRefused() =>
+        Try(Fault("refill-displacement"), 1, "materials.2.during=[1.0000000000003,null]").Failed(2, "write them alike");
+
     [TestCase("time.order=1")]
     [TestCase("time.steps=null", "time.steady=true")]
     [TestCase("time.scheme=implicit")]

@@ -70,14 +70,14 @@ internal sealed class StagedModel(int seed, double scale = 1, double shift = 0)
 
     private string Time(int moment) => $"'{Formula(moment)}'";
 
-    // They differ in the last bits, or like a number that has been typed with 14 digits.
+    // They differ in the last bits, or like a number that has been copied from a spreadsheet, with 15 digits.
     private string Formula(int moment) =>
         _spelling.Next(4) switch
         {
             0 => $"({shift} + {scale}*{moment})",
             1 => $"({scale}*({moment} + {shift}/{scale}))",
             2 => $"(({shift}*3 + {scale}*3*{moment})/3)",
-            _ => $"{shift + scale * moment:E13}",
+            _ => $"{shift + scale * moment:E14}",
         };
 
     private int Moment(int first, int last = LastMoment) => _random.Next(first, last + 1);

@@ -1,12 +1,13 @@
 namespace PoroHpc.Formulas;
 
 /// <summary>
-/// The times of a run, from 0 to <paramref name="End"/>, and the one rule for telling them apart: times that agree to 12
+/// The times of a run, from 0 to <paramref name="End"/>, and the one rule for telling them apart: times that agree to 13
 /// digits are the same, as 0.3 and 3 × 0.1 are. Wherever times from two sources meet, they are compared here.
 /// </summary>
 internal readonly record struct TimeAxis(double End)
 {
-    public const double Resolution = 1e-12;
+    /// <summary>Some 500 units in the last place. A pulse of a tenth of a second still counts after ten thousand years.</summary>
+    public const double Resolution = 1e-13;
 
     /// <summary>The last number that is the same time as a given one.</summary>
     public static double Latest(double time) => time * (1 + Math.CopySign(Resolution, time));
@@ -18,7 +19,7 @@ internal readonly record struct TimeAxis(double End)
 
     public static bool AreSame(double time, double other) => !IsBefore(time, other) && !IsBefore(other, time);
 
-    /// <summary>The number of 13 digits that is nearest. It is the same time, and differs from that of any other.</summary>
+    /// <summary>The nearest number of 13 digits. Checkpoints name the changes of a model by it.</summary>
     public static double Rounded(double time)
     {
         Span<char> text = stackalloc char[32];

@@ -87,6 +87,8 @@ internal sealed class Recorder : IDisposable
             return null;
         }
         Progress progress = header.State.Progress;
+        // Earlier releases landed on a change at its rounded time.
+        progress.Time = _problem.Model.Changes.FirstOrDefault(at => TimeAxis.Rounded(at) == progress.Time, progress.Time);
         if (TimeAxis.IsBefore(time.End, progress.Time))
         {
             throw new InputFailure(
