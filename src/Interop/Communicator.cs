@@ -10,7 +10,10 @@ public enum Reduction
     Max,
 }
 
-/// <summary>All ranks of the job. Every method but <see cref="Send"/> and <see cref="Receive"/> is collective.</summary>
+/// <summary>
+/// All ranks of the job. Every method but <see cref="Send"/> and <see cref="Receive"/> is collective. Only the thread that
+/// started MPI may call it, but a lone rank reduces and broadcasts without MPI, so its other threads may do those too.
+/// </summary>
 public sealed unsafe class Communicator
 {
     internal Communicator(int rank, int size) => (Rank, Size) = (rank, size);
@@ -47,6 +50,10 @@ public sealed unsafe class Communicator
     public T[] Broadcast<T>(T[] items, int root = 0)
         where T : unmanaged
     {
+        if (Size == 1)
+        {
+            return items;
+        }
         int count = items.Length;
         Check(poro_broadcast(&count, sizeof(int), root));
         T[] result = Rank == root ? items : new T[count];

@@ -89,8 +89,16 @@ public sealed unsafe class Ksp : NativeObject
     public void BlockLevels(Mat finest) => Check(poro_ksp_block_levels(Handle, finest.Handle));
 
     /// <summary>Names a run of this rank's rows for PCFIELDSPLIT.</summary>
-    public void AddField(string name, int first, int count, int block) =>
-        Check(poro_ksp_add_field(Handle, name, first, count, block));
+    public void AddField(string name, int first, int count, int block) => AddField(name, first, count, block, []);
+
+    /// <summary>The same, with the modes of that field that cost little energy. The vectors become read-only.</summary>
+    internal void AddField(string name, int first, int count, int block, Vec[] orthonormal)
+    {
+        fixed (nint* modes = Handles(orthonormal))
+        {
+            Check(poro_ksp_add_field(Handle, name, first, count, block, orthonormal.Length, modes));
+        }
+    }
 
     public void ReadOptions()
     {
@@ -103,7 +111,12 @@ public sealed unsafe class Ksp : NativeObject
     }
 
     /// <summary>Builds the preconditioner from the matrix as it is now. Later changes of the matrix do not rebuild it.</summary>
-    public void SetUp() => Check(poro_ksp_set_up(Handle));
+    public void SetUp()
+    {
+        int code = poro_ksp_set_up(Handle);
+        Shell.ThrowPending();
+        Check(code);
+    }
 
     /// <summary>Solves from zero to a residual of <paramref name="tolerance"/> times the norm of <paramref name="rhs"/>.</summary>
     public SolveResult Solve(Vec rhs, Vec x, double tolerance, int iterationLimit) =>
@@ -163,12 +176,12 @@ public sealed unsafe class Ksp : NativeObject
         return _shells[^1].Callback;
     }
 
-    private static nint[] Handles(IReadOnlyList<Mat> matrices)
+    private static nint[] Handles(IReadOnlyList<NativeObject> objects)
     {
-        nint[] handles = new nint[matrices.Count];
+        nint[] handles = new nint[objects.Count];
         for (int i = 0; i < handles.Length; i++)
         {
-            handles[i] = matrices[i].Handle;
+            handles[i] = objects[i].Handle;
         }
         return handles;
     }

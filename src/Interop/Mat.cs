@@ -60,11 +60,14 @@ public sealed unsafe class Mat : NativeObject
     }
 
     /// <summary>A square matrix known only by its action on the owned values.</summary>
-    public static Mat CreateShell(int ownedRows, LinearMap apply)
+    public static Mat CreateShell(int ownedRows, LinearMap apply) => CreateShell(ownedRows, apply, assemble: null);
+
+    /// <summary>The same, with a way to make a copy that has entries. PETSc's views show that.</summary>
+    internal static Mat CreateShell(int ownedRows, LinearMap apply, Func<Mat>? assemble)
     {
-        var shell = new Shell(ownedRows, ownedRows, apply);
+        var shell = new Shell(ownedRows, ownedRows, apply, assemble);
         nint handle;
-        Check(poro_mat_create_shell(ownedRows, shell.Callback, &handle));
+        Check(poro_mat_create_shell(ownedRows, shell.Callbacks, &handle));
         return new Mat(handle, shell);
     }
 

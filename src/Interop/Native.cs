@@ -10,7 +10,7 @@ namespace PoroHpc.Interop;
 internal static unsafe partial class Native
 {
     internal const string Library = "porohpc_native";
-    internal const int AbiVersion = 5;
+    internal const int AbiVersion = 6;
 
     internal static void Check(int code)
     {
@@ -221,7 +221,10 @@ internal static unsafe partial class Native
     );
 
     [LibraryImport(Library)]
-    internal static partial int poro_mat_create_shell(int rows, Callback* callback, nint* mat);
+    internal static partial int poro_mat_create_shell(int rows, ShellCallbacks* callbacks, nint* mat);
+
+    [LibraryImport(Library)]
+    internal static partial int poro_mat_view(nint mat, nint viewer);
 
     [LibraryImport(Library, StringMarshalling = StringMarshalling.Utf8)]
     internal static partial int poro_ksp_create(string? prefix, nint* ksp);
@@ -239,7 +242,15 @@ internal static unsafe partial class Native
     );
 
     [LibraryImport(Library, StringMarshalling = StringMarshalling.Utf8)]
-    internal static partial int poro_ksp_add_field(nint ksp, string? name, int first, int count, int block);
+    internal static partial int poro_ksp_add_field(
+        nint ksp,
+        string? name,
+        int first,
+        int count,
+        int block,
+        int modeCount,
+        nint* orthonormal
+    );
 
     [LibraryImport(Library)]
     internal static partial int poro_ksp_destroy(nint ksp);
@@ -339,6 +350,12 @@ internal static unsafe partial class Native
         public int OwnedColumns;
         public int RowBlock;
         public int ColumnBlock;
+    }
+
+    internal struct ShellCallbacks
+    {
+        public Callback Multiply;
+        public delegate* unmanaged<nint, nint, int> View;
     }
 
     internal struct Callback

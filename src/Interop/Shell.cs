@@ -13,25 +13,46 @@ internal sealed unsafe class Shell
     private readonly int _inputLength;
     private readonly int _outputLength;
     private readonly LinearMap _map;
+    private readonly Func<Mat>? _assemble;
 
-    public Shell(int inputLength, int outputLength, LinearMap map)
+    /// <param name="assemble">Makes a matrix with the map's entries, for PETSc to view.</param>
+    public Shell(int inputLength, int outputLength, LinearMap map, Func<Mat>? assemble = null)
     {
         _inputLength = inputLength;
         _outputLength = outputLength;
         _map = map;
-        Callback = (Native.Callback*)NativeMemory.Alloc((nuint)sizeof(Native.Callback));
+        _assemble = assemble;
+        Callbacks = (Native.ShellCallbacks*)NativeMemory.Alloc((nuint)sizeof(Native.ShellCallbacks));
+        Callbacks->View = assemble is null ? null : &View;
         Callback->Apply = &Apply;
         Callback->Target = GCHandle.ToIntPtr(GCHandle.Alloc(this));
     }
 
-    public Native.Callback* Callback { get; }
+    public Native.ShellCallbacks* Callbacks { get; }
+
+    public Native.Callback* Callback => &Callbacks->Multiply;
 
     public static void ThrowPending() => Interlocked.Exchange(ref s_pending, null)?.Throw();
 
     public void Free()
     {
         GCHandle.FromIntPtr(Callback->Target).Free();
-        NativeMemory.Free(Callback);
+        NativeMemory.Free(Callbacks);
+    }
+
+    [UnmanagedCallersOnly]
+    private static int View(nint target, nint viewer)
+    {
+        try
+        {
+            using Mat copy = ((Shell)GCHandle.FromIntPtr(target).Target!)._assemble!();
+            return Native.poro_mat_view(copy.Handle, viewer);
+        }
+        catch (Exception error)
+        {
+            s_pending = ExceptionDispatchInfo.Capture(error);
+            return 1;
+        }
     }
 
     [UnmanagedCallersOnly]

@@ -60,8 +60,10 @@ EXPORT int32_t poro_ksp_interpolation(KSP ksp, int32_t level, Mat *interpolation
     return PetscObjectReference((PetscObject)*interpolation);
 }
 
-/* Names a run of this rank's rows for PCFIELDSPLIT; other preconditioners ignore it. */
-EXPORT int32_t poro_ksp_add_field(KSP ksp, const char *name, int32_t first, int32_t count, int32_t block) {
+/* Names a run of this rank's rows for PCFIELDSPLIT, with its near null space if that has any modes. Other
+   preconditioners ignore it. */
+EXPORT int32_t poro_ksp_add_field(KSP ksp, const char *name, int32_t first, int32_t count, int32_t block,
+                                  int32_t modeCount, const Vec *orthonormal) {
     PC pc;
     Mat mat;
     IS rows;
@@ -71,6 +73,12 @@ EXPORT int32_t poro_ksp_add_field(KSP ksp, const char *name, int32_t first, int3
     TRY(MatGetOwnershipRange(mat, &start, NULL));
     TRY(ISCreateStride(PETSC_COMM_WORLD, count, start + first, 1, &rows));
     TRY(ISSetBlockSize(rows, block));
+    if (modeCount) {
+        MatNullSpace space;
+        TRY(MatNullSpaceCreate(PETSC_COMM_WORLD, PETSC_FALSE, modeCount, orthonormal, &space));
+        TRY(PetscObjectCompose((PetscObject)rows, "nearnullspace", (PetscObject)space));
+        TRY(MatNullSpaceDestroy(&space));
+    }
     TRY(PCFieldSplitSetIS(pc, name, rows));
     return ISDestroy(&rows);
 }
@@ -100,6 +108,12 @@ static int32_t release_finest_smoother(PC pc) {
 /* Builds the preconditioner from the matrix as it is now, and keeps it until the next call. */
 EXPORT int32_t poro_ksp_set_up(KSP ksp) {
     PC pc;
+    Mat mat;
+    PetscBool isShell;
+    /* Other matrices answer -mat_view as they are assembled. */
+    TRY(KSPGetOperators(ksp, &mat, NULL));
+    TRY(PetscObjectTypeCompare((PetscObject)mat, MATSHELL, &isShell));
+    if (isShell) TRY(MatViewFromOptions(mat, (PetscObject)ksp, "-mat_view"));
     TRY(KSPSetReusePreconditioner(ksp, PETSC_FALSE));
     TRY(KSPSetUp(ksp));
     /* KSPSetUp returns early unless the operators were set anew, and new values in the same matrix do not count. */
@@ -155,8 +169,9 @@ static PetscErrorCode test_goal(KSP ksp, PetscInt iteration, PetscReal norm, KSP
     return 0;
 }
 
+/* Under a test that is not PETSc's, Richardson's method iterates by itself. Otherwise it would leave that to PCMG,
+   which gets no residuals from our levels, and a monitor would change the way. */
 static PetscErrorCode solve_to_goal(KSP ksp, Vec rhs, Vec x, const PoroGoal *goal) {
-    if (goal->leastIterations <= 1 && !goal->isMet) return KSPSolve(ksp, rhs, x);
     OwnTest own = {.goal = goal};
     /* Its type differs between versions of PETSc. */
     void *destroy;

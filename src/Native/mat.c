@@ -22,7 +22,11 @@ EXPORT int32_t poro_mat_create(const PoroPattern *pattern, const char *type, con
     TRY(MatSetType(*mat, type));
     if (prefix) {
         TRY(MatSetOptionsPrefix(*mat, prefix));
+        VecType vectors;
         TRY(MatSetFromOptions(*mat));
+        /* A hypre that was built for a device keeps its matrices there, under the same name as on the host. */
+        TRY(MatGetVecType(*mat, &vectors));
+        PetscCheck(!strcmp(vectors, VECSTANDARD), PETSC_COMM_WORLD, PETSC_ERR_SUP, "it needs %s vectors", vectors);
     }
     TRY(PetscObjectTypeCompareAny((PetscObject)*mat, &isBlocked, MATSEQBAIJ, MATMPIBAIJ, MATSEQSBAIJ, MATMPISBAIJ, ""));
     TRY(keeps_upper(*mat, &upper));
@@ -127,6 +131,7 @@ EXPORT int32_t poro_mat_set_near_null_space(Mat mat, int32_t count, const Vec *o
     return MatNullSpaceDestroy(&space);
 }
 
+EXPORT int32_t poro_mat_view(Mat mat, PetscViewer viewer) { return MatView(mat, viewer); }
 EXPORT int32_t poro_mat_destroy(Mat mat) { return MatDestroy(&mat); }
 EXPORT int32_t poro_mat_mult(Mat mat, Vec x, Vec y) { return MatMult(mat, x, y); }
 EXPORT int32_t poro_mat_mult_add(Mat mat, Vec x, Vec add, Vec y) { return MatMultAdd(mat, x, add, y); }

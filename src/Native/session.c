@@ -119,8 +119,12 @@ EXPORT int32_t poro_start_mpi(int32_t *rank, int32_t *size) {
 /* PETSc keeps argv, which must therefore outlive the session. */
 EXPORT int32_t poro_start_petsc(int32_t argc, char **argv) {
     int count = argc;
+    PetscBool traps = PETSC_FALSE;
     TRY(PetscPushErrorHandler(keep_error, NULL));
     TRY(PetscInitialize(&count, &argv, NULL, NULL));
+    /* -fp_trap has just taken effect, and .NET would crash before it could refuse that. */
+    TRY(PetscOptionsGetBool(NULL, NULL, "-fp_trap", &traps, NULL));
+    if (traps) TRY(PetscSetFPTrap(PETSC_FP_TRAP_OFF));
     /* The log numbers its events as packages are first used, and the root alone uses one to partition a mesh. */
     TRY(ISInitializePackage());
     TRY(PetscSFInitializePackage());

@@ -29,6 +29,16 @@ static PetscErrorCode shell_multiply_add(Mat mat, Vec x, Vec y, Vec sum) {
     return shell_multiply(mat, x, sum);
 }
 
+static PetscErrorCode shell_view(Mat mat, PetscViewer viewer) {
+    PoroShell *shell;
+    PetscViewerFormat format;
+    TRY(PetscViewerGetFormat(viewer, &format));
+    /* This is how -ksp_view asks, and it wants no entries. */
+    if (format == PETSC_VIEWER_ASCII_INFO) return 0;
+    TRY(MatShellGetContext(mat, &shell));
+    return shell->view(shell->multiply.target, viewer) ? PETSC_ERR_USER : 0;
+}
+
 /* The sweep down has left the residual with the level. */
 static PetscErrorCode shell_residual(Mat mat, Vec rhs, Vec x, Vec residual) {
     (void)mat, (void)rhs, (void)x, (void)residual;
@@ -54,8 +64,9 @@ static int32_t create_shell(PetscInt rows, PetscInt columns, PoroCallback *callb
     return MatCreateShell(PETSC_COMM_WORLD, rows, columns, PETSC_DETERMINE, PETSC_DETERMINE, callback, mat);
 }
 
-EXPORT int32_t poro_mat_create_shell(int32_t rows, PoroCallback *callback, Mat *mat) {
-    TRY(create_shell(rows, rows, callback, mat));
+EXPORT int32_t poro_mat_create_shell(int32_t rows, PoroShell *shell, Mat *mat) {
+    TRY(create_shell(rows, rows, &shell->multiply, mat));
+    if (shell->view) TRY(MatShellSetOperation(*mat, MATOP_VIEW, (void (*)(void))shell_view));
     return MatShellSetOperation(*mat, MATOP_MULT, (void (*)(void))shell_multiply);
 }
 
@@ -67,9 +78,13 @@ EXPORT int32_t poro_ksp_use_shell(KSP ksp, PoroCallback *callback) {
     return PCShellSetApply(pc, shell_precondition);
 }
 
-/* As Richardson's method with a starting guess, a sweep has PETSc do no work on vectors around it. */
+/* As Richardson's method with a starting guess, a sweep has PETSc do no work on vectors around it. It reads no options,
+   since even a monitor would have PETSc form residuals, and the level has no matrix for those. */
 static int32_t set_sweep(KSP smoother, Mat mat, PoroCallback *sweep, const char *name) {
+    static PetscOptions none;
     PC pc;
+    if (!none) TRY(PetscOptionsCreate(&none));
+    TRY(PetscObjectSetOptions((PetscObject)smoother, none));
     TRY(KSPSetOperators(smoother, mat, mat));
     TRY(KSPSetType(smoother, KSPRICHARDSON));
     TRY(KSPSetInitialGuessNonzero(smoother, PETSC_TRUE));

@@ -13,7 +13,7 @@
 #define EXPORT __attribute__((visibility("default")))
 
 /* Raise this, and Native.AbiVersion with it, whenever a signature changes. */
-#define PORO_ABI_VERSION 5
+#define PORO_ABI_VERSION 6
 
 #define TRY(call)                                                                                                      \
     do {                                                                                                               \
@@ -37,5 +37,11 @@ typedef struct {
     int32_t (*apply)(void *target, const double *x, double *y);
     void *target;
 } PoroCallback;
+
+/* What a shell matrix calls. Its view, which may be null, shows a copy that has entries. */
+typedef struct {
+    PoroCallback multiply;
+    int32_t (*view)(void *target, PetscViewer viewer);
+} PoroShell;
 
 #endif

@@ -11,6 +11,8 @@ internal sealed record VersionRequest;
 /// <summary>The command line: PoroHpc's words have two dashes or none, and PETSc's options have one.</summary>
 internal sealed partial class Arguments
 {
+    private const string PetscHelp = "-help";
+
     private static readonly Type[] s_verbs =
     [
         typeof(RunVerb),
@@ -32,7 +34,8 @@ internal sealed partial class Arguments
     {
         for (int at = 0; at < words.Length; at++)
         {
-            string word = words[at] is "-h" or "-help" ? "--help" : words[at];
+            Petsc.AddRange(words[at] == PetscHelp ? [PetscHelp] : []);
+            string word = words[at] is "-h" or PetscHelp ? "--help" : words[at];
             bool Follows() => at + 1 < words.Length && !words[at + 1].StartsWith("--", StringComparison.Ordinal);
             if (Options.IsName(word))
             {
@@ -77,13 +80,12 @@ internal sealed partial class Arguments
 
     public List<string> Petsc { get; } = [];
 
-    /// <summary>Whether the command solves anything. The others must not start MPI: one of them launches MPI jobs.</summary>
+    /// <summary>Whether the command solves or asks PETSc anything. The others must not start MPI: one of them launches MPI jobs.</summary>
     public bool NeedsPetsc =>
-        !_named.Contains("--help")
-        && (
-            _named.Contains("--version")
-            || _positional is ["run" or "check" or "reproduce" or "study convergence" or "study sweep", ..]
-        );
+        _named.Contains("--help")
+            ? Petsc.Contains(PetscHelp)
+            : _named.Contains("--version")
+                || _positional is ["run" or "check" or "reproduce" or "study convergence" or "study sweep", ..];
 
     private static IEnumerable<string> VerbNames =>
         s_verbs.SelectMany(type => type.GetCustomAttributes(false)).OfType<VerbAttribute>().Select(verb => verb.Name);

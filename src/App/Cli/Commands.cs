@@ -72,6 +72,10 @@ internal sealed class Commands(Terminal terminal, StopRequest stop)
             case ReproduceVerb paper:
                 Reproduction.Run(host, Folder(paper.Output)!, paper.Quick);
                 break;
+            case Help help:
+                HelpPages.OfPetsc(host.Options);
+                host.World.OnRoot(() => terminal.Say("\n" + help.Text));
+                break;
             case VersionRequest when host.World.IsRoot:
                 terminal.Say(
                     $"porohpc {Host.Version}\nPETSc {host.Session.PetscVersion}, {Session.IndexBits}-bit indices\n{Session.MpiName}\n"

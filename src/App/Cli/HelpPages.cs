@@ -1,5 +1,6 @@
 using CommandLine;
 using CommandLine.Text;
+using PoroHpc.Solvers;
 
 namespace PoroHpc.Cli;
 
@@ -26,6 +27,24 @@ internal static class HelpPages
 
                 A study that was interrupted goes on when the same command is given again.
                 """;
+        }
+    }
+
+    /// <summary>
+    /// Has a PETSc that was started with -help list each system's options, as it does while it reads them. They are those of
+    /// the methods that the user names, or else of the usual Krylov method and GAMG. Collective.
+    /// </summary>
+    public static void OfPetsc(PetscOptions options)
+    {
+        options.BeginRun(new Dictionary<string, string>());
+        foreach (string prefix in (string[])["elasticity_", "pressure_", "coupled_", "heat_"])
+        {
+            options.Default(
+                prefix,
+                prefix == "coupled_" ? "-ksp_type fgmres -pc_type fieldsplit" : "-ksp_type cg -pc_type gamg"
+            );
+            using var ksp = new Ksp(prefix);
+            options.Blaming(prefix, ksp.ReadOptions);
         }
     }
 
@@ -59,6 +78,7 @@ internal static class HelpPages
 
             PETSc options go on the same line, under the prefixes elasticity_, pressure_, coupled_ and heat_:
               {Invocation.OnRanks(4)} run dam.json --set time.steps=200 -pressure_pc_type hypre -log_view
+            -help, with one dash, lists them.
 
             Exit codes: 0 finished, 1 machine failure, 2 bad input, 3 numerical failure, 75 stopped with a checkpoint.
             """;

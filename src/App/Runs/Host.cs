@@ -21,10 +21,21 @@ internal sealed record Host(Session Session, PetscOptions Options, StopRequest S
 
     public Communicator World => Session.World;
 
-    /// <summary>Takes a case's PETSc options, and says whom to blame if PETSc crashes.</summary>
+    /// <summary>Takes a case's PETSc options, and says whom to blame if PETSc crashes. Collective.</summary>
     public void BeginRun(SolverSettings solver)
     {
         Options.BeginRun(solver.Petsc);
+        World.Together(() =>
+        {
+            if (Options.Objection() is { } objection)
+            {
+                throw new InputFailure(objection);
+            }
+        });
+        if (Options.AvoidHypresVariant3() is [string name, ..] && World.IsRoot)
+        {
+            Say($"-{name} 3 can crash hypre on triangles and tetrahedra; switching to its variant 2");
+        }
         string given = Options.GivenUnder("").Replace("-no_signal_handler", "").Trim();
         if (given.Length > 0)
         {

@@ -2,6 +2,7 @@ using System.Text.Json.Nodes;
 using PoroHpc.Cases;
 using PoroHpc.Output;
 using PoroHpc.Schemes;
+using PoroHpc.Solvers;
 using PoroHpc.Stepping;
 
 namespace PoroHpc.Runs;
@@ -204,9 +205,7 @@ internal sealed class Simulation
         }
         foreach (string option in failure is null ? _host.Options.Unused() : [])
         {
-            _job.Warn(
-                $"the PETSc option -{option} was never used; check its spelling and its prefix (elasticity_, pressure_, coupled_ or heat_)"
-            );
+            _job.Warn($"the PETSc option -{option} was never used; {OptionNames.AdviceIfUnused(option)}");
         }
         JsonObject json = summary.ToJson(failure, _request.Startup, Seconds, _recorder.EarlierSeconds);
         Try(() =>

@@ -1,4 +1,6 @@
+using PoroHpc.Elements;
 using PoroHpc.Solvers.Kernels;
+using PoroHpc.Solvers.Multigrid;
 
 namespace PoroHpc.Solvers;
 
@@ -42,10 +44,12 @@ internal sealed class CoupledSystem
     private readonly Vec _uScale;
     private readonly Vec _pScale;
     private readonly bool _assembled;
+    private readonly bool _hasUsersMethod;
     private readonly Action _setUp;
     private readonly int _split;
     private bool _solvesBlocks;
     private bool _configured;
+    private long _flowSetups;
 
     public CoupledSystem(Job job, PetscOptions options, string name, CoupledBlocks blocks)
     {
@@ -65,11 +69,12 @@ internal sealed class CoupledSystem
         _pWork = job.Own(_p.Similar());
         _pOther = job.Own(_p.Similar());
         _pScale = job.Own(_p.Similar());
-        _operator = job.Own(Mat.CreateShell(rows, Multiply));
+        _operator = job.Own(Mat.CreateShell(rows, Multiply, Assemble));
         _ksp = job.Own(new Ksp(_prefix));
         string? preconditioner = options.Given(_prefix + "pc_type");
         options.Default(_prefix, SolverDefaults.Workspace(preconditioner, job.World.Size));
         _assembled = preconditioner is not null;
+        _hasUsersMethod = options.Given(_prefix + "ksp_type") is not null;
         if (!_assembled)
         {
             _ksp.UseShell(rows, Precondition);
@@ -78,12 +83,20 @@ internal sealed class CoupledSystem
             _prefix,
             $"-ksp_type fgmres -ksp_gmres_restart 60 -ksp_max_it 1000 -ksp_atol 0 -{options.RefinementOption} refine_ifneeded"
         );
+        // A and its scaling never change.
+        options.Default(
+            _prefix,
+            preconditioner == "fieldsplit" ? "-fieldsplit_displacement_ksp_reuse_preconditioner" : ""
+        );
         InverseRootOfDiagonal(blocks.Solid, _uScale);
         blocks.Solid.Fixed.Equalize(_uScale.Owned);
         _setUp = SetUp;
     }
 
     public long Iterations { get; private set; }
+
+    // Our FGMRES can do with an old preconditioner for as long as P does. The user's method may need a fresh one.
+    private bool IsStale => _flowSetups != _blocks.Flow.Setups || _hasUsersMethod;
 
     /// <summary>Call this after P has changed.</summary>
     public void Rescale() => InverseRootOfDiagonal(_blocks.Flow, _pScale);
@@ -99,7 +112,7 @@ internal sealed class CoupledSystem
     public void Correct(Vec uResidual, Vec pResidual, double target, double share, Vec u, Vec p)
     {
         using Phases.Scope phase = _job.Phases.Enter(Phase.Coupled);
-        if (_assembled || !_configured)
+        if (!_configured || (_assembled && IsStale))
         {
             _options.Blaming(_prefix, _setUp);
         }
@@ -130,11 +143,25 @@ internal sealed class CoupledSystem
         if (!_configured)
         {
             _ksp.ReadOptions();
-            _ksp.AddField("displacement", 0, _split, _blocks.Solid.Space.Components);
+            _ksp.AddField("displacement", 0, _split, _blocks.Solid.Space.Components, _assembled ? RigidModes() : []);
             _ksp.AddField("pressure", _split, _p.Owned.Length, 1);
         }
         _configured = true;
+        _flowSetups = _blocks.Flow.Setups;
         _ksp.SetUp();
+    }
+
+    private Vec[] RigidModes()
+    {
+        Space space = _blocks.Solid.Space;
+        return NearNullSpace.Modes(
+            _job.Own,
+            space.Numbering.OwnedCount,
+            space.Components,
+            space.Nodes.Coordinates,
+            _options.Given(_prefix + "fieldsplit_displacement_pc_type"),
+            _uScale.Owned
+        );
     }
 
     private void Multiply(ReadOnlySpan<double> x, Span<double> y)
@@ -184,7 +211,7 @@ internal sealed class CoupledSystem
         }
     }
 
-    // For preconditioners that need entries. The plates' term is left out: its rank is low, so the Krylov method absorbs it.
+    // For views, and preconditioners that need entries. The plates' term is left out: its rank is low, so the Krylov method absorbs it.
     private Mat Assemble()
     {
         using var owner = new Owner();

@@ -90,6 +90,10 @@ internal sealed class KrylovLoop(Job job, SystemKind kind, SolverSetup solver, V
             }
             double before = residual;
             residual = Residual.Norm();
+            if (!double.IsFinite(residual))
+            {
+                throw Diverged(kind, total, "the Krylov method broke down, and its solution is not finite");
+            }
             start = Residual;
             started = true;
             if (result.Converged && !isRough)

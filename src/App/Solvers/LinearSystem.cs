@@ -32,7 +32,7 @@ internal sealed class LinearSystem : ILinearSystem
         _job = job;
         _kind = kind;
         _pattern = kind.Space.Pattern;
-        HasUserOptions = options.GivenUnder(kind.Prefix).Length > 0;
+        HasUserOptions = options.Configures(kind.Prefix);
         Fixed = new Elimination(_pattern, kind.IsFixed, kind.Restraints);
         _start = job.Own(kind.Space.CreateVector());
         _loop = new KrylovLoop(job, kind, SolverSetup.Create(job, options, kind, tolerance), _start);

@@ -12,6 +12,17 @@ internal sealed record SolverSettings(double? GivenTolerance, IReadOnlyDictionar
 /// <summary>Layers PETSc's options: what the process started with wins, then the case, then the defaults.</summary>
 internal sealed class PetscOptions(Version petsc)
 {
+    /// <summary>Those of all our systems.</summary>
+    public static readonly string[] Prefixes =
+    [
+        "elasticity_",
+        "pressure_",
+        "coupled_",
+        "undrained_",
+        "storage_",
+        "heat_",
+    ];
+
     // PETSc reads these as it shuts down, or to no effect that it would record.
     private static readonly string[] s_readElsewhere =
     [
@@ -27,6 +38,9 @@ internal sealed class PetscOptions(Version petsc)
     private readonly Dictionary<string, string> _process = Options.All();
     private readonly HashSet<string> _added = [];
     private Dictionary<string, string> _user = [];
+
+    // The user's options, and the choices of preconditioners that those presuppose.
+    private Dictionary<string, string> _chosen = [];
 
     /// <summary>The option for how GMRES refines its basis. PETSc 3.26 has renamed it, and warns of the old name.</summary>
     public string RefinementOption =>
@@ -47,19 +61,53 @@ internal sealed class PetscOptions(Version petsc)
                 Add(name, value);
             }
         }
+        _chosen = new(_user, StringComparer.OrdinalIgnoreCase);
+        foreach (string given in _user.Keys.Order(StringComparer.OrdinalIgnoreCase))
+        {
+            if (
+                OptionNames.Presupposed(given) is (string name, string type)
+                && (type == "gamg" || Session.HasPackage(type))
+                && _chosen.TryAdd(name, type)
+            )
+            {
+                Add(name, type);
+            }
+        }
     }
 
-    /// <summary>What the user gave for an option, or null.</summary>
-    public string? Given(string name) => _user.GetValueOrDefault(name);
+    /// <summary>
+    /// Has BoomerAMG interpolate the rotations by its variant 2 wherever the user asks for 3, and returns the names of those
+    /// options. Variant 3 (hypre_BoomerAMG_LNExpandInterp) reads outside its arrays at a fine node that has only coarse
+    /// neighbours, as meshes of simplices have beside their supports.
+    /// </summary>
+    public string[] AvoidHypresVariant3()
+    {
+        string[] names =
+        [
+            .. _user.Keys.Where(name =>
+                name.EndsWith("boomeramg_vec_interp_variant", StringComparison.OrdinalIgnoreCase) && _user[name] == "3"
+            ),
+        ];
+        Array.ForEach(names, name => Options.Set(name, "2"));
+        return names;
+    }
+
+    /// <summary>Why the first of the user's options that no run can take is refused, or null.</summary>
+    public string? Objection() =>
+        _user.Select(option => OptionNames.Objection(option.Key, option.Value)).FirstOrDefault(why => why is not null);
+
+    /// <summary>What the user gave for an option, or what another of theirs presupposes for it, or null.</summary>
+    public string? Given(string name) => _chosen.GetValueOrDefault(name);
 
     /// <summary>The user's options under a prefix, as they would be typed.</summary>
-    public string GivenUnder(string prefix) =>
-        string.Join(
-            ' ',
-            _user
-                .Where(option => option.Key.StartsWith(prefix, StringComparison.OrdinalIgnoreCase))
-                .Select(option => $"-{option.Key} {option.Value}".TrimEnd())
-        );
+    public string GivenUnder(string prefix) => Typed(NamesUnder(prefix));
+
+    /// <summary>The same without those that only watch. Nothing but these may decide how a system is solved.</summary>
+    public string SettingsUnder(string prefix) =>
+        Typed(NamesUnder(prefix).Where(name => !OptionNames.IsWatching(name)).Order(StringComparer.Ordinal));
+
+    /// <summary>Whether there are any of those.</summary>
+    public bool Configures(string prefix) => SettingsUnder(prefix).Length > 0;
 
     /// <summary>Whether the user has said when the KSP under a prefix stops.</summary>
     public bool HasToleranceFor(string prefix) =>
@@ -72,7 +120,7 @@ internal sealed class PetscOptions(Version petsc)
             (string name, string value) in Options.Parse(options.Split(' ', StringSplitOptions.RemoveEmptyEntries))
         )
         {
-            if (!_user.ContainsKey(prefix + name))
+            if (!_chosen.ContainsKey(prefix + name))
             {
                 Add(prefix + name, value);
             }
@@ -86,7 +134,7 @@ internal sealed class PetscOptions(Version petsc)
             string name in _added
                 .Where(name =>
                     name.StartsWith(prefix, StringComparison.Ordinal)
-                    && (prefix.Length == 0 || !_user.ContainsKey(name))
+                    && (prefix.Length == 0 || !_chosen.ContainsKey(name))
                 )
                 .ToArray()
         )
@@ -127,6 +175,12 @@ internal sealed class PetscOptions(Version petsc)
             );
         }
     }
+
+    private IEnumerable<string> NamesUnder(string prefix) =>
+        _user.Keys.Where(name => name.StartsWith(prefix, StringComparison.OrdinalIgnoreCase));
+
+    private string Typed(IEnumerable<string> names) =>
+        string.Join(' ', names.Select(name => $"-{name} {_user[name]}".TrimEnd()));
 
     private void Add(string name, string value)
     {

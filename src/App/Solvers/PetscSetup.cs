@@ -6,18 +6,6 @@ namespace PoroHpc.Solvers;
 /// <summary>A system held and preconditioned by PETSc alone, in double precision, as the defaults and the user's options say.</summary>
 internal sealed class PetscSetup : SolverSetup
 {
-    // Matrix types that hold subdomains' matrices, other matrices, or nothing.
-    private static readonly string[] s_withoutRows =
-    [
-        "is",
-        "nest",
-        "shell",
-        "composite",
-        "mffd",
-        "preallocator",
-        "python",
-    ];
-
     private readonly MatPattern _pattern;
     private readonly Action _setUp;
 
@@ -35,18 +23,17 @@ internal sealed class PetscSetup : SolverSetup
         bool isNested = space.Coarsenings.Length > 0 && !kind.HasNetworks;
         Type = options.Given(kind.Prefix + "pc_type")
             ?? preconditioner
-            ?? (isNested ? "mg" : Defaults.Algebraic(space.GlobalUnknowns));
-        string format = Defaults.MatrixFormat(Type);
-        if (options.Given(kind.Prefix + "mat_type") is { } given && s_withoutRows.Contains(given))
-        {
-            throw new InputFailure(
-                $"-{kind.Prefix}mat_type {given} cannot be used: each rank assembles whole rows, and needs a type that stores those, such as aij, baij or sell"
+            ?? (
+                isNested ? "mg"
+                : Defaults.AreLevelsGiven ? "gamg"
+                : Defaults.Algebraic(space.GlobalUnknowns)
             );
-        }
+        string format = Defaults.MatrixFormat(Type);
         if (Type == "mg")
         {
+            string? atBottom = options.Given(kind.Prefix + "mg_coarse_pc_type");
             _multigrid = isNested
-                ? new PetscLevels(job, space, kind.IsFixed, format, GivenCoarseLevels())
+                ? new PetscLevels(job, space, kind.IsFixed, format, GivenCoarseLevels(), atBottom)
                 : throw new InputFailure(
                     $"-{kind.Prefix}pc_type mg needs {(kind.HasNetworks ? "a model with one network" : "nested meshes: a box, mesh.refine, or P2-P1 elements")}. Use gamg or hypre"
                 );
@@ -62,7 +49,8 @@ internal sealed class PetscSetup : SolverSetup
                 _basis,
                 space.Numbering.OwnedCount,
                 space.Components,
-                space.Nodes.Coordinates
+                space.Nodes.Coordinates,
+                Type
             );
         }
         Configure();

@@ -29,7 +29,7 @@ internal sealed class ShellSetup : SolverSetup
         _pattern = kind.Space.Pattern;
         _layout = new Layout(_pattern);
         _matrix = _layout.NewMatrix(new GhostColumns(job.World, job.Own, _pattern));
-        Matrix = job.Own(Mat.CreateShell(kind.Space.OwnedUnknowns, _matrix.Multiply));
+        Matrix = job.Own(Mat.CreateShell(kind.Space.OwnedUnknowns, _matrix.Multiply, Assemble));
         _nested = kind.Space.Coarsenings.Length > 0 ? new NestedLevels(job.World, kind.Space, kind.IsFixed) : null;
         _secondChoice = Defaults.SecondChoice(kind.Space.GlobalUnknowns);
         Type = _nested is null ? "gamg" : "mg";
@@ -111,8 +111,7 @@ internal sealed class ShellSetup : SolverSetup
 
     public override Mat ScaledCopy(Vec left, Vec right)
     {
-        using Scratch values = FullValues();
-        using Mat whole = Mat.Create(_pattern, values.Values);
+        using Mat whole = Assemble();
         return whole.ScaledCopy(left, right);
     }
 
@@ -122,6 +121,12 @@ internal sealed class ShellSetup : SolverSetup
     {
         ksp.SetOperators(Matrix, Matrix);
         ksp.UseShellLevels(_hierarchy!.Levels, _hierarchy.Bottom);
+    }
+
+    private Mat Assemble()
+    {
+        using Scratch values = FullValues();
+        return Mat.Create(_pattern, values.Values);
     }
 
     private Scratch FullValues()

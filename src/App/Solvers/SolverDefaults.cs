@@ -29,22 +29,21 @@ internal sealed class SolverDefaults(PetscOptions options, string prefix, int di
         "none",
         "redundant",
     ];
+
+    // These multiply each preconditioned vector by the matrix, and build the solution from the same vectors. The others
+    // need a preconditioner that is linear to the last digit, which one in single precision is not.
+    private static readonly string[] s_bearRounding = ["cg", "fcg", "fgmres", "gcr", "richardson", "chebyshev"];
+
+    // These can measure the residual itself.
     private static readonly string[] s_trueResidual =
     [
-        "cg",
-        "fcg",
+        .. s_bearRounding,
         "pipecg",
         "groppcg",
         "gmres",
-        "fgmres",
         "lgmres",
-        "gcr",
         "bcgs",
-        "richardson",
-        "chebyshev",
     ];
-
-    private static readonly string[] s_needEntries = ["mat_", "ksp_view_mat", "ksp_view_pmat", "ksp_diagonal_scale"];
 
     private string? FactorPackage =>
         ranks == 1 && Session.HasPackage("cholmod") ? "cholmod"
@@ -52,18 +51,25 @@ internal sealed class SolverDefaults(PetscOptions options, string prefix, int di
         : null;
 
     /// <summary>Whether the user's options leave the preconditioner and the matrix to us, and need only products with it.</summary>
-    public bool AllowsShells =>
+    /// <param name="inSinglePrecision">Whether our preconditioner would work in that.</param>
+    public bool AllowsShells(bool inSinglePrecision) =>
         !IsPreconditionerGiven
-        && Array.TrueForAll(s_needEntries, start => options.GivenUnder(prefix + start).Length == 0)
-        && s_trueResidual.Contains(options.Given(prefix + "ksp_type") ?? "cg");
+        && !options.Configures(prefix + "mat_")
+        && !options.Configures(prefix + "ksp_diagonal_scale")
+        && (inSinglePrecision ? s_bearRounding : s_trueResidual).Contains(GivenMethod ?? "cg");
 
-    // The option that times each level changes no preconditioner.
-    private bool IsPreconditionerGiven =>
-        options.GivenUnder(prefix + "pc_") != options.GivenUnder(prefix + "pc_mg_log")
-        || options.GivenUnder(prefix + "mg_").Length > 0;
+    /// <summary>Whether the user's options speak of levels that are PETSc's own: those of PCMG or GAMG.</summary>
+    public bool AreLevelsGiven => options.Configures(prefix + "mg_") || options.Configures(prefix + "pc_mg_");
+
+    private string? GivenMethod => options.Given(prefix + "ksp_type");
+
+    // These apply the preconditioner's transpose, which one-sided sweeps of Gauss-Seidel do not offer, in PETSc or hypre.
+    private bool NeedsTranspose => GivenMethod is "bicg" or "cgne" or "cgls" or "lsqr";
+
+    private bool IsPreconditionerGiven => options.Configures(prefix + "pc_") || AreLevelsGiven;
 
     private bool IsSmootherGiven =>
-        (options.GivenUnder(prefix + "mg_levels_") + options.GivenUnder(prefix + "mg_fine_")).Contains(
+        (options.SettingsUnder(prefix + "mg_levels_") + options.SettingsUnder(prefix + "mg_fine_")).Contains(
             "_pc_",
             StringComparison.OrdinalIgnoreCase
         );
@@ -95,7 +101,7 @@ internal sealed class SolverDefaults(PetscOptions options, string prefix, int di
             ? unknowns <= Tiny && ranks > 1
                 ? "redundant"
                 : "cholesky"
-            : block == 1 && Session.HasPackage("hypre")
+            : block == 1 && !NeedsTranspose && Session.HasPackage("hypre")
                 ? "hypre"
                 : "gamg";
 
@@ -153,9 +159,11 @@ internal sealed class SolverDefaults(PetscOptions options, string prefix, int di
 
     private string Method(string preconditioner, double tolerance)
     {
-        string method = options.Given(prefix + "ksp_type") ?? (s_symmetric.Contains(preconditioner) ? "cg" : "gmres");
+        string method = GivenMethod ?? (s_symmetric.Contains(preconditioner) ? "cg" : "gmres");
         options.Default(prefix, $"-ksp_type {method} -ksp_rtol {tolerance} -ksp_atol 0 -ksp_divtol 1e12");
         options.Default(prefix, s_trueResidual.Contains(method) ? "-ksp_norm_type unpreconditioned" : "");
+        // The deep pipeline is unstable without bounds of the preconditioned spectrum.
+        options.Default(prefix, method == "pipelcg" ? "-ksp_pipelcg_lmin 0 -ksp_pipelcg_lmax 2" : "");
         // PETSc would otherwise leave the matrix scaled, and we use it again after the solve.
         options.Default(prefix, options.Given(prefix + "ksp_diagonal_scale") is null ? "" : "-ksp_diagonal_scale_fix");
         return method;
@@ -170,7 +178,7 @@ internal sealed class SolverDefaults(PetscOptions options, string prefix, int di
                 + type switch
                 {
                     // PETSc's parallel Gauss-Seidel fails on some matrix types, such as aijperm.
-                    "mg" when block > 1 || (options.Given(under + "mat_type") ?? "aij") != "aij" =>
+                    "mg" when block > 1 || NeedsTranspose || (options.Given(under + "mat_type") ?? "aij") != "aij" =>
                         "-mg_levels_pc_type jacobi -mg_levels_ksp_max_it 2 -mg_levels_ksp_chebyshev_esteig 0,0.2,0,1.1",
                     "mg"
                         when options.Given(under + "mg_levels_ksp_type") is null
@@ -178,6 +186,8 @@ internal sealed class SolverDefaults(PetscOptions options, string prefix, int di
                         + "-mg_levels_ksp_type richardson -mg_levels_ksp_max_it 1 -mg_levels_pc_type sor -mg_levels_pc_sor_local_forward "
                         + "-mg_levels_up_ksp_type richardson -mg_levels_up_ksp_max_it 1 -mg_levels_up_pc_type sor -mg_levels_up_pc_sor_local_backward",
                     "gamg" => "-mg_levels_ksp_max_it 2 -mg_levels_pc_type jacobi -pc_gamg_coarse_eq_limit 500",
+                    // Interpolating the rotations can leave empty coarse rows, which the l1 smoothers below refuse.
+                    "hypre" when options.Configures(under + "pc_hypre_boomeramg_vec_interp_") => "",
                     "hypre" =>
                         $"-pc_hypre_boomeramg_strong_threshold {(block > 1 ? 0.5 : 0.25)} -pc_hypre_boomeramg_coarsen_type HMIS "
                             + $"-pc_hypre_boomeramg_interp_type ext+i -pc_hypre_boomeramg_P_max 4 -pc_hypre_boomeramg_agg_nl {(block == 1 && dimension == 3 ? 1 : 0)} "

@@ -63,7 +63,7 @@ internal abstract class SolverSetup(Job job, PetscOptions options, SystemKind ki
         var defaults = SolverDefaults.For(options, kind, job.World.Size);
         bool hasLevels = kind.Space.Coarsenings.Length > 0 || !defaults.CanFactorise(kind.Space.GlobalUnknowns);
         // Ranks that were started with different options must still take the same way, or they would wait for each other.
-        bool needsPetsc = job.World.Any(!defaults.AllowsShells);
+        bool needsPetsc = job.World.Any(!defaults.AllowsShells(inSinglePrecision: true));
         return hasLevels && kind.Preconditioner is null && !needsPetsc
             ? new ShellSetup(job, options, kind, tolerance)
             : new PetscSetup(job, options, kind, tolerance, kind.Preconditioner);

@@ -11,16 +11,6 @@ namespace PoroHpc.Stepping;
 /// </summary>
 internal sealed class Stages
 {
-    private static readonly string[] s_prefixes =
-    [
-        "elasticity_",
-        "pressure_",
-        "coupled_",
-        "undrained_",
-        "storage_",
-        "heat_",
-    ];
-
     private readonly Job _job;
     private readonly TimeSettings _time;
     private readonly double[] _outputTimes;
@@ -139,7 +129,7 @@ internal sealed class Stages
         _integrator = null;
         HasState = false;
         _disposeStage();
-        Array.ForEach(s_prefixes, System.Options.Forget);
+        Array.ForEach(PetscOptions.Prefixes, System.Options.Forget);
         using (_job.Phases.Enter(Phase.Assembly))
         {
             System = _assemble(System.Problem.In(_job.World, stage));

@@ -16,7 +16,8 @@ internal sealed class PetscLevels
 
     /// <summary>Collective, as are the methods.</summary>
     /// <param name="count">How many levels to make below the finest, if the user has said.</param>
-    public PetscLevels(Job job, Space space, bool[] isFixed, string format, int? count)
+    /// <param name="atBottom">The preconditioner of the coarsest level, if the user has named one.</param>
+    public PetscLevels(Job job, Space space, bool[] isFixed, string format, int? count, string? atBottom)
     {
         _nested = new NestedLevels(job.World, space, isFixed, count);
         foreach ((Coarsening coarsening, GalerkinProduct product, bool[] coarseFixed, _) in _nested.Levels)
@@ -37,7 +38,8 @@ internal sealed class PetscLevels
             _matrices[0],
             bottom.Product.Coarse.OwnedCount,
             space.Components,
-            bottom.Coarsening.Coordinates
+            bottom.Coarsening.Coordinates,
+            atBottom
         );
     }
 

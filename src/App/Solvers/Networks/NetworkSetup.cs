@@ -29,13 +29,15 @@ internal sealed class NetworkSetup
     private Ksp? _ksp;
 
     /// <param name="multiply">By the scaled matrix.</param>
+    /// <param name="assemble">Makes that matrix, if the user asks to view it.</param>
     public NetworkSetup(
         Job job,
         PetscOptions options,
         SystemKind kind,
         NetworkLayout layout,
         double tolerance,
-        LinearMap multiply
+        LinearMap multiply,
+        Func<Mat> assemble
     )
     {
         _job = job;
@@ -46,7 +48,7 @@ internal sealed class NetworkSetup
         _defaults = SolverDefaults.For(options, kind, job.World.Size);
         Space vertices = layout.Vertices;
         bool isSmall = (vertices.Coarsenings.Length > 0 ? kind.Space : vertices).GlobalUnknowns <= SolverDefaults.Tiny;
-        bool needsPetsc = job.World.Any(!_defaults.AllowsShells);
+        bool needsPetsc = job.World.Any(!_defaults.AllowsShells(inSinglePrecision: false));
         if (needsPetsc || (isSmall && layout.Typical is not null))
         {
             string? preconditioner =
@@ -58,13 +60,13 @@ internal sealed class NetworkSetup
             if (!needsPetsc)
             {
                 // The assembled diagonal rounds away what is small beside a strong transfer, so it only preconditions.
-                _shell = job.Own(Mat.CreateShell(kind.Space.OwnedUnknowns, multiply));
+                _shell = job.Own(Mat.CreateShell(kind.Space.OwnedUnknowns, multiply, assemble));
                 _assembled.Ksp.SetOperators(_shell, _assembled.Matrix);
             }
         }
         else
         {
-            _shell = job.Own(Mat.CreateShell(kind.Space.OwnedUnknowns, multiply));
+            _shell = job.Own(Mat.CreateShell(kind.Space.OwnedUnknowns, multiply, assemble));
         }
         Rule = RebuildRule.For(options.Given(kind.Prefix + "ksp_type"), cost: _assembled is null ? 30 : 2);
     }

@@ -67,7 +67,7 @@ internal sealed class NetworkSystem : ILinearSystem
         _kind = kind;
         _matrix = matrix;
         _pattern = layout.Vertices.Pattern;
-        HasUserOptions = options.GivenUnder(kind.Prefix).Length > 0;
+        HasUserOptions = options.Configures(kind.Prefix);
         _inverses = new BlockInverses(matrix.Padding, _pattern.Rows);
         _fixed = new FixedPressures(matrix, kind.IsFixed, kind.Space.OwnedUnknowns, _inverses);
         _diagonal = new double[kind.Space.OwnedUnknowns];
@@ -81,7 +81,7 @@ internal sealed class NetworkSystem : ILinearSystem
             options.Given(kind.Prefix + "ksp_type") is null && options.Given(kind.Prefix + "pc_type") is null;
         double least = isOurCg ? LeastReductionOfCg : LeastReduction;
         _isSolved = job.Own(new ResidualCondition(_start, IsSolved, least));
-        _setup = new NetworkSetup(job, options, kind, layout, tolerance, (x, y) => Multiply(Scale, x, y));
+        _setup = new NetworkSetup(job, options, kind, layout, tolerance, (x, y) => Multiply(Scale, x, y), Assemble);
     }
 
     public Space Space => _kind.Space;
@@ -175,12 +175,7 @@ internal sealed class NetworkSystem : ILinearSystem
 
     public Mat ScaledCopy(Vec left, Vec right)
     {
-        double[] values = _matrix.Blocks();
-        var elimination = new Elimination(Space.Pattern, _kind.IsFixed);
-        elimination.Remove(values);
-        elimination.RestoreDiagonal(values, 1 / Scale);
-        using Mat whole = Mat.Create(Space.Pattern);
-        whole.Fill(Space.Pattern, values, Scale);
+        using Mat whole = Assemble();
         return whole.ScaledCopy(left, right);
     }
 
@@ -191,6 +186,17 @@ internal sealed class NetworkSystem : ILinearSystem
     }
 
     public void RecordOuterSolve(int iterations, double reduction) => _setup.Rule.Record(iterations, reduction);
+
+    private Mat Assemble()
+    {
+        double[] values = _matrix.Blocks();
+        var elimination = new Elimination(Space.Pattern, _kind.IsFixed);
+        elimination.Remove(values);
+        elimination.RestoreDiagonal(values, 1 / Scale);
+        var whole = Mat.Create(Space.Pattern);
+        whole.Fill(Space.Pattern, values, Scale);
+        return whole;
+    }
 
     private void Multiply(double factor, ReadOnlySpan<double> x, Span<double> y)
     {
