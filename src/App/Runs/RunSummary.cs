@@ -3,6 +3,7 @@ using PoroHpc.Elements;
 using PoroHpc.Output;
 using PoroHpc.Physics;
 using PoroHpc.Schemes;
+using PoroHpc.Solvers;
 using PoroHpc.Stepping;
 
 namespace PoroHpc.Runs;
@@ -109,6 +110,10 @@ internal sealed class RunSummary(Host host, Job job, Setup setup, Stages stages)
             ["case"] = setup.Case.File.Json.DeepClone(),
             ["petscOptions"] = new JsonObject(
                 Options.All().Select(option => KeyValuePair.Create(option.Key, (JsonNode?)option.Value))
+            ),
+            ["givenPetscOptions"] = string.Join(
+                ' ',
+                PetscOptions.Prefixes.Where(host.Options.Configures).Select(host.Options.SettingsUnder)
             ),
         };
         return json;

@@ -156,7 +156,6 @@ internal static class Convergence
                     .Heading("Error against resolution")
                     .Charts(Plots(refine == Refine.Time ? "mean step size" : "cell size", Size))
                     .Heading("Error against run time")
-                    .Paragraph("The first run includes a few tenths of a second in which the program warms up.")
                     .Charts(Plots("seconds", point => point.Trial.Seconds))
         );
     }

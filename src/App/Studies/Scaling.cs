@@ -99,8 +99,10 @@ internal static class Scaling
                 $"{bad.Folder} is not of a run that finished in one job, so its time cannot be compared"
             );
         }
+        trials = [.. trials.OrderBy(trial => trial.Number("ranks"))];
+        trials.ForEach(trial => LikeRuns.Require(trials[0], trial));
         using var output = new StudyOutput(folder, say);
-        Report("collected runs", [.. trials.OrderBy(trial => trial.Number("ranks"))], output, say);
+        Report("collected runs", trials, output, say);
     }
 
     private static string[] Grown(MeshSource mesh, double factor)

@@ -1,3 +1,4 @@
+using System.Runtime;
 using System.Text.Json.Nodes;
 using PoroHpc.Cases;
 using PoroHpc.Output;
@@ -9,6 +10,9 @@ namespace PoroHpc.Studies;
 internal sealed class Study : IDisposable
 {
     public const string Interrupted = "the study was interrupted; the same command goes on from here";
+
+    // The most of a run's time that may have gone into compiling code on its first use.
+    private const double HarmlessCompiling = 0.02;
 
     private readonly Host _host;
     private readonly Host _silent;
@@ -33,7 +37,7 @@ internal sealed class Study : IDisposable
         );
         string stored = _host.World.FromRoot(() => Summary.Read(folder)?.ToJsonString() ?? "null");
         Trial? earlier = Trial.Finished(folder, JsonNode.Parse(stored) as JsonObject);
-        Trial trial = (earlier ?? Compute(file, folder)) with { Case = file };
+        Trial trial = (earlier ?? ComputeWarm(file, folder)) with { Case = file };
         if (label is not null)
         {
             Say(
@@ -57,6 +61,23 @@ internal sealed class Study : IDisposable
         _host.World.OnRoot(() => _output!.Write(name, findings, page()));
 
     public void Dispose() => _output?.Dispose();
+
+    // The first run to need some code waits while it is loaded and compiled, and would look slower than later ones. If that
+    // shows in its time, the run is short, and is made again.
+    private Trial ComputeWarm(CaseFile file, string folder)
+    {
+        bool isNew = !_host.World.Any(Directory.Exists(folder));
+        TimeSpan before = JitInfo.GetCompilationTime(currentThread: true);
+        Trial trial = Compute(file, folder);
+        double compiling = (JitInfo.GetCompilationTime(currentThread: true) - before).TotalSeconds;
+        bool wasCold = _host.World.Any(isNew && trial.Problem is null && compiling > HarmlessCompiling * trial.Seconds);
+        if (!wasCold || _host.Stop.IsDue(_host.World, trial.Seconds))
+        {
+            return trial;
+        }
+        _host.World.OnRoot(() => Directory.Delete(folder, recursive: true));
+        return Compute(file, folder);
+    }
 
     private Trial Compute(CaseFile file, string folder)
     {
