@@ -117,6 +117,7 @@ install)
   cp -R "$prefix/lib/porohpc/examples" "$root"/{docs,README.md,LICENSE} "$prefix/share/porohpc"
   cp "$root/docs/case.schema.json" "$prefix/share/porohpc"
   echo "installed $prefix/bin/porohpc"
+  echo "start it on several ranks with $(<"$prefix/lib/porohpc/launcher.txt")"
   ;;
 pack)
   # With a runtime named, the SDK would write only a pointer to a package for that runtime.

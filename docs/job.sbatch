@@ -9,8 +9,10 @@
 # Load here the same PETSc and MPI modules as for the build.
 porohpc=${POROHPC:-$HOME/porohpc/bin/porohpc}
 
-# Without the right plugin, srun starts processes that know nothing of each other. `srun --mpi=list` shows the site's.
-if [[ -z ${SLURM_MPI_TYPE:-} ]]; then
+# Without the right plugin, srun starts processes that know nothing of each other. A site that has set a default knows
+# best, so one is chosen only where it has not. `srun --mpi=list` shows those that it has.
+site_default=$(scontrol show config | awk '$1 == "MpiDefault" { print $3 }')
+if [[ -z ${SLURM_MPI_TYPE:-} && ($site_default == none || $site_default == "(null)") ]]; then
   case $("$porohpc" --version) in
   *"Open MPI"*) export SLURM_MPI_TYPE=pmix ;;
   *) export SLURM_MPI_TYPE=pmi2 ;;

@@ -64,6 +64,76 @@ internal sealed class ClusterTests : Sandbox
     public void AFileSystemWithoutLocksGetsAWarning() =>
         Assert.That(UnderQuota("flock", ".lock", 1).Succeeded().Warnings, Does.Contain("has no locks"));
 
+    // A lone rank writes its fields on another thread.
+    [Test]
+    public void AFailedWriteCallsMpiFromTheMainThreadAlone()
+    {
+        Directory.CreateDirectory(At("out/fields/step-000002.vtu.partial"));
+        string[] settings = Set("output.fields=all", "--output out");
+        Execute([.. LaunchPreloaded(1, "MainThread"), "run", Fault("column"), .. settings])
+            .Failed(1, "cannot write results", "step-000002.vtu");
+    }
+
+    // Each rank starts in a folder of its own, as on nodes with local disks. Both have one of that name.
+    [Test]
+    public void AFolderThatRanksDoNotShareIsRefusedBeforeTheFirstStep()
+    {
+        string[] On(string node) =>
+            [
+                "-n",
+                "1",
+                "-wdir",
+                Path.GetDirectoryName(Path.GetDirectoryName(Write(node + "/out/notes.txt", "")))!,
+                Executable,
+                "run",
+                Fault("column"),
+                .. Set("output.fields=none", "--output out"),
+            ];
+        Execute([Mpiexec, .. On("first"), ":", .. On("second")]).Failed(1, "rank 1", "all ranks share");
+        Assert.That(Directory.GetFileSystemEntries(At("first/out")), Is.EqualTo(new[] { At("first/out/notes.txt") }));
+    }
+
+    [TestCase("cray_shasta", "MPICH", null, "")]
+    [TestCase("pmix", "MPICH", null, "")]
+    [TestCase("none", "MPICH", null, "pmi2")]
+    [TestCase("(null)", "Open MPI", null, "pmix")]
+    [TestCase("none", "MPICH", "pmix", "pmix")]
+    public void TheJobScriptChoosesAPluginOnlyWhereNobodyHas(string ofSite, string mpi, string? ofUser, string plugin)
+    {
+        Write("bin/scontrol", $"#!/bin/sh\necho 'MpiDefault              = {ofSite}'\necho 'MpiParams = (null)'\n");
+        Write("bin/srun", "#!/bin/sh\nprintf %s \"$SLURM_MPI_TYPE\"\n");
+        Write("bin/porohpc", $"#!/bin/sh\necho {mpi}\n");
+        Execute("chmod", "-R", "+x", "bin").Succeeded();
+        Outcome job = Start(
+                ["bash", Path.Combine(Repository, "docs", "job.sbatch"), "dam.json"],
+                ("PATH", $"{At("bin")}:{CleanEnvironment["PATH"]}"),
+                ("POROHPC", At("bin/porohpc")),
+                ("SLURM_MPI_TYPE", ofUser)
+            )
+            .Wait();
+        Assert.That(job.Succeeded().Output, Is.EqualTo(plugin));
+    }
+
+    // As with a conda environment that is not activated, the mpiexec on the PATH is another MPI's.
+    [Test]
+    public void TheManualStartsAnInstallationWithItsOwnLauncher()
+    {
+        string page = File.ReadAllText(Path.Combine(Repository, "docs", "clusters.md"));
+        string commands = page.Split("./run.sh install ~/porohpc\n")[1].Split("```")[0];
+        Write("porohpc/bin/mpiexec", "#!/bin/sh\nexit 1\n");
+        Execute("chmod", "+x", "porohpc/bin/mpiexec").Succeeded();
+        File.CreateSymbolicLink(At("porohpc/bin/porohpc"), Executable);
+        Directory.CreateDirectory(At("porohpc/lib"));
+        Directory.CreateSymbolicLink(At("porohpc/lib/porohpc"), Path.GetDirectoryName(Executable)!);
+        Outcome run = Start(
+                ["bash", "-ec", commands],
+                ("HOME", Folder),
+                ("PATH", $"{At("porohpc/bin")}:{CleanEnvironment["PATH"]}")
+            )
+            .Wait();
+        Assert.That(run.Succeeded().Output, Does.StartWith("porohpc "));
+    }
+
     [Test]
     public void MpiTakesNoOffenceAtAFoldersName()
     {

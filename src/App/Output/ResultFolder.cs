@@ -56,6 +56,22 @@ internal sealed class ResultFolder : IDisposable
             .. ProfileFile.FilesIn(Folder),
         ];
 
+    /// <summary>Takes a folder for a run, all of whose ranks will write to it. Returns null except on the root. Collective.</summary>
+    public static ResultFolder? TakeShared(Communicator world, string path)
+    {
+        ResultFolder? folder = world.Together(() => world.IsRoot ? new ResultFolder(path) : null);
+        try
+        {
+            RequireShared(world, path);
+            return folder;
+        }
+        catch (Failure)
+        {
+            folder?.Dispose();
+            throw;
+        }
+    }
+
     /// <summary>Moves those of the files that exist to a numbered folder, and returns that, or null if there were none.</summary>
     public string? SetAside(string[] names)
     {
@@ -84,5 +100,24 @@ internal sealed class ResultFolder : IDisposable
         {
             Directory.Delete(Folder);
         }
+    }
+
+    // Another node may have a folder of the same name, even with earlier results, so only a new file proves anything.
+    private static void RequireShared(Communicator world, string path)
+    {
+        string probe = Path.Combine(path, world.FromRoot(() => $".porohpc-{Guid.NewGuid():N}"));
+        using FileStream? created = world.Together(() =>
+            world.IsRoot ? File.Create(probe, bufferSize: 1, FileOptions.DeleteOnClose) : null
+        );
+        world.Together(() =>
+        {
+            if (!File.Exists(probe))
+            {
+                throw new IOException(
+                    $"rank {world.Rank}, on {Environment.MachineName}, does not see the folder {path} that rank 0 writes "
+                        + "to. Choose one on a file system that all ranks share, with --output"
+                );
+            }
+        });
     }
 }

@@ -41,7 +41,7 @@ internal sealed class Recorder : IDisposable
         _album = settings.Fields == FieldOutput.None ? null : new Album(job.World, folder, settings.Probes);
         Columns = History.Columns(settings.Probes, problem);
         _row = new double[Columns.Length];
-        _lock = job.World.Together(() => job.World.IsRoot ? new ResultFolder(folder) : null);
+        _lock = ResultFolder.TakeShared(job.World, folder);
         if (_lock is { IsLocked: false })
         {
             job.Warn($"the file system of {folder} has no locks, so a second run in that folder would go unnoticed");
