@@ -3,6 +3,7 @@ using PoroHpc.Cases;
 using PoroHpc.Formulas;
 using PoroHpc.Output;
 using PoroHpc.Schemes;
+using PoroHpc.Solvers;
 using PoroHpc.Stepping;
 
 namespace PoroHpc.Runs;
@@ -203,9 +204,7 @@ internal sealed class Simulation
         }
         foreach (string option in failure is null ? _host.Options.Unused() : [])
         {
-            _job.Warn(
-                $"the PETSc option -{option} was never used; check its spelling and its prefix (elasticity_, pressure_, coupled_ or heat_)"
-            );
+            _job.Warn($"the PETSc option -{option} was never used; {OptionNames.AdviceIfUnused(option)}");
         }
         JsonObject json = summary.ToJson(failure, _request.Startup, Seconds, _recorder.EarlierSeconds);
         Try(() =>
