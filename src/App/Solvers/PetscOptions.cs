@@ -21,6 +21,7 @@ internal sealed class PetscOptions(Version petsc)
         "undrained_",
         "storage_",
         "heat_",
+        "placing_",
     ];
 
     // PETSc reads these as it shuts down, or to no effect that it would record.
