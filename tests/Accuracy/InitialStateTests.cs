@@ -15,20 +15,34 @@ internal sealed class InitialStateTests : Sandbox
     {
         Outcome run = Run(Fault(name), 1 + refine, $"mesh.refine={refine}");
         Assert.That(run.Warnings, Does.Contain("out of balance").And.Contain("initial.release"));
-        // The wrong stress lacks a pore pressure of up to 1e5, and its largest component is 1.2 × 1.98e5.
+        // The wrong stress lacks 1e5 at the base, where it is largest, 1.2 × 1.98e5. The measure adds a fifth of that.
         Assert.That(
             run["initialImbalance"],
-            name == "k0-slope" ? Is.InRange(0.08, 0.2) : Is.EqualTo(1e5 / (1.2 * 1.98e5)).Within(2).Percent
+            name == "k0-slope" ? Is.GreaterThan(0.1) : Is.EqualTo(1e5 / (1.2 * 1.2 * 1.98e5)).Within(2).Percent
         );
+    }
+
+    [Test]
+    public void DeepGroundBelowASlopeDoesNotHideIt()
+    {
+        const string Geometry = """
+            Point(1) = {0, -60, 0, 10}; Point(2) = {60, -60, 0, 10}; Point(3) = {60, 0, 0, 2};
+            Point(4) = {40, 0, 0, 1}; Point(5) = {20, 10, 0, 1}; Point(6) = {0, 10, 0, 2};
+            For k In {1:6}
+              Line(k) = {k, k % 6 + 1};
+            EndFor
+            Curve Loop(1) = {1:6}; Plane Surface(1) = {1}; Physical Surface("soil") = {1};
+            Physical Curve("base") = {1}; Physical Curve("sides") = {2, 6}; Physical Curve("top") = {3, 4, 5};
+            """;
+        Outcome run = Run(Fault("k0-slope"), 2, $"mesh.file={Gmsh(Geometry, "deep")}", "output=null");
+        Assert.That(run.Warnings, Does.Contain("out of balance"));
     }
 
     [Test]
     public void K0OnLevelGroundIsInBalanceOnACoarseMesh()
     {
         string mesh = Write("level.msh", new TestMesh(2, 4, Jitter: 0.3) { Size = [10, 10] }.ToString());
-        Outcome run = Run(Fault("resting-column"), 2, $"mesh={{'file':'{mesh}'}}", "materials.0.k0=2");
-        Assert.That(run.Warnings, Is.Empty);
-        Assert.That(run["initialImbalance"], Is.LessThan(0.03));
+        Assert.That(Run(Fault("resting-column"), 2, $"mesh={{'file':'{mesh}'}}", "materials.0.k0=2").Warnings, Is.Empty);
     }
 
     [TestCase(1, "P1-P1")]

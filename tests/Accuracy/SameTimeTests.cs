@@ -10,9 +10,10 @@ internal sealed class SameTimeTests : Sandbox
     // The column drains in a tenth of the run. The load over the constrained modulus, times the height, is 0.01.
     [TestCase(1, "time.order=1")]
     [TestCase(2, "time={'end':'T','steady':true}")]
-    public void ALoadThatEndsWithTheRunActsToTheEnd(int ranks, string time)
+    [TestCase(1, "time={'end':'100/7','steady':true}", "definitions.T=14.28571428571")]
+    public void ALoadThatEndsWithTheRunActsToTheEnd(int ranks, params string[] settings)
     {
-        Outcome run = Run(Fault("during-rounding"), ranks, time);
+        Outcome run = Run(Fault("during-rounding"), ranks, settings);
         Assert.That(run["probes.top.displacement.1"], Is.EqualTo(-0.01).Within(0.1).Percent);
         Assert.That(run["probes.mid.pressure"], Is.Zero.Within(10));
     }
@@ -41,10 +42,6 @@ internal sealed class SameTimeTests : Sandbox
         Execute("cp", "-R", Path.Combine(Repository, "tests", "Formats", "version-2-rounded"), "out").Succeeded();
         Run(At("out/case.json"), 2, "--output out --resume").Matches(Run(At("out/case.json")), 1e-6);
     }
-
-    [Test]
-    public void ChangesThatAreNeitherTheSameNorApartAreRefused() =>
-        Try(Fault("refill-displacement"), 1, "materials.2.during=[1.0000000000003,null]").Failed(2, "write them alike");
 
     [TestCase("time.order=1")]
     [TestCase("time.steps=null", "time.steady=true")]

@@ -70,17 +70,18 @@ internal sealed class ConversionTests : Sandbox
             Is.EqualTo(groups)
         );
 
-    [Test]
-    public void AbaqusKeepsItsSetsAndSurfaces()
+    [TestCase("Corner", "Base 2, Clay 2, Corner 1, Dense sand 3, Ground 5, Top 1, Wall 8")]
+    [TestCase(
+        "Corner\nGround-1.11\n*Elset, elset=Clay, instance=Ground-1\n20\n*Nset, nset=Corner",
+        "Base 2, Clay 3, Corner 1, Dense sand 3, Ground 5, Ground-1.Clay 2, Top 1, Wall 8"
+    )]
+    public void AbaqusKeepsItsSetsAndSurfaces(string corner, string groups)
     {
         Write(
             "nodes.inp",
             "*Node\n1,0,0,0\n2,2,0,0\n3,2,1,0\n4,0,1,0\n5,0,0,1\n6,2,0,1\n7,2,1,1\n8,0,1,1\n9,0,0,4\n10,2,0,4\n11,2,1,4\n"
         );
-        Assert.That(
-            Converted(Write("a.txt", Assembly)).Groups,
-            Is.EqualTo("Base 2, Clay 2, Corner 1, Dense sand 3, Ground 5, Top 1, Wall 8")
-        );
+        Assert.That(Converted(Write("a.txt", Assembly.Replace("Corner", corner))).Groups, Is.EqualTo(groups));
     }
 
     [TestCase("*Instance, name=a\n*End Instance\n*Instance, name=b", "several parts")]

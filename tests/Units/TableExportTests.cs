@@ -156,6 +156,20 @@ internal sealed class TableExportTests
     public void WhatOnlyResemblesThatIsRead(string text, string? timeColumn, double[] times) =>
         Assert.That(Read(text, "v", timeColumn).Select(row => row.Item1), Is.EqualTo(times));
 
+    [TestCase("date,v,hours\n2024-03-01,3,8\n2024-03-02,6,5", "v", "date", 24 * Hour, "3 (hours)")]
+    [TestCase("0 3\n10 6", null, null, 10, null)]
+    [TestCase("0 1\n10 0.5\n20 0.0", null, null, 20, "may be a header")]
+    public void TheLikelierReadingComesWithAWarning(string text, string? column, string? time, double last, string? part)
+    {
+        List<string> warnings = [];
+        Assert.That(Read(text, column, time, warnings: warnings)[^1].Item1, Is.EqualTo(last));
+        Assert.That(warnings, part is null ? Is.Empty : Has.One.Contains(part));
+    }
+
+    [Test]
+    public void RowNumbersWithGapsAreNoTimes() =>
+        AssertRefused(() => Read("1,0,5\n2,60,7\n4,180,6\n5,240,2", "3"), "timeColumn is missing");
+
     [Test]
     public void AClockWithoutDatesNeedsAStart()
     {

@@ -138,7 +138,7 @@ internal sealed class CaseReader
         double? tolerance = time["tolerance"].Optional?.Number(Interval.Fraction);
         var settings = new TimeSettings(
             time.Key,
-            time["end"].Number(Interval.Positive),
+            time["end"].Time(Interval.Positive),
             time["steps"].Optional?.Integer(1, TimeSettings.MaxSteps),
             time["growth"].Optional?.Number(Interval.Positive) ?? 1,
             tolerance ?? 0,
@@ -177,7 +177,7 @@ internal sealed class CaseReader
         _ = time["couplingTolerance"].Optional?.Number(Interval.Fraction);
         _ = time["maxIterations"].Optional?.Integer(1, MostIterations);
         _ = time["stopWhenUnstable"].Optional?.Flag();
-        double end = time["end"].Optional?.Number(Interval.Positive) ?? 1;
+        double end = time["end"].Optional?.Time(Interval.Positive) ?? 1;
         return new TimeSettings(
             time.Key,
             end,
@@ -216,7 +216,7 @@ internal sealed class CaseReader
 
     // The last output time is often the end, typed with fewer digits. It changes no result, so nine are enough.
     private double OutputTime(Section time) =>
-        time.Number(Interval.NotNegative) is var given && Math.Abs(given / Time.End - 1) > 1e-9 ? given : Time.End;
+        time.Time(Interval.NotNegative) is var given && Math.Abs(given / Time.End - 1) > 1e-9 ? given : Time.End;
 
     private OutputSettings ReadOutput(Section output, int dimension)
     {

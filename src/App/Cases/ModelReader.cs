@@ -139,12 +139,6 @@ internal sealed class ModelReader(Section root, int dimension)
                 $"{settling.K0!.Key} and initial.{(stress.IsTotal ? "total" : "effective")}Stress both state the initial stress; give one"
             );
         }
-        if (model.Changes.GroupBy(TimeAxis.Rounded).FirstOrDefault(alike => alike.Count() > 1) is { } near)
-        {
-            throw new InputFailure(
-                $"{model.Key}: \"during\" has the times {string.Join(" and ", near)}, which are too close for a stage; write them alike"
-            );
-        }
         bool lawFeelsWeight = model.Gravity is not null && model.LawsUseStress;
         if (
             model.Exact is { Derive: true }

@@ -8,7 +8,14 @@ namespace PoroHpc.Cases;
 
 /// <summary>A place in the case, read as the type that is wanted there. Every refusal names the file, the key and the value.</summary>
 /// <param name="key">Such as "dam.json: materials[1].poissonRatio".</param>
-internal sealed class Section(IConfigurationSection section, string key, Key? shape, Definitions definitions)
+/// <param name="times">Those that have been read from any section, by their first 13 digits.</param>
+internal sealed class Section(
+    IConfigurationSection section,
+    string key,
+    Key? shape,
+    Definitions definitions,
+    Dictionary<double, double> times
+)
 {
     public string Key => key;
 
@@ -32,7 +39,7 @@ internal sealed class Section(IConfigurationSection section, string key, Key? sh
         [
             .. Enumerable
                 .Range(0, int.Parse(section.Value.AsSpan(CaseConfiguration.ListMark.Length)))
-                .Select(k => new Section(section.GetSection($"{k}"), $"{key}[{k}]", shape, definitions)),
+                .Select(k => new Section(section.GetSection($"{k}"), $"{key}[{k}]", shape, definitions, times)),
         ];
 
     /// <summary>The members of an object whose keys are free.</summary>
@@ -49,7 +56,8 @@ internal sealed class Section(IConfigurationSection section, string key, Key? sh
                       child,
                       $"{key}.{name}",
                       shape is { IsByNetwork: true } ? shape.OfOneNetwork : null,
-                      definitions
+                      definitions,
+                      times
                   )
               );
 
@@ -60,7 +68,8 @@ internal sealed class Section(IConfigurationSection section, string key, Key? sh
                 section.GetSection(name),
                 key + (key.EndsWith(": ", StringComparison.Ordinal) ? "" : ".") + name,
                 shape?.Keys?.Single(known => known.Name == name),
-                definitions
+                definitions,
+                times
             );
 
     public static Section Root(CaseFile file, Definitions definitions) =>
@@ -68,7 +77,8 @@ internal sealed class Section(IConfigurationSection section, string key, Key? sh
             new ConfigurationBuilder().Add(new CaseConfiguration(file)).Build().GetSection("case"),
             file.FilePath + ": ",
             CaseShape.Root,
-            definitions
+            definitions,
+            times: []
         );
 
     /// <summary>A configuration key that keeps a name's letter case.</summary>
@@ -155,6 +165,14 @@ internal sealed class Section(IConfigurationSection section, string key, Key? sh
 
     public double[] Point(int dimension) => Array.ConvertAll(Vector(dimension), item => item.Number());
 
+    /// <summary>A time. One that has the first 13 digits of an earlier one is that one, typed with fewer digits or more.</summary>
+    public double Time(Interval interval)
+    {
+        double time = Number(interval);
+        times.TryAdd(TimeAxis.Rounded(time), time);
+        return times[TimeAxis.Rounded(time)];
+    }
+
     /// <summary>A list [from, until], in which null is an open end. Always, if the key is absent.</summary>
     public Period Period()
     {
@@ -163,9 +181,11 @@ internal sealed class Section(IConfigurationSection section, string key, Key? sh
             return Physics.Period.Always;
         }
         const string Rule = "be [from, until], with null for an open end";
-        static double? Time(Section end) => end.Optional?.Number(Interval.NotNegative);
         Section[] ends = IsList && Items.Length == 2 ? Items : throw Refuse(Rule);
-        var period = new Period(Time(ends[0]) ?? double.NegativeInfinity, Time(ends[1]) ?? double.PositiveInfinity);
+        var period = new Period(
+            ends[0].Optional?.Time(Interval.NotNegative) ?? double.NegativeInfinity,
+            ends[1].Optional?.Time(Interval.NotNegative) ?? double.PositiveInfinity
+        );
         return TimeAxis.IsBefore(period.From, period.Until)
             ? period
             : throw ends[1].Refuse($"be later than {Words.Number(period.From)}, which is the beginning");

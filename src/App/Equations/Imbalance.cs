@@ -11,7 +11,10 @@ namespace PoroHpc.Equations;
 internal sealed class Imbalance(BiotSystem system)
 {
     // A stress that is kept although it is further than this from equilibrium gets a warning.
-    private const double Large = 0.05;
+    private const double Large = 0.1;
+
+    // A change is measured against the stress at its place, plus this fraction of the largest, since a free surface has none.
+    private const double Floor = 0.2;
 
     // Below this, only the solvers' noise is out of balance.
     private const double Noise = 1e-6;
@@ -21,23 +24,25 @@ internal sealed class Imbalance(BiotSystem system)
 
     private readonly Problem _problem = system.Problem;
 
-    /// <summary>Tells the user, and returns the change of stress as a fraction of the largest effective stress.</summary>
+    /// <summary>Tells the user, and returns the largest change of stress as a fraction of the effective stress at its place.</summary>
     /// <param name="unbalanced">r</param>
     public double Report(Vec unbalanced)
     {
         using Vec movement = unbalanced.Similar();
         system.Momentum.EstimateUnder(unbalanced, Residual, movement);
         movement.UpdateGhosts();
-        double change = LargestMean(cell =>
+        double[] changes = AtVertices(cell =>
             _problem.Materials.Skeleton(cell).EffectiveStress(Kinematics.Strain(_problem, movement.Local, cell))
         );
+        double[] sizes = AtVertices(system.Reference.Prestress.AtCentroid);
         // Where the fluid carries everything, the effective stress is only the round-off of the pressure.
-        double least = Noise * system.Reference.Largest.Pressure;
-        double size = Math.Max(LargestMean(system.Reference.Prestress.AtCentroid), least);
-        double fraction = change > 0 ? change / Math.Max(size, change) : 0;
+        double floor = Floor * Largest(sizes) + Noise * system.Reference.Largest.Pressure;
+        double fraction = Largest([
+            .. changes.Zip(sizes, (change, size) => change > 0 ? Math.Min(1, change / (size + floor)) : 0),
+        ]);
         string finding =
-            $"the initial stress is out of balance: releasing it changes the stress by up to {Words.Number(change, 2)}, "
-            + $"which is {Words.Percent(fraction)} of the largest effective stress";
+            $"the initial stress is out of balance by {Words.Percent(fraction)}: releasing it changes the stress by up to "
+            + Words.Number(Largest(changes), 2);
         if (fraction < Noise)
         {
             system.Job.Say("the initial stress is in equilibrium with the weight and the loads");
@@ -60,9 +65,11 @@ internal sealed class Imbalance(BiotSystem system)
         return fraction;
     }
 
-    // The largest component at any vertex, of the mean over the cells around it. The mean removes the scatter from cell to
-    // cell that a coarse mesh gives to a stress in equilibrium.
-    private double LargestMean(Func<int, Tensor> stressInCell)
+    private double Largest(double[] owned) => system.Job.World.Reduce(Rows.Largest(owned), Reduction.Max);
+
+    // For each owned vertex, the largest component of the mean over the cells around it. The mean removes the scatter from cell
+    // to cell that a coarse mesh gives to a stress in equilibrium.
+    private double[] AtVertices(Func<int, Tensor> stressInCell)
     {
         var sums = new Tensor[_problem.Mesh.Vertices.Numbering.Count];
         double[] sizes = new double[sums.Length];
@@ -75,13 +82,13 @@ internal sealed class Imbalance(BiotSystem system)
                 sizes[vertex] += _problem.Geometry.Sizes[cell];
             }
         }
-        double largest = 0;
+        double[] largest = new double[_problem.Mesh.OwnedVertices];
         Span<double> components = stackalloc double[Tensor.ComponentNames.Length];
-        for (int vertex = 0; vertex < _problem.Mesh.OwnedVertices; vertex++)
+        for (int vertex = 0; vertex < largest.Length; vertex++)
         {
             sums[vertex].CopyTo(components);
-            largest = sizes[vertex] > 0 ? Math.Max(largest, Rows.Largest(components) / sizes[vertex]) : largest;
+            largest[vertex] = sizes[vertex] > 0 ? Rows.Largest(components) / sizes[vertex] : 0;
         }
-        return system.Job.World.Reduce(largest, Reduction.Max);
+        return largest;
     }
 }

@@ -10,16 +10,19 @@ internal readonly record struct Activity(double From, double Until)
     private const int Halvings = 31;
 
     /// <summary>Finds it from bounds, for all points of a box.</summary>
-    public static Activity Of(BoundsProgram f, BoundingBox box)
-    {
-        bool IsConstant(double start, double end) => f.Over(box, start, end).Value is { IsEmpty: false, Width: 0 };
-        return new Activity(
-            Furthest(0, double.MaxValue, time => IsConstant(0, time)),
-            Furthest(double.MaxValue, 0, time => IsConstant(time, double.MaxValue))
-        );
-    }
+    public static Activity Of(BoundsProgram f, BoundingBox box) => Outside(f, box, values => values.IsPoint);
+
+    /// <summary>The times outside which an expression is zero everywhere.</summary>
+    public static Activity OfNonZero(Expr expression) =>
+        Outside(new BoundsProgram(expression), BoundingBox.Everywhere, values => values.IsZero);
 
     public bool Overlaps(double start, double end) => From <= end && start <= Until;
+
+    private static Activity Outside(BoundsProgram f, BoundingBox box, Func<Bounds, bool> isQuiet) =>
+        new(
+            Furthest(0, double.MaxValue, time => isQuiet(f.Over(box, 0, time).Value)),
+            Furthest(double.MaxValue, 0, time => isQuiet(f.Over(box, time, double.MaxValue).Value))
+        );
 
     // The time nearest to the goal up to which a condition holds, or else the start.
     private static double Furthest(double start, double goal, Func<double, bool> holds)

@@ -5,6 +5,8 @@ internal readonly record struct BoundingBox(Bounds X, Bounds Y, Bounds Z)
 {
     public static BoundingBox Empty => new(Bounds.Empty, Bounds.Empty, Bounds.Empty);
 
+    public static BoundingBox Everywhere => new(Bounds.Everything, Bounds.Everything, Bounds.Everything);
+
     public bool IsEmpty => X.IsEmpty;
 
     public BoundingBox Centre => new(X.Middle, Y.Middle, Z.Middle);

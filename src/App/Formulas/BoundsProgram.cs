@@ -125,7 +125,7 @@ internal sealed class BoundsProgram
         {
             Operation.Constant => TaylorBounds.Constant(node.Number),
             Operation.X or Operation.Y or Operation.Z => TaylorBounds.Constant(box[node.Operation - Operation.X]),
-            Operation.Strain or Operation.Pressure => TaylorBounds.Constant(Bounds.Everything),
+            Operation.Strain or Operation.Pressure or Operation.Data => TaylorBounds.Constant(Bounds.Everything),
             Operation.Time => time,
             Operation.Table when time.IsConstant => TaylorBounds.Constant(node.Table!.ValueAt(time.Value.Low)),
             Operation.TableSlope when time.IsConstant => TaylorBounds.Constant(node.Table!.SlopeAt(time.Value.Low)),

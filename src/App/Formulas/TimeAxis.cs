@@ -1,8 +1,8 @@
 namespace PoroHpc.Formulas;
 
 /// <summary>
-/// The times of a run, from 0 to <paramref name="End"/>, and the one rule for telling them apart: times that agree to 13
-/// digits are the same, as 0.3 and 3 × 0.1 are. Wherever times from two sources meet, they are compared here.
+/// The times of a run, from 0 to <paramref name="End"/>, and the one rule for telling them apart: times that differ by
+/// less than <see cref="Resolution"/> of their size are the same, as 0.3 and 3 × 0.1 are.
 /// </summary>
 internal readonly record struct TimeAxis(double End)
 {
@@ -19,7 +19,7 @@ internal readonly record struct TimeAxis(double End)
 
     public static bool AreSame(double time, double other) => !IsBefore(time, other) && !IsBefore(other, time);
 
-    /// <summary>The nearest number of 13 digits. Checkpoints name the changes of a model by it.</summary>
+    /// <summary>The nearest number of 13 digits. Cases and checkpoints know a time by it.</summary>
     public static double Rounded(double time)
     {
         Span<char> text = stackalloc char[32];

@@ -135,6 +135,9 @@ def read_abaqus(path: str) -> Mesh:
     sets: dict[str, dict[str, tuple[str, list[int]]]] = {"nset": {}, "elset": {}}
     seen: Counter[str] = Counter()
 
+    # An assembly's set may have the name of one in the part, which then goes by "instance.name".
+    instance, of_part = "", {kind: set[str]() for kind in sets}
+
     def members(kind: str, word: str) -> list[int]:
         """A number or a set, perhaps after the name of the instance."""
         word = word.lower() if word.lower() in sets[kind] else word.lower().split(".", 1)[-1]
@@ -144,12 +147,20 @@ def read_abaqus(path: str) -> Mesh:
 
     def extend(kind: str, options: dict[str, str], numbers: list[int]) -> None:
         if name := options.get(kind):
+            if name.lower() in of_part[kind]:
+                of_part[kind].remove(name.lower())
+                spelling, earlier = sets[kind].pop(name.lower())
+                sets[kind][f"{instance}.{name}".lower()] = (f"{instance}.{spelling}" if name[0] != "_" else name, earlier)
             sets[kind].setdefault(name.lower(), (name, []))[1].extend(numbers)
 
     for keyword, options, rows in abaqus_cards(path):
         seen[keyword] += 1
         if keyword in ("part", "instance") and (seen[keyword] > 1 or rows):
             raise Refusal("it has several parts, or one that is moved. Write the input file without parts and assemblies")
+        if keyword == "instance":
+            instance = options.get("name", "part")
+        if keyword.replace(" ", "") == "endinstance":
+            of_part = {kind: set(named) for kind, named in sets.items()}
         if keyword in ("ngen", "nfill", "ncopy", "nmap", "elgen", "elcopy") or (keyword == "system" and rows):
             raise Refusal(f"it places nodes or elements by *{keyword}")
         if keyword in ("node", "element", *sets) and ("input" in options or options.get("system", "R").upper() != "R"):

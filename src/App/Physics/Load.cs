@@ -42,7 +42,9 @@ internal sealed class Load(Space space, Geometry geometry, int nameCount)
         }
         if (rests.Count > 0)
         {
-            _general.Add(new GeneralTerm(new LoadIntegral(domain, [.. rests], repeated: true), names));
+            Activity[] activities = [.. rests.Select(rest => Activity.OfNonZero(rest.Formula.Value))];
+            var activity = new Activity(activities.Min(each => each.From), activities.Max(each => each.Until));
+            _general.Add(new GeneralTerm(new LoadIntegral(domain, [.. rests], repeated: true), activity, names));
         }
         if (ofSpace.Count > 0)
         {
@@ -85,7 +87,10 @@ internal sealed class Load(Space space, Geometry geometry, int nameCount)
         }
         foreach (GeneralTerm term in _general)
         {
-            Integrate(term, time, owned);
+            if (term.Activity.Overlaps(time, time))
+            {
+                Integrate(term, time, owned);
+            }
         }
     }
 
@@ -164,7 +169,7 @@ internal sealed class Load(Space space, Geometry geometry, int nameCount)
     private sealed record SeparableTerm(TimeFunction Factor, NodalVector Vector, int Component, int[] Names);
 
     /// <summary>Densities in which time and space cannot be told apart.</summary>
-    private sealed record GeneralTerm(LoadIntegral Integral, int[] Names);
+    private sealed record GeneralTerm(LoadIntegral Integral, Activity Activity, int[] Names);
 
     /// <param name="nodes">The owned nodes that have a value, or null for all.</param>
     private sealed class NodalVector(int[]? nodes, double[] values)

@@ -91,7 +91,8 @@ internal sealed class ModelChanges
         return (IsUnder("initial.pressure", "initial.temperature") ? ". The initial state stays as it was" : "")
             + (
                 hasSettled && IsUnder("gravity", "materials", "boundaries", "bodyForce", "definitions", "initial.loads")
-                    ? $". The settled state is found anew, so a change of the weight{(model.Settled ? " or of the loads at t = 0" : "")} moves nothing"
+                    ? ". The settled state is found anew, as if its ground, supports and loads had always been as they are now. "
+                        + "To have a change of those move the body, give it a \"during\""
                     : ""
             );
     }

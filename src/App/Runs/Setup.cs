@@ -32,7 +32,7 @@ internal sealed record Setup(Case Case, Problem Problem, long Cells, double Volu
             @case = @case with { Model = @case.Model with { GroupNote = loader.GroupNote } };
             loader.WarnOfAmbiguities(@case.Model);
             IEnumerable<string> warnings = @case
-                .Tables.Select(table => table.MissedBy(@case.Time.End))
+                .Tables.SelectMany(table => table.Doubts.Append(table.MissedBy(@case.Time.End)))
                 .OfType<string>()
                 .Concat(@case.Model.Materials.SelectMany(material => material.Warnings));
             foreach (string warning in warnings)

@@ -11,7 +11,7 @@ namespace PoroHpc.Stepping;
 /// (S + C + τB)(e − ê) = d − τB ê
 /// </code>
 /// With heat, the content that flows is D u + C p − E θ: what warming expands has not drained. The error that the temperature
-/// passes on to the other fields is left out, since it is about the same fraction of their change as of its own.
+/// passes on to the other fields is left out, since it is usually about the same fraction of their change as of its own.
 /// </summary>
 internal sealed class TimeError(
     BiotSystem system,

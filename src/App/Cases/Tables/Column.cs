@@ -36,6 +36,11 @@ internal sealed class Column(Sheet sheet, int index)
         && double.IsInteger(first)
         && Readings.Zip(Readings.Skip(1)).All(pair => pair.Second == pair.First + 1);
 
+    /// <summary>The same, with some rows lost.</summary>
+    public bool MostlyCountsRows =>
+        Array.TrueForAll(Readings, double.IsInteger)
+        && 2 * Readings.Zip(Readings.Skip(1)).Count(pair => pair.Second == pair.First + 1) >= Readings.Length;
+
     /// <summary>Whether a time may follow those before it. Two may be equal, for a jump.</summary>
     public static bool Follows(double[] times, int k) =>
         k == 0 || (times[k] >= times[k - 1] && (k == 1 || times[k] > times[k - 2]));

@@ -47,7 +47,7 @@ internal sealed class Columns
                 $"{value.Key} is {Words.Quote(value.Text!)}, which is the column of the times; use another of {List(_used).Describe()}"
             );
         }
-        choice.RequireWhole(Time, Value);
+        choice.RequireWhole(Time, Value, isNamed: time.Text is not null);
     }
 
     public Stamp Time { get; }

@@ -29,6 +29,8 @@ internal sealed record Stamp(Column Main, Column? Clock = null, Column? HalfDay 
         return isTimeOfDay ? WithHalfDay(new Stamp(day!, named), all) : From(named, all);
     }
 
+    public bool IsBeside(Column other) => Columns.Any(column => Math.Abs(column.Index - other.Index) == 1);
+
     public string TextOf(Row row) =>
         row[Main.Index]
         + (Clock is null ? "" : $" {row[Clock.Index]}")

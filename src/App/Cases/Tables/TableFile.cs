@@ -5,6 +5,9 @@ namespace PoroHpc.Cases.Tables;
 /// <param name="Place">Names a row in messages.</param>
 internal sealed record Sheet(string Name, List<Row> Headers, List<Row> Data, string Delimiter, Func<Row, string> Place)
 {
+    /// <summary>Warnings of what was read in the likelier of two ways.</summary>
+    public List<string> Doubts { get; } = [];
+
     public InputFailure Refuse(Row row, string problem) =>
         new(
             $"{Place(row)} is {Words.Quote(string.Join(Delimiter.Length > 0 ? Delimiter : ", ", row.Cells))}; {problem}"
@@ -68,12 +71,15 @@ internal static class TableFile
             headers.Add(phrases);
         }
         var sheet = new Sheet(path, headers, data, table.Delimiter, row => $"{path}: line {row.Line}");
-        return headers.Count == 0 && MayNumberColumns(data)
-            ? throw sheet.Refuse(
+        if (headers.Count == 0 && MayNumberColumns(data))
+        {
+            InputFailure doubt = sheet.Refuse(
                 data[0],
                 "it may be a header that numbers the columns. If so, remove it or give them names; if it is data, write its 1 as 1e0"
-            )
-            : sheet;
+            );
+            sheet.Doubts.Add(FollowsOn(data) ? doubt.Message : throw doubt);
+        }
+        return sheet;
     }
 
     /// <summary>The number of cells up to the last that is not empty.</summary>
@@ -90,12 +96,13 @@ internal static class TableFile
         bool HasFloats(int column) =>
             data.Skip(1).All(row => row[column].Contains('.'))
             && data.Exists(row => row[column].EndsWith(".0", StringComparison.Ordinal) || row[column].Length > 12);
-        bool followsOn = data.Count > 1 && Cell.Number(data[1][0]) > Cell.Number(data[0][0]);
         return data.Count > 1
             && labels.Length > 1
             && (IsCountFrom(0) || IsCountFrom(1))
-            && (!followsOn || (IsCountFrom(0) && Enumerable.Range(0, labels.Length).Any(HasFloats)));
+            && (!FollowsOn(data) || (IsCountFrom(0) && Enumerable.Range(0, labels.Length).Any(HasFloats)));
     }
+
+    private static bool FollowsOn(List<Row> data) => Cell.Number(data[1][0]) > Cell.Number(data[0][0]);
 
     // Columns may be named by numbers, as in "time,1,2", or by codes such as 12345_72019.
     private static bool IsHeader(Row row) =>

@@ -7,7 +7,7 @@ using PoroHpc.Physics;
 namespace PoroHpc.Cases.Tables;
 
 /// <summary>A definition that is a table.</summary>
-internal sealed record NamedTable(string Name, string Key, TimeTable Table)
+internal sealed record NamedTable(string Name, string Key, TimeTable Table, IReadOnlyList<string> Doubts)
 {
     /// <summary>Differs between any two tables with other rows.</summary>
     public string Identity =>
@@ -54,7 +54,7 @@ internal sealed class TableReader(CaseFile file, Definitions definitions)
             ? Inline(name, definition["table"])
             : TableFile.Parse(InputFile.ReadText(path, TableFile.MaxBytes), path);
         (double[] times, double[] values) = TableValues.Read(sheet, choice);
-        Tables.Add(new NamedTable(name, definition.Key, new TimeTable(times, values)));
+        Tables.Add(new NamedTable(name, definition.Key, new TimeTable(times, values), sheet.Doubts));
         return Tables[^1].Table;
     }
 

@@ -12,16 +12,28 @@ internal sealed class TimeChoice(Sheet sheet, Column[] filled, Column[] used, st
         : throw Ask(value);
 
     /// <summary>Refuses a time that another column may complete, be it with finer parts or with the dates.</summary>
-    public void RequireWhole(Stamp time, Column value)
+    /// <param name="isNamed">Whether the case has picked the time. A doubt about a column far from it is then only a warning.</param>
+    public void RequireWhole(Stamp time, Column value, bool isNamed)
     {
         Stamp? dates = used.Except([.. time.Columns, value])
             .Select(column => Stamp.From(column, filled))
             .FirstOrDefault(other => Completes(other, time.Main));
-        if ((Objection(time, value) ?? (dates is null ? null : Objection(dates, value))) is { } objection)
+        if ((Objection(time, value) ?? (dates is null ? null : Objection(dates, value))) is not { } objection)
         {
-            throw new InputFailure($"{sheet.Name}: {objection}");
+            return;
         }
+        bool isFar = dates is null && PartOf(time, value) is { } part && !time.IsBeside(part);
+        sheet.Doubts.Add(
+            isNamed && isFar ? $"{sheet.Name}: {objection}"
+            : isFar ? throw new InputFailure($"{sheet.Name}: {objection}, or set {key} to {time.Main.Index + 1}")
+            : throw new InputFailure($"{sheet.Name}: {objection}")
+        );
     }
+
+    private Column? PartOf(Stamp time, Column? value) =>
+        new TimeParts(sheet, time).FindAmong(
+            used.Except(time.Columns).Where(column => column != value).OrderByDescending(time.IsBeside)
+        );
 
     // The case may have picked the hours of a table that has dates too.
     private bool Completes(Stamp dates, Column hours)
@@ -69,7 +81,7 @@ internal sealed class TimeChoice(Sheet sheet, Column[] filled, Column[] used, st
     private string? Objection(Stamp time, Column? value)
     {
         var parts = new TimeParts(sheet, time);
-        if (parts.FindAmong(used.Except(time.Columns).Where(column => column != value)) is not { } part)
+        if (PartOf(time, value) is not { } part)
         {
             return Disguise(time.Main);
         }

@@ -60,7 +60,7 @@ internal static class TimeRule
         // Values may ascend too. So a column that is not the first needs a hint, and no possible one before it.
         Claim claim = IsFirstByCustom(lead) ? Claim.Hinted : ClaimOf(lead);
         bool isEnough = lead == first || claim == Claim.Hinted;
-        if (!isPair && (lead.CountsRows || lead.IsNamed(TimeNames.IsStep)))
+        if (!isPair && (lead.MostlyCountsRows || lead.IsNamed(TimeNames.IsStep)))
         {
             claim--;
         }

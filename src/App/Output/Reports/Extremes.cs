@@ -43,10 +43,11 @@ internal sealed class Extremes(HistoryTable history, Probes probes, Ranges range
         var extent = Extent.Of("", values);
         bool isConstant = extent.Width <= resolution;
         int digits = isConstant ? Digits : Numbers.DigitsFor(extent, Digits);
+        int FirstAt(double value) => Array.FindIndex(values, other => Math.Abs(other - value) <= resolution);
         string[] ValueAndTime(double value) =>
             [
                 Numbers.Text(Math.Abs(value) <= resolution ? 0 : value, digits),
-                isConstant ? "any" : Numbers.TextInList(_time, Array.IndexOf(values, value), Digits),
+                isConstant ? "any" : Numbers.TextInList(_time, FirstAt(value), Digits),
             ];
         return [.. ValueAndTime(extent.Low), .. ValueAndTime(extent.High)];
     }
