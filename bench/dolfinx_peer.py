@@ -1,34 +1,29 @@
 #!/usr/bin/python3
 """The semi-explicit scheme in DOLFINx, tuned as an experienced user would: the peer to beat.
 
-Needs Debian's python3-dolfinx (0.5) and its own interpreter, /usr/bin/python3.
-
     [mpiexec -n 2] dolfinx_peer.py square|cube [--cells N] [--steps K] [PETSc options]
 
 `square` is the Kozeny-Carman problem with an exact solution, `cube` its 3D analogue with a
 given source; ../examples/square.json and cube.json define them. Prints one JSON line. The first
 run compiles the forms, so time the second. Solver prefixes are -elasticity_ and -pressure_.
 """
+from __future__ import annotations
+
 import argparse
 import json
 import time
 
 import numpy as np
 import ufl
-from dolfinx import fem, la, mesh
+from dolfinx import fem, mesh
 from dolfinx.fem import petsc
-from mpi4py import MPI
 from petsc4py import PETSc
 from ufl.core.expr import Expr
 
+from dolfinx_common import COMM, VERSIONS, form, matrix, rigid_body_modes, scalar_space, vector, vector_space
+
 Settings = dict[str, str | float]
-COMM = MPI.COMM_WORLD
-JIT = {"cffi_extra_compile_args": ["-Ofast", "-march=native"], "cffi_libraries": ["m"]}
 RTOL = 1e-8
-
-
-def form(expression: ufl.Form) -> fem.FormMetaClass:
-    return fem.form(expression, jit_params=JIT)
 
 
 def integral(expression: Expr) -> float:
@@ -48,26 +43,15 @@ def kozeny_carman(dilatation: Expr) -> Expr:
     return porosity**3 / (1 - porosity) ** 2
 
 
-def rigid_body_modes(space: fem.FunctionSpace, dim: int) -> PETSc.NullSpace:
-    modes = [la.create_petsc_vector(space.dofmap.index_map, dim) for _ in range(3 * (dim - 1))]
-    x = space.tabulate_dof_coordinates()[: space.dofmap.index_map.size_local]
-    for i in range(dim):
-        modes[i].array[i::dim] = 1
-    for mode, (i, j) in zip(modes[dim:], [(0, 1), (1, 2), (2, 0)]):
-        mode.array[i::dim], mode.array[j::dim] = -x[:, j], x[:, i]
-    la.orthonormalize(modes)
-    return PETSc.NullSpace().create(vectors=modes)
-
-
-def solver(prefix: str, matrix: PETSc.Mat, defaults: Settings) -> PETSc.KSP:
+def solver(prefix: str, operator: PETSc.Mat, defaults: Settings) -> PETSc.KSP:
     options = PETSc.Options(prefix)
     for key, value in defaults.items():
         if not options.hasName(key):
             options[key] = value
     ksp = PETSc.KSP().create(COMM)
     ksp.setOptionsPrefix(prefix)
-    matrix.setOption(PETSc.Mat.Option.SPD, True)
-    ksp.setOperators(matrix)
+    operator.setOption(PETSc.Mat.Option.SPD, True)
+    ksp.setOperators(operator)
     ksp.setFromOptions()
     ksp.setErrorIfNotConverged(True)
     ksp.setInitialGuessNonzero(ksp.getType() != "preonly")
@@ -102,7 +86,7 @@ def main() -> None:
     grid = (mesh.create_unit_square(COMM, n, n, diagonal=mesh.DiagonalType.crossed, ghost_mode=ghosts)
             if square else mesh.create_unit_cube(COMM, n, n, n, ghost_mode=ghosts))
     dim = grid.topology.dim
-    V, Q = fem.VectorFunctionSpace(grid, ("Lagrange", 1)), fem.FunctionSpace(grid, ("Lagrange", 1))
+    V, Q = vector_space(grid, 1), scalar_space(grid, "Lagrange", 1)
     walls = mesh.locate_entities_boundary(grid, dim - 1, lambda x: np.full(x.shape[1], True))
     clamp = fem.dirichletbc(np.zeros(dim), fem.locate_dofs_topological(V, dim - 1, walls), V)
     drain = fem.dirichletbc(0.0, fem.locate_dofs_topological(Q, dim - 1, walls), Q)
@@ -121,52 +105,51 @@ def main() -> None:
     source = form(tau * g * q * dq)
     flow = form((r * q + tau * kozeny_carman(ufl.div(u)) * ufl.dot(ufl.grad(r), ufl.grad(q))) * dq)
 
-    A = petsc.assemble_matrix(form(ufl.inner(stress(w), ufl.sym(ufl.grad(v))) * dq), [clamp])
-    C, D = petsc.assemble_matrix(form(r * q * dq)), petsc.assemble_matrix(form(ufl.div(w) * q * dq))
+    A = matrix(ufl.inner(stress(w), ufl.sym(ufl.grad(v))) * dq, [clamp])
+    C, D = matrix(r * q * dq, []), matrix(ufl.div(w) * q * dq, [])
     B = petsc.assemble_matrix(flow, [drain])
-    for matrix in (A, B, C, D):
-        matrix.assemble()
-    A.setNearNullSpace(rigid_body_modes(V, dim))
+    B.assemble()
+    A.setNearNullSpace(rigid_body_modes(V))
     elasticity, pressure = (solver(*each) for each in zip(("elasticity_", "pressure_"), (A, B), default_solvers(dim)))
-    bu, bp, iterations = u.vector.duplicate(), p.vector.duplicate(), [0, 0]
+    bu, bp, iterations = vector(u).duplicate(), vector(p).duplicate(), [0, 0]
 
-    def assemble_into(vector: PETSc.Vec, linear_form: fem.FormMetaClass | None) -> None:
-        with vector.localForm() as local:
+    def assemble_into(b: PETSc.Vec, linear_form: fem.Form | None) -> None:
+        with b.localForm() as local:
             local.set(0)
         if linear_form:
-            petsc.assemble_vector(vector, linear_form)
-            vector.ghostUpdate(PETSc.InsertMode.ADD, PETSc.ScatterMode.REVERSE)
+            petsc.assemble_vector(b, linear_form)
+            b.ghostUpdate(PETSc.InsertMode.ADD, PETSc.ScatterMode.REVERSE)
 
     def solve_elasticity() -> None:
         assemble_into(bu, load)
-        D.multTransposeAdd(p.vector, bu, bu)
+        D.multTransposeAdd(vector(p), bu, bu)
         petsc.set_bc(bu, [clamp])
-        elasticity.solve(bu, u.vector)
+        elasticity.solve(bu, vector(u))
         u.x.scatter_forward()
         iterations[0] += elasticity.getIterationNumber()
 
     solve_elasticity()
-    p_before = p.vector.copy()
+    p_before = vector(p).copy()
     for step in range(1, steps + 1):
         clock.value = step * tau
-        u_before = u.vector.copy()
+        u_before = vector(u).copy()
         solve_elasticity()
         B.zeroEntries()
         petsc.assemble_matrix(B, flow, [drain])
         B.assemble()
         assemble_into(bp, source)
-        C.multAdd(p.vector, bp, bp)
-        D.multAdd(u_before - u.vector, bp, bp)
+        C.multAdd(vector(p), bp, bp)
+        D.multAdd(u_before - vector(u), bp, bp)
         petsc.set_bc(bp, [drain])
-        guess, p_before = 2 * p.vector - p_before, p.vector.copy()
-        guess.copy(p.vector)
+        guess, p_before = 2 * vector(p) - p_before, vector(p).copy()
+        guess.copy(vector(p))
         pressure.getPC().setReusePreconditioner((step - 1) % rebuild_every != 0)
-        pressure.solve(bp, p.vector)
+        pressure.solve(bp, vector(p))
         iterations[1] += pressure.getIterationNumber()
     p.x.scatter_forward()
 
-    result = {"workload": args.workload, "cells": n, "steps": steps, "ranks": COMM.size, "iterations": iterations,
-              "pressure_l2": integral(p * p) ** 0.5, "displacement_energy": integral(energy(u)) ** 0.5}
+    result = {"versions": VERSIONS, "workload": args.workload, "cells": n, "steps": steps, "ranks": COMM.size,
+              "iterations": iterations, "pressure_l2": integral(p * p) ** 0.5, "displacement_energy": integral(energy(u)) ** 0.5}
     if square:
         result["error_pressure_l2"] = (integral((p - p_exact) ** 2) / integral(p_exact**2)) ** 0.5
         result["error_displacement_energy"] = (integral(energy(u - u_exact)) / integral(energy(u_exact))) ** 0.5

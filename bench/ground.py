@@ -1,44 +1,22 @@
 """The everyday workload: layered, strongly coupled ground on an unstructured mesh."""
 from functools import partial
-from typing import Iterable
 
-from timing import BENCH, Row, Timing, beside, gmsh_mesh, iterations, medians, on_mesh, ours, peer, table
+from race import Selection, Variant, distance, race
+from timing import BENCH, gmsh_mesh, iterations, medians, on_mesh, ours, table
 
 CASE = BENCH / "ground.json"
-CONVERGED = ("time.scheme=fixed-stress", "solver.tolerance=1e-8")
+PROBES = ("surface.displacementZ", "clay.pressure")
+# The meshes give both elements about the same number of unknowns.
+VARIANTS = [
+    Variant("P1-P1", ("discretization.element=P1-P1",)),
+    Variant("P2-P1", ("discretization.element=P2-P1",), ("--degree", "2"), cell_size=2),
+    Variant("cyclic", ("discretization.element=P1-P1", "time.steps=240", "boundaries.4.normalLoad=1e5*sin(pi*t/2.5e6)^2"),
+            ("--steps", "240", "--cyclic", "--assemble-every", "5"), ranks=(1,)),
+]
 
 
-def probes(run: Timing) -> list[list[float]]:
-    """The settlement under the load and the pressure in the clay, after each step."""
-    if "history" not in run.result:
-        return [run.result["settlement"], run.result["pressure"]]
-    history = run.result["history"]
-    return [[abs(value) for value in history[column][1:]] for column in ("surface.displacementZ", "clay.pressure")]
-
-
-def distance(run: Timing, converged: Timing) -> float:
-    """The largest difference in either probe's history, as a share of that probe's largest value."""
-    return max(max(abs(a - b) for a, b in zip(values, right, strict=True)) / max(right)
-               for values, right in zip(probes(run), probes(converged)))
-
-
-def beside_peer(repeats: int) -> None:
-    """Both elements on 1 and 2 ranks, with about the same number of unknowns."""
-    def rows() -> Iterable[Row]:
-        for element, degree in (("P1-P1", 1), ("P2-P1", 2)):
-            mesh = gmsh_mesh("ground", cell_size=degree)
-            settings = (on_mesh(mesh), f"discretization.element={element}")
-            converged = ours(CASE, 2, *settings, *CONVERGED)
-            # This run compiles the peer's forms.
-            peer("dolfinx_ground.py", 1, str(gmsh_mesh("ground", cell_size=8)), "--degree", str(degree))
-            for ranks in (1, 2):
-                theirs, run = medians(repeats, partial(peer, "dolfinx_ground.py", ranks, str(mesh), "--degree", str(degree)),
-                                      partial(ours, CASE, ranks, *settings))
-                errors = [distance(each, converged) for each in (run, theirs)]
-                assert max(errors) < 0.01, f"{element}: the answers are {errors} from the converged one"
-                yield [element, run.result["unknowns"], ranks, *beside(run, theirs), *(f"{error:.2%}" for error in errors)]
-
-    table("element | unknowns | ranks | seconds | peer | speed-up | MiB | peer | error | peer", rows())
+def beside_peer(selection: Selection, repeats: int) -> None:
+    race("ground", VARIANTS, selection, repeats)
 
 
 def size(repeats: int) -> None:
@@ -56,6 +34,7 @@ def schemes(repeats: int) -> None:
     mesh = on_mesh(gmsh_mesh("ground"))
     runs = medians(repeats, *(partial(ours, CASE, 1, mesh, f"time.scheme={scheme}", f"solver.tolerance={tolerance}")
                               for scheme, tolerance in choices))
+    errors = [distance(run.result["history"], runs[-1].result["history"], PROBES) for run in runs]
     table("scheme | solver.tolerance | iterations a step | seconds | error",
           ([scheme, "" if tolerance == "null" else tolerance, run.result["iterations"]["nonlinear"] / run.result["steps"],
-            run.seconds, f"{distance(run, runs[-1]):.1e}"] for (scheme, tolerance), run in zip(choices, runs)))
+            run.seconds, f"{error:.1e}"] for (scheme, tolerance), run, error in zip(choices, runs, errors)))

@@ -16,6 +16,9 @@ MESHES = ROOT / "build" / "meshes"
 # compiled again in every run.
 ENVIRONMENT = {"OMPI_ALLOW_RUN_AS_ROOT": "1", "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1", "OMPI_MCA_pml": "ob1",
                "OMPI_MCA_btl": "^openib,ofi,uct", "OPENBLAS_NUM_THREADS": "1", "PYTHONHASHSEED": "0", **os.environ}
+# The interpreter decides which DOLFINx the peers use. Its folder also holds the matching mpiexec and compiler.
+PEER_PYTHON = Path(os.environ.get("POROHPC_PEER_PYTHON", "/usr/bin/python3"))
+PEER_ENVIRONMENT = {"OMP_NUM_THREADS": "1", **ENVIRONMENT, "PATH": f"{PEER_PYTHON.parent}:{os.environ['PATH']}"}
 
 Row = list[object]
 
@@ -28,11 +31,11 @@ class Timing:
     result: dict[str, Any]
 
 
-def timed(command: list[str]) -> Timing:
+def timed(command: list[str], environment: dict[str, str] = ENVIRONMENT) -> Timing:
     with tempfile.NamedTemporaryFile("r") as report:
         start = time.perf_counter()
         done = subprocess.run(["/usr/bin/time", "-f", "%M", "-o", report.name, *command],
-                              env=ENVIRONMENT, capture_output=True, text=True)
+                              env=environment, capture_output=True, text=True)
         seconds = time.perf_counter() - start
         if done.returncode:
             raise SystemExit(f"{' '.join(command)} failed:\n{done.stderr}")
@@ -58,7 +61,8 @@ def ours(case: Path, ranks: int = 1, *settings: str) -> Timing:
 
 
 def peer(script: str, ranks: int, *arguments: str) -> Timing:
-    run = timed([*(["mpiexec", "-n", str(ranks)] if ranks > 1 else []), str(BENCH / script), *arguments])
+    launcher = [str(PEER_PYTHON.with_name("mpiexec")), "-n", str(ranks)] if ranks > 1 else []
+    run = timed([*launcher, str(PEER_PYTHON), str(BENCH / script), *arguments], PEER_ENVIRONMENT)
     run.result = json.loads(run.output.splitlines()[-1])
     return run
 
@@ -82,7 +86,7 @@ def kept_mesh(name: str, write: Callable[[Path], object]) -> Path:
 def gmsh_mesh(geometry: str, cell_size: float = 1) -> Path:
     """Meshes a .geo file of this folder, with its cell sizes multiplied by a factor."""
     command = ["gmsh", "-3", "-bin", "-clscale", str(cell_size), str(BENCH / f"{geometry}.geo")]
-    return kept_mesh(f"{geometry}-{cell_size}", lambda path: timed([*command, "-o", str(path)]))
+    return kept_mesh(f"{geometry}-{cell_size:g}", lambda path: timed([*command, "-o", str(path)]))
 
 
 def on_mesh(path: Path) -> str:
