@@ -50,6 +50,6 @@ def beside_ordinary(repeats: int) -> None:
         counts = [run.result["iterations"] for run in (hard, plain)]
         switched = ", ".join(re.findall(r"the (\w+) system resists", hard.output)) or "no"
         return [model.name, hard.seconds, plain.seconds, hard.seconds / plain.seconds,
-                *(round(count["elasticity"] / count["elasticitySolves"]) for count in counts), switched]
+                *(count["elasticity"] + count["elasticityForEstimates"] for count in counts), switched]
 
-    table("model | seconds | ordinary | ratio | elasticity iterations a solve | ordinary | switched solver", map(row, models()))
+    table("model | seconds | ordinary | ratio | elasticity cycles | ordinary | switched solver", map(row, models()))

@@ -8,8 +8,11 @@ internal interface IShellLevel
 {
     int Rows { get; }
 
+    /// <summary>For PETSc's log.</summary>
+    (double Sweep, double Transfer) Flops { get; }
+
     /// <summary>Finds a first x for K x = rhs.</summary>
-    /// <param name="scratch">A vector of the level.</param>
+    /// <param name="scratch">A vector of the level. It holds the x of an earlier visit in the same cycle, or else zeros.</param>
     void SmoothDown(ReadOnlySpan<double> rhs, Span<double> scratch);
 
     /// <summary>Writes the coarser level's share of rhs − K x.</summary>

@@ -42,10 +42,10 @@ public sealed unsafe class Ksp : NativeObject
             int rows = level.Rows;
             native[k] = new Level
             {
-                SmoothDown = Callback(rows, rows, level.SmoothDown),
-                Restrict = Callback(rows, below, (_, coarse) => level.Restrict(coarse)),
-                AddInterpolated = Callback(below, rows, (coarse, _) => level.AddInterpolated(coarse)),
-                SmoothUp = Callback(rows, rows, level.SmoothUp),
+                SmoothDown = Callback(rows, rows, level.SmoothDown, level.Flops.Sweep),
+                Restrict = Callback(rows, below, (_, coarse) => level.Restrict(coarse), level.Flops.Transfer),
+                AddInterpolated = Callback(below, rows, (coarse, _) => level.AddInterpolated(coarse), level.Flops.Transfer),
+                SmoothUp = Callback(rows, rows, level.SmoothUp, level.Flops.Sweep),
                 Rows = rows,
             };
             below = rows;
@@ -120,29 +120,25 @@ public sealed unsafe class Ksp : NativeObject
 
     /// <summary>Solves from zero to a residual of <paramref name="tolerance"/> times the norm of <paramref name="rhs"/>.</summary>
     public SolveResult Solve(Vec rhs, Vec x, double tolerance, int iterationLimit) =>
-        Solve(rhs, x, tolerance, iterationLimit, leastIterations: 0, condition: null);
+        Solve(rhs, x, tolerance, iterationLimit, enoughIterations: 0, watcher: null);
 
-    /// <summary>The same, but it goes on for a number of iterations, and until the residual meets a condition too.</summary>
+    /// <summary>The same, but a number of iterations other than 0 counts as converged, and a watcher has its say.</summary>
     internal SolveResult Solve(
         Vec rhs,
         Vec x,
         double tolerance,
         int iterationLimit,
-        int leastIterations,
-        ResidualCondition? condition
+        int enoughIterations,
+        SolveWatcher? watcher
     )
     {
-        const double RoundOff = 1e-14;
         var goal = new Goal
         {
             Tolerance = tolerance,
-            LeastReduction = condition?.LeastReduction ?? RoundOff,
             Limit = iterationLimit,
-            LeastIterations = leastIterations,
-            IsMet = condition is null ? null : condition.Callback,
-            Work = condition?.Work.Handle ?? 0,
-            Residual = condition?.Residual.Handle ?? 0,
+            EnoughIterations = enoughIterations,
         };
+        watcher?.Join(ref goal);
         int iterations;
         int reason;
         byte* text;
@@ -150,6 +146,14 @@ public sealed unsafe class Ksp : NativeObject
         Shell.ThrowPending();
         Check(code);
         return new SolveResult(iterations, reason > 0 ? null : Text(text));
+    }
+
+    /// <summary>Applies the preconditioner once, as a solve that the monitors and views of this prefix see.</summary>
+    internal void Cycle(Vec rhs, Vec x)
+    {
+        int code = poro_ksp_cycle(Handle, rhs.Handle, x.Handle);
+        Shell.ThrowPending();
+        Check(code);
     }
 
     /// <summary>The residual that the last solve left, not preconditioned. CG has it at hand.</summary>
@@ -170,9 +174,9 @@ public sealed unsafe class Ksp : NativeObject
         _shells.Clear();
     }
 
-    private Callback* Callback(int inputLength, int outputLength, LinearMap map)
+    private Callback* Callback(int inputLength, int outputLength, LinearMap map, double flops = 0)
     {
-        _shells.Add(new Shell(inputLength, outputLength, map));
+        _shells.Add(new Shell(inputLength, outputLength, map, flops: flops));
         return _shells[^1].Callback;
     }
 

@@ -63,9 +63,9 @@ public sealed unsafe class Mat : NativeObject
     public static Mat CreateShell(int ownedRows, LinearMap apply) => CreateShell(ownedRows, apply, assemble: null);
 
     /// <summary>The same, with a way to make a copy that has entries. PETSc's views show that.</summary>
-    internal static Mat CreateShell(int ownedRows, LinearMap apply, Func<Mat>? assemble)
+    internal static Mat CreateShell(int ownedRows, LinearMap apply, Func<Mat>? assemble, double flops = 0)
     {
-        var shell = new Shell(ownedRows, ownedRows, apply, assemble);
+        var shell = new Shell(ownedRows, ownedRows, apply, assemble, flops);
         nint handle;
         Check(poro_mat_create_shell(ownedRows, shell.Callbacks, &handle));
         return new Mat(handle, shell);

@@ -279,6 +279,9 @@ internal static unsafe partial class Native
     );
 
     [LibraryImport(Library)]
+    internal static partial int poro_ksp_cycle(nint ksp, nint rhs, nint x);
+
+    [LibraryImport(Library)]
     internal static partial int poro_ksp_residual(nint ksp, nint work, nint residual);
 
     [LibraryImport(Library)]
@@ -335,10 +338,11 @@ internal static unsafe partial class Native
         public double Tolerance;
         public double LeastReduction;
         public int Limit;
-        public int LeastIterations;
-        public Callback* IsMet;
+        public int EnoughIterations;
+        public int WatchesSolution;
+        public Callback* Watcher;
         public nint Work;
-        public nint Residual;
+        public nint Watched;
     }
 
     internal struct Pattern
@@ -362,5 +366,6 @@ internal static unsafe partial class Native
     {
         public delegate* unmanaged<nint, double*, double*, int> Apply;
         public nint Target;
+        public double Flops;
     }
 }

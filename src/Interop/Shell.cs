@@ -16,7 +16,8 @@ internal sealed unsafe class Shell
     private readonly Func<Mat>? _assemble;
 
     /// <param name="assemble">Makes a matrix with the map's entries, for PETSc to view.</param>
-    public Shell(int inputLength, int outputLength, LinearMap map, Func<Mat>? assemble = null)
+    /// <param name="flops">Those of one call, for PETSc's log.</param>
+    public Shell(int inputLength, int outputLength, LinearMap map, Func<Mat>? assemble = null, double flops = 0)
     {
         _inputLength = inputLength;
         _outputLength = outputLength;
@@ -25,6 +26,7 @@ internal sealed unsafe class Shell
         Callbacks = (Native.ShellCallbacks*)NativeMemory.Alloc((nuint)sizeof(Native.ShellCallbacks));
         Callbacks->View = assemble is null ? null : &View;
         Callback->Apply = &Apply;
+        Callback->Flops = flops;
         Callback->Target = GCHandle.ToIntPtr(GCHandle.Alloc(this));
     }
 

@@ -131,13 +131,14 @@ EXPORT int32_t poro_ksp_get_limits(KSP ksp, double *tolerance, int32_t *iteratio
     return 0;
 }
 
-/* When a solve ends. Besides the KSP's own test, it needs leastIterations, and that isMet, if given, writes 1 for the
- * residual. Both are waived once the norm is down to leastReduction. */
+/* When a solve ends: at the KSP's own test, or else after enoughIterations, if that is not 0. A watcher, if given,
+ * writes 1 for a vector that it accepts. One of the solution can end the solve at any iteration. One of the residual
+ * holds the KSP's own test back, until the norm is down to leastReduction. */
 typedef struct {
     double tolerance, leastReduction;
-    int32_t limit, leastIterations;
-    const PoroCallback *isMet;
-    Vec work, residual;
+    int32_t limit, enoughIterations, watchesSolution;
+    const PoroCallback *watcher;
+    Vec work, watched;
 } PoroGoal;
 
 /* The KSP's own test, while test_goal stands in for it. */
@@ -148,24 +149,33 @@ typedef struct {
     PetscReal firstNorm;
 } OwnTest;
 
+static PetscErrorCode ask_watcher(KSP ksp, const PoroGoal *goal, double *accepts) {
+    Vec vector;
+    const PetscScalar *values;
+    TRY(goal->watchesSolution ? KSPBuildSolution(ksp, goal->watched, &vector)
+                              : KSPBuildResidual(ksp, goal->work, goal->watched, &vector));
+    TRY(VecGetArrayRead(vector, &values));
+    const int32_t code = goal->watcher->apply(goal->watcher->target, values, accepts);
+    TRY(VecRestoreArrayRead(vector, &values));
+    return code ? PETSC_ERR_USER : 0;
+}
+
 static PetscErrorCode test_goal(KSP ksp, PetscInt iteration, PetscReal norm, KSPConvergedReason *reason,
                                 void *context) {
     OwnTest *own = context;
     const PoroGoal *goal = own->goal;
+    double accepts;
     if (iteration == 0) own->firstNorm = norm;
     TRY(own->test(ksp, iteration, norm, reason, own->context));
-    if (*reason != KSP_CONVERGED_RTOL || norm <= goal->leastReduction * own->firstNorm) return 0;
-    double isMet = iteration >= goal->leastIterations;
-    if (isMet && goal->isMet) {
-        Vec residual;
-        const PetscScalar *values;
-        TRY(KSPBuildResidual(ksp, goal->work, goal->residual, &residual));
-        TRY(VecGetArrayRead(residual, &values));
-        const int32_t code = goal->isMet->apply(goal->isMet->target, values, &isMet);
-        TRY(VecRestoreArrayRead(residual, &values));
-        if (code) return PETSC_ERR_USER;
+    if (iteration == 0 || *reason < 0) return 0;
+    if (iteration == goal->enoughIterations && !*reason) *reason = KSP_CONVERGED_ITS;
+    if (goal->watcher && goal->watchesSolution) {
+        TRY(ask_watcher(ksp, goal, &accepts));
+        if (accepts) *reason = KSP_CONVERGED_ITS;
+    } else if (goal->watcher && *reason == KSP_CONVERGED_RTOL && norm > goal->leastReduction * own->firstNorm) {
+        TRY(ask_watcher(ksp, goal, &accepts));
+        if (!accepts) *reason = KSP_CONVERGED_ITERATING;
     }
-    if (!isMet) *reason = KSP_CONVERGED_ITERATING;
     return 0;
 }
 
@@ -198,6 +208,29 @@ EXPORT int32_t poro_ksp_solve(KSP ksp, Vec rhs, Vec x, const PoroGoal *goal, int
     TRY(KSPGetConvergedReason(ksp, &why));
     *iterations = (int32_t)count, *reason = why;
     return KSPGetConvergedReasonString(ksp, reasonText);
+}
+
+/* One cycle, by a KSP of type preonly that shares this one's prefix and preconditioner. It needs no global sum. */
+EXPORT int32_t poro_ksp_cycle(KSP ksp, Vec rhs, Vec x) {
+    KSP single;
+    TRY(PetscObjectQuery((PetscObject)ksp, "single cycle", (PetscObject *)&single));
+    if (!single) {
+        PC pc;
+        const char *prefix;
+        TRY(KSPGetOptionsPrefix(ksp, &prefix));
+        TRY(KSPGetPC(ksp, &pc));
+        TRY(poro_ksp_create(prefix, &single));
+        TRY(KSPSetPC(single, pc));
+        TRY(KSPSetSkipPCSetFromOptions(single, PETSC_TRUE));
+        TRY(KSPSetFromOptions(single));
+        TRY(KSPSetType(single, KSPPREONLY));
+        TRY(KSPSetNormType(single, KSP_NORM_NONE));
+        TRY(KSPSetReusePreconditioner(single, PETSC_TRUE));
+        TRY(PetscObjectCompose((PetscObject)ksp, "single cycle", (PetscObject)single));
+        TRY(PetscObjectDereference((PetscObject)single));
+    }
+    TRY(PetscObjectStateIncrease((PetscObject)rhs));
+    return KSPSolve(single, rhs, x);
 }
 
 EXPORT int32_t poro_ksp_residual(KSP ksp, Vec work, Vec residual) {

@@ -15,7 +15,7 @@ static PetscErrorCode call_back(const PoroCallback *callback, Vec x, Vec y) {
     const int32_t code = callback->apply(callback->target, in, out);
     TRY(VecRestoreArray(y, &out));
     TRY(VecRestoreArrayRead(x, &in));
-    return code ? PETSC_ERR_USER : 0;
+    return code ? PETSC_ERR_USER : PetscLogFlops(callback->flops);
 }
 
 static PetscErrorCode shell_multiply(Mat mat, Vec x, Vec y) {

@@ -36,6 +36,7 @@ typedef struct {
 typedef struct {
     int32_t (*apply)(void *target, const double *x, double *y);
     void *target;
+    double flops;
 } PoroCallback;
 
 /* What a shell matrix calls. Its view, which may be null, shows a copy that has entries. */

@@ -69,7 +69,8 @@ internal sealed class BarrierTests : Sandbox
         Outcome auto = Run(Case(Model), ranks, settings);
         Outcome direct = Run(Case(Model), [.. settings, "solver.tolerance=1e-10", "-pressure_pc_type cholesky"]);
         Assert.That(Trajectory.Of(auto).DistanceFrom(Trajectory.Of(direct)), Is.LessThan(0.01));
-        Assert.That(auto["timeError"], Is.EqualTo(direct["timeError"]).Within(30).Percent);
+        // The distance from infinitely small steps includes what the iteration has left.
+        Assert.That(auto["timeError"], Is.EqualTo(direct["timeError"]).Within(0.3 * direct["timeError"] + auto["splittingError"]));
     }
 
     // Two soft seams, a slender column, and a block on soft springs, without and with a plate.

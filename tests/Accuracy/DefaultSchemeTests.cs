@@ -231,9 +231,9 @@ internal sealed class DefaultSchemeTests : Sandbox
     }
 
     [Test]
-    public void AtWeakCouplingMostStepsAreTheTwoSolvesOfThePaper()
+    public void AtWeakCouplingMostStepsAreOneCycleOfEachOfThePapersSolves()
     {
-        Outcome run = Run(Example("square"), "mesh.box.cells=[16,16]", "time.scheme=auto");
+        Outcome run = Run(Example("square"), "mesh.box.cells=[52,52]", "time.scheme=auto");
         Assert.That((string)run.Summary["scheme"]!, Is.EqualTo("semi-explicit"));
         Assert.That(run.Column("iterations").Count(sweeps => sweeps == 1), Is.GreaterThan(0.8 * 64));
     }

@@ -141,24 +141,27 @@ internal sealed class NetworkSolverTests : Sandbox
         string model = Case(Reservoir);
         Outcome run = Run(model, ranks, "output.fields=all", $"time.scheme={scheme}");
         Outcome direct = Run(model, "output.fields=all", "time.scheme=fixed-stress", "-pressure_pc_type cholesky");
-        Assert.That(run.Output, Does.Contain("switching to gamg's aggregates"));
+        Assert.That(run.Output, Does.Contain("switching to aggregates"));
         Assert.That(IterationsPerSolve(run), Is.LessThan(40));
         Assert.That(Trajectory.Of(run).DistanceFrom(Trajectory.Of(direct)), Is.LessThan(0.01));
     }
 
     [Test]
-    public void NestedLevelsStayWhereAggregatesDoNoBetter()
+    public void NetworksThatConductAlongDifferentAxesEndAtAFactorisation()
     {
-        Outcome run = Run(
-            Case(Reservoir),
-            2,
+        RequirePackages("mumps");
+        string[] settings =
+        [
             "mesh.box={'size':[200,20],'cells':[61,56]}",
             "materials.0.networks.a.permeability=[2e-13,2e-18]",
             "materials.0.networks.b.permeability=[2e-20,1e-14]",
-            "wells.0.at=[86,4]"
-        );
-        Assert.That(run["iterations.pressureSetups"], Is.GreaterThan(2), "aggregates must have been tried");
-        Assert.That(run.Output, Does.Not.Contain("switching"));
+            "wells.0.at=[86,4]",
+            "output.fields=all",
+        ];
+        Outcome run = Run(Case(Reservoir), 2, settings);
+        Outcome direct = Run(Case(Reservoir), [.. settings, "time.scheme=implicit", "-pressure_pc_type cholesky"]);
+        Assert.That(run.Output, Does.Contain("switching to aggregates").And.Contain("switching to cholesky"));
+        Assert.That(Trajectory.Of(run).DistanceFrom(Trajectory.Of(direct)), Is.LessThan(0.01));
     }
 
     [Test]

@@ -1,4 +1,5 @@
 using System.Text.Json.Nodes;
+using System.Text.RegularExpressions;
 using PoroHpc.Cases;
 using PoroHpc.Equations;
 
@@ -157,14 +158,23 @@ internal sealed class RandomModelTests : Sandbox
                 model.With(
                     $"time.steps={Refinement * (int)time["steps"]!}",
                     $"time.growth={Math.Pow((double)time["growth"]!, 1.0 / Refinement)}",
+                    $"output.times=[{string.Join(',', JustAfterJumps(model))}]",
                     "time.order=2",
                     "time.couplingTolerance=1e-5"
                 )
             );
             results.Add((seed, run.Estimates.Time, run.DistanceFrom(reference, RandomModel.TypicalSizes(seed))));
         }
-        AssertMostlyRight(results, leastShare: 0.75);
+        AssertMostlyRight(results, leastShare: 0.9);
     }
+
+    // Infinitely small steps see the pressure that a sudden load raises, however soon it drains. So must the reference.
+    private static IEnumerable<double> JustAfterJumps(CaseFile model) =>
+        Regex
+            .Matches(model.Json.ToJsonString().Replace("\\u003E", ">"), @"\bt > ([\d.eE+-]+)")
+            .Select(jump => double.Parse(jump.Groups[1].Value) + 1e-9 * (double)model.Json["time"]!["end"]!)
+            .Distinct()
+            .Order();
 
     // Errors under 1e-5 are all alike to a user, and so are those above 100%.
     private static void AssertMostlyRight(List<(int Seed, double Estimate, double Error)> results, double leastShare)

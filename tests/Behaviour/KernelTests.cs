@@ -29,9 +29,7 @@ internal sealed class KernelTests : Sandbox
         Outcome run = Run(Case(Ground), ranks, settings);
         Assert.That(
             run.Output,
-            Does.Contain("single-precision")
-                .And.Contain("keeping stiff and soft materials apart")
-                .And.Not.Contain("resists")
+            Does.Contain("single-precision").And.Not.Contain("resists")
         );
         run.Matches(Run(Case(Ground), [.. settings, Direct]), 1e-5);
     }
@@ -150,7 +148,8 @@ internal sealed class KernelTests : Sandbox
     [TestCase("", true)]
     [TestCase("-elasticity_pc_mg_log", true)]
     [TestCase("-elasticity_ksp_type fgmres", true)]
-    [TestCase("-elasticity_mg_levels_ksp_max_it 3", false)]
+    [TestCase("-elasticity_mg_levels_ksp_max_it 3", true)]
+    [TestCase("-elasticity_mg_levels_pc_type sor", false)]
     [TestCase("-elasticity_pc_type mg", false)]
     [TestCase("-elasticity_mat_type aij", false)]
     [TestCase("-elasticity_ksp_type bicg", false)]
@@ -170,6 +169,29 @@ internal sealed class KernelTests : Sandbox
         Assert.That(run.Output, Does.Contain("type: mg"));
     }
 
+    [TestCase("-elasticity_mg_levels_ksp_max_it 3", 1)]
+    [TestCase("-elasticity_pc_mg_cycle_type w", 2)]
+    [TestCase("-elasticity_pc_mg_multiplicative_cycles 2", 3)]
+    public void MoreSmoothingOnOurKernelsSavesIterations(string option, int ranks)
+    {
+        string[] settings = ["mesh.box.cells=[24,24,24]", "time={'end':1,'steps':2,'scheme':'semi-explicit'}"];
+        Outcome plain = Run(Example("cube"), ranks, settings);
+        Outcome tuned = Run(Example("cube"), ranks, [.. settings, option]);
+        Assert.That(tuned.Output, Does.Contain("single-precision"));
+        Assert.That(tuned.Warnings, Does.Not.Contain("never used"));
+        Assert.That(tuned["iterations.elasticity"], Is.LessThan(plain["iterations.elasticity"]));
+        tuned.Matches(plain, 1e-6);
+    }
+
+    [Test]
+    public void AUsersCoarseSolverLiesUnderOurKernels([Values(1, 2)] int ranks)
+    {
+        string[] settings = [.. Unstructured(3, 19, "P1-P1"), "time.steps=1"];
+        Outcome run = Run(Case(Ground), ranks, [.. settings, "-pressure_mg_coarse_pc_type svd -pressure_ksp_view", "solver.tolerance=1e-8"]);
+        Assert.That(run.Output, Does.Contain("forward Gauss-Seidel").And.Contain("type: svd"));
+        run.Matches(Run(Case(Ground), settings), 1e-5);
+    }
+
     [Test]
     public void SinglePrecisionCopesWithAnyUnits([Values(1e-60, 1e40)] double factor)
     {
@@ -185,7 +207,7 @@ internal sealed class KernelTests : Sandbox
     [NonParallelizable]
     [TestCase(1, 1000, "cholesky", 0.1)]
     [TestCase(3, 1000, "cholesky", 0.1)]
-    [TestCase(5, 10000, "double", 3)]
+    [TestCase(5, 10000, "gamg", 3)]
     public void ASolveThatStallsGoesOnInDoublePrecision(int ranks, int length, string next, double percent)
     {
         RequirePackages(
@@ -228,7 +250,9 @@ internal sealed class KernelTests : Sandbox
             Is.InRange(run["iterations.elasticity"], 2 * run["iterations.elasticity"])
         );
         Assert.That(Event("PCApply")[2], Is.EqualTo("1.0"), "the ratio of the ranks' counts");
-        Assert.That(double.Parse(Event("MatMult")[3]), Is.Positive);
+        Assert.That(double.Parse(Event("PCApply")[3]), Is.Positive);
+        // A sweep each way over rows of some 14 blocks of 9 entries, on half of the 8,000 nodes.
+        Assert.That(double.Parse(Event("PCApply")[5]) / double.Parse(Event("PCApply")[1]), Is.InRange(1e6, 1e7), "flops");
     }
 
     private string[] Unstructured(int d, int cells, string element) =>

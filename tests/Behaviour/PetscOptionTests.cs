@@ -75,8 +75,7 @@ internal sealed class PetscOptionTests : Sandbox
 
     [TestCase("pressure", false, Methods)]
     [TestCase("elasticity", true, Methods)]
-    [TestCase("elasticity", true, "cg,symmlq", Explicit = true, Reason = "The driver must scale right-hand sides to 1")]
-    [TestCase("elasticity", false, "cg,pipecg2,pipelcg", Explicit = true, Reason = "They break down on a factorisation")]
+    [TestCase("elasticity", true, "cg,symmlq")]
     public void AnyKindOfKrylovMethodConverges(string system, bool isNested, string methods)
     {
         Outcome study = Execute([

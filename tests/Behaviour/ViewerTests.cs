@@ -187,7 +187,7 @@ internal sealed partial class ViewerTests : Sandbox
                   && cell.scrollWidth <= cell.clientWidth ? cell.innerText : 'cut')
                 """
             );
-            Assert.That(whole, Does.Contain("-1.3161e-4").And.Not.Contain("cut"));
+            Assert.That(whole, Does.Contain($"{run.Column("observation.displacementY")[^1]:0.0000e0}").And.Not.Contain("cut"));
             Assert.That(browser.Evaluate<int>("document.documentElement.scrollWidth"), Is.LessThanOrEqualTo(width));
             Assert.That(browser.Evaluate<string>("stills.textContent"), Does.Contain("close up").And.Contain("well"));
         }

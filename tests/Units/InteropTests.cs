@@ -26,11 +26,11 @@ internal sealed class InteropTests : Sandbox
             Is.EqualTo(new[] { 3, 4, 3 }).Within(1e-10)
         );
 
-    // One iteration meets the tolerance, and three leave only round-off.
-    [TestCase(0, ExpectedResult = 1)]
+    // Three iterations leave only round-off.
+    [TestCase(0, ExpectedResult = 3)]
     [TestCase(2, ExpectedResult = 2)]
     [TestCase(9, ExpectedResult = 3)]
-    public int ASolveMakesItsLeastIterationsUnlessItIsExact(int least) =>
+    public int ASolveEndsAfterEnoughIterationsUnlessItIsExactSooner(int enough) =>
         InProcess.With(_ =>
         {
             using Mat matrix = Mat.Create(s_pattern, [4, -1, -1, 4, -1, -1, 4]);
@@ -40,7 +40,7 @@ internal sealed class InteropTests : Sandbox
             using var solver = new Ksp("least_");
             solver.SetOperators(matrix, matrix);
             solver.UseShell(3, (from, to) => from.CopyTo(to));
-            return solver.Solve(rhs, x, 0.9, 10, least, condition: null).Iterations;
+            return solver.Solve(rhs, x, 1e-14, 10, enough, watcher: null).Iterations;
         });
 
     [Test]
@@ -91,17 +91,20 @@ internal sealed class InteropTests : Sandbox
     [TestCase("square", "time.scheme=semi-explicit")]
     [TestCase("square", "time.scheme=implicit")]
     [TestCase("mandel", "time.order=2")]
-    public void TheTimeLoopAllocatesNothingOnceItsWorkVectorsExist(string example, string setting)
+    public void TheTimeLoopAllocatesNothingOfTheSizeOfAField(string example, string setting)
     {
+        const int Cells = 60;
         var meter = new Meter();
         CaseFile file = CaseFile
             .Load(Example(example))
-            .With("mesh.box.cells=[12,12]", "time.steps=100", "output.fields=none", setting);
+            .With($"mesh.box.cells=[{Cells},{Cells}]", "time.steps=100", "output.fields=none", setting);
         RunResult result = InProcess.With(host =>
             Simulation.Run(host, new RunRequest(file, At("out"), Progress: meter))
         );
         Assert.That(result.Failure, Is.Null);
-        Assert.That(Enumerable.Range(51, 50).Where(step => meter.Bytes[step] != meter.Bytes[step - 1]), Is.Empty);
+        // The median leaves out the steps that compress the bases.
+        double bytes = Median(Enumerable.Range(51, 50).Select(step => (double)(meter.Bytes[step] - meter.Bytes[step - 1])));
+        Assert.That(bytes, Is.LessThan(Cells * Cells * sizeof(double)));
     }
 
     private sealed class Meter : IProgressView

@@ -21,7 +21,7 @@ internal sealed class SweepKernelTests
         Assert.That(block == 1 && Bands.Of(pattern) is not null, Is.EqualTo(isBanded));
         int[] order = isBanded ? [.. Enumerable.Range(0, pattern.Rows)] : new LowerTriangle(pattern).Order;
         ISmoother smoother = InProcess.With(host =>
-            new Layout(pattern).NewSmoother(new GhostColumns(host.World, halo => halo, pattern), new Precision())
+            new Layout(pattern).NewSmoother(new GhostColumns(host.World, halo => halo, pattern))
         );
         smoother.Fill(Values(pattern, matrix), scale: 1);
         double[] expected = new double[rhs.Length];
@@ -66,7 +66,7 @@ internal sealed class SweepKernelTests
         ForEachEntry((row, column, weight) => interpolated[row] += weight * restricted[column]);
         var interpolation = new Interpolation(pattern, weights, IsScalar: true, []);
         var transfer = InProcess.With(host =>
-            new ScalarTransfer<Block1>(host.World, halo => halo, interpolation, new Precision())
+            new ScalarTransfer<Block1>(host.World, halo => halo, interpolation)
         );
 
         double[] coarse = new double[Coarse];

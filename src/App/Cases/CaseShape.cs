@@ -272,7 +272,7 @@ internal static class CaseShape
                     ),
                     new("scheme", Word, "The scheme.", Words: TimeSettings.SchemeNames),
                     new("order", Count, "1 for backward Euler, 2 for BDF2."),
-                    new("maxIterations", Count, "A cap on sweeps or Picard iterations; reaching it is accepted."),
+                    new("maxIterations", Count, "A cap on sweeps, Picard iterations or auto's additions; reaching it is accepted."),
                     new("stopWhenUnstable", "boolean", "Whether an unstable run stops at once, or goes on to the end."),
                 ]
             ),

@@ -30,6 +30,7 @@ internal static class Warmup
         "Physics",
         "Solvers",
         "Equations",
+        "Equations.Bases",
         "Schemes",
         "Stepping",
         "Solvers.Kernels",

@@ -64,6 +64,17 @@ internal static class Rows
     }
 
     [MethodImpl(Kernel.Hot)]
+    public static double SumAbsolute(ReadOnlySpan<double> row)
+    {
+        double sum = 0;
+        foreach (double entry in row)
+        {
+            sum += Math.Abs(entry);
+        }
+        return sum;
+    }
+
+    [MethodImpl(Kernel.Hot)]
     public static double Dot(ReadOnlySpan<double> a, ReadOnlySpan<double> b)
     {
         ReadOnlySpan<Vector<double>> x = Lanes(a);
@@ -98,21 +109,21 @@ internal static class Rows
         return largest;
     }
 
-    /// <summary>The largest |aᵢ bᵢ|.</summary>
+    /// <summary>The largest |aᵢ − bᵢ|.</summary>
     [MethodImpl(Kernel.Hot)]
-    public static double LargestProduct(ReadOnlySpan<double> a, ReadOnlySpan<double> b)
+    public static double Distance(ReadOnlySpan<double> a, ReadOnlySpan<double> b)
     {
         ReadOnlySpan<Vector<double>> first = Lanes(a);
         ReadOnlySpan<Vector<double>> second = Lanes(b);
         Vector<double> lanes = Vector<double>.Zero;
         for (int k = 0; k < first.Length; k++)
         {
-            lanes = Vector.MaxNative(lanes, Vector.Abs(first[k] * second[k]));
+            lanes = Vector.MaxNative(lanes, Vector.Abs(first[k] - second[k]));
         }
         double largest = LargestLane(lanes);
         for (int i = first.Length * Vector<double>.Count; i < a.Length; i++)
         {
-            largest = Math.Max(largest, Math.Abs(a[i] * b[i]));
+            largest = Math.Max(largest, Math.Abs(a[i] - b[i]));
         }
         return largest;
     }

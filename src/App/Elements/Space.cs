@@ -131,6 +131,17 @@ internal sealed class Space
     /// <summary>Collective.</summary>
     public Vec CreateVector() => Vec.Create(Numbering.OwnedCount, Components, Numbering.Ghosts);
 
+    /// <summary>Fills the owned values with numbers in [0, 1) that do not depend on the rank count.</summary>
+    public void FillWithNoise(Vec vector)
+    {
+        Span<double> values = vector.Owned;
+        for (int unknown = 0; unknown < values.Length; unknown++)
+        {
+            (int node, int component) = Math.DivRem(unknown, Components);
+            values[unknown] = Kernel.Noise(Nodes.Natural[node] * Components + component);
+        }
+    }
+
     /// <summary>Zeroes a field at the unused nodes, as far as it reaches.</summary>
     public void ClearUnused(Span<double> field)
     {

@@ -1,4 +1,3 @@
-using PoroHpc.Elements;
 using PoroHpc.Physics;
 using PoroHpc.Solvers;
 using PoroHpc.Solvers.Kernels;
@@ -23,6 +22,7 @@ internal sealed class BiotSystem
 
     // D and C summed over their rows: the fluid that a unit of each unknown adds to the whole body.
     private readonly Fields _fluidPerUnknown;
+    private readonly int _ownedDrains;
 
     /// <param name="fewestToSave">See <see cref="MaySolveLoosely"/>.</param>
     public BiotSystem(
@@ -40,15 +40,12 @@ internal sealed class BiotSystem
         Options = options;
         Construction = construction;
         Tolerance = solver.Tolerance;
-        MaySolveLoosely =
-            solver.GivenTolerance is null
-            && !options.HasToleranceFor("elasticity_")
-            && !options.HasToleranceFor("pressure_")
-            && !options.HasToleranceFor("coupled_")
-            && problem.Displacement.GlobalUnknowns >= fewestToSave;
+        HasGivenTolerance =
+            solver.GivenTolerance is not null || Array.Exists(["elasticity_", "pressure_", "coupled_"], options.HasToleranceFor);
+        MaySolveLoosely = !HasGivenTolerance && problem.Displacement.GlobalUnknowns >= fewestToSave;
         var checks = new WellPosedness(job.World, problem);
         checks.CheckSupports();
-        (double shearContrast, StiffnessContrast) = problem.Materials.Contrasts(job.World);
+        double shearContrast = problem.Materials.ShearContrast(job.World);
         // A comes first, because its assembly needs the most memory.
         LinearSystem stiffness = AssembleStiffness(hasStiffParts: shearContrast > StiffContrast);
         Forcing = new Forcing(job, problem);
@@ -60,6 +57,7 @@ internal sealed class BiotSystem
         UndrainedLevels = checks.CheckLevels(_fluidPerUnknown.Displacement.Owned);
         Momentum = new MomentumBalance(job, problem, stiffness, divergence);
         DrainedUnknowns = [.. Enumerable.Range(0, problem.Drains.IsFixed.Length).Where(v => problem.Drains.IsFixed[v])];
+        _ownedDrains = DrainedUnknowns.Count(unknown => unknown < problem.Pressure.OwnedUnknowns);
         Norms = new FieldNorms(job, problem);
         Noise = new NoiseLevels(job.World, problem, Reference, Heat, Tolerance);
     }
@@ -74,14 +72,14 @@ internal sealed class BiotSystem
     public double Tolerance { get; }
 
     /// <summary>
-    /// Whether a scheme may stop a solve where its iteration needs no more. It may unless the user has set a tolerance,
+    /// Whether a scheme may stop where its promise needs no more. It may unless the user has set a tolerance,
     /// or the model is so small that nothing is gained. Results then agree to that tolerance whatever the
     /// ranks and restarts.
     /// </summary>
     public bool MaySolveLoosely { get; }
 
-    /// <summary>The largest λ + 2μ over the smallest μ.</summary>
-    public double StiffnessContrast { get; }
+    /// <summary>Whether the user has said how far solves must go.</summary>
+    public bool HasGivenTolerance { get; }
 
     public Construction Construction { get; }
 
@@ -138,6 +136,27 @@ internal sealed class BiotSystem
         }
     }
 
+    /// <summary>
+    /// Writes the true residuals of a step for fields with their prescribed values. It balances the plates, and fills in the
+    /// solution's content, reactions and inflows.
+    /// </summary>
+    /// <param name="isFinal">Whether only the latter is wanted, which spares the product with A.</param>
+    public void Residual(in StepEquations step, StepSolution solution, Fields residual, bool isFinal = false)
+    {
+        using Phases.Scope phase = Job.Phases.Enter(Phase.Coupled);
+        Fields fields = solution.Fields;
+        Momentum.BalancePlates(step.Loads, fields);
+        fields.UpdateGhosts();
+        Momentum.Residual(step.Loads, fields, isFinal ? null : residual.Displacement, solution.Reactions, solution.Content);
+        Fluid.AddStored(fields.Pressure, solution.Content);
+        Fluid.Residual(step, fields.Pressure, solution.Content, residual.Pressure);
+        ReadOnlySpan<double> surplus = residual.Pressure.Owned;
+        foreach (int unknown in DrainedUnknowns.AsSpan(0, _ownedDrains))
+        {
+            solution.DrainInflows[unknown] = -surplus[unknown];
+        }
+    }
+
     /// <summary>This rank's share of the fluid that the whole body holds in a state: the sum of D u + C p.</summary>
     public double HeldFluid(Fields fields) =>
         Rows.Dot(_fluidPerUnknown.Displacement.Owned, fields.Displacement.Owned)
@@ -152,17 +171,18 @@ internal sealed class BiotSystem
             Problem.Displacement,
             Problem.Supports.IsFixed,
             HasStiffParts: hasStiffParts,
-            RowWeights: NodalAreas.Inverses(Problem.Displacement, Problem.Geometry),
             Restraints: Problem.Rollers?.Directions
         );
-        var system = new LinearSystem(Job, Options, kind, Tolerance, depth: 14);
-        using (Scratch values = ElasticityOperator.Assemble(Problem))
+        void Assemble(Action<Span<double>> read)
         {
-            system.SetMatrix(values.Values);
+            using Phases.Scope phase = Job.Phases.Enter(Phase.Assembly);
+            using Scratch values = ElasticityOperator.Assemble(Problem);
+            read(values.Values);
         }
-        system.Freeze();
+        var matrix = new AssembledMatrix(Job, Options, kind, Tolerance, Assemble, isConstant: true);
+        matrix.Update();
         Memory.Recycle(Problem.Mesh.CellCount);
-        return system;
+        return new LinearSystem(matrix, depth: 14);
     }
 
     private RowBlockMatrix AssembleDivergence()

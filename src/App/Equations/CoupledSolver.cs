@@ -11,14 +11,15 @@ internal sealed class CoupledSolver
 
     private readonly BiotSystem _system;
     private readonly string _name;
-    private readonly ILinearSystem _flow;
+    private readonly LinearSystem _flow;
     private readonly CoupledSystem _coupled;
     private readonly Fields _residual;
     private readonly Fields _work;
 
     /// <param name="name">Its name in messages, and its PETSc prefix.</param>
     /// <param name="flow">Holds C + L + τB, and says which pressures are given.</param>
-    public CoupledSolver(BiotSystem system, string name, ILinearSystem flow, IOperator? fixedStress)
+    /// <param name="masses">Knows L.</param>
+    public CoupledSolver(BiotSystem system, string name, LinearSystem flow, FlowSolver masses)
     {
         _system = system;
         _name = name;
@@ -26,12 +27,22 @@ internal sealed class CoupledSolver
         _residual = system.NewFields();
         _work = system.NewFields();
         MomentumBalance momentum = system.Momentum;
+        Vec content = system.NewPressure();
+        void AddRest(Vec pressure, Vec sum)
+        {
+            pressure.UpdateGhosts();
+            content.Clear();
+            masses.AddContent(pressure, content);
+            sum.Add(-1, content);
+            system.Fluid.AddStored(pressure, sum);
+            momentum.AddPlateContent(pressure, sum);
+        }
         var blocks = new CoupledBlocks(
             momentum.Stiffness,
             flow,
             momentum.Divergence,
-            fixedStress,
-            momentum.AddPlateContent
+            AddRest,
+            masses.HasFixedStress ? masses.NewFixedStress : null
         );
         _coupled = new CoupledSystem(system.Job, system.Options, name, blocks);
     }
@@ -43,17 +54,7 @@ internal sealed class CoupledSolver
     {
         using Phases.Scope phase = _system.Job.Phases.Enter(Phase.Coupled);
         Fields fields = solution.Fields;
-        _system.Momentum.BalancePlates(step.Loads, fields);
-        fields.UpdateGhosts();
-        _system.Momentum.Residual(step.Loads, fields, _residual.Displacement, solution.Reactions);
-        _system.Fluid.Content(fields, solution.Content);
-        _system.Fluid.Residual(step, fields.Pressure, solution.Content, _residual.Pressure);
-        solution.Lag.Clear();
-        foreach (int unknown in _flow.Fixed.Owned)
-        {
-            solution.DrainInflows[unknown] = -_residual.Pressure.Owned[unknown];
-        }
-
+        _system.Residual(step, solution, _residual);
         _coupled.Rescale();
         double norm = _coupled.Norm(_residual.Displacement, _residual.Pressure);
         if (!double.IsFinite(norm))
@@ -66,7 +67,7 @@ internal sealed class CoupledSolver
         _work.Displacement.Add(1, _residual.Displacement);
         _work.Pressure.Add(1, _residual.Pressure);
         double load = _coupled.Norm(_work.Displacement, _work.Pressure);
-        double share = Accuracy.LoadShare(_coupled.Norm(_system.Momentum.Load, _work.Pressure), load);
+        double share = LinearSystem.LoadFraction(_coupled.Norm(_system.Momentum.Load, _work.Pressure), load);
         double goal = _system.Tolerance / 10 * share * load;
         double floor = RoundOff * _coupled.Norm(fields.Displacement, fields.Pressure, ofSolution: true);
         return new CoupledResidual(norm, load, goal, floor, step.Weight > 0 ? ReferenceRoundOff() : 0);

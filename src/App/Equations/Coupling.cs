@@ -12,11 +12,10 @@ internal sealed class Coupling
     // The estimate stands once three steps in a row have raised it by less than this share.
     private const double Settled = 3e-3;
 
-    // In a large model, a coupling this many times past a limit is not worth measuring any further.
-    private const double FarPast = 30;
+    // The pressures that are hardest to store usually hold this fraction of their capacity, or more.
+    private const double UsualStorage = 0.3;
 
     private readonly BiotSystem _system;
-    private double _atLeast;
 
     /// <summary>Collective.</summary>
     public Coupling(BiotSystem system)
@@ -52,11 +51,27 @@ internal sealed class Coupling
     public double? Measured { get; private set; }
 
     /// <summary>Returns ω. Collective.</summary>
-    public double Measure() => Measure(enough: double.PositiveInfinity);
+    public double Measure()
+    {
+        try
+        {
+            return double.IsInfinity(Bound) ? Bound : Measured ??= LargestEigenvalue();
+        }
+        catch (NumericalFailure failure)
+        {
+            throw new NumericalFailure($"at step 0 (measuring the coupling), {failure.Message}");
+        }
+    }
 
-    /// <summary>Whether ω is above a limit. It is measured only as far as that takes. Collective.</summary>
-    public bool Exceeds(double limit) =>
-        Bound > limit && Measure(enough: _system.MaySolveLoosely ? FarPast * limit : double.PositiveInfinity) > limit;
+    /// <summary>Whether ω may be above a limit. In a large model that is not worth measuring, and the bound decides. Collective.</summary>
+    public bool MayExceed(double limit) => Bound > limit && (_system.MaySolveLoosely || Measure() > limit);
+
+    /// <summary>The least fraction of C + L that any pressure stores for certain, and the fraction that it usually does.</summary>
+    public (double Certain, double Usual) LeastStorage(bool hasFixedStress)
+    {
+        double certain = hasFixedStress ? 1 / (1 + MassMatrices.FixedStressWeight * Bound) : 1;
+        return (certain, Math.Max(certain, UsualStorage));
+    }
 
     public string Describe()
     {
@@ -64,36 +79,15 @@ internal sealed class Coupling
         {
             return "the coupling is infinite (storage 0)";
         }
-        string value =
-            Measured is { } omega ? Words.Number(omega, 3)
-            : _atLeast > 0 ? $"between {Words.Number(_atLeast, 2)} and {Words.Number(Bound, 2)}"
-            : $"at most {Words.Number(Bound, 3)}";
+        string value = Measured is { } omega ? Words.Number(omega, 3) : $"at most {Words.Number(Bound, 3)}";
         return $"the coupling is {value} (the paper's alpha^2 M/mu is {Words.Number(PapersBound, 3)})";
     }
 
-    private double Measure(double enough)
-    {
-        if (double.IsInfinity(Bound) || Measured is not null)
-        {
-            return Measured ?? Bound;
-        }
-        try
-        {
-            _atLeast = LargestEigenvalue(enough);
-        }
-        catch (NumericalFailure failure)
-        {
-            throw new NumericalFailure($"at step 0 (measuring the coupling), {failure.Message}");
-        }
-        Measured = _atLeast < enough ? _atLeast : null;
-        return _atLeast;
-    }
-
-    private double LargestEigenvalue(double enough)
+    private double LargestEigenvalue()
     {
         using Phases.Scope phase = _system.Job.Phases.Enter(Phase.Coupling);
         Problem problem = _system.Problem;
-        ILinearSystem storage = FlowSolver.NewStorageSolver(_system, problem.Drains.IsFixed, Phase.Coupling);
+        LinearSystem storage = FlowSolver.NewStorageSolver(_system);
         using Vec displacement = problem.Displacement.CreateVector();
         void MultiplyBySchurComplement(Vec pressure, Vec content)
         {
@@ -103,17 +97,12 @@ internal sealed class Coupling
         using var lanczos = new Lanczos(_system, storage, MultiplyBySchurComplement, SolveReduction);
         double omega = 0;
         int calmSteps = 0;
-        while (!lanczos.IsExhausted)
+        while (!lanczos.IsExhausted && lanczos.Steps < MostSteps && calmSteps < 3)
         {
             lanczos.Step();
-            double estimate = lanczos.RitzValues().Greatest;
+            double estimate = lanczos.GreatestRitzValue();
             calmSteps = estimate - omega <= Settled * estimate ? calmSteps + 1 : 0;
             omega = estimate;
-            if (lanczos.Steps == MostSteps || calmSteps == 3 || omega >= enough)
-            {
-                break;
-            }
-            lanczos.FindNextVector();
         }
         return omega;
     }

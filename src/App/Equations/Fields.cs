@@ -15,6 +15,13 @@ internal readonly record struct Fields(Vec Displacement, Vec Pressure)
         Pressure.CopyFrom(other.Pressure);
     }
 
+    /// <summary>It leaves the ghosts stale.</summary>
+    public void Add(double factor, Fields other)
+    {
+        Displacement.Add(factor, other.Displacement);
+        Pressure.Add(factor, other.Pressure);
+    }
+
     /// <summary>Collective.</summary>
     public void UpdateGhosts()
     {

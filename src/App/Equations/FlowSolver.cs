@@ -1,3 +1,4 @@
+using PoroHpc.Physics;
 using PoroHpc.Solvers;
 
 namespace PoroHpc.Equations;
@@ -8,25 +9,31 @@ namespace PoroHpc.Equations;
 /// </summary>
 internal abstract class FlowSolver(BiotSystem system, bool hasFixedStress)
 {
-    // What a rough solve may leave of the mode that it finds last. An estimate needs less than a sweep.
-    private const double SlowShare = 0.3;
-    private const double SlowShareOfEstimate = 0.5;
+    // P still serves the kept bases while no permeability is further than this factor from the one that it holds.
+    private const double MostLag = 1.1;
 
+    private readonly MobilityDrift _drift = new(system.Fluid.Permeability);
     private (long Version, double Weight, bool IsSteady) _inMatrix = (-1, 0, false);
+    private long _checkedVersion = -1;
+    private int _jumpsInMatrix;
+
+    // The product of all drifts since the preconditioner was built.
+    private (long Setups, double Factor) _drifted;
 
     /// <summary>Holds P, as of the last <see cref="Prepare"/>.</summary>
-    public abstract ILinearSystem Solver { get; }
+    public abstract LinearSystem Solver { get; }
 
     public bool HasFixedStress => hasFixedStress;
 
-    /// <summary>L on its own, which only coupled solves need. Null if it is zero.</summary>
-    public IOperator? FixedStress => HasFixedStress ? field ??= NewFixedStress() : null;
+    /// <summary>The relative residual that a sweep's solve must reach, however small its right-hand side is.</summary>
+    public virtual double LeastGain => 1;
 
     protected BiotSystem System => system;
 
-    private HiddenModes HiddenModes => field ??= new HiddenModes(system, Solver);
+    /// <summary>Whether P is the conduction alone.</summary>
+    protected bool IsSteady => _inMatrix.IsSteady;
 
-    private double Weight => _inMatrix.IsSteady ? double.PositiveInfinity : _inMatrix.Weight;
+    private int Jumps => system.Fluid.TransferLimits?.Jumps ?? 0;
 
     public static FlowSolver Create(BiotSystem system, bool hasFixedStress)
     {
@@ -37,29 +44,36 @@ internal abstract class FlowSolver(BiotSystem system, bool hasFixedStress)
     }
 
     /// <summary>A solver for C alone, under the prefix storage_.</summary>
-    public static ILinearSystem NewStorageSolver(BiotSystem system, bool[] isFixed, Phase phase) =>
+    public static LinearSystem NewStorageSolver(BiotSystem system) =>
         system.Fluid.NetworkStorage is { } storage
-            ? NetworkFlow.NewMassSolver(system, storage, isFixed, phase)
-            : SingleFlow.NewMassSolver(system, system.Fluid.Storage, isFixed, phase);
+            ? NetworkFlow.NewMassSolver(system, storage, system.Problem.Drains.IsFixed, Phase.Coupling)
+            : SingleFlow.NewMassSolver(system, system.Fluid.Storage, system.Problem.Drains.IsFixed, Phase.Coupling);
 
     /// <summary>Brings P up to date with a step's weight τ, and with the permeability as it is frozen.</summary>
-    public void Prepare(double weight) => Update(weight, isSteady: false);
+    public void Prepare(double weight) => Update(weight, isSteady: false, hasJumped: false);
 
     /// <summary>Makes P the conduction B alone.</summary>
-    public void PrepareSteady() => Update(1, isSteady: true);
+    public void PrepareSteady() => Update(1, isSteady: true, hasJumped: false);
 
-    /// <summary>Writes P⁻¹ rhs, with an error of about that share. The solve goes further where <see cref="HiddenModes"/> ask for it.</summary>
-    public void SolveRoughly(Vec rhs, Vec x, double share)
+    /// <summary>As <see cref="Prepare"/>, but only once P is too far behind to stand in for the true matrix.</summary>
+    public void Follow(double weight)
     {
-        (double factor, int leastIterations) = HiddenModes.Demand(Weight, SlowShare);
-        Solver.SolveRoughly(rhs, x, share * factor, leastIterations);
-    }
-
-    /// <summary>The same for an error estimate, whose iterations are counted apart.</summary>
-    public void Estimate(Vec rhs, Vec x, double share)
-    {
-        (double factor, int leastIterations) = HiddenModes.Demand(Weight, SlowShareOfEstimate);
-        Solver.Estimate(rhs, x, share * factor, leastIterations);
+        bool isFar = IsSteady || Jumps != _jumpsInMatrix || RebuildRule.IsFar(weight, _inMatrix.Weight);
+        if (!isFar && _checkedVersion == system.Fluid.Version)
+        {
+            return;
+        }
+        using Phases.Scope phase = system.Job.Phases.Enter(Phase.Permeability);
+        _checkedVersion = system.Fluid.Version;
+        double drift = system.Job.World.Reduce(_drift.Factor(), Reduction.Max);
+        if (isFar || drift > MostLag)
+        {
+            long setups = Solver.Matrix.Setups;
+            double sinceSetup = drift * (_drifted.Setups == setups ? _drifted.Factor : 1);
+            _drifted = (setups, sinceSetup);
+            Update(weight, isSteady: false, hasJumped: RebuildRule.IsFar(sinceSetup, 1));
+            _drift.Remember();
+        }
     }
 
     /// <summary>content += (C + L) p. The pressure needs current ghosts.</summary>
@@ -68,27 +82,29 @@ internal abstract class FlowSolver(BiotSystem system, bool hasFixedStress)
     /// <summary>Roughly the norm of (C + L) p that <see cref="Solver"/> measures residuals in. The pressure needs current ghosts.</summary>
     public abstract double ContentNorm(Vec pressure);
 
-    /// <summary>Whether a small residual, scaled by the diagonal of P, proves a small error.</summary>
-    public abstract bool IsResidualConclusive(Confinement confinement);
-
-    /// <summary>A solver for C + L, plus a multiple of what <see cref="AddBinding"/> adds, under the prefix storage_.</summary>
+    /// <summary>A solver for C + L, plus the binding of <see cref="SubtractBinding"/>, under the prefix storage_.</summary>
     /// <param name="isFixed">For each local unknown, whether its pressure is given.</param>
-    public abstract ILinearSystem NewMassSolver(bool[] isFixed, Phase phase, double binding);
+    public abstract LinearSystem NewUndrainedSolver(bool[] isFixed);
 
     /// <summary>See <see cref="Physics.Networks.Transfers.Binding"/>. One network needs none.</summary>
-    public virtual void AddBinding(double factor, Vec pressure, Vec content) { }
+    public virtual void SubtractBinding(Vec pressure, Vec content) { }
 
-    protected abstract IOperator NewFixedStress();
+    /// <summary>L on its own. The caller owns it.</summary>
+    public abstract Mat NewFixedStress();
 
-    protected abstract void SetMatrix(double weight, bool isSteady);
+    /// <summary>Comes before the solver's matrix is updated.</summary>
+    protected virtual void Combine(double weight) { }
 
-    private void Update(double weight, bool isSteady)
+    private void Update(double weight, bool isSteady, bool hasJumped)
     {
         if (_inMatrix != (system.Fluid.Version, weight, isSteady))
         {
             using Phases.Scope phase = system.Job.Phases.Enter(Phase.Permeability);
-            SetMatrix(weight, isSteady);
+            hasJumped |= isSteady != IsSteady || Jumps != _jumpsInMatrix;
             _inMatrix = (system.Fluid.Version, weight, isSteady);
+            _jumpsInMatrix = Jumps;
+            Combine(weight);
+            Solver.Matrix.Update(weight, hasJumped);
         }
     }
 }

@@ -64,13 +64,8 @@ internal sealed class HeatBalance
         _rhs = NewField();
         _increment = NewField();
         Current = new Temperatures(problem);
-        Solver = new LinearSystem(
-            job,
-            options,
-            new SystemKind("heat", "heat_", Phase.Heat, problem.Scalars, _given.IsFixed),
-            tolerance,
-            depth: 6
-        );
+        var kind = new SystemKind("heat", "heat_", Phase.Heat, problem.Scalars, _given.IsFixed);
+        Solver = new LinearSystem(new AssembledMatrix(job, options, kind, tolerance, Assemble), depth: 6);
     }
 
     /// <summary>Holds M + τK, for the last step.</summary>
@@ -151,9 +146,12 @@ internal sealed class HeatBalance
             Correct(weight, loads, solution.Temperature, solution.Inflows);
             AddExpansion(1, _increment, solution.Expansion);
         }
-        _expansion.MultiplyTransposed(solution.Temperature, loads.Force);
+        WriteForce(solution.Temperature, loads);
         Show(solution.Temperature);
     }
+
+    /// <summary>Writes the force of a warming on the skeleton.</summary>
+    public void WriteForce(Vec temperature, HeatLoads loads) => _expansion.MultiplyTransposed(temperature, loads.Force);
 
     /// <summary>result += factor M θ. The temperature needs current ghosts.</summary>
     public void AddContent(double factor, Vec temperature, Vec result) =>
@@ -184,6 +182,12 @@ internal sealed class HeatBalance
         return Largest(_rhs);
     }
 
+    private void Assemble(Action<Span<double>> read)
+    {
+        _conduction.Combine(double.IsFinite(_weightInMatrix) ? _capacity : null, Solver.Matrix.Weight, _values);
+        read(_values);
+    }
+
     private double Largest(Vec field) => _job.World.Reduce(Rows.Largest(field.Owned), Reduction.Max);
 
     private void Show(Vec? change)
@@ -206,9 +210,9 @@ internal sealed class HeatBalance
         double factor = double.IsFinite(weight) ? weight : 1;
         if (weight != _weightInMatrix)
         {
-            _conduction.Combine(double.IsFinite(weight) ? _capacity : null, factor, _values);
-            Solver.SetMatrix(_values, factor);
+            bool hasJumped = double.IsFinite(weight) != double.IsFinite(_weightInMatrix);
             _weightInMatrix = weight;
+            Solver.Matrix.Update(factor, hasJumped);
         }
         _rhs.CopyFrom(loads.Supply);
         if (_conduction.ReferenceInflow is { } inflow)
@@ -220,7 +224,7 @@ internal sealed class HeatBalance
         _rhs.CopyFrom(_increment);
         _increment.CopyFrom(loads.Prescribed);
         Rows.Add(_increment.Local, -1, temperature.Local);
-        Solver.Solve(_rhs, _increment, Accuracy.Standard);
+        Solver.Solve(_rhs, _increment);
         _increment.UpdateGhosts();
         Rows.Add(temperature.Local, 1, _increment.Local);
         Solver.Fixed.Reactions(_increment.Local, _rhs.Owned, inflows);

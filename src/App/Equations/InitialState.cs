@@ -1,7 +1,6 @@
 using PoroHpc.Formulas;
 using PoroHpc.Physics;
 using PoroHpc.Physics.Networks;
-using PoroHpc.Solvers;
 
 namespace PoroHpc.Equations;
 
@@ -90,7 +89,7 @@ internal sealed class InitialState(BiotSystem system, FlowSolver flow, LoadVecto
         if (_problem.Model.InitialStress is null)
         {
             Vec found = scratch.Fields.Displacement;
-            system.Momentum.Solve(loads, pressure, Accuracy.Standard, found, scratch.Reactions);
+            system.Momentum.Solve(loads, pressure, found, scratch.Reactions);
             if (system.Norms.Largest(stored, found) > 1e3 * system.Noise.OfSolves(_reference.Largest).Displacement)
             {
                 shift = system.NewDisplacement();
@@ -111,7 +110,7 @@ internal sealed class InitialState(BiotSystem system, FlowSolver flow, LoadVecto
         {
             Vec force = system.NewDisplacement();
             force.CopyFrom(loads.Force);
-            int[] supported = system.Momentum.Stiffness.Fixed.Touched;
+            int[] supported = system.Momentum.Supports.Touched;
             double[] values = Array.ConvertAll(supported, unknown => loads.Prescribed.Displacement.Local[unknown]);
             _reference.Loads = new SettledLoads(force, [.. loads.PlateForces], supported, values);
         }
@@ -146,7 +145,7 @@ internal sealed class InitialState(BiotSystem system, FlowSolver flow, LoadVecto
         }
         else if (model.InitialStress is null)
         {
-            system.Momentum.Solve(loads, p, Accuracy.Standard, u, scratch.Reactions);
+            system.Momentum.Solve(loads, p, u, scratch.Reactions);
         }
         _reference.Update();
         if (!model.StatesItsStress)
@@ -174,17 +173,12 @@ internal sealed class InitialState(BiotSystem system, FlowSolver flow, LoadVecto
             throw new InputFailure(fault);
         }
         bool[] isFixed = system.Norms.FixedOrEmpty(unknown => system.UndrainedLevels.IsHeld[unknown]);
-        var coupled = new CoupledSolver(
-            system,
-            "undrained",
-            flow.NewMassSolver(isFixed, Phase.Coupled, binding: 1),
-            flow.FixedStress
-        );
+        var coupled = new CoupledSolver(system, "undrained", flow.NewUndrainedSolver(isFixed), flow);
         using Vec received = solution.Content.Similar();
         CoupledResidual Measure()
         {
             received.Clear();
-            flow.AddBinding(-1, solution.Fields.Pressure, received);
+            flow.SubtractBinding(solution.Fields.Pressure, received);
             return coupled.Measure(new StepEquations(loads, received, Weight: 0), solution);
         }
         double[] steadyInflows = [.. solution.DrainInflows];

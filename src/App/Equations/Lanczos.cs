@@ -8,7 +8,7 @@ namespace PoroHpc.Equations;
 /// </summary>
 internal sealed class Lanczos : IDisposable
 {
-    private readonly ILinearSystem _mass;
+    private readonly LinearSystem _mass;
     private readonly double _reduction;
     private readonly Action<Vec, Vec> _multiply;
     private readonly Owner _owner = new();
@@ -26,7 +26,7 @@ internal sealed class Lanczos : IDisposable
 
     /// <param name="multiply">Writes K times its first argument, which has current ghosts, to its second.</param>
     /// <param name="reduction">How accurate those products are. The solves with M match that.</param>
-    public Lanczos(BiotSystem system, ILinearSystem mass, Action<Vec, Vec> multiply, double reduction)
+    public Lanczos(BiotSystem system, LinearSystem mass, Action<Vec, Vec> multiply, double reduction)
     {
         _mass = mass;
         _reduction = reduction;
@@ -36,7 +36,7 @@ internal sealed class Lanczos : IDisposable
         _earlierImage = _owner.Own(_vector.Similar());
         _nextImage = _owner.Own(_vector.Similar());
         // Positive noise has a smooth and a rough part, and the scaling gives every vertex the same energy.
-        TrialFields.FillWithNoise(system.Problem.Pressure, _vector);
+        system.Problem.Pressure.FillWithNoise(_vector);
         Span<double> start = _vector.Owned;
         for (int unknown = 0; unknown < start.Length; unknown++)
         {
@@ -53,7 +53,7 @@ internal sealed class Lanczos : IDisposable
     /// <summary>Whether the vectors so far span all that the start can reach, so that the Ritz values are eigenvalues.</summary>
     public bool IsExhausted => !(_nextNorm > (Steps == 0 ? 0 : 1e-10 * _diagonal.Max()));
 
-    /// <summary>Adds a row to the tridiagonal matrix. <see cref="FindNextVector"/> must follow, for all but the Ritz values.</summary>
+    /// <summary>Adds a row to the tridiagonal matrix.</summary>
     public void Step()
     {
         _earlierImage.CopyFrom(_image);
@@ -65,52 +65,25 @@ internal sealed class Lanczos : IDisposable
         _diagonal.Add(_vector.Dot(_nextImage));
         _offDiagonal.Add(_nextNorm);
         _nextImage.Add([-_diagonal[^1], -_nextNorm], [_image, _earlierImage]);
-    }
-
-    /// <summary>The solve with M that ends a step.</summary>
-    public void FindNextVector()
-    {
         _mass.Fixed.Zero(_nextImage.Owned);
         _mass.Estimate(_nextImage, _vector, _reduction);
         MeasureNextVector();
     }
 
-    /// <summary>The least and the greatest Ritz value. The eigenvalues reach at least that far.</summary>
-    public (double Least, double Greatest) RitzValues()
+    /// <summary>The eigenvalues reach at least this far.</summary>
+    public double GreatestRitzValue()
     {
         int n = Steps;
         double[] matrix = new double[n * n];
         for (int i = 0; i < n; i++)
         {
             matrix[i * n + i] = _diagonal[i];
-            if (i > 0)
-            {
-                matrix[i * n + i - 1] = _offDiagonal[i];
-                matrix[(i - 1) * n + i] = _offDiagonal[i];
-            }
         }
-        (double Value, double[] Vector)[] pairs = Dense.Eigen(matrix, n);
-        return (pairs[0].Value, pairs[^1].Value);
-    }
-
-    /// <summary>
-    /// The most that eigenvalues up to a point, which lies below all Ritz values, can hold of the start's energy. This is
-    /// the Christoffel function: one over the sum of squares of the Lanczos polynomials there.
-    /// </summary>
-    public double WeightBelow(double point)
-    {
-        double earlier = 0;
-        double polynomial = 1;
-        double squares = 1;
-        for (int j = 0; j < Steps; j++)
+        for (int i = 1; i < n; i++)
         {
-            double link = j + 1 < Steps ? _offDiagonal[j + 1] : _nextNorm;
-            double next = ((point - _diagonal[j]) * polynomial - _offDiagonal[j] * earlier) / link;
-            earlier = polynomial;
-            polynomial = next;
-            squares += next * next;
+            matrix[i * n + i - 1] = matrix[(i - 1) * n + i] = _offDiagonal[i];
         }
-        return 1 / squares;
+        return Dense.Eigen(matrix, n)[^1].Value;
     }
 
     public void Dispose() => _owner.Dispose();

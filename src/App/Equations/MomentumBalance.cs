@@ -7,7 +7,6 @@ namespace PoroHpc.Equations;
 /// <summary>Equilibrium, A u = f + Dᵀp, with its Dirichlet conditions and rigid plates. Every method is collective.</summary>
 internal sealed class MomentumBalance
 {
-    private readonly Job _job;
     private readonly Plates _plates;
     private readonly Vec _rhs;
 
@@ -15,7 +14,6 @@ internal sealed class MomentumBalance
     /// <param name="divergence">D</param>
     public MomentumBalance(Job job, Problem problem, LinearSystem stiffness, RowBlockMatrix divergence)
     {
-        _job = job;
         Stiffness = stiffness;
         Divergence = divergence;
         _rhs = job.Own(problem.Displacement.CreateVector());
@@ -25,6 +23,8 @@ internal sealed class MomentumBalance
     /// <summary>Holds A, and solves with it.</summary>
     public LinearSystem Stiffness { get; }
 
+    public Elimination Supports => (Elimination)Stiffness.Fixed;
+
     /// <summary>D</summary>
     public RowBlockMatrix Divergence { get; }
 
@@ -33,23 +33,21 @@ internal sealed class MomentumBalance
 
     /// <summary>Finds the displacement that is in equilibrium with the loads and a pressure, ghosts included.</summary>
     /// <param name="reactions">Gets the force of the supports on each owned unknown that they hold.</param>
-    /// <returns>What is left of the residual. At the worst row, that is a stress.</returns>
-    public Leftover Solve(LoadVectors loads, Vec pressure, Accuracy accuracy, Vec displacement, Span<double> reactions)
+    public void Solve(LoadVectors loads, Vec pressure, Vec displacement, Span<double> reactions)
     {
         FormRhs(loads, pressure);
-        Stiffness.Fixed.Copy(loads.Prescribed.Displacement.Local, displacement.Local);
-        Leftover left = Stiffness.Solve(_rhs, displacement, accuracy);
+        Supports.Copy(loads.Prescribed.Displacement.Local, displacement.Local);
+        Stiffness.Solve(_rhs, displacement);
         _plates.Balance(_rhs, loads.PlateForces, displacement);
         displacement.UpdateGhosts();
-        Stiffness.Fixed.Reactions(displacement.Local, _rhs.Owned, reactions);
-        return left;
+        Supports.Reactions(displacement.Local, _rhs.Owned, reactions);
     }
 
     /// <summary>Writes the prescribed displacements, and leaves the plates where they are.</summary>
     public void Prescribe(LoadVectors loads, Vec displacement)
     {
         _plates.SavePositions(displacement, loads.Prescribed.Displacement);
-        Stiffness.Fixed.Copy(loads.Prescribed.Displacement.Local, displacement.Local);
+        Supports.Copy(loads.Prescribed.Displacement.Local, displacement.Local);
         _plates.RestorePositions(displacement);
     }
 
@@ -65,11 +63,25 @@ internal sealed class MomentumBalance
 
     /// <summary>Writes f + Dᵀp − A u on the free unknowns and 0 on the others. The displacement needs current ghosts.</summary>
     /// <param name="reactions">As in <see cref="Solve"/>.</param>
-    public void Residual(LoadVectors loads, Fields fields, Vec residual, Span<double> reactions)
+    /// <param name="residual">Null for the reactions alone.</param>
+    /// <param name="swelling">If given, it gets D u, which costs next to nothing here.</param>
+    public void Residual(LoadVectors loads, Fields fields, Vec? residual, Span<double> reactions, Vec? swelling = null)
     {
-        FormRhs(loads, fields.Pressure);
-        Stiffness.Residual(_rhs, fields.Displacement, residual);
-        Stiffness.Fixed.Reactions(fields.Displacement.Local, _rhs.Owned, reactions);
+        FormRhs(loads, fields.Pressure, swelling is null ? null : (fields.Displacement, swelling));
+        if (residual is not null)
+        {
+            Stiffness.Matrix.Multiply(fields.Displacement, residual);
+            residual.ScaleAndAdd(-1 / Stiffness.Matrix.Scale, 1, _rhs);
+            Supports.Lift(fields.Displacement.Local, residual.Owned);
+        }
+        Supports.Reactions(fields.Displacement.Local, _rhs.Owned, reactions);
+    }
+
+    /// <summary>The norm of <see cref="Load"/> on the free unknowns, which it zeroes on the others.</summary>
+    public double LoadNorm()
+    {
+        Supports.Zero(_rhs.Owned);
+        return _rhs.Norm();
     }
 
     /// <summary>Estimates A⁻¹Dᵀp: the displacement that a pressure causes on its own, plates included.</summary>
@@ -88,24 +100,15 @@ internal sealed class MomentumBalance
         _plates.Balance(forces, new double[_plates.Count], displacement);
     }
 
-    /// <summary>Estimates what a displacement with current ghosts lacks to be in equilibrium with the loads and its pressure.</summary>
-    /// <param name="lag">The pressure minus the one for which the plates were balanced.</param>
-    public void EstimateCorrection(LoadVectors loads, Fields fields, Vec lag, double reduction, Vec correction)
-    {
-        FormRhs(loads, fields.Pressure);
-        Stiffness.Residual(_rhs, fields.Displacement, correction);
-        _rhs.CopyFrom(correction);
-        Stiffness.Estimate(_rhs, correction, reduction);
-        _plates.AddDisplacement(lag, correction);
-    }
+    /// <summary>Adds the displacement of the plates' motion under a pressure.</summary>
+    public void AddPlateDisplacement(Vec pressure, Vec displacement) => _plates.AddDisplacement(pressure, displacement);
 
     /// <summary>Adds the fluid content that the plates' motion under a pressure makes room for.</summary>
     public void AddPlateContent(Vec pressure, Vec content) => _plates.AddContent(pressure, content);
 
-    private void FormRhs(LoadVectors loads, Vec pressure)
+    private void FormRhs(LoadVectors loads, Vec pressure, (Vec, Vec)? alongside = null)
     {
-        using Phases.Scope phase = _job.Phases.Enter(Phase.Elasticity);
-        Divergence.MultiplyTransposed(pressure, _rhs);
+        Divergence.Multiply(alongside, (pressure, _rhs));
         Rows.Add(_rhs.Owned, 1, loads.Force.Owned);
         if (loads.Heat is { } heat)
         {

@@ -8,14 +8,10 @@ namespace PoroHpc.Equations;
 /// <summary>The <see cref="FlowSolver"/> of a model with several networks. B holds the transfers, and all pressures are solved together.</summary>
 internal sealed class NetworkFlow : FlowSolver
 {
-    private const double LongerThanAnyStep = 1e300;
-
     // C + L, and P.
     private readonly NetworkMatrix _mass;
     private readonly NetworkMatrix _matrix;
-    private readonly NetworkSystem _solver;
     private readonly Vec _content;
-    private int _jumpsInMatrix;
 
     public NetworkFlow(BiotSystem system, bool hasFixedStress)
         : base(system, hasFixedStress)
@@ -33,35 +29,26 @@ internal sealed class NetworkFlow : FlowSolver
             problem.Drains.IsFixed,
             HasNetworks: true
         );
-        _solver = new NetworkSystem(
-            system.Job,
-            system.Options,
-            kind,
-            new NetworkLayout(problem.Scalars, TypicalConduction),
-            _matrix,
-            system.Tolerance
+        Solver = new LinearSystem(
+            new NetworkOperator(system.Job, system.Options, kind, system.Tolerance, problem.Scalars, _matrix, TypicalConduction)
         );
     }
 
-    public override ILinearSystem Solver => _solver;
+    public override LinearSystem Solver { get; }
+
+    // A guess that meets the solver's tolerance can still be far off in a small network.
+    public override double LeastGain => 1e-3;
 
     private Transfers Binding => field ??= Transfers.Binding(System.Problem);
 
     /// <summary>A solver for any mass matrix.</summary>
-    public static ILinearSystem NewMassSolver(BiotSystem system, NetworkMatrix mass, bool[] isFixed, Phase phase)
+    public static LinearSystem NewMassSolver(BiotSystem system, NetworkMatrix mass, bool[] isFixed, Phase phase)
     {
         Problem problem = system.Problem;
-        var kind = new SystemKind("storage", "storage_", phase, problem.Pressure, isFixed, HasNetworks: true);
-        var solver = new NetworkSystem(
-            system.Job,
-            system.Options,
-            kind,
-            new NetworkLayout(problem.Scalars, Typical: null),
-            mass,
-            system.Tolerance
-        );
-        solver.Refresh(weight: 1);
-        return solver;
+        var kind = new SystemKind("storage", "storage_", phase, problem.Pressure, isFixed, "pbjacobi", HasNetworks: true);
+        var matrix = new NetworkOperator(system.Job, system.Options, kind, system.Tolerance, problem.Scalars, mass, typical: null);
+        matrix.Update();
+        return new LinearSystem(matrix);
     }
 
     public override void AddContent(Vec pressure, Vec content) => _mass.MultiplyAdd(pressure.Local, content.Owned);
@@ -70,44 +57,32 @@ internal sealed class NetworkFlow : FlowSolver
     {
         _content.Clear();
         AddContent(pressure, _content);
-        return _solver.Norm(_content.Owned);
+        return Solver.Matrix.Norm(_content);
     }
 
-    // The differences between the pressures, or their mean, can have far less stiffness than the diagonal shows.
-    public override bool IsResidualConclusive(Confinement confinement) => false;
-
-    public override ILinearSystem NewMassSolver(bool[] isFixed, Phase phase, double binding)
+    public override LinearSystem NewUndrainedSolver(bool[] isFixed)
     {
         NetworkMatrix mass = _mass.PlusSkeleton(0);
         mass.Transfers = Binding;
-        mass.TransferWeight = binding;
-        return NewMassSolver(System, mass, isFixed, phase);
+        mass.TransferWeight = 1;
+        return NewMassSolver(System, mass, isFixed, Phase.Coupled);
     }
 
-    public override void AddBinding(double factor, Vec pressure, Vec content) =>
-        Binding.AddOutflow(factor, pressure.Local, content.Owned);
+    public override void SubtractBinding(Vec pressure, Vec content) => Binding.AddOutflow(-1, pressure.Local, content.Owned);
 
-    protected override IOperator NewFixedStress() =>
-        new NetworkOperator(
-            _mass.Similar().PlusSkeleton(MassMatrices.FixedStressWeight),
-            System.Problem.Pressure.Pattern
-        );
+    public override Mat NewFixedStress() =>
+        Mat.Create(System.Problem.Pressure.Pattern, _mass.Similar().PlusSkeleton(MassMatrices.FixedStressWeight).Blocks());
 
-    protected override void SetMatrix(double weight, bool isSteady)
-    {
-        _matrix.Combine(isSteady ? null : _mass, weight, System.Fluid.Conductions);
-        int jumps = System.Fluid.TransferLimits?.Jumps ?? 0;
-        _solver.Refresh(isSteady ? LongerThanAnyStep : weight, hasJumped: jumps != _jumpsInMatrix);
-        _jumpsInMatrix = jumps;
-    }
+    protected override void Combine(double weight) => _matrix.Combine(IsSteady ? null : _mass, weight, System.Fluid.Conductions);
 
-    // The sum of the networks' conductions, each over the geometric mean of its diagonal, so that all shape the interpolation.
+    // For each edge the weakest of the networks' conductions, each over the geometric mean of its diagonal. So aggregates end at
+    // any network's barrier.
     private double[] TypicalConduction()
     {
         MatPattern pattern = System.Problem.Scalars.Pattern;
         int[] diagonals = pattern.Diagonals();
-        double[] sum = new double[pattern.ValueCount];
-        double[] own = new double[sum.Length];
+        double[] weakest = new double[pattern.ValueCount];
+        double[] own = new double[weakest.Length];
         foreach (ConductionOperator conduction in System.Fluid.Conductions)
         {
             conduction.Combine(mass: null, 1, own);
@@ -117,26 +92,20 @@ internal sealed class NetworkFlow : FlowSolver
             ];
             double[] totals = [exponents.Sum(), exponents.Length];
             System.Job.World.Reduce(totals, Reduction.Sum);
-            Rows.Add(sum, Math.Pow(2, -totals[0] / Math.Max(1, totals[1])), own);
+            double scale = Math.Pow(2, -totals[0] / Math.Max(1, totals[1]));
+            for (int k = 0; k < own.Length; k++)
+            {
+                double link = scale * own[k];
+                weakest[k] = weakest[k] == 0 || link == 0 ? weakest[k] + link : Math.MinMagnitude(weakest[k], link);
+            }
         }
-        // GAMG needs a definite matrix, also at vertices without a cell.
-        Array.ForEach(diagonals, entry => sum[entry] = sum[entry] > 0 ? (1 + 1e-8) * sum[entry] : 1);
-        return sum;
-    }
-
-    private sealed class NetworkOperator(NetworkMatrix matrix, MatPattern pattern) : IOperator
-    {
-        public void Multiply(Vec x, Vec product)
+        // Each row sums to a little more than zero, also at a vertex without a cell.
+        foreach ((int row, int diagonal) in diagonals.Index())
         {
-            x.UpdateGhosts();
-            product.Clear();
-            matrix.MultiplyAdd(x.Local, product.Owned);
+            weakest[diagonal] = 0;
+            double sum = -weakest[pattern.RowStart[row]..pattern.RowStart[row + 1]].Sum();
+            weakest[diagonal] = sum > 0 ? (1 + 1e-8) * sum : 1;
         }
-
-        public Mat ScaledCopy(Vec left, Vec right)
-        {
-            using Mat whole = Mat.Create(pattern, matrix.Blocks());
-            return whole.ScaledCopy(left, right);
-        }
+        return weakest;
     }
 }

@@ -16,7 +16,7 @@ internal static class NewNodes
         int d = system.Problem.Mesh.Dimension;
         bool IsNew(int unknown) => Array.BinarySearch(unusedBefore, unknown / d) >= 0;
         using Vec seated = displacement.Similar();
-        system.Momentum.Stiffness.Fixed.Copy(loads.Prescribed.Displacement.Local, seated.Local);
+        system.Momentum.Supports.Copy(loads.Prescribed.Displacement.Local, seated.Local);
         foreach (PlacedPlate plate in system.Problem.Plates)
         {
             int[] old = Array.FindAll(plate.Unknowns, unknown => !IsNew(unknown));

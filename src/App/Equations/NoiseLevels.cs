@@ -19,12 +19,8 @@ internal sealed class NoiseLevels
     // What a degree of warming can cause.
     private readonly FieldSizes _perDegree;
 
-    // Over the whole body, in its softest material: how far a unit of pressure moves it, and the reverse.
+    // Over the whole body, in its softest material: how far a unit of pressure moves it.
     private readonly double _displacementPerPressure;
-    private readonly double _pressurePerDisplacement;
-
-    // The pressure that a unit displacement of a single node can cause.
-    private readonly double _pressurePerNodalDisplacement;
 
     /// <summary>Collective.</summary>
     /// <param name="tolerance">That of the linear solves.</param>
@@ -43,8 +39,6 @@ internal sealed class NoiseLevels
         CellMaterials materials = problem.Materials;
         double strainPerPressure = 0;
         double undrainedStrainPerPressure = 0;
-        double undrainedPressurePerStrain = 0;
-        double inverseVolume = 0;
         for (int cell = 0; cell < problem.Mesh.CellCount; cell++)
         {
             double alpha = Math.Abs(materials.Biot[cell]);
@@ -58,25 +52,19 @@ internal sealed class NoiseLevels
                 }
                 strainPerPressure = double.MaxNative(strainPerPressure, compliance / alpha);
                 undrainedStrainPerPressure = double.MaxNative(undrainedStrainPerPressure, undrained);
-                undrainedPressurePerStrain = double.MaxNative(undrainedPressurePerStrain, 1 / undrained);
-                inverseVolume = double.MaxNative(inverseVolume, 1 / problem.Geometry.Sizes[cell]);
             }
         }
-        Span<double> largest =
-        [
-            strainPerPressure,
-            undrainedStrainPerPressure,
-            undrainedPressurePerStrain,
-            inverseVolume,
-        ];
+        Span<double> largest = [strainPerPressure, undrainedStrainPerPressure];
         world.Reduce(largest, Reduction.Max);
         (double[] low, double[] high) = problem.Mesh.Bounds(world);
         double[] extents = [.. high.Zip(low, (to, from) => to - from)];
         _displacementPerPressure = largest[0] * extents.Min();
-        _pressurePerDisplacement = largest[1] > 0 ? 1 / (largest[1] * extents.Max()) : 0;
-        _pressurePerNodalDisplacement = largest[2] * Math.Pow(largest[3], 1.0 / problem.Mesh.Dimension);
+        PressurePerDisplacement = largest[1] > 0 ? 1 / (largest[1] * extents.Max()) : 0;
         _perDegree = heat is null ? default : ResponseToWarming(world, problem, extents.Min());
     }
+
+    /// <summary>The pressure that a unit displacement stands for, over the whole body and in its softest material.</summary>
+    public double PressurePerDisplacement { get; }
 
     /// <summary>The error that the linear solves leave in fields whose largest values are given.</summary>
     public FieldSizes OfSolves(FieldSizes largest) => OfSolves(largest, _tolerance);
@@ -88,18 +76,9 @@ internal sealed class NoiseLevels
         double displacement = tolerance * largest.Displacement;
         return new FieldSizes(
                 displacement + _displacementPerPressure * pressure,
-                pressure + _pressurePerDisplacement * displacement
+                pressure + PressurePerDisplacement * displacement
             ) + (_heat is null ? default : _heat.Noise(tolerance) * _perDegree);
     }
-
-    /// <summary>The change of pressure that rounding alone can cause in a residual of such fields.</summary>
-    public double RoundOff(FieldSizes largest) =>
-        RoundOffShare
-        * (
-            largest.Pressure
-            + _pressurePerNodalDisplacement * largest.Displacement
-            + (_heat?.Noise(1) ?? 0) * _perDegree.Pressure
-        );
 
     // The pressure is the least that any material would reach undrained, so that a stiff one cannot hide a soft one's errors.
     private static FieldSizes ResponseToWarming(Communicator world, Problem problem, double extent)

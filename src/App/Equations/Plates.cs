@@ -10,20 +10,19 @@ namespace PoroHpc.Equations;
 /// </summary>
 internal sealed class Plates
 {
-    // A mode's error enters every displacement, and no later iteration can remove it.
+    // A plate's stiffness may be a small difference of large terms, whose error goes with the square of its mode's.
     private const double ModeReduction = 1e-11;
 
     private readonly Communicator _world;
     private readonly PlacedPlate[] _plates;
-    private readonly LinearSystem _stiffness;
     private readonly Vec[] _modes;
 
-    // D times each mode.
+    // A and D times each mode.
+    private readonly Vec[] _modeForces;
     private readonly Vec[] _displacedFluid;
 
     // How far each plate moves for a unit force on each.
     private readonly double[] _flexibility;
-    private readonly double[] _reactions;
     private readonly double[] _forces;
     private readonly double[] _moves;
 
@@ -31,27 +30,26 @@ internal sealed class Plates
     {
         _world = job.World;
         _plates = problem.Plates;
-        _stiffness = stiffness;
+        _modeForces = new Vec[Count];
         _modes = new Vec[Count];
         _displacedFluid = new Vec[Count];
-        _reactions = new double[Count > 0 ? problem.Displacement.OwnedUnknowns : 0];
         _forces = new double[Count];
         _moves = new double[Count];
-        double[] plateStiffness = new double[Count * Count];
         for (int plate = 0; plate < Count; plate++)
         {
             Vec mode = job.Own(problem.Displacement.CreateVector());
             using Vec noLoad = mode.Similar();
             Array.ForEach(_plates[plate].Unknowns, unknown => mode.Owned[unknown] = 1);
             mode.UpdateGhosts();
-            stiffness.Solve(noLoad, mode, new Accuracy(ModeReduction));
-            MeasureForces(noLoad, mode);
-            _forces.CopyTo(plateStiffness, plate * Count);
+            stiffness.Solve(noLoad, mode, ModeReduction);
+            mode.UpdateGhosts();
+            _modeForces[plate] = job.Own(mode.Similar());
+            WriteForces(stiffness, mode, noLoad, _modeForces[plate]);
             _modes[plate] = mode;
             _displacedFluid[plate] = job.Own(problem.Pressure.CreateVector());
             divergence.Multiply(mode, _displacedFluid[plate]);
         }
-        _flexibility = Dense.Inverse(plateStiffness, Count);
+        _flexibility = Dense.Inverse([.. _modeForces.SelectMany(forces => _modes.Select(forces.Dot))], Count);
     }
 
     public int Count => _plates.Length;
@@ -63,11 +61,13 @@ internal sealed class Plates
         {
             return;
         }
-        MeasureForces(rhs, displacement);
+        // By virtual work along its mode, a plate's force does not depend on how far the rest of the body has been solved.
         for (int plate = 0; plate < Count; plate++)
         {
-            _forces[plate] = forces[plate] - _forces[plate];
+            _forces[plate] = Rows.Dot(_modes[plate].Owned, rhs.Owned) - Rows.Dot(_modeForces[plate].Owned, displacement.Owned);
         }
+        _world.Reduce(_forces, Reduction.Sum);
+        Rows.Add(_forces, 1, forces);
         displacement.Add(MovesUnderForces(), _modes);
         displacement.UpdateGhosts();
     }
@@ -132,18 +132,14 @@ internal sealed class Plates
         return _moves;
     }
 
-    private void MeasureForces(Vec rhs, Vec displacement)
+    // A times a mode, on all rows.
+    private static void WriteForces(LinearSystem stiffness, Vec mode, Vec noLoad, Vec forces)
     {
-        displacement.UpdateGhosts();
-        _stiffness.Fixed.Reactions(displacement.Local, rhs.Owned, _reactions);
-        for (int plate = 0; plate < Count; plate++)
-        {
-            _forces[plate] = 0;
-            foreach (int unknown in _plates[plate].Unknowns)
-            {
-                _forces[plate] += _reactions[unknown];
-            }
-        }
-        _world.Reduce(_forces, Reduction.Sum);
+        using Vec free = mode.Similar();
+        stiffness.Matrix.Multiply(mode, free);
+        free.ScaleAndAdd(-1 / stiffness.Matrix.Scale, 0, noLoad);
+        stiffness.Fixed.Lift(mode.Local, free.Owned);
+        stiffness.Fixed.Reactions(mode.Local, noLoad.Owned, forces.Owned);
+        forces.Add(-1, free);
     }
 }

@@ -24,7 +24,7 @@ internal sealed class ReferenceBalance(BiotSystem system)
         }
         using Vec unbalanced = Unbalanced(before.Force, _reference.BoundaryReactions);
         using Vec atRest = unbalanced.Similar();
-        system.Momentum.Stiffness.Fixed.Reactions(atRest.Local, unbalanced.Owned, reactions);
+        system.Momentum.Supports.Reactions(atRest.Local, unbalanced.Owned, reactions);
         // A plate carries its own force, whatever the stress under it.
         KeepWhereFree(unbalanced, before.PlateForces);
         foreach (int unknown in _problem.Plates.SelectMany(plate => plate.Unknowns))
@@ -111,7 +111,7 @@ internal sealed class ReferenceBalance(BiotSystem system)
             system.Job.World.Reduce(plateForces, Reduction.Sum);
             _problem.AddReactions(reactions, _reference.BoundaryReactions);
         }
-        int[] supported = system.Momentum.Stiffness.Fixed.Touched;
+        int[] supported = system.Momentum.Supports.Touched;
         _reference.Loads = new SettledLoads(
             carried,
             plateForces,
@@ -150,7 +150,7 @@ internal sealed class ReferenceBalance(BiotSystem system)
             system.Job.World.Reduce(sums, Reduction.Sum);
             shares[plate] = (sums[0] + plateForces[plate]) / sums[1];
         }
-        system.Momentum.Stiffness.Fixed.Zero(unbalanced.Owned);
+        system.Momentum.Supports.Zero(unbalanced.Owned);
         for (int plate = 0; plate < shares.Length; plate++)
         {
             Array.ForEach(_problem.Plates[plate].Unknowns, unknown => unbalanced.Owned[unknown] = shares[plate]);

@@ -28,7 +28,7 @@ internal sealed class SteadyFlow(BiotSystem system, FlowSolver flow)
         {
             if (system.Fluid.Permeability.IsNonlinear && lawsSeeIt && model.InitialStress is null)
             {
-                system.Momentum.Solve(loads, pressure, Accuracy.Standard, displacement, solution.Reactions);
+                system.Momentum.Solve(loads, pressure, displacement, solution.Reactions);
             }
             reference.Update();
             system.Fluid.Reassemble(0, solution.Fields);
@@ -60,7 +60,7 @@ internal sealed class SteadyFlow(BiotSystem system, FlowSolver flow)
         void Balance()
         {
             pressure.UpdateGhosts();
-            system.Momentum.Solve(loads, pressure, Accuracy.Standard, displacement, solution.Reactions);
+            system.Momentum.Solve(loads, pressure, displacement, solution.Reactions);
         }
         void WriteResidual(Vec residual)
         {
@@ -101,7 +101,7 @@ internal sealed class SteadyFlow(BiotSystem system, FlowSolver flow)
             system.PrescribePressure(loads, next);
             Rows.Add(next.Local, -1, pressure.Local);
             flow.PrepareSteady();
-            flow.Solver.Solve(residual, next, new Accuracy(1e-3));
+            flow.Solver.Solve(residual, next, reduction: 1e-3);
             next.UpdateGhosts();
             flow.Solver.Fixed.Reactions(next.Local, residual.Owned, solution.DrainInflows);
             double change = system.Norms.Largest(next);

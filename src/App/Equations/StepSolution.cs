@@ -11,8 +11,8 @@ internal sealed class StepSolution(BiotSystem system)
     /// </summary>
     public Vec Content { get; } = system.NewPressure();
 
-    /// <summary>The pressure minus the one that the displacement is in equilibrium with: zero after a coupled solve.</summary>
-    public Vec Lag { get; } = system.NewPressure();
+    /// <summary>What the scheme has left over, as far as it knows: a sweep's correction, or the likely error on the bases.</summary>
+    public FieldSizes? Lag { get; set; }
 
     /// <summary>The force of the supports, on each owned unknown that they hold.</summary>
     public double[] Reactions { get; } = new double[system.Problem.Displacement.OwnedUnknowns];

@@ -63,12 +63,11 @@ internal static class SurroundingPressure
 
         Action disposeSolver = system.Job.MarkOwned();
         var kind = new SystemKind("placed pressure", "placing_", Phase.Pressure, problem.Scalars, isGiven);
-        var solver = new LinearSystem(system.Job, system.Options, kind, system.Tolerance, depth: 1);
-        solver.SetMatrix(values);
+        var solver = new LinearSystem(AssembledMatrix.Of(system.Job, system.Options, kind, system.Tolerance, values));
         using Vec inflow = pressure.Similar();
         using Vec correction = pressure.Similar();
         conduction.ReferenceInflow.AsSpan(0, inflow.Owned.Length).CopyTo(inflow.Owned);
-        solver.Solve(inflow, correction, Accuracy.Standard);
+        solver.Solve(inflow, correction);
         pressure.Add(1, correction);
         pressure.UpdateGhosts();
         disposeSolver();

@@ -109,21 +109,18 @@ internal sealed class CellMaterials
         );
     }
 
-    /// <summary>The largest μ, and the largest λ + 2μ, over the smallest μ. Collective.</summary>
+    /// <summary>The largest μ over the smallest. Collective.</summary>
     [MethodImpl(Kernel.Hot)]
-    public (double Shear, double Stiffness) Contrasts(Communicator world)
+    public double ShearContrast(Communicator world)
     {
         double softest = double.PositiveInfinity;
-        double shear = 0;
-        double stiffness = 0;
+        double stiffest = 0;
         for (int cell = 0; cell < _mesh.CellCount; cell++)
         {
             softest = double.MinNative(softest, Shear[cell]);
-            shear = double.MaxNative(shear, Shear[cell]);
-            stiffness = double.MaxNative(stiffness, Lambda[cell] + 2 * Shear[cell]);
+            stiffest = double.MaxNative(stiffest, Shear[cell]);
         }
-        softest = world.Reduce(softest, Reduction.Min);
-        return (world.Reduce(shear, Reduction.Max) / softest, world.Reduce(stiffness, Reduction.Max) / softest);
+        return world.Reduce(stiffest, Reduction.Max) / world.Reduce(softest, Reduction.Min);
     }
 
     private int[][] GroupByMaterial(int[] materialOfCell)

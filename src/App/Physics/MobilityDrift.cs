@@ -5,16 +5,10 @@ namespace PoroHpc.Physics;
 /// <summary>Tells when something that was made for the permeability of one moment is out of date. Nothing here communicates.</summary>
 internal sealed class MobilityDrift(Permeabilities permeability)
 {
-    private const double MostDrift = 2;
-
     // For each network, the mobilities of its varying cells.
     private readonly double[][] _remembered = Array.ConvertAll(permeability.OfNetworks, field =>
         new double[field.VaryingCells.Length]
     );
-
-    /// <summary>Whether two values differ more than twofold.</summary>
-    [MethodImpl(Kernel.Inline)]
-    public static bool IsFar(double a, double b) => (a > MostDrift * b) | (b > MostDrift * a);
 
     public void Remember()
     {
@@ -28,11 +22,11 @@ internal sealed class MobilityDrift(Permeabilities permeability)
         }
     }
 
-    /// <summary>Whether the mobility of a local cell is far from the remembered one.</summary>
+    /// <summary>The largest factor between a local cell's mobility and the remembered one.</summary>
     [MethodImpl(Kernel.Hot)]
-    public bool HasDrifted()
+    public double Factor()
     {
-        bool hasDrifted = false;
+        double factor = 1;
         for (int network = 0; network < _remembered.Length; network++)
         {
             int[] cells = permeability.OfNetworks[network].VaryingCells;
@@ -40,9 +34,10 @@ internal sealed class MobilityDrift(Permeabilities permeability)
             double[] then = _remembered[network];
             for (int n = 0; n < cells.Length; n++)
             {
-                hasDrifted |= IsFar(now[cells[n]], then[n]);
+                (double low, double high) = (double.MinNative(now[cells[n]], then[n]), double.MaxNative(now[cells[n]], then[n]));
+                factor = high > factor * low ? high / low : factor;
             }
         }
-        return hasDrifted;
+        return factor;
     }
 }

@@ -86,8 +86,8 @@ internal static class CaseCheck
         job.Say(coupling.Describe());
         job.Say($"scheme: {choice.Name}, order {@case.Time.Order}; {choice.Reason}");
         job.Say(
-            $"preconditioners: {system.Momentum.Stiffness.Preconditioner} for elasticity; {flow.Solver.Preconditioner} for pressure"
-                + (system.Heat is { } heat ? $"; {heat.Solver.Preconditioner} for heat" : "")
+            $"preconditioners: {system.Momentum.Stiffness.Matrix.Preconditioner} for elasticity; {flow.Solver.Matrix.Preconditioner} for pressure"
+                + (system.Heat is { } heat ? $"; {heat.Solver.Matrix.Preconditioner} for heat" : "")
         );
         if (choice.IsPastLimit)
         {

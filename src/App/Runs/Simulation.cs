@@ -75,7 +75,7 @@ internal sealed class Simulation
     {
         SchemeChoice choice = _stages.ChooseScheme();
         _job.Say($"scheme: {choice.Name}, order {Case.Time.Order}; {choice.Reason}");
-        _job.Say($"elasticity preconditioner: {_stages.System.Momentum.Stiffness.Preconditioner}");
+        _job.Say($"elasticity preconditioner: {_stages.System.Momentum.Stiffness.Matrix.Preconditioner}");
         WarnIfUnstable();
         if (Case.Output.Times is [.., double last] && TimeAxis.IsBefore(Case.Time.End, last))
         {

@@ -1,25 +1,15 @@
 using PoroHpc.Equations;
-using PoroHpc.Solvers;
+using PoroHpc.Equations.Bases;
 
 namespace PoroHpc.Schemes;
 
 /// <summary>The implicit scheme: each iteration solves the coupled linear system, with B frozen at the last iterate.</summary>
 /// <param name="cap">A number of iterations that is accepted whatever the residual.</param>
-/// <param name="sweeps">Converged sweeps, to finish a step whose small residual does not prove a small error.</param>
-internal sealed class Picard(
-    BiotSystem system,
-    FlowSolver flow,
-    Confinement confinement,
-    int? cap,
-    Lazy<SweepIteration> sweeps
-) : IScheme
+/// <param name="check">It checks the result, since a small residual does not prove a small error, and finishes the step if need be.</param>
+internal sealed class Picard(BiotSystem system, FlowSolver flow, int? cap, BasesIteration check, StoppingRule rule) : IScheme
 {
     private const int MostIterations = 300;
     private const int UndampedIterations = 30;
-    private const int MostSweeps = 100;
-
-    // Sweeps that round-off keeps from their goal have still converged if their correction is this many times the noise.
-    private const double StalledCorrection = 100;
 
     // Freezing B leaves a residual of its own, so a solve need only get below that: to this share of it.
     private const double OfNonlinearResidual = 0.3;
@@ -27,21 +17,27 @@ internal sealed class Picard(
     // How far an iteration is taken to cut the residual until one has been seen, and at worst.
     private const double SlowestContraction = 0.03;
 
-    // Both are created on first use, since the decoupled schemes keep this one in reserve.
-    private CoupledSolver? _solver;
+    // A step that is uncertain by more than this fraction of a field's change has failed.
+    private const double MostDoubt = 0.05;
 
-    // What the last step's first solve added, per unit of time. It is only a starting guess for the next one's.
-    private Fields? _rate;
+    // It goes by what the last step's first solve added.
+    private readonly Prediction _prediction = new(system);
+
+    // It is created on first use, since the decoupled schemes keep this one in reserve.
+    private CoupledSolver? _solver;
 
     /// <summary>The Krylov iterations of all coupled solves so far.</summary>
     public long LinearIterations => _solver?.Iterations ?? 0;
 
+    private Fields Unchecked => field.Pressure is null ? field = system.NewFields() : field;
+
     public int Solve(in TimeStep step, in StepEquations equations, StepHistory history, StepSolution solution)
     {
-        CoupledSolver solver = _solver ??= new CoupledSolver(system, "coupled", flow.Solver, flow.FixedStress);
+        CoupledSolver solver = _solver ??= new CoupledSolver(system, "coupled", flow.Solver, flow);
         Fields fields = solution.Fields;
         Freeze(equations, history.Present);
-        Guess(step, equations.Loads, history, fields);
+        _prediction.Write(step, equations.Loads, history, fields);
+        solution.Lag = null;
         CoupledResidual residual = solver.Measure(equations, solution);
         bool isLoose = cap is null && system.MaySolveLoosely && system.Fluid.Permeability.IsNonlinear;
         double contraction = SlowestContraction;
@@ -55,7 +51,7 @@ internal sealed class Picard(
             system.Momentum.BalancePlates(equations.Loads, fields);
             if (iterations == 1)
             {
-                RememberRate(history.Present, fields, step.Size);
+                _prediction.Remember(history.Present, fields, step.Size);
             }
             if (iterations != cap)
             {
@@ -67,8 +63,7 @@ internal sealed class Picard(
             bool isAtRoundOff = residual.IsNearlySmall && residual.Norm >= before;
             if (residual.IsSmall || isAtRoundOff || iterations == cap)
             {
-                bool isProven = residual.IsSmall && flow.IsResidualConclusive(confinement);
-                return iterations + (isProven || iterations == cap ? 0 : Finish(step, equations, history, solution));
+                return iterations + (iterations == cap ? 0 : Finish(equations, history, solution));
             }
         }
         throw new NumericalFailure(
@@ -77,59 +72,31 @@ internal sealed class Picard(
         );
     }
 
-    // Returns the sweeps after the first, which only checks.
-    private int Finish(in TimeStep step, in StepEquations equations, StepHistory history, StepSolution solution)
+    // Returns the additions after the first, which only checks. Where round-off keeps them from settling, they improve nothing.
+    private int Finish(in StepEquations equations, StepHistory history, StepSolution solution)
     {
-        if (
-            !sweeps.Value.Run(
-                step,
-                equations,
-                history,
-                solution.Fields.Pressure,
-                history.Pressures[0],
-                MostSweeps,
-                solution
-            )
-        )
+        Unchecked.CopyFrom(solution.Fields);
+        if (check.Run(equations, solution, () => rule.AllowedMove(history, solution)))
         {
-            double correction = system.Norms.Largest(solution.Lag);
-            double tolerance = Math.Max(system.Tolerance, SolverSettings.DefaultTolerance);
-            double noise = system.Noise.OfSolves(system.Norms.Largest(solution.Fields), tolerance).Pressure;
-            if (!(correction <= StalledCorrection * noise))
-            {
-                throw new NumericalFailure(
-                    $"the pressure is uncertain by {Words.Number(correction, 2)} or more, although the residual is small. Take smaller steps"
-                );
-            }
+            return check.Additions - 1;
         }
-        return sweeps.Value.Sweeps - 1;
+        solution.Fields.CopyFrom(Unchecked);
+        Freeze(equations, solution.Fields);
+        _solver!.Measure(equations, solution);
+        double doubt = check.FirstMove.ShareOf(history.LargestChangeWith(solution));
+        const string Unsettled = "the fields do not settle although the residual is small, and are uncertain by ";
+        if (!(doubt <= MostDoubt))
+        {
+            throw new NumericalFailure($"{Unsettled}{Words.Percent(doubt)}. Take smaller steps");
+        }
+        system.Job.WarnOnce(Unsettled, $"{Words.Percent(doubt)} or more at t = {Words.Number(equations.Loads.Time)}");
+        return check.Additions - 1;
     }
 
     private void Freeze(in StepEquations equations, Fields fields)
     {
         system.Fluid.FreezePermeability(equations.Loads.Time, fields);
         flow.Prepare(equations.Weight);
-    }
-
-    private void Guess(in TimeStep step, LoadVectors loads, StepHistory history, Fields fields)
-    {
-        fields.CopyFrom(history.Present);
-        if (_rate is { } rate && !step.IsRestart)
-        {
-            double time = Math.Min(step.Size, 2 * history.Progress.StepSizes[0]);
-            fields.Displacement.Add(time, rate.Displacement);
-            fields.Pressure.Add(time, rate.Pressure);
-        }
-        system.Momentum.Prescribe(loads, fields.Displacement);
-        system.PrescribePressure(loads, fields.Pressure);
-    }
-
-    private void RememberRate(Fields before, Fields after, double size)
-    {
-        Fields rate = _rate ??= system.NewFields();
-        rate.CopyFrom(after);
-        rate.Displacement.ScaleAndAdd(1 / size, -1 / size, before.Displacement);
-        rate.Pressure.ScaleAndAdd(1 / size, -1 / size, before.Pressure);
     }
 
     // An iteration that goes on for long is probably circling, and damping draws it in.

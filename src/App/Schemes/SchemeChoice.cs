@@ -3,7 +3,7 @@ using PoroHpc.Equations;
 namespace PoroHpc.Schemes;
 
 /// <summary>The scheme that runs, and why.</summary>
-/// <param name="Kind">For auto, the scheme whose sweep it repeats.</param>
+/// <param name="Kind">For auto, the scheme whose pair of solves it repeats.</param>
 /// <param name="IsPastLimit">Whether the semi-explicit scheme was asked for beyond its stability limit.</param>
 internal sealed record SchemeChoice(SchemeKind Kind, string Reason, bool IsPastLimit = false)
 {
@@ -38,11 +38,12 @@ internal sealed record SchemeChoice(SchemeKind Kind, string Reason, bool IsPastL
         switch (time.Scheme)
         {
             case SchemeKind.Auto:
-                bool isWeak = !coupling.Exceeds(Margin * limit);
+                bool isWeak = !coupling.MayExceed(Margin * limit);
+                bool isBound = coupling.Measured is null && double.IsFinite(coupling.Bound);
                 return new(
                     isWeak ? SchemeKind.SemiExplicit : SchemeKind.FixedStress,
-                    $"chosen by auto, which sweeps until it is within {Words.Percent(time.CouplingTolerance)} of the "
-                        + $"implicit scheme: {Against(isWeak ? "safely inside" : "near or past")}"
+                    $"chosen by auto, which iterates until it is within {Words.Percent(time.CouplingTolerance)} of the "
+                        + $"implicit scheme: {Against(isWeak ? "safely inside" : isBound ? "so perhaps past" : "near or past")}"
                 );
             case SchemeKind.SemiExplicit when double.IsInfinity(coupling.Bound):
                 throw NeedsStorage(time);

@@ -6,6 +6,7 @@ namespace PoroHpc.Schemes;
 internal sealed class StepHistory
 {
     private readonly BiotSystem _system;
+    private FieldSizes? _startSize;
 
     /// <summary>Collective, as are the methods.</summary>
     /// <param name="isAdaptive">Adaptive steps look further back, to estimate their error.</param>
@@ -37,6 +38,9 @@ internal sealed class StepHistory
 
     /// <summary>The solution at t = 0, after any undrained response. A field's change is its distance from here.</summary>
     public Fields Start { get; }
+
+    /// <summary>The largest values of <see cref="Start"/>, which must be set by the first use.</summary>
+    public FieldSizes StartSize => _startSize ??= _system.Norms.Largest(Start);
 
     /// <summary>The part of the contents that has come and gone with cells, and so says nothing of the flow. Null if none do.</summary>
     public Vec? PlacedContent { get; }

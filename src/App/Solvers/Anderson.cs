@@ -12,8 +12,8 @@ internal sealed class Anderson(Job job, Vec weights)
     // Differences of successive residuals and of successive values of G, in a ring. They are created as needed.
     private readonly Vec[] _residualSteps = new Vec[Depth];
     private readonly Vec[] _valueSteps = new Vec[Depth];
-    private readonly double[] _gram = new double[Depth * Depth];
-    private readonly double[] _factor = new double[Depth * Depth];
+    private readonly SmallMatrix _gram = new(Depth);
+    private readonly SmallMatrix _factor = new(Depth);
     private readonly double[] _shares = new double[Depth];
     private Vec? _residual;
     private int _calls;
@@ -36,36 +36,16 @@ internal sealed class Anderson(Job job, Vec weights)
             _valueSteps[newest].ScaleAndAdd(-1, 1, value);
             for (int j = 0; j < count; j++)
             {
-                _gram[j * Depth + newest] = _gram[newest * Depth + j] = _residualSteps[j].Dot(_residualSteps[newest]);
+                _gram[j, newest] = _gram[newest, j] = _residualSteps[j].Dot(_residualSteps[newest]);
                 _shares[j] = -_residualSteps[j].Dot(residual);
             }
-            SolveNormalEquations(count);
+            _gram[newest, newest] *= 1 + Damping;
+            _factor.Factor(_gram, count);
+            _factor.SolveLower(_shares.AsSpan(0, count));
+            _factor.SolveUpper(_shares.AsSpan(0, count));
             x.Add(_shares.AsSpan(0, count), _valueSteps);
         }
         (_residualSteps[next] ??= job.Own(x.Similar())).CopyFrom(residual);
         (_valueSteps[next] ??= job.Own(x.Similar())).CopyFrom(value);
-    }
-
-    // Gaussian elimination needs no pivoting, since the matrix is positive definite.
-    private void SolveNormalEquations(int count)
-    {
-        _gram.CopyTo(_factor, 0);
-        for (int j = 0; j < count; j++)
-        {
-            _factor[j * Depth + j] += Damping * _gram[j * Depth + j] + double.Epsilon;
-            for (int i = 0; i < count; i++)
-            {
-                double multiple = i == j ? 0 : _factor[i * Depth + j] / _factor[j * Depth + j];
-                for (int k = j; k < count; k++)
-                {
-                    _factor[i * Depth + k] -= multiple * _factor[j * Depth + k];
-                }
-                _shares[i] -= multiple * _shares[j];
-            }
-        }
-        for (int j = 0; j < count; j++)
-        {
-            _shares[j] /= _factor[j * Depth + j];
-        }
     }
 }

@@ -6,15 +6,18 @@ namespace PoroHpc.Solvers;
 
 /// <summary>The operators of a coupled solve.</summary>
 /// <param name="Flow">Holds P = C + L + τB.</param>
-/// <param name="FixedStress">L, which helps the preconditioner and is not part of the equations.</param>
-/// <param name="AddPlates">Adds to its second argument the fluid that plates displace under the pressure in its first.</param>
+/// <param name="AddRest">Adds to its second argument the fluid that plates displace under the pressure p in its first, less L p.</param>
+/// <param name="FixedStress">Makes L, which helps the preconditioner and is not part of the equations. Null if it is zero.</param>
 internal sealed record CoupledBlocks(
     LinearSystem Solid,
-    ILinearSystem Flow,
+    LinearSystem Flow,
     RowBlockMatrix Divergence,
-    IOperator? FixedStress,
-    Action<Vec, Vec> AddPlates
-);
+    Action<Vec, Vec> AddRest,
+    Func<Mat>? FixedStress
+)
+{
+    public Elimination Supports => (Elimination)Solid.Fixed;
+}
 
 /// <summary>
 /// Solves [A, -Dᵀ; D, P - L] for corrections that vanish on the fixed unknowns. Rows and columns are scaled by the
@@ -24,7 +27,7 @@ internal sealed record CoupledBlocks(
 internal sealed class CoupledSystem
 {
     // When single multigrid cycles take longer than this, the blocks are solved roughly instead.
-    private const int Patience = 60;
+    private const int Patience = Ladder.UsualPatience;
     private const double RoughTolerance = 1e-3;
 
     private readonly Job _job;
@@ -58,11 +61,11 @@ internal sealed class CoupledSystem
         _name = name;
         _prefix = name + "_";
         _blocks = blocks;
-        _split = blocks.Solid.Space.OwnedUnknowns;
-        int rows = _split + blocks.Flow.Space.OwnedUnknowns;
+        _split = blocks.Solid.Matrix.Kind.Space.OwnedUnknowns;
+        int rows = _split + blocks.Flow.Matrix.Kind.Space.OwnedUnknowns;
         _rhs = job.Own(Vec.Create(rows, 1, []));
-        _u = job.Own(blocks.Solid.Space.CreateVector());
-        _p = job.Own(blocks.Flow.Space.CreateVector());
+        _u = job.Own(blocks.Solid.Matrix.Kind.Space.CreateVector());
+        _p = job.Own(blocks.Flow.Matrix.Kind.Space.CreateVector());
         _solution = job.Own(_rhs.Similar());
         _uWork = job.Own(_u.Similar());
         _uScale = job.Own(_u.Similar());
@@ -89,14 +92,14 @@ internal sealed class CoupledSystem
             preconditioner == "fieldsplit" ? "-fieldsplit_displacement_ksp_reuse_preconditioner" : ""
         );
         InverseRootOfDiagonal(blocks.Solid, _uScale);
-        blocks.Solid.Fixed.Equalize(_uScale.Owned);
+        blocks.Supports.Equalize(_uScale.Owned);
         _setUp = SetUp;
     }
 
     public long Iterations { get; private set; }
 
     // Our FGMRES can do with an old preconditioner for as long as P does. The user's method may need a fresh one.
-    private bool IsStale => _flowSetups != _blocks.Flow.Setups || _hasUsersMethod;
+    private bool IsStale => _flowSetups != _blocks.Flow.Matrix.Setups || _hasUsersMethod;
 
     /// <summary>Call this after P has changed.</summary>
     public void Rescale() => InverseRootOfDiagonal(_blocks.Flow, _pScale);
@@ -128,9 +131,9 @@ internal sealed class CoupledSystem
         }
         if (!result.Converged)
         {
-            throw KrylovLoop.Diverged(_name, _prefix, result.Iterations, $"PETSc's reason is {result.Reason}");
+            throw SystemKind.Diverged(_name, _prefix, result.Iterations, $"PETSc's reason is {result.Reason}");
         }
-        _blocks.Flow.RecordOuterSolve(result.Iterations, reduction);
+        _blocks.Flow.Matrix.Rule.Record(result.Iterations, reduction);
         Unpack(_solution.Owned, divide: false);
         u.Add(share, _u);
         p.Add(share, _p);
@@ -143,17 +146,17 @@ internal sealed class CoupledSystem
         if (!_configured)
         {
             _ksp.ReadOptions();
-            _ksp.AddField("displacement", 0, _split, _blocks.Solid.Space.Components, _assembled ? RigidModes() : []);
+            _ksp.AddField("displacement", 0, _split, _blocks.Solid.Matrix.Kind.Space.Components, _assembled ? RigidModes() : []);
             _ksp.AddField("pressure", _split, _p.Owned.Length, 1);
         }
         _configured = true;
-        _flowSetups = _blocks.Flow.Setups;
+        _flowSetups = _blocks.Flow.Matrix.Setups;
         _ksp.SetUp();
     }
 
     private Vec[] RigidModes()
     {
-        Space space = _blocks.Solid.Space;
+        Space space = _blocks.Solid.Matrix.Kind.Space;
         return NearNullSpace.Modes(
             _job.Own,
             space.Numbering.OwnedCount,
@@ -166,24 +169,15 @@ internal sealed class CoupledSystem
 
     private void Multiply(ReadOnlySpan<double> x, Span<double> y)
     {
-        (
-            LinearSystem solid,
-            ILinearSystem flow,
-            RowBlockMatrix divergence,
-            IOperator? fixedStress,
-            Action<Vec, Vec> addPlates
-        ) = _blocks;
+        (LinearSystem solid, LinearSystem flow, RowBlockMatrix divergence, Action<Vec, Vec> addRest, _) = _blocks;
         Unpack(x, divide: false);
         flow.Multiply(_p, _pWork);
-        _pOther.Clear();
-        fixedStress?.Multiply(_p, _pOther);
-        _pWork.Add(-1, _pOther);
         divergence.Multiply(_u, _pOther);
         _pWork.Add(1, _pOther);
-        addPlates(_p, _pWork);
+        addRest(_p, _pWork);
         solid.Matrix.Multiply(_u, _uWork);
         divergence.MultiplyTransposed(_p, _u);
-        _uWork.ScaleAndAdd(1 / solid.Scale, -1, _u);
+        _uWork.ScaleAndAdd(1 / solid.Matrix.Scale, -1, _u);
         Pack(_uWork, _pWork, y, divide: false);
     }
 
@@ -198,7 +192,7 @@ internal sealed class CoupledSystem
         Pack(_uWork, _pWork, y, divide: true);
     }
 
-    private void Invert(ILinearSystem system, Vec x, Vec y)
+    private void Invert(LinearSystem system, Vec x, Vec y)
     {
         if (_solvesBlocks)
         {
@@ -215,19 +209,19 @@ internal sealed class CoupledSystem
     private Mat Assemble()
     {
         using var owner = new Owner();
-        (LinearSystem solid, ILinearSystem flow, _, IOperator? fixedStress, _) = _blocks;
+        (LinearSystem solid, LinearSystem flow, _, _, Func<Mat>? fixedStress) = _blocks;
         Mat divergence = owner.Own(_blocks.Divergence.ToPetsc());
-        _uWork.Set(1 / solid.Scale, _uScale);
-        _pWork.Set(1 / flow.Scale, _pScale);
-        Mat a = owner.Own(solid.ScaledCopy(_uWork, _uScale));
-        Mat p = owner.Own(flow.ScaledCopy(_pWork, _pScale));
+        _uWork.Set(1 / solid.Matrix.Scale, _uScale);
+        _pWork.Set(1 / flow.Matrix.Scale, _pScale);
+        Mat a = owner.Own(solid.Matrix.ScaledCopy(_uWork, _uScale));
+        Mat p = owner.Own(flow.Matrix.ScaledCopy(_pWork, _pScale));
         _uWork.CopyFrom(_uScale);
         _pWork.CopyFrom(_pScale);
-        solid.Fixed.ZeroUnknowns(_uWork.Owned);
+        _blocks.Supports.ZeroUnknowns(_uWork.Owned);
         flow.Fixed.Zero(_pWork.Owned);
         if (fixedStress is not null)
         {
-            p.Add(-1, owner.Own(fixedStress.ScaledCopy(_pWork, _pWork)));
+            p.Add(-1, owner.Own(owner.Own(fixedStress()).ScaledCopy(_pWork, _pWork)));
         }
         Mat d = owner.Own(divergence.ScaledCopy(_pWork, _uWork));
         _pOther.Set(-1, _pWork);
@@ -258,12 +252,12 @@ internal sealed class CoupledSystem
         }
     }
 
-    private static void InverseRootOfDiagonal(ILinearSystem system, Vec result)
+    private static void InverseRootOfDiagonal(LinearSystem system, Vec result)
     {
-        system.GetDiagonal(result);
+        system.Matrix.GetDiagonal(result);
         foreach (ref double value in result.Owned)
         {
-            value = Math.Sqrt(system.Scale / value);
+            value = Math.Sqrt(system.Matrix.Scale / value);
         }
     }
 }

@@ -81,7 +81,6 @@ internal sealed class Elimination : IFixedUnknowns
         }
     }
 
-    /// <summary>Moves the given values in <paramref name="x"/> to the right-hand side, and zeroes its fixed rows.</summary>
     public void Lift(ReadOnlySpan<double> x, Span<double> rhs)
     {
         foreach (int unknown in Local)
@@ -136,22 +135,18 @@ internal sealed class Elimination : IFixedUnknowns
         }
     }
 
-    /// <summary>Keeps a vector's fixed entries, ghosts included, for <see cref="Restore"/>.</summary>
-    public void Save(ReadOnlySpan<double> vector)
+    public void KeepOnly(Span<double> withGhosts)
     {
-        _sliding?.Save(vector);
+        _sliding?.Save(withGhosts);
         for (int n = 0; n < Local.Length; n++)
         {
-            _saved[n] = vector[Local[n]];
+            _saved[n] = withGhosts[Local[n]];
         }
-    }
-
-    public void Restore(Span<double> vector)
-    {
-        _sliding?.Restore(vector);
+        withGhosts.Clear();
+        _sliding?.Restore(withGhosts);
         for (int n = 0; n < Local.Length; n++)
         {
-            vector[Local[n]] = _saved[n];
+            withGhosts[Local[n]] = _saved[n];
         }
     }
 

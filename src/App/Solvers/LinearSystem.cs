@@ -1,304 +1,314 @@
-using PoroHpc.Elements;
-
 namespace PoroHpc.Solvers;
 
 /// <summary>
-/// A symmetric positive definite system K x = b, some of whose unknowns are given. A solve ends when the true residual
-/// of the free rows is small enough, whichever KSP the user chose. Every method is collective.
+/// Solves a symmetric positive definite system K x = b, some of whose unknowns are given: elasticity, one pressure or several,
+/// or heat. It calls the KSP until the true residual is small enough, whichever KSP the user chose, and climbs the
+/// <see cref="Ladder"/> if that fails. Every method is collective.
 /// </summary>
-internal sealed class LinearSystem : ILinearSystem
+internal sealed class LinearSystem
 {
-    private const double RowMargin = 0.7;
+    /// <summary>The squares of numbers below this come near to underflow, which would break a Krylov method.</summary>
+    private const double Negligible = 1e-120;
 
-    // Rows may differ in size by this factor before a small residual norm stops vouching for the small ones.
-    private const double HarmlessContrast = 1e4;
+    private const int MostAttempts = 6;
+
+    /// <summary>The most that is asked of one call of the KSP, unless its own tolerance is tighter.</summary>
+    public const double LeastReduction = 1e-10;
+
+    // So few iterations of CG leave its own residual as good as a product with the matrix.
+    private const int ShortRun = 8;
+
+    /// <summary>Some terms of a norm may outweigh others by this factor before a small residual stops vouching for those.</summary>
+    public const double HarmlessContrast = 1e4;
 
     private readonly Job _job;
     private readonly SystemKind _kind;
-    private readonly MatPattern _pattern;
-    private readonly ProjectedGuess _guess;
-    private readonly KrylovLoop _loop;
+    private readonly ProjectedGuess? _guess;
+    private readonly bool _hasUsersKsp;
 
-    // The right-hand side of the free rows, or the residual of a guess.
+    // What the running solve starts from, what it has found and left, and the last call's right-hand side and solution.
     private readonly Vec _start;
+    private readonly Vec _solution;
+    private readonly Vec _residual;
+    private readonly Vec _unit;
+    private readonly Vec _step;
+    private readonly Vec _image;
 
-    // PETSc gets the matrix scaled to entries near 1, because its pivot tests are absolute.
-    private double _scale;
+    // The set-up that the trial has judged, and the iterations that it found enough. None are, if it failed.
+    private (long Setup, int? Iterations) _tried;
 
-    /// <param name="depth">How many recent solutions the starting guess draws on.</param>
-    public LinearSystem(Job job, PetscOptions options, SystemKind kind, double tolerance, int depth)
+    /// <param name="depth">How many recent solutions the starting guess of <see cref="Solve"/> draws on.</param>
+    public LinearSystem(SystemMatrix matrix, int depth = 0)
     {
-        using Phases.Scope phase = job.Phases.Enter(Phase.SolverSetup);
-        _job = job;
-        _kind = kind;
-        _pattern = kind.Space.Pattern;
-        HasUserOptions = options.Configures(kind.Prefix);
-        Fixed = new Elimination(_pattern, kind.IsFixed, kind.Restraints);
-        _start = job.Own(kind.Space.CreateVector());
-        _loop = new KrylovLoop(job, kind, SolverSetup.Create(job, options, kind, tolerance), _start);
-        _guess = new ProjectedGuess(job, _start, depth);
+        Matrix = matrix;
+        _job = matrix.Job;
+        _kind = matrix.Kind;
+        _start = _job.Own(_kind.Space.CreateVector());
+        _solution = _job.Own(_start.Similar());
+        _residual = _job.Own(_start.Similar());
+        _unit = _job.Own(_start.Similar());
+        _step = _job.Own(_start.Similar());
+        _image = _job.Own(_start.Similar());
+        _guess = depth > 0 ? new ProjectedGuess(matrix, _start, depth) : null;
+        HasUserOptions = matrix.Options.Configures(_kind.Prefix);
+        _hasUsersKsp = matrix.Options.Configures(_kind.Prefix + "ksp_");
     }
 
-    public Space Space => _kind.Space;
+    public SystemMatrix Matrix { get; }
 
-    public Elimination Fixed { get; }
+    public IFixedUnknowns Fixed => Matrix.Fixed;
 
-    IFixedUnknowns ILinearSystem.Fixed => Fixed;
-
-    public string Preconditioner => Solver.Description;
-
-    /// <summary>The matrix is <see cref="Scale"/> times K, with the identity's pattern in the fixed rows and columns.</summary>
-    public Mat Matrix => Solver.Matrix;
-
-    public double Scale => _scale;
-
+    /// <summary>Whether the user has configured this system's solver.</summary>
     public bool HasUserOptions { get; }
 
-    public bool HasFallenBack => _loop.HasFallenBack;
-
-    /// <summary>The largest diagonal entry of the free rows over the smallest, when the preconditioner was last built.</summary>
-    public double Contrast { get; private set; } = 1;
-
+    /// <summary>The Krylov iterations and single cycles that results rest on.</summary>
     public long Iterations { get; private set; }
 
+    /// <summary>Those of estimates and trials.</summary>
     public long EstimateIterations { get; private set; }
 
     public long Solves { get; private set; }
 
-    public long Setups { get; private set; }
+    /// <summary>
+    /// The fraction of a right-hand side that the solver's tolerance is relative to. A support that moves the body rigidly
+    /// puts huge terms in the right-hand side and no stress in the body, so only a little of those counts.
+    /// </summary>
+    /// <param name="load">The norm without the terms of the prescribed displacements.</param>
+    /// <param name="whole">The norm with them.</param>
+    public static double LoadFraction(double load, double whole) =>
+        load < whole ? Math.Max(load / whole, 1 / HarmlessContrast) : 1;
 
-    private SolverSetup Solver => _loop.Solver;
-
-    /// <summary>Takes the values of K, and overwrites them. The preconditioner follows only when that pays.</summary>
-    /// <param name="weight">The τ in the matrix, if it has one.</param>
-    public void SetMatrix(Span<double> values, double weight = 1)
-    {
-        double size = Size(values);
-        bool rebuild = Solver.Rule.IsDue(size, weight);
-        Fixed.Remove(values);
-        if (rebuild)
-        {
-            using Phases.Scope phase = _job.Phases.Enter(Phase.SolverSetup);
-            _scale = size > 0 ? 1 / size : 1;
-            Solver.UpdateLevels(values, _scale);
-        }
-        Fixed.RestoreDiagonal(values, 1 / _scale);
-        Solver.Fill(values, _scale);
-        _guess.MatrixChanged();
-        if (rebuild)
-        {
-            using Phases.Scope phase = _job.Phases.Enter(Phase.SolverSetup);
-            Solver.Rebuild(values, _scale);
-            Solver.Rule.Rebuilt(size, weight);
-            Contrast = MeasureContrast();
-            Setups++;
-        }
-    }
-
-    /// <summary>Promises that the matrix will not change again, which frees what a change would need.</summary>
-    public void Freeze() => Solver.Freeze();
-
-    public Leftover Solve(Vec rhs, Vec x, Accuracy accuracy)
-    {
-        using Phases.Scope phase = _job.Phases.Enter(_kind.Phase);
-        _loop.Residual.CopyFrom(rhs);
-        Fixed.Zero(_loop.Residual.Owned);
-        double load = Space.Components > 1 ? _loop.Residual.Norm() : double.PositiveInfinity;
-        Fixed.Lift(x.Local, _loop.Residual.Owned);
-        double norm = CheckedNorm(_loop.Residual);
-        Solves++;
-        Fixed.Save(x.Local);
-        Leftover left = default;
-        if (norm > KrylovLoop.Negligible)
-        {
-            left = SolveFromGuess(x, norm, Accuracy.LoadShare(load, norm), accuracy);
-        }
-        else
-        {
-            x.Clear();
-        }
-        Fixed.Restore(x.Local);
-        return left;
-    }
-
-    public void SolveRoughly(Vec rhs, Vec x, double reduction, int leastIterations = 0)
+    /// <summary>Solves for the free entries of <paramref name="x"/>, whose fixed ones, ghosts included, hold the given values.</summary>
+    /// <param name="reduction">A relative residual to reach, besides the solver's tolerance.</param>
+    /// <param name="wholeNorm">If x is a correction: the norm of the whole equation's right-hand side, which that tolerance refers to.</param>
+    public void Solve(Vec rhs, Vec x, double reduction = 1, double wholeNorm = 0)
     {
         using Phases.Scope phase = _job.Phases.Enter(_kind.Phase);
         Solves++;
-        Iterations += SolveFromZero(rhs, x, reduction, leastIterations);
+        TakeFreeRows(rhs);
+        double load = _kind.IsElasticity ? _start.Norm() : double.PositiveInfinity;
+        Fixed.KeepOnly(x.Local);
+        Fixed.Lift(x.Local, _start.Owned);
+        double norm = Matrix.RemoveLocalPart(_start, CheckedNorm(), x);
+        if (norm <= Negligible)
+        {
+            return;
+        }
+        double target = Math.Min(reduction * norm, Tolerance(LoadFraction(load, norm)) * Math.Max(norm, wholeNorm));
+        if (_guess is not null)
+        {
+            norm = _guess.Begin(_start, norm, x);
+        }
+        if (norm > target || _guess is { IsStale: true })
+        {
+            Iterations += Run(norm, target, isRough: false);
+            x.Add(1, _solution);
+            _guess?.Add(_solution, _start, _residual);
+        }
     }
 
-    public void Estimate(Vec rhs, Vec x, double reduction, int leastIterations = 0) =>
+    /// <summary>x ≈ K⁻¹ rhs, zero where it is fixed, from no guess and to a relative residual alone.</summary>
+    public void SolveRoughly(Vec rhs, Vec x, double reduction)
+    {
+        using Phases.Scope phase = _job.Phases.Enter(_kind.Phase);
+        Solves++;
+        Iterations += SolveFromZero(rhs, x, reduction);
+    }
+
+    /// <summary>The same for an estimate, whose cost is counted apart.</summary>
+    public void Estimate(Vec rhs, Vec x, double reduction) =>
         EstimateIterations += SolveFromZero(
             rhs,
             x,
-            Solver.ReachesSmoothModes || _kind.Preconditioner is not null ? reduction : reduction / 100,
-            leastIterations
+            Matrix.Ladder.Defaults.ReachesSmoothModes || _kind.Preconditioner is not null ? reduction : reduction / 100
         );
 
-    /// <summary>Writes rhs - K x on the free rows and 0 on the others.</summary>
-    public void Residual(Vec rhs, Vec x, Vec residual)
+    /// <summary>
+    /// Writes an x, zero where it is fixed, that holds a fair part of every mode of K⁻¹ rhs. That is one cycle of the
+    /// preconditioner if it has passed its <see cref="Trial"/>, and else as many iterations as the trial took.
+    /// </summary>
+    /// <param name="wholeNorm">If given, the solve goes on until its residual is the solver's tolerance times this.</param>
+    public void Approximate(Vec rhs, Vec x, double? wholeNorm, bool isEstimate)
     {
-        Matrix.Multiply(x, residual);
-        residual.ScaleAndAdd(-1 / _scale, 1, rhs);
-        Fixed.Lift(x.Local, residual.Owned);
+        int? enough = EnoughIterations();
+        using Phases.Scope phase = _job.Phases.Enter(isEstimate ? Phase.Estimates : _kind.Phase);
+        TakeFreeRows(rhs);
+        double norm = CheckedNorm();
+        int iterations = 0;
+        if (norm <= Negligible)
+        {
+            x.Clear();
+            return;
+        }
+        if (enough == 1 && wholeNorm is null && !_hasUsersKsp)
+        {
+            double size = Normalise(_start, norm);
+            Matrix.Ksp.Cycle(_unit, _step);
+            Fixed.Zero(_step.Owned);
+            x.Set(size * Matrix.Scale, _step);
+            iterations = 1;
+        }
+        else
+        {
+            double target = enough is null || wholeNorm is not null
+                ? Tolerance(1) * Math.Max(norm, enough is null ? 0 : wholeNorm!.Value)
+                : double.PositiveInfinity;
+            iterations = Run(norm, target, isRough: true, firstIterations: enough ?? 0);
+            x.CopyFrom(_solution);
+        }
+        Solves += isEstimate ? 0 : 1;
+        Iterations += isEstimate ? 0 : iterations;
+        EstimateIterations += isEstimate ? iterations : 0;
     }
 
+    /// <summary>Writes K x on the free rows and 0 on the others, for an x that is zero where it is fixed.</summary>
     public void Multiply(Vec x, Vec product)
     {
-        Matrix.Multiply(x, _loop.Image);
-        product.Set(1 / _scale, _loop.Image);
+        Matrix.Multiply(x, _image);
+        product.Set(1 / Matrix.Scale, _image);
         Fixed.Zero(product.Owned);
     }
 
-    public void GetDiagonal(Vec diagonal) => Solver.GetDiagonal(diagonal);
-
-    public Mat ScaledCopy(Vec left, Vec right) => Solver.ScaledCopy(left, right);
-
+    /// <summary>y ≈ K⁻¹x by one application of the preconditioner, inside another solver.</summary>
     public void Precondition(Vec x, Vec y)
     {
         // The kernels would turn zero into tiny numbers, which then pass for a pressure where there is none.
         double norm = x.Norm();
-        if (norm <= KrylovLoop.Negligible)
+        if (norm <= Negligible)
         {
             y.Clear();
             return;
         }
-        Solver.Expect(norm);
-        Solver.Ksp.Precondition(x, _loop.Step);
-        y.Set(_scale, _loop.Step);
+        double size = Normalise(x, norm);
+        Matrix.Ksp.Precondition(_unit, _step);
+        y.Set(size * Matrix.Scale, _step);
     }
 
-    public void RecordOuterSolve(int iterations, double reduction) => Solver.Rule.Record(iterations, reduction);
+    // Where rows differ widely, the large ones fill the norm, and the small ones need further digits.
+    private double Tolerance(double loadFraction) =>
+        Matrix.Ksp.Tolerance * Math.Max(loadFraction * Math.Min(HarmlessContrast / Matrix.Contrast, 1), 1e-5);
 
-    // The right-hand side is in _loop.Residual.
-    private Leftover SolveFromGuess(Vec x, double norm, double loadShare, Accuracy accuracy)
+    private int? EnoughIterations()
     {
-        // Where rows differ widely, the large ones fill the norm, and the small ones need further digits.
-        double tolerance = Solver.Ksp.Tolerance * Math.Max(loadShare * Math.Min(HarmlessContrast / Contrast, 1), 1e-5);
-        double target = accuracy.Reduction * norm;
-        target = accuracy.IsEnough ? target : Math.Min(target, tolerance * Math.Max(norm, accuracy.WholeNorm));
-        double residual = Guess(x, norm);
-        double worst = WorstRow(_start);
-        double ofGuess = accuracy.IsEnough ? accuracy.OfGuess : 0;
-        double limit = Math.Max(accuracy.AtWorstRow, ofGuess * worst);
-        target = Math.Max(target, ofGuess * residual);
-        if (residual <= target && worst <= limit && !_guess.IsStale)
+        while (_tried.Setup != Matrix.Setups)
         {
-            return new Leftover(residual / norm, worst, norm, tolerance);
+            using Phases.Scope phase = _job.Phases.Enter(Phase.SolverSetup);
+            using var trial = new Trial(this, _unit);
+            SolveResult result = Call(Trial.RoundOff, enoughIterations: 0, trial.Watcher);
+            EstimateIterations += result.Iterations;
+            bool isSound = result.Converged && trial.IsSound(_step);
+            _tried = (Matrix.Setups, isSound ? 1 : result.Converged && result.Iterations > 1 ? result.Iterations : null);
+            if (!isSound && (Matrix.IsStale || Matrix.Ladder.HasBetter || !result.Converged))
+            {
+                _ = TrySturdier();
+            }
         }
-        Vec start = _start;
-        for (int round = 0; round == 0 || (worst > limit && round < KrylovLoop.MostAttempts); round++)
-        {
-            // Multigrid cuts all rows by about the same share.
-            target = worst > limit ? Math.Min(target, Math.Max(RowMargin * limit / worst, 1e-10) * residual) : target;
-            Iterations += _loop.Run(start, _scale, ref residual, target, isRough: false, goesOn: round > 0);
-            start = _loop.Residual;
-            worst = WorstRow(_loop.Residual);
-        }
-        x.Add(1, _loop.Solution);
-        _guess.Add(_loop.Solution, _start, _loop.Residual);
-        return new Leftover(residual / norm, worst, norm, tolerance);
+        return _tried.Iterations;
     }
 
-    private double WorstRow(Vec residual) =>
-        _kind.RowWeights is { } weights
-            ? _job.World.Reduce(Rows.LargestProduct(residual.Owned, weights), Reduction.Max)
-            : 0;
-
-    private int SolveFromZero(Vec rhs, Vec x, double reduction, int leastIterations)
+    private int SolveFromZero(Vec rhs, Vec x, double reduction)
     {
-        _start.CopyFrom(rhs);
-        Fixed.Zero(_start.Owned);
-        double norm = CheckedNorm(_start);
-        x.Clear();
-        if (norm <= KrylovLoop.Negligible)
-        {
-            return 0;
-        }
-        int iterations = _loop.Run(
-            _start,
-            _scale,
-            ref norm,
-            reduction * norm,
-            isRough: true,
-            goesOn: false,
-            leastIterations
-        );
-        x.Add(1, _loop.Solution);
-        Fixed.Zero(x.Owned);
+        TakeFreeRows(rhs);
+        double norm = CheckedNorm();
+        int iterations = Run(norm, reduction * norm, isRough: true);
+        x.CopyFrom(_solution);
         return iterations;
     }
 
-    private double CheckedNorm(Vec rhs)
+    // Solves K x = _start for _solution, and returns the iterations. A rough solve says nothing of how stale the preconditioner is.
+    private int Run(double norm, double target, bool isRough, int firstIterations = 0)
     {
-        double norm = rhs.Norm();
+        _solution.Clear();
+        _residual.CopyFrom(_start);
+        int total = 0;
+        for (int attempt = 0; norm > Negligible && (norm > target || firstIterations > 0); attempt++)
+        {
+            if (attempt == MostAttempts)
+            {
+                throw _kind.Diverged(total, $"its true residual stays {Words.Number(norm / target, 2)} times too large");
+            }
+            double reduction = firstIterations > 0
+                ? Trial.RoundOff
+                : Math.Clamp(target / norm, Math.Min(LeastReduction, Matrix.Ksp.Tolerance), 0.5);
+            double size = Normalise(_residual, norm);
+            SolveWatcher? watcher = firstIterations > 0 ? null : Matrix.Watcher(_unit, norm / size, reduction);
+            SolveResult result = Call(reduction, firstIterations, watcher);
+            total += result.Iterations;
+            if (result.Converged || result.Reason == "DIVERGED_ITS")
+            {
+                double before = norm;
+                norm = TakeStep(result, size, total);
+                firstIterations = 0;
+                if (result.Converged && !isRough)
+                {
+                    Matrix.Rule.Record(result.Iterations, before / norm);
+                }
+            }
+            if (!result.Converged && !TrySturdier())
+            {
+                throw _kind.Diverged(total, $"PETSc's reason is {result.Reason}");
+            }
+        }
+        return total;
+    }
+
+    // Single precision has a narrow range, and some of PETSc's tests of breakdown are absolute. Returns the divisor.
+    private double Normalise(Vec rhs, double norm)
+    {
+        double size = Math.ScaleB(1, Math.ILogB(norm));
+        _unit.Set(1 / size, rhs);
+        return size;
+    }
+
+    private SolveResult Call(double reduction, int enoughIterations, SolveWatcher? watcher)
+    {
+        int limit = Math.Min(Matrix.Ksp.IterationLimit, Math.Max(enoughIterations, Patience));
+        return Matrix.Ksp.Solve(_unit, _step, reduction, limit, enoughIterations, watcher);
+    }
+
+    // A call's effect is measured by a product with the matrix, and not taken on the KSP's word. Returns the new norm.
+    private double TakeStep(SolveResult result, double size, int iterations)
+    {
+        Fixed.Zero(_step.Owned);
+        _solution.Add(size * Matrix.Scale, _step);
+        if (result is { Converged: true, Iterations: <= ShortRun } && Matrix.Ladder.Defaults.IsCg)
+        {
+            Matrix.Ksp.GetResidual(_image, _unit);
+            _residual.Set(size, _unit);
+        }
+        else
+        {
+            Matrix.Multiply(_step, _image);
+            _residual.Add(-size, _image);
+        }
+        Fixed.Zero(_residual.Owned);
+        double norm = Matrix.Norm(_residual);
         return double.IsFinite(norm)
             ? norm
+            : throw _kind.Diverged(iterations, "the Krylov method broke down, and its solution is not finite");
+    }
+
+    private int Patience => Matrix.Ladder.Patience(Matrix.IsStale && !HasUserOptions);
+
+    // A user's own limit on the iterations is final.
+    private bool TrySturdier()
+    {
+        bool may = Matrix.Ksp.IterationLimit > Math.Min(Patience, Ladder.UsualPatience) && (Matrix.IsStale || Matrix.Ladder.Climb());
+        if (may)
+        {
+            Matrix.Rebuild();
+        }
+        return may;
+    }
+
+    private void TakeFreeRows(Vec rhs)
+    {
+        rhs.Owned.CopyTo(_start.Owned);
+        Fixed.Zero(_start.Owned);
+    }
+
+    private double CheckedNorm() =>
+        Matrix.Norm(_start) is var norm && double.IsFinite(norm)
+            ? norm
             : throw new NumericalFailure($"the right-hand side of the {_kind.Name} system has overflowed");
-    }
-
-    private double MeasureContrast()
-    {
-        Solver.GetDiagonal(_loop.Image);
-        ReadOnlySpan<double> diagonal = _loop.Image.Owned;
-        Span<double> largest = [0, 0];
-        for (int row = 0; row < diagonal.Length; row++)
-        {
-            if (!_kind.IsFixed[row] && diagonal[row] > 0)
-            {
-                largest[0] = double.MaxNative(largest[0], diagonal[row]);
-                largest[1] = double.MaxNative(largest[1], 1 / diagonal[row]);
-            }
-        }
-        _job.World.Reduce(largest, Reduction.Max);
-        return Math.Max(1, largest[0] * largest[1]);
-    }
-
-    // Turns the right-hand side into the guess's residual, which goes to _start. The fit assumes a matrix that changes
-    // smoothly; where that was wrong, the latest solution is the better start.
-    private double Guess(Vec x, double rhsNorm)
-    {
-        double ofLatest = _guess.Form(_loop.Residual, x);
-        double residual = StartFrom(x);
-        if (_guess.IsStale && !(residual <= 2 * ofLatest))
-        {
-            _guess.UseLatest(x);
-            residual = StartFrom(x);
-        }
-        // A guess that is worse than none may be huge, and the correction would then cancel the solution's digits.
-        if (!(residual <= 1.5 * rhsNorm))
-        {
-            _guess.Forget(x);
-            residual = StartFrom(x);
-        }
-        return residual;
-    }
-
-    private double StartFrom(Vec x)
-    {
-        Matrix.Multiply(x, _start);
-        _start.ScaleAndAdd(-1 / _scale, 1, _loop.Residual);
-        return _start.Norm();
-    }
-
-    // The largest entry among some rows' own.
-    private double Size(ReadOnlySpan<double> values)
-    {
-        double largest = 0;
-        int area = _pattern.RowBlock * _pattern.RowBlock;
-        for (int row = 0; row < _pattern.Rows; row += 1 + _pattern.Rows / 1000)
-        {
-            foreach (
-                double value in values.Slice(
-                    _pattern.RowStart[row] * area,
-                    (_pattern.RowStart[row + 1] - _pattern.RowStart[row]) * area
-                )
-            )
-            {
-                largest = Math.Max(largest, value);
-            }
-        }
-        return _job.World.Reduce(largest, Reduction.Max);
-    }
 }

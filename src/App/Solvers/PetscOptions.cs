@@ -38,6 +38,7 @@ internal sealed class PetscOptions(Version petsc)
 
     private readonly Dictionary<string, string> _process = Options.All();
     private readonly HashSet<string> _added = [];
+    private readonly HashSet<string> _read = new(StringComparer.OrdinalIgnoreCase);
     private Dictionary<string, string> _user = [];
 
     // The user's options, and the choices of preconditioners that those presuppose.
@@ -54,6 +55,7 @@ internal sealed class PetscOptions(Version petsc)
     public void BeginRun(IReadOnlyDictionary<string, string> ofCase)
     {
         Forget("");
+        _read.Clear();
         _user = new(_process, StringComparer.OrdinalIgnoreCase);
         foreach ((string name, string value) in ofCase)
         {
@@ -107,7 +109,18 @@ internal sealed class PetscOptions(Version petsc)
     public string SettingsUnder(string prefix) =>
         Typed(NamesUnder(prefix).Where(name => !OptionNames.IsWatching(name)).Order(StringComparer.Ordinal));
 
-    /// <summary>Whether there are any of those.</summary>
+    /// <summary>Their names, in lower case and without the prefix.</summary>
+    public IEnumerable<string> SettingNames(string prefix) =>
+        NamesUnder(prefix).Where(name => !OptionNames.IsWatching(name)).Select(name => name[prefix.Length..].ToLowerInvariant());
+
+    /// <summary>What the user gave for an option that we obey in PETSc's place, or null. It then counts as used.</summary>
+    public string? Read(string name)
+    {
+        _read.Add(name);
+        return Given(name);
+    }
+
+    /// <summary>Whether there are any settings.</summary>
     public bool Configures(string prefix) => SettingsUnder(prefix).Length > 0;
 
     /// <summary>Whether the user has said when the KSP under a prefix stops.</summary>
@@ -158,6 +171,7 @@ internal sealed class PetscOptions(Version petsc)
     public IEnumerable<string> Unused() =>
         _user.Keys.Where(name =>
             !Options.WasUsed(name)
+            && !_read.Contains(name)
             && !s_readElsewhere.Any(start => name.StartsWith(start, StringComparison.Ordinal))
             && !(name.StartsWith("options_", StringComparison.Ordinal) && _process.ContainsKey(name))
         );

@@ -7,58 +7,59 @@ namespace PoroHpc.Solvers;
 internal sealed class PetscSetup : SolverSetup
 {
     private readonly MatPattern _pattern;
-    private readonly Action _setUp;
+    private readonly string _type;
 
     // The matrix that the preconditioner is built from.
-    private Mat _basis;
-    private string? _fallback;
+    private readonly Mat _basis;
     private PetscLevels? _multigrid;
 
-    /// <param name="preconditioner">One to use unless the user names another. Null leaves the choice to the mesh.</param>
-    public PetscSetup(Job job, PetscOptions options, SystemKind kind, double tolerance, string? preconditioner)
-        : base(job, options, kind, tolerance)
+    public PetscSetup(SystemMatrix system, double tolerance)
+        : base(system)
     {
-        Space space = kind.Space;
+        Space space = Kind.Space;
         _pattern = space.Pattern;
-        bool isNested = space.Coarsenings.Length > 0 && !kind.HasNetworks;
-        Type = options.Given(kind.Prefix + "pc_type")
-            ?? preconditioner
+        bool isNested = space.Coarsenings.Length > 0 && !Kind.HasNetworks;
+        _type =
+            Options.Given(Kind.Prefix + "pc_type")
+            ?? Kind.Preconditioner
             ?? (
-                isNested ? "mg"
+                isNested && (system.Ladder.Rung == Rung.Nested || Defaults.IsPreconditionerGiven) ? "mg"
                 : Defaults.AreLevelsGiven ? "gamg"
-                : Defaults.Algebraic(space.GlobalUnknowns)
+                : system.Ladder.LastResort
             );
-        string format = Defaults.MatrixFormat(Type);
-        if (Type == "mg")
+        string format = Defaults.MatrixFormat(_type);
+        if (_type == "mg")
         {
-            string? atBottom = options.Given(kind.Prefix + "mg_coarse_pc_type");
+            string? atBottom = Options.Given(Kind.Prefix + "mg_coarse_pc_type");
             _multigrid = isNested
-                ? new PetscLevels(job, space, kind.IsFixed, format, GivenCoarseLevels(), atBottom)
+                ? new PetscLevels(system.Job, space, Kind.IsFixed, format, GivenCoarseLevels(), atBottom)
                 : throw new InputFailure(
-                    $"-{kind.Prefix}pc_type mg needs {(kind.HasNetworks ? "a model with one network" : "nested meshes: a box, mesh.refine, or P2-P1 elements")}. Use gamg or hypre"
+                    $"-{Kind.Prefix}pc_type mg needs {(Kind.HasNetworks ? "a model with one network" : "nested meshes: a box, mesh.refine, or P2-P1 elements")}. Use gamg or hypre"
                 );
-            _fallback = Defaults.SecondChoice(space.GlobalUnknowns);
         }
-        options.Blaming(kind.Prefix, () => Matrix = job.Own(Mat.Create(_pattern, format, kind.Prefix)));
+        Mat matrix = null!;
+        Options.Blaming(Kind.Prefix, () => matrix = Owner.Own(Mat.Create(_pattern, format, Kind.Prefix)));
+        Matrix = matrix;
         // GAMG builds its levels from plain rows.
-        _basis = Type == "gamg" && format != "aij" ? job.Own(Mat.Create(_pattern)) : Matrix;
-        if (Type is not ("mg" or "cholesky" or "lu") && !kind.HasNetworks)
+        _basis = _type == "gamg" && format != "aij" ? Owner.Own(Mat.Create(_pattern)) : Matrix;
+        if (_type is not ("mg" or "cholesky" or "lu") && !Kind.HasNetworks)
         {
-            NearNullSpace.Attach(
-                job.Own,
-                _basis,
-                space.Numbering.OwnedCount,
-                space.Components,
-                space.Nodes.Coordinates,
-                Type
-            );
+            int nodes = space.Numbering.OwnedCount;
+            NearNullSpace.Attach(Owner.Own, _basis, nodes, space.Components, space.Nodes.Coordinates, _type);
         }
-        Configure();
-        _setUp = SetUp;
+        BottomLevel bottom = _multigrid?.Bottom ?? new BottomLevel(space.GlobalUnknowns, IsGathered: false);
+        SetupCost = _type is "hypre" or "gamg" or "ml" || _multigrid?.Bottom.Unknowns > SolverDefaults.Tiny ? 8 : 2;
+        Defaults.Apply(_type, bottom, tolerance);
+        Configure(ksp =>
+        {
+            ksp.SetOperators(Matrix, _basis);
+            _multigrid?.Attach(ksp, Matrix);
+        });
     }
 
-    public override int IterationLimit =>
-        _fallback is null ? Ksp.IterationLimit : Math.Min(NestedPatience, Ksp.IterationLimit);
+    public override string Description => _type;
+
+    public override double SetupCost { get; }
 
     public override void UpdateLevels(ReadOnlySpan<double> values, double scale) => _multigrid?.Update(values, scale);
 
@@ -71,27 +72,9 @@ internal sealed class PetscSetup : SolverSetup
         }
     }
 
-    public override void Rebuild(ReadOnlySpan<double> values, double scale) => Options.Blaming(Kind.Prefix, _setUp);
+    public override void Rebuild(ReadOnlySpan<double> values, double scale) => Options.Blaming(Kind.Prefix, SetUp);
 
     public override void Freeze() => _multigrid = null;
-
-    /// <summary>Gives up nested multigrid for a factorisation or algebraic multigrid, if that is still open.</summary>
-    public override SolverSetup? FallBack()
-    {
-        if (_fallback is null || Ksp.IterationLimit <= NestedPatience)
-        {
-            return null;
-        }
-        Job.Say($"the {Kind.Name} system resists nested multigrid; switching to {_fallback}");
-        Type = _fallback;
-        _fallback = null;
-        _multigrid = null;
-        Options.Forget(Kind.Prefix);
-        _basis = Kind.Space.Components == 1 ? Matrix : Job.Own(Matrix.ScaledCopy(null, null));
-        Configure();
-        Options.Blaming(Kind.Prefix, _setUp);
-        return this;
-    }
 
     public override void GetDiagonal(Vec diagonal) => Matrix.GetDiagonal(diagonal);
 
@@ -108,23 +91,11 @@ internal sealed class PetscSetup : SolverSetup
             );
     }
 
-    private void Configure()
-    {
-        BottomLevel bottom = _multigrid?.Bottom ?? new BottomLevel(Kind.Space.GlobalUnknowns, IsGathered: false);
-        bool isCostly = Type is "hypre" or "gamg" or "ml" || _multigrid?.Bottom.Unknowns > SolverDefaults.Tiny;
-        void Attach(Ksp ksp)
-        {
-            ksp.SetOperators(Matrix, _basis);
-            _multigrid?.Attach(ksp, Matrix);
-        }
-        Configure(Defaults.Apply(Type, bottom, Tolerance), Attach, setupCost: isCostly ? 8 : 2);
-    }
-
     private void SetUp()
     {
         _basis.DeclarePositiveDefinite();
         Ksp.SetUp();
-        if (Type == "gamg" && _basis != Matrix)
+        if (_type == "gamg" && _basis != Matrix)
         {
             Ksp.BlockLevels(Matrix);
         }

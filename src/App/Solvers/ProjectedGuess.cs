@@ -10,7 +10,7 @@ namespace PoroHpc.Solvers;
 /// digits that matter. Images are kept as sketches only, so a fit costs one pass over the right-hand side.
 /// </remarks>
 /// <param name="depth">The most vectors to hold. When they are used up, the span of the latest solutions stays.</param>
-internal sealed class ProjectedGuess(Job job, Vec template, int depth)
+internal sealed class ProjectedGuess(SystemMatrix matrix, Vec template, int depth)
 {
     private const int Length = Sketch.Length;
 
@@ -27,41 +27,48 @@ internal sealed class ProjectedGuess(Job job, Vec template, int depth)
     private readonly double[] _left = new double[Length];
     private int _count;
     private int _addsUntilFresh;
+    private long _version;
 
     /// <summary>Whether some images are those of an earlier matrix.</summary>
     public bool IsStale => _addsUntilFresh > 0;
 
-    public void MatrixChanged() => _addsUntilFresh = _count > 0 ? depth : 0;
+    private Communicator World => matrix.Job.World;
 
-    /// <summary>Writes the guess. Returns roughly the residual that the latest solution would have with its own matrix.</summary>
-    public double Form(Vec rhs, Vec guess)
+    private Vec Guess => field ??= matrix.Job.Own(template.Similar());
+
+    private Vec Residual => field ??= matrix.Job.Own(template.Similar());
+
+    /// <summary>Adds the guess to x, turns the right-hand side into its residual, and returns the norm of that.</summary>
+    public double Begin(Vec rhs, double rhsNorm, Vec x)
     {
+        _addsUntilFresh = _version == matrix.Version ? _addsUntilFresh : Math.Sign(_count) * depth;
+        _version = matrix.Version;
         if (_count == depth)
         {
             Compress();
         }
-        Sketch.Of(job.World, rhs.Owned, _rhs);
+        Sketch.Of(World, rhs.Owned, _rhs);
         Array.Copy(_solutions, _weights, depth);
         double ofLatest = Math.Sqrt(Rows.Dot(Unexplained(), _left));
         Fit();
-        Combine(guess);
-        return ofLatest;
-    }
-
-    /// <summary>Makes the latest solution the guess instead.</summary>
-    public void UseLatest(Vec guess)
-    {
-        Array.Copy(_solutions, _weights, depth);
-        Combine(guess);
-    }
-
-    /// <summary>Starts again from an empty basis, and so from a zero guess.</summary>
-    public void Forget(Vec guess)
-    {
-        _count = 0;
-        _addsUntilFresh = 0;
-        Array.Clear(_solutions);
-        UseLatest(guess);
+        double norm = Try(rhs);
+        // The fit assumes a matrix that changes smoothly. Where that was wrong, the latest solution is the better start.
+        if (IsStale && !(norm <= 2 * ofLatest))
+        {
+            Array.Copy(_solutions, _weights, depth);
+            norm = Try(rhs);
+        }
+        // A guess that is worse than none may be huge, and the correction would then cancel the solution's digits.
+        if (!(norm <= 2 * rhsNorm))
+        {
+            _count = _addsUntilFresh = 0;
+            Array.Clear(_solutions);
+            Array.Clear(_weights);
+            return rhsNorm;
+        }
+        x.Add(1, Guess);
+        rhs.CopyFrom(Residual);
+        return norm;
     }
 
     /// <summary>Remembers what a solve added to the guess, given the residuals before and after.</summary>
@@ -76,20 +83,23 @@ internal sealed class ProjectedGuess(Job job, Vec template, int depth)
         }
         else
         {
-            Sketch.Of(job.World, before.Owned, image);
+            Sketch.Of(World, before.Owned, image);
         }
-        Sketch.Of(job.World, after.Owned, _left);
+        Sketch.Of(World, after.Owned, _left);
         Rows.Add(image, -1, _left);
-        (_basis[_count] ??= job.Own(template.Similar())).CopyFrom(correction);
+        (_basis[_count] ??= matrix.Job.Own(template.Similar())).CopyFrom(correction);
         _weights[_count++] = 1;
         Array.Copy(_solutions, 0, _solutions, depth, (depth - 1) * depth);
         Array.Copy(_weights, _solutions, depth);
     }
 
-    private void Combine(Vec guess)
+    private double Try(Vec rhs)
     {
-        guess.Clear();
-        guess.Add(_weights.AsSpan(0, _count), _basis);
+        Guess.Clear();
+        Guess.Add(_weights.AsSpan(0, _count), _basis);
+        matrix.Multiply(Guess, Residual);
+        Residual.ScaleAndAdd(-1 / matrix.Scale, 1, rhs);
+        return Residual.Norm();
     }
 
     private double[] Unexplained()

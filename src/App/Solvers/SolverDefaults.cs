@@ -53,7 +53,7 @@ internal sealed class SolverDefaults(PetscOptions options, string prefix, int di
     /// <summary>Whether the user's options leave the preconditioner and the matrix to us, and need only products with it.</summary>
     /// <param name="inSinglePrecision">Whether our preconditioner would work in that.</param>
     public bool AllowsShells(bool inSinglePrecision) =>
-        !IsPreconditionerGiven
+        (!IsPreconditionerGiven || OnlyTunesOurLevels(hasProducts: inSinglePrecision))
         && !options.Configures(prefix + "mat_")
         && !options.Configures(prefix + "ksp_diagonal_scale")
         && (inSinglePrecision ? s_bearRounding : s_trueResidual).Contains(GivenMethod ?? "cg");
@@ -61,12 +61,39 @@ internal sealed class SolverDefaults(PetscOptions options, string prefix, int di
     /// <summary>Whether the user's options speak of levels that are PETSc's own: those of PCMG or GAMG.</summary>
     public bool AreLevelsGiven => options.Configures(prefix + "mg_") || options.Configures(prefix + "pc_mg_");
 
-    private string? GivenMethod => options.Given(prefix + "ksp_type");
+    public string? GivenMethod => options.Given(prefix + "ksp_type");
 
     // These apply the preconditioner's transpose, which one-sided sweeps of Gauss-Seidel do not offer, in PETSc or hypre.
     private bool NeedsTranspose => GivenMethod is "bicg" or "cgne" or "cgls" or "lsqr";
 
-    private bool IsPreconditionerGiven => options.Configures(prefix + "pc_") || AreLevelsGiven;
+    /// <summary>Whether the method is CG, which has the true residual at hand.</summary>
+    public bool IsCg => (GivenMethod ?? (s_symmetric.Contains(options.Given(prefix + "pc_type") ?? "mg") ? "cg" : "")) == "cg";
+
+    /// <summary>Whether the preconditioner cuts smooth errors as fast as rough ones, so that a few iterations give a fair solution.</summary>
+    public bool ReachesSmoothModes =>
+        options.Given(prefix + "pc_type") is null or "mg" or "gamg" or "hypre" or "ml" or "cholesky" or "lu" or "redundant";
+
+    public bool IsPreconditionerGiven => options.Configures(prefix + "pc_") || AreLevelsGiven;
+
+    /// <summary>Whether all of the user's options for the preconditioner are ones that our own levels obey.</summary>
+    /// <param name="hasProducts">Whether those can multiply by their matrices, which further sweeps and cycles need.</param>
+    private bool OnlyTunesOurLevels(bool hasProducts) =>
+        options
+            .SettingNames(prefix)
+            .Where(name => name.StartsWith("pc_", StringComparison.Ordinal) || name.StartsWith("mg_", StringComparison.Ordinal))
+            .All(name =>
+                name.StartsWith("mg_coarse_", StringComparison.Ordinal)
+                || (hasProducts && name is "mg_levels_ksp_max_it" or "pc_mg_cycle_type" or "pc_mg_multiplicative_cycles")
+            );
+
+    /// <summary>How often our smoothers run before and after the coarser level.</summary>
+    public int Sweeps() =>
+        options.Read(prefix + "mg_levels_ksp_max_it") is not { } given ? 1
+        : int.TryParse(given, out int count) && count > 0 ? count
+        : throw new InputFailure($"-{prefix}mg_levels_ksp_max_it is {Words.Quote(given)}; it must be a whole number, 1 or more");
+
+    /// <summary>Whether a level may be visited more than once in an application of the preconditioner.</summary>
+    public bool RevisitsLevels => options.Configures(prefix + "pc_mg_");
 
     private bool IsSmootherGiven =>
         (options.SettingsUnder(prefix + "mg_levels_") + options.SettingsUnder(prefix + "mg_fine_")).Contains(
@@ -77,23 +104,12 @@ internal sealed class SolverDefaults(PetscOptions options, string prefix, int di
     public static SolverDefaults For(PetscOptions options, SystemKind kind, int ranks) =>
         new(options, kind.Prefix, kind.Space.Mesh.Dimension, kind.HasNetworks ? 1 : kind.Space.Components, ranks);
 
-    /// <summary>The options of the GAMG that finds aggregates for our own levels. Its smoothers are never used.</summary>
-    public string Aggregation(SystemKind kind) =>
-        "-pc_type gamg -pc_gamg_agg_nsmooths 0 "
-        + $"-pc_gamg_coarse_eq_limit {(block == 1 ? 500 : 100)} -pc_gamg_process_eq_limit {Gathering.FewestNodes / block} "
-        + "-mg_levels_ksp_type richardson -mg_levels_pc_type none -mg_coarse_pc_type none"
-        + (block == 1 ? " -pc_gamg_aggressive_coarsening 0" : "")
-        // Where aggregates across weak links do harm, a single pressure falls back on its SecondChoice. Networks cannot.
-        + (block > 1 || kind.HasNetworks ? $" -pc_gamg_threshold {(kind.HasStiffParts ? 0.04 : 0.02)}" : "");
-
-    /// <summary>What to try if multigrid by default does not suit the problem. For elasticity, PETSc's GAMG would do no better.</summary>
-    public string? SecondChoice(long unknowns) =>
-        IsPreconditionerGiven || (block > 1 && !CanFactorise(unknowns)) ? null : Algebraic(unknowns);
-
     /// <summary>Whether a factorisation of this size beats algebraic multigrid. The pressure matrix changes too often for one.</summary>
-    public bool CanFactorise(long unknowns) =>
-        unknowns <= Tiny
-        || (block > 1 && ranks <= 4 && FactorPackage is not null && unknowns <= (dimension == 2 ? 1_000_000 : 20_000));
+    public bool CanFactorise(long unknowns) => unknowns <= Tiny || (block > 1 && CanAfford(unknowns));
+
+    /// <summary>Whether a factorisation of this size is at least possible.</summary>
+    public bool CanAfford(long unknowns) =>
+        ranks <= 4 && FactorPackage is not null && unknowns <= (dimension == 2 ? 1_000_000 : 20_000);
 
     /// <summary>The preconditioner for a matrix without nested levels below it.</summary>
     public string Algebraic(long unknowns) =>
@@ -114,28 +130,28 @@ internal sealed class SolverDefaults(PetscOptions options, string prefix, int di
         : IsSmootherGiven ? "baij"
         : "sbaij";
 
-    /// <summary>Sets the defaults that suit the preconditioner, and those of the Krylov method, which it returns.</summary>
+    /// <summary>Sets the defaults that suit the preconditioner, and those of the Krylov method.</summary>
     /// <param name="bottom">The coarsest level: the system itself without PCMG.</param>
-    public string Apply(string preconditioner, BottomLevel bottom, double tolerance)
+    public void Apply(string preconditioner, BottomLevel bottom, double tolerance)
     {
         Precondition(prefix, preconditioner, bottom.Unknowns);
         if (preconditioner == "mg")
         {
             SolveAtBottom(bottom);
         }
-        return Method(preconditioner, tolerance);
+        Method(preconditioner, tolerance);
     }
 
     /// <summary>The same for PCMG with levels of our own above its bottom.</summary>
-    public string ApplyToShells(BottomLevel bottom, double tolerance)
+    public void ApplyToShells(BottomLevel bottom, double tolerance)
     {
         options.Default(prefix, "-pc_type mg");
         SolveAtBottom(bottom);
-        return Method("mg", tolerance);
+        Method("mg", tolerance);
     }
 
     /// <summary>The same for a symmetric preconditioner that is all our own.</summary>
-    public string ApplyToShell(double tolerance) => Method("jacobi", tolerance);
+    public void ApplyToShell(double tolerance) => Method("jacobi", tolerance);
 
     // With all rows on one rank, block Jacobi is that rank's factorisation, and sends no message.
     private void SolveAtBottom(BottomLevel bottom)
@@ -157,7 +173,7 @@ internal sealed class SolverDefaults(PetscOptions options, string prefix, int di
     public static string Workspace(string? preconditioner, int ranks) =>
         preconditioner is "cholesky" or "lu" && ranks > 1 ? "-mat_mumps_icntl_14 200" : "";
 
-    private string Method(string preconditioner, double tolerance)
+    private void Method(string preconditioner, double tolerance)
     {
         string method = GivenMethod ?? (s_symmetric.Contains(preconditioner) ? "cg" : "gmres");
         options.Default(prefix, $"-ksp_type {method} -ksp_rtol {tolerance} -ksp_atol 0 -ksp_divtol 1e12");
@@ -166,7 +182,6 @@ internal sealed class SolverDefaults(PetscOptions options, string prefix, int di
         options.Default(prefix, method == "pipelcg" ? "-ksp_pipelcg_lmin 0 -ksp_pipelcg_lmax 2" : "");
         // PETSc would otherwise leave the matrix scaled, and we use it again after the solve.
         options.Default(prefix, options.Given(prefix + "ksp_diagonal_scale") is null ? "" : "-ksp_diagonal_scale_fix");
-        return method;
     }
 
     private void Precondition(string under, string type, long unknowns)

@@ -32,8 +32,9 @@ internal sealed class BalanceState
 }
 
 /// <summary>The flow through and the force on the named boundaries, the mass balance and the pressure range. Every method is collective.</summary>
+/// <param name="leastStorage">See <see cref="Coupling.LeastStorage"/>.</param>
 /// <param name="placedContent">See <see cref="StepHistory.PlacedContent"/>.</param>
-internal sealed class Balances(BiotSystem system, FlowSolver flow, Confinement confinement, Vec? placedContent)
+internal sealed class Balances(BiotSystem system, FlowSolver flow, (double Certain, double Usual) leastStorage, Vec? placedContent)
 {
     // Fluid below this many times what the solvers' noise accounts for is no scale for an imbalance.
     private const double LeastOverNoise = 1e4;
@@ -94,6 +95,10 @@ internal sealed class Balances(BiotSystem system, FlowSolver flow, Confinement c
         int nextUnused = 0;
         double[] drained = solution.DrainInflows;
         double[] capacities = system.Norms.Capacities;
+        FieldSizes size = system.Norms.Largest(solution.Fields);
+        // A pressure that leaves the skeleton in place, as between rigid walls, stores only what is certain.
+        double ofSkeleton = size.Pressure > 0 ? system.Noise.PressurePerDisplacement * size.Displacement / size.Pressure : 0;
+        double storedFraction = Math.Clamp(ofSkeleton, leastStorage.Certain, leastStorage.Usual);
         double perWeight = 1 / step.Weight;
         double netInflow = 0;
         double grossInflow = 0;
@@ -113,7 +118,7 @@ internal sealed class Balances(BiotSystem system, FlowSolver flow, Confinement c
                 netInflow += supply[k] + perWeight * drained[k];
                 grossInflow += Math.Abs(supply[k]) + perWeight * Math.Abs(drained[k]);
                 // A body that is squeezed undrained keeps its content, so the least that its pressure stores counts too.
-                stored += Math.Abs(content[k]) + confinement.Likely * capacities[k] * Math.Abs(change[k]);
+                stored += Math.Abs(content[k]) + storedFraction * capacities[k] * Math.Abs(change[k]);
                 capacity += capacities[k];
             }
             double pressure = pores.MeanAt(reference, vertex) + pores.MeanAt(change, vertex);
@@ -137,7 +142,7 @@ internal sealed class Balances(BiotSystem system, FlowSolver flow, Confinement c
         state.PressureRange[1] = extremes[1];
 
         var totals = new Totals(sums[0], sums[1], sums[2], sums[3], sums[4], sums[5]);
-        UpdateMassBalance(state, step, totals, system.Norms.Largest(solution.Fields));
+        UpdateMassBalance(state, step, totals, size);
     }
 
     // Adds the passing flows to the networks' inflows, and sums those so that these cannot hide the rest.

@@ -1,72 +1,77 @@
 using PoroHpc.Equations;
+using PoroHpc.Equations.Bases;
 
 namespace PoroHpc.Stepping;
 
 /// <summary>
-/// Turns a defect d in the mass balance into the error that it causes: (S + C + τB) e = d, with S = DA⁻¹Dᵀ, and the
-/// displacement A⁻¹Dᵀe. The solves are rough, since an estimate needs one digit. Every method is collective.
+/// Turns a defect d in the mass balance into the error that it causes, on the kept bases:
+/// <code>
+/// A e_u − Dᵀe = 0        D e_u + (C + τB) e = d
+/// </code>
+/// An estimate needs one digit. Every method is collective.
 /// </summary>
-internal sealed class ErrorEquation(BiotSystem system, FlowSolver flow, Confinement confinement)
+/// <param name="schemeFillsBases">Whether the bases hold the run's solutions, so that they mostly serve as they are.</param>
+internal sealed class ErrorEquation(BiotSystem system, FlowSolver flow, BasesIteration iteration, bool schemeFillsBases)
 {
-    private const int MostIterations = 12;
-    private const double RoughReduction = 0.15;
+    /// <summary>An estimate stands once an addition to the bases has moved it by less than this fraction.</summary>
+    public const double Roughness = 0.2;
 
-    // The iteration ends when what may be left is below this share of the error.
-    private const double GoodShare = 0.3;
+    public const int MostAdditions = 12;
 
-    private Vec[]? _work;
-    private Vec? _response;
+    /// <summary>Whether the skeleton stores so little that C + τB can stand in for the whole, and no bases are needed.</summary>
+    public bool IsWeak => !schemeFillsBases && !flow.HasFixedStress;
 
-    /// <summary>Whether L is so far above S for some pressures that P = C + L + τB cannot stand in for the true matrix.</summary>
-    public bool IsConfined => confinement.Likely < 0.1;
-
-    /// <summary>The share of its residual that a solve may leave. That is amplified by up to 1/λ.</summary>
-    public double Reduction => RoughReduction * (IsConfined ? confinement.Likely : 1);
+    private Fields Work => field.Pressure is null ? field = system.NewFields() : field;
 
     /// <summary>Writes P⁻¹d, with P as it is prepared.</summary>
-    public void SolveFlow(Vec defect, Vec error) => flow.Estimate(defect, error, Reduction);
+    public void SolveFlow(Vec defect, double reduction, Vec error) => flow.Solver.Estimate(defect, error, reduction);
 
-    /// <summary>Writes A⁻¹Dᵀe.</summary>
-    public void Respond(Vec error, Vec displacement) =>
-        system.Momentum.EstimateResponse(error, Reduction, displacement);
-
-    /// <summary>Solves the whole equation by conjugate gradients, with P as the preconditioner.</summary>
-    /// <param name="defect">d. It is overwritten.</param>
-    /// <param name="known">An error that is known to have occurred, so that much smaller ones do not matter.</param>
-    /// <param name="displacement">The displacement's error is added to it.</param>
-    public void Solve(Vec defect, double weight, double known, Vec error, Vec displacement)
+    /// <summary>Multiplies a content by G = (S + C)(S + C + τB)⁻¹, the fraction of each mode that outlasts the step.</summary>
+    public void KeepLastingPart(Vec content, double weight)
     {
-        _work ??= [system.NewPressure(), system.NewPressure(), system.NewPressure()];
-        Vec response = _response ??= system.NewDisplacement();
-        Vec correction = _work[0];
-        Vec direction = _work[1];
-        Vec image = _work[2];
-        error.Clear();
-        SolveFlow(defect, correction);
-        direction.CopyFrom(correction);
-        for (int iteration = 0; iteration < MostIterations; iteration++)
+        if (IsWeak)
         {
-            direction.UpdateGhosts();
-            Respond(direction, response);
-            system.Fluid.Content(new Fields(response, direction), image);
-            system.Fluid.AddOutflow(weight, direction, image);
-            double curvature = direction.Dot(image);
-            if (!(curvature > 0))
-            {
-                break;
-            }
-            double length = direction.Dot(defect) / curvature;
-            error.Add(length, direction);
-            displacement.Add(length, response);
-            defect.Add(-length, image);
-            SolveFlow(defect, correction);
-            double left = system.Norms.Largest(correction) / confinement.Likely;
-            if (left <= GoodShare * Math.Max(known, system.Norms.Largest(error)))
-            {
-                break;
-            }
-            direction.ScaleAndAdd(-correction.Dot(image) / curvature, 1, correction);
+            // The caller may take the difference of two nearly equal terms.
+            SolveFlow(content, Roughness * Roughness, Work.Pressure);
+            Work.Pressure.UpdateGhosts();
         }
-        error.Add(1, correction);
+        else
+        {
+            Solve(content, weight, Work);
+        }
+        system.Fluid.Content(Work, content);
+    }
+
+    /// <param name="error">It gets current ghosts.</param>
+    /// <param name="trusted">Up to this size, an error that bases full of solutions give needs no cycle to confirm it. Null for any.</param>
+    /// <returns>Whether cycles have confirmed it.</returns>
+    public bool Solve(Vec defect, double weight, Fields error, FieldSizes? trusted = null)
+    {
+        KeptBases bases = iteration.Bases;
+        flow.Follow(weight);
+        (Vec force, Vec content) = bases.Residual;
+        force.Clear();
+        content.CopyFrom(defect);
+        bases.Correct(weight);
+        error.CopyFrom(bases.Move);
+        bool confirms = !schemeFillsBases || (trusted is { } size && !system.Norms.Largest(error).IsWithin(size));
+        bool mayExtend = confirms;
+        for (int additions = 0; mayExtend && additions < MostAdditions; additions++)
+        {
+            error.UpdateGhosts();
+            system.Momentum.Stiffness.Multiply(error.Displacement, bases.Move.Displacement);
+            system.Momentum.Divergence.MultiplyTransposed(error.Pressure, force);
+            force.Add(-1, bases.Move.Displacement);
+            system.Fluid.Content(error, content);
+            system.Momentum.AddPlateContent(error.Pressure, content);
+            system.Fluid.AddOutflow(weight, error.Pressure, content);
+            content.ScaleAndAdd(-1, 1, defect);
+            bases.ExtendAndCorrect(weight, wholeNorms: null, isEstimate: true);
+            error.Add(1, bases.Move);
+            mayExtend = !system.Norms.Largest(bases.Move).IsWithin(Roughness * system.Norms.Largest(error));
+        }
+        system.Momentum.AddPlateDisplacement(error.Pressure, error.Displacement);
+        error.UpdateGhosts();
+        return confirms;
     }
 }

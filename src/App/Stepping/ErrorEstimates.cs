@@ -24,19 +24,16 @@ internal sealed class ErrorEstimates
     public ErrorEstimates(
         BiotSystem system,
         TimeSettings time,
-        SchemeChoice choice,
         StepSolver solver,
         Landings landings,
         StepPlanner planner
     )
     {
         _system = system;
-        var equation = new ErrorEquation(system, solver.Flow, solver.Confinement);
-        _time = new TimeError(system, solver.Flow, equation, landings, planner);
-        bool isWeak = !choice.HasFixedStress && !choice.IsPastLimit;
-        _splitting = time.Converges
-            ? null
-            : new SplittingError(system, solver.Flow, equation, solver.Confinement, isWeak);
+        bool isOnBases = time.Scheme is SchemeKind.Auto or SchemeKind.FixedStress && time.MaxIterations is null;
+        var equation = new ErrorEquation(system, solver.Flow, solver.Iteration, isOnBases);
+        _time = new TimeError(system, solver, equation, landings, planner);
+        _splitting = time.Converges ? null : new SplittingError(system, solver.Iteration, isOnBases);
     }
 
     public IEnumerable<NamedField> Fields =>
@@ -52,6 +49,7 @@ internal sealed class ErrorEstimates
         in StepEquations equations,
         StepHistory history,
         StepSolution solution,
+        bool missesData,
         bool isLast
     )
     {
@@ -61,7 +59,7 @@ internal sealed class ErrorEstimates
         {
             if (IsKnown(current))
             {
-                _time.Record(current, step, equations.Loads, history, solution, isLast);
+                _time.Record(current, step, equations.Loads, history, solution, missesData, isLast);
             }
             current = state.SplittingError;
             if (IsKnown(current))
@@ -94,11 +92,11 @@ internal sealed class ErrorEstimates
     {
         FieldSizes change = state.Progress.LargestChange;
         FieldSizes noise = _system.Noise.OfSolves(
-            change + _system.Norms.Largest(history.Start),
+            change + history.StartSize,
             Math.Min(_system.Tolerance, SolverSettings.DefaultTolerance)
         );
         FieldSizes scale = FieldSizes.Max(change, LeastChange * noise);
-        FieldSizes timeScale = FieldSizes.Max(scale, new FieldSizes(0, state.TimeError.UnseenPressure));
+        FieldSizes timeScale = FieldSizes.Max(scale, state.TimeError.Unseen + new FieldSizes(0, state.TimeError.UnseenPressure));
         return new ErrorShares(
             Share(state.SplittingError.Largest, scale),
             Share(state.TimeError.Largest, timeScale),

@@ -17,7 +17,10 @@ internal sealed class ErrorState
     /// <summary>The error at the last step.</summary>
     public FieldSizes Latest { get; set; }
 
-    /// <summary>A change of pressure that infinitely small steps would show, though these may not.</summary>
+    /// <summary>A change that infinitely small steps would show, though these may not.</summary>
+    public FieldSizes Unseen { get; set; }
+
+    /// <summary>The same for all pressures alike, from a checkpoint that has only that.</summary>
     public double UnseenPressure { get; set; }
 
     /// <summary>The step of the last measurement, the indicator there, and the error for a unit of it.</summary>

@@ -43,7 +43,8 @@ internal sealed class Integrator
         _time = time;
         _choice = choice;
         bool isAdaptive = time.Steps is null;
-        Solver = new StepSolver(system, time, choice, coupling);
+        Solver = new StepSolver(system, time, choice);
+        (double Certain, double Usual) leastStorage = coupling.LeastStorage(choice.HasFixedStress);
         _schedule = new LoadSchedule(system.Job.World, system.Problem, time.End);
         double until = system.Problem.Stage.Until;
         _landings = new Landings(_schedule, outputTimes, IsEnd(until) ? time.End : until, includeKinks: isAdaptive);
@@ -51,13 +52,13 @@ internal sealed class Integrator
         _loads = new LoadVectors(system.Job, system.Problem);
         _knownContent = system.NewPressure();
         _solution = new StepSolution(system);
-        _control = isAdaptive ? NewAdaptiveSteps() : new FixedSteps(time, _landings);
+        _control = isAdaptive ? NewAdaptiveSteps(leastStorage.Usual) : new FixedSteps(time, _landings);
         bool mayOscillate = choice.IsPastLimit || system.Fluid.Permeability.IsNonlinear;
         _oscillation =
             time.Scheme == SchemeKind.SemiExplicit && mayOscillate ? new(system.Norms, choice.IsPastLimit) : null;
         _planner = new StepPlanner(system, time, _landings, needsTrend: _oscillation is not null);
-        _balances = new Balances(system, Solver.Flow, Solver.Confinement, _history.PlacedContent);
-        _estimates = new ErrorEstimates(system, time, choice, Solver, _landings, _planner);
+        _balances = new Balances(system, Solver.Flow, leastStorage, _history.PlacedContent);
+        _estimates = new ErrorEstimates(system, time, Solver, _landings, _planner);
         _heatFlows = system.Heat is { } heat ? new HeatFlows(system, heat) : null;
         _snapshot = new Snapshot(system, _history, _balances, _heatFlows);
         State = new RunState { Progress = _history.Progress, Heat = _heatFlows is null ? null : new() };
@@ -234,11 +235,11 @@ internal sealed class Integrator
         }
     }
 
-    private AdaptiveSteps NewAdaptiveSteps()
+    private AdaptiveSteps NewAdaptiveSteps(double leastStorage)
     {
         // Single sweeps ring after a jump however short the step, and so do loads that switch on point by point.
         bool fieldsAreSmooth = !_time.IsSingleSweep && !MovingJumps.AreIn(_system.Problem.Model);
-        var localError = new LocalError(_system, _history, Solver.Confinement, _time.StepTolerance, fieldsAreSmooth);
+        var localError = new LocalError(_system, _history, leastStorage, _time.StepTolerance, fieldsAreSmooth);
         return new AdaptiveSteps(_time, _schedule, _landings, localError);
     }
 
@@ -274,13 +275,10 @@ internal sealed class Integrator
     {
         if (!_time.IsSteady)
         {
-            if (_control is FixedSteps)
-            {
-                WarnOfHiddenData(step);
-            }
+            bool missesData = _control is FixedSteps && WarnOfHiddenData(step);
             // The estimates may update the permeability again, and then meet the leap in the next step's place.
             PermeabilityLeaped = _system.Fluid.Permeability.Leaped;
-            _estimates.Record(State, step, equations, _history, _solution, isLast: IsEnd(step.End));
+            _estimates.Record(State, step, equations, _history, _solution, missesData, isLast: IsEnd(step.End));
             PermeabilityLeaped |= _system.Fluid.Permeability.Leaped;
         }
         _balances.Record(State.Balance, step, _loads, _solution);
@@ -294,9 +292,11 @@ internal sealed class Integrator
         }
     }
 
-    private void WarnOfHiddenData(in TimeStep step)
+    // Returns whether there are any.
+    private bool WarnOfHiddenData(in TimeStep step)
     {
-        foreach (string key in _schedule.Hidden(State.Progress.Time, step.End))
+        string[] keys = [.. _schedule.Hidden(State.Progress.Time, step.End)];
+        foreach (string key in keys)
         {
             _system.Job.WarnOnce(
                 $"{key} varies between t = ",
@@ -304,6 +304,7 @@ internal sealed class Integrator
                     + "ends of that step do not show, so the run misses it. Take more steps, or use time.tolerance"
             );
         }
+        return keys.Length > 0;
     }
 
     private NumericalFailure Explain(NumericalFailure failure, in TimeStep step) =>

@@ -3,16 +3,16 @@ using PoroHpc.Solvers;
 
 namespace PoroHpc.Stepping;
 
-/// <summary>The work of one linear system. See the properties of <see cref="ILinearSystem"/>.</summary>
+/// <summary>The work of one linear system. See the properties of <see cref="LinearSystem"/>.</summary>
 internal readonly record struct SolverCounts(long Iterations, long Solves, long Setups, long ForEstimates)
 {
-    public SolverCounts Plus(ILinearSystem? solver) =>
+    public SolverCounts Plus(LinearSystem? solver) =>
         solver is null
             ? this
             : new(
                 Iterations + solver.Iterations,
                 Solves + solver.Solves,
-                Setups + solver.Setups,
+                Setups + solver.Matrix.Setups,
                 ForEstimates + solver.EstimateIterations
             );
 }

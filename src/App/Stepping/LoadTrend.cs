@@ -31,11 +31,11 @@ internal sealed class LoadTrend
     public LoadTrend(BiotSystem system)
     {
         _noise = system.NewFields();
-        TrialFields.FillWithNoise(system.Problem.Displacement, _noise.Displacement);
-        TrialFields.FillWithNoise(system.Problem.Pressure, _noise.Pressure);
+        system.Problem.Displacement.FillWithNoise(_noise.Displacement);
+        system.Problem.Pressure.FillWithNoise(_noise.Pressure);
         if (system.Heat is { } heat)
         {
-            TrialFields.FillWithNoise(system.Problem.Scalars, _heatNoise = heat.NewField());
+            system.Problem.Scalars.FillWithNoise(_heatNoise = heat.NewField());
         }
     }
 

@@ -7,11 +7,12 @@ namespace PoroHpc.Stepping;
 /// Estimates the error of a single step in the fluid content, the pressure, the displacement and the heat, at the worst node. The
 /// content is continuous when the data jump, so it alone judges the step in which they do.
 /// </summary>
+/// <param name="leastStorage">See <see cref="Coupling.LeastStorage"/>.</param>
 /// <param name="fieldsAreSmooth">Whether pressure and displacement are smooth between jumps, so that they can be judged at all.</param>
 internal sealed class LocalError(
     BiotSystem system,
     StepHistory history,
-    Confinement confinement,
+    double leastStorage,
     double tolerance,
     bool fieldsAreSmooth
 )
@@ -33,7 +34,7 @@ internal sealed class LocalError(
         FieldSizes allowed = tolerance * changes.Change + noise;
 
         // Where hardly any fluid moves, the content's own change is no scale. The least that the pressure stores is.
-        double contentScale = Math.Max(changes.ContentChange, confinement.Likely * changes.Change.Pressure);
+        double contentScale = Math.Max(changes.ContentChange, leastStorage * changes.Change.Pressure);
         double allowedContent = (tolerance + NoiseFactor * system.Tolerance) * contentScale + noise.Pressure;
         var rule = Extrapolation.For(step, Math.Max(1, step.SmoothStates), progress.StepSizes);
         rule.Apply(solution.Content, history.Contents, _error.Pressure);

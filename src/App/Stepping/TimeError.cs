@@ -4,41 +4,65 @@ using PoroHpc.Schemes;
 namespace PoroHpc.Stepping;
 
 /// <summary>
-/// Estimates the distance from infinitely small steps. The exact solution leaves a defect d in each step's mass balance,
-/// which differences of the content show. The pressure's error e then obeys the step's own equation with d as its
-/// source, so it spreads, adds up and drains away as the real one does:
+/// Estimates the distance from infinitely small steps. The exact solution leaves a defect d in each step's mass balance. The
+/// pressure's error e then obeys the step's own equation with d as its source, so it spreads, adds up and drains away as the real
+/// one does:
 /// <code>
-/// (S + C + τB)(e − ê) = d − τB ê
+/// (S + C + τB) e = (S + C) ê + d        S = DA⁻¹Dᵀ
 /// </code>
-/// With heat, the content that flows is D u + C p − E θ: what warming expands has not drained. The error that the temperature
-/// passes on to the other fields is left out, since it is usually about the same fraction of their change as of its own.
+/// The error that the temperature passes on to the other fields is left out, since it is usually about the same fraction of their
+/// change as of its own. Every method is collective.
 /// </summary>
-internal sealed class TimeError(
-    BiotSystem system,
-    FlowSolver flow,
-    ErrorEquation equation,
-    Landings landings,
-    StepPlanner planner
-)
+internal sealed class TimeError
 {
-    // After a step this many times shorter, the rate that it showed has passed.
-    private const double MostRatio = 3;
+    // The parts of a step without a trend, and of one that misses something in the data.
+    private const int FewParts = 4;
+    private const int ManyParts = 16;
 
-    // Damping takes too much from modes that decay about as fast as the step. With this factor, none is off by more than 2.
-    private const double DampingMakeUp = 1.5;
+    // Repeating a step costs as much as several. So that is done for this many, and then for one in so many.
+    private const int FirstRepeats = 6;
+    private const int StepsForARepeat = 16;
 
-    private readonly Vec _defect = system.NewPressure();
-    private readonly Vec _known = system.NewPressure();
-    private readonly Vec? _warming = system.Heat?.NewField();
-    private readonly Fields _work = system.NewFields();
+    // The bases may know too little of the skeleton, and then overstate an error. So cycles confirm one that has grown by this factor.
+    private const double Growth = 1.5;
+
+    private readonly BiotSystem _system;
+    private readonly ErrorEquation _equation;
+    private readonly StepDefect _defects;
+    private readonly Lazy<Substeps> _substeps;
+    private readonly Vec _defect;
+    private readonly Vec _known;
+    private readonly Fields _error;
+
+    // The content's error (S + C) e at the last two steps. A checkpoint or another stage leaves only e.
+    private Vec[]? _contents;
+
+    // The largest error that cycles have confirmed.
+    private FieldSizes _confirmed;
+    private int _repeated;
+    private bool _missesData;
+
+    public TimeError(BiotSystem system, StepSolver solver, ErrorEquation equation, Landings landings, StepPlanner planner)
+    {
+        _system = system;
+        _equation = equation;
+        _defects = new StepDefect(system, equation, landings, planner);
+        _substeps = new(() => new Substeps(system, solver.Iteration, landings));
+        _defect = system.NewPressure();
+        _known = system.NewPressure();
+        _error = system.NewFields();
+        Errors = [system.NewPressure(), system.NewPressure()];
+        OfTemperature = system.Heat is { } heat ? new(heat, system.Norms) : null;
+    }
 
     /// <summary>The pressure's error at the last two steps, the latest first.</summary>
-    public Vec[] Errors { get; } = [system.NewPressure(), system.NewPressure()];
+    public Vec[] Errors { get; }
 
     /// <summary>Null in a model without heat.</summary>
-    public TemperatureError? OfTemperature { get; } = system.Heat is { } heat ? new(heat, system.Norms) : null;
+    public TemperatureError? OfTemperature { get; }
 
-    /// <summary>Takes account of a step that stands, before it is committed. Collective.</summary>
+    /// <summary>Takes account of a step that stands, before it is committed.</summary>
+    /// <param name="missesData">Whether the data vary within the step in a way that its ends do not show.</param>
     /// <param name="isLast">Whether the run ends with this step.</param>
     public void Record(
         ErrorState state,
@@ -46,144 +70,104 @@ internal sealed class TimeError(
         LoadVectors loads,
         StepHistory history,
         StepSolution solution,
+        bool missesData,
         bool isLast
     )
     {
-        (Vec displacement, Vec error) = _work;
-        flow.Prepare(step.Weight);
-        FindDefect(state, step, loads, history, solution);
-        step.KnownPart(Errors, _known);
-        _known.UpdateGhosts();
-        system.Fluid.AddOutflow(-step.Weight, _known, _defect);
-        if (equation.IsConfined)
+        bool hasTrend = _defects.HasTrend(step, history.Progress);
+        var unseen = new FieldSizes(0, _defects.UnseenPressure(history, solution));
+        _missesData |= missesData;
+        bool isDoubtful =
+            _missesData
+            || !hasTrend
+            || _defects.HasKink(step, history.Progress)
+            || Extrapolation.OfDefect(step, history.Progress.StepSizes) is null;
+        FieldSizes error;
+        if (_equation.IsWeak)
         {
-            equation.Solve(_defect, step.Weight, state.Largest.Pressure / 10, error, displacement);
+            _defects.Find(step, loads, history, solution, _defect);
+            error = AdvancePressure(state, step, history.Progress.Step + 1, isLast);
+        }
+        else if (isDoubtful && _repeated < FirstRepeats + history.Progress.Step / StepsForARepeat)
+        {
+            _repeated++;
+            if (unseen.Pressure > 0)
+            {
+                unseen = FieldSizes.Min(unseen, _substeps.Value.UndrainedChange(history, solution));
+            }
+            CarryContent(step with { Ratio = 0 }, history.Progress);
+            _substeps.Value.FindError(step, _missesData ? ManyParts : FewParts, history, solution, _known, _error);
+            _error.Pressure.UpdateGhosts();
+            _system.Fluid.Content(_error, _defect);
+            error = Remember(isConfirmed: true);
         }
         else
         {
-            equation.SolveFlow(_defect, error);
+            _defects.Find(step, loads, history, solution, _defect);
+            CarryContent(step, history.Progress);
+            _defect.Add(1, _known);
+            bool isConfirmed = _equation.Solve(_defect, step.Weight, _error, trusted: isLast ? default(FieldSizes) : Growth * _confirmed);
+            // What the bases cannot show stays in the content.
+            _system.Fluid.AddOutflow(-step.Weight, _error.Pressure, _defect);
+            error = Remember(isConfirmed);
         }
-        error.Add(1, _known);
-        StepHistory.Push(Errors, error);
-
-        double indicator = system.Norms.SkeletonEnergy(error);
-        int number = history.Progress.Step + 1;
-        if (state.IsDue(number, indicator, isEvent: isLast && number > 1.5 * state.MeasuredStep))
-        {
-            equation.Respond(error, displacement);
-            state.RecordMeasurement(number, indicator, new FieldSizes(system.Norms.Largest(displacement), 0));
-        }
-        Progress progress = history.Progress;
-        bool hasTrend =
-            progress.Step > 0 && !planner.FollowsJump(progress) && step.Size <= MostRatio * progress.StepSizes[0];
+        state.Unseen = FieldSizes.Max(state.Unseen, unseen);
         state.Record(
-            system.Norms.LargestPressures(error) with
+            error with
             {
-                Displacement = indicator * state.PerIndicator.Displacement,
-                Temperature = OfTemperature?.Record(step, hasTrend, loads.Heat!, history, solution.Heat!.Temperature)
-                    ?? 0,
+                Temperature = OfTemperature?.Record(step, hasTrend, loads.Heat!, history, solution.Heat!.Temperature) ?? 0,
             }
         );
     }
 
-    private void FindDefect(
-        ErrorState state,
-        in TimeStep step,
-        LoadVectors loads,
-        StepHistory history,
-        StepSolution solution
-    )
+    // Writes (S + C) ê to _known.
+    private void CarryContent(in TimeStep step, Progress progress)
     {
-        Progress progress = history.Progress;
-        double ratio = step.Size / progress.StepSizes[0];
-        if (planner.FollowsJump(progress))
+        if (_contents is null)
         {
-            FindDefectAfterJump(state, step, loads, history, solution);
-        }
-        else if (progress.Step == 0 || ratio > MostRatio)
-        {
-            // Half the step times the change of the rate g − Bp.
-            Vec change = _work.Pressure;
-            change.CopyFrom(solution.Fields.Pressure);
-            Rows.Add(change.Local, -1, history.Present.Pressure.Local);
-            FindSupplyDefect(step, loads, progress, _defect);
-            system.Fluid.AddOutflow(-step.Size / 2, change, _defect);
-            DampFastModes();
-        }
-        else if (Extrapolation.OfDefect(step, progress.StepSizes) is { } rule)
-        {
-            rule.Apply(solution.Content, history.Contents, _defect);
-            if (system.Heat is { } heat)
+            _contents = [_system.NewPressure(), _system.NewPressure()];
+            foreach (int k in (int[])[1, 0])
             {
-                rule.Apply(solution.Heat!.Temperature, history.Temperatures, _warming!);
-                _warming!.UpdateGhosts();
-                heat.AddExpansion(-1, _warming, _defect);
+                _error.Pressure.CopyFrom(Errors[k]);
+                _error.Pressure.UpdateGhosts();
+                _system.Momentum.EstimateResponse(Errors[k], ErrorEquation.Roughness, _error.Displacement);
+                _system.Fluid.Content(_error, _contents[k]);
             }
-            double earliest = progress.Time - progress.StepSizes[0] - (rule.Points > 2 ? progress.StepSizes[1] : 0);
-            DampAfterKink(earliest, progress.Time, step.End);
         }
-        else
+        else if (2 * step.Size < progress.StepSizes[0])
         {
-            _defect.Clear();
+            // A much shorter step could not drain what the bases have left in the content.
+            _system.Fluid.Content(_error, _contents[0]);
         }
+        step.KnownPart(_contents, _known);
     }
 
-    // Backward Euler is right for modes that stay and for those that die at once, and misses about G(1 − G) of the
-    // change Δm of those between. To that comes the change of the supply: d = G(Δm + τΔg/2) − Δm.
-    private void FindDefectAfterJump(
-        ErrorState state,
-        in TimeStep step,
-        LoadVectors loads,
-        StepHistory history,
-        StepSolution solution
-    )
+    // Takes the error in _error, and that of the content in _defect.
+    private FieldSizes Remember(bool isConfirmed)
     {
-        Vec source = _known;
-        _defect.CopyFrom(history.Contents[0]);
-        _defect.Add(-1, solution.Content);
-        if (solution.Heat is { } heat)
+        StepHistory.Push(_contents!, _defect);
+        StepHistory.Push(Errors, _error.Pressure);
+        FieldSizes error = _system.Norms.Largest(_error);
+        _confirmed = isConfirmed ? FieldSizes.Max(_confirmed, error) : _confirmed;
+        return error;
+    }
+
+    // Without S: (C + τB)(e − ê) = d − τB ê. The displacement is found at a few steps only.
+    private FieldSizes AdvancePressure(ErrorState state, in TimeStep step, int number, bool isLast)
+    {
+        (Vec displacement, Vec error) = _error;
+        step.KnownPart(Errors, _known);
+        _known.UpdateGhosts();
+        _system.Fluid.AddOutflow(-step.Weight, _known, _defect);
+        _equation.SolveFlow(_defect, ErrorEquation.Roughness, error);
+        error.Add(1, _known);
+        StepHistory.Push(Errors, error);
+        double indicator = _system.Norms.SkeletonEnergy(error);
+        if (state.IsDue(number, indicator, isEvent: isLast && number > 1.5 * state.MeasuredStep))
         {
-            _defect.Add(1, heat.Expansion);
+            _system.Momentum.EstimateResponse(error, ErrorEquation.Roughness, displacement);
+            state.RecordMeasurement(number, indicator, new FieldSizes(_system.Norms.Largest(displacement), 0));
         }
-        // A load that drains within the step first raised the pressure that would store this much.
-        state.UnseenPressure = Math.Max(state.UnseenPressure, system.Norms.LargestContent(_defect));
-        FindSupplyDefect(step, loads, history.Progress, source);
-        source.Add(-1, _defect);
-        // The difference of two nearly equal terms needs more digits than the rest.
-        AddLastingPart(source, reduction: 1e-2, _defect);
-    }
-
-    // τΔg/2
-    private void FindSupplyDefect(in TimeStep step, LoadVectors loads, Progress progress, Vec defect)
-    {
-        // A little way into the step, since the supply may jump or be singular at its start.
-        system.EvaluateSupply(progress.Time + 0.01 * step.Size, defect);
-        defect.ScaleAndAdd(-step.Size / 2, step.Size / 2, loads.Supply);
-    }
-
-    // A kink inside the step itself is another matter: the step sees a mean rate, and its error is real.
-    private void DampAfterKink(double earliest, double start, double end)
-    {
-        if (landings.HasBreakpointBetween(earliest, end) && !landings.HasBreakpointBetween(start, end))
-        {
-            DampFastModes();
-        }
-    }
-
-    // The start and kinks set off transients. Those that die within the step change the rate, but leave no error.
-    private void DampFastModes()
-    {
-        _known.Set(DampingMakeUp, _defect);
-        _defect.Clear();
-        AddLastingPart(_known, reduction: 0.1, _defect);
-    }
-
-    // result += G content, where G = (C + L)P⁻¹ is the share of each mode that outlasts the step.
-    private void AddLastingPart(Vec content, double reduction, Vec result)
-    {
-        Vec pressure = _work.Pressure;
-        flow.Estimate(content, pressure, reduction);
-        pressure.UpdateGhosts();
-        flow.AddContent(pressure, result);
+        return _system.Norms.LargestPressures(error) with { Displacement = indicator * state.PerIndicator.Displacement };
     }
 }

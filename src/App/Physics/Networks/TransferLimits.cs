@@ -6,6 +6,9 @@ namespace PoroHpc.Physics.Networks;
 /// </summary>
 internal sealed class TransferLimits
 {
+    // The limits follow once a permeability has changed by this factor.
+    private const double MostDrift = 2;
+
     // Past this multiple of another term, the two pressures are one to ten digits.
     private const double OverOthers = 1e10;
 
@@ -52,7 +55,7 @@ internal sealed class TransferLimits
     /// <summary>Writes the transfers' conductances for the permeability as it is now, unless that has hardly changed.</summary>
     public void FollowPermeability()
     {
-        if (MayCut && _drift?.HasDrifted() != false)
+        if (MayCut && (_drift is null || _drift.Factor() > MostDrift))
         {
             Apply();
         }

@@ -20,8 +20,8 @@ internal sealed class BandedSweeps : GaussSeidel<Block1>
     private readonly float[] _entries;
     private readonly int _bandLength;
 
-    public BandedSweeps(Bands bands, GhostColumns ghosts, Precision precision)
-        : base(bands.Full.Rows, margin: bands.Reach + Bands.Group, ghosts, precision)
+    public BandedSweeps(Bands bands, GhostColumns ghosts)
+        : base(bands.Full.Rows, margin: bands.Reach + Bands.Group, ghosts)
     {
         _bands = bands;
         _rows = bands.Full.Rows;
@@ -51,7 +51,6 @@ internal sealed class BandedSweeps : GaussSeidel<Block1>
     {
         ref float x = ref Unchecked.Start(Solution);
         ref float rest = ref Unchecked.Start(Rest);
-        double factor = 1 / Precision.Size;
         // A row's residual is known once all rows that are joined to it have been solved.
         int lag = WholeGroups(_bands.Reach + Slack);
         Vector128<float> last = default;
@@ -61,7 +60,7 @@ internal sealed class BandedSweeps : GaussSeidel<Block1>
             {
                 Bands.Prefetch(in rhs[first], direction: 1);
                 Bands.Prefetch(in Unsafe.Add(ref x, first), direction: 1);
-                Lanes b = Precision.NarrowVector(rhs[first.._rows], factor);
+                Lanes b = Precision.NarrowVector(rhs[first.._rows]);
                 b -= LowerProduct(first, ref x, firstBand: 2, direction: 1);
                 last = Solve(first, b, ref x, last, direction: 1);
             }
@@ -78,8 +77,6 @@ internal sealed class BandedSweeps : GaussSeidel<Block1>
     {
         ref float x = ref Unchecked.Start(Solution);
         ref float rest = ref Unchecked.Start(Rest);
-        double size = Precision.Size;
-        double factor = 1 / size;
         int reach = _bands.Reach;
         Vector128<float> last = default;
         for (int first = WholeGroups(_rows) - Lanes.Count; first >= -Slack; first -= Lanes.Count)
@@ -90,7 +87,7 @@ internal sealed class BandedSweeps : GaussSeidel<Block1>
                 Bands.Prefetch(in result[first], direction: -1);
                 Bands.Prefetch(in Unsafe.Add(ref x, first - reach), direction: -1);
                 Bands.Prefetch(in Unsafe.Add(ref rest, first), direction: -1);
-                Lanes b = Precision.NarrowVector(rhs[first.._rows], factor);
+                Lanes b = Precision.NarrowVector(rhs[first.._rows]);
                 b += Vector512.LoadUnsafe(ref rest, (nuint)first);
                 b -= LowerProduct(first, ref x, firstBand: 1, direction: -1) + UpperProduct(first, ref x, firstBand: 2);
                 last = Solve(first, b, ref x, last, direction: -1);
@@ -98,7 +95,7 @@ internal sealed class BandedSweeps : GaussSeidel<Block1>
             if (first + Slack < _rows)
             {
                 Lanes solved = Vector512.LoadUnsafe(ref x, (nuint)(first + Slack));
-                Precision.WidenVector(solved, size, result[(first + Slack).._rows]);
+                Precision.WidenVector(solved, result[(first + Slack).._rows]);
             }
         }
     }

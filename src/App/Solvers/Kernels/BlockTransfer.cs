@@ -20,8 +20,8 @@ internal sealed class BlockTransfer<TFine, TCoarse> : Transfer<TCoarse>
 
     /// <summary>Collective.</summary>
     [MethodImpl(Kernel.Hot)]
-    public BlockTransfer(Communicator world, Func<Halo, Halo> own, Interpolation interpolation, Precision precision)
-        : base(world, own, interpolation, precision)
+    public BlockTransfer(Communicator world, Func<Halo, Halo> own, Interpolation interpolation)
+        : base(world, own, interpolation)
     {
         MatPattern pattern = interpolation.Pattern;
         int[] lengths = new int[pattern.Rows];

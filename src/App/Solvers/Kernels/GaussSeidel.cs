@@ -3,8 +3,8 @@ using System.Runtime.CompilerServices;
 namespace PoroHpc.Solvers.Kernels;
 
 /// <summary>
-/// The smoother of a multigrid level. Between its two sweeps, the level's vectors stay here as floats, divided by
-/// <see cref="Precision.Size"/>. Every method is collective.
+/// The smoother of a multigrid level. Between its two sweeps, the level's vectors stay here as floats.
+/// Every method is collective.
 /// </summary>
 internal interface ISmoother
 {
@@ -34,7 +34,7 @@ internal interface ISmoother
 /// each row's entries in other ranks' columns (the l1 smoother of Baker, Falgout, Kolev and Yang).
 /// </remarks>
 /// <param name="margin">How many zeros a sweep may read before and after a vector.</param>
-internal abstract class GaussSeidel<T>(int nodes, int margin, GhostColumns ghosts, Precision precision) : ISmoother
+internal abstract class GaussSeidel<T>(int nodes, int margin, GhostColumns ghosts) : ISmoother
     where T : struct, IBlock
 {
     // A pivot below this share of its diagonal entry is lost in single precision.
@@ -50,8 +50,6 @@ internal abstract class GaussSeidel<T>(int nodes, int margin, GhostColumns ghost
     public Span<float> Solution => _solution.AsSpan(margin, nodes * T.Stride);
 
     public Span<float> Rest => _rest.AsSpan(margin, nodes * T.Stride);
-
-    protected Precision Precision => precision;
 
     public void Fill(ReadOnlySpan<double> values, double scale)
     {

@@ -23,12 +23,12 @@ internal sealed class Layout(MatPattern full)
             _ => new SymmetricMatrix<Block3>(Triangle, ghosts),
         };
 
-    public ISmoother NewSmoother(GhostColumns ghosts, Precision precision) =>
+    public ISmoother NewSmoother(GhostColumns ghosts) =>
         (full.RowBlock, _bands) switch
         {
-            (1, { } bands) => new BandedSweeps(bands, ghosts, precision),
-            (1, _) => new TriangleSweeps<Block1>(Triangle, ghosts, precision),
-            (2, _) => new TriangleSweeps<Block2>(Triangle, ghosts, precision),
-            _ => new TriangleSweeps<Block3>(Triangle, ghosts, precision),
+            (1, { } bands) => new BandedSweeps(bands, ghosts),
+            (1, _) => new TriangleSweeps<Block1>(Triangle, ghosts),
+            (2, _) => new TriangleSweeps<Block2>(Triangle, ghosts),
+            _ => new TriangleSweeps<Block3>(Triangle, ghosts),
         };
 }

@@ -26,36 +26,29 @@ internal sealed class RowBlockMatrix
     public Mat ToPetsc() => Mat.Create(_pattern, _values.Values);
 
     /// <summary>y = this · x. The ghosts of x are updated.</summary>
-    public void Multiply(Vec x, Vec y)
+    public void Multiply(Vec x, Vec y) => Multiply((x, y), transposed: null);
+
+    /// <summary>y = thisᵀ · x. The ghosts of y are left meaningless.</summary>
+    public void MultiplyTransposed(Vec x, Vec y) => Multiply(plain: null, (x, y));
+
+    /// <summary>Either of those, or both in one pass over the matrix.</summary>
+    public void Multiply((Vec X, Vec Y)? plain, (Vec X, Vec Y)? transposed)
     {
-        if (_halo is not null)
+        if (_halo is not null && plain is { X: var x })
         {
             _halo.Gather(x.Owned);
             _halo.Ghosts.CopyTo(x.Local[OwnedLength..]);
         }
+        transposed?.Y.Clear();
         if (_pattern.ColumnBlock == 2)
         {
-            Multiply<Block2>(x.Local, y.Owned);
+            Multiply<Block2>(plain, transposed);
         }
         else
         {
-            Multiply<Block3>(x.Local, y.Owned);
+            Multiply<Block3>(plain, transposed);
         }
-    }
-
-    /// <summary>y = thisᵀ · x. The ghosts of y are left meaningless.</summary>
-    public void MultiplyTransposed(Vec x, Vec y)
-    {
-        y.Clear();
-        if (_pattern.ColumnBlock == 2)
-        {
-            AddTransposed<Block2>(x.Owned, y.Local);
-        }
-        else
-        {
-            AddTransposed<Block3>(x.Owned, y.Local);
-        }
-        if (_halo is not null)
+        if (_halo is not null && transposed is { Y: var y })
         {
             y.Local[OwnedLength..].CopyTo(_halo.Ghosts);
             _halo.AddToOwners(y.Owned);
@@ -63,44 +56,41 @@ internal sealed class RowBlockMatrix
     }
 
     [MethodImpl(Kernel.Hot)]
-    private void Multiply<T>(ReadOnlySpan<double> x, Span<double> y)
+    private void Multiply<T>((Vec X, Vec Y)? plain, (Vec X, Vec Y)? transposed)
         where T : struct, IBlock
     {
         int[] start = _pattern.RowStart;
-        ref double input = ref Unchecked.Start(x[..(OwnedLength + _pattern.GhostColumns.Length * T.Size)]);
+        int length = OwnedLength + _pattern.GhostColumns.Length * T.Size;
+        ref double input = ref Unchecked.Start(plain is null ? [] : plain.Value.X.Local[..length]);
+        ref double output = ref Unchecked.Start(transposed is null ? [] : transposed.Value.Y.Local[..length]);
+        Span<double> sums = plain is null ? [] : plain.Value.Y.Owned;
+        ReadOnlySpan<double> factors = transposed is null ? [] : transposed.Value.X.Owned;
+        (bool gathers, bool scatters) = (plain is not null, transposed is not null);
         ref int columns = ref Unchecked.Start(_pattern.Columns);
         ref double values = ref Unchecked.Start(_values.Values);
         for (int row = 0; row < start.Length - 1; row++)
         {
             Cache.PrefetchAhead(in Unsafe.Add(ref columns, start[row]));
             double sum = 0;
+            double factor = scatters ? factors[row] : 0;
             for (nint k = start[row], end = start[row + 1]; k < end; k++)
             {
-                Cache.PrefetchAhead(in Unsafe.Add(ref values, k * T.Size));
-                var node = DoubleNode<T>.Load(in Unsafe.Add(ref input, (nint)Unsafe.Add(ref columns, k) * T.Size));
-                sum += node.AddDot(in Unsafe.Add(ref values, k * T.Size), 0);
+                ref double block = ref Unsafe.Add(ref values, k * T.Size);
+                Cache.PrefetchAhead(in block);
+                nint column = (nint)Unsafe.Add(ref columns, k) * T.Size;
+                if (gathers)
+                {
+                    sum += DoubleNode<T>.Load(in Unsafe.Add(ref input, column)).AddDot(in block, 0);
+                }
+                if (scatters)
+                {
+                    ref double node = ref Unsafe.Add(ref output, column);
+                    DoubleNode<T>.Load(in node).PlusMultiple(in block, factor).Store(ref node);
+                }
             }
-            y[row] = sum;
-        }
-    }
-
-    [MethodImpl(Kernel.Hot)]
-    private void AddTransposed<T>(ReadOnlySpan<double> x, Span<double> y)
-        where T : struct, IBlock
-    {
-        int[] start = _pattern.RowStart;
-        ref double output = ref Unchecked.Start(y[..(OwnedLength + _pattern.GhostColumns.Length * T.Size)]);
-        ref int columns = ref Unchecked.Start(_pattern.Columns);
-        ref double values = ref Unchecked.Start(_values.Values);
-        for (int row = 0; row < start.Length - 1; row++)
-        {
-            Cache.PrefetchAhead(in Unsafe.Add(ref columns, start[row]));
-            double factor = x[row];
-            for (nint k = start[row], end = start[row + 1]; k < end; k++)
+            if (gathers)
             {
-                Cache.PrefetchAhead(in Unsafe.Add(ref values, k * T.Size));
-                ref double node = ref Unsafe.Add(ref output, (nint)Unsafe.Add(ref columns, k) * T.Size);
-                DoubleNode<T>.Load(in node).PlusMultiple(in Unsafe.Add(ref values, k * T.Size), factor).Store(ref node);
+                sums[row] = sum;
             }
         }
     }

@@ -16,8 +16,8 @@ internal sealed class ScalarTransfer<T> : Transfer<T>
 
     /// <summary>Collective.</summary>
     [MethodImpl(Kernel.Hot)]
-    public ScalarTransfer(Communicator world, Func<Halo, Halo> own, Interpolation interpolation, Precision precision)
-        : base(world, own, interpolation, precision)
+    public ScalarTransfer(Communicator world, Func<Halo, Halo> own, Interpolation interpolation)
+        : base(world, own, interpolation)
     {
         MatPattern pattern = interpolation.Pattern;
         _fineLength = checked(pattern.Rows * T.Stride);

@@ -11,25 +11,28 @@ internal sealed class ShellLevel : IShellLevel
         Communicator world,
         Func<Halo, Halo> own,
         Layout layout,
-        Interpolation fromBelow,
-        Precision precision
+        Interpolation fromBelow
     )
     {
         var ghosts = new GhostColumns(world, own, layout.Full);
         int block = layout.Full.RowBlock;
         Rows = layout.Full.Rows * block;
-        _smoother = layout.NewSmoother(ghosts, precision);
+        double weights = fromBelow.Pattern.ValueCount / (fromBelow.IsScalar ? block : 1);
+        Flops = (2.0 * layout.Full.ValueCount, 2 * weights);
+        _smoother = layout.NewSmoother(ghosts);
         _transfer = (block, fromBelow.IsScalar) switch
         {
-            (1, _) => new ScalarTransfer<Block1>(world, own, fromBelow, precision),
-            (2, true) => new ScalarTransfer<Block2>(world, own, fromBelow, precision),
-            (_, true) => new ScalarTransfer<Block3>(world, own, fromBelow, precision),
-            (2, false) => new BlockTransfer<Block2, Block3>(world, own, fromBelow, precision),
-            _ => new BlockTransfer<Block3, Block3>(world, own, fromBelow, precision),
+            (1, _) => new ScalarTransfer<Block1>(world, own, fromBelow),
+            (2, true) => new ScalarTransfer<Block2>(world, own, fromBelow),
+            (_, true) => new ScalarTransfer<Block3>(world, own, fromBelow),
+            (2, false) => new BlockTransfer<Block2, Block3>(world, own, fromBelow),
+            _ => new BlockTransfer<Block3, Block3>(world, own, fromBelow),
         };
     }
 
     public int Rows { get; }
+
+    public (double Sweep, double Transfer) Flops { get; }
 
     /// <summary>Takes the level's matrix from the values of its full pattern.</summary>
     public void Fill(ReadOnlySpan<double> values, double scale) => _smoother.Fill(values, scale);
@@ -37,6 +40,9 @@ internal sealed class ShellLevel : IShellLevel
     public void SmoothDown(ReadOnlySpan<double> rhs, Span<double> scratch) => _smoother.SmoothDown(rhs, scratch);
 
     public void Restrict(Span<double> coarse) => _transfer.Restrict(_smoother.Rest, coarse);
+
+    /// <summary>Skips the coarser level, so that the two sweeps make a symmetric one.</summary>
+    public void StayOnLevel() => _smoother.Rest.Clear();
 
     public void AddInterpolated(ReadOnlySpan<double> coarse) => _transfer.AddInterpolated(coarse, _smoother.Solution);
 

@@ -22,18 +22,16 @@ internal abstract class Transfer<TCoarse> : ITransfer
 {
     private readonly int _ownedColumns;
     private readonly int[] _fixedCoarse;
-    private readonly Precision _precision;
     private readonly Halo? _halo;
 
     // The coarse vector: the owned nodes, then the ghosts.
     private readonly float[] _coarse;
 
-    protected Transfer(Communicator world, Func<Halo, Halo> own, Interpolation interpolation, Precision precision)
+    protected Transfer(Communicator world, Func<Halo, Halo> own, Interpolation interpolation)
     {
         MatPattern pattern = interpolation.Pattern;
         _ownedColumns = pattern.OwnedColumns;
         _fixedCoarse = interpolation.FixedCoarse;
-        _precision = precision;
         _halo = world.Size > 1 ? own(new Halo(_ownedColumns, TCoarse.Size, pattern.GhostColumns)) : null;
         _coarse = new float[(_ownedColumns + pattern.GhostColumns.Length) * TCoarse.Stride];
     }
@@ -44,10 +42,10 @@ internal abstract class Transfer<TCoarse> : ITransfer
     {
         Array.Clear(_coarse);
         Scatter(fine, _coarse);
-        _precision.Widen<TCoarse>(_coarse, coarse);
+        Precision.Widen<TCoarse>(_coarse, coarse);
         if (_halo is not null)
         {
-            _precision.Widen<TCoarse>(Ghosts, _halo.Ghosts);
+            Precision.Widen<TCoarse>(Ghosts, _halo.Ghosts);
             _halo.AddToOwners(coarse);
         }
         foreach (int unknown in _fixedCoarse)
@@ -58,11 +56,11 @@ internal abstract class Transfer<TCoarse> : ITransfer
 
     public void AddInterpolated(ReadOnlySpan<double> coarse, Span<float> fine)
     {
-        _precision.Narrow<TCoarse>(coarse, _coarse);
+        Precision.Narrow<TCoarse>(coarse, _coarse);
         if (_halo is not null)
         {
             _halo.Gather(coarse);
-            _precision.Narrow<TCoarse>(_halo.Ghosts, Ghosts);
+            Precision.Narrow<TCoarse>(_halo.Ghosts, Ghosts);
         }
         Gather(_coarse, fine);
     }

@@ -4,8 +4,8 @@ using Lanes = System.Runtime.Intrinsics.Vector128<float>;
 namespace PoroHpc.Solvers.Kernels;
 
 /// <summary>Gauss-Seidel on a <see cref="LowerTriangle"/>. A row gathers from the nodes before it, and then scatters to them.</summary>
-internal sealed class TriangleSweeps<T>(LowerTriangle lower, GhostColumns ghosts, Precision precision)
-    : GaussSeidel<T>(lower.Rows, margin: 0, ghosts, precision)
+internal sealed class TriangleSweeps<T>(LowerTriangle lower, GhostColumns ghosts)
+    : GaussSeidel<T>(lower.Rows, margin: 0, ghosts)
     where T : struct, IBlock
 {
     // In the order of the lower triangle, with the inverse in place of each diagonal block.
@@ -38,7 +38,6 @@ internal sealed class TriangleSweeps<T>(LowerTriangle lower, GhostColumns ghosts
         ref int start = ref Unchecked.Start(lower.Start);
         ref int columns = ref Unchecked.Start(lower.Columns);
         ref float blocks = ref Unchecked.Start(_blocks);
-        double factor = 1 / Precision.Size;
         int[] order = lower.Order;
         for (int place = 0; place < order.Length; place++)
         {
@@ -53,7 +52,7 @@ internal sealed class TriangleSweeps<T>(LowerTriangle lower, GhostColumns ghosts
                 RowOrder.Prefetch(ref rest, place, T.Stride);
             }
             Lanes known = Gather(ref blocks, ref columns, length, ref values, direction: 1);
-            Lanes b = Precision.Narrow<T>(ref Unsafe.Add(ref input, row * T.Size), factor);
+            Lanes b = Precision.Narrow<T>(ref Unsafe.Add(ref input, row * T.Size));
             Lanes solved = Block.Product<T>(ref Unsafe.Add(ref blocks, length * T.Area), b - known);
             T.Store(solved, ref Unsafe.Add(ref values, row * T.Stride));
             T.Store(Lanes.Zero, ref Unsafe.Add(ref rest, row * T.Stride));
@@ -74,8 +73,6 @@ internal sealed class TriangleSweeps<T>(LowerTriangle lower, GhostColumns ghosts
         ref int start = ref Unchecked.Start(lower.Start);
         ref int columns = ref Unsafe.Add(ref Unchecked.Start(lower.Columns), lower.Start[^1]);
         ref float blocks = ref Unsafe.Add(ref Unchecked.Start(_blocks), lower.Sources.Length * T.Area);
-        double size = Precision.Size;
-        double factor = 1 / size;
         int[] order = lower.Order;
         int[] outside = _outside;
         for (int place = order.Length - 1; place >= 0; place--)
@@ -96,11 +93,11 @@ internal sealed class TriangleSweeps<T>(LowerTriangle lower, GhostColumns ghosts
             Cache.Prefetch(ref values, (nint)outside[place] * T.Stride * sizeof(float));
             Cache.Prefetch(ref rest, (nint)outside[place] * T.Stride * sizeof(float));
             Lanes known = Gather(ref blocks, ref columns, length, ref values, direction: -1);
-            Lanes b = Precision.Narrow<T>(ref Unsafe.Add(ref input, row * T.Size), factor) - known;
+            Lanes b = Precision.Narrow<T>(ref Unsafe.Add(ref input, row * T.Size)) - known;
             b += T.Load(ref Unsafe.Add(ref rest, row * T.Stride));
             Lanes solved = Block.Product<T>(ref Unsafe.Add(ref blocks, length * T.Area), b);
             Scatter(ref blocks, ref columns, length, solved, ref rest);
-            Precision.Widen<T>(solved, size, ref Unsafe.Add(ref output, row * T.Size));
+            Precision.Widen<T>(solved, ref Unsafe.Add(ref output, row * T.Size));
         }
     }
 

@@ -4,63 +4,90 @@ using PoroHpc.Solvers.Kernels;
 namespace PoroHpc.Solvers.Multigrid;
 
 /// <summary>
-/// Levels by smoothed aggregation. GAMG finds the aggregates of all levels. The tentative interpolations T carry each
-/// aggregate's rigid motions or constant. We smooth those, and form the coarse matrices, in blocks. Every method is collective.
+/// Levels by smoothed aggregation. The tentative interpolation carries each aggregate's constant, or its rigid motions. We
+/// smooth it, and form the coarse matrix, in blocks. Every method is collective.
 /// </summary>
-internal sealed class AlgebraicLevels(
-    Communicator world,
-    PetscOptions options,
-    SolverDefaults defaults,
-    SystemKind kind
-)
+internal sealed class AlgebraicLevels(SystemMatrix system)
 {
+    private const int MostAtBottom = 600;
+
+    // For a strong link. Aggregates that move as rigid bodies have more unknowns, and must be larger.
+    private const double ScalarThreshold = 0.25;
+    private const double RigidThreshold = 0.04;
+
+    private readonly Communicator _world = system.Job.World;
+
     /// <summary>The levels below a matrix, finest first. There are none if PETSc can factorise it.</summary>
     /// <param name="scale">A factor that brings the values near 1.</param>
     public List<CoarseLevel> Below(MatPattern pattern, ReadOnlySpan<double> values, double scale, double[] coordinates)
     {
         List<CoarseLevel> levels = [];
-        if (defaults.CanFactorise(world.Reduce((long)pattern.Rows * pattern.RowBlock, Reduction.Sum)))
+        long unknowns = Unknowns(pattern);
+        if (system.Ladder.Defaults.CanFactorise(unknowns))
         {
             return levels;
         }
-        foreach (BlockMatrix tentative in TentativeInterpolations(pattern, values, scale, coordinates))
+        RigidBodies? bodies = pattern.RowBlock > 1 ? new RigidBodies(pattern.RowBlock, pattern.Rows, coordinates) : null;
+        for (long before = long.MaxValue; unknowns > MostAtBottom && unknowns < before;)
         {
-            BlockMatrix interpolation = SmoothedInterpolation.Of(world, pattern, values, tentative);
-            (pattern, double[] coarse) = BlockProduct.Galerkin(world, pattern, values, interpolation);
+            (BlockMatrix inBlocks, Interpolation interpolation) = bodies is null
+                ? OfScalars(pattern, values, scale)
+                : OfBodies(pattern, values, scale, ref bodies);
+            (pattern, double[] coarse) = BlockProduct.Galerkin(_world, pattern, values, inBlocks);
             MakeDefinite(pattern, coarse, 1 / scale);
-            levels.Add(
-                new CoarseLevel(
-                    pattern,
-                    coarse,
-                    new Interpolation(interpolation.Pattern, interpolation.Values, IsScalar: false, [])
-                )
-            );
+            levels.Add(new CoarseLevel(pattern, coarse, interpolation));
             values = coarse;
+            (before, unknowns) = (unknowns, Unknowns(pattern));
         }
         return levels;
     }
 
-    private List<BlockMatrix> TentativeInterpolations(
-        MatPattern pattern,
-        ReadOnlySpan<double> values,
-        double scale,
-        double[] coordinates
-    )
+    private long Unknowns(MatPattern pattern) =>
+        _world.Reduce((long)pattern.Rows, Reduction.Sum) * (system.Kind.HasNetworks ? system.Kind.Space.Components : pattern.RowBlock);
+
+    private (BlockMatrix, Interpolation) OfScalars(MatPattern pattern, ReadOnlySpan<double> values, double scale)
     {
-        List<BlockMatrix> levels = new Aggregation(world, options, defaults, kind).Find(pattern, values, scale);
-        if (pattern.RowBlock == 1)
+        BlockMatrix constant = Aggregate(pattern, values, scale, isRigid: false, system.Kind.Space.Components);
+        BlockMatrix weights = SmoothedInterpolation.Of(_world, pattern, values, constant);
+        return (weights, new Interpolation(weights.Pattern, weights.Values, IsScalar: true, []));
+    }
+
+    // In flat cells the aggregates are short columns, with hardly more unknowns than rigid motions. Those get translations alone,
+    // which smoothing makes linear along the column. So the cells of the next level are less flat, at little cost.
+    private (BlockMatrix, Interpolation) OfBodies(MatPattern pattern, ReadOnlySpan<double> values, double scale, ref RigidBodies bodies)
+    {
+        int dimension = system.Kind.Space.Components;
+        int motions = dimension * (dimension + 1) / 2;
+        BlockMatrix links = StiffnessLinks.Of(pattern, values, bodies.BlocksPerBody);
+        BlockMatrix constant = Aggregate(links.Pattern, links.Values, scale, isRigid: true, motions);
+        long aggregates = _world.Reduce((long)constant.Pattern.OwnedColumns, Reduction.Sum);
+        if (system.Ladder.Rung != Rung.TurningAggregates && !bodies.CanTurn && 4 * motions * aggregates > Unknowns(pattern))
         {
-            levels.ForEach(level => Array.Fill(level.Values, 1));
+            system.Ladder.OfferRotations();
+            BlockMatrix columns = Aggregate(links.Pattern, links.Values, scale, isRigid: false, dimension);
+            BlockMatrix weights = SmoothedInterpolation.Of(_world, links.Pattern, links.Values, columns);
+            BlockMatrix inBlocks = InBlocks(weights, dimension);
+            bodies = bodies.Centres(_world, columns.Pattern);
+            return (inBlocks, new Interpolation(inBlocks.Pattern, weights.Values, IsScalar: true, []));
         }
-        else
+        (bodies, BlockMatrix rigid) = bodies.Join(_world, constant.Pattern);
+        BlockMatrix smoothed = SmoothedInterpolation.Of(_world, pattern, values, rigid);
+        return (smoothed, new Interpolation(smoothed.Pattern, smoothed.Values, IsScalar: false, []));
+    }
+
+    private BlockMatrix Aggregate(MatPattern pattern, ReadOnlySpan<double> values, double scale, bool isRigid, int width) =>
+        GamgAggregation.IfAskedFor(system, pattern, values, scale)
+        ?? Aggregation.Find(_world, pattern, values, isRigid ? RigidThreshold : ScalarThreshold, MostAtBottom / width, isRigid);
+
+    [MethodImpl(Kernel.Hot)]
+    private static BlockMatrix InBlocks(BlockMatrix weights, int size)
+    {
+        var blocks = new BlockMatrix(weights.Pattern with { RowBlock = size, ColumnBlock = size });
+        for (int k = 0; k < weights.Pattern.RowStart[^1] * size; k++)
         {
-            var bodies = new RigidBodies(pattern.RowBlock, pattern.Rows, coordinates);
-            for (int level = 0; level < levels.Count; level++)
-            {
-                (bodies, levels[level]) = bodies.Join(world, levels[level].Pattern);
-            }
+            blocks.Values[k * size + k % size] = weights.Values[k / size];
         }
-        return levels;
+        return blocks;
     }
 
     // An aggregate that cannot turn about all axes leaves rows that are zero, and supports leave rows that depend on others.

@@ -43,7 +43,17 @@ internal sealed class RigidBodies
         _inertias = new Tensor[canTurn ? count : 0];
     }
 
-    private int BlocksPerBody => _canTurn && _dimension == 3 ? 2 : 1;
+    public bool CanTurn => _canTurn;
+
+    public int BlocksPerBody => _canTurn && _dimension == 3 ? 2 : 1;
+
+    /// <summary>A point at the centre of each owned aggregate. Collective.</summary>
+    public RigidBodies Centres(Communicator world, MatPattern aggregates)
+    {
+        RigidBodies points = Merged(world, aggregates, canTurn: false);
+        Array.Fill(points._masses, 1);
+        return points;
+    }
 
     /// <summary>Joins the bodies into larger ones. Collective.</summary>
     /// <param name="aggregates">A row for each body, whose column, if it has one, is its aggregate.</param>
@@ -51,8 +61,26 @@ internal sealed class RigidBodies
     [MethodImpl(Kernel.Hot)]
     public (RigidBodies Aggregates, BlockMatrix Interpolation) Join(Communicator world, MatPattern aggregates)
     {
+        RigidBodies joined = Merged(world, aggregates, canTurn: true);
+        // Steiner's theorem.
+        for (int body = 0; body < aggregates.Rows; body++)
+        {
+            foreach (int aggregate in AggregateOf(aggregates, body))
+            {
+                Vector3 arm = _centres[body] - joined._centres[aggregate];
+                Tensor ofArm = Tensor.Isotropic(Vector3.Dot(arm, arm)) - Tensor.Outer(arm, arm);
+                joined._inertias[aggregate] += _masses[body] * ofArm + (_canTurn ? _inertias[body] : default);
+            }
+        }
+        SumOverRanks(world, aggregates, joined._inertias);
+        return (joined, Interpolation(aggregates, joined));
+    }
+
+    [MethodImpl(Kernel.Hot)]
+    private RigidBodies Merged(Communicator world, MatPattern aggregates, bool canTurn)
+    {
         int count = aggregates.OwnedColumns + aggregates.GhostColumns.Length;
-        var joined = new RigidBodies(_dimension, count, canTurn: true);
+        var joined = new RigidBodies(_dimension, count, canTurn);
         for (int body = 0; body < aggregates.Rows; body++)
         {
             foreach (int aggregate in AggregateOf(aggregates, body))
@@ -67,18 +95,7 @@ internal sealed class RigidBodies
         {
             joined._centres[aggregate] = 1 / joined._masses[aggregate] * joined._centres[aggregate];
         }
-        // Steiner's theorem.
-        for (int body = 0; body < aggregates.Rows; body++)
-        {
-            foreach (int aggregate in AggregateOf(aggregates, body))
-            {
-                Vector3 arm = _centres[body] - joined._centres[aggregate];
-                Tensor ofArm = Tensor.Isotropic(Vector3.Dot(arm, arm)) - Tensor.Outer(arm, arm);
-                joined._inertias[aggregate] += _masses[body] * ofArm + (_canTurn ? _inertias[body] : default);
-            }
-        }
-        SumOverRanks(world, aggregates, joined._inertias);
-        return (joined, Interpolation(aggregates, joined));
+        return joined;
     }
 
     [MethodImpl(Kernel.Inline)]

@@ -29,6 +29,7 @@ internal abstract class RowProduct
         (height, right.Height, right.Width) switch
         {
             (1, 1, 1) => new OfBlocks<Block1, Block1, Block1>(right),
+            (2, 2, 2) => new OfBlocks<Block2, Block2, Block2>(right),
             (2, 2, 3) => new OfBlocks<Block2, Block2, Block3>(right),
             (3, 2, 2) => new OfBlocks<Block3, Block2, Block2>(right),
             (3, 2, 3) => new OfBlocks<Block3, Block2, Block3>(right),

@@ -9,20 +9,23 @@ namespace PoroHpc.Solvers.Multigrid;
 internal sealed record CoarseLevel(MatPattern Pattern, double[] Values, Interpolation Interpolation);
 
 /// <summary>The smoothers and transfers of all levels, and the matrix at the bottom. Every method is collective.</summary>
-internal sealed class ShellHierarchy(Communicator world, Layout finest, Precision precision) : IDisposable
+/// <param name="revisits">Whether a cycle may come to a level more than once.</param>
+internal sealed class ShellHierarchy(Communicator world, Layout finest, int sweeps, bool revisits) : IDisposable
 {
     private readonly Owner _owner = new();
     private readonly List<ShellLevel> _levels = [];
+    private readonly List<ISymmetricMatrix> _matrices = [];
     private readonly List<CoarseLevel> _coarse = [];
 
     /// <summary>Finest first.</summary>
-    public IReadOnlyList<IShellLevel> Levels => _levels;
+    public IReadOnlyList<IShellLevel> Levels =>
+        _matrices.Count == 0 ? _levels : [.. _levels.Zip(_matrices, (level, matrix) => new RepeatedLevel(level, matrix, sweeps))];
 
     public Mat Bottom { get; private set; } = null!;
 
     public BottomLevel BottomLevel { get; private set; }
 
-    /// <summary>Whether some levels are GAMG's, which cannot follow a change of the matrix.</summary>
+    /// <summary>Whether some levels are aggregates, which cannot follow a change of the matrix.</summary>
     public bool IsAlgebraic { get; private set; }
 
     /// <summary>The nested levels, if there are any, and then the algebraic ones. The finest comes first.</summary>
@@ -54,7 +57,11 @@ internal sealed class ShellHierarchy(Communicator world, Layout finest, Precisio
         for (int level = 0; level < _coarse.Count; level++)
         {
             Layout layout = level == 0 ? finest : new Layout(_coarse[level - 1].Pattern);
-            _levels.Add(new ShellLevel(world, _owner.Own, layout, _coarse[level].Interpolation, precision));
+            _levels.Add(new ShellLevel(world, _owner.Own, layout, _coarse[level].Interpolation));
+            if (sweeps > 1 || revisits)
+            {
+                _matrices.Add(layout.NewMatrix(new GhostColumns(world, _owner.Own, layout.Full)));
+            }
         }
         MatPattern bottom = _coarse[^1].Pattern;
         Bottom = _owner.Own(Mat.Create(bottom));
@@ -68,6 +75,7 @@ internal sealed class ShellHierarchy(Communicator world, Layout finest, Precisio
         for (int level = 0; level < _levels.Count; level++)
         {
             _levels[level].Fill(values, scale);
+            _matrices.ElementAtOrDefault(level)?.Fill(values, scale);
             values = _coarse[level].Values;
         }
         Bottom.Fill(_coarse[^1].Pattern, values, scale);
@@ -81,6 +89,7 @@ internal sealed class ShellHierarchy(Communicator world, Layout finest, Precisio
     {
         _owner.Dispose();
         _levels.Clear();
+        _matrices.Clear();
         _coarse.Clear();
     }
 

@@ -51,7 +51,17 @@ internal sealed class FixedPressures : IFixedUnknowns
         }
     }
 
-    /// <summary>Zeroes the other unknowns, ghosts included.</summary>
+    public void Lift(ReadOnlySpan<double> x, Span<double> rhs)
+    {
+        if (x.ContainsAnyExcept(0.0))
+        {
+            Array.Clear(_imbalances);
+            _matrix.MultiplyAdd(x, _imbalances);
+            Rows.Add(rhs, -1, _imbalances);
+        }
+        Zero(rhs);
+    }
+
     public void KeepOnly(Span<double> withGhosts)
     {
         for (int unknown = 0; unknown < withGhosts.Length; unknown++)

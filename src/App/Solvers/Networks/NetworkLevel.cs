@@ -37,9 +37,12 @@ internal sealed class NetworkLevel<T> : INetworkLevel
         _rhs = new double[pattern.Rows * padding.Stride];
         _coarse = new double[(below.OwnedColumns + below.GhostColumns.Length) * padding.Stride];
         Rows = pattern.Rows * padding.Count;
+        Flops = (2.0 * padding.Count * (pattern.ValueCount + Rows), 2.0 * padding.Count * below.ValueCount);
     }
 
     public int Rows { get; }
+
+    public (double Sweep, double Transfer) Flops { get; }
 
     private Span<double> CoarseGhosts => _coarse.AsSpan(^_coarseHalo.Ghosts.Length..);
 

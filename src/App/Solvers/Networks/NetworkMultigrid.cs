@@ -22,7 +22,7 @@ internal sealed class NetworkMultigrid(Job job, Padding padding)
     /// <summary>Its size is given as tiny whatever it is, so that it is factorised. No iterative solver holds at every transfer.</summary>
     public BottomLevel BottomLevel { get; private set; }
 
-    /// <summary>Finds the interpolations: those of nested meshes, and then GAMG's.</summary>
+    /// <summary>Finds the interpolations: those of nested meshes, and then those of aggregates.</summary>
     /// <param name="typical">A matrix on the vertices, with entries near 1, whose smooth modes are those of all networks.</param>
     /// <param name="usesNested">Whether to begin with the nested meshes, which there must then be.</param>
     public void Coarsen(Space vertices, double[] typical, bool usesNested, AlgebraicLevels algebraic)

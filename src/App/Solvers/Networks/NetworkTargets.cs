@@ -6,36 +6,51 @@ namespace PoroHpc.Solvers.Networks;
 /// Says when a solve has cut each network's own residual, as a solve for that network alone would. In one norm for
 /// all, a network with a small pressure or a high permeability hardly shows. Every method is collective.
 /// </summary>
-internal sealed class NetworkTargets(Communicator world, int networks)
+internal sealed class NetworkTargets
 {
-    // Squared norms: one for each network, and then that of their sum, in which a strong transfer cancels.
-    private readonly double[] _targets = new double[networks + 1];
+    private readonly Communicator _world;
+    private readonly Func<ReadOnlySpan<double>, double> _norm;
+    private readonly SolveWatcher _watcher;
 
-    public void Set(ReadOnlySpan<double> rhs, double reduction)
+    // Squared norms: one for each network, and then that of their sum, in which a strong transfer cancels.
+    private readonly double[] _targets;
+    private readonly double[] _squares;
+    private double _normTarget;
+
+    /// <param name="norm">The system's own, which must fall as well.</param>
+    public NetworkTargets(Job job, SystemKind kind, PetscOptions options, Func<ReadOnlySpan<double>, double> norm, Vec like)
     {
+        _world = job.World;
+        _norm = norm;
+        _targets = new double[kind.Space.Components + 1];
+        _squares = new double[_targets.Length];
+        // For a single network's sake, our own CG may go on to round-off.
+        bool isOurCg = (options.Given(kind.Prefix + "ksp_type") ?? options.Given(kind.Prefix + "pc_type")) is null;
+        _watcher = job.Own(new SolveWatcher(like, AreMet, isOurCg ? Trial.RoundOff : LinearSystem.LeastReduction));
+    }
+
+    /// <param name="ofEachNetwork">False for a mass matrix, in which no network has modes that are much slower than the others'.</param>
+    public SolveWatcher For(ReadOnlySpan<double> rhs, double norm, double reduction, bool ofEachNetwork)
+    {
+        _normTarget = reduction * norm;
         Measure(rhs, _targets);
         foreach (ref double target in _targets.AsSpan())
         {
-            target *= reduction * reduction;
+            target = ofEachNetwork ? target * reduction * reduction : double.PositiveInfinity;
         }
+        return _watcher;
     }
 
-    public bool AreMet(ReadOnlySpan<double> residual)
+    private bool AreMet(ReadOnlySpan<double> residual)
     {
-        Span<double> squares = stackalloc double[networks + 1];
-        Measure(residual, squares);
-        bool areMet = true;
-        for (int i = 0; i < squares.Length; i++)
-        {
-            areMet &= squares[i] <= _targets[i];
-        }
-        return areMet;
+        Measure(residual, _squares);
+        return _squares.Zip(_targets).All(pair => pair.First <= pair.Second) && _norm(residual) <= _normTarget;
     }
 
     [MethodImpl(Kernel.Hot)]
     private void Measure(ReadOnlySpan<double> residual, Span<double> squares)
     {
-        int count = networks;
+        int count = squares.Length - 1;
         squares.Clear();
         for (int first = 0; first < residual.Length; first += count)
         {
@@ -48,6 +63,6 @@ internal sealed class NetworkTargets(Communicator world, int networks)
             }
             squares[count] += sum * sum;
         }
-        world.Reduce(squares, Reduction.Sum);
+        _world.Reduce(squares, Reduction.Sum);
     }
 }

@@ -1,0 +1,126 @@
+using PoroHpc.Solvers;
+
+namespace PoroHpc.Equations.Bases;
+
+/// <summary>
+/// Solves a step on the <see cref="KeptBases"/>, and adds to them until an addition has moved no field by more than is allowed. The
+/// permeability lags, as in the paper, and is brought up to date in between. Every method is collective.
+/// </summary>
+internal sealed class BasesIteration(BiotSystem system, FlowSolver flow)
+{
+    // An iteration whose move has not halved in this many additions is circling.
+    private const int Patience = 30;
+
+    // After half as many, round-off is taken for the cause, if the move is within this many times the solvers' noise.
+    private const double NearNoise = 100;
+
+    // The permeability follows once the fields have settled to this fraction of their way since it last did.
+    private const double Settled = 0.3;
+
+    private readonly DrainFlows _flows = new(system);
+    private double _contraction = 1;
+
+    public KeptBases Bases => field ??= new KeptBases(system, flow);
+
+    /// <summary>How many additions the last run made, whether it ended well or not.</summary>
+    public int Additions { get; private set; }
+
+    /// <summary>The first addition's largest move in each field.</summary>
+    public FieldSizes FirstMove { get; private set; }
+
+    /// <summary>The last one's.</summary>
+    public FieldSizes LastMove { get; private set; }
+
+    /// <summary>What that has probably left: the move that would come next, if the moves shrink as they last did.</summary>
+    public FieldSizes LikelyError => _contraction * LastMove;
+
+    /// <summary>Returns whether it has converged. <see cref="KeptBases.Residual"/> then holds the fluid that is left over.</summary>
+    /// <param name="solution">It holds the fields to start from, with their prescribed values, and gets all that a step's has.</param>
+    /// <param name="allowed">The largest move that ends the iteration, for the solution as it is.</param>
+    /// <param name="cap">The most additions. Unless this is an estimate, each then solves fully, as a sweep does.</param>
+    /// <param name="flowTolerance">If given, the last addition must also have changed no boundary's flow by this fraction.</param>
+    public bool Run(
+        in StepEquations equations,
+        StepSolution solution,
+        Func<FieldSizes> allowed,
+        int? cap = null,
+        double? flowTolerance = null,
+        bool isEstimate = false
+    )
+    {
+        Additions = 0;
+        bool isNonlinear = system.Fluid.Permeability.IsNonlinear;
+        bool solvesFully = !isEstimate && (system.HasGivenTolerance || cap is not null);
+        Bases.BeginStep();
+        Freeze(equations, solution.Fields);
+        system.Residual(equations, solution, Bases.Residual);
+        Bases.Correct(equations.Weight);
+        // The move, and the way since the permeability was frozen, as multiples of what is allowed.
+        (double move, double way) = (0, Apply(solution, allowed));
+        (double Move, int Addition) best = (double.PositiveInfinity, 0);
+        while (Additions != cap && Additions - best.Addition < Patience)
+        {
+            if (isNonlinear && way > 1 && move <= Math.Max(1, Settled * way))
+            {
+                Freeze(equations, solution.Fields);
+                way = 0;
+            }
+            system.Residual(equations, solution, Bases.Residual);
+            _flows.Remember(solution);
+            Bases.ExtendAndCorrect(equations.Weight, solvesFully ? WholeNorms(solution) : null, isEstimate);
+            Additions++;
+            double before = move;
+            move = Apply(solution, allowed);
+            FirstMove = Additions == 1 ? LastMove : FirstMove;
+            _contraction = before > 0 ? Math.Min(1, move / before) : _contraction;
+            best = move <= best.Move / 2 ? (move, Additions) : best;
+            bool isAtNoise = Additions - best.Addition >= Patience / 2 && IsNearNoise(solution);
+            if ((move <= 1 || isAtNoise) && (way <= 1 || !isNonlinear))
+            {
+                system.Residual(equations, solution, Bases.Residual, isFinal: true);
+                if (flowTolerance is null || isAtNoise || _flows.HaveSettled(equations, solution, flowTolerance.Value))
+                {
+                    return true;
+                }
+            }
+            way += move;
+        }
+        if (Additions != cap)
+        {
+            // The cause may be round-off in the small matrices.
+            Bases.Clear();
+        }
+        system.Residual(equations, solution, Bases.Residual, isFinal: true);
+        return false;
+    }
+
+    private void Freeze(in StepEquations equations, Fields fields)
+    {
+        if (system.Fluid.Permeability.IsNonlinear)
+        {
+            system.Momentum.BalancePlates(equations.Loads, fields);
+            fields.UpdateGhosts();
+        }
+        system.Fluid.FreezePermeability(equations.Loads.Time, fields);
+        flow.Follow(equations.Weight);
+    }
+
+    private double Apply(StepSolution solution, Func<FieldSizes> allowed)
+    {
+        solution.Fields.Add(1, Bases.Move);
+        system.Momentum.AddPlateDisplacement(Bases.Move.Pressure, Bases.Move.Displacement);
+        // The Galerkin solution weighs by energy, and may take little of a vector that a stiff region needs.
+        LastMove = FieldSizes.Max(system.Norms.Largest(Bases.Move), Additions > 0 ? 0.5 * Bases.Proposed : default);
+        return double.IsFinite(LastMove.Displacement + LastMove.Pressure)
+            ? LastMove.ShareOf(allowed())
+            : throw new NumericalFailure("the fields have overflowed");
+    }
+
+    private bool IsNearNoise(StepSolution solution)
+    {
+        double tolerance = NearNoise * Math.Max(system.Tolerance, SolverSettings.DefaultTolerance);
+        return LastMove.IsWithin(system.Noise.OfSolves(system.Norms.Largest(solution.Fields), tolerance));
+    }
+
+    private (double, double) WholeNorms(StepSolution solution) => (system.Momentum.LoadNorm(), flow.ContentNorm(solution.Fields.Pressure));
+}
