@@ -35,7 +35,7 @@ def beside_one(repeats: int) -> None:
     transfers = (0, 1, 1e4, 1e8)
     runs = medians(repeats, partial(ours, CASE, 1, mesh),
                    *(partial(ours, CASE, 1, mesh, *with_networks(transfer)) for transfer in transfers))
-    table("transfer | seconds | ratio | MiB | additions | cycles",
-          ([name, run.seconds, run.seconds / runs[0].seconds, round(run.memory), run.result["iterations"]["nonlinear"],
-            iterations(run), run.result["iterations"]["pressure"] / run.result["iterations"]["pressureSolves"]]
+    table("transfer | seconds | ratio | MiB | cycles",
+          ([name, run.seconds, run.seconds / runs[0].seconds, round(run.memory),
+            iterations(run)]
            for name, run in zip(["one network", *(f"{transfer:g}" for transfer in transfers)], runs)))
