@@ -16,6 +16,13 @@ internal sealed class CycleTests : Sandbox
           'time': { 'end': 4e6, 'steps': 8 } }
         """;
 
+    private const string Block = """
+        { 'mesh': { 'box': { 'size': [1, 1], 'cells': [96, 96] } },
+          'materials': [{ 'lambda': 1, 'shearModulus': 1, 'biotCoefficient': 1, 'storage': 2, 'viscosity': 1, 'permeability': 0.1 }],
+          'boundaries': [{ 'on': 'ymin', 'displacement': [0, 0] }, { 'on': 'ymax', 'pressure': 0, 'normalLoad': '0.01*t*exp(-9*(x - t)^2)' }],
+          'time': { 'end': 1, 'steps': 8 } }
+        """;
+
     [Test]
     public void LayeredGroundTakesAFewCyclesAStep([Values(1, 3)] int ranks) =>
         AssertPromiseWithin(100, Bench("ground"), ranks, Meshed("ground", "-clscale", "2.5"));
@@ -74,6 +81,20 @@ internal sealed class CycleTests : Sandbox
             "time.steps=240",
             "boundaries.4.normalLoad=1e5*sin(pi*t/2.5e6)^2"
         );
+
+    // No multigrid passes its trial on these. It is slow and steady, so an addition needs a part of a solve, not a whole one.
+    [TestCase(2, "materials.0.lambda=if(sin(23*y) > 0, 1e4, 1)", "materials.0.shearModulus=if(sin(23*y) > 0, 1e4, 1)")]
+    [TestCase(1, "discretization.element=P2-P1", "mesh.box.cells=[40,40]", "materials.0.lambda=4999")]
+    public void ASlowMultigridCostsNoMoreThanASolveForEachStep(int ranks, params string[] settings)
+    {
+        settings = [.. settings, "output.fields=all"];
+        Outcome run = Run(Case(Block), ranks, settings);
+        Outcome swept = Run(Case(Block), ranks, [.. settings, "time.scheme=semi-explicit"]);
+        Outcome direct = Run(Case(Block), [.. settings, "solver.tolerance=1e-10", "-elasticity_pc_type cholesky"]);
+        Assert.That(Trajectory.Of(run).DistanceFrom(Trajectory.Of(direct)), Is.LessThan(0.01));
+        Assert.That(Cycles(run, "elasticity"), Is.LessThan(2 * swept["iterations.elasticity"]));
+        Assert.That(swept["iterations.elasticityForEstimates"], Is.LessThan(swept["iterations.elasticity"]));
+    }
 
     [Test]
     public void NetworksOnAGradedMeshNeedNoMoreCyclesThanWithHypre()

@@ -154,7 +154,7 @@ internal sealed class RestartTests : Sandbox
 
     [Test]
     public void AResumedRunHasTheEstimatesOfAnUnbrokenOne(
-        [Values("'steps':12", "'tolerance':3e-2,'order':2")] string stepping
+        [Values("'steps':12", "'tolerance':3e-2,'order':2", "'steps':12,'scheme':'stabilized'")] string stepping
     )
     {
         string[] settings = [$"time={{'end':1000,{stepping}}}", "--wall-limit 0.001s", .. s_resume];
@@ -166,7 +166,13 @@ internal sealed class RestartTests : Sandbox
         Outcome whole = Run(Fault("output-matters"), settings[0]);
         Assert.That(resumed.Column("base.pressure"), Is.EqualTo(whole.Column("base.pressure")).Within(1e-6 * 1e6));
         Assert.That(resumed["timeError"], Is.EqualTo(whole["timeError"]).Within(10).Percent);
-        Assert.That(resumed["splittingError"], Is.EqualTo(whole["splittingError"]).Within(20).Percent);
+        // In so small a model auto converges to 1e-6. What it leaves below that depends on the bases, which no checkpoint holds.
+        Assert.That(
+            resumed["splittingError"],
+            stepping.Contains("stabilized")
+                ? Is.EqualTo(whole["splittingError"]).Within(20).Percent.And.GreaterThan(1e-4)
+                : Is.GreaterThan(0).And.LessThan(1e-6)
+        );
     }
 
     [Test]

@@ -85,6 +85,12 @@ internal sealed class BasesTests
         }
     }
 
+    [TestCase(1, new[] { 1, 0.5, 0.25, 0.1 })]
+    [TestCase(3, new[] { 1, 0.9, 0.81, 0.729, 0.6561 })]
+    [TestCase(5, new[] { 2, 1, 1, 1.1, 1, 0.9, 0.01 })]
+    public void AStallLastsUntilTheErrorHasFallenByAFifth(int iterations, double[] errors) =>
+        Assert.That(PoroHpc.Solvers.Trial.LongestStall([.. errors]), Is.EqualTo(iterations));
+
     private static double Sum(int count, Func<int, double> term) => Enumerable.Range(0, count).Sum(term);
 
     private static double[] Vector(int length, Random random) => [.. Enumerable.Range(0, length).Select(_ => random.NextDouble() - 0.5)];

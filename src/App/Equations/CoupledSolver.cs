@@ -7,7 +7,6 @@ internal sealed class CoupledSolver
 {
     // A slender or sharply layered body has no solution in double precision with a residual below this share of its norm.
     private const double RoundOff = 4e-15;
-    private const double FloorReduction = 1e-3;
 
     private readonly BiotSystem _system;
     private readonly string _name;
@@ -78,7 +77,7 @@ internal sealed class CoupledSolver
     public void Correct(in CoupledResidual residual, Fields fields, double share = 1, double enough = 0)
     {
         // What a residual near the floor stands for may be large, if it lies in a soft mode. So it is cut well below that.
-        double nearFloor = Math.Min(residual.Floor / 2, FloorReduction * residual.Norm);
+        double nearFloor = Math.Min(residual.Floor / 2, Accuracy.Rough * residual.Norm);
         double target = residual.MeetsGoal
             ? residual.Norm / 100
             : Math.Max(Math.Max(residual.Goal / 2, nearFloor), enough * residual.Norm);

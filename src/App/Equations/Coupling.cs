@@ -7,7 +7,6 @@ namespace PoroHpc.Equations;
 internal sealed class Coupling
 {
     private const int MostSteps = 30;
-    private const double SolveReduction = 1e-3;
 
     // The estimate stands once three steps in a row have raised it by less than this share.
     private const double Settled = 3e-3;
@@ -91,10 +90,10 @@ internal sealed class Coupling
         using Vec displacement = problem.Displacement.CreateVector();
         void MultiplyBySchurComplement(Vec pressure, Vec content)
         {
-            _system.Momentum.EstimateResponse(pressure, SolveReduction, displacement);
+            _system.Momentum.EstimateResponse(pressure, Accuracy.Rough, displacement);
             _system.Momentum.Divergence.Multiply(displacement, content);
         }
-        using var lanczos = new Lanczos(_system, storage, MultiplyBySchurComplement, SolveReduction);
+        using var lanczos = new Lanczos(_system, storage, MultiplyBySchurComplement);
         double omega = 0;
         int calmSteps = 0;
         while (!lanczos.IsExhausted && lanczos.Steps < MostSteps && calmSteps < 3)

@@ -1,5 +1,5 @@
-using System.Numerics;
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 using PoroHpc.Physics;
 using PoroHpc.Physics.Networks;
 
@@ -60,11 +60,21 @@ internal sealed class FieldNorms
     public double Largest(Vec field, Vec? minus = null) => _world.Reduce(LocalLargest(field, minus), Reduction.Max);
 
     /// <summary>The same for the displacement and for each network's pressure.</summary>
-    public FieldSizes Largest(Fields fields, Fields? minus = null) =>
-        Sizes(LocalLargest(fields.Displacement, minus?.Displacement), fields.Pressure, minus?.Pressure);
+    public FieldSizes Largest(Fields fields, Fields? minus = null) => OverRanks([OnThisRank(fields, minus)])[0];
 
     /// <summary>The same for the pressures alone.</summary>
-    public FieldSizes LargestPressures(Vec pressure) => Sizes(0, pressure, minus: null);
+    public FieldSizes LargestPressures(Vec pressure) => OverRanks([OnThisRank(0, pressure, minus: null)])[0];
+
+    /// <summary>The largest values among this rank's unknowns, for <see cref="OverRanks"/>. It is not collective.</summary>
+    public FieldSizes OnThisRank(Fields fields, Fields? minus = null) =>
+        OnThisRank(LocalLargest(fields.Displacement, minus?.Displacement), fields.Pressure, minus?.Pressure);
+
+    /// <summary>Replaces several sizes by the largest that any rank has, in one global reduction.</summary>
+    public Span<FieldSizes> OverRanks(Span<FieldSizes> sizes)
+    {
+        _world.Reduce(MemoryMarshal.Cast<FieldSizes, double>(sizes), Reduction.Max);
+        return sizes;
+    }
 
     /// <summary>The largest pressure that a vertex would need to store its fluid content, among those that are not drained.</summary>
     [MethodImpl(Kernel.Hot)]
@@ -122,10 +132,9 @@ internal sealed class FieldNorms
     }
 
     [MethodImpl(Kernel.Hot)]
-    private FieldSizes Sizes(double localDisplacement, Vec pressure, Vec? minus)
+    private FieldSizes OnThisRank(double displacement, Vec pressure, Vec? minus)
     {
-        Span<double> largest = stackalloc double[_networks + 1];
-        largest[^1] = localDisplacement;
+        Span<double> largest = stackalloc double[_networks];
         if (_networks == 1)
         {
             largest[0] = LocalLargest(pressure, minus);
@@ -143,34 +152,9 @@ internal sealed class FieldNorms
                 }
             }
         }
-        _world.Reduce(largest, Reduction.Max);
-        return new FieldSizes(largest[^1], largest[..^1]);
+        return new FieldSizes(displacement, largest);
     }
 
-    [MethodImpl(Kernel.Hot)]
-    private static double LocalLargest(Vec field, Vec? minus)
-    {
-        if (minus is null)
-        {
-            return Rows.Largest(field.Owned);
-        }
-        ReadOnlySpan<double> x = field.Owned;
-        ReadOnlySpan<double> y = minus.Owned;
-        Vector<double> lanes = Vector<double>.Zero;
-        int i = 0;
-        for (; i <= x.Length - Vector<double>.Count; i += Vector<double>.Count)
-        {
-            lanes = Vector.MaxNative(lanes, Vector.Abs(new Vector<double>(x[i..]) - new Vector<double>(y[i..])));
-        }
-        double largest = 0;
-        for (int lane = 0; lane < Vector<double>.Count; lane++)
-        {
-            largest = Math.Max(largest, lanes[lane]);
-        }
-        for (; i < x.Length; i++)
-        {
-            largest = Math.Max(largest, Math.Abs(x[i] - y[i]));
-        }
-        return largest;
-    }
+    private static double LocalLargest(Vec field, Vec? minus) =>
+        minus is null ? Rows.Largest(field.Owned) : Rows.Distance(field.Owned, minus.Owned);
 }

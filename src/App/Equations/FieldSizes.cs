@@ -5,6 +5,7 @@ using PoroHpc.Physics.Networks;
 namespace PoroHpc.Equations;
 
 /// <summary>One number for each field, such as a norm or a tolerance. The pressure of each network is a field of its own.</summary>
+/// <remarks>It must hold nothing but doubles, since <see cref="FieldNorms.OverRanks"/> sends it as a run of those.</remarks>
 internal readonly struct FieldSizes
 {
     // Slots past the last network repeat the largest, so they never decide a comparison.

@@ -19,9 +19,6 @@ internal sealed class HeatBalance
     // A steady temperature is corrected until round-off is left, since an imbalance would act on the run as a source.
     private const int SteadyRounds = 3;
 
-    // Some fifty units of it, since a residual sums many terms.
-    private const double RoundOff = 1e-14;
-
     private readonly Job _job;
     private readonly Problem _problem;
     private readonly Vec _initial;
@@ -108,7 +105,7 @@ internal sealed class HeatBalance
     }
 
     /// <summary>The error that solves to a tolerance, and round-off, leave in the temperature. Not collective.</summary>
-    public double Noise(double tolerance) => tolerance * _largestChange + RoundOff * _largestInitial;
+    public double Noise(double tolerance) => tolerance * _largestChange + Accuracy.RoundOff * _largestInitial;
 
     /// <summary>Writes q, and the prescribed temperatures as changes from T₀.</summary>
     public void Evaluate(double time, HeatLoads loads)

@@ -1,5 +1,6 @@
 using PoroHpc.Elements;
 using PoroHpc.Physics;
+using PoroHpc.Solvers;
 
 namespace PoroHpc.Equations;
 
@@ -19,9 +20,6 @@ internal sealed class Imbalance(BiotSystem system)
     // Below this, only the solvers' noise is out of balance.
     private const double Noise = 1e-6;
 
-    // The relative residual of the solve for A⁻¹r.
-    private const double Residual = 1e-3;
-
     private readonly Problem _problem = system.Problem;
 
     /// <summary>Tells the user, and returns the largest change of stress as a fraction of the effective stress at its place.</summary>
@@ -29,7 +27,7 @@ internal sealed class Imbalance(BiotSystem system)
     public double Report(Vec unbalanced)
     {
         using Vec movement = unbalanced.Similar();
-        system.Momentum.EstimateUnder(unbalanced, Residual, movement);
+        system.Momentum.EstimateUnder(unbalanced, Accuracy.Rough, movement);
         movement.UpdateGhosts();
         double[] changes = AtVertices(cell =>
             _problem.Materials.Skeleton(cell).EffectiveStress(Kinematics.Strain(_problem, movement.Local, cell))

@@ -1,6 +1,7 @@
 using PoroHpc.Formulas;
 using PoroHpc.Physics;
 using PoroHpc.Physics.Networks;
+using PoroHpc.Solvers;
 
 namespace PoroHpc.Equations;
 
@@ -9,9 +10,6 @@ namespace PoroHpc.Equations;
 internal sealed class InitialState(BiotSystem system, FlowSolver flow, LoadVectors loads)
 {
     private const int MostCorrections = 10;
-
-    // A correction up to this many times the solvers' noise ends the search for the undrained response.
-    private const double SettledCorrection = 100;
 
     private readonly Problem _problem = system.Problem;
     private readonly ReferenceState _reference = system.Reference;
@@ -195,7 +193,7 @@ internal sealed class InitialState(BiotSystem system, FlowSolver flow, LoadVecto
             double noise = system.Noise.OfSolves(system.Norms.Largest(solution.Fields)).Pressure;
             hasSettled =
                 residual.IsNearlySmall
-                && system.Norms.Largest(solution.Fields.Pressure, before) <= SettledCorrection * noise;
+                && system.Norms.Largest(solution.Fields.Pressure, before) <= Accuracy.ConvergedFactor * noise;
         }
         if (!residual.IsNearlySmall)
         {

@@ -9,7 +9,6 @@ namespace PoroHpc.Equations;
 internal sealed class Lanczos : IDisposable
 {
     private readonly LinearSystem _mass;
-    private readonly double _reduction;
     private readonly Action<Vec, Vec> _multiply;
     private readonly Owner _owner = new();
 
@@ -24,12 +23,10 @@ internal sealed class Lanczos : IDisposable
     private readonly List<double> _offDiagonal = [];
     private double _nextNorm;
 
-    /// <param name="multiply">Writes K times its first argument, which has current ghosts, to its second.</param>
-    /// <param name="reduction">How accurate those products are. The solves with M match that.</param>
-    public Lanczos(BiotSystem system, LinearSystem mass, Action<Vec, Vec> multiply, double reduction)
+    /// <param name="multiply">Writes K times its first argument, which has current ghosts, to its second. It may be rough.</param>
+    public Lanczos(BiotSystem system, LinearSystem mass, Action<Vec, Vec> multiply)
     {
         _mass = mass;
-        _reduction = reduction;
         _multiply = multiply;
         _vector = _owner.Own(system.Problem.Pressure.CreateVector());
         _image = _owner.Own(_vector.Similar());
@@ -66,7 +63,7 @@ internal sealed class Lanczos : IDisposable
         _offDiagonal.Add(_nextNorm);
         _nextImage.Add([-_diagonal[^1], -_nextNorm], [_image, _earlierImage]);
         _mass.Fixed.Zero(_nextImage.Owned);
-        _mass.Estimate(_nextImage, _vector, _reduction);
+        _mass.Estimate(_nextImage, _vector, Accuracy.Rough);
         MeasureNextVector();
     }
 

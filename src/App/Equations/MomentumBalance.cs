@@ -70,9 +70,7 @@ internal sealed class MomentumBalance
         FormRhs(loads, fields.Pressure, swelling is null ? null : (fields.Displacement, swelling));
         if (residual is not null)
         {
-            Stiffness.Matrix.Multiply(fields.Displacement, residual);
-            residual.ScaleAndAdd(-1 / Stiffness.Matrix.Scale, 1, _rhs);
-            Supports.Lift(fields.Displacement.Local, residual.Owned);
+            Stiffness.Residual(_rhs, fields.Displacement, residual);
         }
         Supports.Reactions(fields.Displacement.Local, _rhs.Owned, reactions);
     }

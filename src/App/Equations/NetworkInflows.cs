@@ -1,4 +1,5 @@
 using PoroHpc.Physics.Networks;
+using PoroHpc.Solvers;
 
 namespace PoroHpc.Equations;
 
@@ -10,9 +11,6 @@ namespace PoroHpc.Equations;
 /// </summary>
 internal sealed class NetworkInflows(BiotSystem system, TransferLimits limits)
 {
-    // Prescribed pressures that differ by this share of the largest are meant to be equal.
-    private const double RoundOff = 1e-12;
-
     // A free network is tied to the prescribed ones if more than this share of what enters it reaches them.
     private const double TiedShare = 0.5;
 
@@ -52,7 +50,7 @@ internal sealed class NetworkInflows(BiotSystem system, TransferLimits limits)
     private void Mend(double weight, bool isSteady, LoadVectors loads, StepSolution solution)
     {
         Vec pressure = solution.Fields.Pressure;
-        double noise = RoundOff * (system.Reference.Largest.Pressure + system.Norms.Largest(pressure));
+        double noise = Accuracy.Equal * (system.Reference.Largest.Pressure + system.Norms.Largest(pressure));
         Array.Clear(solution.PassingInflows);
         if (Vertices.Length == 0)
         {

@@ -1,5 +1,6 @@
 using System.Runtime.CompilerServices;
 using PoroHpc.Physics;
+using PoroHpc.Solvers;
 
 namespace PoroHpc.Equations;
 
@@ -9,9 +10,6 @@ namespace PoroHpc.Equations;
 /// </summary>
 internal sealed class NoiseLevels
 {
-    // Some fifty units of round-off, since a residual sums many terms.
-    private const double RoundOffShare = 1e-14;
-
     private readonly ReferenceState _reference;
     private readonly HeatBalance? _heat;
     private readonly double _tolerance;
@@ -72,7 +70,7 @@ internal sealed class NoiseLevels
     /// <summary>The same for solves to another tolerance.</summary>
     public FieldSizes OfSolves(FieldSizes largest, double tolerance)
     {
-        double pressure = tolerance * largest.Pressure + RoundOffShare * _reference.Largest.Pressure;
+        double pressure = tolerance * largest.Pressure + Accuracy.RoundOff * _reference.Largest.Pressure;
         double displacement = tolerance * largest.Displacement;
         return new FieldSizes(
                 displacement + _displacementPerPressure * pressure,

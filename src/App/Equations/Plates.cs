@@ -136,9 +136,7 @@ internal sealed class Plates
     private static void WriteForces(LinearSystem stiffness, Vec mode, Vec noLoad, Vec forces)
     {
         using Vec free = mode.Similar();
-        stiffness.Matrix.Multiply(mode, free);
-        free.ScaleAndAdd(-1 / stiffness.Matrix.Scale, 0, noLoad);
-        stiffness.Fixed.Lift(mode.Local, free.Owned);
+        stiffness.Residual(noLoad, mode, free);
         stiffness.Fixed.Reactions(mode.Local, noLoad.Owned, forces.Owned);
         forces.Add(-1, free);
     }

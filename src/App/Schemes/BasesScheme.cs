@@ -33,7 +33,7 @@ internal sealed class BasesScheme(
         _prediction.Write(step, equations.Loads, history, solution.Fields);
         try
         {
-            bool hasConverged = iteration.Run(equations, solution, () => rule.AllowedMove(history, solution), cap, rule.FlowTolerance);
+            bool hasConverged = iteration.Run(equations, solution, rule.For(history), cap);
             if (hasConverged || iteration.Additions == cap)
             {
                 RememberLeftover(step.End);

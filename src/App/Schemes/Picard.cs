@@ -76,7 +76,7 @@ internal sealed class Picard(BiotSystem system, FlowSolver flow, int? cap, Bases
     private int Finish(in StepEquations equations, StepHistory history, StepSolution solution)
     {
         Unchecked.CopyFrom(solution.Fields);
-        if (check.Run(equations, solution, () => rule.AllowedMove(history, solution)))
+        if (check.Run(equations, solution, rule.For(history)))
         {
             return check.Additions - 1;
         }

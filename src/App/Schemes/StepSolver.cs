@@ -1,14 +1,12 @@
 using PoroHpc.Equations;
 using PoroHpc.Equations.Bases;
+using PoroHpc.Solvers;
 
 namespace PoroHpc.Schemes;
 
 /// <summary>The chosen scheme, put together from its parts.</summary>
 internal sealed class StepSolver
 {
-    // A converged step is this many times the linear tolerance from the implicit scheme at most.
-    private const double ConvergedTolerance = 100;
-
     private readonly Picard _coupled;
 
     /// <summary>Collective.</summary>
@@ -16,7 +14,7 @@ internal sealed class StepSolver
     {
         Flow = FlowSolver.Create(system, choice.HasFixedStress);
         Iteration = new BasesIteration(system, Flow);
-        var converged = new StoppingRule(system, Math.Min(ConvergedTolerance * system.Tolerance, time.CouplingTolerance));
+        var converged = new StoppingRule(system, Math.Min(Accuracy.ConvergedFactor * system.Tolerance, time.CouplingTolerance));
         // Adaptive steps would take what an iteration leaves for an error of their own.
         double promised = Math.Min(time.CouplingTolerance, time.Steps is null ? time.Tolerance : 1);
         _coupled = new Picard(system, Flow, time.Scheme == SchemeKind.Implicit ? time.MaxIterations : null, Iteration, converged);

@@ -1,4 +1,5 @@
 using PoroHpc.Equations;
+using PoroHpc.Equations.Bases;
 using PoroHpc.Solvers;
 
 namespace PoroHpc.Schemes;
@@ -8,6 +9,7 @@ namespace PoroHpc.Schemes;
 /// docs/method.md has the argument.
 /// </summary>
 /// <param name="tolerance">A fraction of each field's largest change.</param>
+/// <param name="watchesFlows">Whether it holds for the boundaries' flows too. A tight one does that by itself.</param>
 internal sealed class StoppingRule(BiotSystem system, double tolerance, bool watchesFlows = false)
 {
     // The error that an addition leaves is usually less than its move. With a preconditioner that has only just passed its
@@ -23,13 +25,12 @@ internal sealed class StoppingRule(BiotSystem system, double tolerance, bool wat
         Math.Max(LeastChange * tolerance, LeastNoise)
     );
 
-    /// <summary>How much it may change a boundary's flow. Null where the fields' own tolerance is tight enough for that.</summary>
-    public double? FlowTolerance => watchesFlows ? tolerance : null;
+    public Goal For(StepHistory history) =>
+        new(history.Start, present => AllowedMove(history, present), watchesFlows ? tolerance : null);
 
-    /// <summary>For a solution as it is. Collective.</summary>
-    public FieldSizes AllowedMove(StepHistory history, StepSolution solution)
+    private FieldSizes AllowedMove(StepHistory history, FieldSizes presentChange)
     {
-        FieldSizes change = history.LargestChangeWith(solution);
+        FieldSizes change = FieldSizes.Max(history.Progress.LargestChange, presentChange);
         FieldSizes noise = system.Noise.OfSolves(change + history.StartSize, _noise);
         return 1 / Margin * FieldSizes.Max(tolerance * change, noise);
     }

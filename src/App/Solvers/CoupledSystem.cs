@@ -26,10 +26,6 @@ internal sealed record CoupledBlocks(
 /// </summary>
 internal sealed class CoupledSystem
 {
-    // When single multigrid cycles take longer than this, the blocks are solved roughly instead.
-    private const int Patience = Ladder.UsualPatience;
-    private const double RoughTolerance = 1e-3;
-
     private readonly Job _job;
     private readonly PetscOptions _options;
     private readonly string _name;
@@ -120,8 +116,9 @@ internal sealed class CoupledSystem
             _options.Blaming(_prefix, _setUp);
         }
         double reduction = Math.Max(2, Norm(uResidual, pResidual) / target);
-        bool patient = !_assembled && !_solvesBlocks && _ksp.IterationLimit > Patience;
-        SolveResult result = _ksp.Solve(_rhs, _solution, 1 / reduction, patient ? Patience : _ksp.IterationLimit);
+        // When single multigrid cycles take too long, the blocks are solved roughly instead.
+        bool patient = !_assembled && !_solvesBlocks && _ksp.IterationLimit > Ladder.UsualPatience;
+        SolveResult result = _ksp.Solve(_rhs, _solution, 1 / reduction, patient ? Ladder.UsualPatience : _ksp.IterationLimit);
         Iterations += result.Iterations;
         if (!result.Converged && patient)
         {
@@ -196,7 +193,7 @@ internal sealed class CoupledSystem
     {
         if (_solvesBlocks)
         {
-            system.SolveRoughly(x, y, RoughTolerance);
+            system.SolveRoughly(x, y, Accuracy.Rough);
         }
         else
         {

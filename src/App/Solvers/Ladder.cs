@@ -73,9 +73,13 @@ internal sealed class Ladder
     /// <summary>Whether the next rung is likely to do better than this one, if this one is slow.</summary>
     public bool HasBetter => _rungs is [_, Rung next, ..] && (next != Rung.Petsc || IsSmall || !_kind.IsElasticity);
 
-    /// <summary>How many iterations a solve gets before the preconditioner is rebuilt or replaced.</summary>
+    /// <summary>
+    /// How many iterations a solve gets before the preconditioner is rebuilt or replaced. In elasticity, three on nested meshes cost
+    /// as much as one on aggregates.
+    /// </summary>
     public int Patience(bool isStale) =>
-        isStale || HasBetter ? UsualPatience
+        isStale ? UsualPatience
+        : HasBetter ? (_kind.IsElasticity && _rungs[1] == Rung.Aggregates ? 3 : 1) * UsualPatience
         : _rungs.Count > 1 ? LastResortPatience
         : int.MaxValue;
 

@@ -125,33 +125,33 @@ internal sealed class LinearSystem
 
     /// <summary>
     /// Writes an x, zero where it is fixed, that holds a fair part of every mode of K⁻¹ rhs. That is one cycle of the
-    /// preconditioner if it has passed its <see cref="Trial"/>, and else as many iterations as the trial took.
+    /// preconditioner if it has passed its <see cref="Trial"/>, and else as many iterations as the trial found enough. An estimate
+    /// starts no trial, which would cost more than it does.
     /// </summary>
     /// <param name="wholeNorm">If given, the solve goes on until its residual is the solver's tolerance times this.</param>
     public void Approximate(Vec rhs, Vec x, double? wholeNorm, bool isEstimate)
     {
+        if (isEstimate && _tried.Setup != Matrix.Setups)
+        {
+            Estimate(rhs, x, Accuracy.OneDigit);
+            return;
+        }
         int? enough = EnoughIterations();
         using Phases.Scope phase = _job.Phases.Enter(isEstimate ? Phase.Estimates : _kind.Phase);
         TakeFreeRows(rhs);
         double norm = CheckedNorm();
-        int iterations = 0;
-        if (norm <= Negligible)
-        {
-            x.Clear();
-            return;
-        }
-        if (enough == 1 && wholeNorm is null && !_hasUsersKsp)
+        int iterations = 1;
+        if (norm > Negligible && enough == 1 && wholeNorm is null && !_hasUsersKsp)
         {
             double size = Normalise(_start, norm);
             Matrix.Ksp.Cycle(_unit, _step);
             Fixed.Zero(_step.Owned);
             x.Set(size * Matrix.Scale, _step);
-            iterations = 1;
         }
         else
         {
-            double target = enough is null || wholeNorm is not null
-                ? Tolerance(1) * Math.Max(norm, enough is null ? 0 : wholeNorm!.Value)
+            double target = enough is null ? Tolerance(1) * norm
+                : wholeNorm is { } whole ? Tolerance(1) * Math.Max(norm, whole)
                 : double.PositiveInfinity;
             iterations = Run(norm, target, isRough: true, firstIterations: enough ?? 0);
             x.CopyFrom(_solution);
@@ -167,6 +167,14 @@ internal sealed class LinearSystem
         Matrix.Multiply(x, _image);
         product.Set(1 / Matrix.Scale, _image);
         Fixed.Zero(product.Owned);
+    }
+
+    /// <summary>Writes rhs − K x on the free rows and 0 on the others, for any x with current ghosts.</summary>
+    public void Residual(Vec rhs, Vec x, Vec residual)
+    {
+        Matrix.Multiply(x, residual);
+        residual.ScaleAndAdd(-1 / Matrix.Scale, 1, rhs);
+        Fixed.Lift(x.Local, residual.Owned);
     }
 
     /// <summary>y ≈ K⁻¹x by one application of the preconditioner, inside another solver.</summary>
@@ -193,12 +201,11 @@ internal sealed class LinearSystem
         while (_tried.Setup != Matrix.Setups)
         {
             using Phases.Scope phase = _job.Phases.Enter(Phase.SolverSetup);
-            using var trial = new Trial(this, _unit);
-            SolveResult result = Call(Trial.RoundOff, enoughIterations: 0, trial.Watcher);
+            using var trial = new Trial(Matrix, _unit);
+            SolveResult result = Call(Accuracy.RoundOff, enoughIterations: 0, trial.Watcher);
             EstimateIterations += result.Iterations;
-            bool isSound = result.Converged && trial.IsSound(_step);
-            _tried = (Matrix.Setups, isSound ? 1 : result.Converged && result.Iterations > 1 ? result.Iterations : null);
-            if (!isSound && (Matrix.IsStale || Matrix.Ladder.HasBetter || !result.Converged))
+            _tried = (Matrix.Setups, result.Converged ? trial.EnoughIterations(_step) : null);
+            if (_tried.Iterations != 1 && (Matrix.IsStale || Matrix.Ladder.HasBetter || !result.Converged))
             {
                 _ = TrySturdier();
             }
@@ -228,7 +235,7 @@ internal sealed class LinearSystem
                 throw _kind.Diverged(total, $"its true residual stays {Words.Number(norm / target, 2)} times too large");
             }
             double reduction = firstIterations > 0
-                ? Trial.RoundOff
+                ? Accuracy.RoundOff
                 : Math.Clamp(target / norm, Math.Min(LeastReduction, Matrix.Ksp.Tolerance), 0.5);
             double size = Normalise(_residual, norm);
             SolveWatcher? watcher = firstIterations > 0 ? null : Matrix.Watcher(_unit, norm / size, reduction);

@@ -14,7 +14,7 @@ internal sealed class ProjectedGuess(SystemMatrix matrix, Vec template, int dept
 {
     private const int Length = Sketch.Length;
 
-    private readonly Vec[] _basis = new Vec[depth];
+    private readonly Subspace _basis = new(matrix.Job, template, depth);
     private readonly int _kept = (2 * depth + 2) / 3;
 
     // Rows of Length: the images of the basis, and scratch space. Rows of depth: recent solutions in the basis, newest first.
@@ -25,7 +25,6 @@ internal sealed class ProjectedGuess(SystemMatrix matrix, Vec template, int dept
     private readonly double[] _weights = new double[depth];
     private readonly double[] _rhs = new double[Length];
     private readonly double[] _left = new double[Length];
-    private int _count;
     private int _addsUntilFresh;
     private long _version;
 
@@ -41,9 +40,9 @@ internal sealed class ProjectedGuess(SystemMatrix matrix, Vec template, int dept
     /// <summary>Adds the guess to x, turns the right-hand side into its residual, and returns the norm of that.</summary>
     public double Begin(Vec rhs, double rhsNorm, Vec x)
     {
-        _addsUntilFresh = _version == matrix.Version ? _addsUntilFresh : Math.Sign(_count) * depth;
+        _addsUntilFresh = _version == matrix.Version ? _addsUntilFresh : Math.Sign(_basis.Count) * depth;
         _version = matrix.Version;
-        if (_count == depth)
+        if (_basis.Count == depth)
         {
             Compress();
         }
@@ -61,7 +60,8 @@ internal sealed class ProjectedGuess(SystemMatrix matrix, Vec template, int dept
         // A guess that is worse than none may be huge, and the correction would then cancel the solution's digits.
         if (!(norm <= 2 * rhsNorm))
         {
-            _count = _addsUntilFresh = 0;
+            _basis.Replace([]);
+            _addsUntilFresh = 0;
             Array.Clear(_solutions);
             Array.Clear(_weights);
             return rhsNorm;
@@ -74,7 +74,7 @@ internal sealed class ProjectedGuess(SystemMatrix matrix, Vec template, int dept
     /// <summary>Remembers what a solve added to the guess, given the residuals before and after.</summary>
     public void Add(Vec correction, Vec before, Vec after)
     {
-        Span<double> image = _images.AsSpan(_count * Length, Length);
+        Span<double> image = Image(_basis.Count);
         if (IsStale)
         {
             // The solution as a whole gets its image under the present matrix.
@@ -87,16 +87,15 @@ internal sealed class ProjectedGuess(SystemMatrix matrix, Vec template, int dept
         }
         Sketch.Of(World, after.Owned, _left);
         Rows.Add(image, -1, _left);
-        (_basis[_count] ??= matrix.Job.Own(template.Similar())).CopyFrom(correction);
-        _weights[_count++] = 1;
+        _weights[_basis.Count] = 1;
+        _basis.Append().CopyFrom(correction);
         Array.Copy(_solutions, 0, _solutions, depth, (depth - 1) * depth);
         Array.Copy(_weights, _solutions, depth);
     }
 
     private double Try(Vec rhs)
     {
-        Guess.Clear();
-        Guess.Add(_weights.AsSpan(0, _count), _basis);
+        _basis.Combine(_weights, Guess);
         matrix.Multiply(Guess, Residual);
         Residual.ScaleAndAdd(-1 / matrix.Scale, 1, rhs);
         return Residual.Norm();
@@ -105,9 +104,9 @@ internal sealed class ProjectedGuess(SystemMatrix matrix, Vec template, int dept
     private double[] Unexplained()
     {
         _rhs.CopyTo(_left, 0);
-        for (int j = 0; j < _count; j++)
+        for (int j = 0; j < _basis.Count; j++)
         {
-            Rows.Add(_left, -_weights[j], _images.AsSpan(j * Length, Length));
+            Rows.Add(_left, -_weights[j], Image(j));
         }
         return _left;
     }
@@ -115,25 +114,25 @@ internal sealed class ProjectedGuess(SystemMatrix matrix, Vec template, int dept
     // Least squares by modified Gram-Schmidt. An image that adds only round-off to the others is left out.
     private void Fit()
     {
-        Array.Copy(_images, _work, _count * Length);
+        Array.Copy(_images, _work, _basis.Count * Length);
         Array.Clear(_weights);
         _rhs.CopyTo(_left, 0);
-        for (int j = 0; j < _count; j++)
+        for (int j = 0; j < _basis.Count; j++)
         {
             Span<double> column = _work.AsSpan(j * Length, Length);
             double square = Rows.Dot(column, column);
             bool useful = square > 1e-20 * Square(j);
-            for (int k = j + 1; k <= _count; k++)
+            for (int k = j + 1; k <= _basis.Count; k++)
             {
-                Span<double> other = k < _count ? _work.AsSpan(k * Length, Length) : _left;
+                Span<double> other = k < _basis.Count ? _work.AsSpan(k * Length, Length) : _left;
                 double share = useful ? Rows.Dot(column, other) / square : 0;
-                (k < _count ? ref _triangle[j * depth + k] : ref _weights[j]) = share;
+                (k < _basis.Count ? ref _triangle[j * depth + k] : ref _weights[j]) = share;
                 Rows.Add(other, -share, column);
             }
         }
-        for (int j = _count - 1; j >= 0; j--)
+        for (int j = _basis.Count - 1; j >= 0; j--)
         {
-            for (int k = j + 1; k < _count; k++)
+            for (int k = j + 1; k < _basis.Count; k++)
             {
                 _weights[j] -= _triangle[j * depth + k] * _weights[k];
             }
@@ -166,32 +165,18 @@ internal sealed class ProjectedGuess(SystemMatrix matrix, Vec template, int dept
                 entry = norm > 0 ? entry / norm : 0;
             }
         }
-        Transform(change, -1, Length);
-        for (int start = 0; start < template.Owned.Length; start += Length)
-        {
-            Transform(change, start, Math.Min(Length, template.Owned.Length - start));
-        }
-        _count = _kept;
-    }
-
-    // Changes a stretch of the basis vectors in place or, for a negative start, their images.
-    private void Transform(ReadOnlySpan<double> change, int start, int length)
-    {
-        Span<double> Row(int j) =>
-            start < 0 ? _images.AsSpan(j * Length, Length) : _basis[j].Owned.Slice(start, length);
-        for (int j = 0; j < depth; j++)
-        {
-            Row(j).CopyTo(_work.AsSpan(j * Length));
-        }
+        List<double[]> combinations = [.. _triangle.Chunk(depth).Take(_kept)];
+        _images.CopyTo(_work, 0);
         for (int i = 0; i < _kept; i++)
         {
-            Rows.Combine(_left, change.Slice(i * depth, depth), _work);
-            _left.AsSpan(0, length).CopyTo(Row(i));
+            Rows.Combine(Image(i), combinations[i], _work);
         }
+        _basis.Replace(combinations);
     }
 
-    private double Square(int image) =>
-        Rows.Dot(_images.AsSpan(image * Length, Length), _images.AsSpan(image * Length, Length));
+    private Span<double> Image(int index) => _images.AsSpan(index * Length, Length);
+
+    private double Square(int image) => Rows.Dot(Image(image), Image(image));
 
     private static double Inner(ReadOnlySpan<double> a, ReadOnlySpan<double> b, ReadOnlySpan<double> scales)
     {

@@ -10,43 +10,52 @@ namespace PoroHpc.Solvers;
 /// </summary>
 internal sealed class Trial : IDisposable
 {
-    /// <summary>The relative residual at which a solve has nothing more to find.</summary>
-    public const double RoundOff = 1e-14;
-
     // The known solution, which is of size 1, has more than this of any hidden mode.
     private const double LeastError = 1e-4;
 
     // With a sound preconditioner, no error is more than this many times the last move.
     private const double SoundLag = 5;
 
-    private readonly Communicator _world;
-    private readonly IFixedUnknowns _fixed;
+    private readonly SystemMatrix _matrix;
     private readonly Vec _known;
     private readonly Vec _last;
     private readonly Vec _present;
-    private double _error = 1;
+
+    // The error after each iteration, and its largest ratio to the move that led to it.
+    private readonly List<double> _errors = [];
     private double _lag;
 
     /// <param name="rhs">Gets the right-hand side, for PETSc's matrix.</param>
-    public Trial(LinearSystem system, Vec rhs)
+    public Trial(SystemMatrix matrix, Vec rhs)
     {
-        _world = system.Matrix.Job.World;
-        _fixed = system.Fixed;
+        _matrix = matrix;
         _known = rhs.Similar();
         _last = rhs.Similar();
         _present = rhs.Similar();
-        Fill(system.Matrix.Kind, _known);
-        _fixed.Zero(_known.Owned);
-        system.Matrix.Multiply(_known, rhs);
-        _fixed.Zero(rhs.Owned);
+        Fill(matrix.Kind, _known);
+        _matrix.Fixed.Zero(_known.Owned);
+        matrix.Multiply(_known, rhs);
+        _matrix.Fixed.Zero(rhs.Owned);
         Watcher = new SolveWatcher(rhs, IsFound, leastReduction: null);
     }
 
     /// <summary>It ends the solve once the solution is found.</summary>
     public SolveWatcher Watcher { get; }
 
-    /// <summary>Whether the moves of a solve that has ended with this solution were a measure of its error.</summary>
-    public bool IsSound(Vec solution) => (_error <= LeastError || IsFound(solution.Owned)) && _lag <= SoundLag;
+    /// <summary>
+    /// How many iterations make a move that is a measure of the error, going by a solve that has ended with this solution. That is
+    /// one for a sound preconditioner. Null if the solution was not found.
+    /// </summary>
+    public int? EnoughIterations(Vec solution)
+    {
+        // A direct solver never calls the watcher, so its solution is looked at here.
+        bool isFound = _errors is [.., <= LeastError] || IsFound(solution.Owned);
+        return !isFound ? null : _lag <= SoundLag ? 1 : LongestStall(_errors);
+    }
+
+    /// <summary>The most iterations that it has taken for an error to fall by a fifth, as one sound move makes it.</summary>
+    public static int LongestStall(List<double> errors) =>
+        errors.Select((start, first) => errors.Skip(first).TakeWhile(error => start - error < start / SoundLag).Count()).Max();
 
     public void Dispose()
     {
@@ -63,7 +72,7 @@ internal sealed class Trial : IDisposable
     {
         Space space = kind.Space;
         int dimension = space.Mesh.Dimension;
-        (double[] low, double[] high) = space.Mesh.Bounds(_world);
+        (double[] low, double[] high) = space.Mesh.Bounds(_matrix.Job.World);
         Span<double> values = known.Owned;
         for (int unknown = 0; unknown < values.Length; unknown++)
         {
@@ -82,12 +91,13 @@ internal sealed class Trial : IDisposable
     private bool IsFound(ReadOnlySpan<double> solution)
     {
         solution.CopyTo(_present.Owned);
-        _fixed.Zero(_present.Owned);
+        _matrix.Fixed.Zero(_present.Owned);
         Span<double> largest = [Rows.Distance(_present.Owned, _known.Owned), Rows.Distance(_present.Owned, _last.Owned)];
-        _world.Reduce(largest, Reduction.Max);
+        _matrix.Job.World.Reduce(largest, Reduction.Max);
         _last.CopyFrom(_present);
-        _error = largest[0];
-        _lag = _error > LeastError ? Math.Max(_lag, _error / largest[1]) : _lag;
-        return _error <= LeastError;
+        (double error, double move) = (largest[0], largest[1]);
+        _errors.Add(error);
+        _lag = error > LeastError ? Math.Max(_lag, error / move) : _lag;
+        return error <= LeastError;
     }
 }

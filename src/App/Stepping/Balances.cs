@@ -39,9 +39,6 @@ internal sealed class Balances(BiotSystem system, FlowSolver flow, (double Certa
     // Fluid below this many times what the solvers' noise accounts for is no scale for an imbalance.
     private const double LeastOverNoise = 1e4;
 
-    // Passing flows whose sum is below this share of their size cancel.
-    private const double RoundOff = 1e-12;
-
     private double[]? _passingFlowsAndSizes;
     private double[]? _netSupply;
     private double[]? _flowedContent;
@@ -174,7 +171,7 @@ internal sealed class Balances(BiotSystem system, FlowSolver flow, (double Certa
         }
     }
 
-    private static double UnlessCancelled(double net, double gross) => Math.Abs(net) > RoundOff * gross ? net : 0;
+    private static double UnlessCancelled(double net, double gross) => Math.Abs(net) > Accuracy.Equal * gross ? net : 0;
 
     // With what leaks out, and what warming drives out of the pores.
     private ReadOnlySpan<double> NetSupply(in TimeStep step, LoadVectors loads, StepSolution solution)

@@ -1,5 +1,6 @@
 using PoroHpc.Equations;
 using PoroHpc.Equations.Bases;
+using PoroHpc.Solvers;
 
 namespace PoroHpc.Stepping;
 
@@ -13,9 +14,6 @@ namespace PoroHpc.Stepping;
 /// <param name="schemeFillsBases">Whether the bases hold the run's solutions, so that they mostly serve as they are.</param>
 internal sealed class ErrorEquation(BiotSystem system, FlowSolver flow, BasesIteration iteration, bool schemeFillsBases)
 {
-    /// <summary>An estimate stands once an addition to the bases has moved it by less than this fraction.</summary>
-    public const double Roughness = 0.2;
-
     public const int MostAdditions = 12;
 
     /// <summary>Whether the skeleton stores so little that C + τB can stand in for the whole, and no bases are needed.</summary>
@@ -32,7 +30,7 @@ internal sealed class ErrorEquation(BiotSystem system, FlowSolver flow, BasesIte
         if (IsWeak)
         {
             // The caller may take the difference of two nearly equal terms.
-            SolveFlow(content, Roughness * Roughness, Work.Pressure);
+            SolveFlow(content, Accuracy.OneDigit * Accuracy.OneDigit, Work.Pressure);
             Work.Pressure.UpdateGhosts();
         }
         else
@@ -50,25 +48,24 @@ internal sealed class ErrorEquation(BiotSystem system, FlowSolver flow, BasesIte
         KeptBases bases = iteration.Bases;
         flow.Follow(weight);
         (Vec force, Vec content) = bases.Residual;
-        force.Clear();
         content.CopyFrom(defect);
-        bases.Correct(weight);
+        bases.Correct(weight, hasForces: false);
         error.CopyFrom(bases.Move);
         bool confirms = !schemeFillsBases || (trusted is { } size && !system.Norms.Largest(error).IsWithin(size));
         bool mayExtend = confirms;
         for (int additions = 0; mayExtend && additions < MostAdditions; additions++)
         {
             error.UpdateGhosts();
-            system.Momentum.Stiffness.Multiply(error.Displacement, bases.Move.Displacement);
-            system.Momentum.Divergence.MultiplyTransposed(error.Pressure, force);
-            force.Add(-1, bases.Move.Displacement);
-            system.Fluid.Content(error, content);
+            system.Momentum.Divergence.Multiply((error.Displacement, content), (error.Pressure, bases.Move.Displacement));
+            system.Momentum.Stiffness.Residual(bases.Move.Displacement, error.Displacement, force);
+            system.Fluid.AddStored(error.Pressure, content);
             system.Momentum.AddPlateContent(error.Pressure, content);
             system.Fluid.AddOutflow(weight, error.Pressure, content);
             content.ScaleAndAdd(-1, 1, defect);
             bases.ExtendAndCorrect(weight, wholeNorms: null, isEstimate: true);
             error.Add(1, bases.Move);
-            mayExtend = !system.Norms.Largest(bases.Move).IsWithin(Roughness * system.Norms.Largest(error));
+            Span<FieldSizes> moveAndError = system.Norms.OverRanks([system.Norms.OnThisRank(bases.Move), system.Norms.OnThisRank(error)]);
+            mayExtend = !moveAndError[0].IsWithin(Accuracy.OneDigit * moveAndError[1]);
         }
         system.Momentum.AddPlateDisplacement(error.Pressure, error.Displacement);
         error.UpdateGhosts();

@@ -1,6 +1,7 @@
 using PoroHpc.Equations;
 using PoroHpc.Equations.Bases;
 using PoroHpc.Schemes;
+using PoroHpc.Solvers;
 
 namespace PoroHpc.Stepping;
 
@@ -41,9 +42,8 @@ internal sealed class SplittingError(BiotSystem system, BasesIteration iteration
     {
         Copy.Fields.CopyFrom(fields);
         FieldSizes noise = system.Noise.OfSolves(system.Norms.Largest(fields));
-        FieldSizes Distance() => system.Norms.Largest(Copy.Fields, fields);
-        FieldSizes Allowed() => ErrorEquation.Roughness * FieldSizes.Max(Distance(), known) + noise;
-        iteration.Run(equations, Copy, Allowed, cap: ErrorEquation.MostAdditions, isEstimate: true);
-        return Distance();
+        var goal = new Goal(fields, distance => Accuracy.OneDigit * FieldSizes.Max(distance, known) + noise);
+        iteration.Run(equations, Copy, goal, cap: ErrorEquation.MostAdditions, isEstimate: true);
+        return system.Norms.Largest(Copy.Fields, fields);
     }
 }

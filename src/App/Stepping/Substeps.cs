@@ -1,6 +1,7 @@
 using PoroHpc.Equations;
 using PoroHpc.Equations.Bases;
 using PoroHpc.Schemes;
+using PoroHpc.Solvers;
 
 namespace PoroHpc.Stepping;
 
@@ -77,9 +78,12 @@ internal sealed class Substeps(BiotSystem system, BasesIteration iteration, Land
     // Each field is measured by its own size, and the one that is worst decides.
     private bool IsSettled(StepSolution solution)
     {
-        FieldSizes size = system.Norms.Largest(solution.Fields);
-        double error = system.Norms.Largest(_fine.Fields, solution.Fields).ShareOf(size);
-        return system.Norms.Largest(iteration.Bases.Move).ShareOf(size) <= ErrorEquation.Roughness * error;
+        FieldNorms norms = system.Norms;
+        Span<FieldSizes> sizes = norms.OverRanks(
+            [norms.OnThisRank(solution.Fields), norms.OnThisRank(_fine.Fields, solution.Fields), norms.OnThisRank(iteration.Bases.Move)]
+        );
+        (FieldSizes size, FieldSizes error, FieldSizes move) = (sizes[0], sizes[1], sizes[2]);
+        return move.ShareOf(size) <= Accuracy.OneDigit * error.ShareOf(size);
     }
 
     private void AddHeat(Vec before, Vec after, double passed, double weight)

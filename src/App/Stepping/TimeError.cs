@@ -1,5 +1,6 @@
 using PoroHpc.Equations;
 using PoroHpc.Schemes;
+using PoroHpc.Solvers;
 
 namespace PoroHpc.Stepping;
 
@@ -130,7 +131,7 @@ internal sealed class TimeError
             {
                 _error.Pressure.CopyFrom(Errors[k]);
                 _error.Pressure.UpdateGhosts();
-                _system.Momentum.EstimateResponse(Errors[k], ErrorEquation.Roughness, _error.Displacement);
+                _system.Momentum.EstimateResponse(Errors[k], Accuracy.OneDigit, _error.Displacement);
                 _system.Fluid.Content(_error, _contents[k]);
             }
         }
@@ -159,13 +160,13 @@ internal sealed class TimeError
         step.KnownPart(Errors, _known);
         _known.UpdateGhosts();
         _system.Fluid.AddOutflow(-step.Weight, _known, _defect);
-        _equation.SolveFlow(_defect, ErrorEquation.Roughness, error);
+        _equation.SolveFlow(_defect, Accuracy.OneDigit, error);
         error.Add(1, _known);
         StepHistory.Push(Errors, error);
         double indicator = _system.Norms.SkeletonEnergy(error);
         if (state.IsDue(number, indicator, isEvent: isLast && number > 1.5 * state.MeasuredStep))
         {
-            _system.Momentum.EstimateResponse(error, ErrorEquation.Roughness, displacement);
+            _system.Momentum.EstimateResponse(error, Accuracy.OneDigit, displacement);
             state.RecordMeasurement(number, indicator, new FieldSizes(_system.Norms.Largest(displacement), 0));
         }
         return _system.Norms.LargestPressures(error) with { Displacement = indicator * state.PerIndicator.Displacement };

@@ -11,13 +11,6 @@ internal sealed class BasesIteration(BiotSystem system, FlowSolver flow)
     // An iteration whose move has not halved in this many additions is circling.
     private const int Patience = 30;
 
-    // After half as many, round-off is taken for the cause, if the move is within this many times the solvers' noise.
-    private const double NearNoise = 100;
-
-    // The permeability follows once the fields have settled to this fraction of their way since it last did.
-    private const double Settled = 0.3;
-
-    private readonly DrainFlows _flows = new(system);
     private double _contraction = 1;
 
     public KeptBases Bases => field ??= new KeptBases(system, flow);
@@ -34,19 +27,12 @@ internal sealed class BasesIteration(BiotSystem system, FlowSolver flow)
     /// <summary>What that has probably left: the move that would come next, if the moves shrink as they last did.</summary>
     public FieldSizes LikelyError => _contraction * LastMove;
 
+    private DrainFlows Flows => field ??= new DrainFlows(system);
+
     /// <summary>Returns whether it has converged. <see cref="KeptBases.Residual"/> then holds the fluid that is left over.</summary>
     /// <param name="solution">It holds the fields to start from, with their prescribed values, and gets all that a step's has.</param>
-    /// <param name="allowed">The largest move that ends the iteration, for the solution as it is.</param>
     /// <param name="cap">The most additions. Unless this is an estimate, each then solves fully, as a sweep does.</param>
-    /// <param name="flowTolerance">If given, the last addition must also have changed no boundary's flow by this fraction.</param>
-    public bool Run(
-        in StepEquations equations,
-        StepSolution solution,
-        Func<FieldSizes> allowed,
-        int? cap = null,
-        double? flowTolerance = null,
-        bool isEstimate = false
-    )
+    public bool Run(in StepEquations equations, StepSolution solution, Goal goal, int? cap = null, bool isEstimate = false)
     {
         Additions = 0;
         bool isNonlinear = system.Fluid.Permeability.IsNonlinear;
@@ -56,21 +42,22 @@ internal sealed class BasesIteration(BiotSystem system, FlowSolver flow)
         system.Residual(equations, solution, Bases.Residual);
         Bases.Correct(equations.Weight);
         // The move, and the way since the permeability was frozen, as multiples of what is allowed.
-        (double move, double way) = (0, Apply(solution, allowed));
+        (double move, double way) = (0, Apply(solution.Fields, goal));
         (double Move, int Addition) best = (double.PositiveInfinity, 0);
         while (Additions != cap && Additions - best.Addition < Patience)
         {
-            if (isNonlinear && way > 1 && move <= Math.Max(1, Settled * way))
+            if (isNonlinear && way > 1)
             {
                 Freeze(equations, solution.Fields);
                 way = 0;
             }
             system.Residual(equations, solution, Bases.Residual);
-            _flows.Remember(solution);
+            DrainFlows? flows = goal.FlowTolerance is null ? null : Flows;
+            flows?.Remember(solution);
             Bases.ExtendAndCorrect(equations.Weight, solvesFully ? WholeNorms(solution) : null, isEstimate);
             Additions++;
             double before = move;
-            move = Apply(solution, allowed);
+            move = Apply(solution.Fields, goal);
             FirstMove = Additions == 1 ? LastMove : FirstMove;
             _contraction = before > 0 ? Math.Min(1, move / before) : _contraction;
             best = move <= best.Move / 2 ? (move, Additions) : best;
@@ -78,7 +65,7 @@ internal sealed class BasesIteration(BiotSystem system, FlowSolver flow)
             if ((move <= 1 || isAtNoise) && (way <= 1 || !isNonlinear))
             {
                 system.Residual(equations, solution, Bases.Residual, isFinal: true);
-                if (flowTolerance is null || isAtNoise || _flows.HaveSettled(equations, solution, flowTolerance.Value))
+                if (flows is null || isAtNoise || flows.HaveSettled(equations, solution, goal.FlowTolerance!.Value))
                 {
                     return true;
                 }
@@ -105,20 +92,24 @@ internal sealed class BasesIteration(BiotSystem system, FlowSolver flow)
         flow.Follow(equations.Weight);
     }
 
-    private double Apply(StepSolution solution, Func<FieldSizes> allowed)
+    // Makes the move, and returns it as a multiple of what is allowed.
+    private double Apply(Fields fields, Goal goal)
     {
-        solution.Fields.Add(1, Bases.Move);
+        fields.Add(1, Bases.Move);
         system.Momentum.AddPlateDisplacement(Bases.Move.Pressure, Bases.Move.Displacement);
         // The Galerkin solution weighs by energy, and may take little of a vector that a stiff region needs.
-        LastMove = FieldSizes.Max(system.Norms.Largest(Bases.Move), Additions > 0 ? 0.5 * Bases.Proposed : default);
+        FieldSizes move = FieldSizes.Max(system.Norms.OnThisRank(Bases.Move), Additions > 0 ? 0.5 * Bases.Proposed : default);
+        Span<FieldSizes> moveAndChange = system.Norms.OverRanks([move, system.Norms.OnThisRank(fields, goal.Origin)]);
+        LastMove = moveAndChange[0];
         return double.IsFinite(LastMove.Displacement + LastMove.Pressure)
-            ? LastMove.ShareOf(allowed())
+            ? LastMove.ShareOf(goal.AllowedMove(moveAndChange[1]))
             : throw new NumericalFailure("the fields have overflowed");
     }
 
+    // Where the move has stopped shrinking, this says that round-off is the cause.
     private bool IsNearNoise(StepSolution solution)
     {
-        double tolerance = NearNoise * Math.Max(system.Tolerance, SolverSettings.DefaultTolerance);
+        double tolerance = Accuracy.ConvergedFactor * Math.Max(system.Tolerance, SolverSettings.DefaultTolerance);
         return LastMove.IsWithin(system.Noise.OfSolves(system.Norms.Largest(solution.Fields), tolerance));
     }
 

@@ -26,7 +26,7 @@ internal sealed class KeptBases
     private Snapshots _displacementSteps = new(Capacity);
     private Snapshots _pressureSteps = new(Capacity);
 
-    // The residual, and after it the images of the newest vectors u and v: A u and Dᵀv; D u, C v, (C + L) v and P v.
+    // What is projected on U, by Force, and on V, by Content. Then the dot products: a run of the capacity for each.
     private readonly Vec[] _forces;
     private readonly Vec[] _contents;
     private readonly double[] _dots;
@@ -42,21 +42,26 @@ internal sealed class KeptBases
     {
         _system = system;
         _flow = flow;
-        _forces = [.. Enumerable.Range(0, 3).Select(_ => system.NewDisplacement())];
-        _contents = [.. Enumerable.Range(0, 5).Select(_ => system.NewPressure())];
+        _forces = [.. Enum.GetValues<Force>().Select(_ => system.NewDisplacement())];
+        _contents = [.. Enum.GetValues<Content>().Select(_ => system.NewPressure())];
         _dots = new double[(_forces.Length + _contents.Length) * Capacity];
-        _displacements = new Subspace(system.Job, _forces[0], Capacity);
-        _pressures = new Subspace(system.Job, _contents[0], Capacity);
+        _displacements = new Subspace(system.Job, Of(Force.Residual), Capacity);
+        _pressures = new Subspace(system.Job, Of(Content.Residual), Capacity);
         Move = system.NewFields();
     }
 
+    // The residuals, and the products of the matrices with the newest vectors u and v.
+    private enum Force { Residual, Au, DtV }
+
+    private enum Content { Residual, Du, Cv, CvPlusLv, Pv }
+
     /// <summary>The caller writes the residuals of both equations here, with any values on the prescribed unknowns.</summary>
-    public Fields Residual => new(_forces[0], _contents[0]);
+    public Fields Residual => new(Of(Force.Residual), Of(Content.Residual));
 
     /// <summary>The last correction. It leaves the plates where they are.</summary>
     public Fields Move { get; }
 
-    /// <summary>The largest values of the last two vectors that the decoupled solves gave.</summary>
+    /// <summary>The largest values on this rank of the last two vectors that the decoupled solves gave.</summary>
     public FieldSizes Proposed { get; private set; }
 
     public void Clear()
@@ -77,11 +82,12 @@ internal sealed class KeptBases
 
     /// <summary>Finds the <see cref="Move"/> for the residual, on the bases as they are.</summary>
     /// <param name="weight">τ. The flow solver must hold a P for a similar one.</param>
-    public void Correct(double weight)
+    /// <param name="hasForces">False if the residual of equilibrium is zero, which spares a pass over U.</param>
+    public void Correct(double weight, bool hasForces = true)
     {
         using Phases.Scope phase = _system.Job.Phases.Enter(Phase.Coupled);
         FollowFlowMatrix();
-        Project(forces: 1, contents: 1);
+        Project(forces: hasForces ? 1 : 0, contents: 1);
         Solve(weight);
     }
 
@@ -90,45 +96,45 @@ internal sealed class KeptBases
     public void ExtendAndCorrect(double weight, (double Force, double Content)? wholeNorms, bool isEstimate)
     {
         using Phases.Scope phase = _system.Job.Phases.Enter(Phase.Coupled);
-        MomentumBalance momentum = _system.Momentum;
-        (Vec u, Vec v) = Move;
         if (!_isSeeded)
         {
-            AddUniformPressure();
+            AddUniformPressure(isEstimate);
         }
         bool isBlurred = _amplification.Earlier * _amplification.Present > MostAmplification;
         if (isBlurred || Math.Max(_displacements.Count, _pressures.Count) == Capacity)
         {
             Compress(isBlurred);
         }
-        _flow.Solver.Approximate(_contents[0], v, wholeNorms?.Content, isEstimate);
-        momentum.Divergence.MultiplyTransposed(v, _forces[2]);
-        _forces[1].CopyFrom(_forces[0]);
-        _forces[1].Add(1, _forces[2]);
-        momentum.Stiffness.Approximate(_forces[1], u, wholeNorms?.Force, isEstimate);
-        momentum.Divergence.Multiply(u, _contents[1]);
-        Proposed = _system.Norms.Largest(Move);
-        Append();
+        _flow.Solver.Approximate(Of(Content.Residual), Move.Pressure, wholeNorms?.Content, isEstimate);
+        Append(Of(Force.Residual), wholeNorms?.Force, isEstimate);
+        Proposed = _system.Norms.OnThisRank(Move);
         Solve(weight);
     }
 
     // With it in V, the residual of the mass balance sums to zero: no step loses fluid, and a sealed body has its level.
-    private void AddUniformPressure()
+    private void AddUniformPressure(bool isEstimate)
     {
-        (Vec u, Vec v) = Move;
-        v.Local.Fill(1);
-        _system.Problem.Pressure.ClearUnused(v.Local);
-        _flow.Solver.Fixed.Zero(v.Owned);
-        _system.Momentum.Divergence.MultiplyTransposed(v, _forces[2]);
-        _system.Momentum.Stiffness.Approximate(_forces[2], u, wholeNorm: null, isEstimate: true);
-        _system.Momentum.Divergence.Multiply(u, _contents[1]);
-        Append();
+        Move.Pressure.Local.Fill(1);
+        _system.Problem.Pressure.ClearUnused(Move.Pressure.Local);
+        _flow.Solver.Fixed.Zero(Move.Pressure.Owned);
+        Append(force: null, wholeNorm: null, isEstimate);
         _isSeeded = true;
     }
 
-    // Adds the vectors in Move, whose products with D are in place, unless they depend on the others.
-    private void Append()
+    // Finds u ≈ A⁻¹(force + Dᵀv) for the v in Move, and adds both to their bases unless they depend on the others.
+    private void Append(Vec? force, double? wholeNorm, bool isEstimate)
     {
+        MomentumBalance momentum = _system.Momentum;
+        // The right-hand side borrows the place of A u.
+        Vec load = Of(Force.Au);
+        momentum.Divergence.MultiplyTransposed(Move.Pressure, Of(Force.DtV));
+        load.CopyFrom(Of(Force.DtV));
+        if (force is not null)
+        {
+            load.Add(1, force);
+        }
+        momentum.Stiffness.Approximate(load, Move.Displacement, wholeNorm, isEstimate);
+        momentum.Divergence.Multiply(Move.Displacement, Of(Content.Du));
         FollowFlowMatrix();
         _displacements.Append().CopyFrom(Move.Displacement);
         _pressures.Append().CopyFrom(Move.Pressure);
@@ -151,45 +157,49 @@ internal sealed class KeptBases
     private void Measure(int displacement, int pressure)
     {
         (Vec u, Vec v) = Move;
-        _system.Momentum.Stiffness.Multiply(u, _forces[1]);
+        _system.Momentum.Stiffness.Multiply(u, Of(Force.Au));
         v.UpdateGhosts();
-        _contents[2].Clear();
-        _system.Fluid.AddStored(v, _contents[2]);
-        _system.Momentum.AddPlateContent(v, _contents[2]);
-        _contents[3].Clear();
-        _flow.AddContent(v, _contents[3]);
-        _flow.Solver.Multiply(v, _contents[4]);
+        Of(Content.Cv).Clear();
+        _system.Fluid.AddStored(v, Of(Content.Cv));
+        _system.Momentum.AddPlateContent(v, Of(Content.Cv));
+        Of(Content.CvPlusLv).Clear();
+        _flow.AddContent(v, Of(Content.CvPlusLv));
+        _flow.Solver.Multiply(v, Of(Content.Pv));
         Project(_forces.Length, _contents.Length);
         (int n, int m) = (_displacements.Count, _pressures.Count);
-        _reduced.Stiffness.SetRowAndColumn(displacement, OfForces(1)[..n]);
-        OfForces(2)[..n].CopyTo(_reduced.Divergence.Row(pressure, n));
+        _reduced.Stiffness.SetRowAndColumn(displacement, Dots(Force.Au)[..n]);
+        Dots(Force.DtV)[..n].CopyTo(_reduced.Divergence.Row(pressure, n));
         for (int i = 0; i < m; i++)
         {
-            _reduced.Divergence[i, displacement] = OfContents(1)[i];
+            _reduced.Divergence[i, displacement] = Dots(Content.Du)[i];
         }
-        _reduced.Storage.SetRowAndColumn(pressure, OfContents(2)[..m]);
-        _reduced.Mass.SetRowAndColumn(pressure, OfContents(3)[..m]);
-        _reduced.Flow.SetRowAndColumn(pressure, OfContents(4)[..m]);
+        _reduced.Storage.SetRowAndColumn(pressure, Dots(Content.Cv)[..m]);
+        _reduced.Mass.SetRowAndColumn(pressure, Dots(Content.CvPlusLv)[..m]);
+        _reduced.Flow.SetRowAndColumn(pressure, Dots(Content.Pv)[..m]);
         _reduced.Invalidate();
     }
 
     // One pass over each basis and one global sum serve all.
     private void Project(int forces, int contents)
     {
-        _displacements.Project(_forces.AsSpan(0, forces), OfForces(0));
-        _pressures.Project(_contents.AsSpan(0, contents), OfContents(0));
+        Array.Clear(_dots);
+        _displacements.Project(_forces.AsSpan(0, forces), Dots(Force.Residual));
+        _pressures.Project(_contents.AsSpan(0, contents), Dots(Content.Residual));
         _system.Job.World.Reduce(_dots, Reduction.Sum);
     }
 
-    private Span<double> OfForces(int index) => _dots.AsSpan(index * Capacity, (_forces.Length - index) * Capacity);
+    private Vec Of(Force force) => _forces[(int)force];
 
-    private Span<double> OfContents(int index) => _dots.AsSpan((_forces.Length + index) * Capacity);
+    private Vec Of(Content content) => _contents[(int)content];
+
+    private Span<double> Dots(Force force) => _dots.AsSpan((int)force * Capacity);
+
+    private Span<double> Dots(Content content) => _dots.AsSpan((_forces.Length + (int)content) * Capacity);
 
     private void Solve(double weight)
     {
-        double[] a = [.. OfForces(0)[.._displacements.Count]];
-        double[] b = [.. OfContents(0)[.._pressures.Count]];
-        Array.Clear(_dots);
+        double[] a = [.. Dots(Force.Residual)[.._displacements.Count]];
+        double[] b = [.. Dots(Content.Residual)[.._pressures.Count]];
         _reduced.Solve(weight / _flow.Solver.Matrix.Weight, a, b);
         _displacementSteps.Add(a);
         _pressureSteps.Add(b);
@@ -205,7 +215,7 @@ internal sealed class KeptBases
         if (_projected != (matrix.Version, matrix.Setups) && count > 0)
         {
             double[] dots = new double[count * Capacity];
-            Span<Vec> images = _contents.AsSpan(2);
+            Span<Vec> images = [Of(Content.Cv), Of(Content.CvPlusLv), Of(Content.Pv)];
             for (int first = 0; first < count; first += images.Length)
             {
                 Span<Vec> some = images[..Math.Min(images.Length, count - first)];
@@ -231,8 +241,7 @@ internal sealed class KeptBases
         FollowFlowMatrix();
         (int n, int m) = (_displacements.Count, _pressures.Count);
         List<double[]> v = _pressureSteps.Compress(_reduced.Flow, m, KeptPressures, [Snapshots.Only(0, m)]);
-        List<double[]> responses = v.ConvertAll(pressure => _reduced.ResponseTo(pressure, n));
-        List<double[]> u = _displacementSteps.Compress(_reduced.Stiffness, n, KeptDisplacements, responses);
+        List<double[]> u = _displacementSteps.Compress(_reduced.Stiffness, n, KeptDisplacements, _reduced.ResponsesTo(v, n));
         _displacements.Replace(u);
         _pressures.Replace(v);
         _reduced.Transform(u, v);
@@ -241,7 +250,7 @@ internal sealed class KeptBases
         {
             (int i, int j) = (Math.Max(0, Math.Min(k, u.Count - 1)), Math.Max(0, Math.Min(k, v.Count - 1)));
             Move.CopyFrom(new Fields(_displacements[i], _pressures[j]));
-            _system.Momentum.Divergence.Multiply((Move.Displacement, _contents[1]), (Move.Pressure, _forces[2]));
+            _system.Momentum.Divergence.Multiply((Move.Displacement, Of(Content.Du)), (Move.Pressure, Of(Force.DtV)));
             Measure(i, j);
         }
     }

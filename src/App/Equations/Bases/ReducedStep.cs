@@ -55,18 +55,21 @@ internal sealed class ReducedStep(int capacity)
         _stiffnessFactor.SolveUpper(a);
     }
 
-    /// <summary>The displacement in U that is in equilibrium with a pressure in V.</summary>
-    public double[] ResponseTo(double[] b, int displacements)
+    /// <summary>The displacements in U that are in equilibrium with some pressures in V.</summary>
+    public List<double[]> ResponsesTo(List<double[]> pressures, int displacements)
     {
-        double[] a = new double[displacements];
-        for (int i = 0; i < b.Length; i++)
-        {
-            Rows.Add(a, b[i], Divergence.Row(i, a.Length));
-        }
         _stiffnessFactor.Factor(Stiffness, displacements);
-        _stiffnessFactor.SolveLower(a);
-        _stiffnessFactor.SolveUpper(a);
-        return a;
+        return pressures.ConvertAll(b =>
+        {
+            double[] a = new double[displacements];
+            for (int i = 0; i < b.Length; i++)
+            {
+                Rows.Add(a, b[i], Divergence.Row(i, a.Length));
+            }
+            _stiffnessFactor.SolveLower(a);
+            _stiffnessFactor.SolveUpper(a);
+            return a;
+        });
     }
 
     /// <summary>

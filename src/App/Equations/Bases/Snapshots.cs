@@ -1,3 +1,5 @@
+using PoroHpc.Solvers;
+
 namespace PoroHpc.Equations.Bases;
 
 /// <summary>What the last steps have added to one field, as coefficients in its basis. It chooses what a full basis keeps.</summary>
@@ -5,9 +7,6 @@ internal sealed class Snapshots(int capacity)
 {
     // Each step makes the ones before it count for this much less.
     private const double Fading = 0.9;
-
-    // What is left of a vector below this fraction of its energy is round-off.
-    private const double LeastEnergy = 1e-14;
 
     // The latest first.
     private readonly List<double[]> _steps = [new double[capacity]];
@@ -57,7 +56,8 @@ internal sealed class Snapshots(int capacity)
         }
         bool TryChoose(double[] vector)
         {
-            bool isNew = chosen.Count < kept && Reduce(vector) > LeastEnergy && Reduce(vector) > LeastEnergy;
+            // Gram-Schmidt runs twice, as once loses orthogonality. The small matrices cannot resolve less energy than their round-off.
+            bool isNew = chosen.Count < kept && Reduce(vector) > Accuracy.RoundOff && Reduce(vector) > Accuracy.RoundOff;
             if (isNew)
             {
                 chosen.Add(Unit(vector));

@@ -26,7 +26,7 @@ internal sealed class NetworkTargets
         _squares = new double[_targets.Length];
         // For a single network's sake, our own CG may go on to round-off.
         bool isOurCg = (options.Given(kind.Prefix + "ksp_type") ?? options.Given(kind.Prefix + "pc_type")) is null;
-        _watcher = job.Own(new SolveWatcher(like, AreMet, isOurCg ? Trial.RoundOff : LinearSystem.LeastReduction));
+        _watcher = job.Own(new SolveWatcher(like, AreMet, isOurCg ? Accuracy.RoundOff : LinearSystem.LeastReduction));
     }
 
     /// <param name="ofEachNetwork">False for a mass matrix, in which no network has modes that are much slower than the others'.</param>
