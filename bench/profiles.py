@@ -88,7 +88,8 @@ def bandwidth(repeats: int) -> None:
     def rows() -> Iterable[Row]:
         for workload in workloads():
             for system, block in (("elasticity", workload.dimension), ("pressure", 1)):
-                logged = partial(ours, workload.case, 1, *workload.settings, f"-log_view -{system}_pc_mg_log")
+                # A single cycle makes no product, so the solves are asked to go on to a tolerance.
+                logged = partial(ours, workload.case, 1, *workload.settings, "solver.tolerance=1e-8", f"-log_view -{system}_pc_mg_log")
                 run = medians(repeats, logged)[0]
                 limit = stream(repeats)
                 sizes = least_bytes(run.result["mesh"]["vertices"], workload, block)
