@@ -23,6 +23,8 @@ internal sealed class CycleTests : Sandbox
           'time': { 'end': 1, 'steps': 8 } }
         """;
 
+    private static readonly string[] s_nearlyIncompressible = ["discretization.element=P2-P1", "materials.0.lambda=4999"];
+
     [Test]
     public void LayeredGroundTakesAFewCyclesAStep([Values(1, 3)] int ranks) =>
         AssertPromiseWithin(100, Bench("ground"), ranks, Meshed("ground", "-clscale", "2.5"));
@@ -82,18 +84,34 @@ internal sealed class CycleTests : Sandbox
             "boundaries.4.normalLoad=1e5*sin(pi*t/2.5e6)^2"
         );
 
-    // No multigrid passes its trial on these. It is slow and steady, so an addition needs a part of a solve, not a whole one.
-    [TestCase(2, "materials.0.lambda=if(sin(23*y) > 0, 1e4, 1)", "materials.0.shearModulus=if(sin(23*y) > 0, 1e4, 1)")]
-    [TestCase(1, "discretization.element=P2-P1", "mesh.box.cells=[40,40]", "materials.0.lambda=4999")]
-    public void ASlowMultigridCostsNoMoreThanASolveForEachStep(int ranks, params string[] settings)
+    // In 3D no multigrid passes its trial on this. It is slow and steady, so an addition needs a part of a solve, not a whole one.
+    [Test]
+    public void ASlowMultigridCostsNoMoreThanASolveForEachStep()
     {
-        settings = [.. settings, "output.fields=all"];
-        Outcome run = Run(Case(Block), ranks, settings);
-        Outcome swept = Run(Case(Block), ranks, [.. settings, "time.scheme=semi-explicit"]);
-        Outcome direct = Run(Case(Block), [.. settings, "solver.tolerance=1e-10", "-elasticity_pc_type cholesky"]);
-        Assert.That(Trajectory.Of(run).DistanceFrom(Trajectory.Of(direct)), Is.LessThan(0.01));
-        Assert.That(Cycles(run, "elasticity"), Is.LessThan(2 * swept["iterations.elasticity"]));
+        string[] settings = [.. s_nearlyIncompressible, "mesh.box={'size':[1,1,1],'cells':[10,10,10]}", "boundaries.0.displacement=[0,0,0]"];
+        Outcome run = RunNearADirectSolve(1, settings);
+        Outcome swept = Run(Case(Block), [.. settings, "time.scheme=semi-explicit"]);
+        Assert.That(run.Output, Does.Not.Contain("resists"));
+        Assert.That(run["iterations.elasticity"], Is.GreaterThan(2 * run["iterations.nonlinear"]), "the trial must fail");
+        Assert.That(Cycles(run, "elasticity"), Is.LessThan(swept["iterations.elasticity"]));
         Assert.That(swept["iterations.elasticityForEstimates"], Is.LessThan(swept["iterations.elasticity"]));
+    }
+
+    // In 2D a factorisation is cheap, so multigrid gets one solve of 60 iterations to prove itself.
+    [Test]
+    public void ASlowMultigridSoonGivesWayToAFactorisation([Values("auto", "semi-explicit")] string scheme)
+    {
+        Outcome run = RunNearADirectSolve(1, [.. s_nearlyIncompressible, "mesh.box.cells=[40,40]", "time.scheme=" + scheme]);
+        Assert.That(run.Output, Does.Contain("switching to cholesky"));
+        Assert.That(Cycles(run, "elasticity"), Is.LessThan(2 * 60));
+    }
+
+    [Test]
+    public void StiffLayersThatNoLevelFollowsTakeAFewCyclesAStep()
+    {
+        const string Stiffness = "if(sin(23*y) > 0, 1e4, 1)";
+        Outcome run = RunNearADirectSolve(2, "materials.0.lambda=" + Stiffness, "materials.0.shearModulus=" + Stiffness);
+        Assert.That(Cycles(run, "elasticity"), Is.LessThan(200));
     }
 
     [Test]
@@ -142,6 +160,14 @@ internal sealed class CycleTests : Sandbox
             """,
             "layers"
         );
+
+    private Outcome RunNearADirectSolve(int ranks, params string[] settings)
+    {
+        Outcome run = Run(Case(Block), ranks, [.. settings, "output.fields=all"]);
+        Outcome direct = Run(Case(Block), [.. settings, "output.fields=all", "solver.tolerance=1e-10", "-elasticity_pc_type cholesky"]);
+        Assert.That(Trajectory.Of(run).DistanceFrom(Trajectory.Of(direct)), Is.LessThan(0.01));
+        return run;
+    }
 
     private Outcome RunWithin(int cycles, string file, int ranks, params string[] settings)
     {

@@ -152,27 +152,25 @@ internal sealed class RestartTests : Sandbox
         AssertSame(resumed, Run(At("out/case.json"), settings));
     }
 
+    // So small a model converges to 1e-6. What is left below that depends on the bases, which no checkpoint holds.
+    [Test]
+    public void AResumedRunHasTheHistoryOfAnUnbrokenOne([Values("'steps':12", "'tolerance':3e-2,'order':2")] string stepping)
+    {
+        (Outcome resumed, Outcome whole) = ResumeOften($"time={{'end':1000,{stepping}}}");
+        Assert.That(resumed.Column("base.pressure"), Is.EqualTo(whole.Column("base.pressure")).Within(1e-6 * 1e6));
+        Assert.That(resumed["timeError"], Is.EqualTo(whole["timeError"]).Within(10).Percent);
+        Assert.That(resumed["splittingError"], Is.Positive.And.LessThan(1e-6));
+    }
+
+    // On this mesh auto stops as soon as its promise allows.
     [Test]
     public void AResumedRunHasTheEstimatesOfAnUnbrokenOne(
         [Values("'steps':12", "'tolerance':3e-2,'order':2", "'steps':12,'scheme':'stabilized'")] string stepping
     )
     {
-        string[] settings = [$"time={{'end':1000,{stepping}}}", "--wall-limit 0.001s", .. s_resume];
-        for (int job = 0; job < 5; job++)
-        {
-            Assert.That(Try(Fault("output-matters"), 1, settings).Code, Is.EqualTo(75));
-        }
-        Outcome resumed = Run(Fault("output-matters"), [settings[0], .. s_resume]);
-        Outcome whole = Run(Fault("output-matters"), settings[0]);
-        Assert.That(resumed.Column("base.pressure"), Is.EqualTo(whole.Column("base.pressure")).Within(1e-6 * 1e6));
+        (Outcome resumed, Outcome whole) = ResumeOften($"time={{'end':1000,{stepping}}}", "mesh.box.cells=[40,130]");
         Assert.That(resumed["timeError"], Is.EqualTo(whole["timeError"]).Within(10).Percent);
-        // In so small a model auto converges to 1e-6. What it leaves below that depends on the bases, which no checkpoint holds.
-        Assert.That(
-            resumed["splittingError"],
-            stepping.Contains("stabilized")
-                ? Is.EqualTo(whole["splittingError"]).Within(20).Percent.And.GreaterThan(1e-4)
-                : Is.GreaterThan(0).And.LessThan(1e-6)
-        );
+        Assert.That(resumed["splittingError"], Is.EqualTo(whole["splittingError"]).Within(20).Percent.And.GreaterThan(1e-4));
     }
 
     [Test]
@@ -202,5 +200,14 @@ internal sealed class RestartTests : Sandbox
         );
         Assert.That(resumed["pressureRange.1"], Is.EqualTo(whole["pressureRange.1"]).Within(1e-4).Percent);
         Assert.That(resumed["massBalance"], Is.EqualTo(whole["massBalance"]).Within(1e-6));
+    }
+
+    private (Outcome Resumed, Outcome Whole) ResumeOften(params string[] settings)
+    {
+        for (int job = 0; job < 5; job++)
+        {
+            Assert.That(Try(Fault("output-matters"), 1, [.. settings, "--wall-limit 0.001s", .. s_resume]).Code, Is.EqualTo(75));
+        }
+        return (Run(Fault("output-matters"), [.. settings, .. s_resume]), Run(Fault("output-matters"), settings));
     }
 }

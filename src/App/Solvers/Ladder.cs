@@ -25,6 +25,9 @@ internal sealed class Ladder
     // A nearly incompressible body needs several hundred with any multigrid.
     private const int LastResortPatience = 2000;
 
+    // In elasticity, this many cycles on nested meshes cost as much as one on aggregates.
+    private const int CostOfAggregates = 3;
+
     private readonly Job _job;
     private readonly SystemKind _kind;
     private readonly List<Rung> _rungs = [];
@@ -73,13 +76,10 @@ internal sealed class Ladder
     /// <summary>Whether the next rung is likely to do better than this one, if this one is slow.</summary>
     public bool HasBetter => _rungs is [_, Rung next, ..] && (next != Rung.Petsc || IsSmall || !_kind.IsElasticity);
 
-    /// <summary>
-    /// How many iterations a solve gets before the preconditioner is rebuilt or replaced. In elasticity, three on nested meshes cost
-    /// as much as one on aggregates.
-    /// </summary>
+    /// <summary>How many iterations a solve gets before the preconditioner is rebuilt or replaced.</summary>
     public int Patience(bool isStale) =>
         isStale ? UsualPatience
-        : HasBetter ? (_kind.IsElasticity && _rungs[1] == Rung.Aggregates ? 3 : 1) * UsualPatience
+        : HasBetter ? (_kind.IsElasticity && _rungs[1] == Rung.Aggregates ? CostOfAggregates : 1) * UsualPatience
         : _rungs.Count > 1 ? LastResortPatience
         : int.MaxValue;
 

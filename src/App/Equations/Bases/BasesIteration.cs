@@ -52,8 +52,10 @@ internal sealed class BasesIteration(BiotSystem system, FlowSolver flow)
                 way = 0;
             }
             system.Residual(equations, solution, Bases.Residual);
-            DrainFlows? flows = goal.FlowTolerance is null ? null : Flows;
-            flows?.Remember(solution);
+            if (goal.FlowTolerance is not null)
+            {
+                Flows.Remember(solution);
+            }
             Bases.ExtendAndCorrect(equations.Weight, solvesFully ? WholeNorms(solution) : null, isEstimate);
             Additions++;
             double before = move;
@@ -65,7 +67,7 @@ internal sealed class BasesIteration(BiotSystem system, FlowSolver flow)
             if ((move <= 1 || isAtNoise) && (way <= 1 || !isNonlinear))
             {
                 system.Residual(equations, solution, Bases.Residual, isFinal: true);
-                if (flows is null || isAtNoise || flows.HaveSettled(equations, solution, goal.FlowTolerance!.Value))
+                if (goal.FlowTolerance is not { } tolerance || isAtNoise || Flows.HaveSettled(equations, solution, tolerance))
                 {
                     return true;
                 }

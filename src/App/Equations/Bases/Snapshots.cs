@@ -56,7 +56,7 @@ internal sealed class Snapshots(int capacity)
         }
         bool TryChoose(double[] vector)
         {
-            // Gram-Schmidt runs twice, as once loses orthogonality. The small matrices cannot resolve less energy than their round-off.
+            // Gram-Schmidt runs twice, as once loses orthogonality. The vector had an energy of 1, and the small matrices hold energies.
             bool isNew = chosen.Count < kept && Reduce(vector) > Accuracy.RoundOff && Reduce(vector) > Accuracy.RoundOff;
             if (isNew)
             {
