@@ -107,7 +107,7 @@ case $1 in
 test)
   shift
   [[ -n ${PETSC_DIR:-} ]] || install_packages chromium python3-meshio python3-vtk9 python3-netcdf4 gmsh
-  exec dotnet test "$root/PoroHpc.sln" -c Release --disable-build-servers "$@"
+  exec dotnet test "$root/PoroHpc.slnx" -c Release --disable-build-servers "$@"
   ;;
 install)
   mkdir -p "$2"/{bin,share/porohpc}

@@ -56,8 +56,8 @@ internal sealed class ExtrapolationTests : Sandbox
     public void RunsThatDoNotDrawTogetherAreNotExtrapolated()
     {
         // Three runs on a line, at 0, 1 and 2.
-        var first = new Extrapolation.Distances(ToFinest: 2, ToSecondFinest: 1);
-        Assert.That(new Extrapolation(change: 1, first).DistanceToLimit(first), Is.EqualTo(2));
+        var first = new Richardson.Distances(ToFinest: 2, ToSecondFinest: 1);
+        Assert.That(new Richardson(change: 1, first).DistanceToLimit(first), Is.EqualTo(2));
     }
 
     [Test]

@@ -1,7 +1,7 @@
 using System.Text.Json.Nodes;
 using System.Text.RegularExpressions;
 using PoroHpc.Cases;
-using PoroHpc.Equations;
+using PoroHpc.Physics;
 
 namespace PoroHpc.Tests.Accuracy;
 

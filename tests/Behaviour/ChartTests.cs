@@ -1,5 +1,5 @@
 using System.Text.RegularExpressions;
-using PoroHpc.Output.Reports;
+using PoroHpc.Reports;
 
 namespace PoroHpc.Tests.Behaviour;
 

@@ -1,6 +1,6 @@
 using PoroHpc.Cli;
 using PoroHpc.Common;
-using PoroHpc.Solvers.Multigrid;
+using PoroHpc.Linear;
 
 namespace PoroHpc.Tests.Behaviour;
 

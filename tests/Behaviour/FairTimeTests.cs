@@ -1,6 +1,7 @@
 using System.Text.Json.Nodes;
 using System.Text.RegularExpressions;
 using PoroHpc.Common;
+using PoroHpc.Linear;
 using PoroHpc.Studies;
 
 namespace PoroHpc.Tests.Behaviour;
@@ -63,8 +64,8 @@ internal sealed class FairTimeTests : Sandbox
     [TestCase(8, "''", "'-pressure_pc_type hypre'", "-pressure_pc_type hypre")]
     public void RunsAreAlikeInStrongAndWeakScalingAlone(int ranks, string part, string changed, string? difference)
     {
-        static Trial Of(string json) => new("folder", JsonNode.Parse(json.Replace('\'', '"'))!.AsObject(), null);
-        Trial other = Of(First.Replace(part, changed).Replace("'ranks': 2", $"'ranks': {ranks}"));
+        static StudyRun Of(string json) => new("folder", JsonNode.Parse(json.Replace('\'', '"'))!.AsObject(), null);
+        StudyRun other = Of(First.Replace(part, changed).Replace("'ranks': 2", $"'ranks': {ranks}"));
         Assert.That(
             () => LikeRuns.Require(Of(First), other),
             difference is null ? Throws.Nothing : Throws.TypeOf<InputFailure>().With.Message.Contains(difference)

@@ -1,6 +1,6 @@
 using PoroHpc.Cases;
 using PoroHpc.Common;
-using PoroHpc.Physics;
+using PoroHpc.Models;
 
 namespace PoroHpc.Tests.Behaviour;
 

@@ -1,8 +1,8 @@
 using System.Text;
-using PoroHpc.Cases.Data;
+using PoroHpc.Cases;
 using PoroHpc.Common;
 using PoroHpc.Meshes;
-using PoroHpc.Meshes.Content;
+using PoroHpc.MeshFiles;
 
 namespace PoroHpc.Tests.Behaviour;
 

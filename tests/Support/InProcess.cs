@@ -1,7 +1,7 @@
 using System.Collections.Concurrent;
 using PoroHpc.Interop;
+using PoroHpc.Linear;
 using PoroHpc.Runs;
-using PoroHpc.Solvers;
 
 namespace PoroHpc.Tests.Support;
 

@@ -1,7 +1,7 @@
 using System.Text;
-using PoroHpc.Elements;
+using PoroHpc.Fem;
 using PoroHpc.Meshes;
-using PoroHpc.Meshes.Content;
+using PoroHpc.MeshFiles;
 
 namespace PoroHpc.Tests.Support;
 

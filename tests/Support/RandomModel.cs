@@ -1,5 +1,5 @@
 using System.Text.Json.Nodes;
-using PoroHpc.Equations;
+using PoroHpc.Physics;
 
 namespace PoroHpc.Tests.Support;
 

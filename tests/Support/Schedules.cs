@@ -1,7 +1,7 @@
 using PoroHpc.Cases;
 using PoroHpc.Common;
-using PoroHpc.Physics;
 using PoroHpc.Runs;
+using PoroHpc.Schedule;
 
 namespace PoroHpc.Tests.Support;
 

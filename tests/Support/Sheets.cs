@@ -1,4 +1,4 @@
-using PoroHpc.Cases.Tables;
+using PoroHpc.Cases;
 using PoroHpc.Common;
 
 namespace PoroHpc.Tests.Support;

@@ -129,7 +129,7 @@ internal static class Tools
     }
 
     private static string FindRepository(string folder) =>
-        File.Exists(Path.Combine(folder, "PoroHpc.sln"))
+        File.Exists(Path.Combine(folder, "PoroHpc.slnx"))
             ? folder
             : FindRepository(Path.GetDirectoryName(folder.TrimEnd('/'))!);
 }

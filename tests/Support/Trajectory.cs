@@ -1,7 +1,7 @@
 using PoroHpc.Cases;
 using PoroHpc.Common;
-using PoroHpc.Equations;
-using PoroHpc.Output;
+using PoroHpc.Measures;
+using PoroHpc.Physics;
 using PoroHpc.Runs;
 using PoroHpc.Stepping;
 

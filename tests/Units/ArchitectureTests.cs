@@ -8,50 +8,72 @@ namespace PoroHpc.Tests.Units;
 
 internal sealed partial class ArchitectureTests
 {
-    private static readonly string[] s_folders =
+    private static readonly string[] s_layers =
     [
         "Cli",
         "Studies",
         "Runs",
         "Cases",
-        "Output",
+        "Reports",
+        "Results",
+        "MeshFiles",
+        "Storage",
+        "Measures",
         "Stepping",
-        "Schemes",
-        "Equations",
-        "Solvers",
         "Physics",
-        "Elements",
+        "Linear",
+        "Schedule",
+        "Models",
+        "Fem",
         "Meshes",
         "Formulas",
         "Common",
     ];
 
+    private static readonly string[] s_sources =
+    [
+        .. ((string[])["App", "IO", "Core"]).SelectMany(project =>
+            Directory.GetFiles(Path.Combine(Repository, "src", project), "*.cs", SearchOption.AllDirectories)
+        ),
+    ];
+
     private static readonly string s_schema = Path.Combine(Repository, "docs", "case.schema.json");
 
+    // A file at the top of a project belongs to its public face, and may use all of the project.
     [Test]
     public void AFolderUsesOnlyThoseBelowIt()
     {
-        string app = Path.Combine(Repository, "src", "App");
-        string[] files = Directory.GetFiles(app, "*.cs", SearchOption.AllDirectories);
-        Assert.That(files, Has.Length.GreaterThan(50));
-        foreach (string file in files)
+        Assert.That(s_sources, Has.Length.GreaterThan(50));
+        foreach (string file in s_sources)
         {
-            string folder = Path.GetRelativePath(app, file).Split('/')[0];
+            if (Path.GetRelativePath(Repository, file).Split('/') is not [_, _, string layer, _, ..])
+            {
+                continue;
+            }
             string text = File.ReadAllText(file);
-            Assert.That(s_folders, Does.Contain(folder));
-            Assert.That(text, Does.Contain($"namespace PoroHpc.{folder}"), file);
+            Assert.That(s_layers, Does.Contain(layer));
+            Assert.That(text, Does.Contain($"namespace PoroHpc.{layer};"), file);
             // A sibling namespace can be named with or without its parent.
             IEnumerable<string> used = Reference()
                 .Matches(text)
                 .Select(match => match.Groups[1].Value + match.Groups[2].Value)
-                .Where(s_folders.Contains);
-            Assert.That(
-                used.Where(other => Array.IndexOf(s_folders, other) < Array.IndexOf(s_folders, folder)),
-                Is.Empty,
-                file
-            );
+                .Where(s_layers.Contains);
+            Assert.That(used.Where(other => Array.IndexOf(s_layers, other) < Array.IndexOf(s_layers, layer)), Is.Empty, file);
         }
     }
+
+    [Test]
+    public void NoFolderHoldsOverThirtyFiles() =>
+        Assert.That(s_sources.CountBy(file => Path.GetDirectoryName(file)!).Where(folder => folder.Value > 30), Is.Empty);
+
+    [Test]
+    public void TheCoreTouchesNoFile() =>
+        Assert.That(
+            s_sources.Where(file =>
+                file.Contains("/src/Core/") && Regex.IsMatch(File.ReadAllText(file), @"\b(File|Directory|Console)\.|FileStream|MpiFile")
+            ),
+            Is.Empty
+        );
 
     [Test]
     public void TheProgramHasNoPublicTypes() => Assert.That(typeof(CaseFile).Assembly.GetExportedTypes(), Is.Empty);

@@ -1,5 +1,5 @@
 using PoroHpc.Common;
-using PoroHpc.Equations.Bases;
+using PoroHpc.Stepping;
 
 namespace PoroHpc.Tests.Units;
 
@@ -89,7 +89,7 @@ internal sealed class BasesTests
     [TestCase(3, new[] { 1, 0.9, 0.81, 0.729, 0.6561 })]
     [TestCase(5, new[] { 2, 1, 1, 1.1, 1, 0.9, 0.01 })]
     public void AStallLastsUntilTheErrorHasFallenByAFifth(int iterations, double[] errors) =>
-        Assert.That(PoroHpc.Solvers.Trial.LongestStall([.. errors]), Is.EqualTo(iterations));
+        Assert.That(PoroHpc.Linear.Trial.LongestStall([.. errors]), Is.EqualTo(iterations));
 
     private static double Sum(int count, Func<int, double> term) => Enumerable.Range(0, count).Sum(term);
 

@@ -1,5 +1,5 @@
 using PoroHpc.Formulas;
-using PoroHpc.Physics;
+using PoroHpc.Models;
 
 namespace PoroHpc.Tests.Units;
 

@@ -1,5 +1,5 @@
 using PoroHpc.Common;
-using PoroHpc.Physics;
+using PoroHpc.Schedule;
 
 namespace PoroHpc.Tests.Units;
 

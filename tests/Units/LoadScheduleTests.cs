@@ -1,6 +1,6 @@
 using PoroHpc.Cases;
 using PoroHpc.Formulas;
-using PoroHpc.Physics;
+using PoroHpc.Schedule;
 
 namespace PoroHpc.Tests.Units;
 
@@ -160,7 +160,7 @@ internal sealed class LoadScheduleTests
             CaseFile file in Directory.GetFiles(Path.Combine(Repository, "examples"), "*.json").Select(CaseFile.Load)
         )
         {
-            Schemes.TimeSettings time = new CaseReader(file).Time;
+            Stepping.TimeSettings time = new CaseReader(file).Time;
             if (time is { Steps: { } steps, Growth: 1 })
             {
                 Assert.That(Schedules.Of(file, time.End).HiddenKeys(time.End, steps), Is.Empty, file.Name);

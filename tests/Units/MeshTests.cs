@@ -1,8 +1,8 @@
 using System.Text;
 using PoroHpc.Common;
-using PoroHpc.Elements;
+using PoroHpc.Fem;
 using PoroHpc.Meshes;
-using PoroHpc.Meshes.Content;
+using PoroHpc.MeshFiles;
 
 namespace PoroHpc.Tests.Units;
 

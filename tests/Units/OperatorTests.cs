@@ -1,8 +1,10 @@
 using PoroHpc.Cases;
 using PoroHpc.Common;
-using PoroHpc.Elements;
+using PoroHpc.Fem;
 using PoroHpc.Interop;
+using PoroHpc.Measures;
 using PoroHpc.Meshes;
+using PoroHpc.Models;
 using PoroHpc.Physics;
 
 namespace PoroHpc.Tests.Units;
@@ -90,7 +92,7 @@ internal sealed class OperatorTests(int dimension, int order) : Sandbox
         AssertClose(MassMatrices.Storage(problem), storage);
         AssertClose(MassMatrices.FixedStress(problem), Mass(cell => MassMatrices.FixedStressWeight * Compliance(cell)));
         AssertClose(
-            MassMatrices.Lumped(problem, Compliance),
+            problem.Geometry.Lumped(Compliance),
             Multiply(problem.Pressure.Pattern, Mass(Compliance), ones)
         );
 

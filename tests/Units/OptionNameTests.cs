@@ -1,4 +1,4 @@
-using PoroHpc.Solvers;
+using PoroHpc.Linear;
 
 namespace PoroHpc.Tests.Units;
 

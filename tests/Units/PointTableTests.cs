@@ -1,9 +1,8 @@
 using System.Text;
-using PoroHpc.Cases.Data;
-using PoroHpc.Cases.Tables;
+using PoroHpc.Cases;
 using PoroHpc.Common;
 using PoroHpc.Meshes;
-using PoroHpc.Meshes.Scattered;
+using PoroHpc.Storage;
 
 namespace PoroHpc.Tests.Units;
 

@@ -1,5 +1,5 @@
 using PoroHpc.Interop;
-using PoroHpc.Solvers.Kernels;
+using PoroHpc.Linear;
 
 namespace PoroHpc.Tests.Units;
 

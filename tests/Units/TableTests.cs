@@ -1,5 +1,6 @@
 using System.Text;
 using PoroHpc.Common;
+using PoroHpc.Storage;
 using static PoroHpc.Tests.Support.Sheets;
 
 namespace PoroHpc.Tests.Units;

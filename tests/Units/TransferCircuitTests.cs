@@ -1,5 +1,6 @@
 using PoroHpc.Common;
-using PoroHpc.Physics.Networks;
+using PoroHpc.Models;
+using PoroHpc.Physics;
 
 namespace PoroHpc.Tests.Units;
 

@@ -2,10 +2,9 @@ using System.Text.Encodings.Web;
 using System.Text.Json;
 using System.Text.Json.Nodes;
 using PoroHpc.Cases;
-using PoroHpc.Output;
+using PoroHpc.Results;
 using PoroHpc.Runs;
 using PoroHpc.Studies;
-using PoroHpc.Studies.Paper;
 
 namespace PoroHpc.Cli;
 

@@ -1,6 +1,6 @@
 using CommandLine;
 using CommandLine.Text;
-using PoroHpc.Solvers;
+using PoroHpc.Linear;
 
 namespace PoroHpc.Cli;
 

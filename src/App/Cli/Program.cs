@@ -1,6 +1,6 @@
 using System.Runtime.InteropServices;
+using PoroHpc.Linear;
 using PoroHpc.Runs;
-using PoroHpc.Solvers;
 
 namespace PoroHpc.Cli;
 

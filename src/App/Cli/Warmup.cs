@@ -1,8 +1,13 @@
 using System.Reflection;
 using System.Runtime.CompilerServices;
+using PoroHpc.Fem;
 using PoroHpc.Formulas;
-using PoroHpc.Output;
-using PoroHpc.Solvers.Kernels;
+using PoroHpc.Linear;
+using PoroHpc.Measures;
+using PoroHpc.Meshes;
+using PoroHpc.Models;
+using PoroHpc.Physics;
+using PoroHpc.Results;
 using PoroHpc.Stepping;
 
 namespace PoroHpc.Cli;
@@ -20,20 +25,18 @@ internal static class Warmup
         | BindingFlags.Instance
         | BindingFlags.DeclaredOnly;
 
-    // In the order in which a run needs them.
-    private static readonly string[] s_folders =
+    // A type of each namespace, in the order in which a run needs them.
+    private static readonly Type[] s_layers =
     [
-        "Meshes",
-        "Elements",
-        "Formulas",
-        "Common",
-        "Physics",
-        "Solvers",
-        "Equations",
-        "Equations.Bases",
-        "Schemes",
-        "Stepping",
-        "Solvers.Kernels",
+        typeof(Mesh),
+        typeof(Space),
+        typeof(Expr),
+        typeof(Rows),
+        typeof(Problem),
+        typeof(BiotSystem),
+        typeof(LinearSystem),
+        typeof(Integrator),
+        typeof(Probes),
     ];
 
     // What generic kernels are compiled for.
@@ -51,10 +54,10 @@ internal static class Warmup
     {
         var formula = new Formula(new Definitions().Parse("sin(x)*cos(x)/exp(-x) + min(x, t) - max(x, 1)", ""), "");
         new Evaluator([formula], new ListedPoints([0, 0], 2)).Run(0);
-        Type[] types = typeof(Warmup).Assembly.GetTypes();
-        foreach (string folder in s_folders)
+        Type[] types = typeof(Kernel).Assembly.GetTypes();
+        foreach (Type layer in s_layers)
         {
-            foreach (Type type in Array.FindAll(types, type => type.Namespace == "PoroHpc." + folder))
+            foreach (Type type in Array.FindAll(types, type => type.Namespace == layer.Namespace))
             {
                 if (coreIsNeeded.IsCancellationRequested)
                 {

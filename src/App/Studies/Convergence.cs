@@ -1,7 +1,7 @@
 using PoroHpc.Cases;
-using PoroHpc.Output;
-using PoroHpc.Output.Reports;
-using PoroHpc.Physics;
+using PoroHpc.Measures;
+using PoroHpc.Reports;
+using PoroHpc.Results;
 using PoroHpc.Runs;
 
 namespace PoroHpc.Studies;
@@ -25,15 +25,15 @@ internal sealed record Method(string Name)
 }
 
 /// <param name="Reference">The norms of what the error was measured against.</param>
-internal sealed record Measurement(Method Method, int Level, Trial Trial, Norms Error, Norms Reference)
+internal sealed record Measurement(Method Method, int Level, StudyRun StudyRun, Norms Error, Norms Reference)
 {
-    public double Step => Trial.Number("time") / Trial.Number("steps");
+    public double Step => StudyRun.Number("time") / StudyRun.Number("steps");
 
     /// <summary>The side of the square or cube that 2 or 6 mean cells would fill.</summary>
     public double CellSize =>
         Math.Pow(
-            Trial.Number("mesh.size") / Trial.Number("mesh.cells") * (Trial.Number("mesh.dimension") == 2 ? 2 : 6),
-            1 / Trial.Number("mesh.dimension")
+            StudyRun.Number("mesh.size") / StudyRun.Number("mesh.cells") * (StudyRun.Number("mesh.dimension") == 2 ? 2 : 6),
+            1 / StudyRun.Number("mesh.dimension")
         );
 
     public Norms Relative => Error.RelativeTo(Reference);
@@ -88,10 +88,10 @@ internal static class Convergence
         {
             findings.Add([
                 point.Method.Name,
-                point.Trial.Summary?["steps"],
-                point.Trial.Summary?["mesh"]!["cells"],
-                point.Trial.Status,
-                point.Trial.Seconds,
+                point.StudyRun.Summary?["steps"],
+                point.StudyRun.Summary?["mesh"]!["cells"],
+                point.StudyRun.Status,
+                point.StudyRun.Seconds,
                 .. point.Relative.Values.SelectMany(
                     (error, n) =>
                         (object?[])
@@ -134,8 +134,8 @@ internal static class Convergence
             "convergence",
             findings,
             () =>
-                all.Where(point => point.Trial.Problem is not null)
-                    .Select(point => $"{point.Method.Name}, level {point.Level}: {point.Trial.Problem}")
+                all.Where(point => point.StudyRun.Problem is not null)
+                    .Select(point => $"{point.Method.Name}, level {point.Level}: {point.StudyRun.Problem}")
                     .Concat(doubts)
                     .Aggregate(
                         new Page(
@@ -156,7 +156,7 @@ internal static class Convergence
                     .Heading("Error against resolution")
                     .Charts(Plots(refine == Refine.Time ? "mean step size" : "cell size", Size))
                     .Heading("Error against run time")
-                    .Charts(Plots("seconds", point => point.Trial.Seconds))
+                    .Charts(Plots("seconds", point => point.StudyRun.Seconds))
         );
     }
 
@@ -171,7 +171,7 @@ internal static class Convergence
         CaseFile? reference
     )
     {
-        List<Trial> trials = RunLevels(study, file, refine, levels, method);
+        List<StudyRun> trials = RunLevels(study, file, refine, levels, method);
         if (reference is null)
         {
             return
@@ -227,12 +227,12 @@ internal static class Convergence
     )
     {
         int finest = refine == Refine.Time ? levels + 1 : levels;
-        List<Trial> trials = RunLevels(study, file, refine, finest, method);
+        List<StudyRun> trials = RunLevels(study, file, refine, finest, method);
         trials.Add(RunReference(study, Refined(file.With(method.Settings), refine, finest), $"{file.Name}, reference"));
-        // Space and time often converge at different orders. Extrapolation finds one order, so it gains from a finer start.
+        // Space and time often converge at different orders. Richardson finds one order, so it gains from a finer start.
         if (refine == Refine.Both && NextLevelIsCheap(trials[^1]))
         {
-            Trial finer = study.Run(
+            StudyRun finer = study.Run(
                 Refined(file.With(method.Settings), refine, finest + 1),
                 $"{file.Name}, finer reference"
             );
@@ -252,16 +252,16 @@ internal static class Convergence
     }
 
     // Whether halving the cells and the steps once more gives a run of seconds.
-    private static bool NextLevelIsCheap(Trial last)
+    private static bool NextLevelIsCheap(StudyRun last)
     {
         double unknowns = last.Number("unknowns") * Math.Pow(2, last.Number("mesh.dimension"));
         double steps = 2 * last.Number("steps");
         return unknowns <= 2e5 && unknowns * steps <= 1e7;
     }
 
-    private static List<Trial> RunLevels(Study study, CaseFile file, Refine refine, int levels, Method method)
+    private static List<StudyRun> RunLevels(Study study, CaseFile file, Refine refine, int levels, Method method)
     {
-        List<Trial> trials = [];
+        List<StudyRun> trials = [];
         for (int level = 0; level < levels; level++)
         {
             CaseFile refined = Refined(file.With(method.Settings), refine, level);
@@ -274,9 +274,9 @@ internal static class Convergence
         return trials;
     }
 
-    private static Trial RunReference(Study study, CaseFile reference, string label)
+    private static StudyRun RunReference(Study study, CaseFile reference, string label)
     {
-        Trial trial = study.Run(reference, label);
+        StudyRun trial = study.Run(reference, label);
         return trial.Problem is null
             ? trial
             : throw Failure.Of(

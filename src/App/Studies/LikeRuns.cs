@@ -19,7 +19,7 @@ internal static class LikeRuns
     ];
 
     /// <exception cref="InputFailure">The two are not alike.</exception>
-    public static void Require(Trial first, Trial other)
+    public static void Require(StudyRun first, StudyRun other)
     {
         if ((InWork(first, other) ?? InMesh(first, other)) is { } difference)
         {
@@ -30,7 +30,7 @@ internal static class LikeRuns
         }
     }
 
-    private static string? InWork(Trial first, Trial other)
+    private static string? InWork(StudyRun first, StudyRun other)
     {
         (Dictionary<string, string> a, Dictionary<string, string> b) = (Work(first), Work(other));
         // An older summary does not have the user's options apart from the defaults.
@@ -47,7 +47,7 @@ internal static class LikeRuns
         ).FirstOrDefault();
     }
 
-    private static string? InMesh(Trial first, Trial other)
+    private static string? InMesh(StudyRun first, StudyRun other)
     {
         double Ratio(string path) => other.Number(path) / first.Number(path);
         string Both(string path) => $"{Words.Number(first.Number(path), 9)} and {Words.Number(other.Number(path), 9)}";
@@ -60,7 +60,7 @@ internal static class LikeRuns
             : null;
     }
 
-    private static Dictionary<string, string> Work(Trial trial)
+    private static Dictionary<string, string> Work(StudyRun trial)
     {
         JsonObject json =
             Provenance(trial, "case") as JsonObject
@@ -76,5 +76,5 @@ internal static class LikeRuns
         return work;
     }
 
-    private static JsonNode? Provenance(Trial trial, string name) => CaseFile.Find(trial.Summary, "provenance." + name);
+    private static JsonNode? Provenance(StudyRun trial, string name) => CaseFile.Find(trial.Summary, "provenance." + name);
 }

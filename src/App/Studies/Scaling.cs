@@ -2,8 +2,8 @@ using System.ComponentModel;
 using System.Diagnostics;
 using System.Runtime.InteropServices;
 using PoroHpc.Cases;
-using PoroHpc.Output;
-using PoroHpc.Output.Reports;
+using PoroHpc.Reports;
+using PoroHpc.Results;
 
 namespace PoroHpc.Studies;
 
@@ -38,18 +38,18 @@ internal static class Scaling
             ),
         ];
         using var output = new StudyOutput(folder, say);
-        List<Trial> trials = [];
+        List<StudyRun> trials = [];
         foreach ((int count, string[] sets) in ranks.Zip(settings))
         {
             CaseFile own = file.With(sets);
-            string target = Trial.FolderOf(
+            string target = StudyRun.FolderOf(
                 folder,
                 own,
                 $"{count} {string.Join(' ', [.. launcher.Command, .. launcher.Arguments])} {Environment.GetEnvironmentVariable("PETSC_OPTIONS")}"
             );
-            Trial? earlier =
+            StudyRun? earlier =
                 Summary.Read(target) is { } stored && (string?)stored["status"] == "ok"
-                    ? Trial.Finished(target, stored)
+                    ? StudyRun.Finished(target, stored)
                     : null;
             if (earlier is null)
             {
@@ -69,7 +69,7 @@ internal static class Scaling
             }
             trials.Add(
                 earlier
-                    ?? Trial.Finished(target, Summary.Read(target))
+                    ?? StudyRun.Finished(target, Summary.Read(target))
                     ?? throw new Failure(ExitCode.Machine, $"the run on {count} rank(s) left no summary in {target}")
             );
             say($"{count} rank(s): {trials[^1].Seconds:F2} s{(earlier is null ? "" : " (done earlier)")}");
@@ -80,9 +80,9 @@ internal static class Scaling
     /// <summary>Reports on runs that were done in jobs of their own.</summary>
     public static void Collect(string folder, IEnumerable<string> results, Action<string> say)
     {
-        List<Trial> trials =
+        List<StudyRun> trials =
         [
-            .. results.Select(path => new Trial(
+            .. results.Select(path => new StudyRun(
                 path,
                 Summary.Read(path) ?? throw new InputFailure($"{path} has no summary.json"),
                 null
@@ -178,12 +178,12 @@ internal static class Scaling
     }
 
     // Speed-up counts unknowns solved for per second, so one formula serves strong and weak scaling.
-    private static void Report(string name, List<Trial> trials, StudyOutput output, Action<string> say)
+    private static void Report(string name, List<StudyRun> trials, StudyOutput output, Action<string> say)
     {
-        double Ranks(Trial trial) => trial.Number("ranks");
-        double SpeedUp(Trial trial) =>
+        double Ranks(StudyRun trial) => trial.Number("ranks");
+        double SpeedUp(StudyRun trial) =>
             trials[0].Seconds / trial.Seconds * trial.Number("unknowns") / trials[0].Number("unknowns");
-        double Efficiency(Trial trial) => SpeedUp(trial) * Ranks(trials[0]) / Ranks(trial);
+        double Efficiency(StudyRun trial) => SpeedUp(trial) * Ranks(trials[0]) / Ranks(trial);
         string[] phases =
         [
             .. Phases
@@ -232,7 +232,7 @@ internal static class Scaling
         ];
         say($"{Words.Table(overall)}\n\nseconds by phase\n{Words.Table(byPhase)}");
 
-        Chart Plot(string title, string unit, params IEnumerable<(string? Name, Func<Trial, double> Value)> curves) =>
+        Chart Plot(string title, string unit, params IEnumerable<(string? Name, Func<StudyRun, double> Value)> curves) =>
             curves.Aggregate(new Chart(title, "ranks", unit, logX: true) { FromZero = true }, (chart, curve) =>
                 chart.Add(
                     curve.Name,
@@ -241,7 +241,7 @@ internal static class Scaling
                     curve.Name == "ideal" ? Stroke.Dashed : Stroke.Marked
                 )
             );
-        static (string?, Func<Trial, double>) Of(string name, string path) => (name, trial => trial.Number(path));
+        static (string?, Func<StudyRun, double>) Of(string name, string path) => (name, trial => trial.Number(path));
         bool weak = trials.Any(trial => trial.Number("unknowns") != trials[0].Number("unknowns"));
         output.Write(
             "scaling",

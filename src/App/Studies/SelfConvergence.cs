@@ -1,4 +1,4 @@
-using PoroHpc.Physics;
+using PoroHpc.Measures;
 using PoroHpc.Runs;
 
 namespace PoroHpc.Studies;
@@ -14,21 +14,21 @@ internal sealed record SelfConvergence(Norms[] Errors, Norms Limit, string? Doub
 
     /// <summary>Collective.</summary>
     /// <param name="trials">At least three, from coarse to fine. The finest has finished well.</param>
-    public static SelfConvergence Of(Study study, IReadOnlyList<Trial> trials)
+    public static SelfConvergence Of(Study study, IReadOnlyList<StudyRun> trials)
     {
         using StoredSolution finest = study.Load(trials[^1]);
         using StoredSolution? second = trials[^2].Problem is null ? study.Load(trials[^2]) : null;
-        List<Extrapolation.Distances[]> runs = [];
-        foreach (Trial trial in trials.SkipLast(2))
+        List<Richardson.Distances[]> runs = [];
+        foreach (StudyRun trial in trials.SkipLast(2))
         {
             using StoredSolution? solution = trial.Problem is null ? study.Load(trial) : null;
             runs.Add(Pair(Distance(finest, solution), Distance(second, solution)));
         }
         Norms change = Distance(finest, second);
-        Extrapolation[] limits = [.. change.Values.Zip(runs[^1], (last, third) => new Extrapolation(last, third))];
+        Richardson[] limits = [.. change.Values.Zip(runs[^1], (last, third) => new Richardson(last, third))];
         runs.Add(Pair(change, new Norms(0, 0, 0, 0)));
 
-        Norms ToLimit(Extrapolation.Distances[] run)
+        Norms ToLimit(Richardson.Distances[] run)
         {
             double[] values = [.. limits.Zip(run, (limit, distances) => limit.DistanceToLimit(distances))];
             return new Norms(values[0], values[1], values[2], values[3]);
@@ -54,6 +54,6 @@ internal sealed record SelfConvergence(Norms[] Errors, Norms Limit, string? Doub
     private static Norms Distance(StoredSolution? fine, StoredSolution? coarse) =>
         fine is null || coarse is null ? Convergence.Unknown : fine.DistanceFrom(coarse);
 
-    private static Extrapolation.Distances[] Pair(Norms toFinest, Norms toSecondFinest) =>
-        [.. toFinest.Values.Zip(toSecondFinest.Values, (first, second) => new Extrapolation.Distances(first, second))];
+    private static Richardson.Distances[] Pair(Norms toFinest, Norms toSecondFinest) =>
+        [.. toFinest.Values.Zip(toSecondFinest.Values, (first, second) => new Richardson.Distances(first, second))];
 }

@@ -1,7 +1,7 @@
 using System.Runtime;
 using System.Text.Json.Nodes;
 using PoroHpc.Cases;
-using PoroHpc.Output;
+using PoroHpc.Results;
 using PoroHpc.Runs;
 
 namespace PoroHpc.Studies;
@@ -29,15 +29,15 @@ internal sealed class Study : IDisposable
 
     /// <summary>Runs a case, or takes its results from an earlier attempt. Fields are written only if the case asks for them.</summary>
     /// <param name="label">Null to say nothing.</param>
-    public Trial Run(CaseFile file, string? label)
+    public StudyRun Run(CaseFile file, string? label)
     {
         file = file.Find("output.fields") is null ? file.With("output.fields=none") : file;
         string folder = _host.World.FromRoot(() =>
-            Trial.FolderOf(_folder, file, $"{_host.World.Size} {_host.Session.PetscVersion} {_host.Options.OfProcess}")
+            StudyRun.FolderOf(_folder, file, $"{_host.World.Size} {_host.Session.PetscVersion} {_host.Options.OfProcess}")
         );
         string stored = _host.World.FromRoot(() => Summary.Read(folder)?.ToJsonString() ?? "null");
-        Trial? earlier = Trial.Finished(folder, JsonNode.Parse(stored) as JsonObject);
-        Trial trial = (earlier ?? ComputeWarm(file, folder)) with { Case = file };
+        StudyRun? earlier = StudyRun.Finished(folder, JsonNode.Parse(stored) as JsonObject);
+        StudyRun trial = (earlier ?? ComputeWarm(file, folder)) with { Case = file };
         if (label is not null)
         {
             Say(
@@ -47,7 +47,7 @@ internal sealed class Study : IDisposable
         return trial;
     }
 
-    public StoredSolution Load(Trial trial) => new(_silent, trial.Case!, trial.Folder);
+    public StoredSolution Load(StudyRun trial) => new(_silent, trial.Case!, trial.Folder);
 
     public void Say(string text)
     {
@@ -57,18 +57,18 @@ internal sealed class Study : IDisposable
         }
     }
 
-    public void Write(string name, Findings findings, Func<Output.Reports.Page> page) =>
+    public void Write(string name, Findings findings, Func<Reports.Page> page) =>
         _host.World.OnRoot(() => _output!.Write(name, findings, page()));
 
     public void Dispose() => _output?.Dispose();
 
     // The first run to need some code waits while it is loaded and compiled, and would look slower than later ones. If that
     // shows in its time, the run is short, and is made again.
-    private Trial ComputeWarm(CaseFile file, string folder)
+    private StudyRun ComputeWarm(CaseFile file, string folder)
     {
         bool isNew = !_host.World.Any(Directory.Exists(folder));
         TimeSpan before = JitInfo.GetCompilationTime(currentThread: true);
-        Trial trial = Compute(file, folder);
+        StudyRun trial = Compute(file, folder);
         double compiling = (JitInfo.GetCompilationTime(currentThread: true) - before).TotalSeconds;
         bool wasCold = _host.World.Any(isNew && trial.Problem is null && compiling > HarmlessCompiling * trial.Seconds);
         if (!wasCold || _host.Stop.IsDue(_host.World, trial.Seconds))
@@ -79,7 +79,7 @@ internal sealed class Study : IDisposable
         return Compute(file, folder);
     }
 
-    private Trial Compute(CaseFile file, string folder)
+    private StudyRun Compute(CaseFile file, string folder)
     {
         if (_host.Stop.IsDue(_host.World, 0))
         {
@@ -90,11 +90,11 @@ internal sealed class Study : IDisposable
             RunResult result = Simulation.Run(_silent, new RunRequest(file, folder, Resume: true));
             return result.Failure is { Code: ExitCode.Stopped or ExitCode.Machine } fatal
                 ? throw new Failure(fatal.Code, fatal.Code == ExitCode.Stopped ? Interrupted : fatal.Message)
-                : new Trial(folder, result.Summary, result.Failure?.Message);
+                : new StudyRun(folder, result.Summary, result.Failure?.Message);
         }
         catch (Failure refusal) when (refusal.Code is ExitCode.Input or ExitCode.Numerics)
         {
-            return new Trial(folder, null, refusal.Message);
+            return new StudyRun(folder, null, refusal.Message);
         }
     }
 }

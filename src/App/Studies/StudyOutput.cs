@@ -1,5 +1,6 @@
-using PoroHpc.Output;
-using PoroHpc.Output.Reports;
+using PoroHpc.Reports;
+using PoroHpc.Results;
+using PoroHpc.Storage;
 
 namespace PoroHpc.Studies;
 

@@ -1,7 +1,7 @@
 using System.Globalization;
 using System.Text.Json.Nodes;
 using PoroHpc.Cases;
-using PoroHpc.Output.Reports;
+using PoroHpc.Reports;
 using PoroHpc.Runs;
 
 namespace PoroHpc.Studies;
@@ -71,7 +71,7 @@ internal static class Sweep
     }
 
     /// <summary>Collective.</summary>
-    public static List<Trial> Measure(Study study, CaseFile file, string key, string[] values, bool quiet = false) =>
+    public static List<StudyRun> Measure(Study study, CaseFile file, string key, string[] values, bool quiet = false) =>
         [.. values.Select(value => study.Run(file.With($"{key}={value}"), quiet ? null : $"{key} = {value}"))];
 
     /// <summary>Collective.</summary>
@@ -82,7 +82,7 @@ internal static class Sweep
             RequireUse(file, name);
         }
         using var study = new Study(host, folder);
-        List<Trial> trials = Measure(study, file, key, values);
+        List<StudyRun> trials = Measure(study, file, key, values);
         if (trials.TrueForAll(trial => trial.Summary is null))
         {
             throw new InputFailure($"every run was refused; the first because {trials[0].Problem}");

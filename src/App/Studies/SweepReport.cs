@@ -1,7 +1,6 @@
 using System.Globalization;
-using PoroHpc.Output;
-using PoroHpc.Output.Reports;
-using PoroHpc.Output.Reports.Pictures;
+using PoroHpc.Reports;
+using PoroHpc.Results;
 
 namespace PoroHpc.Studies;
 
@@ -26,7 +25,7 @@ internal sealed class SweepReport(string name, SweepResults results)
     private SweepColumn[] Leading =>
         Array.FindAll(_probes, column => !column.IsStress) is [_, ..] values ? values : _norms;
 
-    private IEnumerable<Trial> Finished => results.Trials.Where(trial => trial.Problem is null);
+    private IEnumerable<StudyRun> Finished => results.Trials.Where(trial => trial.Problem is null);
 
     private bool EndsDiffer => Finished.DistinctBy(EndOf).Count() > 1;
 
@@ -79,7 +78,7 @@ internal sealed class SweepReport(string name, SweepResults results)
     private static string Title(SweepColumn column) =>
         column.Probe is null ? column.Quantity : $"{column.Probe}: {Ranges.Title(column.Quantity)}";
 
-    private static string EndOf(Trial trial) =>
+    private static string EndOf(StudyRun trial) =>
         trial.Problem is not null ? ""
         : (string?)trial.Summary!["scheme"] == "steady" ? "steady state"
         : $"t = {Numbers.Text(trial.Number("time"))}";
@@ -124,7 +123,7 @@ internal sealed class SweepReport(string name, SweepResults results)
     {
         static string Cell(double value, Func<double, string> format) => double.IsFinite(value) ? format(value) : "";
         bool withEnd = withOutcome && EndsDiffer;
-        string[] Row(Trial trial, int run)
+        string[] Row(StudyRun trial, int run)
         {
             string[] outcome = [Cell(results.TimeErrorAtEnd.Values[run], Words.Percent), trial.Status];
             string[] effort = [$"{trial.Summary?["scheme"]}", $"{trial.Summary?["steps"]}"];

@@ -1,7 +1,7 @@
 using System.Text.Json.Nodes;
-using PoroHpc.Elements;
-using PoroHpc.Output;
-using PoroHpc.Physics;
+using PoroHpc.Fem;
+using PoroHpc.Measures;
+using PoroHpc.Results;
 
 namespace PoroHpc.Studies;
 
@@ -12,13 +12,13 @@ internal sealed record SweepColumn(string? Probe, string Quantity, double[] Valu
     /// <summary>For a probe, as in history.csv.</summary>
     public string Name => Probe is null ? Quantity : $"{Probe}.{Quantity}";
 
-    public bool IsStress => Output.Reports.Pictures.Quantity.IsStress(Quantity);
+    public bool IsStress => Reports.Quantity.IsStress(Quantity);
 }
 
 /// <summary>The runs of a sweep, and their results by column.</summary>
 internal sealed class SweepResults
 {
-    public SweepResults(string key, string[] values, List<Trial> trials)
+    public SweepResults(string key, string[] values, List<StudyRun> trials)
     {
         Key = key;
         Values = values;
@@ -48,7 +48,7 @@ internal sealed class SweepResults
     /// <summary>The key's value in each run, as it was given.</summary>
     public string[] Values { get; }
 
-    public List<Trial> Trials { get; }
+    public List<StudyRun> Trials { get; }
 
     public SweepColumn Seconds { get; }
 
@@ -69,7 +69,7 @@ internal sealed class SweepResults
         SweepColumn[] after = [TimeErrorAtEnd, .. OfProbes.Where(column => column.IsStress), .. OfFurtherNorms];
         IEnumerable<string> Names(SweepColumn[] columns) => columns.Select(column => column.Name);
         var findings = new Findings([Key, "status", "scheme", "steps", .. Names(before), "message", .. Names(after)]);
-        foreach ((int run, Trial trial) in Trials.Index())
+        foreach ((int run, StudyRun trial) in Trials.Index())
         {
             IEnumerable<object> Cells(SweepColumn[] columns) => columns.Select(column => (object)column.Values[run]);
             findings.Add([
@@ -85,7 +85,7 @@ internal sealed class SweepResults
         return findings;
     }
 
-    private static Dictionary<(string Probe, string Quantity), double> ProbeReadings(Trial trial)
+    private static Dictionary<(string Probe, string Quantity), double> ProbeReadings(StudyRun trial)
     {
         Dictionary<(string, string), double> readings = [];
         foreach (
@@ -120,6 +120,6 @@ internal sealed class SweepResults
         return [.. Columns("norms", ""), .. hasErrors ? Columns("errors", "Error") : []];
     }
 
-    private double[] OfFinished(Func<Trial, double> number) =>
+    private double[] OfFinished(Func<StudyRun, double> number) =>
         [.. Trials.Select(trial => trial.Problem is null ? number(trial) : double.NaN)];
 }

@@ -1,4 +1,4 @@
-namespace PoroHpc.Studies.Paper;
+namespace PoroHpc.Studies;
 
 /// <summary>
 /// The numbers behind the figures and tables of R. Altmann and R. Maier, "A decoupling and linearizing discretization

@@ -1,8 +1,8 @@
 using PoroHpc.Cases;
-using PoroHpc.Physics;
+using PoroHpc.Measures;
 using PoroHpc.Runs;
 
-namespace PoroHpc.Studies.Paper;
+namespace PoroHpc.Studies;
 
 /// <summary>A published value beside ours.</summary>
 /// <param name="X">The step, the cell size or α.</param>
@@ -147,7 +147,7 @@ internal sealed class Reproduction(Study study, bool quick)
             Dictionary<string, string>[] rows = [.. curve.Where((_, k) => !quick || k % 5 == 4)];
             int steps = (int)Math.Round(1 / curve.Key);
             study.Say($"sharpness, {steps} steps: {rows.Length} values of alpha, with both schemes");
-            List<Trial> Run(string scheme) =>
+            List<StudyRun> Run(string scheme) =>
                 Sweep.Measure(
                     study,
                     Example("sharpness", 16, steps).With($"time.scheme={scheme}", "time.stopWhenUnstable=false"),
@@ -156,7 +156,7 @@ internal sealed class Reproduction(Study study, bool quick)
                     quiet: true
                 );
             foreach (
-                (Dictionary<string, string> row, Trial decoupled, Trial coupled) in rows.Zip(
+                (Dictionary<string, string> row, StudyRun decoupled, StudyRun coupled) in rows.Zip(
                     Run("semi-explicit"),
                     Run("implicit")
                 )
@@ -176,7 +176,7 @@ internal sealed class Reproduction(Study study, bool quick)
         }
     }
 
-    private double Difference(Trial trial, Trial reference)
+    private double Difference(StudyRun trial, StudyRun reference)
     {
         using StoredSolution one = study.Load(trial);
         using StoredSolution other = study.Load(reference);
@@ -197,6 +197,6 @@ internal sealed class Reproduction(Study study, bool quick)
             Combined(ours.Error, ours.Reference)
         )
         {
-            Seconds = (Number(row, "seconds"), ours.Trial.Seconds),
+            Seconds = (Number(row, "seconds"), ours.StudyRun.Seconds),
         };
 }

@@ -1,6 +1,6 @@
-using PoroHpc.Output.Reports;
+using PoroHpc.Reports;
 
-namespace PoroHpc.Studies.Paper;
+namespace PoroHpc.Studies;
 
 internal static class ReproductionReport
 {

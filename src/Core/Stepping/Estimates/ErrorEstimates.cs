@@ -1,0 +1,110 @@
+using PoroHpc.Linear;
+using PoroHpc.Physics;
+
+namespace PoroHpc.Stepping;
+
+/// <summary>A run's estimated errors, as shares of the largest change of the field that they are worst in. NaN is unknown.</summary>
+/// <param name="Splitting">The distance from the converged implicit scheme, at the worst step.</param>
+/// <param name="Time">The distance from infinitely small steps, at the worst step.</param>
+/// <param name="TimeAtEnd">The same at the last step.</param>
+internal readonly record struct ErrorShares(double Splitting, double Time, double TimeAtEnd);
+
+/// <summary>Keeps the estimates of the splitting error and of the time error up to date. They never change a result.</summary>
+internal sealed class ErrorEstimates
+{
+    // A field whose whole change is below this many times the solvers' noise has not changed.
+    private const double LeastChange = 1e3;
+
+    private readonly BiotSystem _system;
+    private readonly SplittingError? _splitting;
+    private readonly TimeError _time;
+
+    /// <summary>Collective, as are the methods.</summary>
+    public ErrorEstimates(
+        BiotSystem system,
+        TimeSettings time,
+        StepSolver solver,
+        Landings landings,
+        StepPlanner planner
+    )
+    {
+        _system = system;
+        bool isOnBases = time.Scheme is SchemeKind.Auto or SchemeKind.FixedStress && time.MaxIterations is null;
+        var equation = new ErrorEquation(system, solver.Flow, solver.Iteration, isOnBases);
+        _time = new TimeError(system, solver, equation, landings, planner);
+        _splitting = time.Converges ? null : new SplittingError(system, solver.Iteration, isOnBases);
+    }
+
+    public IEnumerable<NamedField> Fields =>
+        [
+            .. NamedField.Series("timeError", _time.Errors, FieldKind.Pressure),
+            .. NamedField.Series("temperatureError", _time.OfTemperature?.Errors ?? [], FieldKind.Temperature),
+        ];
+
+    /// <summary>Takes account of a step that stands, before it is committed.</summary>
+    public void Record(
+        RunState state,
+        in TimeStep step,
+        in StepEquations equations,
+        StepHistory history,
+        StepSolution solution,
+        bool missesData,
+        bool isLast
+    )
+    {
+        using Phases.Scope phase = _system.Job.Phases.Enter(Phase.Estimates);
+        ErrorState current = state.TimeError;
+        try
+        {
+            if (IsKnown(current))
+            {
+                _time.Record(current, step, equations.Loads, history, solution, missesData, isLast);
+            }
+            current = state.SplittingError;
+            if (IsKnown(current))
+            {
+                _splitting?.Record(current, step, equations, history, solution);
+            }
+        }
+        catch (Failure failure) when (failure is InputFailure or NumericalFailure)
+        {
+            current.Record(new FieldSizes(double.NaN, double.NaN));
+            string name = current == state.TimeError ? "timeError" : "splittingError";
+            _system.Job.Warn(
+                $"{name} is unknown, since estimating it failed at t = {Words.Number(step.End)}: {failure.Message}"
+            );
+        }
+    }
+
+    /// <summary>Takes account of a change of the model, after which the errors have another shape.</summary>
+    public void EnterStage(RunState state)
+    {
+        foreach (Vec error in _time.Errors)
+        {
+            Array.ForEach(_system.DrainedUnknowns, unknown => error.Local[unknown] = 0);
+        }
+        state.TimeError.MeasuredStep = 0;
+        state.SplittingError.MeasuredStep = 0;
+    }
+
+    public ErrorShares Shares(RunState state, StepHistory history)
+    {
+        FieldSizes change = state.Progress.LargestChange;
+        FieldSizes noise = _system.Noise.OfSolves(
+            change + history.StartSize,
+            Math.Min(_system.Tolerance, SolverSettings.DefaultTolerance)
+        );
+        FieldSizes scale = FieldSizes.Max(change, LeastChange * noise);
+        FieldSizes timeScale = FieldSizes.Max(scale, state.TimeError.Unseen + new FieldSizes(0, state.TimeError.UnseenPressure));
+        return new ErrorShares(
+            Share(state.SplittingError.Largest, scale),
+            Share(state.TimeError.Largest, timeScale),
+            Share(state.TimeError.Latest, timeScale)
+        );
+    }
+
+    // A solution that misses most of the true change is no measure of it, so no share is above 1.
+    private static double Share(FieldSizes error, FieldSizes change) => error.ShareOf(FieldSizes.Max(change, error));
+
+    private static bool IsKnown(ErrorState error) => !double.IsNaN(error.Largest.Pressure);
+}

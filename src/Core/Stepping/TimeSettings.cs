@@ -1,0 +1,53 @@
+namespace PoroHpc.Stepping;
+
+internal enum SchemeKind
+{
+    Auto,
+    SemiExplicit,
+    Stabilized,
+    FixedStress,
+    Implicit,
+}
+
+/// <param name="Steps">Null for adaptive steps.</param>
+/// <param name="Growth">The ratio of one fixed step to the last.</param>
+/// <param name="Tolerance">The error allowed in an adaptive step, as a share of a field's largest change.</param>
+/// <param name="CouplingTolerance">How far auto may be from the implicit scheme, in the same measure.</param>
+/// <param name="MaxIterations">Where given, reaching it is accepted.</param>
+internal sealed record TimeSettings(
+    string Key,
+    double End,
+    int? Steps,
+    double Growth,
+    double Tolerance,
+    double CouplingTolerance,
+    SchemeKind Scheme,
+    int Order,
+    int? MaxIterations,
+    bool StopWhenUnstable
+)
+{
+    public const int MaxSteps = 10_000_000;
+    public const double DefaultCouplingTolerance = 0.01;
+
+    /// <summary>The words of the case file, in the order of <see cref="SchemeKind"/>.</summary>
+    public static readonly string[] SchemeNames = ["auto", "semi-explicit", "stabilized", "fixed-stress", "implicit"];
+
+    /// <summary>Whether each step goes to the drained state.</summary>
+    public bool IsSteady { get; init; }
+
+    /// <summary>
+    /// What an adaptive step aims at. BDF2 leans on two steps, so later ones repeat a part of a step's error, and
+    /// 1 + 1/3 + 1/9 + … times it remains.
+    /// </summary>
+    public double StepTolerance => Order == 2 ? Tolerance / 1.5 : Tolerance;
+
+    /// <summary>What the errors of all adaptive steps seldom add up to.</summary>
+    public double ExpectedTimeError => 2 * Math.Pow(Tolerance, Order / (Order + 1.0));
+
+    /// <summary>Whether a scheme was asked for that takes a single sweep a step, whatever error that leaves.</summary>
+    public bool IsSingleSweep => Scheme is SchemeKind.SemiExplicit or SchemeKind.Stabilized;
+
+    /// <summary>Whether every step is solved to the end.</summary>
+    public bool Converges => Scheme is SchemeKind.Implicit or SchemeKind.FixedStress && MaxIterations is null;
+}

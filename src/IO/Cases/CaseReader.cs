@@ -1,0 +1,247 @@
+using System.Text.Json.Nodes;
+using PoroHpc.Formulas;
+using PoroHpc.Linear;
+using PoroHpc.Measures;
+using PoroHpc.Models;
+using PoroHpc.Results;
+using PoroHpc.Stepping;
+
+namespace PoroHpc.Cases;
+
+/// <summary>A case whose every key has been checked, as far as that can be done without cells.</summary>
+internal sealed record Case(
+    CaseFile File,
+    MeshSource Mesh,
+    Model Model,
+    Discretization Discretization,
+    TimeSettings Time,
+    SolverSettings Solver,
+    OutputSettings Output,
+    IReadOnlyList<NamedTable> Tables,
+    IReadOnlyList<DataSource> Data
+);
+
+/// <summary>Turns a case file into a <see cref="Case"/>. The dimension of a mesh file is known only once it has been read, hence two stages.</summary>
+internal sealed class CaseReader
+{
+    private const int MostIterations = 100_000;
+
+    private readonly CaseFile _file;
+    private readonly Definitions _definitions = new();
+    private readonly Section _root;
+    private readonly TableReader _tables;
+    private readonly DataReader _data;
+
+    public CaseReader(CaseFile file)
+    {
+        _file = file;
+        _root = Section.Root(file, _definitions);
+        _tables = new TableReader(file, _definitions);
+        _data = new DataReader(file, _definitions);
+        foreach ((string name, Section value) in _root["definitions"].Members)
+        {
+            if (value.IsObject)
+            {
+                DefineObject(name, value);
+            }
+            else
+            {
+                _definitions.Add(
+                    name,
+                    value.Text("be a formula, or an object with table, file, field or points"),
+                    value.Key
+                );
+            }
+        }
+        _definitions.ParseAll();
+        Mesh = MeshReader.Read(file, _root["mesh"]);
+        Time = ReadTime(_root["time"]);
+        Solver = new SolverSettings(
+            _root["solver"]
+                ["tolerance"]
+                .Optional?.Number(new(1e-15, 0.1, "be at least 1e-15, and less than 0.1", IncludesLow: true)),
+            ReadPetscOptions(_root["solver"]["petsc"])
+        );
+    }
+
+    public MeshSource Mesh { get; }
+
+    public IReadOnlyList<DataSource> Data => _data.Sources;
+
+    public TimeSettings Time { get; }
+
+    public SolverSettings Solver { get; }
+
+    public Case Read(int dimension)
+    {
+        _definitions.Flatten = dimension == 2;
+        Section elements = _root["discretization"];
+        var discretization = new Discretization(
+            1 + (elements["element"].Optional?.Word() ?? 0),
+            elements["stabilize"].Optional?.Flag() ?? true
+        );
+        return new Case(
+            _file,
+            Mesh,
+            new ModelReader(_root, dimension).Read(_file.FilePath, Time),
+            discretization,
+            Time,
+            Solver,
+            ReadOutput(_root["output"], dimension),
+            _tables.Tables,
+            Data
+        );
+    }
+
+    private void DefineObject(string name, Section definition)
+    {
+        bool isTable = definition["table"].Exists || definition["file"].Exists;
+        string[]? keys =
+            isTable ? TableReader.Keys
+            : definition["field"].Exists ? DataReader.ArrayKeys
+            : definition["points"].Exists ? DataReader.PointKeys
+            : null;
+        string[] allKeys = [.. TableReader.Keys.Union(DataReader.ArrayKeys).Union(DataReader.PointKeys)];
+        foreach ((string key, JsonNode? value) in _file.Find("definitions")![name]!.AsObject())
+        {
+            if (!allKeys.Contains(key, StringComparer.OrdinalIgnoreCase))
+            {
+                throw new InputFailure(
+                    $"{definition.Key}.{key} is not a known key; {Words.Suggest(key, keys ?? allKeys)}"
+                );
+            }
+            if (value is not null && keys?.Contains(key, StringComparer.OrdinalIgnoreCase) == false)
+            {
+                throw new InputFailure(
+                    $"{definition.Key}.{key} does not go with the other keys; use only {string.Join(", ", keys)}"
+                );
+            }
+        }
+        Action<string, Section> define =
+            isTable ? _tables.Define
+            : keys is not null ? _data.Define
+            : throw new InputFailure(
+                $"{definition.Key} needs table or file for values in time, or field or points for values in space"
+            );
+        define(name, definition);
+    }
+
+    private static TimeSettings ReadTime(Section time)
+    {
+        if (time["steady"].Optional?.Flag() ?? false)
+        {
+            return ReadSteady(time);
+        }
+        time.Either("steps", "tolerance", required: true);
+        time.Either("growth", "tolerance", required: false);
+        double? tolerance = time["tolerance"].Optional?.Number(Interval.Fraction);
+        var settings = new TimeSettings(
+            time.Key,
+            time["end"].Time(Interval.Positive),
+            time["steps"].Optional?.Integer(1, TimeSettings.MaxSteps),
+            time["growth"].Optional?.Number(Interval.Positive) ?? 1,
+            tolerance ?? 0,
+            time["couplingTolerance"].Optional?.Number(Interval.Fraction)
+                ?? Math.Min(TimeSettings.DefaultCouplingTolerance, tolerance ?? 1),
+            (SchemeKind)(time["scheme"].Optional?.Word() ?? 0),
+            time["order"].Optional?.Integer(1, 2) ?? 1,
+            time["maxIterations"].Optional?.Integer(1, MostIterations),
+            time["stopWhenUnstable"].Optional?.Flag() ?? true
+        );
+        // Growing steps start from zero, where small sizes are exact. Shrinking ones are added to a time near the end.
+        double decades = Math.Log10(settings.Growth) * ((settings.Steps ?? 1) - 1);
+        return settings switch
+        {
+            { Order: 2, Scheme: SchemeKind.Stabilized } => throw time["order"]
+                .Refuse("be 1 for the stabilized scheme, which is unstable at order 2; use auto or fixed-stress"),
+            { Order: 2, Growth: > 2.4 } => throw time["growth"]
+                .Refuse("be at most 2.4 at order 2, or BDF2 is unstable"),
+            _ when decades is > 30 or < -8 => throw time["growth"]
+                .Refuse(
+                    $"be nearer to 1: over {settings.Steps} steps it changes their size by {decades:F0} orders of magnitude"
+                ),
+            _ => settings,
+        };
+    }
+
+    // One step, which only changes in the data or output times split. All schemes and orders give the same state.
+    private static TimeSettings ReadSteady(Section time)
+    {
+        foreach (string key in (string[])["steps", "tolerance", "growth"])
+        {
+            time.Either("steady", key, required: false);
+        }
+        _ = time["scheme"].Optional?.Word();
+        _ = time["order"].Optional?.Integer(1, 2);
+        _ = time["couplingTolerance"].Optional?.Number(Interval.Fraction);
+        _ = time["maxIterations"].Optional?.Integer(1, MostIterations);
+        _ = time["stopWhenUnstable"].Optional?.Flag();
+        double end = time["end"].Optional?.Time(Interval.Positive) ?? 1;
+        return new TimeSettings(
+            time.Key,
+            end,
+            Steps: 1,
+            Growth: 1,
+            Tolerance: 0,
+            TimeSettings.DefaultCouplingTolerance,
+            SchemeKind.FixedStress,
+            Order: 1,
+            MaxIterations: null,
+            StopWhenUnstable: true
+        )
+        {
+            IsSteady = true,
+        };
+    }
+
+    private static Dictionary<string, string> ReadPetscOptions(Section petsc)
+    {
+        string[] words =
+        [
+            .. (
+                petsc.IsObject
+                    ? petsc.Members.Select(option => $"-{option.Name.TrimStart('-')} {option.Value.TextOrEmpty()}")
+                : petsc.IsList ? petsc.Items.Select(item => item.Text())
+                : [petsc.TextOrEmpty()]
+            ).SelectMany(text => text.Split((char[]?)null, StringSplitOptions.RemoveEmptyEntries)),
+        ];
+        return
+            (words.Length == 0 || Options.IsName(words[0]))
+            && words.Length <= 400
+            && words.All(word => word.Length < 250)
+            ? Options.Parse(words)
+            : throw petsc.Refuse("be at most 200 PETSc options, such as \"-pressure_pc_type hypre\"");
+    }
+
+    // The last output time is often the end, typed with fewer digits. It changes no result, so nine are enough.
+    private double OutputTime(Section time) =>
+        time.Time(Interval.NotNegative) is var given && Math.Abs(given / Time.End - 1) > 1e-9 ? given : Time.End;
+
+    private OutputSettings ReadOutput(Section output, int dimension)
+    {
+        output.Either("every", "times", required: false);
+        Probe[] probes = Array.ConvertAll(output["probes"].Items, probe => new Probe(
+            probe.Key,
+            probe["name"].Text(),
+            probe["at"].Point(dimension)
+        ));
+        if (probes.GroupBy(probe => probe.Name).FirstOrDefault(same => same.Count() > 1) is { } twice)
+        {
+            throw new InputFailure(
+                $"{twice.Last().Key}.name is {Words.Quote(twice.Key)}, which an earlier probe has; names must differ"
+            );
+        }
+        return new OutputSettings(
+            output["directory"].Optional is { } directory
+                ? _file.Resolve(directory.Text(), directory.Key)
+                : _file.Name + "-results",
+            (FieldOutput)(output["fields"].Optional?.Word() ?? 0),
+            output["every"].Optional?.Integer(1, int.MaxValue) ?? 1,
+            [.. output["times"].Items.Select(OutputTime).Order()],
+            probes,
+            LineReader.Read(output["lines"], dimension),
+            output["checkpointEvery"].Optional?.Integer(1, int.MaxValue),
+            output["checkpointMinutes"].Optional?.Number(Interval.Positive) ?? 10
+        );
+    }
+}

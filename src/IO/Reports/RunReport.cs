@@ -1,0 +1,146 @@
+using System.Text.Json.Nodes;
+using PoroHpc.Measures;
+using PoroHpc.Models;
+using PoroHpc.Results;
+using PoroHpc.Storage;
+
+namespace PoroHpc.Reports;
+
+/// <summary>report.html of one run. What limits the trust in it comes first, then the results, and then how they were got.</summary>
+internal sealed class RunReport(string name, string folder, JsonObject summary)
+{
+    private const int LongestEntry = 2000;
+
+    public required PictureData Pictures { get; init; }
+
+    /// <summary>How many times the VTU files have.</summary>
+    public required int OutputTimes { get; init; }
+
+    public required Probes Probes { get; init; }
+
+    public required Well[] Wells { get; init; }
+
+    public required ProfileLine[] Lines { get; init; }
+
+    public required bool HasNetworks { get; init; }
+
+    /// <summary>Those of history.csv.</summary>
+    public required string[] Columns { get; init; }
+
+    public void Write()
+    {
+        var page = new Page(name);
+        AddVerdict(page);
+        var history = new HistoryTable(folder);
+        Ranges inBody = Viewer.RangesOf(Pictures);
+        Ranges atProbes = inBody.OfPart(
+            from name in Probes.Names
+            select Extent.Of(name, Probes.All.SelectMany(probe => history[$"{probe.Name}.{name}"]))
+        );
+        Viewer.AddTo(page, Pictures, inBody, Marks.Of(Probes, Wells, history, Pictures.Moments), OutputTimes);
+        var histories = new Histories(history, Columns, Probes, atProbes)
+        {
+            CrossSection = Summary.NumberOf(summary["mesh"]!["volume"]) / inBody.Length,
+        };
+        page.Heading("Histories")
+            .Charts(histories.OfResults())
+            .FoldedCharts("Stresses at the probes", histories.OfStresses());
+        if (Probes.All.Length > 0)
+        {
+            page.Heading("Probes")
+                .Paragraph($"The probes at t = {Text(summary["time"])}:")
+                .Table(Summary.ProbeTable(summary, value => Numbers.Text(value, 5)));
+            new Extremes(history, Probes, atProbes).AddTo(page);
+        }
+        Isochrones.AddTo(page, folder, Lines, inBody);
+        page.Heading("Numerics").Charts(histories.OfNumerics());
+        page.Heading("Model").Table(Model(summary), header: false);
+        page.Heading("Final norms")
+            .Table(Summary.NormTable(summary, norm => Text(norm, 6), error => Text(error, 3)));
+        page.Heading("Time by phase").Table(Summary.PhaseTable(summary));
+        Files.Replace(Path.Combine(folder, ResultFolder.Report), page.ToString());
+    }
+
+    private void AddVerdict(Page page)
+    {
+        string status = (string)summary["status"]!;
+        string outcome = status == "ok" ? "Finished" : $"Ended with status \"{status}\"";
+        string Count(string key) => (int)summary[key]! == 1 ? $"1 {key[..^1]}" : $"{summary[key]} {key}";
+        string reach =
+            (string?)summary["scheme"] == "steady" && status == "ok"
+                ? $"with the steady state, which is shown as t = {Text(summary["time"])}"
+                : $"at t = {Text(summary["time"])} after {Count("steps")}";
+        page.Paragraph(
+            $"{outcome} {reach}, in {Text(summary["seconds"]!["total"], 3)} s on {Count("ranks")}. "
+                + "Units are those of the case, and tension is positive."
+                + (HasNetworks ? " Plain pressure is the networks' mean, weighted by their Biot coefficients." : "")
+        );
+        foreach (JsonNode? warning in summary["warnings"]!.AsArray().Prepend(summary["message"]))
+        {
+            if (warning is not null)
+            {
+                page.Warning((string)warning!);
+            }
+        }
+        string Share(string key) => summary[key] is { } share ? Words.Percent(Summary.NumberOf(share)) : "unknown";
+        page.Heading("Estimated errors")
+            .Table(
+                [
+                    ["time steps", $"{Share("timeError")} at worst, {Share("timeErrorAtEnd")} at the end (timeError)"],
+                    ["coupling", $"{Share("splittingError")} (splittingError)"],
+                    ["mesh", "not estimated; compare with a run on a finer mesh (mesh.refine)"],
+                ],
+                header: false
+            )
+            .Note("These are shares of a field's largest change in the run.");
+    }
+
+    private static string[][] Model(JsonObject summary)
+    {
+        JsonNode mesh = summary["mesh"]!;
+        JsonNode given = summary["provenance"]!["case"]!;
+        IEnumerable<string[]> Entries(string key, JsonNode? value) =>
+            value is JsonArray list && list.All(item => item is JsonObject)
+                ? list.Select((item, k) => (string[])[$"{key}[{k}]", Brief(item)])
+                :
+                [
+                    [key, Brief(value)],
+                ];
+        return
+        [
+            [
+                "mesh",
+                $"{mesh["dimension"]}D, {mesh["vertices"]} vertices, {mesh["cells"]} cells; {summary["element"]} elements with {summary["unknowns"]} unknowns",
+            ],
+            ["scheme", $"{summary["scheme"]}, order {summary["order"]}; {summary["schemeReason"]}"],
+            .. given
+                .AsObject()
+                .Where(entry =>
+                    entry.Key.ToLowerInvariant() is not ("mesh" or "output" or "discretization" or "$schema")
+                )
+                .SelectMany(entry => Entries(entry.Key, entry.Value))
+                .Take(24),
+        ];
+    }
+
+    private static string Brief(JsonNode? value, bool nested = false)
+    {
+        string text = value switch
+        {
+            JsonObject entries => string.Format(
+                null,
+                nested ? "({0})" : "{0}",
+                string.Join(", ", entries.Select(entry => $"{entry.Key} {Brief(entry.Value, true)}"))
+            ),
+            JsonArray items =>
+                $"[{string.Join(", ", items.Take(12).Select(item => Brief(item, true)))}{(items.Count > 12 ? ", ..." : "")}]",
+            _ => value?.ToString() ?? "null",
+        };
+        return text.Length > LongestEntry ? text[..LongestEntry] + "..." : text;
+    }
+
+    private static string Text(JsonNode? number, int digits = 6) => Text(Summary.NumberOf(number), digits);
+
+    private static string Text(double number, int digits) =>
+        double.IsNaN(number) ? "not finite" : Numbers.Text(number, digits);
+}

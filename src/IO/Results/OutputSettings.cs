@@ -1,0 +1,42 @@
+using PoroHpc.Formulas;
+using PoroHpc.Measures;
+
+namespace PoroHpc.Results;
+
+internal enum FieldOutput
+{
+    All,
+    Final,
+    None,
+}
+
+/// <param name="Times">Ascending. When there are any, these alone are the output times.</param>
+internal sealed record OutputSettings(
+    string Directory,
+    FieldOutput Fields,
+    int Every,
+    double[] Times,
+    Probe[] Probes,
+    ProfileLine[] Lines,
+    int? CheckpointEvery,
+    double CheckpointMinutes
+)
+{
+    /// <summary>Whether profiles are written after this step, and with <see cref="FieldOutput.All"/> the fields.</summary>
+    public bool IsOutputTime(int step, double time, bool last) =>
+        Times.Length > 0 ? IsListed(time) : last || step % Every == 0;
+
+    public bool WantsFields(int step, double time, bool last) =>
+        Fields switch
+        {
+            FieldOutput.All => IsOutputTime(step, time, last),
+            FieldOutput.Final => last,
+            _ => false,
+        };
+
+    private bool IsListed(double time)
+    {
+        int at = Array.BinarySearch(Times, TimeAxis.Earliest(time));
+        return at >= 0 || (~at < Times.Length && TimeAxis.AreSame(Times[~at], time));
+    }
+}

@@ -1,0 +1,198 @@
+using System.Text.Json.Nodes;
+using PoroHpc.Fem;
+using PoroHpc.Linear;
+using PoroHpc.Measures;
+using PoroHpc.Models;
+using PoroHpc.Results;
+using PoroHpc.Stepping;
+
+namespace PoroHpc.Runs;
+
+/// <summary>Gathers summary.json. Every method is collective.</summary>
+internal sealed class RunSummary(Host host, Job job, Setup setup, Stages stages)
+{
+    private readonly JsonObject _measured = [];
+
+    /// <summary>Measures the last state: norms, probes, errors and their estimates.</summary>
+    public void Measure(Snapshot state, Probes probes)
+    {
+        Problem problem = state.Problem;
+        ErrorShares estimates = stages.Integrator.EstimateErrors();
+        _measured["splittingError"] = Summary.Number(estimates.Splitting);
+        _measured["timeError"] = Summary.Number(estimates.Time);
+        _measured["timeErrorAtEnd"] = Summary.Number(estimates.TimeAtEnd);
+        MeasureNorms(state);
+        probes.Sample(state);
+        var ofProbes = new JsonObject();
+        int width = problem.Mesh.CornerCount;
+        double[][] stresses = [.. probes.Stresses.Chunk(Probes.StressCount(problem.Mesh.Dimension))];
+        for (int k = 0; k < probes.All.Length; k++)
+        {
+            ofProbes[probes.All[k].Name] = new JsonObject
+            {
+                ["pressure"] = Summary.Number(probes.Values[k * width]),
+                ["displacement"] = Summary.Numbers(probes.Values[(k * width + 1)..((k + 1) * width)]),
+                ["effectiveStress"] = Summary.Numbers(stresses[2 * k]),
+                ["totalStress"] = Summary.Numbers(stresses[2 * k + 1]),
+            };
+            foreach ((int field, string name) in probes.ScalarNames.Index())
+            {
+                ofProbes[probes.All[k].Name]![name] = Summary.Number(probes.ScalarsOf(k)[field]);
+            }
+        }
+        _measured["probes"] = ofProbes;
+    }
+
+    public JsonObject ToJson(Failure? failure, double startup, double seconds, double earlierSeconds)
+    {
+        RunState state = stages.State;
+        var json = new JsonObject
+        {
+            ["formatVersion"] = Summary.FormatVersion,
+            ["status"] = failure switch
+            {
+                null => "ok",
+                NumericalFailure numerical => numerical.Unstable ? "unstable" : "diverged",
+                _ => failure.Code == ExitCode.Stopped ? "stopped" : "failed",
+            },
+            ["message"] = failure?.Message,
+            ["scheme"] = stages.Choice?.Name ?? TimeSettings.SchemeNames[(int)setup.Case.Time.Scheme],
+            ["schemeReason"] = stages.Choice?.Reason,
+            ["order"] = setup.Case.Time.Order,
+            ["steps"] = state.Progress.Step,
+            ["time"] = state.Progress.Time,
+            ["ranks"] = job.World.Size,
+            ["coupling"] = stages.Coupling.Measured,
+            ["element"] = setup.Problem.Discretization.Element,
+            ["unknowns"] = setup.Unknowns,
+            ["mesh"] = new JsonObject
+            {
+                ["dimension"] = setup.Problem.Mesh.Dimension,
+                ["vertices"] = setup.Problem.Scalars.GlobalUnknowns,
+                ["cells"] = setup.Cells,
+                ["volume"] = Summary.Number(setup.Volume),
+                ["size"] = Summary.Number(setup.Size),
+            },
+        };
+        foreach ((string key, JsonNode? value) in _measured)
+        {
+            json[key] = value?.DeepClone();
+        }
+        if (state.InitialImbalance is { } imbalance)
+        {
+            json["initialImbalance"] = Summary.Number(imbalance);
+        }
+        json["pressureRange"] = Summary.Numbers(state.Balance.PressureRange);
+        json["massBalance"] = Summary.Number(state.Balance.MassBalance);
+        if (state.Heat is { } heat)
+        {
+            json["heatBalance"] = Summary.Number(heat.Balance);
+        }
+        json["iterations"] = Iterations();
+        json["seconds"] = Seconds(startup, seconds, earlierSeconds);
+        double memory = Memory.PeakMiB;
+        json["peakMemoryMiB"] = Math.Round(job.World.Reduce(memory, Reduction.Max), 1);
+        json["meanMemoryMiB"] = Math.Round(job.World.Reduce(memory, Reduction.Sum) / job.World.Size, 1);
+        long cells = setup.Problem.Whole.Mesh.CellCount;
+        json["loadImbalance"] = Math.Round(
+            (double)job.World.Reduce(cells, Reduction.Max) * job.World.Size / job.World.Reduce(cells, Reduction.Sum),
+            4
+        );
+        json["warnings"] = new JsonArray([.. job.Warnings.Select(warning => (JsonNode)warning)]);
+        json["provenance"] = new JsonObject
+        {
+            ["porohpc"] = Host.Version,
+            ["build"] = job.World.IsRoot ? Host.Build : "",
+            ["mpi"] = Session.MpiName,
+            ["petsc"] = host.Session.PetscVersion.ToString(),
+            ["petscIndexBits"] = Session.IndexBits,
+            ["dotnet"] = Environment.Version.ToString(),
+            ["case"] = setup.Case.File.Json.DeepClone(),
+            ["petscOptions"] = new JsonObject(
+                Options.All().Select(option => KeyValuePair.Create(option.Key, (JsonNode?)option.Value))
+            ),
+            ["givenPetscOptions"] = string.Join(
+                ' ',
+                PetscOptions.Prefixes.Where(host.Options.Configures).Select(host.Options.SettingsUnder)
+            ),
+        };
+        return json;
+    }
+
+    // The mean pressure and the displacement come first, and then two norms of each further field.
+    private void MeasureNorms(Snapshot state)
+    {
+        Problem problem = state.Problem;
+        void Measure(ReadOnlyField? displacement, MeasuredScalar scalar, string[] names)
+        {
+            void Add(string group, Norms norms)
+            {
+                JsonNode all = _measured[group] ??= new JsonObject();
+                foreach ((string name, double value) in names.Zip(norms.Values))
+                {
+                    Finite.Require([value], $"{group}.{name}", state.Time);
+                    all[name] = value;
+                }
+            }
+            Add("norms", Norms.Of(job.World, problem, displacement, scalar));
+            if (problem.Model.Exact is not null)
+            {
+                (Norms error, Norms exact) = Norms.Against(job.World, problem, displacement, scalar, state.DataTime);
+                Add("errors", error.RelativeTo(exact));
+                Add("exactNorms", exact);
+            }
+        }
+        Measure(state.Displacement, MeasuredScalar.MeanPressure(problem, state.Pressure), Norms.Names);
+        foreach ((int network, string name) in problem.Model.Networks.Index())
+        {
+            Measure(
+                null,
+                MeasuredScalar.Pressure(problem, state.Pressure, network),
+                ["pressureL2." + name, "pressureH1." + name]
+            );
+        }
+        if (state.Temperature is { } temperature)
+        {
+            Measure(null, MeasuredScalar.Temperature(problem, temperature), ["temperatureL2", "temperatureH1"]);
+        }
+    }
+
+    private JsonObject Iterations()
+    {
+        IterationCounts all = stages.Counts;
+        var counts = new JsonObject();
+        void Add(string name, SolverCounts solver)
+        {
+            counts[name] = solver.Iterations;
+            counts[name + "Solves"] = solver.Solves;
+            counts[name + "Setups"] = solver.Setups;
+        }
+        Add("elasticity", all.Elasticity);
+        Add("pressure", all.Pressure);
+        if (setup.Case.Model.Heat is not null)
+        {
+            Add("heat", all.Heat);
+        }
+        counts["coupled"] = all.Coupled;
+        counts["nonlinear"] = all.Nonlinear;
+        counts["rejectedSteps"] = all.RejectedSteps;
+        counts["elasticityForEstimates"] = all.Elasticity.ForEstimates;
+        counts["pressureForEstimates"] = all.Pressure.ForEstimates;
+        return counts;
+    }
+
+    // Means over the ranks, so that the phases add up to the total.
+    private JsonObject Seconds(double startup, double total, double earlier)
+    {
+        string[] names = ["total", "startup", .. Phases.Names, "beforeResume"];
+        double[] seconds = [total, startup, .. job.Phases.Seconds, earlier];
+        job.World.Reduce(seconds, Reduction.Sum);
+        return new JsonObject(
+            names
+                .Zip(seconds, (name, sum) =>
+                    KeyValuePair.Create(name, Summary.Number(Math.Round(sum / job.World.Size, 4)))
+                )
+                .Where(entry => entry.Key != "heat" || setup.Case.Model.Heat is not null)
+        );
+    }
+}
