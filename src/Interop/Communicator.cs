@@ -11,24 +11,64 @@ public enum Reduction
 }
 
 /// <summary>
-/// All ranks of the job. Every method but <see cref="Send"/> and <see cref="Receive"/> is collective. Only the thread that
+/// Some ranks that work together. Every method but <see cref="Send"/> and <see cref="Receive"/> is collective. Only the thread that
 /// started MPI may call it, but a lone rank reduces and broadcasts without MPI, so its other threads may do those too.
 /// </summary>
-public sealed unsafe class Communicator
+public sealed unsafe class Communicator : IDisposable
 {
-    internal Communicator(int rank, int size) => (Rank, Size) = (rank, size);
+    private const double MeetingSeconds = 2;
 
+    private nint _handle;
+
+    /// <param name="parent">Null for all ranks of the job.</param>
+    internal Communicator(Communicator? parent, int group)
+    {
+        nint handle;
+        int rank;
+        int size;
+        Check(poro_comm_create(parent?.Handle ?? 0, group, &handle, &rank, &size));
+        (_handle, Rank, Size) = (handle, rank, size);
+    }
+
+    /// <summary>This process's number among the ranks, from 0.</summary>
     public int Rank { get; }
 
+    /// <summary>The number of ranks.</summary>
     public int Size { get; }
 
+    /// <summary>Whether this is rank 0.</summary>
     public bool IsRoot => Rank == 0;
+
+    internal nint Handle => _handle != 0 ? _handle : throw new ObjectDisposedException(nameof(Communicator));
+
+    /// <summary>A communicator of the ranks that give the same group number, in their present order. The caller disposes it.</summary>
+    public Communicator Split(int group)
+    {
+        ArgumentOutOfRangeException.ThrowIfNegative(group);
+        return new Communicator(this, group);
+    }
+
+    /// <summary>Frees a communicator from <see cref="Split"/>, after all that was made on it.</summary>
+    public void Dispose()
+    {
+        Check(_handle == 0 ? 0 : poro_comm_destroy(_handle));
+        _handle = 0;
+    }
+
+    /// <summary>See <see cref="Session.MeetFailedRanks"/>. It is not collective.</summary>
+    internal (bool All, bool Lowest) MeetFailedRanks()
+    {
+        int all;
+        int lowest;
+        poro_meet_failed_ranks(Handle, MeetingSeconds, &all, &lowest);
+        return (all != 0, lowest != 0);
+    }
 
     public void Reduce(Span<double> values, Reduction reduction)
     {
         fixed (double* data = values)
         {
-            Check(Size == 1 ? 0 : poro_reduce_double(data, values.Length, (int)reduction));
+            Check(Size == 1 ? 0 : poro_reduce_double(Handle, data, values.Length, (int)reduction));
         }
     }
 
@@ -40,7 +80,7 @@ public sealed unsafe class Communicator
 
     public long Reduce(long value, Reduction reduction)
     {
-        Check(Size == 1 ? 0 : poro_reduce_long(&value, 1, (int)reduction));
+        Check(Size == 1 ? 0 : poro_reduce_long(Handle, &value, 1, (int)reduction));
         return value;
     }
 
@@ -55,11 +95,11 @@ public sealed unsafe class Communicator
             return items;
         }
         int count = items.Length;
-        Check(poro_broadcast(&count, sizeof(int), root));
+        Check(poro_broadcast(Handle, &count, sizeof(int), root));
         T[] result = Rank == root ? items : new T[count];
         fixed (T* data = result)
         {
-            Check(poro_broadcast(data, checked(count * sizeof(T)), root));
+            Check(poro_broadcast(Handle, data, checked(count * sizeof(T)), root));
         }
         return result;
     }
@@ -75,7 +115,7 @@ public sealed unsafe class Communicator
                 to = all[..(mine.Length * Size)]
         )
         {
-            Check(poro_all_gather(from, to, mine.Length * sizeof(T)));
+            Check(poro_all_gather(Handle, from, to, mine.Length * sizeof(T)));
         }
     }
 
@@ -96,10 +136,10 @@ public sealed unsafe class Communicator
     {
         ArgumentOutOfRangeException.ThrowIfEqual(to, Rank);
         int count = items.Length;
-        Check(poro_send(&count, 1, sizeof(int), to));
+        Check(poro_send(Handle, &count, 1, sizeof(int), to));
         fixed (T* data = &MemoryMarshal.GetReference(items))
         {
-            Check(poro_send(data, count, sizeof(T), to));
+            Check(poro_send(Handle, data, count, sizeof(T), to));
         }
     }
 
@@ -108,11 +148,11 @@ public sealed unsafe class Communicator
     {
         ArgumentOutOfRangeException.ThrowIfEqual(from, Rank);
         int count;
-        Check(poro_receive(&count, 1, sizeof(int), from));
+        Check(poro_receive(Handle, &count, 1, sizeof(int), from));
         var items = new T[count];
         fixed (T* data = items)
         {
-            Check(poro_receive(data, count, sizeof(T), from));
+            Check(poro_receive(Handle, data, count, sizeof(T), from));
         }
         return items;
     }

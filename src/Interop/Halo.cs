@@ -9,8 +9,8 @@ internal sealed unsafe class Halo : NativeObject
     private readonly double[] _ghosts;
 
     /// <param name="ghosts">Global node numbers.</param>
-    public Halo(int ownedNodes, int block, ReadOnlySpan<long> ghosts)
-        : base(Create(ownedNodes, block, ghosts))
+    public Halo(Communicator world, int ownedNodes, int block, ReadOnlySpan<long> ghosts)
+        : base(Create(world, ownedNodes, block, ghosts))
     {
         _ownedLength = ownedNodes * block;
         // MPI keeps the address from one exchange to the next.
@@ -42,12 +42,12 @@ internal sealed unsafe class Halo : NativeObject
 
     private protected override void Destroy(nint handle) => Check(poro_halo_destroy(handle));
 
-    private static nint Create(int ownedNodes, int block, ReadOnlySpan<long> ghosts)
+    private static nint Create(Communicator world, int ownedNodes, int block, ReadOnlySpan<long> ghosts)
     {
         nint handle;
         fixed (long* indices = ghosts)
         {
-            Check(poro_halo_create(block, ownedNodes, ghosts.Length, indices, &handle));
+            Check(poro_halo_create(world.Handle, block, ownedNodes, ghosts.Length, indices, &handle));
         }
         return handle;
     }

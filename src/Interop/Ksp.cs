@@ -14,7 +14,10 @@ public sealed unsafe class Ksp : NativeObject
     private readonly List<Shell> _shells = [];
 
     public Ksp(string prefix)
-        : base(Create(prefix)) { }
+        : this(Session.AllRanks, prefix) { }
+
+    internal Ksp(Communicator world, string prefix)
+        : base(Create(world, prefix)) { }
 
     /// <summary>The relative tolerance that the options asked for.</summary>
     public double Tolerance { get; private set; }
@@ -190,10 +193,10 @@ public sealed unsafe class Ksp : NativeObject
         return handles;
     }
 
-    private static nint Create(string prefix)
+    private static nint Create(Communicator world, string prefix)
     {
         nint handle;
-        Check(poro_ksp_create(prefix, &handle));
+        Check(poro_ksp_create(world.Handle, prefix, &handle));
         return handle;
     }
 }

@@ -36,7 +36,10 @@ public sealed unsafe class Mat : NativeObject
         : base(handle) => _shell = shell;
 
     /// <summary>A matrix with exactly this pattern: of one of PETSc's types, unless options under the prefix say otherwise.</summary>
-    public static Mat Create(MatPattern pattern, string type = "aij", string? prefix = null)
+    public static Mat Create(MatPattern pattern, string type = "aij", string? prefix = null) =>
+        Create(Session.AllRanks, pattern, type, prefix);
+
+    internal static Mat Create(Communicator world, MatPattern pattern, string type = "aij", string? prefix = null)
     {
         nint handle;
         fixed (
@@ -46,28 +49,30 @@ public sealed unsafe class Mat : NativeObject
         fixed (long* ghosts = pattern.GhostColumns)
         {
             Pattern native = Describe(pattern, start, columns, ghosts);
-            Check(poro_mat_create(&native, type, prefix, &handle));
+            Check(poro_mat_create(world.Handle, &native, type, prefix, &handle));
         }
         return new Mat(handle);
     }
 
     /// <summary>An AIJ matrix with these values.</summary>
-    public static Mat Create(MatPattern pattern, ReadOnlySpan<double> values)
+    public static Mat Create(MatPattern pattern, ReadOnlySpan<double> values) => Create(Session.AllRanks, pattern, values);
+
+    internal static Mat Create(Communicator world, MatPattern pattern, ReadOnlySpan<double> values)
     {
-        Mat mat = Create(pattern);
+        Mat mat = Create(world, pattern);
         mat.Fill(pattern, values, 1);
         return mat;
     }
 
     /// <summary>A square matrix known only by its action on the owned values.</summary>
-    public static Mat CreateShell(int ownedRows, LinearMap apply) => CreateShell(ownedRows, apply, assemble: null);
+    public static Mat CreateShell(int ownedRows, LinearMap apply) => CreateShell(Session.AllRanks, ownedRows, apply, assemble: null);
 
     /// <summary>The same, with a way to make a copy that has entries. PETSc's views show that.</summary>
-    internal static Mat CreateShell(int ownedRows, LinearMap apply, Func<Mat>? assemble, double flops = 0)
+    internal static Mat CreateShell(Communicator world, int ownedRows, LinearMap apply, Func<Mat>? assemble, double flops = 0)
     {
         var shell = new Shell(ownedRows, ownedRows, apply, assemble, flops);
         nint handle;
-        Check(poro_mat_create_shell(ownedRows, shell.Callbacks, &handle));
+        Check(poro_mat_create_shell(world.Handle, ownedRows, shell.Callbacks, &handle));
         return new Mat(handle, shell);
     }
 

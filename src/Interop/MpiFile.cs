@@ -15,7 +15,7 @@ internal sealed unsafe class MpiFile
     private readonly SafeFileHandle? _folder;
 
     /// <summary>Collective.</summary>
-    public MpiFile(string path)
+    public MpiFile(Communicator world, string path)
     {
         _path = path;
         // MPI takes what comes before a colon for the name of a file system. Such a folder goes by its descriptor.
@@ -24,6 +24,7 @@ internal sealed unsafe class MpiFile
         nint handle;
         Verify(
             poro_file_open(
+                world.Handle,
                 _folder is null ? path : $"/proc/self/fd/{_folder.DangerousGetHandle()}/{Path.GetFileName(path)}",
                 &handle
             )

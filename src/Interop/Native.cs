@@ -10,7 +10,7 @@ namespace PoroHpc.Interop;
 internal static unsafe partial class Native
 {
     internal const string Library = "porohpc_native";
-    internal const int AbiVersion = 6;
+    internal const int AbiVersion = 7;
 
     internal static void Check(int code)
     {
@@ -47,7 +47,13 @@ internal static unsafe partial class Native
     internal static partial int poro_prepare_mpi();
 
     [LibraryImport(Library)]
-    internal static partial int poro_start_mpi(int* rank, int* size);
+    internal static partial int poro_start_mpi();
+
+    [LibraryImport(Library)]
+    internal static partial int poro_comm_create(nint parent, int group, nint* comm, int* rank, int* size);
+
+    [LibraryImport(Library)]
+    internal static partial int poro_comm_destroy(nint comm);
 
     [LibraryImport(Library)]
     internal static partial int poro_start_petsc(int argc, byte** argv);
@@ -56,7 +62,7 @@ internal static unsafe partial class Native
     internal static partial int poro_finish();
 
     [LibraryImport(Library)]
-    internal static partial void poro_meet_failed_ranks(double seconds, int* all, int* lowest);
+    internal static partial void poro_meet_failed_ranks(nint comm, double seconds, int* all, int* lowest);
 
     [LibraryImport(Library)]
     internal static partial void poro_abort(int code);
@@ -68,7 +74,7 @@ internal static unsafe partial class Native
     internal static partial void poro_on_crash(string line, int code, int delay);
 
     [LibraryImport(Library, StringMarshalling = StringMarshalling.Utf8)]
-    internal static partial int poro_file_open(string path, nint* file);
+    internal static partial int poro_file_open(nint comm, string path, nint* file);
 
     [LibraryImport(Library)]
     internal static partial int poro_file_write(nint file, long offset, void* data, int bytes, int* written);
@@ -107,22 +113,23 @@ internal static unsafe partial class Native
     internal static partial int poro_stage_pop();
 
     [LibraryImport(Library)]
-    internal static partial int poro_reduce_double(double* values, int count, int op);
+    internal static partial int poro_reduce_double(nint comm, double* values, int count, int op);
 
     [LibraryImport(Library)]
-    internal static partial int poro_reduce_long(long* values, int count, int op);
+    internal static partial int poro_reduce_long(nint comm, long* values, int count, int op);
 
     [LibraryImport(Library)]
-    internal static partial int poro_broadcast(void* data, int bytes, int root);
+    internal static partial int poro_broadcast(nint comm, void* data, int bytes, int root);
 
     [LibraryImport(Library)]
-    internal static partial int poro_all_gather(void* mine, void* all, int bytes);
+    internal static partial int poro_all_gather(nint comm, void* mine, void* all, int bytes);
 
     [LibraryImport(Library)]
-    internal static partial int poro_all_to_all_counts(int* send, int* receive);
+    internal static partial int poro_all_to_all_counts(nint comm, int* send, int* receive);
 
     [LibraryImport(Library)]
     internal static partial int poro_all_to_all(
+        nint comm,
         void* send,
         int* sendCounts,
         int* sendStarts,
@@ -133,13 +140,13 @@ internal static unsafe partial class Native
     );
 
     [LibraryImport(Library)]
-    internal static partial int poro_send(void* data, int count, int bytes, int to);
+    internal static partial int poro_send(nint comm, void* data, int count, int bytes, int to);
 
     [LibraryImport(Library)]
-    internal static partial int poro_receive(void* data, int count, int bytes, int from);
+    internal static partial int poro_receive(nint comm, void* data, int count, int bytes, int from);
 
     [LibraryImport(Library)]
-    internal static partial int poro_vec_create(int block, int owned, int ghostCount, long* ghosts, nint* vec);
+    internal static partial int poro_vec_create(nint comm, int block, int owned, int ghostCount, long* ghosts, nint* vec);
 
     [LibraryImport(Library)]
     internal static partial int poro_vec_duplicate(nint from, nint* vec);
@@ -172,7 +179,7 @@ internal static unsafe partial class Native
     internal static partial int poro_vec_ghosts_end(nint vec);
 
     [LibraryImport(Library, StringMarshalling = StringMarshalling.Utf8)]
-    internal static partial int poro_mat_create(Pattern* pattern, string? type, string? prefix, nint* mat);
+    internal static partial int poro_mat_create(nint comm, Pattern* pattern, string? type, string? prefix, nint* mat);
 
     [LibraryImport(Library)]
     internal static partial int poro_mat_fill(nint mat, Pattern* pattern, double* values, double scale);
@@ -221,13 +228,13 @@ internal static unsafe partial class Native
     );
 
     [LibraryImport(Library)]
-    internal static partial int poro_mat_create_shell(int rows, ShellCallbacks* callbacks, nint* mat);
+    internal static partial int poro_mat_create_shell(nint comm, int rows, ShellCallbacks* callbacks, nint* mat);
 
     [LibraryImport(Library)]
     internal static partial int poro_mat_view(nint mat, nint viewer);
 
     [LibraryImport(Library, StringMarshalling = StringMarshalling.Utf8)]
-    internal static partial int poro_ksp_create(string? prefix, nint* ksp);
+    internal static partial int poro_ksp_create(nint comm, string? prefix, nint* ksp);
 
     [LibraryImport(Library)]
     internal static partial int poro_ksp_use_shell(nint ksp, Callback* callback);
@@ -313,7 +320,7 @@ internal static unsafe partial class Native
     );
 
     [LibraryImport(Library)]
-    internal static partial int poro_halo_create(int block, int owned, int ghostCount, long* ghosts, nint* halo);
+    internal static partial int poro_halo_create(nint comm, int block, int owned, int ghostCount, long* ghosts, nint* halo);
 
     [LibraryImport(Library)]
     internal static partial int poro_halo_gather(nint halo, double* owned, double* ghosts);

@@ -8,6 +8,7 @@ namespace PoroHpc.Interop;
 /// </summary>
 public sealed unsafe class Route
 {
+    private readonly Communicator _world;
     private readonly int[] _sendCounts;
     private readonly int[] _sendStarts;
     private readonly int[] _receiveCounts;
@@ -17,6 +18,7 @@ public sealed unsafe class Route
 
     public Route(Communicator world, ReadOnlySpan<int> destinations)
     {
+        _world = world;
         _sendCounts = new int[world.Size];
         _receiveCounts = new int[world.Size];
         _slots = new int[destinations.Length];
@@ -29,7 +31,7 @@ public sealed unsafe class Route
                 receive = _receiveCounts
         )
         {
-            Check(poro_all_to_all_counts(send, receive));
+            Check(poro_all_to_all_counts(world.Handle, send, receive));
         }
         _sendStarts = Starts(_sendCounts);
         _receiveStarts = Starts(_receiveCounts);
@@ -88,7 +90,7 @@ public sealed unsafe class Route
         return result;
     }
 
-    private static void Exchange(
+    private void Exchange(
         void* send,
         int[] sendCounts,
         int[] sendStarts,
@@ -105,7 +107,7 @@ public sealed unsafe class Route
                 d = receiveStarts
         )
         {
-            Check(poro_all_to_all(send, a, b, receive, c, d, bytes));
+            Check(poro_all_to_all(_world.Handle, send, a, b, receive, c, d, bytes));
         }
     }
 

@@ -6,7 +6,7 @@ namespace PoroHpc.Interop;
 /// <summary>MPI and PETSc for the life of the process. There can be one, once, used from the thread that started it.</summary>
 public sealed unsafe class Session : IDisposable
 {
-    private const double MeetingSeconds = 2;
+    private static Communicator? s_world;
 
     /// <summary>Loads the native library and starts MPI. Collective.</summary>
     /// <exception cref="DllNotFoundException">The library is missing or does not fit; the message says what to do.</exception>
@@ -16,28 +16,37 @@ public sealed unsafe class Session : IDisposable
     /// <param name="startThreads">Called as soon as other threads may run: with some MPIs, only once that has started.</param>
     internal Session(Action startThreads)
     {
-        PetscVersion = LoadLibrary();
+        if (s_world is not null)
+        {
+            throw new InvalidOperationException("MPI can be started only once in a process, so keep the first session");
+        }
+        PetscVersion = LoadedPetsc = LoadLibrary();
         bool mayOverlap = poro_prepare_mpi() != 0;
         if (mayOverlap)
         {
             startThreads();
         }
-        int rank;
-        int size;
-        Check(poro_start_mpi(&rank, &size));
-        World = new Communicator(rank, size);
+        Check(poro_start_mpi());
+        World = s_world = new Communicator(parent: null, group: 0);
         if (!mayOverlap)
         {
             startThreads();
         }
     }
 
+    /// <summary>All ranks of the job.</summary>
     public Communicator World { get; }
 
+    /// <summary>The release of PETSc that is loaded.</summary>
     public Version PetscVersion { get; }
 
     /// <summary>The width of PETSc's indices: 32 or 64.</summary>
     public static int IndexBits => poro_index_bits();
+
+    /// <summary>What the methods that take no communicator work on.</summary>
+    internal static Communicator AllRanks => s_world ?? throw new InvalidOperationException("no session has been started");
+
+    internal static Version LoadedPetsc { get; private set; } = new();
 
     internal static string LibraryPath => Path.Combine(AppContext.BaseDirectory, $"lib{Library}.so");
 
@@ -50,6 +59,15 @@ public sealed unsafe class Session : IDisposable
                 .Replace("Version:", "")
                 .Split([' ', '\t'], StringSplitOptions.RemoveEmptyEntries)
         );
+
+    /// <summary>Starts MPI and then PETSc, with options such as "-pressure_pc_type", "hypre". Collective.</summary>
+    /// <exception cref="DllNotFoundException">The library is missing or does not fit; the message says what to do.</exception>
+    public static Session Start(params IEnumerable<string> petscOptions)
+    {
+        var session = new Session();
+        StartPetsc(petscOptions);
+        return session;
+    }
 
     /// <summary>Whether PETSc was built with a usable external package such as "hypre".</summary>
     public static bool HasPackage(string name)
@@ -76,13 +94,7 @@ public sealed unsafe class Session : IDisposable
     /// For a rank that has met an error which the others may not share. Waits briefly for them. If all come, the
     /// error is collective after all. If not, nothing collective may follow, and the lowest one should abort the job.
     /// </summary>
-    public static (bool All, bool Lowest) MeetFailedRanks()
-    {
-        int all;
-        int lowest;
-        poro_meet_failed_ranks(MeetingSeconds, &all, &lowest);
-        return (all != 0, lowest != 0);
-    }
+    public static (bool All, bool Lowest) MeetFailedRanks() => AllRanks.MeetFailedRanks();
 
     /// <summary>A zeroed array that lies on huge pages if the system grants them, as PETSc's own arrays do.</summary>
     public static T[] LargeArray<T>(int length)
@@ -104,10 +116,14 @@ public sealed unsafe class Session : IDisposable
     internal static void ExitTogether(int exitCode) => poro_exit_together(exitCode);
 
     /// <summary>Says what to print, and with which code to exit, if native code crashes from now on.</summary>
-    internal void OnCrash(string line, int exitCode) => poro_on_crash(line, exitCode, World.IsRoot ? 0 : 3);
+    internal static void OnCrash(string line, int exitCode) => poro_on_crash(line, exitCode, AllRanks.IsRoot ? 0 : 3);
 
     /// <summary>Ends PETSc, which prints its log if asked to, and then MPI. Collective.</summary>
-    public void Dispose() => Check(poro_finish());
+    public void Dispose()
+    {
+        World.Dispose();
+        Check(poro_finish());
+    }
 
     private static Version LoadLibrary()
     {

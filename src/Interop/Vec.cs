@@ -26,12 +26,14 @@ public sealed unsafe class Vec : NativeObject
     public Span<double> Local => Handle == 0 ? default : new(_storage, _localLength);
 
     /// <summary>A zero vector with <paramref name="block"/> values a node. Ghosts are global node numbers. Collective.</summary>
-    public static Vec Create(int ownedNodes, int block, ReadOnlySpan<long> ghosts)
+    public static Vec Create(int ownedNodes, int block, ReadOnlySpan<long> ghosts) => Create(Session.AllRanks, ownedNodes, block, ghosts);
+
+    internal static Vec Create(Communicator world, int ownedNodes, int block, ReadOnlySpan<long> ghosts)
     {
         nint handle;
         fixed (long* indices = ghosts)
         {
-            Check(poro_vec_create(block, ownedNodes, ghosts.Length, indices, &handle));
+            Check(poro_vec_create(world.Handle, block, ownedNodes, ghosts.Length, indices, &handle));
         }
         return new Vec(handle, ownedNodes * block, (ownedNodes + ghosts.Length) * block);
     }

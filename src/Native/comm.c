@@ -1,6 +1,7 @@
-/* MPI on the world communicator. Items are opaque runs of `bytes` bytes, so counts stay within MPI's int. */
+/* Communicators and their messages. Items are opaque runs of `bytes` bytes, so counts stay within MPI's int. */
 #include "shim.h"
 #include <stdlib.h>
+#include <unistd.h>
 
 static MPI_Op operation(int32_t index) { return index == 0 ? MPI_SUM : index == 1 ? MPI_MIN : MPI_MAX; }
 
@@ -16,54 +17,93 @@ static int32_t release(int code, MPI_Datatype type) {
     return poro_mpi_code(code);
 }
 
-EXPORT int32_t poro_reduce_double(double *values, int32_t count, int32_t op) {
-    return poro_mpi_code(MPI_Allreduce(MPI_IN_PLACE, values, count, MPI_DOUBLE, operation(op), MPI_COMM_WORLD));
+/* The ranks of the parent that name the same group; without a parent, all ranks. */
+EXPORT int32_t poro_comm_create(PoroComm *parent, int32_t group, PoroComm **comm, int32_t *rank, int32_t *size) {
+    if (!(*comm = malloc(sizeof **comm))) return PETSC_ERR_MEM;
+    (*comm)->ranks = MPI_COMM_WORLD;
+    if (parent) TRY_MPI(MPI_Comm_split(parent->ranks, group, 0, &(*comm)->ranks));
+    TRY_MPI(MPI_Comm_dup((*comm)->ranks, &(*comm)->failures));
+    TRY_MPI(MPI_Comm_rank((*comm)->ranks, rank));
+    return poro_mpi_code(MPI_Comm_size((*comm)->ranks, size));
 }
 
-EXPORT int32_t poro_reduce_long(int64_t *values, int32_t count, int32_t op) {
-    return poro_mpi_code(MPI_Allreduce(MPI_IN_PLACE, values, count, MPI_INT64_T, operation(op), MPI_COMM_WORLD));
+EXPORT int32_t poro_comm_destroy(PoroComm *comm) {
+    if (comm->ranks != MPI_COMM_WORLD) TRY_MPI(MPI_Comm_free(&comm->ranks));
+    TRY_MPI(MPI_Comm_free(&comm->failures));
+    free(comm);
+    return 0;
 }
 
-EXPORT int32_t poro_broadcast(void *data, int32_t bytes, int32_t root) {
-    return poro_mpi_code(MPI_Bcast(data, bytes, MPI_BYTE, root, MPI_COMM_WORLD));
+EXPORT int32_t poro_reduce_double(PoroComm *comm, double *values, int32_t count, int32_t op) {
+    return poro_mpi_code(MPI_Allreduce(MPI_IN_PLACE, values, count, MPI_DOUBLE, operation(op), comm->ranks));
 }
 
-EXPORT int32_t poro_all_gather(const void *mine, void *all, int32_t bytes) {
-    return poro_mpi_code(MPI_Allgather(mine, bytes, MPI_BYTE, all, bytes, MPI_BYTE, MPI_COMM_WORLD));
+EXPORT int32_t poro_reduce_long(PoroComm *comm, int64_t *values, int32_t count, int32_t op) {
+    return poro_mpi_code(MPI_Allreduce(MPI_IN_PLACE, values, count, MPI_INT64_T, operation(op), comm->ranks));
 }
 
-EXPORT int32_t poro_all_to_all_counts(const int32_t *send, int32_t *receive) {
-    return poro_mpi_code(MPI_Alltoall(send, 1, MPI_INT32_T, receive, 1, MPI_INT32_T, MPI_COMM_WORLD));
+EXPORT int32_t poro_broadcast(PoroComm *comm, void *data, int32_t bytes, int32_t root) {
+    return poro_mpi_code(MPI_Bcast(data, bytes, MPI_BYTE, root, comm->ranks));
+}
+
+EXPORT int32_t poro_all_gather(PoroComm *comm, const void *mine, void *all, int32_t bytes) {
+    return poro_mpi_code(MPI_Allgather(mine, bytes, MPI_BYTE, all, bytes, MPI_BYTE, comm->ranks));
+}
+
+EXPORT int32_t poro_all_to_all_counts(PoroComm *comm, const int32_t *send, int32_t *receive) {
+    return poro_mpi_code(MPI_Alltoall(send, 1, MPI_INT32_T, receive, 1, MPI_INT32_T, comm->ranks));
 }
 
 /* Most counts are zero, and only the others become messages. */
-EXPORT int32_t poro_all_to_all(const char *send, const int32_t *sendCounts, const int32_t *sendStarts, char *receive,
-                               const int32_t *receiveCounts, const int32_t *receiveStarts, int32_t bytes) {
+EXPORT int32_t poro_all_to_all(PoroComm *comm, const char *send, const int32_t *sendCounts, const int32_t *sendStarts,
+                               char *receive, const int32_t *receiveCounts, const int32_t *receiveStarts,
+                               int32_t bytes) {
     const int tag = 1;
     int size, count = 0;
-    TRY_MPI(MPI_Comm_size(MPI_COMM_WORLD, &size));
+    TRY_MPI(MPI_Comm_size(comm->ranks, &size));
     MPI_Request *requests = malloc(2 * size * sizeof *requests);
     if (!requests) return PETSC_ERR_MEM;
     MPI_Datatype type = item_type(bytes);
     for (int rank = 0; rank < size; rank++)
         if (receiveCounts[rank])
             TRY_MPI(MPI_Irecv(receive + (size_t)receiveStarts[rank] * bytes, receiveCounts[rank], type, rank, tag,
-                              MPI_COMM_WORLD, &requests[count++]));
+                              comm->ranks, &requests[count++]));
     for (int rank = 0; rank < size; rank++)
         if (sendCounts[rank])
-            TRY_MPI(MPI_Isend(send + (size_t)sendStarts[rank] * bytes, sendCounts[rank], type, rank, tag,
-                              MPI_COMM_WORLD, &requests[count++]));
+            TRY_MPI(MPI_Isend(send + (size_t)sendStarts[rank] * bytes, sendCounts[rank], type, rank, tag, comm->ranks,
+                              &requests[count++]));
     while (count > 0) TRY_MPI(MPI_Wait(&requests[--count], MPI_STATUS_IGNORE));
     free(requests);
     return release(MPI_SUCCESS, type);
 }
 
-EXPORT int32_t poro_send(const void *data, int32_t count, int32_t bytes, int32_t to) {
+EXPORT int32_t poro_send(PoroComm *comm, const void *data, int32_t count, int32_t bytes, int32_t to) {
     MPI_Datatype type = item_type(bytes);
-    return release(MPI_Send(data, count, type, to, 0, MPI_COMM_WORLD), type);
+    return release(MPI_Send(data, count, type, to, 0, comm->ranks), type);
 }
 
-EXPORT int32_t poro_receive(void *data, int32_t count, int32_t bytes, int32_t from) {
+EXPORT int32_t poro_receive(PoroComm *comm, void *data, int32_t count, int32_t bytes, int32_t from) {
     MPI_Datatype type = item_type(bytes);
-    return release(MPI_Recv(data, count, type, from, 0, MPI_COMM_WORLD, MPI_STATUS_IGNORE), type);
+    return release(MPI_Recv(data, count, type, from, 0, comm->ranks, MPI_STATUS_IGNORE), type);
+}
+
+/* Called by a rank that has failed. Sets *all when every rank calls it within the time; otherwise sets *lowest on the
+   lowest rank among those that did, and the job can only be aborted. */
+EXPORT void poro_meet_failed_ranks(PoroComm *comm, double seconds, int32_t *all, int32_t *lowest) {
+    MPI_Request request;
+    int done = 0, heard = 0, rank, size;
+    MPI_Comm_rank(comm->failures, &rank);
+    MPI_Comm_size(comm->failures, &size);
+    MPI_Ibarrier(comm->failures, &request);
+    for (double end = MPI_Wtime() + seconds; !done && MPI_Wtime() < end; usleep(200))
+        MPI_Test(&request, &done, MPI_STATUS_IGNORE);
+    *all = done, *lowest = rank == 0;
+    if (done) return;
+    for (int higher = rank + 1; higher < size; higher++) {
+        MPI_Isend(NULL, 0, MPI_BYTE, higher, 0, comm->failures, &request);
+        MPI_Request_free(&request);
+    }
+    for (double end = MPI_Wtime() + seconds / 2; MPI_Wtime() < end; usleep(200))
+        if (!heard) MPI_Iprobe(MPI_ANY_SOURCE, 0, comm->failures, &heard, MPI_STATUS_IGNORE);
+    *lowest = !heard;
 }

@@ -1,9 +1,9 @@
 /* Files that all ranks write, through MPI-IO. Errors come back as codes, since that is the default for MPI's files. */
 #include "shim.h"
 
-EXPORT int32_t poro_file_open(const char *path, MPI_File **file) {
+EXPORT int32_t poro_file_open(PoroComm *comm, const char *path, MPI_File **file) {
     TRY(PetscNew(file));
-    const int code = MPI_File_open(MPI_COMM_WORLD, path, MPI_MODE_WRONLY, MPI_INFO_NULL, *file);
+    const int code = MPI_File_open(comm->ranks, path, MPI_MODE_WRONLY, MPI_INFO_NULL, *file);
     if (code != MPI_SUCCESS) TRY(PetscFree(*file));
     return poro_mpi_code(code);
 }

@@ -2,15 +2,15 @@
 #include "shim.h"
 #include <petscsf.h>
 
-EXPORT int32_t poro_halo_create(int32_t block, int32_t owned, int32_t ghostCount, const int64_t *ghosts,
+EXPORT int32_t poro_halo_create(PoroComm *comm, int32_t block, int32_t owned, int32_t ghostCount, const int64_t *ghosts,
                                 PetscSF *halo) {
     PetscLayout layout;
     PetscInt *indices;
     const PetscInt count = (PetscInt)ghostCount * block;
     TRY(PetscMalloc1(count + 1, &indices));
     for (PetscInt k = 0; k < count; k++) indices[k] = (PetscInt)ghosts[k / block] * block + k % block;
-    TRY(PetscLayoutCreateFromSizes(PETSC_COMM_WORLD, (PetscInt)owned * block, PETSC_DECIDE, 1, &layout));
-    TRY(PetscSFCreate(PETSC_COMM_WORLD, halo));
+    TRY(PetscLayoutCreateFromSizes(comm->ranks, (PetscInt)owned * block, PETSC_DECIDE, 1, &layout));
+    TRY(PetscSFCreate(comm->ranks, halo));
     TRY(PetscSFSetGraphLayout(*halo, layout, count, NULL, PETSC_COPY_VALUES, indices));
     TRY(PetscSFSetUp(*halo));
     TRY(PetscLayoutDestroy(&layout));

@@ -1,8 +1,8 @@
 /* Krylov solvers and their multigrid levels. */
 #include "shim.h"
 
-EXPORT int32_t poro_ksp_create(const char *prefix, KSP *ksp) {
-    TRY(KSPCreate(PETSC_COMM_WORLD, ksp));
+EXPORT int32_t poro_ksp_create(PoroComm *comm, const char *prefix, KSP *ksp) {
+    TRY(KSPCreate(comm->ranks, ksp));
     return KSPSetOptionsPrefix(*ksp, prefix);
 }
 
@@ -71,11 +71,11 @@ EXPORT int32_t poro_ksp_add_field(KSP ksp, const char *name, int32_t first, int3
     TRY(KSPGetPC(ksp, &pc));
     TRY(KSPGetOperators(ksp, NULL, &mat));
     TRY(MatGetOwnershipRange(mat, &start, NULL));
-    TRY(ISCreateStride(PETSC_COMM_WORLD, count, start + first, 1, &rows));
+    TRY(ISCreateStride(COMM_OF(ksp), count, start + first, 1, &rows));
     TRY(ISSetBlockSize(rows, block));
     if (modeCount) {
         MatNullSpace space;
-        TRY(MatNullSpaceCreate(PETSC_COMM_WORLD, PETSC_FALSE, modeCount, orthonormal, &space));
+        TRY(MatNullSpaceCreate(COMM_OF(ksp), PETSC_FALSE, modeCount, orthonormal, &space));
         TRY(PetscObjectCompose((PetscObject)rows, "nearnullspace", (PetscObject)space));
         TRY(MatNullSpaceDestroy(&space));
     }
@@ -219,7 +219,8 @@ EXPORT int32_t poro_ksp_cycle(KSP ksp, Vec rhs, Vec x) {
         const char *prefix;
         TRY(KSPGetOptionsPrefix(ksp, &prefix));
         TRY(KSPGetPC(ksp, &pc));
-        TRY(poro_ksp_create(prefix, &single));
+        TRY(KSPCreate(COMM_OF(ksp), &single));
+        TRY(KSPSetOptionsPrefix(single, prefix));
         TRY(KSPSetPC(single, pc));
         TRY(KSPSetSkipPCSetFromOptions(single, PETSC_TRUE));
         TRY(KSPSetFromOptions(single));

@@ -11,12 +11,13 @@ static int32_t keeps_upper(Mat mat, PetscBool *upper) {
     return PetscObjectTypeCompareAny((PetscObject)mat, upper, MATSEQSBAIJ, MATMPISBAIJ, "");
 }
 
-EXPORT int32_t poro_mat_create(const PoroPattern *pattern, const char *type, const char *prefix, Mat *mat) {
+EXPORT int32_t poro_mat_create(PoroComm *comm, const PoroPattern *pattern, const char *type, const char *prefix,
+                               Mat *mat) {
     const PetscInt rb = pattern->rowBlock, cb = pattern->columnBlock;
     PetscInt *own, *other;
     PetscBool isBlocked, upper;
-    PetscInt firstColumn = 0, columns = pattern->ownedColumns;
-    TRY(MatCreate(PETSC_COMM_WORLD, mat));
+    PetscInt columns = pattern->ownedColumns, endColumn = columns;
+    TRY(MatCreate(comm->ranks, mat));
     TRY(MatSetSizes(*mat, pattern->rows * rb, pattern->ownedColumns * cb, PETSC_DETERMINE, PETSC_DETERMINE));
     TRY(MatSetBlockSizes(*mat, rb, cb));
     TRY(MatSetType(*mat, type));
@@ -26,12 +27,12 @@ EXPORT int32_t poro_mat_create(const PoroPattern *pattern, const char *type, con
         TRY(MatSetFromOptions(*mat));
         /* A hypre that was built for a device keeps its matrices there, under the same name as on the host. */
         TRY(MatGetVecType(*mat, &vectors));
-        PetscCheck(!strcmp(vectors, VECSTANDARD), PETSC_COMM_WORLD, PETSC_ERR_SUP, "it needs %s vectors", vectors);
+        PetscCheck(!strcmp(vectors, VECSTANDARD), comm->ranks, PETSC_ERR_SUP, "it needs %s vectors", vectors);
     }
     TRY(PetscObjectTypeCompareAny((PetscObject)*mat, &isBlocked, MATSEQBAIJ, MATMPIBAIJ, MATSEQSBAIJ, MATMPISBAIJ, ""));
     TRY(keeps_upper(*mat, &upper));
-    if (upper) TRY_MPI(MPI_Exscan(&columns, &firstColumn, 1, MPIU_INT, MPI_SUM, PETSC_COMM_WORLD));
-    if (!PetscGlobalRank) firstColumn = 0;
+    if (upper) TRY_MPI(MPI_Scan(&columns, &endColumn, 1, MPIU_INT, MPI_SUM, comm->ranks));
+    const PetscInt firstColumn = endColumn - columns;
     const PetscInt height = isBlocked ? 1 : rb, width = isBlocked ? 1 : cb;
     TRY(PetscCalloc2(pattern->rows * height + 1, &own, pattern->rows * height + 1, &other));
     for (PetscInt row = 0; row < pattern->rows; row++)
@@ -126,7 +127,7 @@ EXPORT int32_t poro_mat_declare_spd(Mat mat) {
 
 EXPORT int32_t poro_mat_set_near_null_space(Mat mat, int32_t count, const Vec *orthonormal) {
     MatNullSpace space;
-    TRY(MatNullSpaceCreate(PETSC_COMM_WORLD, PETSC_FALSE, count, orthonormal, &space));
+    TRY(MatNullSpaceCreate(COMM_OF(mat), PETSC_FALSE, count, orthonormal, &space));
     TRY(MatSetNearNullSpace(mat, space));
     return MatNullSpaceDestroy(&space);
 }
@@ -169,7 +170,7 @@ EXPORT int32_t poro_mat_scaled_copy(Mat mat, Vec left, Vec right, Mat *result) {
 /* One AIJ matrix from four blocks, given by rows. Each rank holds its rows of the first block, then of the second. */
 EXPORT int32_t poro_mat_join(Mat *blocks, Mat *result) {
     Mat nest;
-    TRY(MatCreateNest(PETSC_COMM_WORLD, 2, NULL, 2, NULL, blocks, &nest));
+    TRY(MatCreateNest(COMM_OF(blocks[0]), 2, NULL, 2, NULL, blocks, &nest));
     TRY(MatConvert(nest, MATAIJ, MAT_INITIAL_MATRIX, result));
     return MatDestroy(&nest);
 }

@@ -11,7 +11,6 @@
 #include <unistd.h>
 
 static char errorText[2048];
-static MPI_Comm failureComm = MPI_COMM_NULL;
 
 static PetscErrorCode keep_error(MPI_Comm comm, int line, const char *function, const char *file, PetscErrorCode code,
                                  PetscErrorType type, const char *message, void *context) {
@@ -108,12 +107,9 @@ EXPORT int32_t poro_prepare_mpi(void) {
 #endif
 }
 
-EXPORT int32_t poro_start_mpi(int32_t *rank, int32_t *size) {
+EXPORT int32_t poro_start_mpi(void) {
     int provided;
-    TRY_MPI(MPI_Init_thread(NULL, NULL, MPI_THREAD_FUNNELED, &provided));
-    TRY_MPI(MPI_Comm_dup(MPI_COMM_WORLD, &failureComm));
-    TRY_MPI(MPI_Comm_rank(MPI_COMM_WORLD, rank));
-    return poro_mpi_code(MPI_Comm_size(MPI_COMM_WORLD, size));
+    return poro_mpi_code(MPI_Init_thread(NULL, NULL, MPI_THREAD_FUNNELED, &provided));
 }
 
 /* PETSc keeps argv, which must therefore outlive the session. */
@@ -136,30 +132,8 @@ EXPORT int32_t poro_start_petsc(int32_t argc, char **argv) {
 
 EXPORT int32_t poro_finish(void) {
     int32_t code = PetscInitializeCalled ? PetscFinalize() : 0;
-    MPI_Comm_free(&failureComm);
     MPI_Finalize();
     return code;
-}
-
-/* Called by a rank that has failed. Sets *all when every rank calls it within the time; otherwise sets *lowest on the
-   lowest rank among those that did, and the job can only be aborted. */
-EXPORT void poro_meet_failed_ranks(double seconds, int32_t *all, int32_t *lowest) {
-    MPI_Request request;
-    int done = 0, heard = 0, rank, size;
-    MPI_Comm_rank(failureComm, &rank);
-    MPI_Comm_size(failureComm, &size);
-    MPI_Ibarrier(failureComm, &request);
-    for (double end = MPI_Wtime() + seconds; !done && MPI_Wtime() < end; usleep(200))
-        MPI_Test(&request, &done, MPI_STATUS_IGNORE);
-    *all = done, *lowest = rank == 0;
-    if (done) return;
-    for (int higher = rank + 1; higher < size; higher++) {
-        MPI_Isend(NULL, 0, MPI_BYTE, higher, 0, failureComm, &request);
-        MPI_Request_free(&request);
-    }
-    for (double end = MPI_Wtime() + seconds / 2; MPI_Wtime() < end; usleep(200))
-        if (!heard) MPI_Iprobe(MPI_ANY_SOURCE, 0, failureComm, &heard, MPI_STATUS_IGNORE);
-    *lowest = !heard;
 }
 
 /* Ends a job in which every rank has failed, without the banner of MPI_Abort. PETSc is in no state to be finalised. */

@@ -60,12 +60,12 @@ static PetscErrorCode shell_improve(PC pc, Vec rhs, Vec x, Vec work, PetscReal r
     return shell_precondition(pc, rhs, x);
 }
 
-static int32_t create_shell(PetscInt rows, PetscInt columns, PoroCallback *callback, Mat *mat) {
-    return MatCreateShell(PETSC_COMM_WORLD, rows, columns, PETSC_DETERMINE, PETSC_DETERMINE, callback, mat);
+static int32_t create_shell(MPI_Comm comm, PetscInt rows, PetscInt columns, PoroCallback *callback, Mat *mat) {
+    return MatCreateShell(comm, rows, columns, PETSC_DETERMINE, PETSC_DETERMINE, callback, mat);
 }
 
-EXPORT int32_t poro_mat_create_shell(int32_t rows, PoroShell *shell, Mat *mat) {
-    TRY(create_shell(rows, rows, &shell->multiply, mat));
+EXPORT int32_t poro_mat_create_shell(PoroComm *comm, int32_t rows, PoroShell *shell, Mat *mat) {
+    TRY(create_shell(comm->ranks, rows, rows, &shell->multiply, mat));
     if (shell->view) TRY(MatShellSetOperation(*mat, MATOP_VIEW, (void (*)(void))shell_view));
     return MatShellSetOperation(*mat, MATOP_MULT, (void (*)(void))shell_multiply);
 }
@@ -98,7 +98,7 @@ static int32_t set_sweep(KSP smoother, Mat mat, PoroCallback *sweep, const char 
 static int32_t set_smoothers(PC multigrid, PetscInt index, const PoroLevel *level) {
     KSP down, up;
     Mat mat;
-    TRY(create_shell(level->rows, level->rows, NULL, &mat));
+    TRY(create_shell(COMM_OF(multigrid), level->rows, level->rows, NULL, &mat));
     TRY(PCMGSetResidual(multigrid, index, shell_residual, mat));
     TRY(PCMGGetSmootherUp(multigrid, index, &up));
     TRY(PCMGGetSmootherDown(multigrid, index, &down));
@@ -109,10 +109,10 @@ static int32_t set_smoothers(PC multigrid, PetscInt index, const PoroLevel *leve
 
 static int32_t set_transfers(PC multigrid, PetscInt index, const PoroLevel *level, PetscInt coarseRows) {
     Mat restriction, interpolation;
-    TRY(create_shell(coarseRows, level->rows, level->restriction, &restriction));
+    TRY(create_shell(COMM_OF(multigrid), coarseRows, level->rows, level->restriction, &restriction));
     TRY(MatShellSetOperation(restriction, MATOP_MULT, (void (*)(void))shell_multiply));
     TRY(PCMGSetRestriction(multigrid, index, restriction));
-    TRY(create_shell(level->rows, coarseRows, level->addInterpolated, &interpolation));
+    TRY(create_shell(COMM_OF(multigrid), level->rows, coarseRows, level->addInterpolated, &interpolation));
     TRY(MatShellSetOperation(interpolation, MATOP_MULT_ADD, (void (*)(void))shell_multiply_add));
     TRY(PCMGSetInterpolation(multigrid, index, interpolation));
     TRY(MatDestroy(&restriction));

@@ -13,7 +13,7 @@
 #define EXPORT __attribute__((visibility("default")))
 
 /* Raise this, and Native.AbiVersion with it, whenever a signature changes. */
-#define PORO_ABI_VERSION 6
+#define PORO_ABI_VERSION 7
 
 #define TRY(call)                                                                                                      \
     do {                                                                                                               \
@@ -21,9 +21,16 @@
         if (code_) return code_;                                                                                       \
     } while (0)
 
+#define COMM_OF(object) PetscObjectComm((PetscObject)(object))
+
 /* As TRY for an MPI call, keeping MPI's error text. */
 #define TRY_MPI(call) TRY(poro_mpi_code(call))
 int32_t poro_mpi_code(int code);
+
+/* Some ranks that work together. Those that have failed meet on the second communicator, where no other message is. */
+typedef struct {
+    MPI_Comm ranks, failures;
+} PoroComm;
 
 /* The owned block rows of a matrix. Columns below ownedColumns are this rank's; the others index ghostColumns. */
 typedef struct {

@@ -2,11 +2,12 @@
  */
 #include "shim.h"
 
-EXPORT int32_t poro_vec_create(int32_t block, int32_t owned, int32_t ghostCount, const int64_t *ghosts, Vec *vec) {
+EXPORT int32_t poro_vec_create(PoroComm *comm, int32_t block, int32_t owned, int32_t ghostCount, const int64_t *ghosts,
+                               Vec *vec) {
     PetscInt *indices;
     TRY(PetscMalloc1(ghostCount + 1, &indices));
     for (int32_t i = 0; i < ghostCount; i++) indices[i] = (PetscInt)ghosts[i];
-    TRY(VecCreateGhostBlock(PETSC_COMM_WORLD, block, (PetscInt)owned * block, PETSC_DECIDE, ghostCount, indices, vec));
+    TRY(VecCreateGhostBlock(comm->ranks, block, (PetscInt)owned * block, PETSC_DECIDE, ghostCount, indices, vec));
     return PetscFree(indices);
 }
 

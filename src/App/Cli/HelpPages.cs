@@ -43,7 +43,7 @@ internal static class HelpPages
                 prefix,
                 prefix == "coupled_" ? "-ksp_type fgmres -pc_type fieldsplit" : "-ksp_type cg -pc_type gamg"
             );
-            using var ksp = new Ksp(prefix);
+            using var ksp = new Ksp(Session.AllRanks, prefix);
             options.Blaming(prefix, ksp.ReadOptions);
         }
     }

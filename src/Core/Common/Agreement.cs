@@ -56,9 +56,9 @@ internal static class Agreement
     }
 
     /// <summary>The exception to throw for an error from inside a collective call, which not all ranks may have met.</summary>
-    public static Exception Share(Failure failure)
+    public static Exception Share(this Communicator world, Failure failure)
     {
-        (bool all, bool lowest) = Session.MeetFailedRanks();
+        (bool all, bool lowest) = world.MeetFailedRanks();
         return all ? failure : new LoneFailure(failure, lowest);
     }
 }

@@ -12,6 +12,7 @@ internal sealed class Space
     /// <summary>Collective.</summary>
     public Space(Communicator world, Mesh mesh, int order, int components)
     {
+        World = world;
         Mesh = mesh;
         Basis = new Basis(mesh.Dimension, order);
         Components = components;
@@ -37,6 +38,7 @@ internal sealed class Space
     /// <summary>A space with the same unknowns and the same pattern, on a <see cref="Submesh"/> of these cells. Collective.</summary>
     public Space(Communicator world, Space whole, Mesh submesh, int[] cells)
     {
+        World = world;
         Mesh = submesh;
         Basis = whole.Basis;
         Components = whole.Components;
@@ -50,6 +52,8 @@ internal sealed class Space
         bool[] isUsed = Numbering.WithGhosts<bool>(world, isUsedHere, 1);
         UnusedNodes = [.. Enumerable.Range(0, isUsed.Length).Where(node => !isUsed[node])];
     }
+
+    public Communicator World { get; }
 
     public Mesh Mesh { get; }
 
@@ -129,7 +133,7 @@ internal sealed class Space
         new(rows.Start, rows.Items, Numbering.OwnedCount, Numbering.Ghosts, rowComponents, Components);
 
     /// <summary>Collective.</summary>
-    public Vec CreateVector() => Vec.Create(Numbering.OwnedCount, Components, Numbering.Ghosts);
+    public Vec CreateVector() => Vec.Create(World, Numbering.OwnedCount, Components, Numbering.Ghosts);
 
     /// <summary>Fills the owned values with numbers in [0, 1) that do not depend on the rank count.</summary>
     public void FillWithNoise(Vec vector)

@@ -31,7 +31,7 @@ internal sealed class SharedFile : IDisposable
         });
         // MPI may hang on a file that only some ranks can open.
         _own = world.Together(() => Files.Open(path));
-        _shared = world.Size > 1 ? world.Together(() => new MpiFile(path)) : null;
+        _shared = world.Size > 1 ? world.Together(() => new MpiFile(world, path)) : null;
     }
 
     /// <summary>Collective. Returns once all of the file is on the disk; if that fails, the file is removed.</summary>

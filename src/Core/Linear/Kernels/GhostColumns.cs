@@ -26,7 +26,7 @@ internal sealed class GhostColumns
     {
         _full = full;
         _size = full.RowBlock;
-        _halo = world.Size > 1 ? own(new Halo(full.OwnedColumns, _size, full.GhostColumns)) : null;
+        _halo = world.Size > 1 ? own(new Halo(world, full.OwnedColumns, _size, full.GhostColumns)) : null;
         List<int> rows = [];
         List<int> start = [0];
         List<int> columns = [];

@@ -32,7 +32,7 @@ internal abstract class LevelTransfer<TCoarse> : ITransfer
         MatPattern pattern = interpolation.Pattern;
         _ownedColumns = pattern.OwnedColumns;
         _fixedCoarse = interpolation.FixedCoarse;
-        _halo = world.Size > 1 ? own(new Halo(_ownedColumns, TCoarse.Size, pattern.GhostColumns)) : null;
+        _halo = world.Size > 1 ? own(new Halo(world, _ownedColumns, TCoarse.Size, pattern.GhostColumns)) : null;
         _coarse = new float[(_ownedColumns + pattern.GhostColumns.Length) * TCoarse.Stride];
     }
 

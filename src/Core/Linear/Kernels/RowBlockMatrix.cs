@@ -5,6 +5,7 @@ namespace PoroHpc.Linear;
 /// <summary>A matrix with one row for each node and a block of columns, as D has. Every method is collective.</summary>
 internal sealed class RowBlockMatrix
 {
+    private readonly Communicator _world;
     private readonly MatPattern _pattern;
     private readonly Scratch _values;
     private readonly Halo? _halo;
@@ -12,18 +13,19 @@ internal sealed class RowBlockMatrix
     /// <param name="values">They must last as long as the matrix.</param>
     public RowBlockMatrix(Job job, MatPattern pattern, Scratch values)
     {
+        _world = job.World;
         _pattern = pattern;
         _values = values;
         _halo =
             job.World.Size > 1
-                ? job.Own(new Halo(pattern.OwnedColumns, pattern.ColumnBlock, pattern.GhostColumns))
+                ? job.Own(new Halo(job.World, pattern.OwnedColumns, pattern.ColumnBlock, pattern.GhostColumns))
                 : null;
     }
 
     private int OwnedLength => _pattern.OwnedColumns * _pattern.ColumnBlock;
 
     /// <summary>A copy that PETSc can work with.</summary>
-    public Mat ToPetsc() => Mat.Create(_pattern, _values.Values);
+    public Mat ToPetsc() => Mat.Create(_world, _pattern, _values.Values);
 
     /// <summary>y = this · x. The ghosts of x are updated.</summary>
     public void Multiply(Vec x, Vec y) => Multiply((x, y), transposed: null);

@@ -57,7 +57,7 @@ internal sealed class CoupledSystem
         _blocks = blocks;
         _split = blocks.Solid.Matrix.Kind.Space.OwnedUnknowns;
         int rows = _split + blocks.Flow.Matrix.Kind.Space.OwnedUnknowns;
-        _rhs = job.Own(Vec.Create(rows, 1, []));
+        _rhs = job.Own(Vec.Create(job.World, rows, 1, []));
         _u = job.Own(blocks.Solid.Matrix.Kind.Space.CreateVector());
         _p = job.Own(blocks.Flow.Matrix.Kind.Space.CreateVector());
         _solution = job.Own(_rhs.Similar());
@@ -66,8 +66,8 @@ internal sealed class CoupledSystem
         _pWork = job.Own(_p.Similar());
         _pOther = job.Own(_p.Similar());
         _pScale = job.Own(_p.Similar());
-        _operator = job.Own(Mat.CreateShell(rows, Multiply, Assemble));
-        _ksp = job.Own(new Ksp(_prefix));
+        _operator = job.Own(Mat.CreateShell(job.World, rows, Multiply, Assemble));
+        _ksp = job.Own(new Ksp(job.World, _prefix));
         string? preconditioner = options.Given(_prefix + "pc_type");
         options.Default(_prefix, SolverDefaults.Workspace(preconditioner, job.World.Size));
         _assembled = preconditioner is not null;
@@ -153,6 +153,7 @@ internal sealed class CoupledSystem
     {
         Space space = _blocks.Solid.Matrix.Kind.Space;
         return NearNullSpace.Modes(
+            _job.World,
             _job.Own,
             space.Numbering.OwnedCount,
             space.Components,

@@ -185,7 +185,7 @@ internal sealed class PetscOptions(Version petsc)
         }
         catch (PetscException error) when (!error.IsOutOfMemory && GivenUnder(prefix).Length > 0)
         {
-            throw Agreement.Share(
+            throw Session.AllRanks.Share(
                 new InputFailure($"PETSc cannot use {GivenUnder(prefix)}: {error.Message.ReplaceLineEndings(" ")}")
             );
         }

@@ -37,14 +37,14 @@ internal sealed class PetscSetup : SolverSetup
                 );
         }
         Mat matrix = null!;
-        Options.Blaming(Kind.Prefix, () => matrix = Owner.Own(Mat.Create(_pattern, format, Kind.Prefix)));
+        Options.Blaming(Kind.Prefix, () => matrix = Owner.Own(Mat.Create(World, _pattern, format, Kind.Prefix)));
         Matrix = matrix;
         // GAMG builds its levels from plain rows.
-        _basis = _type == "gamg" && format != "aij" ? Owner.Own(Mat.Create(_pattern)) : Matrix;
+        _basis = _type == "gamg" && format != "aij" ? Owner.Own(Mat.Create(World, _pattern)) : Matrix;
         if (_type is not ("mg" or "cholesky" or "lu") && !Kind.HasNetworks)
         {
             int nodes = space.Numbering.OwnedCount;
-            NearNullSpace.Attach(Owner.Own, _basis, nodes, space.Components, space.Nodes.Coordinates, _type);
+            NearNullSpace.Attach(World, Owner.Own, _basis, nodes, space.Components, space.Nodes.Coordinates, _type);
         }
         BottomLevel bottom = _multigrid?.Bottom ?? new BottomLevel(space.GlobalUnknowns, IsGathered: false);
         SetupCost = _type is "hypre" or "gamg" or "ml" || _multigrid?.Bottom.Unknowns > SolverDefaults.Tiny ? 8 : 2;

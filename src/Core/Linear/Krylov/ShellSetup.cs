@@ -23,7 +23,7 @@ internal sealed class ShellSetup : SolverSetup
         _pattern = Kind.Space.Pattern;
         _layout = new Layout(_pattern);
         _matrix = _layout.NewMatrix(new GhostColumns(World, Owner.Own, _pattern));
-        Matrix = Owner.Own(Mat.CreateShell(Kind.Space.OwnedUnknowns, _matrix.Multiply, Assemble, flops: 2.0 * _pattern.ValueCount));
+        Matrix = Owner.Own(Mat.CreateShell(World, Kind.Space.OwnedUnknowns, _matrix.Multiply, Assemble, flops: 2.0 * _pattern.ValueCount));
         _isNested = system.Ladder.Rung == Rung.Nested;
         _nested = _isNested ? new NestedLevels(World, Kind.Space, Kind.IsFixed) : null;
     }
@@ -78,6 +78,6 @@ internal sealed class ShellSetup : SolverSetup
     {
         using var values = new Scratch(_pattern.ValueCount);
         _matrix.CopyTo(values.Values);
-        return Mat.Create(_pattern, values.Values);
+        return Mat.Create(World, _pattern, values.Values);
     }
 }

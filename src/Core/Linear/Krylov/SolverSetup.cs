@@ -47,7 +47,7 @@ internal abstract class SolverSetup(SystemMatrix system) : IDisposable
     protected void Configure(Action<Ksp> attach)
     {
         Ksp?.Dispose();
-        Ksp = Owner.Own(new Ksp(Kind.Prefix));
+        Ksp = Owner.Own(new Ksp(World, Kind.Prefix));
         attach(Ksp);
         Options.Blaming(Kind.Prefix, Ksp.ReadOptions);
     }

@@ -16,10 +16,10 @@ internal static class GamgAggregation
             return null;
         }
         system.Options.Default(prefix, Defaults);
-        using Mat matrix = Mat.Create(pattern);
+        using Mat matrix = Mat.Create(system.Job.World, pattern);
         matrix.Fill(pattern, values, scale);
         matrix.DeclarePositiveDefinite();
-        using var gamg = new Ksp(prefix);
+        using var gamg = new Ksp(system.Job.World, prefix);
         gamg.SetOperators(matrix, matrix);
         system.Options.Blaming(prefix, gamg.ReadOptions);
         system.Options.Blaming(prefix, gamg.SetUp);

@@ -8,6 +8,7 @@ internal static class NearNullSpace
     /// <param name="own">Keeps a vector for as long as the matrix needs it.</param>
     /// <param name="preconditioner">PETSc's name of the one that will get the matrix, if that is known.</param>
     public static void Attach(
+        Communicator world,
         Func<Vec, Vec> own,
         Mat matrix,
         int ownedNodes,
@@ -18,13 +19,14 @@ internal static class NearNullSpace
     {
         if (block > 1)
         {
-            matrix.SetNearNullSpace(Modes(own, ownedNodes, block, coordinates, preconditioner, units: []));
+            matrix.SetNearNullSpace(Modes(world, own, ownedNodes, block, coordinates, preconditioner, units: []));
         }
     }
 
     /// <summary>An orthonormal basis of the rigid motions that a preconditioner wants. Collective.</summary>
     /// <param name="units">The displacement that a 1 in each unknown stands for. Empty if the unknowns are not scaled.</param>
     public static Vec[] Modes(
+        Communicator world,
         Func<Vec, Vec> own,
         int ownedNodes,
         int block,
@@ -36,7 +38,7 @@ internal static class NearNullSpace
         var modes = new Vec[RigidMotions.Count(block)];
         for (int m = 0; m < modes.Length; m++)
         {
-            Span<double> values = (modes[m] = own(Vec.Create(ownedNodes, block, []))).Owned;
+            Span<double> values = (modes[m] = own(Vec.Create(world, ownedNodes, block, []))).Owned;
             for (int k = 0; k < values.Length; k++)
             {
                 values[k] = RigidMotions.Value(m, k % block, coordinates.AsSpan(k - k % block, block));

@@ -23,17 +23,18 @@ internal sealed class PetscLevels
         foreach ((Coarsening coarsening, GalerkinProduct product, bool[] coarseFixed, _) in _nested.Levels)
         {
             Mat interpolation = job.Own(
-                Interpolation(coarsening, product.Coarse, isFixed, coarseFixed, space.Components)
+                Interpolation(job.World, coarsening, product.Coarse, isFixed, coarseFixed, space.Components)
             );
             _interpolations.Insert(0, interpolation);
             _restrictions.Insert(0, job.Own(interpolation.Transposed()));
             bool isBottom = _interpolations.Count == _nested.Levels.Count;
-            _matrices.Insert(0, job.Own(Mat.Create(product.Pattern, isBottom ? "aij" : format)));
+            _matrices.Insert(0, job.Own(Mat.Create(job.World, product.Pattern, isBottom ? "aij" : format)));
             isFixed = coarseFixed;
         }
         NestedLevel bottom = _nested.Levels[^1];
         Bottom = BottomLevel.Of(job.World, bottom.Product.Pattern);
         NearNullSpace.Attach(
+            job.World,
             job.Own,
             _matrices[0],
             bottom.Product.Coarse.OwnedCount,
@@ -62,6 +63,7 @@ internal sealed class PetscLevels
 
     [MethodImpl(Kernel.Hot)]
     private static Mat Interpolation(
+        Communicator world,
         Coarsening coarsening,
         Numbering coarse,
         bool[] fineFixed,
@@ -99,6 +101,6 @@ internal sealed class PetscLevels
         {
             ghosts[k] = coarse.Ghosts[k / block] * block + k % block;
         }
-        return Mat.Create(new MatPattern(start, columns, coarse.OwnedCount * block, ghosts, 1, 1), weights);
+        return Mat.Create(world, new MatPattern(start, columns, coarse.OwnedCount * block, ghosts, 1, 1), weights);
     }
 }

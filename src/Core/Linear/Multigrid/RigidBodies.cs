@@ -113,7 +113,7 @@ internal sealed class RigidBodies
         int width = Unsafe.SizeOf<T>() / sizeof(double);
         Span<double> numbers = MemoryMarshal.Cast<T, double>(shares.AsSpan());
         Span<double> ghosts = numbers[(aggregates.OwnedColumns * width)..];
-        using var halo = new Halo(aggregates.OwnedColumns, width, aggregates.GhostColumns);
+        using var halo = new Halo(world, aggregates.OwnedColumns, width, aggregates.GhostColumns);
         ghosts.CopyTo(halo.Ghosts);
         halo.AddToOwners(numbers);
         halo.Gather(numbers);

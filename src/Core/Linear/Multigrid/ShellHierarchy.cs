@@ -63,7 +63,7 @@ internal sealed class ShellHierarchy(Communicator world, Layout finest, int swee
             }
         }
         MatPattern bottom = _coarse[^1].Pattern;
-        Bottom = _owner.Own(Mat.Create(bottom));
+        Bottom = _owner.Own(Mat.Create(world, bottom));
         BottomLevel = BottomLevel.Of(world, bottom);
         Refill(values, scale);
     }

@@ -51,7 +51,7 @@ internal sealed class SingleFlow : FlowSolver
     public override LinearSystem NewUndrainedSolver(bool[] isFixed) => NewMassSolver(System, _mass, isFixed, Phase.Coupled);
 
     public override Mat NewFixedStress() =>
-        Mat.Create(System.Problem.Pressure.Pattern, MassMatrices.FixedStress(System.Problem));
+        Mat.Create(System.Job.World, System.Problem.Pressure.Pattern, MassMatrices.FixedStress(System.Problem));
 
     private void Assemble(Action<Span<double>> read)
     {

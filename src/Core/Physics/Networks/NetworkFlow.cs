@@ -69,7 +69,7 @@ internal sealed class NetworkFlow : FlowSolver
     public override void SubtractBinding(Vec pressure, Vec content) => Binding.AddOutflow(-1, pressure.Local, content.Owned);
 
     public override Mat NewFixedStress() =>
-        Mat.Create(System.Problem.Pressure.Pattern, _mass.Similar().PlusSkeleton(MassMatrices.FixedStressWeight).Blocks());
+        Mat.Create(System.Job.World, System.Problem.Pressure.Pattern, _mass.Similar().PlusSkeleton(MassMatrices.FixedStressWeight).Blocks());
 
     protected override void Combine(double weight) => _matrix.Combine(IsSteady ? null : _mass, weight, System.Fluid.Conductions);
 

@@ -26,13 +26,13 @@ internal sealed class NetworkLevel<T> : INetworkLevel
     private readonly double[] _coarse;
 
     /// <param name="pattern">That of one network.</param>
-    public NetworkLevel(Func<Halo, Halo> own, Padding padding, MatPattern pattern, BlockMatrix fromBelow)
+    public NetworkLevel(Job job, Padding padding, MatPattern pattern, BlockMatrix fromBelow)
     {
         MatPattern below = fromBelow.Pattern;
         _padding = padding;
-        _smoother = new NetworkSmoother<T>(own, padding, pattern);
+        _smoother = new NetworkSmoother<T>(job, padding, pattern);
         _interpolation = fromBelow;
-        _coarseHalo = own(new Halo(below.OwnedColumns, padding.Stride, below.GhostColumns));
+        _coarseHalo = job.Own(new Halo(job.World, below.OwnedColumns, padding.Stride, below.GhostColumns));
         _rhs = new double[pattern.Rows * padding.Stride];
         _coarse = new double[(below.OwnedColumns + below.GhostColumns.Length) * padding.Stride];
         Rows = pattern.Rows * padding.Count;

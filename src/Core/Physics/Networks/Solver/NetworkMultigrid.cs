@@ -48,8 +48,8 @@ internal sealed class NetworkMultigrid(Job job, Padding padding)
             {
                 _levels.Add(
                     padding.Groups == 1
-                        ? new NetworkLevel<OneGroup>(job.Own, padding, matrix.Pattern, interpolation)
-                        : new NetworkLevel<TwoGroups>(job.Own, padding, matrix.Pattern, interpolation)
+                        ? new NetworkLevel<OneGroup>(job, padding, matrix.Pattern, interpolation)
+                        : new NetworkLevel<TwoGroups>(job, padding, matrix.Pattern, interpolation)
                 );
             }
             _levels[level].Fill(matrix);
@@ -83,7 +83,7 @@ internal sealed class NetworkMultigrid(Job job, Padding padding)
                 );
             }
         }
-        using var halo = new Halo(parents.OwnedColumns, area, parents.GhostColumns);
+        using var halo = new Halo(job.World, parents.OwnedColumns, area, parents.GhostColumns);
         sums.AsSpan(parents.OwnedColumns * area).CopyTo(halo.Ghosts);
         halo.AddToOwners(sums);
         return sums[..(parents.OwnedColumns * area)];
@@ -95,7 +95,7 @@ internal sealed class NetworkMultigrid(Job job, Padding padding)
         MatPattern pattern = matrix.Pattern with { RowBlock = n, ColumnBlock = n };
         double[] blocks = CoupledEntries.Blocks(matrix.Pattern, matrix.Own, matrix.Couplings);
         CoupledEntries.MakeDefinite(pattern, blocks);
-        Bottom ??= job.Own(Mat.Create(pattern));
+        Bottom ??= job.Own(Mat.Create(job.World, pattern));
         Bottom.Fill(pattern, blocks, 1);
         Bottom.DeclarePositiveDefinite();
         BottomLevel = BottomLevel.Of(job.World, pattern) with { Unknowns = SolverDefaults.Tiny };

@@ -50,7 +50,7 @@ internal sealed class NetworkOperator : SystemMatrix
         _diagonal = new double[kind.Space.OwnedUnknowns];
         _work = job.Own(kind.Space.CreateVector());
         double flops = 2.0 * kind.Space.Components * vertices.Pattern.ValueCount;
-        _shell = job.Own(Mat.CreateShell(kind.Space.OwnedUnknowns, Multiply, Assemble, flops));
+        _shell = job.Own(Mat.CreateShell(Job.World, kind.Space.OwnedUnknowns, Multiply, Assemble, flops));
         _targets = new NetworkTargets(job, kind, options, Norm, _work);
     }
 
@@ -155,7 +155,7 @@ internal sealed class NetworkOperator : SystemMatrix
 
     private Mat Assemble()
     {
-        var whole = Mat.Create(Kind.Space.Pattern);
+        var whole = Mat.Create(Job.World, Kind.Space.Pattern);
         whole.Fill(Kind.Space.Pattern, AssembledValues(), Scale);
         return whole;
     }
@@ -206,7 +206,7 @@ internal sealed class NetworkOperator : SystemMatrix
 
     private Ksp NewKsp()
     {
-        Ksp ksp = Job.Own(new Ksp(Kind.Prefix));
+        Ksp ksp = Job.Own(new Ksp(Job.World, Kind.Prefix));
         ksp.SetOperators(_shell, _shell);
         if (_multigrid is null)
         {

@@ -34,11 +34,11 @@ internal sealed class NetworkSmoother<T>
     private double[]? _gains;
 
     /// <param name="pattern">That of one network.</param>
-    public NetworkSmoother(Func<Halo, Halo> own, Padding padding, MatPattern pattern)
+    public NetworkSmoother(Job job, Padding padding, MatPattern pattern)
     {
         _padding = padding;
         _pattern = pattern;
-        _halo = own(new Halo(pattern.OwnedColumns, padding.Stride, pattern.GhostColumns));
+        _halo = job.Own(new Halo(job.World, pattern.OwnedColumns, padding.Stride, pattern.GhostColumns));
         _inverses = new BlockInverses(padding, pattern.Rows);
         _start = new int[pattern.Rows + 1];
         List<int> columns = [];
