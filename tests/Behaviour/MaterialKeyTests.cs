@@ -76,11 +76,11 @@ internal sealed class MaterialKeyTests
         CaseFile file = CaseFile
             .Load(Fault("column"))
             .With("definitions={\"mod\":7,\"floor\":2.5}", "materials.0.lambda=mod(mod, floor(floor))");
-        Assert.That(new CaseReader(file).Read(2).Model.Materials[0].Lambda.Number, Is.EqualTo(1));
+        Assert.That(new CaseReader(file).Read(2).Setup.Model.Materials[0].Lambda.Number, Is.EqualTo(1));
     }
 
     private static Material Read(string keys) =>
         new CaseReader(CaseFile.Load(Fault("column")).With($"materials=[{{{keys},{Fluid}}}]".Replace('\'', '"')))
             .Read(2)
-            .Model.Materials[0];
+            .Setup.Model.Materials[0];
 }

@@ -122,7 +122,7 @@ internal sealed class RestartTests : Sandbox
         CaseFile file = CaseFile
             .Load(Example("terzaghi"))
             .With("mesh.box.cells=[1,3]", "time.steps=2", "output.fields=none");
-        InProcess.With(host => Simulation.Run(host, new RunRequest(file, At("out"))));
+        InProcess.With(host => Runs.Run.Execute(host, new RunRequest(file, At("out"))));
         byte[] sample = File.ReadAllBytes(At("out/checkpoint/latest.bin"));
         var random = new Random(6);
         for (int trial = 0; trial < 300; trial++)

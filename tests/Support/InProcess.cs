@@ -34,15 +34,24 @@ internal static class InProcess
         return result.Task.GetAwaiter().GetResult();
     }
 
+    /// <summary>The same for a test that needs only the communicator. Its assertions count as its own.</summary>
+    public static void On(Action<Communicator> test)
+    {
+        var context = ExecutionContext.Capture()!;
+        With(host =>
+        {
+            ExecutionContext.Run(context, _ => test(host.World), state: null);
+            return 0;
+        });
+    }
+
     private static BlockingCollection<Action<Host>> Serve()
     {
         _ = CleanEnvironment;
         BlockingCollection<Action<Host>> work = [];
         new Thread(() =>
         {
-            var session = new Session();
-            Session.StartPetsc([]);
-            var host = new Host(session, new PetscOptions(session.PetscVersion), new StopRequest(), _ => { });
+            var host = new Host(Session.Start().World, new StopRequest(), _ => { });
             foreach (Action<Host> item in work.GetConsumingEnumerable())
             {
                 item(host);

@@ -24,8 +24,8 @@ internal static class Schedules
     public static LoadSchedule Of(CaseFile file, double end) =>
         InProcess.With(host =>
         {
-            using var job = new Job(host.World, _ => { });
-            return new LoadSchedule(host.World, Setup.Build(host, job, file).Problem, end);
+            using Simulation simulation = host.Prepare(file).Simulation;
+            return new LoadSchedule(host.World, simulation.FirstStage, end);
         });
 
     public static List<Breakpoint> Breakpoints(this LoadSchedule schedule, bool jumpsOnly = false)

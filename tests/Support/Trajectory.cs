@@ -1,3 +1,4 @@
+using System.Collections.Concurrent;
 using PoroHpc.Cases;
 using PoroHpc.Common;
 using PoroHpc.Measures;
@@ -10,6 +11,10 @@ namespace PoroHpc.Tests.Support;
 /// <summary>All fields at every node, for t = 0 and every step of a run.</summary>
 internal sealed class Trajectory
 {
+    private const int MostKept = 1000;
+
+    private static readonly ConcurrentDictionary<string, Lazy<Trajectory>> s_computed = [];
+
     public List<double> Times { get; } = [];
 
     public List<double[]> Displacements { get; } = [];
@@ -33,10 +38,9 @@ internal sealed class Trajectory
         InProcess.With(host =>
         {
             var trajectory = new Trajectory();
-            using var job = new Job(host.World, _ => { });
             try
             {
-                trajectory.Compute(host, job, file);
+                trajectory.Compute(new Case(file, host.World));
             }
             catch (Failure failure)
             {
@@ -45,10 +49,11 @@ internal sealed class Trajectory
             return trajectory;
         });
 
-    /// <summary>The same for a run that must finish.</summary>
+    /// <summary>The same for a run that must finish. A case that several tests ask for is computed once, while the memory lasts.</summary>
     public static Trajectory Finished(CaseFile file)
     {
-        Trajectory trajectory = Of(file);
+        string key = file.Json.ToJsonString() + string.Join(' ', file.Attachments.Select(file.Resolve));
+        Trajectory trajectory = s_computed.Count < MostKept ? s_computed.GetOrAdd(key, _ => new(() => Of(file))).Value : Of(file);
         Assert.That(trajectory.Failure, Is.Null, () => $"{file.FilePath}: {file.Json.ToJsonString()}");
         return trajectory;
     }
@@ -130,46 +135,26 @@ internal sealed class Trajectory
         return distance == 0 ? 0 : distance / (change >= 1e-7 * typical ? change : 1e-3 * typical);
     }
 
-    private void Compute(Host host, Job job, CaseFile file)
+    private void Compute(Case model)
     {
-        var setup = Setup.Build(host, job, file);
-        Case read = setup.Case;
-        var stages = new Stages(
-            job,
-            setup.Problem,
-            host.Options,
-            read.Solver,
-            read.Time,
-            read.Output.Times,
-            fewestToSave: 0
-        );
-        stages.Start();
+        using Simulation simulation = model.Adjusted(setup => setup with { Solver = setup.Solver with { LargeSystem = 0 } }).Start();
         while (true)
         {
-            Snapshot state = stages.Integrator.TakeSnapshot();
+            Snapshot state = simulation.Present;
             Add(state.Time, state.Displacement.Owned.ToArray(), state.Pressure.Owned.ToArray());
-            foreach ((int field, string name) in NamedScalars.Names(read.Model).Index())
+            foreach ((int field, string name) in NamedScalars.Names(state.Problem.Model).Index())
             {
                 Further.TryAdd(name, []);
-                Further[name]
-                    .Add([
-                        .. Enumerable
-                            .Range(0, state.Problem.Mesh.OwnedVertices)
-                            .Select(vertex => NamedScalars.At(state, field, vertex)),
-                    ]);
+                Further[name].Add([.. Enumerable.Range(0, state.Problem.Mesh.OwnedVertices).Select(vertex => NamedScalars.At(state, field, vertex))]);
             }
-            if (stages.Integrator.IsFinished)
+            if (simulation.IsFinished)
             {
                 break;
             }
-            if (stages.IsAtChange)
-            {
-                stages.Change();
-            }
-            stages.Integrator.Advance();
+            simulation.Step();
         }
-        Estimates = stages.Integrator.EstimateErrors();
-        Iterations = stages.Counts.Nonlinear;
+        Estimates = simulation.Stages.Integrator.EstimateErrors();
+        Iterations = simulation.Stages.Counts.Nonlinear;
     }
 
     private void Add(double time, double[] displacement, double[] pressure)

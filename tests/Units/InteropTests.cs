@@ -99,7 +99,7 @@ internal sealed class InteropTests : Sandbox
             .Load(Example(example))
             .With($"mesh.box.cells=[{Cells},{Cells}]", "time.steps=100", "output.fields=none", setting);
         RunResult result = InProcess.With(host =>
-            Simulation.Run(host, new RunRequest(file, At("out"), Progress: meter))
+            Runs.Run.Execute(host, new RunRequest(file, At("out"), Progress: meter))
         );
         Assert.That(result.Failure, Is.Null);
         // The median leaves out the steps that compress the bases.

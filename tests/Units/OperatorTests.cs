@@ -299,7 +299,7 @@ internal sealed class OperatorTests(int dimension, int order) : Sandbox
             """
         );
         var reader = new CaseReader(CaseFile.Load(path));
-        Model model = reader.Read(dimension).Model;
+        Model model = reader.Read(dimension).Setup.Model;
         Mesh mesh = BoxMesh.Build(reader.Mesh.Box!, scale: 1, rank: 0, ranks: 1);
         double[] coordinates = mesh.Vertices.Coordinates;
         Rows.Add(coordinates, 0.3 / reader.Mesh.Box!.Cells.Max(), Noise(coordinates.Length));

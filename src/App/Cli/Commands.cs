@@ -72,12 +72,12 @@ internal sealed class Commands(Terminal terminal, StopRequest stop)
                 Reproduction.Run(host, Folder(paper.Output)!, paper.Quick);
                 break;
             case Help help:
-                HelpPages.OfPetsc(host.Options);
+                HelpPages.OfPetsc(host.World);
                 host.World.OnRoot(() => terminal.Say("\n" + help.Text));
                 break;
             case VersionRequest when host.World.IsRoot:
                 terminal.Say(
-                    $"porohpc {Host.Version}\nPETSc {host.Session.PetscVersion}, {Session.IndexBits}-bit indices\n{Session.MpiName}\n"
+                    $"porohpc {Host.Version}\nPETSc {Session.LoadedPetsc}, {Session.IndexBits}-bit indices\n{Session.MpiName}\n"
                         + $"solver packages: {string.Join(", ", s_packages.Where(Session.HasPackage).Prepend("gamg"))}"
                 );
                 break;
@@ -122,7 +122,7 @@ internal sealed class Commands(Terminal terminal, StopRequest stop)
 
     private void Run(Host host, RunRequest request)
     {
-        (string folder, JsonObject summary, Failure? failure, bool hasReport) = Simulation.Run(host, request);
+        (string folder, JsonObject summary, Failure? failure, bool hasReport) = Runs.Run.Execute(host, request);
         if (host.World.IsRoot && failure is null)
         {
             static string Text(double value) => Words.Number(value, 7);

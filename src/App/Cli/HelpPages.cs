@@ -34,16 +34,17 @@ internal static class HelpPages
     /// Has a PETSc that was started with -help list each system's options, as it does while it reads them. They are those of
     /// the methods that the user names, or else of the usual Krylov method and GAMG. Collective.
     /// </summary>
-    public static void OfPetsc(PetscOptions options)
+    public static void OfPetsc(Communicator world)
     {
-        options.BeginRun(new Dictionary<string, string>());
+        using var job = new Job(world, say: _ => { });
+        using var options = new PetscOptions(job, ofCase: new Dictionary<string, string>());
         foreach (string prefix in (string[])["elasticity_", "pressure_", "coupled_", "heat_"])
         {
             options.Default(
                 prefix,
                 prefix == "coupled_" ? "-ksp_type fgmres -pc_type fieldsplit" : "-ksp_type cg -pc_type gamg"
             );
-            using var ksp = new Ksp(Session.AllRanks, prefix);
+            using var ksp = new Ksp(world, prefix);
             options.Blaming(prefix, ksp.ReadOptions);
         }
     }

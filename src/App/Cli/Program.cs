@@ -86,15 +86,7 @@ internal static class Program
         try
         {
             StartPetsc(arguments.Petsc);
-            var options = new PetscOptions(session.PetscVersion);
-            try
-            {
-                commands.Solve(parsing.GetAwaiter().GetResult(), new Host(session, options, s_stop, s_terminal.Say));
-            }
-            finally
-            {
-                options.ForgetUnused();
-            }
+            commands.Solve(parsing.GetAwaiter().GetResult(), new Host(session.World, s_stop, s_terminal.Say));
             if (NativeObject.LiveCount > 0)
             {
                 throw new InvalidOperationException($"{NativeObject.LiveCount} PETSc objects were not disposed");

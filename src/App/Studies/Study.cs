@@ -19,6 +19,9 @@ internal sealed class Study : IDisposable
     private readonly string _folder;
     private readonly StudyOutput? _output;
 
+    // Those that the process started with, taken before any run adds its own.
+    private readonly string _petscOptions = string.Join(' ', Options.All());
+
     public Study(Host host, string folder)
     {
         _host = host;
@@ -33,7 +36,7 @@ internal sealed class Study : IDisposable
     {
         file = file.Find("output.fields") is null ? file.With("output.fields=none") : file;
         string folder = _host.World.FromRoot(() =>
-            StudyRun.FolderOf(_folder, file, $"{_host.World.Size} {_host.Session.PetscVersion} {_host.Options.OfProcess}")
+            StudyRun.FolderOf(_folder, file, $"{_host.World.Size} {Session.LoadedPetsc} {_petscOptions}")
         );
         string stored = _host.World.FromRoot(() => Summary.Read(folder)?.ToJsonString() ?? "null");
         StudyRun? earlier = StudyRun.Finished(folder, JsonNode.Parse(stored) as JsonObject);
@@ -87,7 +90,7 @@ internal sealed class Study : IDisposable
         }
         try
         {
-            RunResult result = Simulation.Run(_silent, new RunRequest(file, folder, Resume: true));
+            RunResult result = Runs.Run.Execute(_silent, new RunRequest(file, folder, Resume: true));
             return result.Failure is { Code: ExitCode.Stopped or ExitCode.Machine } fatal
                 ? throw new Failure(fatal.Code, fatal.Code == ExitCode.Stopped ? Interrupted : fatal.Message)
                 : new StudyRun(folder, result.Summary, result.Failure?.Message);

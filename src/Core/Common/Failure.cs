@@ -13,22 +13,22 @@ internal enum ExitCode
 /// An expected way for a command to fail, with a message for the user. It is thrown on every rank alike: code that
 /// can fail on some ranks only runs inside <see cref="Agreement.Together(Communicator, Action)"/>.
 /// </summary>
-internal class Failure(ExitCode code, string message) : Exception(message)
+internal class Failure(ExitCode code, string message) : PoroHpcException(message, (int)code)
 {
-    public ExitCode Code { get; } = code;
+    public ExitCode Code => (ExitCode)ExitCode;
 
     public static Failure Of(ExitCode code, string message) =>
         code switch
         {
-            ExitCode.Input => new InputFailure(message),
-            ExitCode.Numerics => new NumericalFailure(message),
+            Common.ExitCode.Input => new InputFailure(message),
+            Common.ExitCode.Numerics => new NumericalFailure(message),
             _ => new Failure(code, message),
         };
 }
 
-internal sealed class InputFailure(string message) : Failure(ExitCode.Input, message);
+internal sealed class InputFailure(string message) : Failure(Common.ExitCode.Input, message);
 
-internal sealed class NumericalFailure(string message, bool unstable = false) : Failure(ExitCode.Numerics, message)
+internal sealed class NumericalFailure(string message, bool unstable = false) : Failure(Common.ExitCode.Numerics, message)
 {
     /// <summary>Whether the time stepping blew up, as opposed to an iteration that did not converge.</summary>
     public bool Unstable { get; } = unstable;

@@ -120,6 +120,24 @@ internal sealed record Model(
         );
     }
 
+    /// <summary>A copy in which all networks of one material have a program's own permeability law.</summary>
+    public Model WithLaw(int material, Func<PermeabilityInput, double> factor)
+    {
+        string key = $"{Key}: the program's permeability law for materials[{material}]";
+        if (material < 0 || material >= Materials.Length || Exact is { Derive: true })
+        {
+            throw new InputFailure(
+                Exact is { Derive: true }
+                    ? $"{key} has no derivatives, which exact.derive needs; write it as a formula"
+                    : $"{key} has no such material; the case has {Materials.Length}, counted from 0"
+            );
+        }
+        Material[] materials = [.. Materials];
+        Fluid[] fluids = Array.ConvertAll(materials[material].Fluids, fluid => fluid with { Law = PermeabilityLaw.Calling(factor, key) });
+        materials[material] = materials[material] with { Fluids = fluids };
+        return this with { Materials = materials };
+    }
+
     /// <summary>Every formula that drives the problem.</summary>
     public IEnumerable<Expr> Data =>
         Boundaries

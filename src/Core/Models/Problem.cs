@@ -4,7 +4,8 @@ using PoroHpc.Meshes;
 namespace PoroHpc.Models;
 
 /// <param name="DisplacementOrder">1 for P1-P1, 2 for P2-P1.</param>
-internal sealed record Discretization(int DisplacementOrder, bool Stabilize)
+/// <param name="IsCrossed">Whether the cells are squares that are cut along both diagonals.</param>
+internal sealed record Discretization(int DisplacementOrder, bool Stabilize, bool IsCrossed = false)
 {
     public string Element => $"P{DisplacementOrder}-P1";
 

@@ -14,8 +14,6 @@ namespace PoroHpc.Physics;
 /// </summary>
 internal sealed class BiotSystem
 {
-    public const long FewestToSave = 10_000;
-
     // From this ratio of shear moduli on, as between concrete and clay, multigrid must keep the materials apart.
     private const double StiffContrast = 300;
 
@@ -23,15 +21,7 @@ internal sealed class BiotSystem
     private readonly Fields _fluidPerUnknown;
     private readonly int _ownedDrains;
 
-    /// <param name="fewestToSave">See <see cref="MaySolveLoosely"/>.</param>
-    public BiotSystem(
-        Job job,
-        Problem problem,
-        PetscOptions options,
-        SolverSettings solver,
-        Construction construction,
-        long fewestToSave = FewestToSave
-    )
+    public BiotSystem(Job job, Problem problem, PetscOptions options, SolverSettings solver, Construction construction)
     {
         using Phases.Scope phase = job.Phases.Enter(Phase.Assembly);
         Job = job;
@@ -41,7 +31,7 @@ internal sealed class BiotSystem
         Tolerance = solver.Tolerance;
         HasGivenTolerance =
             solver.GivenTolerance is not null || Array.Exists(["elasticity_", "pressure_", "coupled_"], options.HasToleranceFor);
-        MaySolveLoosely = !HasGivenTolerance && problem.Displacement.GlobalUnknowns >= fewestToSave;
+        MaySolveLoosely = !HasGivenTolerance && problem.Displacement.GlobalUnknowns >= solver.LargeSystem;
         var checks = new WellPosedness(job.World, problem);
         checks.CheckSupports();
         double shearContrast = problem.Materials.ShearContrast(job.World);

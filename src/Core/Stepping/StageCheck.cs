@@ -8,10 +8,13 @@ namespace PoroHpc.Stepping;
 internal static class StageCheck
 {
     /// <summary>Collective.</summary>
-    /// <param name="warn">Raises the warnings that a stage deserves.</param>
-    public static void Run(Job job, Problem first, TimeSettings time, Action<Problem> warn)
+    public static void Run(Job job, Problem first, TimeSettings time)
     {
         Model model = first.Model;
+        if (model.Changes.Length == 0)
+        {
+            return;
+        }
         bool[] acts = [.. first.Surfaces.Acts];
         bool[] hasCells = Array.ConvertAll(first.Materials.CellsOf, cells => cells.Length > 0);
         var run = new Period(double.NegativeInfinity, time.End);
@@ -24,7 +27,7 @@ internal static class StageCheck
                 if (stage.Overlaps(run))
                 {
                     Check(job.World, problem, time);
-                    warn(problem);
+                    Locking.Warn(job, problem);
                 }
             }
             catch (InputFailure) when (!stage.Overlaps(run))

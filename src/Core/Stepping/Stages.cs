@@ -22,22 +22,13 @@ internal sealed class Stages
     // Whether the work of the present system is already among the earlier counts.
     private bool _isCounted;
 
-    /// <param name="fewestToSave">See <see cref="BiotSystem.MaySolveLoosely"/>.</param>
-    public Stages(
-        Job job,
-        Problem first,
-        PetscOptions options,
-        SolverSettings solver,
-        TimeSettings time,
-        double[] outputTimes,
-        long fewestToSave = BiotSystem.FewestToSave
-    )
+    public Stages(Job job, Problem first, PetscOptions options, SolverSettings solver, TimeSettings time, double[] outputTimes)
     {
         _job = job;
         _time = time;
         _outputTimes = outputTimes;
         var construction = new Construction(job, first);
-        _assemble = problem => new BiotSystem(job, problem, options, solver, construction, fewestToSave);
+        _assemble = problem => new BiotSystem(job, problem, options, solver, construction);
         _disposeStage = job.MarkOwned();
         System = _assemble(first);
         Coupling = new Coupling(System);

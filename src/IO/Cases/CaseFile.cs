@@ -44,9 +44,11 @@ internal sealed class CaseFile
         }
     }
 
-    public static CaseFile Load(string path)
+    public static CaseFile Load(string path) => Parse(InputFile.ReadText(path, MaxBytes), path);
+
+    /// <param name="path">What messages call it, and what its own paths are relative to.</param>
+    public static CaseFile Parse(string text, string path)
     {
-        string text = InputFile.ReadText(path, MaxBytes);
         try
         {
             var file = new CaseFile(

@@ -9,19 +9,16 @@ using PoroHpc.Stepping;
 namespace PoroHpc.Cases;
 
 /// <summary>A case whose every key has been checked, as far as that can be done without cells.</summary>
-internal sealed record Case(
+internal sealed record CaseSettings(
     CaseFile File,
     MeshSource Mesh,
-    Model Model,
-    Discretization Discretization,
-    TimeSettings Time,
-    SolverSettings Solver,
+    Setup Setup,
     OutputSettings Output,
     IReadOnlyList<NamedTable> Tables,
     IReadOnlyList<DataSource> Data
 );
 
-/// <summary>Turns a case file into a <see cref="Case"/>. The dimension of a mesh file is known only once it has been read, hence two stages.</summary>
+/// <summary>Turns a case file into a <see cref="CaseSettings"/>. The dimension of a mesh file is known only once it has been read, hence two stages.</summary>
 internal sealed class CaseReader
 {
     private const int MostIterations = 100_000;
@@ -72,25 +69,20 @@ internal sealed class CaseReader
 
     public SolverSettings Solver { get; }
 
-    public Case Read(int dimension)
+    /// <param name="groupNote">See <see cref="Model.GroupNote"/>.</param>
+    public CaseSettings Read(int dimension, string groupNote = "")
     {
         _definitions.Flatten = dimension == 2;
         Section elements = _root["discretization"];
         var discretization = new Discretization(
             1 + (elements["element"].Optional?.Word() ?? 0),
-            elements["stabilize"].Optional?.Flag() ?? true
+            elements["stabilize"].Optional?.Flag() ?? true,
+            IsCrossed: Mesh.Box is { Crossed: true }
         );
-        return new Case(
-            _file,
-            Mesh,
-            new ModelReader(_root, dimension).Read(_file.FilePath, Time),
-            discretization,
-            Time,
-            Solver,
-            ReadOutput(_root["output"], dimension),
-            _tables.Tables,
-            Data
-        );
+        Model model = new ModelReader(_root, dimension).Read(_file.FilePath, Time) with { GroupNote = groupNote };
+        OutputSettings output = ReadOutput(_root["output"], dimension);
+        var setup = new Setup(model, discretization, Time, Solver, output.Times, output.Probes);
+        return new CaseSettings(_file, Mesh, setup, output, _tables.Tables, Data);
     }
 
     private void DefineObject(string name, Section definition)

@@ -5,7 +5,14 @@ using PoroHpc.Models;
 namespace PoroHpc.Cases;
 
 /// <summary>A box or a file, and what to do with it.</summary>
-internal sealed record MeshSource(string Key, Box? Box, MeshFile? File, double Scale, int Refine);
+internal sealed record MeshSource(string Key, Box? Box, MeshFile? File, double Scale, int Refine)
+{
+    /// <summary>A text that differs between any two that give different meshes.</summary>
+    public string Describe() =>
+        Box is { } box
+            ? $"{this} {string.Join(' ', [.. box.Origin, .. box.Size, .. box.Cells.Select(count => (double)count)])}"
+            : $"{this} {string.Join(' ', File!.Groups.AsEnumerable())}";
+}
 
 /// <summary>Reads the key <c>mesh</c>.</summary>
 internal static class MeshReader

@@ -87,7 +87,7 @@ internal sealed class Histories
             Column("stepSize").Skip(1)
         );
         var iterations = new Chart("iterations in each step", "time", "iterations", _isLogTime) { FromZero = true };
-        foreach (string column in History.Leading[3..].Where(column => Column(column).Skip(1).Any(count => count > 0)))
+        foreach (string column in Readings.Leading[3..].Where(column => Column(column).Skip(1).Any(count => count > 0)))
         {
             string name = column == "iterations" ? "sweeps or Picard" : column.Replace("Iterations", "");
             iterations.Add(name, Time.Skip(1), Column(column).Skip(1));

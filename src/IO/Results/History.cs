@@ -8,21 +8,6 @@ namespace PoroHpc.Results;
 /// <summary>history.csv, on the root.</summary>
 internal sealed class History : IDisposable
 {
-    /// <summary>The columns before those of the probes.</summary>
-    public static readonly string[] Leading =
-    [
-        "step",
-        "time",
-        "stepSize",
-        "iterations",
-        "elasticityIterations",
-        "pressureIterations",
-        "coupledIterations",
-    ];
-
-    // Results of format version 1 end with this column.
-    private const string MassBalance = "massBalance";
-
     private readonly GrowingFile _file;
     private readonly byte[] _row;
 
@@ -33,69 +18,14 @@ internal sealed class History : IDisposable
         _row = new byte[Csv.MostBytesOfNumber * columns];
     }
 
-    public static string[] Columns(Probe[] probes, Problem problem)
-    {
-        string[] boundaries = problem.Surfaces.Names;
-        int dimension = problem.Mesh.Dimension;
-        IEnumerable<string> OfProbes(string[] names) =>
-            probes.SelectMany(probe => names.Select(name => $"{probe.Name}.{name}"));
-        Model model = problem.Model;
-        string[] leaks = Leaks.AreInMaterials(model) ? ["volumeLeak"] : [];
-        IEnumerable<string> Vector(string name) => "XYZ"[..dimension].Select(axis => name + axis);
-        return
-        [
-            .. Leading,
-            .. OfProbes(Probes.ValueNames(dimension)),
-            .. boundaries.Select(name => name + ".inflow"),
-            .. boundaries.SelectMany(name => Vector(name + ".force")),
-            MassBalance,
-            .. OfProbes(Probes.StressNames(dimension)),
-            .. leaks.Select(name => name + ".inflow"),
-            .. OfProbes(NamedScalars.Names(model)),
-            .. boundaries
-                .Concat(leaks)
-                .SelectMany(name => model.Networks.Select(network => $"{name}.inflow.{network}")),
-            .. model.Heat is null ? [] : boundaries.Select(name => name + ".heatFlow").Append("heatBalance"),
-        ];
-    }
-
-    /// <summary>Writes a state's values for the <see cref="Columns"/> after the leading ones. The probes must have sampled it.</summary>
-    public static void Fill(Span<double> row, Snapshot state, Probes probes)
-    {
-        Model model = state.Problem.Model;
-        int boundaries = state.Problem.Surfaces.Names.Length;
-        int inlets = boundaries + (Leaks.AreInMaterials(model) ? 1 : 0);
-        Finite.Require(state.Forces, "the force on a boundary", state.Time);
-        Finite.Require(state.Inflows, "the flow through a boundary", state.Time);
-        Finite.Require(state.HeatInflows, "the heat flow through a boundary", state.Time);
-        Append(ref row, probes.Values);
-        Append(ref row, state.TotalInflows[..boundaries]);
-        Append(ref row, state.Forces);
-        Append(ref row, [state.MassBalance]);
-        Append(ref row, probes.Stresses);
-        Append(ref row, state.TotalInflows[boundaries..inlets]);
-        Append(ref row, probes.Scalars);
-        Append(ref row, state.Inflows[..(inlets * model.Networks.Length)]);
-        if (model.Heat is not null)
-        {
-            Append(ref row, state.HeatInflows);
-            Append(ref row, [state.HeatBalance]);
-        }
-    }
-
-    private static void Append(ref Span<double> rest, scoped ReadOnlySpan<double> values)
-    {
-        values.CopyTo(rest);
-        rest = rest[values.Length..];
-    }
-
     /// <summary>The file's header and its whole rows up to a step, and the steps among those that it has lost.</summary>
     public static (string Text, int[] Missing) UpTo(string folder, int step, string[] columns)
     {
         string header = Csv.Row(columns);
         string path = Path.Combine(folder, ResultFolder.History);
         string text = File.Exists(path) ? InputFile.ReadText(path, int.MaxValue / 2) : "";
-        int earlyCount = Array.LastIndexOf(columns, MassBalance) + 1;
+        // Results of format version 1 end with this column.
+        int earlyCount = Array.LastIndexOf(columns, Readings.MassBalance) + 1;
         int stored = text.StartsWith(Csv.Row(columns[..earlyCount]), StringComparison.Ordinal)
             ? earlyCount
             : columns.Length;

@@ -17,25 +17,23 @@ internal static class CaseCheck
     /// <summary>Collective.</summary>
     public static void Run(Host host, CaseFile file)
     {
-        using var job = new Job(host.World, host.Say);
-        var setup = Setup.Build(host, job, file);
-        Case @case = setup.Case;
-        Problem problem = setup.Problem;
-        _ = new Probes(job.World, problem, @case.Output.Probes);
+        (Simulation simulation, CaseSettings @case) = host.Prepare(file);
+        using Simulation disposed = simulation;
+        (Job job, Problem problem, TimeSettings settings) = (simulation.Job, simulation.FirstStage, simulation.Setup.Time);
         new Profiles(job.World, problem, @case.Output.Lines).Dispose();
-        var system = new BiotSystem(job, problem, host.Options, @case.Solver, new Construction(job, problem));
-        var coupling = new Coupling(system);
+        BiotSystem system = simulation.Stages.System;
+        Coupling coupling = simulation.Stages.Coupling;
         coupling.Measure();
-        var choice = SchemeChoice.Make(@case.Time, coupling);
+        SchemeChoice choice = simulation.Stages.ChooseScheme();
         var loads = new LoadVectors(job, problem);
         for (int sample = 0; sample <= TimeSamples; sample++)
         {
-            system.EvaluateLoads(@case.Time.End * sample / TimeSamples, loads);
+            system.EvaluateLoads(settings.End * sample / TimeSamples, loads);
         }
         var solution = new StepSolution(system);
         system.Heat?.FindInitial(loads.Heat!, solution.Heat!.Inflows);
         Fields start = system.NewFields();
-        if (@case.Model.InitialPressure is { } initial)
+        if (problem.Model.InitialPressure is { } initial)
         {
             InitialState.Evaluate(job.World, problem, initial, start.Pressure);
         }
@@ -43,7 +41,7 @@ internal static class CaseCheck
         // Only a sudden load needs the level of the undrained pressure.
         bool lacksLevel = system.UndrainedLevels.Fault is not null;
         var initialState = new InitialState(system, flow, loads);
-        if (@case.Model.StatesItsStress || @case.Model.LawsUseStress || Overburden.MayBeIn(@case.Model) || lacksLevel)
+        if (problem.Model.StatesItsStress || problem.Model.LawsUseStress || Overburden.MayBeIn(problem.Model) || lacksLevel)
         {
             initialState.FindReference(solution);
             start.Pressure.Clear();
@@ -52,13 +50,13 @@ internal static class CaseCheck
         {
             initialState.Respond(solution);
         }
-        EvaluateExactFields(job.World, problem, solution, @case.Time.End);
+        EvaluateExactFields(job.World, problem, solution, settings.End);
         system.Fluid.FreezePermeability(0, start);
-        flow.Prepare(@case.Time.End / (@case.Time.Steps ?? 1));
-        _ = new LoadSchedule(job.World, problem, @case.Time.End);
+        flow.Prepare(settings.End / (settings.Steps ?? 1));
+        _ = new LoadSchedule(job.World, problem, settings.End);
 
         (double[] low, double[] high) = problem.Mesh.Bounds(job.World);
-        job.Say($"{setup.Describe()}; from {Words.Point(low)} to {Words.Point(high)}");
+        job.Say($"{new RunSummary(simulation, file).Describe()}; from {Words.Point(low)} to {Words.Point(high)}");
         job.Say(Words.Table(Groups(job.World, problem)));
         if (@case.Tables.Count > 0)
         {
@@ -80,12 +78,12 @@ internal static class CaseCheck
                 ])
             );
         }
-        foreach (double time in @case.Model.Changes)
+        foreach (double time in problem.Model.Changes)
         {
-            job.Say($"at t = {Words.Number(time)}, {@case.Model.DescribeChange(time)}");
+            job.Say($"at t = {Words.Number(time)}, {problem.Model.DescribeChange(time)}");
         }
         job.Say(coupling.Describe());
-        job.Say($"scheme: {choice.Name}, order {@case.Time.Order}; {choice.Reason}");
+        job.Say($"scheme: {choice.Name}, order {settings.Order}; {choice.Reason}");
         job.Say(
             $"preconditioners: {system.Momentum.Stiffness.Matrix.Preconditioner} for elasticity; {flow.Solver.Matrix.Preconditioner} for pressure"
                 + (system.Heat is { } heat ? $"; {heat.Solver.Matrix.Preconditioner} for heat" : "")

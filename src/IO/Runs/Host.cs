@@ -1,5 +1,6 @@
 using System.Diagnostics;
 using System.IO.Hashing;
+using PoroHpc.Cases;
 using PoroHpc.Linear;
 
 namespace PoroHpc.Runs;
@@ -12,31 +13,19 @@ internal interface IProgressView
 
 /// <summary>What the process offers its runs.</summary>
 /// <param name="Say">Prints a line for the user. It is called on the root only.</param>
-internal sealed record Host(Session Session, PetscOptions Options, StopRequest Stop, Action<string> Say)
+internal sealed record Host(Communicator World, StopRequest Stop, Action<string> Say)
 {
     public static readonly string Version = typeof(Host).Assembly.GetName().Version!.ToString(3);
 
     /// <summary>Tells one build from another of the same version: a hash of the program, its native library and their PETSc.</summary>
     public static string Build => field ??= HashBuild();
 
-    public Communicator World => Session.World;
+    /// <summary>Prepares a simulation of a case, in a process that ends with a message if PETSc crashes. Collective.</summary>
+    public (Simulation Simulation, CaseSettings Settings) Prepare(CaseFile file) => new Case(file, World).Prepare(Say, BlameCrashes);
 
-    /// <summary>Takes a case's PETSc options, and says whom to blame if PETSc crashes. Collective.</summary>
-    public void BeginRun(SolverSettings solver)
+    private static void BlameCrashes(PetscOptions options)
     {
-        Options.BeginRun(solver.Petsc);
-        World.Together(() =>
-        {
-            if (Options.Objection() is { } objection)
-            {
-                throw new InputFailure(objection);
-            }
-        });
-        if (Options.AvoidHypresVariant3() is [string name, ..] && World.IsRoot)
-        {
-            Say($"-{name} 3 can crash hypre on triangles and tetrahedra; switching to its variant 2");
-        }
-        string given = Options.GivenUnder("").Replace("-no_signal_handler", "").Trim();
+        string given = options.GivenUnder("").Replace("-no_signal_handler", "").Trim();
         if (given.Length > 0)
         {
             Session.OnCrash(
@@ -54,8 +43,7 @@ internal sealed record Host(Session Session, PetscOptions Options, StopRequest S
     private static string HashBuild()
     {
         var hash = new XxHash64();
-        hash.Append(typeof(Host).Module.ModuleVersionId.ToByteArray());
-        hash.Append(typeof(Session).Module.ModuleVersionId.ToByteArray());
+        Array.ForEach([typeof(Host), typeof(Simulation), typeof(Session)], type => hash.Append(type.Module.ModuleVersionId.ToByteArray()));
         hash.Append(File.Exists(Session.LibraryPath) ? File.ReadAllBytes(Session.LibraryPath) : []);
         return $"{hash.GetCurrentHashAsUInt64():x16}";
     }

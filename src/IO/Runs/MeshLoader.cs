@@ -7,94 +7,104 @@ using PoroHpc.Models;
 namespace PoroHpc.Runs;
 
 /// <summary>
-/// Makes a case's mesh, with its data in space, in two stages. First the root reads a file whole, which tells the dimension
-/// and the size. Once the case has been checked against those, the mesh is distributed and refined.
+/// Makes a case's mesh, with its data in space, and keeps it for the next case that has the same. First the root reads a file
+/// whole, which tells the dimension and the size. Once the case has been checked against those, the mesh is distributed and refined.
 /// </summary>
 internal sealed class MeshLoader
 {
-    private readonly Job _job;
-    private readonly MeshSource _source;
-    private readonly IReadOnlyList<DataSource> _data;
-    private Dictionary<(bool IsRegion, string Word), string> _ambiguities = [];
+    // All that decides the mesh which is kept, in words.
+    private string? _key;
+    private Mesh? _distributed;
+
+    // What reading has found. Only the root has the whole mesh, the ambiguities and the warnings.
     private Mesh? _whole;
+    private (int Dimension, long Cells, long Vertices) _file;
+    private string _groupNote = "";
+    private Dictionary<(bool IsRegion, string Word), string> _ambiguities = [];
+    private string[] _warnings = [];
 
-    /// <summary>Collective.</summary>
-    public MeshLoader(Job job, MeshSource source, IReadOnlyList<DataSource> data)
+    /// <summary>Returns the checked case, and this rank's part of its mesh. Collective.</summary>
+    public (CaseSettings Settings, Mesh Mesh) Load(Job job, CaseReader reader)
     {
-        _job = job;
-        _source = source;
-        _data = data;
+        using Phases.Scope phase = job.Phases.Enter(Phase.Mesh);
         Communicator world = job.World;
-        GroupNote = world.Broadcast(world.Together(() => source.File is { } file && world.IsRoot ? Read(file) : ""));
-        long[] size = world.Broadcast<long>([
-            _whole?.Dimension ?? 0,
-            _whole?.CellCount ?? 0,
-            _whole?.OwnedVertices ?? 0,
-        ]);
-        Dimension = source.Box?.Cells.Length ?? (int)size[0];
-        CellsInFile = size[1];
-        VerticesInFile = size[2];
-    }
-
-    public int Dimension { get; }
-
-    public long CellsInFile { get; }
-
-    public long VerticesInFile { get; }
-
-    /// <summary>See <see cref="Model.GroupNote"/>.</summary>
-    public string GroupNote { get; }
-
-    /// <summary>Says which group is meant, wherever the model uses a name or a number that several have.</summary>
-    public void WarnOfAmbiguities(Model model)
-    {
-        IEnumerable<(bool, string)> words = model
-            .Materials.SelectMany(material => material.Regions.Select(word => (true, word)))
-            .Concat(model.Boundaries.SelectMany(boundary => boundary.On.Select(word => (false, word))));
-        foreach (string warning in words.Select(_ambiguities.GetValueOrDefault).OfType<string>())
+        string key = string.Join('\n', [reader.Mesh.Describe(), .. reader.Data]);
+        if (key != _key)
         {
-            _job.Warn(warning);
+            (_key, _distributed) = (null, null);
+            int earlier = job.Warnings.Count;
+            Read(job, reader);
+            _warnings = [.. job.Warnings.Skip(earlier)];
         }
+        Array.ForEach(_warnings, job.Warn);
+        CaseSettings settings = world.Together(() => reader.Read(reader.Mesh.Box?.Cells.Length ?? _file.Dimension, _groupNote));
+        Array.ForEach([.. Doubts(settings)], job.Warn);
+        var limits = new SizeLimits(settings, _file.Cells, _file.Vertices, world.Size);
+        world.Together(limits.Check);
+        Memory.Need = limits.Need;
+        if (_distributed is null)
+        {
+            int earlier = job.Warnings.Count;
+            _distributed = Distribute(job, reader);
+            (_key, _warnings) = (key, [.. _warnings, .. job.Warnings.Skip(earlier)]);
+            _ = _distributed.Edges;
+            Memory.Recycle(_distributed.CellCount);
+        }
+        return (settings, _distributed);
     }
 
-    /// <summary>This rank's part of the final mesh. Collective.</summary>
-    public Mesh Distribute()
+    private void Read(Job job, CaseReader reader)
     {
-        Communicator world = _job.World;
-        Mesh mesh = _source.Box is { } box
-            ? BoxMesh.Build(box, _source.Scale, world.Rank, world.Size)
-            : Distribution.Scatter(world, _whole);
+        (_whole, _ambiguities) = (null, []);
+        _groupNote = job.World.FromRoot(() =>
+        {
+            if (reader.Mesh.File is not { } file)
+            {
+                return "";
+            }
+            BuiltMesh built = MeshBuilder.Build(file.Read(job.Warn), reader.Mesh.Scale, job.Warn);
+            _whole = built.Mesh;
+            _whole.Fields = [.. reader.Data.OfType<ArraySource>().Select(array => array.Read(built))];
+            _ambiguities = built.Content.Ambiguities;
+            UnjoinedParts.Warn(_whole, file.Path, job.Warn);
+            return built.Content.GroupNote;
+        });
+        long[] size = job.World.Broadcast<long>([_whole?.Dimension ?? 0, _whole?.CellCount ?? 0, _whole?.OwnedVertices ?? 0]);
+        _file = ((int)size[0], size[1], size[2]);
+    }
+
+    // Which group is meant where several have a name or a number, and what the tables and the materials leave in doubt.
+    private IEnumerable<string> Doubts(CaseSettings settings)
+    {
+        Model model = settings.Setup.Model;
+        return model
+            .Materials.SelectMany(material => material.Regions.Select(word => (true, word)))
+            .Concat(model.Boundaries.SelectMany(boundary => boundary.On.Select(word => (false, word))))
+            .Select(_ambiguities.GetValueOrDefault)
+            .Concat(settings.Tables.SelectMany(table => table.Doubts.Append(table.MissedBy(settings.Setup.Time.End))))
+            .Concat(model.Materials.SelectMany(material => material.Warnings))
+            .OfType<string>();
+    }
+
+    private Mesh Distribute(Job job, CaseReader reader)
+    {
+        Communicator world = job.World;
+        MeshSource source = reader.Mesh;
+        Mesh mesh = source.Box is { } box ? BoxMesh.Build(box, source.Scale, world.Rank, world.Size) : Distribution.Scatter(world, _whole);
         _whole = null;
-        for (int level = 0; level < _source.Refine; level++)
+        for (int level = 0; level < source.Refine; level++)
         {
             mesh = Refinement.Refine(world, mesh);
         }
         // The file's arrays have come along. Tables are sampled only now, so that a finer mesh sees more of them.
         Queue<MeshField> arrays = new(mesh.Fields);
-        mesh.Fields =
-        [
-            .. _data.Select(data =>
-                data is PointSource table ? Sample(table, mesh) : arrays.Dequeue().Completed(world, mesh)
-            ),
-        ];
+        mesh.Fields = [.. reader.Data.Select(data => data is PointSource table ? Sample(job, table, mesh) : arrays.Dequeue().Completed(world, mesh))];
         return mesh;
     }
 
-    // Returns the note on groups.
-    private string Read(MeshFile file)
+    private static MeshField Sample(Job job, PointSource source, Mesh mesh)
     {
-        BuiltMesh built = MeshBuilder.Build(file.Read(_job.Warn), _source.Scale, _job.Warn);
-        _whole = built.Mesh;
-        _whole.Fields = [.. _data.OfType<ArraySource>().Select(array => array.Read(built))];
-        _ambiguities = built.Content.Ambiguities;
-        UnjoinedParts.Warn(_whole, file.Path, _job.Warn);
-        return built.Content.GroupNote;
-    }
-
-    private MeshField Sample(PointSource source, Mesh mesh)
-    {
-        Communicator world = _job.World;
-        PointTable? table = world.Together(() => world.IsRoot ? source.Read(Dimension, _job.Warn) : null);
-        return TableSampler.Sample(world, mesh, table, source.IsLinear, doubt => _job.Warn($"{source.Key} {doubt}"));
+        PointTable? table = job.World.Together(() => job.World.IsRoot ? source.Read(mesh.Dimension, job.Warn) : null);
+        return TableSampler.Sample(job.World, mesh, table, source.IsLinear, doubt => job.Warn($"{source.Key} {doubt}"));
     }
 }

@@ -25,10 +25,10 @@ internal sealed class ModelChanges
     ];
 
     private readonly Job _job;
-    private readonly Case _case;
+    private readonly CaseSettings _case;
 
     /// <summary>Collective.</summary>
-    public ModelChanges(Job job, Case @case, Problem problem)
+    public ModelChanges(Job job, CaseSettings @case, Problem problem)
     {
         _job = job;
         _case = @case;
@@ -82,7 +82,7 @@ internal sealed class ModelChanges
     // What acts through the state at t = 0 cannot act later.
     private string Exceptions(List<Change> changes)
     {
-        Model model = _case.Model;
+        Model model = _case.Setup.Model;
         bool IsUnder(params string[] keys) =>
             changes.Exists(change => keys.Any(key => change.Key.StartsWith(key, StringComparison.Ordinal)));
         bool hasSettled = model.InitialStress is null ? model.Gravity is not null : !model.ReleasesImbalance;

@@ -20,8 +20,7 @@ internal sealed class Recorder : IDisposable
     private readonly ResultFolder? _lock;
     private readonly Profiles? _profiles;
     private readonly Album? _album;
-    private readonly double[] _row;
-    private readonly long[] _counts = new long[4];
+    private readonly Readings _readings;
     private History? _history;
     private FieldSeries? _fields;
     private NodalStress? _stress;
@@ -30,18 +29,16 @@ internal sealed class Recorder : IDisposable
     private double _checkpointSeconds;
 
     /// <summary>Takes the folder, but leaves its content alone until <see cref="Start"/> or <see cref="TryResume"/>.</summary>
-    public Recorder(Job job, Problem problem, Case @case, string folder)
+    public Recorder(Simulation simulation, CaseSettings @case, string folder)
     {
         OutputSettings settings = _settings = @case.Output;
-        _job = job;
-        _problem = problem;
+        Job job = _job = simulation.Job;
+        Problem problem = _problem = simulation.FirstStage;
+        _readings = simulation.Readings;
         Folder = folder;
         _changes = new ModelChanges(job, @case, problem);
-        Probes = new Probes(job.World, problem, settings.Probes);
         _profiles = settings.Lines.Length > 0 ? new Profiles(job.World, problem, settings.Lines) : null;
         _album = settings.Fields == FieldOutput.None ? null : new Album(job.World, folder, settings.Probes);
-        Columns = History.Columns(settings.Probes, problem);
-        _row = new double[Columns.Length];
         _lock = ResultFolder.TakeShared(job.World, folder);
         if (_lock is { IsLocked: false })
         {
@@ -51,14 +48,12 @@ internal sealed class Recorder : IDisposable
 
     public string Folder { get; }
 
-    public Probes Probes { get; }
-
-    public string[] Columns { get; }
-
     public bool IsStarted => _fields is not null;
 
     /// <summary>The wall time of the jobs before this one.</summary>
     public double EarlierSeconds { get; private set; }
+
+    private string[] Columns => _readings.Names;
 
     private Checkpoint Checkpoint => _checkpoint ??= new Checkpoint(_job, _problem, Folder);
 
@@ -124,21 +119,10 @@ internal sealed class Recorder : IDisposable
     }
 
     /// <summary>Records the present state: its row, and its profiles and fields if they are due.</summary>
-    /// <param name="counts">The iterations so far, in the order of the history's columns.</param>
-    public void Record(Snapshot state, ReadOnlySpan<long> counts, bool isLast)
+    public void Record(Snapshot state, bool isLast)
     {
         using Phases.Scope phase = _job.Phases.Enter(Phase.Output);
-        Probes.Sample(state);
-        _row[0] = state.Step;
-        _row[1] = state.Time;
-        _row[2] = state.StepSize;
-        for (int k = 0; k < counts.Length; k++)
-        {
-            _row[3 + k] = counts[k] - _counts[k];
-            _counts[k] = counts[k];
-        }
-        History.Fill(_row.AsSpan(History.Leading.Length), state, Probes);
-        _job.World.Together(this, static recorder => recorder._history?.Append(recorder._row));
+        _job.World.Together(this, static recorder => recorder._history?.Append(recorder._readings.Values));
         if (_settings.IsOutputTime(state.Step, state.Time, isLast))
         {
             _profiles?.Write(state);
@@ -172,7 +156,7 @@ internal sealed class Recorder : IDisposable
             {
                 Pictures = _album!.Data,
                 OutputTimes = _fields!.Frames.Count,
-                Probes = Probes,
+                Probes = _readings.Probes,
                 Wells = _problem.Model.Wells,
                 Lines = _settings.Lines,
                 HasNetworks = _problem.Model.FluidCount > 1,

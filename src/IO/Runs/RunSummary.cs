@@ -1,4 +1,5 @@
 using System.Text.Json.Nodes;
+using PoroHpc.Cases;
 using PoroHpc.Fem;
 using PoroHpc.Linear;
 using PoroHpc.Measures;
@@ -9,15 +10,24 @@ using PoroHpc.Stepping;
 namespace PoroHpc.Runs;
 
 /// <summary>Gathers summary.json. Every method is collective.</summary>
-internal sealed class RunSummary(Host host, Job job, Setup setup, Stages stages)
+internal sealed class RunSummary(Simulation simulation, CaseFile file)
 {
+    private readonly Job _job = simulation.Job;
+    private readonly Problem _first = simulation.FirstStage;
+    private readonly MeshSize _size = MeshSize.Of(simulation.Job.World, simulation.FirstStage);
     private readonly JsonObject _measured = [];
 
+    /// <summary>The case's name and size, in a line.</summary>
+    public string Describe() =>
+        $"{file.Name}: {_first.Mesh.Dimension}D, {_size.Vertices} vertices, {_size.Cells} cells, "
+        + $"{_first.Discretization.Element}, {_size.Unknowns} unknowns";
+
     /// <summary>Measures the last state: norms, probes, errors and their estimates.</summary>
-    public void Measure(Snapshot state, Probes probes)
+    public void Measure(Snapshot state)
     {
+        Probes probes = simulation.Readings.Probes;
         Problem problem = state.Problem;
-        ErrorShares estimates = stages.Integrator.EstimateErrors();
+        ErrorShares estimates = simulation.Stages.Integrator.EstimateErrors();
         _measured["splittingError"] = Summary.Number(estimates.Splitting);
         _measured["timeError"] = Summary.Number(estimates.Time);
         _measured["timeErrorAtEnd"] = Summary.Number(estimates.TimeAtEnd);
@@ -45,7 +55,7 @@ internal sealed class RunSummary(Host host, Job job, Setup setup, Stages stages)
 
     public JsonObject ToJson(Failure? failure, double startup, double seconds, double earlierSeconds)
     {
-        RunState state = stages.State;
+        RunState state = simulation.Stages.State;
         var json = new JsonObject
         {
             ["formatVersion"] = Summary.FormatVersion,
@@ -56,22 +66,22 @@ internal sealed class RunSummary(Host host, Job job, Setup setup, Stages stages)
                 _ => failure.Code == ExitCode.Stopped ? "stopped" : "failed",
             },
             ["message"] = failure?.Message,
-            ["scheme"] = stages.Choice?.Name ?? TimeSettings.SchemeNames[(int)setup.Case.Time.Scheme],
-            ["schemeReason"] = stages.Choice?.Reason,
-            ["order"] = setup.Case.Time.Order,
+            ["scheme"] = simulation.Stages.Choice?.Name ?? TimeSettings.SchemeNames[(int)simulation.Setup.Time.Scheme],
+            ["schemeReason"] = simulation.Stages.Choice?.Reason,
+            ["order"] = simulation.Setup.Time.Order,
             ["steps"] = state.Progress.Step,
             ["time"] = state.Progress.Time,
-            ["ranks"] = job.World.Size,
-            ["coupling"] = stages.Coupling.Measured,
-            ["element"] = setup.Problem.Discretization.Element,
-            ["unknowns"] = setup.Unknowns,
+            ["ranks"] = _job.World.Size,
+            ["coupling"] = simulation.Stages.Coupling.Measured,
+            ["element"] = _first.Discretization.Element,
+            ["unknowns"] = _size.Unknowns,
             ["mesh"] = new JsonObject
             {
-                ["dimension"] = setup.Problem.Mesh.Dimension,
-                ["vertices"] = setup.Problem.Scalars.GlobalUnknowns,
-                ["cells"] = setup.Cells,
-                ["volume"] = Summary.Number(setup.Volume),
-                ["size"] = Summary.Number(setup.Size),
+                ["dimension"] = _first.Mesh.Dimension,
+                ["vertices"] = _size.Vertices,
+                ["cells"] = _size.Cells,
+                ["volume"] = Summary.Number(_size.Volume),
+                ["size"] = Summary.Number(_size.Size),
             },
         };
         foreach ((string key, JsonNode? value) in _measured)
@@ -91,29 +101,29 @@ internal sealed class RunSummary(Host host, Job job, Setup setup, Stages stages)
         json["iterations"] = Iterations();
         json["seconds"] = Seconds(startup, seconds, earlierSeconds);
         double memory = Memory.PeakMiB;
-        json["peakMemoryMiB"] = Math.Round(job.World.Reduce(memory, Reduction.Max), 1);
-        json["meanMemoryMiB"] = Math.Round(job.World.Reduce(memory, Reduction.Sum) / job.World.Size, 1);
-        long cells = setup.Problem.Whole.Mesh.CellCount;
+        json["peakMemoryMiB"] = Math.Round(_job.World.Reduce(memory, Reduction.Max), 1);
+        json["meanMemoryMiB"] = Math.Round(_job.World.Reduce(memory, Reduction.Sum) / _job.World.Size, 1);
+        long cells = _first.Whole.Mesh.CellCount;
         json["loadImbalance"] = Math.Round(
-            (double)job.World.Reduce(cells, Reduction.Max) * job.World.Size / job.World.Reduce(cells, Reduction.Sum),
+            (double)_job.World.Reduce(cells, Reduction.Max) * _job.World.Size / _job.World.Reduce(cells, Reduction.Sum),
             4
         );
-        json["warnings"] = new JsonArray([.. job.Warnings.Select(warning => (JsonNode)warning)]);
+        json["warnings"] = new JsonArray([.. _job.Warnings.Select(warning => (JsonNode)warning)]);
         json["provenance"] = new JsonObject
         {
             ["porohpc"] = Host.Version,
-            ["build"] = job.World.IsRoot ? Host.Build : "",
+            ["build"] = _job.World.IsRoot ? Host.Build : "",
             ["mpi"] = Session.MpiName,
-            ["petsc"] = host.Session.PetscVersion.ToString(),
+            ["petsc"] = Session.LoadedPetsc.ToString(),
             ["petscIndexBits"] = Session.IndexBits,
             ["dotnet"] = Environment.Version.ToString(),
-            ["case"] = setup.Case.File.Json.DeepClone(),
+            ["case"] = file.Json.DeepClone(),
             ["petscOptions"] = new JsonObject(
                 Options.All().Select(option => KeyValuePair.Create(option.Key, (JsonNode?)option.Value))
             ),
             ["givenPetscOptions"] = string.Join(
                 ' ',
-                PetscOptions.Prefixes.Where(host.Options.Configures).Select(host.Options.SettingsUnder)
+                PetscOptions.Prefixes.Where(simulation.Options.Configures).Select(simulation.Options.SettingsUnder)
             ),
         };
         return json;
@@ -134,10 +144,10 @@ internal sealed class RunSummary(Host host, Job job, Setup setup, Stages stages)
                     all[name] = value;
                 }
             }
-            Add("norms", Norms.Of(job.World, problem, displacement, scalar));
+            Add("norms", Norms.Of(_job.World, problem, displacement, scalar));
             if (problem.Model.Exact is not null)
             {
-                (Norms error, Norms exact) = Norms.Against(job.World, problem, displacement, scalar, state.DataTime);
+                (Norms error, Norms exact) = Norms.Against(_job.World, problem, displacement, scalar, state.DataTime);
                 Add("errors", error.RelativeTo(exact));
                 Add("exactNorms", exact);
             }
@@ -159,7 +169,7 @@ internal sealed class RunSummary(Host host, Job job, Setup setup, Stages stages)
 
     private JsonObject Iterations()
     {
-        IterationCounts all = stages.Counts;
+        IterationCounts all = simulation.Stages.Counts;
         var counts = new JsonObject();
         void Add(string name, SolverCounts solver)
         {
@@ -169,7 +179,7 @@ internal sealed class RunSummary(Host host, Job job, Setup setup, Stages stages)
         }
         Add("elasticity", all.Elasticity);
         Add("pressure", all.Pressure);
-        if (setup.Case.Model.Heat is not null)
+        if (_first.Model.Heat is not null)
         {
             Add("heat", all.Heat);
         }
@@ -185,14 +195,14 @@ internal sealed class RunSummary(Host host, Job job, Setup setup, Stages stages)
     private JsonObject Seconds(double startup, double total, double earlier)
     {
         string[] names = ["total", "startup", .. Phases.Names, "beforeResume"];
-        double[] seconds = [total, startup, .. job.Phases.Seconds, earlier];
-        job.World.Reduce(seconds, Reduction.Sum);
+        double[] seconds = [total, startup, .. _job.Phases.Seconds, earlier];
+        _job.World.Reduce(seconds, Reduction.Sum);
         return new JsonObject(
             names
                 .Zip(seconds, (name, sum) =>
-                    KeyValuePair.Create(name, Summary.Number(Math.Round(sum / job.World.Size, 4)))
+                    KeyValuePair.Create(name, Summary.Number(Math.Round(sum / _job.World.Size, 4)))
                 )
-                .Where(entry => entry.Key != "heat" || setup.Case.Model.Heat is not null)
+                .Where(entry => entry.Key != "heat" || _first.Model.Heat is not null)
         );
     }
 }

@@ -24,12 +24,12 @@ internal sealed class SizeLimits
     private readonly double _entriesPerRank;
 
     /// <param name="fileCells">With <paramref name="fileVertices"/>, the size of a mesh file.</param>
-    public SizeLimits(Case @case, long fileCells, long fileVertices, int ranks)
+    public SizeLimits(CaseSettings settings, long fileCells, long fileVertices, int ranks)
     {
-        _mesh = @case.Mesh;
+        _mesh = settings.Mesh;
         _ranks = ranks;
-        int d = @case.Model.Dimension;
-        int order = @case.Discretization.DisplacementOrder;
+        int d = settings.Setup.Model.Dimension;
+        int order = settings.Setup.Discretization.DisplacementOrder;
         double Grid(int extra) => _mesh.Box!.Cells.Aggregate(1.0, (product, count) => product * (count + extra));
         int cellsPerBlock =
             d == 3 ? 6
@@ -38,7 +38,7 @@ internal sealed class SizeLimits
         _cells = (_mesh.Box is null ? fileCells : Grid(0) * cellsPerBlock) * Math.Pow(2, d * _mesh.Refine);
         double vertices = Math.Max(_mesh.Box is null ? fileVertices : Grid(1), _cells / (d == 2 ? 2 : 6));
         double nodes = vertices * (order == 1 ? 1 : 1 << d);
-        _unknowns = nodes * d + vertices * (@case.Model.FluidCount + (@case.Model.Heat is null ? 0 : 1));
+        _unknowns = nodes * d + vertices * (settings.Setup.Model.FluidCount + (settings.Setup.Model.Heat is null ? 0 : 1));
         double neighbours = (d, order) switch
         {
             (2, 1) => 7,

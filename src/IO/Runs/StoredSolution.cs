@@ -20,12 +20,13 @@ internal sealed class StoredSolution : IDisposable
 
     public StoredSolution(Host host, CaseFile file, string folder)
     {
-        _job = new Job(host.World, _ => { });
+        Simulation simulation = host.Prepare(file).Simulation;
+        _job = simulation.Job;
+        Problem first = simulation.FirstStage;
+        Period last = first.Model.StageAt(simulation.Setup.Time.End);
         try
         {
-            var setup = Setup.Build(host, _job, file);
-            Period last = setup.Case.Model.StageAt(setup.Case.Time.End);
-            _problem = last == setup.Problem.Stage ? setup.Problem : setup.Problem.In(_job.World, last);
+            _problem = last == first.Stage ? first : first.In(_job.World, last);
             _fields = Fields.Create(_job, _problem);
             _work = Fields.Create(_job, _problem);
             Read(folder);

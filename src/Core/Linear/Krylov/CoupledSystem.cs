@@ -78,7 +78,7 @@ internal sealed class CoupledSystem
         }
         options.Default(
             _prefix,
-            $"-ksp_type fgmres -ksp_gmres_restart 60 -ksp_max_it 1000 -ksp_atol 0 -{options.RefinementOption} refine_ifneeded"
+            $"-ksp_type fgmres -ksp_gmres_restart 60 -ksp_max_it 1000 -ksp_atol 0 -{PetscOptions.RefinementOption} refine_ifneeded"
         );
         // A and its scaling never change.
         options.Default(

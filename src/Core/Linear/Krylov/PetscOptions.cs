@@ -7,10 +7,16 @@ internal sealed record SolverSettings(double? GivenTolerance, IReadOnlyDictionar
     public const double DefaultTolerance = 1e-8;
 
     public double Tolerance => GivenTolerance ?? DefaultTolerance;
+
+    /// <summary>With fewer unknowns of displacement than this, stopping early gains nothing, so steps are solved to the tolerance.</summary>
+    public long LargeSystem { get; init; } = 10_000;
 }
 
-/// <summary>Layers PETSc's options: what the process started with wins, then the case, then the defaults.</summary>
-internal sealed class PetscOptions(Version petsc)
+/// <summary>
+/// One run's PETSc options: what the process started with wins, then the case, then the defaults. PETSc has a single database
+/// for a process, so it holds the additions of one run at a time: the one that was last activated.
+/// </summary>
+internal sealed class PetscOptions : IDisposable
 {
     /// <summary>Those of all our systems.</summary>
     public static readonly string[] Prefixes =
@@ -36,33 +42,27 @@ internal sealed class PetscOptions(Version petsc)
         "objects_dump",
     ];
 
-    private readonly Dictionary<string, string> _process = Options.All();
-    private readonly HashSet<string> _added = [];
+    private static PetscOptions? s_active;
+
+    private readonly Communicator _world;
+    private readonly Dictionary<string, string> _process;
+    private readonly Dictionary<string, string> _added = [];
     private readonly HashSet<string> _read = new(StringComparer.OrdinalIgnoreCase);
-    private Dictionary<string, string> _user = [];
+    private readonly Dictionary<string, string> _user;
 
     // The user's options, and the choices of preconditioners that those presuppose.
-    private Dictionary<string, string> _chosen = [];
+    private readonly Dictionary<string, string> _chosen;
 
-    /// <summary>The option for how GMRES refines its basis. PETSc 3.26 has renamed it, and warns of the old name.</summary>
-    public string RefinementOption =>
-        petsc >= new Version(3, 26) ? "ksp_orthogonalization_cgs_refinement_type" : "ksp_gmres_cgs_refinement_type";
-
-    /// <summary>The options that the process started with, as one text.</summary>
-    public string OfProcess => string.Join(' ', _process);
-
-    /// <summary>Forgets the last run's options and takes this case's.</summary>
-    public void BeginRun(IReadOnlyDictionary<string, string> ofCase)
+    /// <summary>Takes a case's options, and refuses those that no run can take. Collective.</summary>
+    public PetscOptions(Job job, IReadOnlyDictionary<string, string> ofCase)
     {
-        Forget("");
-        _read.Clear();
+        _world = job.World;
+        Activate();
+        _process = Options.All();
         _user = new(_process, StringComparer.OrdinalIgnoreCase);
-        foreach ((string name, string value) in ofCase)
+        foreach ((string name, string value) in ofCase.Where(option => _user.TryAdd(option.Key, option.Value)))
         {
-            if (_user.TryAdd(name, value))
-            {
-                Add(name, value);
-            }
+            Add(name, value);
         }
         _chosen = new(_user, StringComparer.OrdinalIgnoreCase);
         foreach (string given in _user.Keys.Order(StringComparer.OrdinalIgnoreCase))
@@ -76,28 +76,28 @@ internal sealed class PetscOptions(Version petsc)
                 Add(name, type);
             }
         }
+        _world.Together(RefuseUnusable);
+        AvoidHypresVariant3(job);
     }
 
-    /// <summary>
-    /// Has BoomerAMG interpolate the rotations by its variant 2 wherever the user asks for 3, and returns the names of those
-    /// options. Variant 3 (hypre_BoomerAMG_LNExpandInterp) reads outside its arrays at a fine node that has only coarse
-    /// neighbours, as meshes of simplices have beside their supports.
-    /// </summary>
-    public string[] AvoidHypresVariant3()
+    /// <summary>The option for how GMRES refines its basis. PETSc 3.26 has renamed it, and warns of the old name.</summary>
+    public static string RefinementOption =>
+        Session.LoadedPetsc >= new Version(3, 26) ? "ksp_orthogonalization_cgs_refinement_type" : "ksp_gmres_cgs_refinement_type";
+
+    /// <summary>Replaces the last active run's additions to PETSc's database by this one's.</summary>
+    public void Activate()
     {
-        string[] names =
-        [
-            .. _user.Keys.Where(name =>
-                name.EndsWith("boomeramg_vec_interp_variant", StringComparison.OrdinalIgnoreCase) && _user[name] == "3"
-            ),
-        ];
-        Array.ForEach(names, name => Options.Set(name, "2"));
-        return names;
+        if (s_active == this)
+        {
+            return;
+        }
+        Array.ForEach([.. s_active?._added.Keys.AsEnumerable() ?? []], Options.Clear);
+        foreach ((string name, string value) in _added)
+        {
+            Options.Set(name, value);
+        }
+        s_active = this;
     }
-
-    /// <summary>Why the first of the user's options that no run can take is refused, or null.</summary>
-    public string? Objection() =>
-        _user.Select(option => OptionNames.Objection(option.Key, option.Value)).FirstOrDefault(why => why is not null);
 
     /// <summary>What the user gave for an option, or what another of theirs presupposes for it, or null.</summary>
     public string? Given(string name) => _chosen.GetValueOrDefault(name);
@@ -141,17 +141,10 @@ internal sealed class PetscOptions(Version petsc)
         }
     }
 
-    /// <summary>Removes what was added under a prefix.</summary>
+    /// <summary>Removes the defaults under a prefix.</summary>
     public void Forget(string prefix)
     {
-        foreach (
-            string name in _added
-                .Where(name =>
-                    name.StartsWith(prefix, StringComparison.Ordinal)
-                    && (prefix.Length == 0 || !_chosen.ContainsKey(name))
-                )
-                .ToArray()
-        )
+        foreach (string name in _added.Keys.Where(name => name.StartsWith(prefix, StringComparison.Ordinal)).Except(_chosen.Keys).ToArray())
         {
             Options.Clear(name);
             _added.Remove(name);
@@ -159,9 +152,9 @@ internal sealed class PetscOptions(Version petsc)
     }
 
     /// <summary>Removes the defaults that nothing has read. As it shuts down, a newer PETSc would blame the user for them.</summary>
-    public void ForgetUnused()
+    public void Dispose()
     {
-        foreach (string name in _added.Where(name => !_user.ContainsKey(name) && !Options.WasUsed(name)))
+        foreach (string name in _added.Keys.Where(name => s_active == this && !_user.ContainsKey(name) && !Options.WasUsed(name)))
         {
             Options.Clear(name);
         }
@@ -185,9 +178,32 @@ internal sealed class PetscOptions(Version petsc)
         }
         catch (PetscException error) when (!error.IsOutOfMemory && GivenUnder(prefix).Length > 0)
         {
-            throw Session.AllRanks.Share(
+            throw _world.Share(
                 new InputFailure($"PETSc cannot use {GivenUnder(prefix)}: {error.Message.ReplaceLineEndings(" ")}")
             );
+        }
+    }
+
+    private void RefuseUnusable()
+    {
+        if (_user.Select(option => OptionNames.Objection(option.Key, option.Value)).FirstOrDefault(why => why is not null) is { } objection)
+        {
+            throw new InputFailure(objection);
+        }
+    }
+
+    // BoomerAMG's variant 3 of interpolating the rotations (hypre_BoomerAMG_LNExpandInterp) reads outside its arrays at a fine node
+    // that has only coarse neighbours, as meshes of simplices have beside their supports.
+    private void AvoidHypresVariant3(Job job)
+    {
+        foreach (string name in _user.Keys.Where(name => name.EndsWith("boomeramg_vec_interp_variant", StringComparison.OrdinalIgnoreCase)))
+        {
+            if (_user[name] == "3")
+            {
+                Action<string, string> set = _added.ContainsKey(name) ? Add : Options.Set;
+                set(name, "2");
+                job.Say($"-{name} 3 can crash hypre on triangles and tetrahedra; switching to its variant 2");
+            }
         }
     }
 
@@ -200,6 +216,6 @@ internal sealed class PetscOptions(Version petsc)
     private void Add(string name, string value)
     {
         Options.Set(name, value);
-        _added.Add(name);
+        _added[name] = value;
     }
 }

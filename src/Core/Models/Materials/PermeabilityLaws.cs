@@ -5,7 +5,12 @@ namespace PoroHpc.Models;
 
 /// <summary>How permeability changes: a factor on its value at zero strain.</summary>
 /// <param name="Clamped">Not zero where the law has been cut off.</param>
-internal sealed record PermeabilityLaw(string Type, Formula Factor, Expr Clamped);
+/// <param name="Callback">A program's own law. If there is one, the formula only names the inputs that it gets.</param>
+internal sealed record PermeabilityLaw(string Type, Formula Factor, Expr Clamped, Func<PermeabilityInput, double>? Callback = null)
+{
+    public static PermeabilityLaw Calling(Func<PermeabilityInput, double> callback, string key) =>
+        new("program's", new Formula(Strain + Pressure, key), Clamped: 0, callback);
+}
 
 /// <summary>A law's keys in the case, read and checked on request.</summary>
 internal interface ILawParameters

@@ -16,7 +16,8 @@ internal static class Locking
     /// <summary>Warns once for each material that is nearly incompressible in some cell. Collective.</summary>
     public static void Warn(Job job, Problem problem)
     {
-        if (problem.Discretization.DisplacementOrder > 1)
+        // Crossed squares have enough linear displacements that keep the area.
+        if (problem.Discretization.DisplacementOrder > 1 || (problem.Discretization.IsCrossed && !problem.Model.IsAxisymmetric))
         {
             return;
         }

@@ -106,7 +106,7 @@ internal sealed class PermeabilityField
                         law.Evaluator.Input(Expr.Temperature)
                     );
                 }
-                law.Evaluator.RunUnchecked(law.Centroids.Start(block, 0));
+                law.Evaluate(block);
                 StoreFactors(law, block);
                 if (Mobilities != Factors)
                 {
@@ -207,6 +207,8 @@ internal sealed class PermeabilityField
     /// <summary>One material's law and viscosity, ready to be evaluated on a block of that material's cells at a time.</summary>
     private sealed class CompiledLaw(Fluid fluid, QuadraturePoints centroids)
     {
+        private readonly double[]? _called = fluid.Law.Callback is null ? null : new double[Evaluator.Batch];
+
         public Formula Factor { get; } = fluid.Law.Factor;
 
         /// <summary>It is 1 unless it depends on the temperature.</summary>
@@ -226,12 +228,36 @@ internal sealed class PermeabilityField
             field ??= new([Factor, Factor with { Value = fluid.Law.Clamped }, Viscosity], Centroids, repeated: true);
 
         /// <summary>The factors on the last block.</summary>
-        public ReadOnlySpan<double> Factors => Evaluator[0];
+        public ReadOnlySpan<double> Factors => _called is null ? Evaluator[0] : _called;
 
         /// <summary>On the last block, not zero where the law was cut off.</summary>
         public ReadOnlySpan<double> Clamps => Evaluator[1];
 
         public ReadOnlySpan<double> Viscosities => Evaluator[2];
+
+        /// <summary>Needs the inputs of that block.</summary>
+        public void Evaluate(int block)
+        {
+            Evaluator.RunUnchecked(Centroids.Start(block, 0));
+            if (fluid.Law.Callback is not { } callback)
+            {
+                return;
+            }
+            ReadOnlySpan<double> strains = Evaluator.Input(Expr.Strain);
+            ReadOnlySpan<double> pressures = Evaluator.Input(Expr.Pressure);
+            try
+            {
+                for (int n = 0; n < Centroids.Block(block).Length; n++)
+                {
+                    _called![n] = callback(new PermeabilityInput(strains[n], pressures[n]));
+                }
+            }
+            catch (Exception error)
+            {
+                // As a failure it reaches all ranks, which would otherwise wait for this one.
+                throw new InputFailure($"{Factor.Key} has thrown {error.GetType().Name}: {error.Message}");
+            }
+        }
 
         public InputFailure RefuseViscosity(int block, int n) =>
             new(
