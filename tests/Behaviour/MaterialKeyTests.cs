@@ -28,8 +28,8 @@ internal sealed class MaterialKeyTests
             from second in Enumerable.Range(0, first)
             select Read($"{s_constants[first]},{s_constants[second]},'biotCoefficient':1,'storage':0"),
         ];
-        Assert.That(read.Select(material => material.Lambda.Number), Is.All.EqualTo(3).Within(1e-13));
-        Assert.That(read.Select(material => material.ShearModulus.Number), Is.All.EqualTo(2).Within(1e-13));
+        Assert.That(read.Select(material => material.Skeleton.LowerBound.Lambda.Number), Is.All.EqualTo(3).Within(1e-13));
+        Assert.That(read.Select(material => material.Skeleton.LowerBound.Shear.Number), Is.All.EqualTo(2).Within(1e-13));
     }
 
     [TestCase("'biotCoefficient':0.8,'porosity':0.2,'fluidBulkModulus':2", 0.8, 0.1)]
@@ -76,7 +76,7 @@ internal sealed class MaterialKeyTests
         CaseFile file = CaseFile
             .Load(Fault("column"))
             .With("definitions={\"mod\":7,\"floor\":2.5}", "materials.0.lambda=mod(mod, floor(floor))");
-        Assert.That(new CaseReader(file).Read(2).Setup.Model.Materials[0].Lambda.Number, Is.EqualTo(1));
+        Assert.That(new CaseReader(file).Read(2).Setup.Model.Materials[0].Skeleton.LowerBound.Lambda.Number, Is.EqualTo(1));
     }
 
     private static Material Read(string keys) =>

@@ -29,7 +29,7 @@ internal sealed class OperatorTests(int dimension, int order) : Sandbox
         Problem problem = Build();
         using Scratch tuned = ElasticityOperator.Assemble(problem);
         double[] plain = Matrix(problem, problem.Displacement, cell => new ElasticityForm(
-            problem.Materials.Skeleton(cell)
+            problem.Materials, cell
         ));
         AssertClose(tuned.Values.ToArray(), plain);
     }
@@ -259,7 +259,7 @@ internal sealed class OperatorTests(int dimension, int order) : Sandbox
             Vector3 x = at.Position;
             var exact = new Tensor(new(x.Y, x.X, 0), new(3, 0, 0), z * new Vector3(0, x.Z, x.Y));
             Tensor strain = (PlainGradient(problem, at.U, at.Cell, u) + exactShare * exact).SymmetricPart;
-            return Tensor.DoubleDot(problem.Materials.Skeleton(at.Cell).EffectiveStress(strain), strain);
+            return Tensor.DoubleDot(problem.Materials.Stress(at.Cell, strain), strain);
         }
         static double Square(Vector3 v) => Vector3.Dot(v, v);
         return

@@ -62,7 +62,7 @@ internal sealed class NodalStress
 
     public Problem Problem { get; }
 
-    private PoreFluid[] Fluids => Problem.Materials.Fluids;
+    private Medium[] Fluids => Problem.Materials.Fluids;
 
     private Numbering Vertices => _mesh.Vertices.Numbering;
 

@@ -4,6 +4,7 @@ using System.Runtime.InteropServices;
 using PoroHpc.Fem;
 using PoroHpc.Formulas;
 using PoroHpc.Models;
+using PoroHpc.Physics;
 using Vector3 = PoroHpc.Fem.Vector3;
 
 namespace PoroHpc.Measures;
@@ -32,6 +33,7 @@ internal sealed class NormIntegrals
 
     // A row for each component of the scalar.
     private readonly double[][] _weights;
+    private int _block;
 
     /// <param name="degree">The polynomial degree up to which the integrals are exact.</param>
     public NormIntegrals(Problem problem, ReadOnlyField? displacement, MeasuredScalar scalar, int degree)
@@ -113,6 +115,28 @@ internal sealed class NormIntegrals
 
     private void AddSquares(SquaredNorms sums, FieldSamples u)
     {
+        for (int i = 0; i < _problem.Mesh.Dimension; i++)
+        {
+            sums.DisplacementL2 += SumOfSquares(u.Value(i), _dV);
+        }
+        if (_problem.Materials.IsIsotropic)
+        {
+            AddIsotropicEnergy(sums, u);
+            return;
+        }
+        double Derivative(int i, int j, int n) => Math.Max(i, j) < _problem.Mesh.Dimension ? u.Derivative(i, j)[n] : 0;
+        Vector3 Row(int i, int n) => new(Derivative(i, 0, n), Derivative(i, 1, n), Derivative(i, 2, n));
+        ReadOnlySpan<int> cells = _points.Block(_block);
+        for (int n = 0; n < cells.Length; n++)
+        {
+            Tensor strain = new Tensor(Row(0, n), Row(1, n), Row(2, n)).SymmetricPart + Kinematics.Hoop(_hoopFactor[n] * u.Value(0)[n]);
+            sums.DisplacementEnergy += _dV[n] * Tensor.DoubleDot(_problem.Materials.Stress(cells[n], strain), strain);
+        }
+    }
+
+    // σ' : ε = 2μ ε : ε + λ (div u)², for all cells of a block at once.
+    private void AddIsotropicEnergy(SquaredNorms sums, FieldSamples u)
+    {
         u.Divergence(_scratch);
         if (_problem.Model.IsAxisymmetric)
         {
@@ -124,8 +148,6 @@ internal sealed class NormIntegrals
         sums.DisplacementEnergy += SumOfSquares(_scratch, _lambdaDV);
         for (int i = 0; i < _problem.Mesh.Dimension; i++)
         {
-            sums.DisplacementL2 += SumOfSquares(u.Value(i), _dV);
-
             // 2 ε : ε is the sum of all 2 εᵢᵢ², and of (2 εᵢⱼ)² for j < i.
             sums.DisplacementEnergy += 2 * SumOfSquares(u.Derivative(i, i), _muDV);
             for (int j = 0; j < i; j++)
@@ -138,7 +160,7 @@ internal sealed class NormIntegrals
 
     private void MoveToBlock(int block)
     {
-        ReadOnlySpan<int> cells = _points.Block(block);
+        ReadOnlySpan<int> cells = _points.Block(_block = block);
         if (_displacement is { } displacement)
         {
             _u.Gather(displacement.Local, cells);

@@ -8,7 +8,7 @@ namespace PoroHpc.Measures;
 /// <param name="PressureL2">sqrt(∫ p²)</param>
 /// <param name="PressureH1">sqrt(∫ |∇p|²)</param>
 /// <param name="DisplacementL2">sqrt(∫ |u|²)</param>
-/// <param name="DisplacementEnergy">sqrt(a(u, u)) = sqrt(∫ 2μ ε : ε + λ (div u)²), for the strain ε.</param>
+/// <param name="DisplacementEnergy">sqrt(a(u, u)) = sqrt(∫ σ' : ε), for the effective stress σ' and the strain ε.</param>
 internal sealed record Norms(double PressureL2, double PressureH1, double DisplacementL2, double DisplacementEnergy)
 {
     public static readonly string[] Names = ["pressureL2", "pressureH1", "displacementL2", "displacementEnergy"];

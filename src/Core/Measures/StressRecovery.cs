@@ -38,7 +38,7 @@ internal sealed class StressRecovery
         _world = world;
         _problem = state.Problem;
         _stresses = new double[positions.Length * Components];
-        PoreFluid[] fluids = _problem.Materials.Fluids;
+        Medium[] fluids = _problem.Materials.Fluids;
         _biot = new double[positions.Length * fluids.Length];
         Basis basis = _problem.Displacement.Basis;
         _points = Array.ConvertAll(Quadrature.Of(basis.Dimension, basis.Order).Points, basis.At);

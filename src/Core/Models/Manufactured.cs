@@ -11,8 +11,9 @@ internal static class Manufactured
     {
         ExactSolution exact = model.Exact!;
         Expr ofFluids = Sum(model.FluidCount, i => material.Fluids[i].BiotCoefficient * exact.Pressure[i].Value);
-        Expr pressure = material.Lambda * Dilatation(model) - ofFluids - material.ThermalStress * Warming(model);
-        Expr Stress(int i, int j) => 2 * material.ShearModulus * StrainOf(model, i, j) + (i == j ? pressure : 0);
+        (Expr lambda, Expr shear) = (IsotropicSkeleton)material.Skeleton;
+        Expr pressure = lambda * Dilatation(model) - ofFluids - material.ThermalStress * Warming(model);
+        Expr Stress(int i, int j) => 2 * shear * StrainOf(model, i, j) + (i == j ? pressure : 0);
         Expr Force(int i) => -Divergence(model, j => Stress(i, j)) + (i == 0 ? OverRadius(model, Stress(2, 2)) : 0);
         return
         [
@@ -73,7 +74,7 @@ internal static class Manufactured
             (Temperature, model.Exact!.Temperature?.Value ?? 0),
             (
                 MeanStress,
-                (material.Lambda + 2 * material.ShearModulus / 3) * Dilatation(model)
+                material.Skeleton.LowerBound.BulkModulus * Dilatation(model)
                     - material.ThermalStress * Warming(model)
             ),
             (Strains[0], StrainOf(model, 0, 0)),

@@ -41,6 +41,12 @@ internal sealed record Model(
     /// <summary>Every network of every material.</summary>
     public IEnumerable<Fluid> Fluids => Materials.SelectMany(material => material.Fluids);
 
+    /// <summary>Those of all entries of <c>boundaries</c>.</summary>
+    public IEnumerable<IBoundaryTerm> Terms => Boundaries.SelectMany(boundary => boundary.Terms);
+
+    /// <summary>Whether A changes within a stage.</summary>
+    public bool HasChangingStiffness => Terms.Any(term => term.DependsOnStep);
+
     public bool LawsUseStress => Fluids.Any(fluid => fluid.Law.Factor.Value.Contains(Expr.MeanStress));
 
     /// <summary>Null in a model without heat.</summary>
@@ -140,8 +146,8 @@ internal sealed record Model(
 
     /// <summary>Every formula that drives the problem.</summary>
     public IEnumerable<Expr> Data =>
-        Boundaries
-            .SelectMany(boundary => boundary.Data)
+        Terms
+            .SelectMany(term => term.Data)
             .Concat(BodyForce)
             .Concat(Source)
             .Append(Heat?.Source)

@@ -30,6 +30,9 @@ internal sealed record WholeMesh(
 /// </summary>
 internal sealed class Problem
 {
+    // For each cell of the whole mesh, when it last came or went; and the cells around each vertex.
+    private (double[] Times, CellLookup Cells)? _changes;
+
     /// <summary>The first stage, which for most models is the only one. Collective.</summary>
     public Problem(Communicator world, Model model, Mesh mesh, Discretization discretization)
         : this(world, model, Discretize(world, model, mesh, discretization), discretization, model.Stages[0]) { }
@@ -59,31 +62,10 @@ internal sealed class Problem
         Geometry = new Geometry(Mesh, model.IsAxisymmetric);
         Materials = world.Together(() => new CellMaterials(model, Mesh, materialOfCell, whole.Materials.Regions));
         Surfaces = new Surfaces(world, model, Mesh, stage, whole.Axis);
-        Supports = new DirichletConditions(
-            world,
-            Displacement,
-            Geometry,
-            Surfaces,
-            (boundary, axis) =>
-                boundary.Plate?.Axis == axis ? DirichletConditions.HeldByPlate : boundary.Displacement[axis],
-            whole.Axis?.RadialUnknowns(Displacement) ?? []
-        );
-        Drains = new DirichletConditions(
-            world,
-            Pressure,
-            Geometry,
-            Surfaces,
-            (boundary, network) => boundary.Pressure[network],
-            []
-        );
-        GivenTemperatures = model.Heat is null
-            ? null
-            : new DirichletConditions(world, Scalars, Geometry, Surfaces, (boundary, _) => boundary.Temperature, []);
-        Plates = PlacePlates(world);
-        Rollers = Array.Exists(model.Boundaries, boundary => boundary.NormalDisplacement is not null)
-            ? new Rollers(world, this)
-            : null;
-        Springs = world.Together(() => Spring.AllOf(this));
+        Supports = new Constraints(this, FieldKind.Displacement);
+        Drains = new Constraints(this, FieldKind.Pressure);
+        GivenTemperatures = model.Heat is null ? null : new Constraints(this, FieldKind.Temperature);
+        Beds = world.Together(() => model.Boundaries.SelectMany((entry, b) => entry.Terms.SelectMany(term => term.Beds(this, b))).ToArray());
         Leaks = Leaks.AreIn(model) ? world.Together(() => new Leaks(this)) : null;
         Transfers = model.FluidCount > 1 ? world.Together(() => Transfers.Of(this)) : null;
         Pores = new PorePressures(world, this);
@@ -122,21 +104,17 @@ internal sealed class Problem
 
     public Surfaces Surfaces { get; }
 
-    /// <summary>Prescribed displacements along axes. The unknowns under plates are among them, at zero.</summary>
-    public DirichletConditions Supports { get; }
+    /// <summary>Prescribed displacements, rollers and plates.</summary>
+    public Constraints Supports { get; }
 
     /// <summary>Prescribed pressures.</summary>
-    public DirichletConditions Drains { get; }
+    public Constraints Drains { get; }
 
     /// <summary>Null in a model without heat.</summary>
-    public DirichletConditions? GivenTemperatures { get; }
+    public Constraints? GivenTemperatures { get; }
 
-    public PlacedPlate[] Plates { get; }
-
-    /// <summary>Prescribed displacements along normals. Null if the model has none.</summary>
-    public Rollers? Rollers { get; }
-
-    public Spring[] Springs { get; }
+    /// <summary>Springs, and whatever else adds to A on this rank's facets.</summary>
+    public IBed[] Beds { get; }
 
     /// <summary>Null if the model has none.</summary>
     public Leaks? Leaks { get; }
@@ -158,32 +136,35 @@ internal sealed class Problem
         return Materials.Heat!.Biot[cell] * warming[0];
     }
 
-    /// <summary>All that holds owned nodes in place: supports, rollers and springs. Plates do not.</summary>
-    public IEnumerable<Restraint> Restraints()
-    {
-        bool[] isHeld = Supports.IsFixed[..Displacement.OwnedUnknowns];
-        Array.ForEach(Plates, plate => Array.ForEach(plate.Unknowns, unknown => isHeld[unknown] = false));
-        int d = Mesh.Dimension;
-        for (int unknown = 0; unknown < isHeld.Length; unknown++)
+    public Space SpaceOf(FieldKind field) =>
+        field switch
         {
-            if (isHeld[unknown] && Array.BinarySearch(Displacement.UnusedNodes, unknown / d) < 0)
-            {
-                yield return new Restraint(unknown / d, Vector3.Unit(unknown % d));
-            }
-        }
-        foreach (
-            Restraint restraint in (Rollers?.Normals ?? []).Concat(Springs.SelectMany(spring => spring.Restraints))
-        )
-        {
-            yield return restraint;
-        }
-    }
+            FieldKind.Displacement => Displacement,
+            FieldKind.Pressure => Pressure,
+            _ => Scalars,
+        };
 
-    /// <summary>Adds this rank's reactions at supports and rollers to the forces on the named boundaries.</summary>
-    public void AddReactions(ReadOnlySpan<double> reactions, Span<double> totals)
+    /// <summary>All that holds owned nodes in place: supports, rollers and springs. Plates do not.</summary>
+    public IEnumerable<Restraint> Restraints() => Supports.Restraints().Concat(Beds.SelectMany(bed => bed.Restraints));
+
+    /// <summary>The time of the last change of a cell on either side of a facet; −∞ if there has been none.</summary>
+    public double OpenSince(Place facet)
     {
-        Supports.AddToTotals(reactions, totals);
-        Rollers?.AddToTotals(reactions, totals);
+        if (!Model.HasChangingCells)
+        {
+            return double.NegativeInfinity;
+        }
+        Mesh whole = Whole.Mesh;
+        (double[] times, CellLookup cells) = _changes ??= (
+            Whole.Materials.PlacingTimes(Stage),
+            new CellLookup(whole.Cells, whole.CornerCount, whole.Vertices.Numbering.Count)
+        );
+        int[] vertices = Mesh.VerticesOf(facet.Patch);
+        return cells
+            .Around(vertices[0])
+            .ToArray()
+            .Where(cell => int.PopCount(cells.CornerBits(cell, vertices)) == vertices.Length)
+            .Max(cell => times[cell]);
     }
 
     private static WholeMesh Discretize(Communicator world, Model model, Mesh mesh, Discretization discretization)
@@ -213,27 +194,4 @@ internal sealed class Problem
                     )
             );
     }
-
-    private PlacedPlate[] PlacePlates(Communicator world)
-    {
-        List<PlacedPlate> plates = [];
-        for (int b = 0; b < Model.Boundaries.Length; b++)
-        {
-            if (Model.Boundaries[b].Plate is { } plate && Surfaces.Acts[b])
-            {
-                int[] unknowns = Supports.UnknownsOf(b, plate.Axis);
-                if (!world.Any(unknowns.Length > 0))
-                {
-                    throw new InputFailure(
-                        $"{plate.Force.Key} acts on nothing: later entries prescribe the displacement all over the plate"
-                    );
-                }
-                plates.Add(new PlacedPlate(plate, unknowns));
-            }
-        }
-        return [.. plates];
-    }
 }
-
-/// <param name="Unknowns">The owned unknowns that move with the plate.</param>
-internal sealed record PlacedPlate(Plate Plate, int[] Unknowns);

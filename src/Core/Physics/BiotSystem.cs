@@ -26,9 +26,8 @@ internal sealed class BiotSystem
         using Phases.Scope phase = job.Phases.Enter(Phase.Assembly);
         Job = job;
         Problem = problem;
-        Options = options;
+        Solvers = new SolverContext(job, options, solver.Tolerance);
         Construction = construction;
-        Tolerance = solver.Tolerance;
         HasGivenTolerance =
             solver.GivenTolerance is not null || Array.Exists(["elasticity_", "pressure_", "coupled_"], options.HasToleranceFor);
         MaySolveLoosely = !HasGivenTolerance && problem.Displacement.GlobalUnknowns >= solver.LargeSystem;
@@ -40,7 +39,7 @@ internal sealed class BiotSystem
         Forcing = new Forcing(job, problem);
         RowBlockMatrix divergence = AssembleDivergence();
         Reference = new ReferenceState(job, problem, construction);
-        Heat = Reference.Temperature is { } initial ? new HeatBalance(job, problem, options, Tolerance, initial) : null;
+        Heat = Reference.Temperature is { } initial ? new HeatBalance(Solvers, problem, initial) : null;
         Fluid = new FluidBalance(job, problem, Reference, divergence, Heat?.Current);
         _fluidPerUnknown = SumRows(divergence);
         UndrainedLevels = checks.CheckLevels(_fluidPerUnknown.Displacement.Owned);
@@ -55,10 +54,10 @@ internal sealed class BiotSystem
 
     public Problem Problem { get; }
 
-    public PetscOptions Options { get; }
+    public SolverContext Solvers { get; }
 
     /// <summary>The relative residual of the linear solves.</summary>
-    public double Tolerance { get; }
+    public double Tolerance => Solvers.Tolerance;
 
     /// <summary>
     /// Whether a scheme may stop where its promise needs no more. It may unless the user has set a tolerance,
@@ -160,7 +159,7 @@ internal sealed class BiotSystem
             Problem.Displacement,
             Problem.Supports.IsFixed,
             HasStiffParts: hasStiffParts,
-            Restraints: Problem.Rollers?.Directions
+            Restraints: Problem.Supports.Directions
         );
         void Assemble(Action<Span<double>> read)
         {
@@ -168,7 +167,7 @@ internal sealed class BiotSystem
             using Scratch values = ElasticityOperator.Assemble(Problem);
             read(values.Values);
         }
-        var matrix = new AssembledMatrix(Job, Options, kind, Tolerance, Assemble, isConstant: true);
+        var matrix = new AssembledMatrix(Solvers, kind, Assemble, isConstant: !Problem.Model.HasChangingStiffness);
         matrix.Update();
         Memory.Recycle(Problem.Mesh.CellCount);
         return new LinearSystem(matrix, depth: 14);

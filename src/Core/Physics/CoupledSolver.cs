@@ -43,7 +43,7 @@ internal sealed class CoupledSolver
             AddRest,
             masses.HasFixedStress ? masses.NewFixedStress : null
         );
-        _coupled = new CoupledSystem(system.Job, system.Options, name, blocks);
+        _coupled = new CoupledSystem(system.Job, system.Solvers.Options, name, blocks);
     }
 
     public long Iterations => _coupled.Iterations;

@@ -27,7 +27,7 @@ internal sealed class Coupling
         {
             // Σ α² M over the networks
             double stiffness = 0;
-            foreach (PoreFluid fluid in materials.Fluids)
+            foreach (Medium fluid in materials.Fluids)
             {
                 double alpha = fluid.Biot[cell];
                 stiffness += alpha == 0 ? 0 : alpha * alpha / fluid.Storage[cell];

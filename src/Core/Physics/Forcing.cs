@@ -19,7 +19,7 @@ internal sealed class Forcing
         _problem = problem;
         _force = job.World.Together(() => Loads.Force(problem));
         _supply = Loads.Supply(job.World, problem);
-        _plateForces = Array.ConvertAll(problem.Plates, plate => new TimeFunction(plate.Plate.Force));
+        _plateForces = Array.ConvertAll(problem.Supports.Plates, plate => new TimeFunction(plate.Plate.Force));
     }
 
     /// <summary>Writes the whole values, from which the reference state's have not been taken yet.</summary>
@@ -28,7 +28,7 @@ internal sealed class Forcing
         using Phases.Scope phase = _job.Phases.Enter(Phase.Loads);
         loads.Time = time;
         _job.World.Together((Forcing: this, Loads: loads), static work => work.Forcing.EvaluateLocally(work.Loads));
-        if (_problem.Rollers is not null)
+        if (_problem.Supports.Directions is not null)
         {
             loads.Prescribed.Displacement.UpdateGhosts();
         }
@@ -58,7 +58,6 @@ internal sealed class Forcing
         EvaluateSupply(loads.Time, loads.Supply, loads.BoundaryInflows);
         Rows.Add(loads.BoundaryInflows.AsSpan(0, _supply.Totals.Length), 1, _supply.Totals);
         _problem.Supports.Evaluate(loads.Time, loads.Prescribed.Displacement.Local);
-        _problem.Rollers?.Evaluate(loads.Time, loads.Prescribed.Displacement.Local);
         _problem.Drains.Evaluate(loads.Time, loads.Prescribed.Pressure.Local);
         for (int plate = 0; plate < _plateForces.Length; plate++)
         {

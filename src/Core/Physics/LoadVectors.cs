@@ -11,7 +11,7 @@ internal sealed class LoadVectors
         Prescribed = Fields.Create(job, problem);
         Force = job.Own(Prescribed.Displacement.Similar());
         Supply = job.Own(Prescribed.Pressure.Similar());
-        PlateForces = new double[problem.Plates.Length];
+        PlateForces = new double[problem.Supports.Plates.Length];
         BoundaryForces = new double[problem.Surfaces.Names.Length * problem.Mesh.Dimension];
         BoundaryInflows = new double[(problem.Surfaces.Names.Length + 1) * problem.Model.FluidCount];
         Heat = problem.Model.Heat is null ? null : new HeatLoads(job, problem);

@@ -44,7 +44,7 @@ internal sealed class NoiseLevels
             {
                 double compliance = alpha * alpha * materials.Softness(cell);
                 double undrained = compliance / alpha;
-                foreach (PoreFluid fluid in materials.Fluids)
+                foreach (Medium fluid in materials.Fluids)
                 {
                     undrained += fluid.Storage[cell] / alpha;
                 }
@@ -90,7 +90,7 @@ internal sealed class NoiseLevels
             strain = Math.Max(strain, swelling);
             for (int network = 0; network < materials.Fluids.Length; network++)
             {
-                PoreFluid fluid = materials.Fluids[network];
+                Medium fluid = materials.Fluids[network];
                 double pressure =
                     (Math.Abs(fluid.ThermalContent[cell]) + fluid.Biot[cell] * swelling)
                     / materials.Capacity(network, cell);

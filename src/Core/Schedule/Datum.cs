@@ -41,9 +41,9 @@ internal sealed record Datum(Formula Formula, bool IsRate, Lazy<Footprint> Where
         {
             Place[] places = problem.Surfaces.PlacesOf[b];
             Lazy<Footprint> surface = new(() => FootprintGrid.OfPlaces(world, mesh, places));
-            foreach (Formula? formula in model.Boundaries[b].Data)
+            foreach (IBoundaryTerm term in model.Boundaries[b].Terms)
             {
-                Add(formula, surface, isRate: model.Boundaries[b].Rates.Contains(formula), isOnBoundary: true);
+                Array.ForEach([.. term.Data], formula => Add(formula, surface, term.IsRate, isOnBoundary: true));
             }
         }
         Lazy<Footprint> body = new(() => FootprintGrid.OfCells(world, mesh, problem.Materials.AllCells));

@@ -9,20 +9,8 @@ internal static class MovingJumps
     /// <summary>Whether one is in the data that pressure and displacement follow at once: loads and prescribed values.</summary>
     public static bool AreIn(Model model)
     {
-        IEnumerable<Formula?> data = model
-            .Boundaries.SelectMany(boundary =>
-                (Formula?[])
-                    [
-                        .. boundary.Displacement,
-                        .. boundary.Traction,
-                        boundary.NormalLoad,
-                        boundary.NormalDisplacement,
-                        .. boundary.Pressure,
-                        boundary.Temperature,
-                    ]
-            )
-            .Concat(model.BodyForce);
-        return Expr.Walk(data.OfType<Formula>().Select(formula => formula.Value)).Exists(IsMovingJump);
+        IEnumerable<Formula> data = model.Terms.Where(term => !term.IsRate).SelectMany(term => term.Data).Concat(model.BodyForce);
+        return Expr.Walk(data.Select(formula => formula.Value)).Exists(IsMovingJump);
     }
 
     private static bool IsMovingJump(Expr node) =>

@@ -66,10 +66,10 @@ internal sealed class Balances(BiotSystem system, FlowSolver flow, (double Certa
         system.Problem.Leaks?.SubtractOutflow(solution.Fields.Pressure.Owned, Inflows);
         loads.BoundaryForces.CopyTo(Forces, 0);
         Rows.Add(Forces, 1, system.Reference.BoundaryReactions);
-        system.Problem.AddReactions(solution.Reactions, Forces);
-        foreach (Spring spring in system.Problem.Springs)
+        system.Problem.Supports.AddToTotals(solution.Reactions, Forces);
+        foreach (IBed bed in system.Problem.Beds)
         {
-            spring.AddForces(1, solution.Fields.Displacement.Local, Forces);
+            bed.AddForces(1, solution.Fields.Displacement.Local, Forces);
         }
         system.Job.World.Reduce(Inflows, Reduction.Sum);
         system.Job.World.Reduce(Forces, Reduction.Sum);

@@ -1,15 +1,8 @@
 using PoroHpc.Formulas;
+using PoroHpc.Models;
 using PoroHpc.Physics;
 
 namespace PoroHpc.Stepping;
-
-/// <summary>The space that a field lives in.</summary>
-internal enum FieldKind
-{
-    Displacement,
-    Pressure,
-    Temperature,
-}
 
 /// <summary>A field that a checkpoint holds.</summary>
 internal sealed record NamedField(string Name, Vec Values, FieldKind Kind)

@@ -74,7 +74,7 @@ internal sealed class Snapshot(BiotSystem system, StepHistory history, Balances 
     [MethodImpl(Kernel.Inline)]
     public Tensor EffectiveStress(int cell, BasisPoint point, in Tensor strain, in Tensor prestress)
     {
-        Tensor stress = prestress + Problem.Materials.Skeleton(cell).EffectiveStress(strain);
+        Tensor stress = prestress + Problem.Materials.Stress(cell, strain);
         return _temperatures is null
             ? stress
             : stress - Tensor.Isotropic(_temperatures.StressAt(cell, point.Barycentric));
@@ -83,10 +83,8 @@ internal sealed class Snapshot(BiotSystem system, StepHistory history, Balances 
     /// <summary>σ at a point of a cell, given the <see cref="Prestress"/> there.</summary>
     [MethodImpl(Kernel.Hot)]
     public Tensor TotalStress(int cell, BasisPoint point, in Tensor prestress) =>
-        Skeleton.TotalStress(
-            EffectiveStress(cell, point, Kinematics.Strain(Problem, Displacement.Local, cell, point), prestress),
-            Problem.Pores.StressAt(Pressure.Local, cell, point.Barycentric)
-        );
+        EffectiveStress(cell, point, Kinematics.Strain(Problem, Displacement.Local, cell, point), prestress)
+        - Tensor.Isotropic(Problem.Pores.StressAt(Pressure.Local, cell, point.Barycentric));
 
     /// <summary>Shows the history's present. Collective.</summary>
     public void Refresh(RunState state, double dataTime)

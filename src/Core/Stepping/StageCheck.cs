@@ -61,11 +61,7 @@ internal static class StageCheck
         {
             throw new InputFailure(
                 $"{boundary.Key} never acts: throughout its time, it selects nothing on the cells that are present"
-                    + (
-                        (boundary.NormalLoad ?? boundary.NormalDisplacement ?? boundary.Spring.FirstOrDefault()) is null
-                            ? ""
-                            : ", or only faces that are covered"
-                    )
+                    + (boundary.Reach >= Reach.OpenFacets ? ", or only faces that are covered" : "")
             );
         }
     }

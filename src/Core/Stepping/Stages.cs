@@ -120,7 +120,7 @@ internal sealed class Stages
         _integrator = null;
         HasState = false;
         _disposeStage();
-        Array.ForEach(PetscOptions.Prefixes, System.Options.Forget);
+        Array.ForEach(PetscOptions.Prefixes, System.Solvers.Options.Forget);
         using (_job.Phases.Enter(Phase.Assembly))
         {
             System = _assemble(System.Problem.In(_job.World, stage));

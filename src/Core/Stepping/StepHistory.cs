@@ -91,9 +91,10 @@ internal sealed class StepHistory
             }
         );
 
-    /// <summary>Does what comes before any scheme: it solves for the step's temperature, if there is one, and writes m̂.</summary>
+    /// <summary>Does what comes before any scheme: it brings A up to date, solves for any temperature, and writes m̂.</summary>
     public void Prepare(in TimeStep step, in StepEquations equations, StepSolution solution)
     {
+        _system.Momentum.BeginStep(step.Size, Present.Displacement);
         step.KnownPart(Contents, equations.KnownContent);
         if (solution.Heat is { } heat)
         {

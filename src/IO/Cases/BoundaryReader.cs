@@ -24,39 +24,33 @@ internal sealed class BoundaryReader(Section entry, int dimension, NetworkNames 
         ExcludeWithPressure("leak");
         entry.Either("temperature", "heatFlux", required: false);
         entry.Either("plate", "normalDisplacement", required: false);
-        var boundary = new Boundary(
-            entry.Key,
-            entry["on"].Names(),
-            entry["where"].Optional?.Formula(Dependence.Space),
-            displacement,
-            entry["traction"].Exists ? entry["traction"].Formulas(dimension, Anywhere) : [],
-            entry["normalLoad"].Optional?.Formula(Anywhere),
+        string[] on = entry["on"].Names();
+        Formula? where = entry["where"].Optional?.Formula(Dependence.Space);
+        Leak?[] leaks = Array.ConvertAll(networks.Split(entry["leak"]), leak => leak?.Leak());
+        IBoundaryTerm?[] terms =
+        [
+            Given(FieldKind.Displacement, displacement),
+            Value("normalDisplacement") is { } slide ? new Roller(slide) : null,
+            Flux(FieldKind.Displacement, entry["traction"].Exists ? [.. entry["traction"].Formulas(dimension, Anywhere)] : []),
+            Value("normalLoad") is { } load ? new NormalLoad(load) : null,
             Plate(displacement),
-            ByNetwork("pressure"),
-            ByNetwork("inflow"),
-            Array.ConvertAll(networks.Split(entry["leak"]), leak => leak?.Leak())
-        )
-        {
-            NormalDisplacement = entry["normalDisplacement"].Optional?.Formula(Anywhere),
-            Spring = Spring(entry["spring"]),
-            Temperature = entry["temperature"].Optional?.Formula(Anywhere),
-            HeatFlux = entry["heatFlux"].Optional?.Formula(Anywhere),
-            During = During(entry),
-        };
-        return boundary.IsOnlyLoads ? Confined(boundary) : boundary;
+            entry["spring"].Exists ? new Spring(PerArea(entry["spring"])) : null,
+            Given(FieldKind.Pressure, ByNetwork("pressure")),
+            Given(FieldKind.Temperature, [Value("temperature")]),
+            Flux(FieldKind.Pressure, ByNetwork("inflow")),
+            leaks.Any(leak => leak is not null) ? new LeakyFace(leaks) : null,
+            Flux(FieldKind.Temperature, [Value("heatFlux")]),
+        ];
+        var boundary = new Boundary(entry.Key, on, where, During(entry), [.. terms.OfType<IBoundaryTerm>()]);
+        // Loads come and go with their formulas, and need no stage of their own.
+        return boundary.IsOnlyLoads ? boundary with { Terms = Array.ConvertAll(boundary.Terms, term => term.LoadDuring(boundary.During)!) } : boundary;
     }
 
-    // Loads come and go with their formulas, and need no stage of their own.
-    private static Boundary Confined(Boundary boundary) =>
-        boundary with
-        {
-            Traction = Array.ConvertAll(boundary.Traction, boundary.During.Confine),
-            NormalLoad = boundary.NormalLoad is { } load ? boundary.During.Confine(load) : null,
-            Inflow = Array.ConvertAll(boundary.Inflow, inflow =>
-                inflow is null ? null : boundary.During.Confine(inflow)
-            ),
-            HeatFlux = boundary.HeatFlux is { } flux ? boundary.During.Confine(flux) : null,
-        };
+    private static GivenValues? Given(FieldKind field, Formula?[] values) => values.Any(value => value is not null) ? new(field, values) : null;
+
+    private static Flux? Flux(FieldKind field, Formula?[] values) => values.Any(value => value is not null) ? new(field, values) : null;
+
+    private Formula? Value(string key) => entry[key].Optional?.Formula(Anywhere);
 
     private Formula?[] ByNetwork(string key) =>
         Array.ConvertAll(networks.Split(entry[key]), value => value?.Formula(Anywhere));
@@ -103,12 +97,7 @@ internal sealed class BoundaryReader(Section entry, int dimension, NetworkNames 
             : plate;
     }
 
-    private Formula[] Spring(Section spring)
-    {
-        Section[] stiffnesses =
-            spring.IsList ? spring.Vector(dimension)
-            : spring.Exists ? [spring]
-            : [];
-        return Array.ConvertAll(stiffnesses, stiffness => stiffness.Formula(Dependence.Space, Interval.NotNegative));
-    }
+    // One coefficient along the normal, or one for each axis.
+    private Formula[] PerArea(Section key) =>
+        Array.ConvertAll(key.IsList ? key.Vector(dimension) : [key], value => value.Formula(Dependence.Space, Interval.NotNegative));
 }

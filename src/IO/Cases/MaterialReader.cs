@@ -17,7 +17,7 @@ internal sealed class MaterialReader(Section material, int dimension, NetworkNam
     /// <param name="hasSteadyFlow">Whether the run will look for a steady pressure, at its start or in place of steps.</param>
     public Material Read(double[]? gravity, bool hasSteadyFlow)
     {
-        (Expr lambda, Expr shear) = Elasticity();
+        IsotropicSkeleton skeleton = Elasticity();
         Formula? k0 =
             !material["k0"].Exists ? null
             : gravity?.Sum(g => g * g) > 0
@@ -27,7 +27,7 @@ internal sealed class MaterialReader(Section material, int dimension, NetworkNam
                     $"be left out, since {(gravity is null ? "there is no gravity" : "gravity is 0")}; give initial.effectiveStress instead"
                 );
         Expr density = Density(material["density"], gravity is not null, _values);
-        Fluid[] fluids = Fluids(lambda + 2 * shear / 3, gravity is not null);
+        Fluid[] fluids = Fluids(skeleton.LowerBound.BulkModulus, gravity is not null);
         Transfer[] transfers = Array.ConvertAll(material["transfer"].Items, Transfer);
         if (networks.Exist)
         {
@@ -44,8 +44,7 @@ internal sealed class MaterialReader(Section material, int dimension, NetworkNam
             material.Key,
             material["region"].Optional?.Names() ?? [],
             material["where"].Optional?.Formula(Dependence.Space),
-            lambda,
-            shear,
+            skeleton,
             density,
             fluids,
             [.. _values.Requirements]
@@ -59,7 +58,7 @@ internal sealed class MaterialReader(Section material, int dimension, NetworkNam
         };
     }
 
-    private (Expr Lambda, Expr Shear) Elasticity()
+    private IsotropicSkeleton Elasticity()
     {
         (string Key, Interval Values)[] given = Array.FindAll(ElasticConstants.All, constant =>
             material[constant.Key].Exists
@@ -82,7 +81,7 @@ internal sealed class MaterialReader(Section material, int dimension, NetworkNam
             lambda + 2 * shear / 3,
             Interval.Positive
         );
-        return (lambda, shear);
+        return new IsotropicSkeleton(lambda, shear);
     }
 
     // Networks without a porosity of their own share the material's in proportion to α.

@@ -151,6 +151,10 @@ internal sealed class ModelReader(Section root, int dimension)
                     "be false with an initial stress, with materials that come or go, or with meanStress under gravity"
                 );
         }
+        if (model.Exact is { Derive: true } && Array.Find(model.Materials, material => material.Skeleton is not IsotropicSkeleton) is { } other)
+        {
+            throw root["exact"]["derive"].Refuse($"be false, since the skeleton of {other.Key} is not isotropic");
+        }
         IEnumerable<Formula> exact = model.Exact?.Formulas ?? [];
         RefuseDerivativesOfData(model, exact);
         bool changes =

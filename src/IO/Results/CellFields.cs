@@ -51,7 +51,7 @@ internal sealed class CellFields(Problem problem, int[] cells)
             Tensor effective = state.EffectiveStress(cell, centroid, strain, prestress.AtCentroid(cell));
             Store(effective, EffectiveStress, n);
             Store(
-                Skeleton.TotalStress(effective, problem.Pores.StressAt(p, cell, centroid.Barycentric)),
+                effective - Tensor.Isotropic(problem.Pores.StressAt(p, cell, centroid.Barycentric)),
                 TotalStress,
                 n
             );
@@ -77,7 +77,7 @@ internal sealed class CellFields(Problem problem, int[] cells)
     private Vector3 StoreFlow(int n, int network, PermeabilityField field, Vector3 pressureGradient)
     {
         int cell = cells[n];
-        PoreFluid fluid = problem.Materials.Fluids[network];
+        Medium fluid = problem.Materials.Fluids[network];
         Tensor atRest = fluid.PermeabilityTensor(cell);
         if (fluid.IsIsotropic)
         {

@@ -3,6 +3,7 @@ using System.IO.Hashing;
 using System.Text;
 using System.Text.Json;
 using System.Text.Json.Serialization;
+using PoroHpc.Models;
 using PoroHpc.Stepping;
 
 namespace PoroHpc.Results;

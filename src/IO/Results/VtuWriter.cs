@@ -108,7 +108,7 @@ internal sealed class VtuWriter
             Add("darcyFlux." + networks[network], "Float64", _cellFields.DarcyFlux[network], firstCell, 3);
         }
         Add("darcyFlux", "Float64", _cellFields.TotalFlux, firstCell, 3);
-        foreach ((int network, PoreFluid fluid) in problem.Materials.Fluids.Index().Reverse())
+        foreach ((int network, Medium fluid) in problem.Materials.Fluids.Index().Reverse())
         {
             string name = networks.Length > 0 ? "permeability." + networks[network] : "permeability";
             Add(name, "Float64", _cellFields.Permeability[network], firstCell, fluid.IsIsotropic ? 1 : 6);

@@ -22,6 +22,7 @@ internal sealed class Evaluator
     private readonly Register[] _outputs;
     private readonly Dictionary<Expr, Register> _inputs = [];
     private readonly TimeProgram _timeParts;
+    private double[]? _all;
     private double _time;
     private int _start;
 
@@ -61,17 +62,19 @@ internal sealed class Evaluator
         _outputs[formula].At(_start)[..Math.Min(Batch, PointCount - _start)];
 
     /// <summary>All values of one formula, which must be finite.</summary>
-    public static double[] Evaluate(Formula formula, Points points, double time = 0)
+    public static double[] Evaluate(Formula formula, Points points, double time = 0) => new Evaluator([formula], points).AllAt(time);
+
+    /// <summary>The same for the first formula. The array is used again by the next call.</summary>
+    public double[] AllAt(double time)
     {
-        var evaluator = new Evaluator([formula], points);
-        evaluator.SetTime(time);
-        double[] values = new double[points.Count];
-        for (int start = 0; start < values.Length; start += Batch)
+        SetTime(time);
+        _all ??= new double[PointCount];
+        for (int start = 0; start < _all.Length; start += Batch)
         {
-            evaluator.Run(start);
-            evaluator[0].CopyTo(values.AsSpan(start));
+            Run(start);
+            this[0].CopyTo(_all.AsSpan(start));
         }
-        return values;
+        return _all;
     }
 
     /// <summary>Where one of <see cref="Expr.Responses"/> goes for the next batch. It is empty if no formula uses it.</summary>

@@ -6,14 +6,8 @@ internal delegate void ValuesSource(Action<Span<double>> reader);
 /// <summary>A matrix whose entries are all stored: by our kernels where they apply, and else by PETSc.</summary>
 /// <param name="source">It is asked at each update, and for each preconditioner.</param>
 /// <param name="isConstant">Whether there will be one update only, which spares what a change would need.</param>
-internal sealed class AssembledMatrix(
-    Job job,
-    PetscOptions options,
-    SystemKind kind,
-    double tolerance,
-    ValuesSource source,
-    bool isConstant = false
-) : SystemMatrix(job, options, kind)
+internal sealed class AssembledMatrix(SolverContext solvers, SystemKind kind, ValuesSource source, bool isConstant = false)
+    : SystemMatrix(solvers, kind)
 {
     private SolverSetup? _setup;
     private Rung _built;
@@ -27,9 +21,9 @@ internal sealed class AssembledMatrix(
     protected override double SetupCost => _setup?.SetupCost ?? 0;
 
     /// <summary>The matrix of a solve or two, from its values.</summary>
-    public static AssembledMatrix Of(Job job, PetscOptions options, SystemKind kind, double tolerance, double[] values)
+    public static AssembledMatrix Of(SolverContext solvers, SystemKind kind, double[] values)
     {
-        var matrix = new AssembledMatrix(job, options, kind, tolerance, read => read([.. values]), isConstant: true);
+        var matrix = new AssembledMatrix(solvers, kind, read => read([.. values]), isConstant: true);
         matrix.Update();
         return matrix;
     }
@@ -73,7 +67,7 @@ internal sealed class AssembledMatrix(
             Options.Forget(Kind.Prefix);
             _built = Ladder.Rung;
             _setup = Job.Own<SolverSetup>(
-                Ladder.AllowsKernels && _built != Rung.Petsc ? new ShellSetup(this, tolerance) : new PetscSetup(this, tolerance)
+                Ladder.AllowsKernels && _built != Rung.Petsc ? new ShellSetup(this, Tolerance) : new PetscSetup(this, Tolerance)
             );
         }
         return _setup;

@@ -2,6 +2,10 @@ using PoroHpc.Fem;
 
 namespace PoroHpc.Linear;
 
+/// <summary>What all linear solvers of a run share.</summary>
+/// <param name="Tolerance">The relative residual that a solve must reach, unless the user's options say otherwise.</param>
+internal sealed record SolverContext(Job Job, PetscOptions Options, double Tolerance);
+
 /// <summary>One positive definite system: its name in messages, its options prefix, and its unknowns.</summary>
 /// <param name="Preconditioner">One to use in place of multigrid, for a mass matrix.</param>
 /// <param name="HasStiffParts">Whether some materials are so much stiffer than others that nested meshes may not see them.</param>

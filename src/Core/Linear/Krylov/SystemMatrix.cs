@@ -25,15 +25,17 @@ internal interface IFixedUnknowns
 /// The matrix K of a <see cref="LinearSystem"/>, with its KSP and preconditioner. PETSc sees <see cref="Scale"/> times K, with
 /// only a diagonal in the fixed rows and columns. Every method is collective.
 /// </summary>
-internal abstract class SystemMatrix(Job job, PetscOptions options, SystemKind kind)
+internal abstract class SystemMatrix(SolverContext solvers, SystemKind kind)
 {
-    public Job Job => job;
+    public Job Job => solvers.Job;
 
-    public PetscOptions Options => options;
+    public PetscOptions Options => solvers.Options;
+
+    public double Tolerance => solvers.Tolerance;
 
     public SystemKind Kind => kind;
 
-    public Ladder Ladder { get; } = new(job, options, kind);
+    public Ladder Ladder { get; } = new(solvers.Job, solvers.Options, kind);
 
     public abstract IFixedUnknowns Fixed { get; }
 
@@ -84,7 +86,7 @@ internal abstract class SystemMatrix(Job job, PetscOptions options, SystemKind k
     /// <summary>Builds the preconditioner of the ladder's rung, for K as it is.</summary>
     public void Rebuild()
     {
-        using Phases.Scope phase = job.Phases.Enter(Phase.SolverSetup);
+        using Phases.Scope phase = Job.Phases.Enter(Phase.SolverSetup);
         Build();
         Rule.Rebuilt(Weight);
         IsStale = false;

@@ -3,6 +3,9 @@ using PoroHpc.Formulas;
 
 namespace PoroHpc.Models;
 
+/// <summary>Fluid enters at the rate conductance × (pressure − p), per area of a boundary or per volume of a material.</summary>
+internal sealed record Leak(Formula Conductance, Formula Pressure);
+
 /// <summary>
 /// Fluid that enters at the rate c (p₀ − p), through boundaries or throughout materials. The integral is lumped: a vertex
 /// takes in (p₀ − p) ∫ c N. That keeps second order, and cannot overshoot however large c is. Nothing here communicates.
@@ -27,7 +30,8 @@ internal sealed class Leaks
     public double[] Conductances { get; }
 
     public static bool AreIn(Model model) =>
-        AreInMaterials(model) || Array.Exists(model.Boundaries, boundary => boundary.HasLeak);
+        AreInMaterials(model)
+        || Enumerable.Range(0, model.FluidCount).Any(network => model.Terms.Any(term => term.LeakOf(network) is not null));
 
     public static bool AreInMaterials(Model model) =>
         Array.Exists(model.Materials, material => Array.Exists(material.Fluids, fluid => fluid.Leak is not null));
@@ -38,17 +42,12 @@ internal sealed class Leaks
     {
         foreach (Term term in _terms)
         {
-            term.Pressure.SetTime(time);
-            for (int start = 0; start < term.Unknowns.Length; start += Evaluator.Batch)
+            ReadOnlySpan<double> pressures = term.Pressure.AllAt(time);
+            for (int n = 0; n < pressures.Length; n++)
             {
-                term.Pressure.Run(start);
-                ReadOnlySpan<double> pressures = term.Pressure[0];
-                for (int n = 0; n < pressures.Length; n++)
-                {
-                    double inflow = term.Conductances[start + n] * pressures[n];
-                    supply[term.Unknowns[start + n]] += inflow;
-                    term.AddTo(totals, inflow);
-                }
+                double inflow = term.Conductances[n] * pressures[n];
+                supply[term.Unknowns[n]] += inflow;
+                term.AddTo(totals, inflow);
             }
         }
     }
@@ -79,7 +78,7 @@ internal sealed class Leaks
         Model model = _problem.Model;
         for (int b = 0; b < model.Boundaries.Length; b++)
         {
-            if (model.Boundaries[b].Leak[network] is { } leak)
+            foreach (Leak leak in model.Boundaries[b].Terms.Select(term => term.LeakOf(network)).OfType<Leak>())
             {
                 foreach (FacetSet facets in _problem.Surfaces.FacetSets(b, _problem.Scalars, _problem.Geometry))
                 {

@@ -7,19 +7,8 @@ namespace PoroHpc.Models;
 internal static class Loads
 {
     /// <summary>The body force and the loads on boundaries, without the weight and the plates.</summary>
-    public static Load Force(Problem problem)
-    {
-        Model model = problem.Model;
-        Space space = problem.Displacement;
-        var load = new Load(space, problem.Geometry, problem.Surfaces.Names.Length);
-        AddInCells(load, problem, space, problem.Materials.AllCells, model.BodyForce);
-        AddDerived(load, problem, space, material => Manufactured.BodyForce(model, material));
-        foreach (FacetSet part in LoadedParts(problem, space))
-        {
-            load.Add(part.Domain, Tractions(problem.Geometry, part), part.Names);
-        }
-        return load;
-    }
+    public static Load Force(Problem problem) =>
+        Of(problem, FieldKind.Displacement, problem.Model.BodyForce, material => Manufactured.BodyForce(problem.Model, material));
 
     /// <summary>∫ ρ gravity·v, for the density ρ of the saturated ground.</summary>
     public static Load Weight(Problem problem)
@@ -39,18 +28,8 @@ internal static class Loads
     /// <summary>The source, the inflow through boundaries, and the wells. Collective.</summary>
     public static Load Supply(Communicator world, Problem problem)
     {
-        var load = new Load(problem.Pressure, problem.Geometry, problem.Surfaces.Names.Length);
         Model model = problem.Model;
-        world.Together(() =>
-            AddSourcesAndInflows(
-                load,
-                problem,
-                problem.Pressure,
-                model.Source,
-                material => Manufactured.Sources(model, material),
-                boundary => boundary.Inflow
-            )
-        );
+        Load load = world.Together(() => Of(problem, FieldKind.Pressure, model.Source, material => Manufactured.Sources(model, material)));
         Wells? wells = null;
         foreach (Well well in problem.Model.Wells.Where(well => well.During.Overlaps(problem.Stage)))
         {
@@ -64,41 +43,29 @@ internal static class Loads
     public static Load HeatSupply(Problem problem)
     {
         Model model = problem.Model;
-        var load = new Load(problem.Scalars, problem.Geometry, problem.Surfaces.Names.Length);
         Formula[] sources = model.Heat!.Source is { } source ? [source] : [];
-        AddSourcesAndInflows(
-            load,
-            problem,
-            problem.Scalars,
-            sources,
-            material => [Manufactured.HeatSource(model, material)],
-            boundary => [boundary.HeatFlux]
-        );
-        return load;
+        return Of(problem, FieldKind.Temperature, sources, material => [Manufactured.HeatSource(model, material)]);
     }
 
-    // Each list has a formula for each of the space's components.
-    private static void AddSourcesAndInflows(
-        Load load,
-        Problem problem,
-        Space space,
-        Formula[] sources,
-        Func<Material, Formula[]> derive,
-        Func<Boundary, Formula?[]> inflows
-    )
+    // A field's load per volume, the one that makes an exact solution solve the equations, and those of the boundary terms.
+    private static Load Of(Problem problem, FieldKind field, Formula[] perVolume, Func<Material, Formula[]> derive)
     {
-        if (sources.Length > 0)
+        Space space = problem.SpaceOf(field);
+        var load = new Load(space, problem.Geometry, problem.Surfaces.Names.Length);
+        AddInCells(load, problem, space, problem.Materials.AllCells, perVolume);
+        foreach ((int m, Material material) in problem.Model.Exact is { Derive: true } ? problem.Model.Materials.Index() : [])
         {
-            AddInCells(load, problem, space, problem.Materials.AllCells, sources);
+            AddInCells(load, problem, space, problem.Materials.CellsOf[m], derive(material));
         }
-        AddDerived(load, problem, space, derive);
-        foreach (FacetSet part in LoadedParts(problem, space))
+        foreach ((int b, Boundary entry) in problem.Model.Boundaries.Index())
         {
-            foreach ((int component, Formula? inflow) in inflows(part.Boundary).Index())
+            IBoundaryTerm[] terms = [.. entry.TermsOf(field).Where(term => term.Reach != Reach.Anywhere)];
+            foreach (FacetSet facets in terms.Length > 0 ? problem.Surfaces.FacetSets(b, space, problem.Geometry) : [])
             {
-                load.Add(part.Domain, inflow is null ? [] : [new Density(inflow, component, part.Areas)], part.Names);
+                load.Add(facets.Domain, terms.SelectMany(term => term.Load(facets, problem.Geometry)), facets.Names);
             }
         }
+        return load;
     }
 
     // A load per volume, with a formula for each component.
@@ -109,41 +76,4 @@ internal static class Loads
         );
         load.Add(Domain.OfCells(space, cells), densities, names: []);
     }
-
-    // The load that makes the exact solution solve the equations, if the case asks for it.
-    private static void AddDerived(Load load, Problem problem, Space space, Func<Material, Formula[]> derive)
-    {
-        if (problem.Model.Exact is not { Derive: true })
-        {
-            return;
-        }
-        for (int m = 0; m < problem.Model.Materials.Length; m++)
-        {
-            AddInCells(load, problem, space, problem.Materials.CellsOf[m], derive(problem.Model.Materials[m]));
-        }
-    }
-
-    // A normal load presses inwards, so its traction is −load × the outward normal.
-    private static List<Density> Tractions(Geometry geometry, FacetSet part)
-    {
-        List<Density> densities =
-        [
-            .. part.Boundary.Traction.Select((traction, axis) => new Density(traction, axis, part.Areas)),
-        ];
-        if (part.Boundary.NormalLoad is { } normalLoad)
-        {
-            for (int axis = 0; axis < part.Domain.Mesh.Dimension; axis++)
-            {
-                double[] inwardAreas = Array.ConvertAll(part.Facets, facet => -geometry.AreaVector(facet.Patch)[axis]);
-                densities.Add(new Density(normalLoad, axis, inwardAreas));
-            }
-        }
-        return densities;
-    }
-
-    private static IEnumerable<FacetSet> LoadedParts(Problem problem, Space space) =>
-        Enumerable
-            .Range(0, problem.Model.Boundaries.Length)
-            .Where(b => problem.Model.Boundaries[b].HasLoads)
-            .SelectMany(b => problem.Surfaces.FacetSets(b, space, problem.Geometry));
 }

@@ -39,7 +39,7 @@ internal static class RollerFaces
         HashSet<Place> seen = new(ReferenceEqualityComparer.Instance);
         for (int b = entries.Length - 1; b >= 0; b--)
         {
-            foreach (Place place in entries[b].NormalDisplacement is null ? [] : FacetsOf(problem, b).Where(seen.Add))
+            foreach (Place place in entries[b].Find<Roller>() is null ? [] : FacetsOf(problem, b).Where(seen.Add))
             {
                 foreach (int node in OwnedNodes(problem, place))
                 {
@@ -52,7 +52,7 @@ internal static class RollerFaces
         {
             for (int axis = 0; axis < problem.Mesh.Dimension; axis++)
             {
-                foreach (Place place in entries[b].Displacement[axis] is null ? [] : FacetsOf(problem, b))
+                foreach (Place place in !IsGiven(entries[b], axis) ? [] : FacetsOf(problem, b))
                 {
                     DropContinuations(problem, faces, place, axis);
                 }
@@ -74,7 +74,7 @@ internal static class RollerFaces
         [
             .. Enumerable
                 .Range(0, entries.Length)
-                .Where(b => entries[b].NormalDisplacement is not null || entries[b].Spring.Length == 1),
+                .Where(b => entries[b].Find<Roller>() is not null || entries[b].Find<Spring>() is { Stiffness: [_] }),
         ];
         if (alongNormals.Length == 0)
         {
@@ -106,6 +106,9 @@ internal static class RollerFaces
         }
         return errors;
     }
+
+    private static bool IsGiven(Boundary entry, int axis) =>
+        entry.Prescribed(FieldKind.Displacement, axis) is { } value && value != Constraints.HeldByPlate;
 
     private static void Join(Problem problem, List<RollerFace> faces, int node, int boundary, Place place)
     {

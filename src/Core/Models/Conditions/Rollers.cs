@@ -14,22 +14,24 @@ internal sealed class Rollers
     private const double LeastSine = 1e-3;
 
     private readonly Problem _problem;
+    private readonly bool[] _isFixed;
     private readonly int _d;
     private readonly List<Condition> _conditions = [];
 
     // Those whose normals are already held along axes, by earlier entries. They change those values, and so go first.
     private readonly List<Condition> _overruling = [];
     private readonly List<(Condition[] Conditions, Evaluator Values)> _ofEntries = [];
-    private readonly List<(int Unknown, int Total, double Weight)> _shares = [];
 
-    /// <summary>Collective. The problem needs its supports and its plates.</summary>
-    public Rollers(Communicator world, Problem problem)
+    /// <summary>Collective.</summary>
+    /// <param name="isFixed">For each local unknown, whether it is prescribed along its axis.</param>
+    /// <param name="entries">For each owned one, the entry of <c>boundaries</c> that does so.</param>
+    public Rollers(Problem problem, bool[] isFixed, int[] entries, PlacedPlate[] plates)
     {
         _problem = problem;
+        _isFixed = isFixed;
         _d = problem.Mesh.Dimension;
         Space space = problem.Displacement;
         var directions = new Vector3[space.Numbering.OwnedCount * _d];
-        int[] entries = problem.Supports.Entries();
         foreach ((int node, List<RollerFace> faces) in RollerFaces.Find(problem))
         {
             AddNode(node, faces, entries[(node * _d)..((node + 1) * _d)], directions.AsSpan(node * _d, _d));
@@ -37,15 +39,13 @@ internal sealed class Rollers
         Directions =
         [
             .. space
-                .Numbering.WithGhosts<Vector3>(world, directions, _d)
+                .Numbering.WithGhosts<Vector3>(space.World, directions, _d)
                 .Select((direction, k) => new Restraint(k / _d, direction))
                 .Where(restraint => restraint.Direction.Length > 0),
         ];
-        world.Together(RefuseTiltedPlates);
+        space.World.Together(() => RefuseTilted(plates));
         Compile(_overruling);
         Compile(_conditions);
-        ILookup<int, (int, double)> ofSupports = problem.Supports.Shares();
-        _conditions.ForEach(condition => ShareReaction(condition, ofSupports));
     }
 
     /// <summary>The held directions of the local nodes, at right angles to each other and to the fixed axes.</summary>
@@ -64,28 +64,42 @@ internal sealed class Rollers
         }
         foreach ((Condition[] conditions, Evaluator evaluator) in _ofEntries)
         {
-            evaluator.SetTime(time);
-            for (int start = 0; start < conditions.Length; start += Evaluator.Batch)
+            ReadOnlySpan<double> values = evaluator.AllAt(time);
+            for (int n = 0; n < conditions.Length; n++)
             {
-                evaluator.Run(start);
-                ReadOnlySpan<double> values = evaluator[0];
-                for (int n = 0; n < values.Length; n++)
-                {
-                    Condition condition = conditions[start + n];
-                    var u = Vector3.Of(At(field, condition.Node));
-                    Vector3 moved = u + (values[n] - Vector3.Dot(condition.Normal, u)) * condition.Mode;
-                    moved.CopyTo(At(field, condition.Node));
-                }
+                Condition condition = conditions[n];
+                var u = Vector3.Of(At(field, condition.Node));
+                Vector3 moved = u + (values[n] - Vector3.Dot(condition.Normal, u)) * condition.Mode;
+                moved.CopyTo(At(field, condition.Node));
             }
         }
     }
 
-    /// <summary>Moves the rollers' part of the reactions to the totals of their own named boundaries.</summary>
-    public void AddToTotals(ReadOnlySpan<double> reactions, Span<double> totals)
+    /// <summary>
+    /// A face's force (w·r) n is divided among its facets by area. The conditions along axes have counted its part along those as
+    /// theirs, so that is taken back from them.
+    /// </summary>
+    /// <param name="ofAxes">Their parts, by unknown.</param>
+    public IEnumerable<ReactionPart> DivideReactions(ILookup<int, ReactionPart> ofAxes)
     {
-        foreach ((int unknown, int total, double weight) in _shares)
+        foreach ((int node, RollerFace face, Vector3 normal, Vector3 mode) in _conditions)
         {
-            totals[total] += weight * reactions[unknown];
+            double area = face.Facets.Sum(facet => facet.Area);
+            for (int axis = 0; axis < _d; axis++)
+            {
+                IEnumerable<(int, double)> takenBack = ofAxes[node * _d + axis].Select(part => (part.Total, -part.Fraction));
+                IEnumerable<(int, double)> given =
+                    from facet in face.Facets
+                    from name in _problem.Surfaces.Kinds[facet.Place.Kind]
+                    select (name * _d + axis, facet.Area / area);
+                foreach ((int total, double fraction) in takenBack.Concat(given))
+                {
+                    for (int i = 0; i < _d; i++)
+                    {
+                        yield return new ReactionPart(node * _d + i, total, fraction * normal[axis] * mode[i]);
+                    }
+                }
+            }
         }
     }
 
@@ -99,7 +113,7 @@ internal sealed class Rollers
         {
             int[] nodes = [.. ofEntry.Select(condition => condition.Node)];
             Points points = _problem.Displacement.PointsAt(nodes);
-            Formula value = _problem.Model.Boundaries[ofEntry.Key].NormalDisplacement!;
+            Formula value = ValueOf(ofEntry.Key);
             _ofEntries.Add(([.. ofEntry], new Evaluator([value], points, repeated: true)));
         }
     }
@@ -140,36 +154,10 @@ internal sealed class Rollers
         _conditions.AddRange(kept);
     }
 
-    // The face's force (w·r) n is shared among its facets by area. Supports have counted its part along their axes as theirs.
-    private void ShareReaction(Condition condition, ILookup<int, (int Total, double Weight)> ofSupports)
-    {
-        double area = condition.Face.Facets.Sum(facet => facet.Area);
-        int first = condition.Node * _d;
-        for (int axis = 0; axis < _d; axis++)
-        {
-            List<(int Total, double Weight)> receivers =
-            [
-                .. ofSupports[first + axis].Select(share => (share.Total, -share.Weight * condition.Normal[axis])),
-            ];
-            foreach ((_, Place place, double ofFacet) in condition.Face.Facets)
-            {
-                receivers.AddRange(
-                    _problem
-                        .Surfaces.Kinds[place.Kind]
-                        .Select(name => (name * _d + axis, ofFacet / area * condition.Normal[axis]))
-                );
-            }
-            foreach ((int total, double weight) in receivers)
-            {
-                _shares.AddRange(Enumerable.Range(0, _d).Select(i => (first + i, total, weight * condition.Mode[i])));
-            }
-        }
-    }
-
     // Such a roller would move its node sideways as the plate moves, and carry part of the plate's force.
-    private void RefuseTiltedPlates()
+    private void RefuseTilted(PlacedPlate[] plates)
     {
-        foreach ((Plate plate, int[] unknowns) in _problem.Plates)
+        foreach ((Plate plate, int[] unknowns) in plates)
         {
             HashSet<int> nodes = [.. unknowns.Select(unknown => unknown / _d)];
             if (
@@ -180,7 +168,7 @@ internal sealed class Rollers
             )
             {
                 throw new InputFailure(
-                    $"{_problem.Model.Boundaries[tilted.Face.Boundary].NormalDisplacement!.Key} meets a plate on a face that is not parallel "
+                    $"{ValueOf(tilted.Face.Boundary).Key} meets a plate on a face that is not parallel "
                         + "to the plate's axis; end one of them short of the other with \"where\""
                 );
             }
@@ -189,9 +177,11 @@ internal sealed class Rollers
 
     private Vector3 FixedPart(int node, Vector3 vector)
     {
-        ReadOnlySpan<bool> isFixed = _problem.Supports.IsFixed.AsSpan(node * _d, _d);
+        ReadOnlySpan<bool> isFixed = _isFixed.AsSpan(node * _d, _d);
         return new Vector3(isFixed[0] ? vector.X : 0, isFixed[1] ? vector.Y : 0, _d == 3 && isFixed[2] ? vector.Z : 0);
     }
+
+    private Formula ValueOf(int entry) => _problem.Model.Boundaries[entry].Find<Roller>()!.Displacement;
 
     private Span<double> At(Span<double> field, int node) => field.Slice(node * _d, _d);
 

@@ -10,7 +10,7 @@ internal sealed record Place(Patch Patch, int Kind);
 
 /// <summary>The facets of one entry of <c>boundaries</c> that lie on the same named boundaries.</summary>
 /// <param name="Areas">Without the weight of axisymmetry.</param>
-internal sealed record FacetSet(Boundary Boundary, Place[] Facets, Domain Domain, double[] Areas, int[] Names);
+internal sealed record FacetSet(Place[] Facets, Domain Domain, double[] Areas, int[] Names);
 
 /// <summary>The places that each entry of <c>boundaries</c> applies to, and the named boundaries that results report on.</summary>
 internal sealed class Surfaces
@@ -60,12 +60,11 @@ internal sealed class Surfaces
             Boundary boundary = Boundaries[b];
             IEnumerable<int> onGroups = groups[b].SelectMany(group => placesOfGroup[group]).Distinct().Order();
             Place[] chosen = world.Together(() => Narrow(boundary.Where, [.. onGroups.Select(index => places[index])]));
-            Formula? spring = model.HasChangingCells ? boundary.Spring.FirstOrDefault() : null;
-            if ((boundary.NormalLoad ?? boundary.NormalDisplacement ?? spring) is { } alongNormal)
+            if (boundary.Reach >= (model.HasChangingCells ? Reach.OpenFacets : Reach.OuterFacets))
             {
-                chosen = KeepOuter(world, chosen, alongNormal, model.HasChangingCells);
+                chosen = KeepOuter(world, chosen, boundary, model.HasChangingCells);
             }
-            bool selects = world.Any(boundary.NeedsFacets ? chosen.Any(IsFacet) : chosen.Length > 0);
+            bool selects = world.Any(boundary.Reach != Reach.Anywhere ? chosen.Any(IsFacet) : chosen.Length > 0);
             if (!selects && !model.HasChangingCells)
             {
                 throw SelectsNothing(
@@ -97,10 +96,10 @@ internal sealed class Surfaces
 
     /// <summary>An entry's facets, in sets that lie on the same named boundaries.</summary>
     public IEnumerable<FacetSet> FacetSets(int boundary, Space space, Geometry geometry) =>
-        FacetSets(boundary, PlacesOf[boundary], space, geometry);
+        FacetSets(PlacesOf[boundary], space, geometry);
 
     /// <summary>The same for some of its places.</summary>
-    public IEnumerable<FacetSet> FacetSets(int boundary, IEnumerable<Place> places, Space space, Geometry geometry)
+    public IEnumerable<FacetSet> FacetSets(IEnumerable<Place> places, Space space, Geometry geometry)
     {
         var facetBasis = new Basis(_mesh.Dimension - 1, space.Basis.Order);
         foreach (IGrouping<int, Place> alike in places.Where(IsFacet).GroupBy(facet => facet.Kind))
@@ -115,7 +114,7 @@ internal sealed class Surfaces
                 Cells: Array.ConvertAll(facets, facet => facet.Patch.Cell)
             );
             double[] areas = Array.ConvertAll(facets, facet => geometry.Area(facet.Patch));
-            yield return new FacetSet(Boundaries[boundary], facets, domain, areas, Kinds[alike.Key]);
+            yield return new FacetSet(facets, domain, areas, Kinds[alike.Key]);
         }
     }
 
@@ -178,7 +177,7 @@ internal sealed class Surfaces
                 : name.Equals(Everywhere, StringComparison.OrdinalIgnoreCase) ? [_mesh.Groups.Length]
                 : [];
             return cells.Length == 0 ? boundaries.Find(name, entry.Key + ".on")
-                : !entry.NeedsFacets ? cells
+                : entry.Reach == Reach.Anywhere ? cells
                 : throw new InputFailure(
                     $"{entry.Key}.on is {Words.Quote(name)}, which is a region; only a pressure, a temperature or a displacement can act on one"
                 );
@@ -205,16 +204,17 @@ internal sealed class Surfaces
     }
 
     // Only outer facets have an outward side. Where cells come and go, a face acts while it lies open.
-    private Place[] KeepOuter(Communicator world, Place[] places, Formula alongNormal, bool mayBeCovered)
+    private Place[] KeepOuter(Communicator world, Place[] places, Boundary entry, bool mayBeCovered)
     {
         Place[] outer = Array.FindAll(places, place =>
             !IsFacet(place) || _groupsOfKind[place.Kind].Contains(Group.All)
         );
-        return mayBeCovered || !world.Any(outer.Length < places.Length)
-            ? outer
-            : throw new InputFailure(
-                $"{alongNormal.Key} is on facets inside the mesh, which have no outward side; use traction or displacement"
-            );
+        if (mayBeCovered || !world.Any(outer.Length < places.Length))
+        {
+            return outer;
+        }
+        Formula alongNormal = entry.Terms.Last(term => term.Reach == Reach.OuterFacets).Data.First();
+        throw new InputFailure($"{alongNormal.Key} is on facets inside the mesh, which have no outward side; use traction or displacement");
     }
 
     private bool IsOnAxis(Patch patch) => _axis?.Holds(_mesh, patch) ?? false;

@@ -12,6 +12,9 @@ internal sealed class CellMaterials
     private readonly Mesh _mesh;
     private readonly int _strainedAxes;
 
+    // The skeletons' constants, by their place in each skeleton's list.
+    private readonly CellCoefficient[] _constants;
+
     /// <param name="regions">The groups that each material names.</param>
     public CellMaterials(Model model, Mesh mesh, int[] materialOfCell, int[][] regions)
     {
@@ -29,8 +32,11 @@ internal sealed class CellMaterials
                 requirement.Check(QuadraturePoints.Centroids(mesh, CellsOf[m]));
             }
         }
-        Lambda = Evaluate(material => material.Lambda);
-        Shear = Evaluate(material => material.ShearModulus);
+        Lambda = Evaluate(material => material.Skeleton.LowerBound.Lambda);
+        Shear = Evaluate(material => material.Skeleton.LowerBound.Shear);
+        IsIsotropic = Array.TrueForAll(_materials, material => material.Skeleton is IsotropicSkeleton);
+        int count = IsIsotropic ? 0 : _materials.Max(material => material.Skeleton.Constants.Length);
+        _constants = [.. Enumerable.Range(0, count).Select(k => Evaluate(material => material.Skeleton.Constants.ElementAtOrDefault(k) ?? 0))];
         Density = Evaluate(material => material.Density);
         K0 = Evaluate(material => material.K0?.Value ?? 0);
         Fluids = [.. Enumerable.Range(0, model.FluidCount).Select(EvaluateFluid)];
@@ -52,10 +58,13 @@ internal sealed class CellMaterials
     /// <summary>The physical group number to show for each cell label; 0 if there is none.</summary>
     public int[] RegionOfLabel { get; }
 
-    /// <summary>Lamé's first constant λ.</summary>
+    /// <summary>Whether all skeletons are, so that λ and μ say everything.</summary>
+    public bool IsIsotropic { get; }
+
+    /// <summary>Lamé's λ, of each skeleton's <see cref="ISkeleton.LowerBound"/>.</summary>
     public CellCoefficient Lambda { get; }
 
-    /// <summary>The shear modulus μ.</summary>
+    /// <summary>The same for the shear modulus μ.</summary>
     public CellCoefficient Shear { get; }
 
     /// <summary>The density of the saturated ground.</summary>
@@ -65,7 +74,7 @@ internal sealed class CellMaterials
     public CellCoefficient K0 { get; }
 
     /// <summary>One for each network.</summary>
-    public PoreFluid[] Fluids { get; }
+    public Medium[] Fluids { get; }
 
     /// <summary>The sum of the networks' Biot coefficients.</summary>
     public CellCoefficient Biot { get; }
@@ -74,19 +83,27 @@ internal sealed class CellMaterials
     /// Heat in the terms of a fluid, so that the same kernels serve: its storage is the heat capacity, its permeability the
     /// conductivity, and its Biot coefficient 3Kβ. Null in a model without heat.
     /// </summary>
-    public PoreFluid? Heat { get; }
+    public Medium? Heat { get; }
 
+    /// <summary>See <see cref="ISkeleton.Stress"/>.</summary>
     [MethodImpl(Kernel.Inline)]
-    public Skeleton Skeleton(int cell) => new(Lambda[cell], Shear[cell]);
+    public Tensor Stress(int cell, in Tensor strain) =>
+        IsIsotropic
+            ? IsotropicSkeleton.Stress(Lambda[cell], Shear[cell], strain)
+            : _materials[MaterialOf[cell]].Skeleton.Stress(new SkeletonPoint(_constants, cell), strain);
 
-    /// <summary>1/K, for the bulk modulus K of a body that strains along the model's axes.</summary>
+    /// <summary>See <see cref="ISkeleton.Tangent"/>.</summary>
     [MethodImpl(Kernel.Inline)]
-    public double Softness(int cell) => Skeleton(cell).Compliance(1, _strainedAxes);
+    public Tensor Tangent(int cell, in Tensor change) =>
+        IsIsotropic ? Stress(cell, change) : _materials[MaterialOf[cell]].Skeleton.Tangent(new SkeletonPoint(_constants, cell), change);
+
+    /// <summary>1/K, for the bulk modulus K = λ + 2μ/d of a body that strains along the model's d axes.</summary>
+    [MethodImpl(Kernel.Inline)]
+    public double Softness(int cell) => 1 / Modulus(cell);
 
     /// <summary>α²/K: the most fluid that the skeleton can store for a unit of a network's pressure.</summary>
     [MethodImpl(Kernel.Inline)]
-    public double Compliance(int network, int cell) =>
-        Skeleton(cell).Compliance(Fluids[network].Biot[cell], _strainedAxes);
+    public double Compliance(int network, int cell) => Fluids[network].Biot[cell] * Fluids[network].Biot[cell] / Modulus(cell);
 
     [MethodImpl(Kernel.Inline)]
     public Storativity Storativity(int network, int cell) =>
@@ -94,6 +111,9 @@ internal sealed class CellMaterials
 
     /// <summary>1/M + α²/K</summary>
     public double Capacity(int network, int cell) => Fluids[network].Storage[cell] + Compliance(network, cell);
+
+    [MethodImpl(Kernel.Inline)]
+    private double Modulus(int cell) => Lambda[cell] + 2 * Shear[cell] / _strainedAxes;
 
     // For each label, the last of its groups that a material names, or else the first.
     private int[] RegionsToShow(int[][] regions)
@@ -133,11 +153,11 @@ internal sealed class CellMaterials
         return [.. Enumerable.Range(0, _materials.Length).Select(m => cellsOf[m].ToArray())];
     }
 
-    private PoreFluid EvaluateFluid(int network)
+    private Medium EvaluateFluid(int network)
     {
         CellCoefficient Of(Func<Fluid, Expr> select) => Evaluate(material => select(material.Fluids[network]));
         bool isotropic = Array.TrueForAll(_materials, material => material.Fluids[network].Permeability.IsIsotropic);
-        return new PoreFluid
+        return new Medium
         {
             Biot = Of(fluid => fluid.BiotCoefficient),
             Storage = Of(fluid => fluid.Storage),
@@ -149,10 +169,10 @@ internal sealed class CellMaterials
         };
     }
 
-    private PoreFluid EvaluateHeat()
+    private Medium EvaluateHeat()
     {
         bool isotropic = Array.TrueForAll(_materials, material => material.Thermal!.Conductivity.IsIsotropic);
-        return new PoreFluid
+        return new Medium
         {
             Biot = Evaluate(material => material.ThermalStress),
             Storage = Evaluate(material => material.Thermal!.HeatCapacity),

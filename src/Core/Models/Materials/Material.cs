@@ -10,8 +10,7 @@ internal sealed record Material(
     string Key,
     string[] Regions,
     Formula? Where,
-    Expr Lambda,
-    Expr ShearModulus,
+    ISkeleton Skeleton,
     Expr Density,
     Fluid[] Fluids,
     Requirement[] Requirements
@@ -31,13 +30,25 @@ internal sealed record Material(
     public Thermal? Thermal { get; init; }
 
     /// <summary>3Kβ: the pressure that a degree of warming causes in a skeleton that cannot expand.</summary>
-    public Expr ThermalStress => Thermal is null ? 0 : (3 * Lambda + 2 * ShearModulus) * Thermal.Expansion;
+    public Expr ThermalStress => Thermal is null ? 0 : 3 * Skeleton.LowerBound.BulkModulus * Thermal.Expansion;
+
+    /// <summary>The permeabilities, and the conductivity of heat.</summary>
+    public IEnumerable<SymmetricValues> Conductivities => Fluids.Select(fluid => fluid.Permeability).Append(Thermal?.Conductivity).OfType<SymmetricValues>();
+
+    /// <summary>All its values.</summary>
+    public Expr[] Properties =>
+        [
+            .. Coefficients,
+            Density,
+            Thermal?.HeatCapacity ?? 0,
+            .. Transfers.Select(transfer => transfer.Coefficient),
+            .. Fluids.SelectMany(fluid => (Expr[])[fluid.Storage, fluid.ThermalContent, fluid.Leak?.Conductance.Value ?? 0]),
+        ];
 
     /// <summary>The values that stand inside the derivatives of the equations.</summary>
     public Expr[] Coefficients =>
         [
-            Lambda,
-            ShearModulus,
+            .. Skeleton.Constants,
             ThermalStress,
             .. Thermal?.Conductivity.Entries ?? [],
             .. Fluids.SelectMany(fluid =>

@@ -7,7 +7,7 @@ namespace PoroHpc.Models;
 internal sealed class PorePressures
 {
     private readonly Problem _problem;
-    private readonly PoreFluid[] _fluids;
+    private readonly Medium[] _fluids;
 
     // Each network's share of the mean, at each local vertex. Empty for one network.
     private readonly double[] _shares = [];

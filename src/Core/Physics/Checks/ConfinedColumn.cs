@@ -1,4 +1,3 @@
-using PoroHpc.Fem;
 using PoroHpc.Formulas;
 using PoroHpc.Meshes;
 using PoroHpc.Models;
@@ -6,200 +5,88 @@ using PoroHpc.Models;
 namespace PoroHpc.Physics;
 
 /// <summary>
-/// Recognises a one-dimensional model: a prism along a coordinate axis, with rollers on its sides, in which nothing
-/// varies across the axis. Such a column deforms only by changing its volume, so it cannot lock.
+/// Recognises a plainly one-dimensional model: a prism along a coordinate axis with rollers on its sides, in which each material is
+/// one layer, each load covers whole ends, and no formula varies across the axis. It only changes its volume, so it cannot lock.
 /// </summary>
-internal sealed class ConfinedColumn
+internal sealed class ConfinedColumn(Problem problem, int axis, double height)
 {
     private const double Tolerance = 1e-6;
 
-    private readonly Problem _problem;
-    private readonly Mesh _mesh;
-    private readonly int _axis;
-    private readonly int[] _lateralAxes;
-
-    private ConfinedColumn(Problem problem, int axis)
-    {
-        _problem = problem;
-        _mesh = problem.Mesh;
-        _axis = axis;
-        _lateralAxes = [.. Enumerable.Range(0, _mesh.Dimension).Where(other => other != axis)];
-    }
-
-    private IEnumerable<Patch> OuterFacets => _mesh.Patches.Where(patch => patch.Group == Group.All);
+    private readonly Communicator _world = problem.Scalars.World;
+    private readonly Mesh _mesh = problem.Mesh;
+    private readonly int[] _across = [.. Enumerable.Range(0, problem.Mesh.Dimension).Where(other => other != axis)];
 
     /// <summary>Whether the model is such a column, along any axis. Collective.</summary>
     public static bool Is(Communicator world, Problem problem)
     {
         (double[] low, double[] high) = problem.Mesh.Bounds(world);
-        for (int axis = 0; axis < problem.Mesh.Dimension; axis++)
-        {
-            var column = new ConfinedColumn(problem, axis);
-            if (!column.LoadsAreAxial() || !column.FormulasAreUniformAcross())
-            {
-                continue;
-            }
-            bool fitsHere = column.IsPrismOnRollers(low[axis], high[axis]) && column.MaterialsAreLayers();
-            if (!world.Any(!fitsHere) && column.ConditionsCoverWholeEnds(world))
-            {
-                return true;
-            }
-        }
-        return false;
+        return Enumerable
+            .Range(0, low.Length)
+            .Select(axis => new ConfinedColumn(problem, axis, high[axis] - low[axis]))
+            .Any(column => column.HasAxialData() && column.HasUniformSections());
     }
 
-    private bool LoadsAreAxial()
+    private bool HasAxialData()
     {
-        Model model = _problem.Model;
-        bool IsAxial(Formula?[] vector) => vector.Length == 0 || _lateralAxes.All(i => vector[i]?.Value.Is(0) ?? true);
-        return model.Wells.Length == 0
-            && (!model.IsAxisymmetric || _axis == 1)
-            && !model.StatesItsStress
-            && model.Boundaries.All(entry => entry.NormalDisplacement is null && entry.Spring.Length == 0)
-            && model.Exact is not { Derive: true }
-            && _lateralAxes.All(i => (model.Gravity?[i] ?? 0) == 0)
-            && IsAxial(model.BodyForce)
-            && model.Boundaries.All(entry => IsAxial(entry.Displacement) && IsAxial(entry.Traction))
-            && model.Boundaries.All(entry => entry.Plate is null || entry.Plate.Axis == _axis)
-            && model.Materials.All(material =>
-                material
-                    .Fluids.Select(fluid => fluid.Permeability)
-                    .Append(material.Thermal?.Conductivity)
-                    .OfType<SymmetricValues>()
-                    .All(matrix => _lateralAxes.All(i => matrix.At(i, _axis, model.Dimension).Is(0)))
-            );
-    }
-
-    private bool FormulasAreUniformAcross()
-    {
-        Model model = _problem.Model;
-        IEnumerable<Expr> properties = model.Materials.SelectMany(material =>
-            (Expr[])
-                [
-                    .. material.Coefficients,
-                    material.Density,
-                    material.Thermal?.HeatCapacity ?? 0,
-                    .. material.Transfers.Select(transfer => transfer.Coefficient),
-                    .. material.Fluids.SelectMany(fluid =>
-                        (Expr[])[fluid.Storage, fluid.ThermalContent, fluid.Leak?.Conductance.Value ?? 0]
-                    ),
-                ]
-        );
-        IEnumerable<Expr> initial = (model.InitialPressure ?? [])
-            .Append(model.Heat?.InitialTemperature)
-            .Select(formula => formula?.Value ?? 0);
-        // The axis's own coordinate must be the only leaf of the expressions that depends on position.
-        return Expr.Walk([.. model.Data, .. properties, .. initial])
-            .Where(node => node.Operands.Length == 0 && node.Uses(Dependence.Space))
-            .All(leaf => leaf == Expr.Axes[_axis]);
-    }
-
-    // Every local outer facet lies on one of the two ends, or is parallel to the axis and cannot move along its normal.
-    private bool IsPrismOnRollers(double bottom, double top)
-    {
-        double tolerance = Tolerance * (top - bottom);
-        foreach (Patch facet in OuterFacets)
-        {
-            int[] vertices = _mesh.VerticesOf(facet);
-            Vector3 normal = _problem.Geometry.UnitNormal(facet);
-            bool LiesAt(double level) => vertices.All(vertex => Math.Abs(Level(vertex) - level) <= tolerance);
-            bool IsHeld(int i) => vertices.All(vertex => _problem.Supports.IsFixed[vertex * _mesh.Dimension + i]);
-            bool isRoller =
-                Math.Abs(normal[_axis]) <= Tolerance
-                && _lateralAxes.All(i => Math.Abs(normal[i]) <= Tolerance || IsHeld(i));
-            if (!isRoller && !LiesAt(bottom) && !LiesAt(top))
+        Model model = problem.Model;
+        bool IsAxial(Formula?[] vector) => vector.Length == 0 || _across.All(i => vector[i]?.Value.Is(0) ?? true);
+        bool IsAxialTerm(IBoundaryTerm term) =>
+            term.Field != FieldKind.Displacement
+            || term switch
             {
-                return false;
-            }
-        }
-        return true;
-    }
-
-    // Around every local vertex, the cells that reach above it have one material, and so have those that reach below.
-    private bool MaterialsAreLayers()
-    {
-        int[][] cellsOf = _problem.Materials.CellsOf;
-        int?[] above = new int?[_mesh.Vertices.Numbering.Count];
-        int?[] below = new int?[above.Length];
-        for (int material = 0; material < cellsOf.Length; material++)
-        {
-            foreach (int cell in cellsOf[material])
-            {
-                double lowest = double.PositiveInfinity;
-                double highest = double.NegativeInfinity;
-                foreach (int vertex in _mesh.Corners(cell))
-                {
-                    lowest = Math.Min(lowest, Level(vertex));
-                    highest = Math.Max(highest, Level(vertex));
-                }
-                double tolerance = Tolerance * (highest - lowest);
-                foreach (int vertex in _mesh.Corners(cell))
-                {
-                    if (highest > Level(vertex) + tolerance)
-                    {
-                        above[vertex] ??= material;
-                        if (above[vertex] != material)
-                        {
-                            return false;
-                        }
-                    }
-                    if (lowest < Level(vertex) - tolerance)
-                    {
-                        below[vertex] ??= material;
-                        if (below[vertex] != material)
-                        {
-                            return false;
-                        }
-                    }
-                }
-            }
-        }
-        return true;
-    }
-
-    // Every entry of "boundaries" that is more than a lateral support acts on whole ends, and nowhere else. Collective.
-    private bool ConditionsCoverWholeEnds(Communicator world)
-    {
-        double section = Areas(world, OuterFacets)[0];
-        bool IsNoneOrAll(double area) => area == 0 || Math.Abs(area - section) <= Tolerance * section;
-        Surfaces surfaces = _problem.Surfaces;
-        for (int b = 0; b < surfaces.Boundaries.Length; b++)
-        {
-            Boundary entry = surfaces.Boundaries[b];
-            if (!entry.NeedsFacets && !entry.HoldsScalars && entry.Displacement[_axis] is null)
-            {
-                continue;
-            }
-            if (world.Any(!surfaces.PlacesOf[b].All(surfaces.IsFacet)))
-            {
-                return false;
-            }
-            double[] areas = Areas(world, surfaces.PlacesOf[b].Select(place => place.Patch));
-            if (!IsNoneOrAll(areas[0]) || !IsNoneOrAll(areas[1]) || areas[2] > 0)
-            {
-                return false;
-            }
-        }
-        return true;
-    }
-
-    // The areas of the facets that face up the axis, down it, and sideways. Each counts where its first vertex is owned.
-    private double[] Areas(Communicator world, IEnumerable<Patch> facets)
-    {
-        double[] areas = new double[3];
-        foreach (Patch facet in facets.Where(facet => _mesh.VerticesOf(facet)[0] < _mesh.OwnedVertices))
-        {
-            int direction = _problem.Geometry.UnitNormal(facet)[_axis] switch
-            {
-                > 1 - Tolerance => 0,
-                < Tolerance - 1 => 1,
-                _ => 2,
+                GivenValues given => IsAxial(given.Values),
+                Flux traction => IsAxial(traction.Values),
+                _ => term is NormalLoad || (term is Plate plate && plate.Axis == axis),
             };
-            areas[direction] += _problem.Geometry.Area(facet);
-        }
-        world.Reduce(areas, Reduction.Sum);
-        return areas;
+        IEnumerable<Expr> formulas = model.Data.Concat(model.Materials.SelectMany(material => material.Properties));
+        Formula?[] initial = [.. model.InitialPressure ?? [], model.Heat?.InitialTemperature];
+        return model is { Wells: [], StatesItsStress: false, Exact: not { Derive: true } }
+            && (!model.IsAxisymmetric || axis == 1)
+            && _across.All(i => (model.Gravity?[i] ?? 0) == 0)
+            && IsAxial(model.BodyForce)
+            && model.Terms.All(IsAxialTerm)
+            && model.Materials.SelectMany(material => material.Conductivities).All(k => _across.All(i => k.At(i, axis, model.Dimension).Is(0)))
+            && Expr.Walk([.. formulas, .. initial.Select(formula => formula?.Value ?? 0)])
+                .All(node => node.Operands.Length > 0 || !node.Uses(Dependence.Space) || node == Expr.Axes[axis]);
     }
 
-    private double Level(int vertex) => _mesh.Position(vertex)[_axis];
+    private bool HasUniformSections()
+    {
+        double section = Sum(_mesh.OwnedCells().Sum(cell => problem.Geometry.Sizes[cell])) / height;
+        bool Fills(double amount, double length) => amount == 0 || Math.Abs(amount - section * length) <= Tolerance * amount;
+        bool IsLayer(int[] cells)
+        {
+            double[] levels = [.. cells.SelectMany(cell => _mesh.Corners(cell).ToArray()).Select(vertex => _mesh.Position(vertex)[axis])];
+            double top = _world.Reduce(levels.Append(double.MinValue).Max(), Reduction.Max);
+            double bottom = _world.Reduce(levels.Append(double.MaxValue).Min(), Reduction.Min);
+            return Fills(Sum(cells.Where(_mesh.Owns).Sum(cell => problem.Geometry.Sizes[cell])), top - bottom);
+        }
+        bool CoversEnds(IEnumerable<Patch> facets) => Fills(AreaFacing(1, facets), 1) && Fills(AreaFacing(-1, facets), 1);
+        bool IsOnWholeEnds(Place[] places) =>
+            !_world.Any(!places.All(place => problem.Surfaces.IsFacet(place) && IsEnd(place.Patch))) && CoversEnds(places.Select(place => place.Patch));
+        bool IsSideRoller(Boundary entry) => entry.Terms is [GivenValues { Field: FieldKind.Displacement } given] && given.Values[axis] is null;
+        Patch[] outer = Array.FindAll(_mesh.Patches, patch => patch.Group == Group.All);
+        return !_world.Any(!outer.All(facet => IsEnd(facet) || IsHeldSide(facet)))
+            && CoversEnds(outer)
+            && problem.Materials.CellsOf.All(IsLayer)
+            && problem.Surfaces.PlacesOf.Where((_, b) => !IsSideRoller(problem.Model.Boundaries[b])).All(IsOnWholeEnds);
+    }
+
+    private bool IsEnd(Patch facet) => Math.Abs(problem.Geometry.UnitNormal(facet)[axis]) > 1 - Tolerance;
+
+    private bool IsHeldSide(Patch facet) =>
+        Enumerable
+            .Range(0, _mesh.Dimension)
+            .Where(i => Math.Abs(problem.Geometry.UnitNormal(facet)[i]) > Tolerance)
+            .All(i => i != axis && _mesh.VerticesOf(facet).All(vertex => problem.Supports.IsFixed[vertex * _mesh.Dimension + i]));
+
+    // Up or down the axis. A facet counts where its first vertex is owned.
+    private double AreaFacing(int side, IEnumerable<Patch> facets) =>
+        Sum(
+            facets
+                .Where(facet => _mesh.VerticesOf(facet)[0] < _mesh.OwnedVertices && side * problem.Geometry.UnitNormal(facet)[axis] > Tolerance)
+                .Sum(problem.Geometry.Area)
+        );
+
+    private double Sum(double onThisRank) => _world.Reduce(onThisRank, Reduction.Sum);
 }

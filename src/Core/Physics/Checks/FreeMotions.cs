@@ -32,7 +32,7 @@ internal sealed class FreeMotions
         _exact = new double[bodies.Count * _n * _n];
         _curved = new double[_exact.Length];
         _faceting = new double[_exact.Length];
-        Array.ForEach(problem.Plates, plate => AddPlate(world, plate));
+        Array.ForEach(problem.Supports.Plates, plate => AddPlate(world, plate));
         double[] doubts = RollerFaces.NormalErrors(world, problem);
         foreach (Restraint restraint in problem.Restraints())
         {

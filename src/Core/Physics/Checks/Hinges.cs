@@ -81,7 +81,7 @@ internal sealed class Hinges
                     );
                 }
             }
-            if (linkage.FindLooseLink(Enumerable.Range(_parts, _problem.Plates.Length)) is (int part, bool alone))
+            if (linkage.FindLooseLink(Enumerable.Range(_parts, _problem.Supports.Plates.Length)) is (int part, bool alone))
             {
                 throw new InputFailure(Describe(part, alone, joints));
             }
@@ -103,9 +103,9 @@ internal sealed class Hinges
                 }
             }
         );
-        for (int plate = 0; plate < _problem.Plates.Length; plate++)
+        for (int plate = 0; plate < _problem.Supports.Plates.Length; plate++)
         {
-            foreach (int unknown in _problem.Plates[plate].Unknowns)
+            foreach (int unknown in _problem.Supports.Plates[plate].Unknowns)
             {
                 Add(unknown / _d, _parts + plate);
             }
@@ -124,7 +124,7 @@ internal sealed class Hinges
     private double[][] Supports(Joint[] joints)
     {
         int size = _motions * _motions;
-        double[] blocks = new double[(_parts + _problem.Plates.Length) * size];
+        double[] blocks = new double[(_parts + _problem.Supports.Plates.Length) * size];
         foreach ((int node, Vector3 direction, _) in _problem.Restraints())
         {
             int part = _partOfNode[node];
@@ -203,7 +203,7 @@ internal sealed class Hinges
 
     private bool IsPlate(int link) => link >= _parts;
 
-    private int AxisOfPlate(int link) => _problem.Plates[link - _parts].Plate.Axis;
+    private int AxisOfPlate(int link) => _problem.Supports.Plates[link - _parts].Plate.Axis;
 
     private ReadOnlySpan<double> Position(int node) => _space.Nodes.Coordinates.AsSpan(node * _d, _d);
 

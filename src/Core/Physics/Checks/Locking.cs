@@ -31,7 +31,7 @@ internal static class Locking
         foreach (int m in locking)
         {
             Material material = problem.Model.Materials[m];
-            bool uniform = material.Lambda.IsConstant && material.ShearModulus.IsConstant;
+            bool uniform = Array.TrueForAll(material.Skeleton.Constants, constant => constant.IsConstant);
             job.Warn(
                 $"{material.Key} has a Poisson ratio of {(uniform ? "" : "up to ")}{Words.Number(ratios[m], 8)}. "
                     + $"From {SeriousRatio} on, the element P1-P1 locks: displacements can come out far too small. "

@@ -28,7 +28,7 @@ internal static class Overburden
         foreach ((Boundary entry, double[] integrals) in entries.Zip(sums.Chunk(3)))
         {
             (double area, double pressure, double load) = (integrals[0], integrals[1], integrals[2]);
-            load += entry.Plate is { } plate && area > 0 ? Math.Abs(new TimeFunction(plate.Force).At(0)) : 0;
+            load += entry.Find<Plate>() is { } plate && area > 0 ? Math.Abs(new TimeFunction(plate.Force).At(0)) : 0;
             if (load > 0 && pressure > LeastPressure * load)
             {
                 job.Warn(
@@ -45,10 +45,11 @@ internal static class Overburden
     private static double[] Integrals(Problem problem, int b, ReadOnlyField pressure)
     {
         Boundary entry = problem.Model.Boundaries[b];
-        Formula[] loads = [.. entry.Traction.Append(entry.NormalLoad).OfType<Formula>()];
+        bool hasPlate = entry.Find<Plate>() is not null;
+        Formula[] loads = [.. entry.TermsOf(FieldKind.Displacement).Where(term => term.IsLoad).SelectMany(term => term.Data)];
         var centre = Quadrature.Of(problem.Mesh.Dimension - 1, 1);
         double[] integrals = new double[3];
-        foreach (FacetSet set in entry.HasLoads ? problem.Surfaces.FacetSets(b, problem.Scalars, problem.Geometry) : [])
+        foreach (FacetSet set in hasPlate || loads.Length > 0 ? problem.Surfaces.FacetSets(b, problem.Scalars, problem.Geometry) : [])
         {
             QuadraturePoints points = set.Domain.Points(centre);
             double[][] components = Array.ConvertAll(loads, load => Evaluator.Evaluate(load, points));
@@ -56,7 +57,7 @@ internal static class Overburden
             {
                 int[] vertices = problem.Mesh.VerticesOf(facet.Patch);
                 double load = components.Sum(component => Math.Abs(component[points.IndexOf(n, 0)]));
-                double area = load > 0 || entry.Plate is not null ? problem.Geometry.SurfaceArea(facet.Patch) : 0;
+                double area = load > 0 || hasPlate ? problem.Geometry.SurfaceArea(facet.Patch) : 0;
                 foreach (int vertex in vertices.Where(vertex => vertex < problem.Mesh.OwnedVertices))
                 {
                     Rows.Add(integrals, area / vertices.Length, [1, problem.Pores.MeanAt(pressure.Local, vertex), load]);

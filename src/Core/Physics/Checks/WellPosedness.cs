@@ -66,12 +66,12 @@ internal sealed class WellPosedness
         {
             free[unknown] = _problem.Supports.IsFixed[unknown] ? 0 : free[unknown];
         }
-        foreach (int unknown in _problem.Plates.SelectMany(plate => plate.Unknowns))
+        foreach (int unknown in _problem.Supports.Plates.SelectMany(plate => plate.Unknowns))
         {
             free[unknown] = force[unknown];
         }
         foreach (
-            (int node, Vector3 direction, _) in (_problem.Rollers?.Directions ?? []).Where(held =>
+            (int node, Vector3 direction, _) in (_problem.Supports.Directions ?? []).Where(held =>
                 held.Node * _d < free.Length
             )
         )

@@ -10,7 +10,7 @@ namespace PoroHpc.Physics;
 /// each edge, in the order of <see cref="Simplex.EdgeCorners"/>. If gravity or a reference pressure drives a flow, one
 /// follows for the inflow at each corner but the last.
 /// </summary>
-internal sealed class CellConduction(Problem problem, PoreFluid fluid, bool hasInflow)
+internal sealed class CellConduction(Problem problem, Medium fluid, bool hasInflow)
 {
     /// <summary>The number of a cell's shares.</summary>
     public int Width { get; } = Simplex.EdgeCount(problem.Mesh.Dimension) + (hasInflow ? problem.Mesh.Dimension : 0);

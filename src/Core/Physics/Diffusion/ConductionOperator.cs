@@ -6,13 +6,13 @@ using PoroHpc.Models;
 namespace PoroHpc.Physics;
 
 /// <summary>
-/// B, the matrix of <see cref="ConductionForm"/>, by a tuned kernel, since it changes with the permeability at every step. B
-/// is symmetric and its rows sum to zero, so only one entry for each edge of the mesh is stored. This is one
+/// B, the matrix of b(p, q) = ∫ (κ/η ∇p)·∇q, for the permeability κ and the viscosity η. <see cref="CellConduction"/> integrates
+/// that. B is symmetric and its rows sum to zero, so only one entry for each edge of the mesh is stored. This is one
 /// network's, without its leaks and transfers.
 /// </summary>
 /// <param name="lasting">The cells whose permeability stays as it is at an assembly.</param>
 /// <param name="varying">All others.</param>
-internal sealed class ConductionOperator(Problem problem, PoreFluid fluid, int[] lasting, int[] varying)
+internal sealed class ConductionOperator(Problem problem, Medium fluid, int[] lasting, int[] varying)
 {
     private readonly Graph _pattern = problem.Scalars.Neighbours;
     private readonly Edges _edges = problem.Mesh.Edges;

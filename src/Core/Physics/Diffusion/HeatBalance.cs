@@ -21,39 +21,33 @@ internal sealed class HeatBalance
     private readonly Job _job;
     private readonly Problem _problem;
     private readonly Vec _initial;
-    private readonly DirichletConditions _given;
+    private readonly Constraints _given;
     private readonly Load _supply;
-    private readonly ConductionOperator _conduction;
+    private readonly Diffusion _diffusion;
     private readonly RowBlockMatrix _expansion;
 
-    // The values of M, of the matrix that is solved with, and for each network of ∫ (3β(α − n) + nβ_f) θ q.
-    private readonly double[] _capacity;
-    private readonly double[] _values;
+    // For each network, the values of E: the matrix of ∫ (3β(α − n) + nβ_f) θ q.
     private readonly double[][] _thermalContents;
     private readonly Vec _rhs;
     private readonly Vec _increment;
     private readonly double[] _lumpedCapacity;
-    private double _weightInMatrix;
 
     // The largest absolute values of T₀, and of the θ that laws see.
     private double _largestInitial;
     private double _largestChange;
 
     /// <param name="initial">T₀, which <see cref="FindInitial"/> or a checkpoint fills in.</param>
-    public HeatBalance(Job job, Problem problem, PetscOptions options, double tolerance, Vec initial)
+    public HeatBalance(SolverContext solvers, Problem problem, Vec initial)
     {
-        _job = job;
+        Job job = _job = solvers.Job;
         _problem = problem;
         _initial = initial;
         _given = problem.GivenTemperatures!;
-        PoreFluid heat = problem.Materials.Heat!;
+        Medium heat = problem.Materials.Heat!;
         _supply = job.World.Together(() => Loads.HeatSupply(problem));
-        _conduction = new ConductionOperator(problem, heat, lasting: [], problem.Materials.AllCells);
         (MatPattern pattern, Scratch values) = DivergenceOperator.Assemble(problem, [heat]);
         _expansion = new RowBlockMatrix(job, pattern, job.Own(values));
-        _capacity = MassMatrices.Of(problem, heat.Storage, isLumped: problem.Discretization.Stabilize);
         _lumpedCapacity = problem.Geometry.Lumped(cell => heat.Storage[cell]);
-        _values = new double[_capacity.Length];
         _thermalContents = Array.ConvertAll(problem.Materials.Fluids, fluid =>
             MassMatrices.Of(problem, fluid.ThermalContent, problem.Discretization.IsStabilized)
         );
@@ -61,11 +55,13 @@ internal sealed class HeatBalance
         _increment = NewField();
         Current = new Temperatures(problem);
         var kind = new SystemKind("heat", "heat_", Phase.Heat, problem.Scalars, _given.IsFixed);
-        Solver = new LinearSystem(new AssembledMatrix(job, options, kind, tolerance, Assemble), depth: 6);
+        double[] capacity = MassMatrices.Of(problem, heat.Storage, isLumped: problem.Discretization.Stabilize);
+        var conduction = new ConductionOperator(problem, heat, lasting: [], problem.Materials.AllCells);
+        _diffusion = new Diffusion(solvers, kind, problem, capacity, conduction, depth: 6);
     }
 
     /// <summary>Holds M + τK, for the last step.</summary>
-    public LinearSystem Solver { get; }
+    public LinearSystem Solver => _diffusion.Solver;
 
     /// <summary>What laws see: the temperature of the step that is being tried, or of the start.</summary>
     public Temperatures Current { get; }
@@ -98,7 +94,7 @@ internal sealed class HeatBalance
     {
         double[] ones = new double[_problem.Mesh.CellCount];
         Array.Fill(ones, 1);
-        _conduction.Assemble(ones, _initial.Local);
+        _diffusion.Conduction.Assemble(ones, _initial.Local);
         _largestInitial = Largest(_initial);
         Show(change);
     }
@@ -150,8 +146,7 @@ internal sealed class HeatBalance
     public void WriteForce(Vec temperature, HeatLoads loads) => _expansion.MultiplyTransposed(temperature, loads.Force);
 
     /// <summary>result += factor M θ. The temperature needs current ghosts.</summary>
-    public void AddContent(double factor, Vec temperature, Vec result) =>
-        MassMatrices.MultiplyAdd(_problem, _capacity, factor, temperature.Local, result.Owned);
+    public void AddContent(double factor, Vec temperature, Vec result) => _diffusion.AddContent(factor, temperature, result.Owned);
 
     /// <summary>fluid += factor E θ: what a warming with current ghosts drives out of each network's pores.</summary>
     public void AddExpansion(double factor, Vec warming, Vec fluid)
@@ -178,12 +173,6 @@ internal sealed class HeatBalance
         return Largest(_rhs);
     }
 
-    private void Assemble(Action<Span<double>> read)
-    {
-        _conduction.Combine(double.IsFinite(_weightInMatrix) ? _capacity : null, Solver.Matrix.Weight, _values);
-        read(_values);
-    }
-
     private double Largest(Vec field) => _job.World.Reduce(Rows.Largest(field.Owned), Reduction.Max);
 
     private void Show(Vec? change)
@@ -203,19 +192,16 @@ internal sealed class HeatBalance
     // (M + τK)(θ − θ̂) = τ (q − K (T₀ + θ̂)). An infinite τ stands for the steady state, which has no M.
     private void Correct(double weight, HeatLoads loads, Vec temperature, double[] inflows)
     {
-        double factor = double.IsFinite(weight) ? weight : 1;
-        if (weight != _weightInMatrix)
+        bool isSteady = !double.IsFinite(weight);
+        double factor = isSteady ? 1 : weight;
+        bool hasJumped = isSteady != _diffusion.IsSteady;
+        if (hasJumped || factor != Solver.Matrix.Weight)
         {
-            bool hasJumped = double.IsFinite(weight) != double.IsFinite(_weightInMatrix);
-            _weightInMatrix = weight;
+            _diffusion.IsSteady = isSteady;
             Solver.Matrix.Update(factor, hasJumped);
         }
         _rhs.CopyFrom(loads.Supply);
-        if (_conduction.ReferenceInflow is { } inflow)
-        {
-            Rows.Add(_rhs.Owned, 1, inflow);
-        }
-        _conduction.AddOutflow(-1, temperature.Local, _rhs.Owned);
+        _diffusion.AddInflow(temperature, _rhs.Owned);
         _increment.Set(factor, _rhs);
         _rhs.CopyFrom(_increment);
         _increment.CopyFrom(loads.Prescribed);

@@ -6,7 +6,7 @@ using PoroHpc.Models;
 namespace PoroHpc.Physics;
 
 /// <summary>
-/// The matrices of <see cref="MassForm"/> for one value at each vertex, such as a single network's storage C and fixed-stress
+/// The matrices of ∫ coefficient p q for one value at each vertex, such as a single network's storage C and fixed-stress
 /// term L. All values are on the vertices' pattern.
 /// </summary>
 internal static class MassMatrices

@@ -142,7 +142,7 @@ internal sealed class PermeabilityField
             {
                 meanStress[n] =
                     _prestress.AtCentroid(cell).Trace / 3
-                    + _problem.Materials.Skeleton(cell).BulkModulus * whole.Trace
+                    + _problem.Materials.Stress(cell, whole).Trace / 3
                     - (temperatures?.StressAt(cell, _problem.Scalars.Centroid.Barycentric) ?? 0);
             }
         }

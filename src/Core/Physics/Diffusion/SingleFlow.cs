@@ -6,9 +6,10 @@ namespace PoroHpc.Physics;
 /// <summary>The <see cref="FlowSolver"/> of a model with one network, whose matrices have one value for each pair of vertices.</summary>
 internal sealed class SingleFlow : FlowSolver
 {
-    // The values of C + L, and of P.
+    private readonly Diffusion _diffusion;
+
+    // The values of C + L.
     private readonly double[] _mass;
-    private readonly double[] _values;
 
     // The row sums of C + L.
     private readonly double[] _lumpedMass;
@@ -23,28 +24,24 @@ internal sealed class SingleFlow : FlowSolver
             _mass = MassMatrices.FixedStress(problem);
             Rows.Add(_mass, 1, system.Fluid.Storage);
         }
-        _values = Session.LargeArray<double>(_mass.Length);
-        _lumpedMass = new double[problem.Mesh.OwnedVertices];
-        using (Vec ones = problem.Pressure.CreateVector())
-        {
-            ones.Local.Fill(1);
-            MassMatrices.MultiplyAdd(problem, _mass, 1, ones.Local, _lumpedMass);
-        }
         var kind = new SystemKind("pressure", "pressure_", Phase.Pressure, problem.Pressure, problem.Drains.IsFixed);
-        Solver = new LinearSystem(new AssembledMatrix(system.Job, system.Options, kind, system.Tolerance, Assemble), depth: 12);
+        _diffusion = new Diffusion(system.Solvers, kind, problem, _mass, system.Fluid.Conductions[0], problem.Leaks?.Conductances, depth: 12);
+        _lumpedMass = new double[problem.Mesh.OwnedVertices];
+        using Vec ones = problem.Pressure.CreateVector();
+        ones.Local.Fill(1);
+        _diffusion.AddContent(1, ones, _lumpedMass);
     }
 
-    public override LinearSystem Solver { get; }
+    public override LinearSystem Solver => _diffusion.Solver;
 
     /// <summary>A solver for any mass matrix, given by its values.</summary>
     public static LinearSystem NewMassSolver(BiotSystem system, double[] mass, bool[] isFixed, Phase phase)
     {
         var kind = new SystemKind("storage", "storage_", phase, system.Problem.Pressure, isFixed, "jacobi");
-        return new LinearSystem(AssembledMatrix.Of(system.Job, system.Options, kind, system.Tolerance, mass));
+        return new LinearSystem(AssembledMatrix.Of(system.Solvers, kind, mass));
     }
 
-    public override void AddContent(Vec pressure, Vec content) =>
-        MassMatrices.MultiplyAdd(System.Problem, _mass, 1, pressure.Local, content.Owned);
+    public override void AddContent(Vec pressure, Vec content) => _diffusion.AddContent(1, pressure, content.Owned);
 
     public override double ContentNorm(Vec pressure) => System.Norms.Weighted(_lumpedMass, pressure);
 
@@ -53,10 +50,5 @@ internal sealed class SingleFlow : FlowSolver
     public override Mat NewFixedStress() =>
         Mat.Create(System.Job.World, System.Problem.Pressure.Pattern, MassMatrices.FixedStress(System.Problem));
 
-    private void Assemble(Action<Span<double>> read)
-    {
-        ConductionOperator conduction = System.Fluid.Conductions[0];
-        conduction.Combine(IsSteady ? null : _mass, Solver.Matrix.Weight, _values, System.Problem.Leaks?.Conductances);
-        read(_values);
-    }
+    protected override void Combine(double weight) => _diffusion.IsSteady = IsSteady;
 }

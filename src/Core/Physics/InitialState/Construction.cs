@@ -18,7 +18,7 @@ internal sealed class Construction
         {
             if (
                 model.HasChangingCells
-                || model.Boundaries.Any(entry => entry.Spring.Length > 0 && model.Beginning(entry.During) == time)
+                || model.Boundaries.Any(entry => entry.Find<Spring>() is not null && model.Beginning(entry.During) == time)
             )
             {
                 Placements[time] = NewField();

@@ -30,7 +30,7 @@ internal sealed class Imbalance(BiotSystem system)
         system.Momentum.EstimateUnder(unbalanced, Accuracy.Rough, movement);
         movement.UpdateGhosts();
         double[] changes = AtVertices(cell =>
-            _problem.Materials.Skeleton(cell).EffectiveStress(Kinematics.Strain(_problem, movement.Local, cell))
+            _problem.Materials.Stress(cell, Kinematics.Strain(_problem, movement.Local, cell))
         );
         double[] sizes = AtVertices(system.Reference.Prestress.AtCentroid);
         // Where the fluid carries everything, the effective stress is only the round-off of the pressure.

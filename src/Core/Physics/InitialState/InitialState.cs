@@ -148,8 +148,8 @@ internal sealed class InitialState(BiotSystem system, FlowSolver flow, LoadVecto
         _reference.Update();
         if (!model.StatesItsStress)
         {
-            _problem.AddReactions(scratch.Reactions, _reference.BoundaryReactions);
-            _reference.AddSpringForces(_reference.BoundaryReactions);
+            _problem.Supports.AddToTotals(scratch.Reactions, _reference.BoundaryReactions);
+            _reference.AddBedForces(_reference.BoundaryReactions);
         }
         Array.Clear(scratch.Reactions);
         if (model.StatesItsStress)
@@ -170,6 +170,7 @@ internal sealed class InitialState(BiotSystem system, FlowSolver flow, LoadVecto
         {
             throw new InputFailure(fault);
         }
+        system.Momentum.BeginStep(size: 0, solution.Fields.Displacement);
         bool[] isFixed = system.Norms.FixedOrEmpty(unknown => system.UndrainedLevels.IsHeld[unknown]);
         var coupled = new CoupledSolver(system, "undrained", flow.NewUndrainedSolver(isFixed), flow);
         using Vec received = solution.Content.Similar();

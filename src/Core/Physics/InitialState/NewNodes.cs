@@ -17,7 +17,7 @@ internal static class NewNodes
         bool IsNew(int unknown) => Array.BinarySearch(unusedBefore, unknown / d) >= 0;
         using Vec seated = displacement.Similar();
         system.Momentum.Supports.Copy(loads.Prescribed.Displacement.Local, seated.Local);
-        foreach (PlacedPlate plate in system.Problem.Plates)
+        foreach (PlacedPlate plate in system.Problem.Supports.Plates)
         {
             int[] old = Array.FindAll(plate.Unknowns, unknown => !IsNew(unknown));
             double position = Plates.Position(system.Job.World, old, displacement, loads.Prescribed.Displacement);

@@ -27,11 +27,11 @@ internal sealed class ReferenceBalance(BiotSystem system)
         system.Momentum.Supports.Reactions(atRest.Local, unbalanced.Owned, reactions);
         // A plate carries its own force, whatever the stress under it.
         KeepWhereFree(unbalanced, before.PlateForces);
-        foreach (int unknown in _problem.Plates.SelectMany(plate => plate.Unknowns))
+        foreach (int unknown in _problem.Supports.Plates.SelectMany(plate => plate.Unknowns))
         {
             reactions[unknown] += unbalanced.Owned[unknown];
         }
-        _problem.AddReactions(reactions, _reference.BoundaryReactions);
+        _problem.Supports.AddToTotals(reactions, _reference.BoundaryReactions);
         Array.Clear(reactions);
     }
 
@@ -93,7 +93,7 @@ internal sealed class ReferenceBalance(BiotSystem system)
     {
         Vec carried = system.NewDisplacement();
         carried.Set(-1, unbalanced);
-        double[] plateForces = new double[_problem.Plates.Length];
+        double[] plateForces = new double[_problem.Supports.Plates.Length];
         if (plateForces.Length > 0)
         {
             var loads = new LoadVectors(system.Job, _problem);
@@ -101,7 +101,7 @@ internal sealed class ReferenceBalance(BiotSystem system)
             double[] reactions = new double[carried.Owned.Length];
             for (int plate = 0; plate < plateForces.Length; plate++)
             {
-                foreach (int unknown in _problem.Plates[plate].Unknowns)
+                foreach (int unknown in _problem.Supports.Plates[plate].Unknowns)
                 {
                     reactions[unknown] = carried.Owned[unknown] - loads.Force.Owned[unknown];
                     carried.Owned[unknown] = loads.Force.Owned[unknown];
@@ -109,7 +109,7 @@ internal sealed class ReferenceBalance(BiotSystem system)
                 }
             }
             system.Job.World.Reduce(plateForces, Reduction.Sum);
-            _problem.AddReactions(reactions, _reference.BoundaryReactions);
+            _problem.Supports.AddToTotals(reactions, _reference.BoundaryReactions);
         }
         int[] supported = system.Momentum.Supports.Touched;
         _reference.Loads = new SettledLoads(
@@ -127,7 +127,7 @@ internal sealed class ReferenceBalance(BiotSystem system)
         Vec unbalanced = forces.Similar();
         unbalanced.CopyFrom(forces);
         Rows.Add(unbalanced.Owned, -1, carried);
-        _reference.AddSpringForces(springTotals ?? new double[_reference.BoundaryReactions.Length], unbalanced.Owned);
+        _reference.AddBedForces(springTotals ?? new double[_reference.BoundaryReactions.Length], unbalanced.Owned);
         return unbalanced;
     }
 
@@ -145,7 +145,7 @@ internal sealed class ReferenceBalance(BiotSystem system)
         double[] shares = new double[plateForces.Length];
         for (int plate = 0; plate < shares.Length; plate++)
         {
-            int[] unknowns = _problem.Plates[plate].Unknowns;
+            int[] unknowns = _problem.Supports.Plates[plate].Unknowns;
             double[] sums = [unknowns.Sum(unknown => unbalanced.Owned[unknown]), unknowns.Length];
             system.Job.World.Reduce(sums, Reduction.Sum);
             shares[plate] = (sums[0] + plateForces[plate]) / sums[1];
@@ -153,7 +153,7 @@ internal sealed class ReferenceBalance(BiotSystem system)
         system.Momentum.Supports.Zero(unbalanced.Owned);
         for (int plate = 0; plate < shares.Length; plate++)
         {
-            Array.ForEach(_problem.Plates[plate].Unknowns, unknown => unbalanced.Owned[unknown] = shares[plate]);
+            Array.ForEach(_problem.Supports.Plates[plate].Unknowns, unknown => unbalanced.Owned[unknown] = shares[plate]);
         }
     }
 }

@@ -78,13 +78,13 @@ internal sealed class ReferenceState(Job job, Problem problem, Construction cons
     /// <summary>Takes off a supply what leaks out at p₀.</summary>
     public void SubtractLeakage(Vec supply) => problem.Leaks?.AddOutflow(-1, Fields.Pressure.Owned, supply.Owned);
 
-    /// <summary>Adds the springs' forces on the body in this state. See <see cref="Spring.AddForces"/>.</summary>
-    public void AddSpringForces(Span<double> totals, Span<double> nodal = default)
+    /// <summary>Adds the beds' forces on the body in this state. See <see cref="IBed.AddForces"/>.</summary>
+    public void AddBedForces(Span<double> totals, Span<double> nodal = default)
     {
-        Prestress.AddSpringForces(totals, nodal);
-        foreach (Spring spring in IsDisplacementShown ? problem.Springs : [])
+        Prestress.AddBedForces(totals, nodal);
+        foreach (IBed bed in IsDisplacementShown ? problem.Beds : [])
         {
-            spring.AddForces(1, Fields.Displacement.Local, totals, nodal);
+            bed.AddForces(1, Fields.Displacement.Local, totals, nodal);
         }
     }
 

@@ -54,23 +54,21 @@ internal static class SurroundingPressure
     {
         Problem problem = system.Problem;
         var one = new CellCoefficient([1]);
-        PoreFluid fluid = problem.Materials.Fluids[network];
-        PoreFluid uniform = fluid with { Viscosity = one, Permeability = [one], IsIsotropic = true };
+        Medium fluid = problem.Materials.Fluids[network];
+        Medium uniform = fluid with { Viscosity = one, Permeability = [one], IsIsotropic = true };
         var conduction = new ConductionOperator(problem, uniform, lasting: [], problem.Materials.AllCells);
         conduction.Assemble([.. problem.Materials.AllCells.Select(_ => 1.0)], pressure.Local);
-        double[] values = new double[problem.Scalars.Neighbours.Items.Length];
-        conduction.Combine(mass: null, weight: 1, values);
-
         Action disposeSolver = system.Job.MarkOwned();
         var kind = new SystemKind("placed pressure", "placing_", Phase.Pressure, problem.Scalars, isGiven);
-        var solver = new LinearSystem(AssembledMatrix.Of(system.Job, system.Options, kind, system.Tolerance, values));
+        var diffusion = new Diffusion(system.Solvers, kind, problem, mass: null, conduction);
+        diffusion.Solver.Matrix.Update();
         using Vec inflow = pressure.Similar();
         using Vec correction = pressure.Similar();
-        conduction.ReferenceInflow.AsSpan(0, inflow.Owned.Length).CopyTo(inflow.Owned);
-        solver.Solve(inflow, correction);
+        diffusion.AddInflow(correction, inflow.Owned);
+        diffusion.Solver.Solve(inflow, correction);
         pressure.Add(1, correction);
         pressure.UpdateGhosts();
         disposeSolver();
-        system.Options.Forget(kind.Prefix);
+        system.Solvers.Options.Forget(kind.Prefix);
     }
 }

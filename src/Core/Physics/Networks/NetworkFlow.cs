@@ -28,7 +28,7 @@ internal sealed class NetworkFlow : FlowSolver
             HasNetworks: true
         );
         Solver = new LinearSystem(
-            new NetworkOperator(system.Job, system.Options, kind, system.Tolerance, problem.Scalars, _matrix, TypicalConduction)
+            new NetworkOperator(system.Solvers, kind, problem.Scalars, _matrix, TypicalConduction)
         );
     }
 
@@ -44,7 +44,7 @@ internal sealed class NetworkFlow : FlowSolver
     {
         Problem problem = system.Problem;
         var kind = new SystemKind("storage", "storage_", phase, problem.Pressure, isFixed, "pbjacobi", HasNetworks: true);
-        var matrix = new NetworkOperator(system.Job, system.Options, kind, system.Tolerance, problem.Scalars, mass, typical: null);
+        var matrix = new NetworkOperator(system.Solvers, kind, problem.Scalars, mass, typical: null);
         matrix.Update();
         return new LinearSystem(matrix);
     }

@@ -71,7 +71,7 @@ internal sealed class NetworkMatrix
         };
         int stride = storage.Padding.Stride;
         storage._onEdges = isStabilized ? [] : storage.NewEdgeEntries();
-        foreach ((int network, PoreFluid fluid) in problem.Materials.Fluids.Index())
+        foreach ((int network, Medium fluid) in problem.Materials.Fluids.Index())
         {
             Components.Put(
                 problem.Geometry.Lumped(cell => fluid.Storage[cell]),

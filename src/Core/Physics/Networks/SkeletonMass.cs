@@ -155,7 +155,7 @@ internal sealed class SkeletonMass
     }
 
     // That of the cell before, unless α has changed.
-    private int DirectionOf(PoreFluid[] fluids, int cell)
+    private int DirectionOf(Medium[] fluids, int cell)
     {
         int stride = _padding.Stride;
         Span<double> alpha = stackalloc double[stride];

@@ -160,7 +160,7 @@ internal sealed class TransferLimits
     // Each owned vertex's share of ∫ κ/(η h²), for cells of size h.
     private double[] Conduction(int network)
     {
-        PoreFluid fluid = _problem.Materials.Fluids[network];
+        Medium fluid = _problem.Materials.Fluids[network];
         double[] mobilities = _permeability.OfNetworks[network].Mobilities;
         return _problem.Geometry.Lumped(cell =>
         {

@@ -5,11 +5,18 @@ using PoroHpc.Models;
 
 namespace PoroHpc.Physics;
 
+/// <summary>d(u, q) = ∫ α q div u, for Biot's coefficient α.</summary>
+internal readonly struct DivergenceForm(double alpha) : IBilinearForm
+{
+    [MethodImpl(Kernel.Inline)]
+    public double Integrand(in ShapeFunction u, in ShapeFunction q, double dV) => alpha * q.Value * Kinematics.Div(u) * dV;
+}
+
 /// <summary>D, the matrix of <see cref="DivergenceForm"/>: a row for each pressure and a column for each displacement unknown.</summary>
 internal static class DivergenceOperator
 {
     /// <param name="fluids">Each vertex gets a row for each of these.</param>
-    public static (MatPattern Pattern, Scratch Values) Assemble(Problem problem, PoreFluid[] fluids)
+    public static (MatPattern Pattern, Scratch Values) Assemble(Problem problem, Medium[] fluids)
     {
         Space displacement = problem.Displacement;
         var assembler = new Assembler(
@@ -19,7 +26,7 @@ internal static class DivergenceOperator
             degree: displacement.Basis.Order
         );
         MatPattern ofOne = assembler.Pattern;
-        Scratch Of(PoreFluid fluid)
+        Scratch Of(Medium fluid)
         {
             CellCoefficient alpha = fluid.Biot;
             var own = new Scratch(ofOne.ValueCount);

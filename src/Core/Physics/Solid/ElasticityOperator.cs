@@ -5,34 +5,40 @@ using PoroHpc.Models;
 
 namespace PoroHpc.Physics;
 
+/// <summary>a(u, v) = ∫ σ'(ε(u)) : ε(v), for the effective stress σ' and the strain ε.</summary>
+internal readonly struct ElasticityForm(CellMaterials materials, int cell) : IBilinearForm
+{
+    public double Integrand(in ShapeFunction u, in ShapeFunction v, double dV) =>
+        Tensor.DoubleDot(materials.Tangent(cell, Kinematics.Strain(u)), Kinematics.Strain(v)) * dV;
+}
+
 /// <summary>
-/// A, the matrix of <see cref="ElasticityForm"/>, by a tuned kernel. It finds all d × d entries for a test node a and a
-/// trial node b at once: their block is λ G + μ Gᵀ + μ tr(G) I, where G = ∫ ∇N_a ⊗ ∇N_b.
+/// A, the matrix of <see cref="ElasticityForm"/>. For isotropic skeletons without a hoop strain, a tuned kernel finds all d × d
+/// entries for a test node a and a trial node b at once: their block is λ G + μ Gᵀ + μ tr(G) I, where G = ∫ ∇N_a ⊗ ∇N_b.
 /// </summary>
 internal static class ElasticityOperator
 {
-    /// <summary>The values of A, springs included, on the displacement space's pattern.</summary>
+    /// <summary>The values of A, beds included, on the displacement space's pattern.</summary>
     public static Scratch Assemble(Problem problem)
     {
         var values = new Scratch(problem.Displacement.Pattern.ValueCount);
         Action<Problem, Span<double>> addCells =
-            problem.Model.IsAxisymmetric ? AddRings
+            problem.Model.IsAxisymmetric || !problem.Materials.IsIsotropic ? AddForm
             : problem.Mesh.Dimension == 2 ? AddCells<Plane>
             : AddCells<Solid>;
         addCells(problem, values.Values);
-        foreach (Spring spring in problem.Springs)
+        foreach (IBed bed in problem.Beds)
         {
-            spring.AddTo(values.Values);
+            bed.AddMatrix(values.Values);
         }
         return values;
     }
 
-    // The hoop strain adds terms that the tuned kernel lacks.
-    private static void AddRings(Problem problem, Span<double> values)
+    private static void AddForm(Problem problem, Span<double> values)
     {
         Space space = problem.Displacement;
         new Assembler(problem.Geometry, space, space, degree: 2 * space.Basis.Order - 1).Add(
-            cell => new ElasticityForm(problem.Materials.Skeleton(cell)),
+            cell => new ElasticityForm(problem.Materials, cell),
             values
         );
     }
@@ -49,7 +55,7 @@ internal static class ElasticityOperator
         for (int cell = 0; cell < problem.Mesh.CellCount; cell++)
         {
             cellValues.MoveToCell(cell);
-            Skeleton skeleton = problem.Materials.Skeleton(cell);
+            (double lambda, double mu) = (problem.Materials.Lambda[cell], problem.Materials.Shear[cell]);
             ReadOnlySpan<int> nodes = space.NodesOf(cell);
             for (int a = 0; a < nodes.Length; a++)
             {
@@ -62,7 +68,7 @@ internal static class ElasticityOperator
                 {
                     if (nodes[b] >= nodes[a])
                     {
-                        AddBlock<T>(row.Block(nodes[b]), skeleton, GradientProduct(cellValues, a, b));
+                        AddBlock<T>(row.Block(nodes[b]), lambda, mu, GradientProduct(cellValues, a, b));
                     }
                 }
             }
@@ -111,10 +117,9 @@ internal static class ElasticityOperator
 
     // The block is stored column by column.
     [MethodImpl(Kernel.Inline)]
-    private static void AddBlock<T>(Span<double> block, Skeleton skeleton, Tensor g)
+    private static void AddBlock<T>(Span<double> block, double lambda, double mu, Tensor g)
         where T : struct, IDimension
     {
-        (double lambda, double mu) = skeleton;
         int d = T.Value;
         double diagonal = mu * g.Trace;
         block[0] += (lambda + mu) * g.X.X + diagonal;

@@ -116,8 +116,9 @@ internal static class Kinematics
         }
     }
 
+    /// <summary>The tensor with only the component zz.</summary>
     [MethodImpl(Kernel.Inline)]
-    private static Tensor Hoop(double strain) => new(default, default, new(0, 0, strain));
+    public static Tensor Hoop(double strain) => new(default, default, new(0, 0, strain));
 
     [MethodImpl(Kernel.Hot)]
     private static void LinearDilatations<T>(

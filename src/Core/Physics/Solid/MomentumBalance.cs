@@ -9,6 +9,10 @@ internal sealed class MomentumBalance
     private readonly Plates _plates;
     private readonly Vec _rhs;
 
+    // The beds, if any of the model depends on the step, and the step size that A holds them for.
+    private readonly IBed[]? _changingBeds;
+    private double _stepInMatrix = double.NaN;
+
     /// <param name="stiffness">Holds A.</param>
     /// <param name="divergence">D</param>
     public MomentumBalance(Job job, Problem problem, LinearSystem stiffness, RowBlockMatrix divergence)
@@ -16,6 +20,7 @@ internal sealed class MomentumBalance
         Stiffness = stiffness;
         Divergence = divergence;
         _rhs = job.Own(problem.Displacement.CreateVector());
+        _changingBeds = problem.Model.HasChangingStiffness ? problem.Beds : null;
         _plates = new Plates(job, problem, stiffness, divergence);
     }
 
@@ -29,6 +34,22 @@ internal sealed class MomentumBalance
 
     /// <summary>f + Dᵀp, right after a call of <see cref="Residual"/>.</summary>
     public Vec Load => _rhs;
+
+    /// <summary>Brings A up to date for a step of this size from this displacement, if it depends on those.</summary>
+    public void BeginStep(double size, Vec displacement)
+    {
+        if (_changingBeds is null)
+        {
+            return;
+        }
+        Array.ForEach(_changingBeds, bed => bed.BeginStep(size, displacement.Local));
+        if (size != _stepInMatrix)
+        {
+            _stepInMatrix = size;
+            Stiffness.Matrix.Update(hasJumped: true);
+            _plates.FindModes();
+        }
+    }
 
     /// <summary>Finds the displacement that is in equilibrium with the loads and a pressure, ghosts included.</summary>
     /// <param name="reactions">Gets the force of the supports on each owned unknown that they hold.</param>
@@ -107,6 +128,10 @@ internal sealed class MomentumBalance
     {
         Divergence.Multiply(alongside, (pressure, _rhs));
         Rows.Add(_rhs.Owned, 1, loads.Force.Owned);
+        foreach (IBed bed in _changingBeds ?? [])
+        {
+            bed.AddLoad(_rhs.Owned);
+        }
         if (loads.Heat is { } heat)
         {
             Rows.Add(_rhs.Owned, 1, heat.Force.Owned);

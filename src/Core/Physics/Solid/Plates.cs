@@ -13,45 +13,54 @@ internal sealed class Plates
     private const double ModeReduction = 1e-11;
 
     private readonly Communicator _world;
+    private readonly LinearSystem _stiffness;
+    private readonly RowBlockMatrix _divergence;
     private readonly PlacedPlate[] _plates;
     private readonly Vec[] _modes;
 
     // A and D times each mode.
     private readonly Vec[] _modeForces;
     private readonly Vec[] _displacedFluid;
-
-    // How far each plate moves for a unit force on each.
-    private readonly double[] _flexibility;
     private readonly double[] _forces;
     private readonly double[] _moves;
 
+    // How far each plate moves for a unit force on each.
+    private double[] _flexibility = [];
+
     public Plates(Job job, Problem problem, LinearSystem stiffness, RowBlockMatrix divergence)
     {
-        _world = job.World;
-        _plates = problem.Plates;
-        _modeForces = new Vec[Count];
-        _modes = new Vec[Count];
-        _displacedFluid = new Vec[Count];
+        (_world, _stiffness, _divergence) = (job.World, stiffness, divergence);
+        _plates = problem.Supports.Plates;
+        _modes = Array.ConvertAll(_plates, _ => job.Own(problem.Displacement.CreateVector()));
+        _modeForces = Array.ConvertAll(_modes, mode => job.Own(mode.Similar()));
+        _displacedFluid = Array.ConvertAll(_plates, _ => job.Own(problem.Pressure.CreateVector()));
         _forces = new double[Count];
         _moves = new double[Count];
-        for (int plate = 0; plate < Count; plate++)
-        {
-            Vec mode = job.Own(problem.Displacement.CreateVector());
-            using Vec noLoad = mode.Similar();
-            Array.ForEach(_plates[plate].Unknowns, unknown => mode.Owned[unknown] = 1);
-            mode.UpdateGhosts();
-            stiffness.Solve(noLoad, mode, ModeReduction);
-            mode.UpdateGhosts();
-            _modeForces[plate] = job.Own(mode.Similar());
-            WriteForces(stiffness, mode, noLoad, _modeForces[plate]);
-            _modes[plate] = mode;
-            _displacedFluid[plate] = job.Own(problem.Pressure.CreateVector());
-            divergence.Multiply(mode, _displacedFluid[plate]);
-        }
-        _flexibility = Dense.Inverse([.. _modeForces.SelectMany(forces => _modes.Select(forces.Dot))], Count);
+        FindModes();
     }
 
     public int Count => _plates.Length;
+
+    /// <summary>It must follow any change of A.</summary>
+    public void FindModes()
+    {
+        foreach ((int plate, Vec mode) in _modes.Index())
+        {
+            using Vec noLoad = mode.Similar();
+            using Vec free = mode.Similar();
+            Array.ForEach(_plates[plate].Unknowns, unknown => mode.Owned[unknown] = 1);
+            mode.UpdateGhosts();
+            _stiffness.Solve(noLoad, mode, ModeReduction);
+            mode.UpdateGhosts();
+            // A times the mode: the reactions on the fixed rows, and minus the residual on the others.
+            _modeForces[plate].Clear();
+            _stiffness.Fixed.Reactions(mode.Local, noLoad.Owned, _modeForces[plate].Owned);
+            _stiffness.Residual(noLoad, mode, free);
+            _modeForces[plate].Add(-1, free);
+            _divergence.Multiply(mode, _displacedFluid[plate]);
+        }
+        _flexibility = Dense.Inverse([.. _modeForces.SelectMany(forces => _modes.Select(forces.Dot))], Count);
+    }
 
     /// <summary>Moves the plates until they carry the given forces, under the loads in <paramref name="rhs"/>.</summary>
     public void Balance(Vec rhs, ReadOnlySpan<double> forces, Vec displacement)
@@ -129,14 +138,5 @@ internal sealed class Plates
             _moves[plate] = Rows.Dot(_forces, _flexibility.AsSpan(plate * Count, Count));
         }
         return _moves;
-    }
-
-    // A times a mode, on all rows.
-    private static void WriteForces(LinearSystem stiffness, Vec mode, Vec noLoad, Vec forces)
-    {
-        using Vec free = mode.Similar();
-        stiffness.Residual(noLoad, mode, free);
-        stiffness.Fixed.Reactions(mode.Local, noLoad.Owned, forces.Owned);
-        forces.Add(-1, free);
     }
 }

@@ -77,26 +77,23 @@ internal sealed class Prestress(
             Tensor effective = displacement.IsEmpty
                 ? stresses[n]
                 : stresses[n] + StressOf(displacement, cells[n], point);
-            stresses[n] = Skeleton.TotalStress(
-                effective,
-                problem.Pores.StressAt(pressure, cells[n], point.Barycentric)
-            );
+            stresses[n] = effective - Tensor.Isotropic(problem.Pores.StressAt(pressure, cells[n], point.Barycentric));
         }
         return stresses;
     }
 
-    /// <summary>Adds the springs' forces on the body where the displacement is zero. See <see cref="Spring.AddForces"/>.</summary>
-    public void AddSpringForces(Span<double> totals, Span<double> nodal)
+    /// <summary>Adds the beds' forces on the body where the displacement is zero. See <see cref="IBed.AddForces"/>.</summary>
+    public void AddBedForces(Span<double> totals, Span<double> nodal)
     {
-        foreach (Spring spring in problem.Springs)
+        foreach (IBed bed in problem.Beds)
         {
-            if (double.IsFinite(spring.PlacingTime))
+            if (double.IsFinite(bed.PlacingTime))
             {
-                spring.AddForces(-1, placements[spring.PlacingTime].Local, totals, nodal);
+                bed.AddForces(-1, placements[bed.PlacingTime].Local, totals, nodal);
             }
             else if (problem.Model.Gravity is not null)
             {
-                spring.AddForces(1, settled.Local, totals, nodal);
+                bed.AddForces(1, settled.Local, totals, nodal);
             }
         }
     }
@@ -143,7 +140,7 @@ internal sealed class Prestress(
     }
 
     private Tensor StressOf(ReadOnlySpan<double> displacement, int cell, BasisPoint point) =>
-        problem.Materials.Skeleton(cell).EffectiveStress(Kinematics.Strain(problem, displacement, cell, point));
+        problem.Materials.Stress(cell, Kinematics.Strain(problem, displacement, cell, point));
 
     private double ThermalStressWhenPlaced(int cell, BasisPoint point) =>
         placedWarming.TryGetValue(problem.PlacingTimes![cell], out Vec? change)

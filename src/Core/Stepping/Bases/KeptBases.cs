@@ -32,7 +32,8 @@ internal sealed class KeptBases
     private readonly Vec[] _contents;
     private readonly double[] _dots;
 
-    // The P that the small problem holds.
+    // The A and the P that the small problem holds.
+    private long _stiffnessVersion;
     private (long Version, long Setups) _projected;
 
     // Up to the last compression, and since then.
@@ -87,6 +88,7 @@ internal sealed class KeptBases
     public void Correct(double weight, bool hasForces = true)
     {
         using Phases.Scope phase = _system.Job.Phases.Enter(Phase.Coupled);
+        FollowStiffness();
         FollowFlowMatrix();
         Project(forces: hasForces ? 1 : 0, contents: 1);
         Solve(weight);
@@ -97,6 +99,7 @@ internal sealed class KeptBases
     public void ExtendAndCorrect(double weight, (double Force, double Content)? wholeNorms, bool isEstimate)
     {
         using Phases.Scope phase = _system.Job.Phases.Enter(Phase.Coupled);
+        FollowStiffness();
         if (!_isSeeded)
         {
             AddUniformPressure(isEstimate);
@@ -206,6 +209,16 @@ internal sealed class KeptBases
         _pressureSteps.Add(b);
         _displacements.Combine(a, Move.Displacement);
         _pressures.Combine(b, Move.Pressure);
+    }
+
+    // The bases start afresh with another A.
+    private void FollowStiffness()
+    {
+        if (_stiffnessVersion != _system.Momentum.Stiffness.Matrix.Version)
+        {
+            _stiffnessVersion = _system.Momentum.Stiffness.Matrix.Version;
+            Clear();
+        }
     }
 
     // Between its updates, P is a little behind the permeability. That only slows the iteration, whose residuals are the true ones.

@@ -1,4 +1,5 @@
 using PoroHpc.Linear;
+using PoroHpc.Models;
 using PoroHpc.Physics;
 
 namespace PoroHpc.Stepping;

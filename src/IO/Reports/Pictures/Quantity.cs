@@ -57,7 +57,7 @@ internal sealed record Quantity(string Name, CornerValue At, bool MayBeLog = fal
         foreach ((int network, PermeabilityField field) in state.Permeabilities().Index())
         {
             double[] factors = field.Factors;
-            PoreFluid fluid = problem.Materials.Fluids[network];
+            Medium fluid = problem.Materials.Fluids[network];
             string suffix = problem.Model.Networks is [] ? "" : "." + problem.Model.Networks[network];
             all.Add(new("permeabilityFactor" + suffix, (cell, _) => factors[cell], MayBeLog: true));
             all.Add(

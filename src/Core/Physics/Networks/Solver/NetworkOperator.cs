@@ -14,7 +14,6 @@ internal sealed class NetworkOperator : SystemMatrix
     private readonly NetworkMatrix _matrix;
     private readonly Space _vertices;
     private readonly Func<double[]>? _typical;
-    private readonly double _tolerance;
     private readonly BlockInverses _inverses;
     private readonly double[] _diagonal;
     private readonly Vec _work;
@@ -29,29 +28,21 @@ internal sealed class NetworkOperator : SystemMatrix
     /// <param name="vertices">The space of one network.</param>
     /// <param name="matrix">Its owner calls <see cref="SystemMatrix.Update"/> after each change.</param>
     /// <param name="typical">See <see cref="NetworkMultigrid.Coarsen"/>. Null for a mass matrix, which needs no levels.</param>
-    public NetworkOperator(
-        Job job,
-        PetscOptions options,
-        SystemKind kind,
-        double tolerance,
-        Space vertices,
-        NetworkMatrix matrix,
-        Func<double[]>? typical
-    )
-        : base(job, options, kind)
+    public NetworkOperator(SolverContext solvers, SystemKind kind, Space vertices, NetworkMatrix matrix, Func<double[]>? typical)
+        : base(solvers, kind)
     {
+        Job job = solvers.Job;
         using Phases.Scope phase = job.Phases.Enter(Phase.SolverSetup);
         _matrix = matrix;
         _vertices = vertices;
         _typical = typical;
-        _tolerance = tolerance;
         _inverses = new BlockInverses(matrix.Padding, vertices.Pattern.Rows);
         Fixed = new FixedPressures(matrix, kind.IsFixed, kind.Space.OwnedUnknowns, _inverses);
         _diagonal = new double[kind.Space.OwnedUnknowns];
         _work = job.Own(kind.Space.CreateVector());
         double flops = 2.0 * kind.Space.Components * vertices.Pattern.ValueCount;
         _shell = job.Own(Mat.CreateShell(Job.World, kind.Space.OwnedUnknowns, Multiply, Assemble, flops));
-        _targets = new NetworkTargets(job, kind, options, Norm, _work);
+        _targets = new NetworkTargets(job, kind, Options, Norm, _work);
     }
 
     public override FixedPressures Fixed { get; }
@@ -195,7 +186,7 @@ internal sealed class NetworkOperator : SystemMatrix
 
     private PetscSetup NewAssembled()
     {
-        PetscSetup assembled = Job.Own(new PetscSetup(this, _tolerance));
+        PetscSetup assembled = Job.Own(new PetscSetup(this, Tolerance));
         if (Ladder.AllowsKernels)
         {
             // The assembled diagonal rounds away what is small beside a strong transfer, so it only preconditions.
@@ -210,12 +201,12 @@ internal sealed class NetworkOperator : SystemMatrix
         ksp.SetOperators(_shell, _shell);
         if (_multigrid is null)
         {
-            Ladder.Defaults.ApplyToShell(_tolerance);
+            Ladder.Defaults.ApplyToShell(Tolerance);
             ksp.UseShell(Kind.Space.OwnedUnknowns, _inverses.Solve);
         }
         else
         {
-            Ladder.Defaults.ApplyToShells(_multigrid.BottomLevel, _tolerance);
+            Ladder.Defaults.ApplyToShells(_multigrid.BottomLevel, Tolerance);
             ksp.UseShellLevels(_multigrid.Levels, _multigrid.Bottom);
         }
         Options.Blaming(Kind.Prefix, ksp.ReadOptions);

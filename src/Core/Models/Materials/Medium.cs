@@ -3,8 +3,8 @@ using PoroHpc.Fem;
 
 namespace PoroHpc.Models;
 
-/// <summary>The coefficients of one network, on each local cell.</summary>
-internal sealed record PoreFluid
+/// <summary>The coefficients of a field that diffuses, on each local cell: one network's pressure, or in the same terms the temperature.</summary>
+internal sealed record Medium
 {
     /// <summary>Biot's coefficient α.</summary>
     public required CellCoefficient Biot { get; init; }

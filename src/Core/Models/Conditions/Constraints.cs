@@ -5,11 +5,11 @@ using PoroHpc.Meshes;
 namespace PoroHpc.Models;
 
 /// <summary>
-/// The Dirichlet conditions of one field: the unknowns whose values are given, and how their reactions count towards named
-/// boundaries. A condition is what one entry of <c>boundaries</c> prescribes for one component. Where conditions meet, the
-/// later one wins.
+/// All that prescribes values of one field, and how the reactions count towards named boundaries. A condition is what one entry of
+/// <c>boundaries</c> prescribes for one component. Where conditions meet, the later one wins. A displacement may also have
+/// plates, which are such conditions with a value that is found later, and <see cref="Rollers"/>, which hold other directions than axes.
 /// </summary>
-internal sealed class DirichletConditions
+internal sealed class Constraints
 {
     /// <summary>Stands for the value under a plate, which is held still while the rest is solved for.</summary>
     public static readonly Formula HeldByPlate = new(0, "plate");
@@ -20,27 +20,21 @@ internal sealed class DirichletConditions
     private readonly Space _space;
     private readonly List<Condition> _conditions = [];
     private readonly Graph _unknownsOfCondition;
-    private readonly List<GivenValues> _givenValues = [];
-    private readonly List<ReactionShare> _shares = [];
+    private readonly List<(int[] Unknowns, Evaluator Values)> _givenValues = [];
+    private readonly List<ReactionPart> _parts = [];
+    private readonly Rollers? _rollers;
 
-    /// <summary>Collective.</summary>
-    /// <param name="select">What an entry of <c>boundaries</c> prescribes for a component, if anything.</param>
-    /// <param name="zeros">Owned unknowns that are zero whatever the entries say, as are those of unused nodes.</param>
-    public DirichletConditions(
-        Communicator world,
-        Space space,
-        Geometry geometry,
-        Surfaces surfaces,
-        Func<Boundary, int, Formula?> select,
-        IEnumerable<int> zeros
-    )
+    /// <summary>Collective. The problem needs its spaces, its geometry and its surfaces.</summary>
+    public Constraints(Problem problem, FieldKind field)
     {
-        _space = space;
+        Space space = _space = problem.SpaceOf(field);
+        (Communicator world, Surfaces surfaces) = (space.World, problem.Surfaces);
+        IEnumerable<int> zeros = field == FieldKind.Displacement ? problem.Whole.Axis?.RadialUnknowns(space) ?? [] : [];
         for (int b = 0; b < surfaces.Boundaries.Length; b++)
         {
             for (int component = 0; component < space.Components; component++)
             {
-                if (select(surfaces.Boundaries[b], component) is { } value)
+                if (surfaces.Boundaries[b].Prescribed(field, component) is { } value)
                 {
                     _conditions.Add(new Condition(b, component, value));
                 }
@@ -68,82 +62,96 @@ internal sealed class DirichletConditions
         }
         for (int component = 0; component < space.Components; component++)
         {
-            ShareReactions(component, geometry, surfaces);
+            DivideReactions(component, problem.Geometry, surfaces);
+        }
+        Plates = field == FieldKind.Displacement ? PlacePlates(surfaces) : [];
+        if (field == FieldKind.Displacement && Array.Exists(surfaces.Boundaries, entry => entry.Find<Roller>() is not null))
+        {
+            _rollers = new Rollers(problem, IsFixed, Entries(), Plates);
+            _parts.AddRange(_rollers.DivideReactions(_parts.ToLookup(part => part.Unknown)));
         }
     }
 
-    /// <summary>For each local unknown, whether its value is given.</summary>
+    /// <summary>For each local unknown, whether its value is given. Those under plates are, as are those of unused nodes.</summary>
     public bool[] IsFixed { get; }
 
-    /// <summary>The owned unknowns where this entry of <c>boundaries</c> has the last word.</summary>
-    public int[] UnknownsOf(int boundary, int component)
+    public PlacedPlate[] Plates { get; }
+
+    /// <summary>The directions other than axes along which local nodes are held. Null if the model has no rollers.</summary>
+    public Restraint[]? Directions => _rollers?.Directions;
+
+    /// <summary>The directions along which owned nodes are held in place. A plate holds none.</summary>
+    public IEnumerable<Restraint> Restraints()
     {
-        int c = _conditions.FindIndex(condition => condition.Boundary == boundary && condition.Component == component);
-        return c < 0 ? [] : Array.FindAll(_unknownsOfCondition[c].ToArray(), unknown => unknown < _space.OwnedUnknowns);
+        bool[] isHeld = IsFixed[.._space.OwnedUnknowns];
+        Array.ForEach(Plates, plate => Array.ForEach(plate.Unknowns, unknown => isHeld[unknown] = false));
+        int d = _space.Components;
+        return Enumerable
+            .Range(0, isHeld.Length)
+            .Where(unknown => isHeld[unknown] && Array.BinarySearch(_space.UnusedNodes, unknown / d) < 0)
+            .Select(unknown => new Restraint(unknown / d, Vector3.Unit(unknown % d)))
+            .Concat(_rollers?.Normals ?? []);
     }
 
-    /// <summary>For each owned unknown, the entry of <c>boundaries</c> that prescribes it. It is past all entries where none may be overruled.</summary>
-    public int[] Entries()
-    {
-        int[] entries = new int[_space.OwnedUnknowns];
-        Array.Fill(entries, int.MaxValue);
-        for (int c = 0; c < _conditions.Count; c++)
-        {
-            Condition condition = _conditions[c];
-            foreach (
-                int unknown in condition.Boundary == NoEntry || condition.Value == HeldByPlate
-                    ? []
-                    : _unknownsOfCondition[c]
-            )
-            {
-                if (unknown < entries.Length)
-                {
-                    entries[unknown] = condition.Boundary;
-                }
-            }
-        }
-        return entries;
-    }
-
-    /// <summary>Writes the given values, ghosts included, and leaves the others.</summary>
+    /// <summary>Writes the given values and leaves the others. The ghosts get theirs too, unless there are <see cref="Directions"/>.</summary>
     public void Evaluate(double time, Span<double> field)
     {
         foreach ((int[] unknowns, Evaluator evaluator) in _givenValues)
         {
-            evaluator.SetTime(time);
-            for (int start = 0; start < unknowns.Length; start += Evaluator.Batch)
+            ReadOnlySpan<double> values = evaluator.AllAt(time);
+            for (int n = 0; n < unknowns.Length; n++)
             {
-                evaluator.Run(start);
-                ReadOnlySpan<double> values = evaluator[0];
-                for (int n = 0; n < values.Length; n++)
-                {
-                    field[unknowns[start + n]] = values[n];
-                }
+                field[unknowns[n]] = values[n];
             }
         }
+        _rollers?.Evaluate(time, field);
     }
 
     /// <summary>Adds this rank's reactions to the totals of the named boundaries, which are listed name by name.</summary>
     public void AddToTotals(ReadOnlySpan<double> reactions, Span<double> totals)
     {
-        foreach (ReactionShare share in _shares)
+        foreach ((int unknown, int total, double fraction) in _parts)
         {
-            totals[share.Total] += share.Weight * reactions[share.Unknown];
+            totals[total] += fraction * reactions[unknown];
         }
     }
 
     /// <summary>The same for their absolute values, which shows how much cancels in a total.</summary>
     public void AddSizesToTotals(ReadOnlySpan<double> reactions, Span<double> totals)
     {
-        foreach (ReactionShare share in _shares)
+        foreach ((int unknown, int total, double fraction) in _parts)
         {
-            totals[share.Total] += Math.Abs(share.Weight * reactions[share.Unknown]);
+            totals[total] += Math.Abs(fraction * reactions[unknown]);
         }
     }
 
-    /// <summary>For each owned unknown, the totals that its reaction goes to, and its share for each.</summary>
-    public ILookup<int, (int Total, double Weight)> Shares() =>
-        _shares.ToLookup(share => share.Unknown, share => (share.Total, share.Weight));
+    // The owned unknowns where a condition has the last word.
+    private int[] OwnedUnknownsOf(int condition) =>
+        Array.FindAll(_unknownsOfCondition[condition].ToArray(), unknown => unknown < _space.OwnedUnknowns);
+
+    // For each owned unknown, the entry of boundaries that prescribes it. It is past all entries where no roller may overrule it.
+    private int[] Entries()
+    {
+        int[] entries = [.. Enumerable.Repeat(int.MaxValue, _space.OwnedUnknowns)];
+        foreach ((int c, Condition condition) in _conditions.Index().Where(c => c.Item.Boundary != NoEntry && c.Item.Value != HeldByPlate))
+        {
+            Array.ForEach(OwnedUnknownsOf(c), unknown => entries[unknown] = condition.Boundary);
+        }
+        return entries;
+    }
+
+    private PlacedPlate[] PlacePlates(Surfaces surfaces)
+    {
+        PlacedPlate[] plates =
+        [
+            .. from c in Enumerable.Range(0, _conditions.Count)
+               where _conditions[c].Value == HeldByPlate && surfaces.Acts[_conditions[c].Boundary]
+               select new PlacedPlate(surfaces.Boundaries[_conditions[c].Boundary].Find<Plate>()!, OwnedUnknownsOf(c)),
+        ];
+        return Array.Find(plates, plate => !_space.World.Any(plate.Unknowns.Length > 0)) is { } covered
+            ? throw new InputFailure($"{covered.Plate.Force.Key} acts on nothing: later entries prescribe the displacement all over the plate")
+            : plates;
+    }
 
     private int[] ConditionOfOwnedUnknowns(Surfaces surfaces)
     {
@@ -194,17 +202,17 @@ internal sealed class DirichletConditions
         {
             int[] nodes = Array.ConvertAll(unknowns, unknown => unknown / _space.Components);
             Points points = _space.PointsAt(nodes, data);
-            _givenValues.Add(new GivenValues(unknowns, new Evaluator([value], points, repeated: true)));
+            _givenValues.Add((unknowns, new Evaluator([value], points, repeated: true)));
         }
     }
 
-    // A node's reaction is shared among the facets that hold it, by area. Edges and points get it only if no facet does.
-    private void ShareReactions(int component, Geometry geometry, Surfaces surfaces)
+    // A node's reaction is divided among the facets that hold it, by area. Edges and points get it only if no facet does.
+    private void DivideReactions(int component, Geometry geometry, Surfaces surfaces)
     {
         const double NoArea = 1e-150;
         int components = _space.Components;
         double[] areaAtNode = new double[_space.Numbering.OwnedCount];
-        Dictionary<long, ReactionShare> shares = [];
+        Dictionary<long, double> areaOfNodeAndName = [];
         foreach (Place place in PlacesThatHold(component, surfaces))
         {
             double area = surfaces.IsFacet(place) ? geometry.Area(place.Patch) : NoArea;
@@ -218,22 +226,14 @@ internal sealed class DirichletConditions
                 foreach (int name in surfaces.Kinds[place.Kind])
                 {
                     long key = (long)node * surfaces.Names.Length + name;
-                    if (!shares.TryGetValue(key, out ReactionShare? share))
-                    {
-                        share = new ReactionShare(
-                            Unknown: node * components + component,
-                            Total: name * components + component
-                        );
-                        shares[key] = share;
-                    }
-                    share.Weight += area;
+                    areaOfNodeAndName[key] = areaOfNodeAndName.GetValueOrDefault(key) + area;
                 }
             }
         }
-        foreach (ReactionShare share in shares.Values)
+        foreach ((long key, double area) in areaOfNodeAndName)
         {
-            share.Weight /= areaAtNode[share.Unknown / components];
-            _shares.Add(share);
+            (long node, long name) = Math.DivRem(key, surfaces.Names.Length);
+            _parts.Add(new ReactionPart((int)node * components + component, (int)name * components + component, area / areaAtNode[node]));
         }
     }
 
@@ -252,13 +252,7 @@ internal sealed class DirichletConditions
 
     /// <param name="Boundary">The index of the entry of <c>boundaries</c>.</param>
     private sealed record Condition(int Boundary, int Component, Formula Value);
-
-    /// <summary>The local unknowns where one condition has the last word, and its formula at their nodes.</summary>
-    private sealed record GivenValues(int[] Unknowns, Evaluator Evaluator);
-
-    /// <summary>The part of an unknown's reaction that goes to one entry of the totals.</summary>
-    private sealed record ReactionShare(int Unknown, int Total)
-    {
-        public double Weight { get; set; }
-    }
 }
+
+/// <summary>The fraction of an unknown's reaction that goes to one entry of the named boundaries' totals.</summary>
+internal readonly record struct ReactionPart(int Unknown, int Total, double Fraction);
