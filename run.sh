@@ -2,9 +2,10 @@
 # Installs what is missing, builds what has changed, and runs PoroHpc.
 #   ./run.sh                      the showcase example
 #   ./run.sh test [ARGS...]       all tests; ARGS go to dotnet test
+#   ./run.sh test quick           the unit tests and small cases, in about a minute
 #   ./run.sh [-n RANKS] ARGS...   porohpc ARGS, under PETSc's mpiexec when -n is given
 #   ./run.sh install PREFIX       a relocatable installation with PREFIX/bin/porohpc
-#   ./run.sh pack FOLDER          a .NET tool package
+#   ./run.sh pack FOLDER          the packages of the .NET tool and of the library
 set -euo pipefail
 
 root=$(dirname "$(readlink -f "${BASH_SOURCE[0]}")")
@@ -55,23 +56,43 @@ is_built() {
     [[ -z $(find "$root"/{src,cmake,Directory.Build.props} "$root"/examples/*.* -newer "$build/stamp" -print -quit) ]]
 }
 
+build_native() {
+  command -v dotnet >/dev/null || fail 1 "the .NET 10 SDK is needed, and dotnet is not on the PATH"
+  [[ -n ${PETSC_DIR:-} ]] || install_packages gcc make cmake pkg-config libpetsc-real-dev openmpi-bin libopenblas0-serial
+  [[ -f $build/stamp && $(<"$build/stamp") == "$wanted" ]] || rm -rf "$build"/{stamp,native,app}
+  quietly cmake -S "$root/src/Native" -B "$build/native" -DCMAKE_BUILD_TYPE=Release
+  quietly cmake --build "$build/native"
+}
+
 set_up() {
   is_built && return
-  command -v dotnet >/dev/null || fail 1 "the .NET 10 SDK is needed, and dotnet is not on the PATH"
   mkdir -p "$build"
   exec 9>"$build/lock"
   flock 9 2>/dev/null || true
   if ! is_built; then
-    [[ -n ${PETSC_DIR:-} ]] || install_packages gcc make cmake pkg-config libpetsc-real-dev openmpi-bin libopenblas0-serial
     echo "building PoroHpc" >&2
-    [[ -f $build/stamp && $(<"$build/stamp") == "$wanted" ]] || rm -rf "$build"/{stamp,native,app}
     echo "$wanted" >"$build/stamp.new"
-    quietly cmake -S "$root/src/Native" -B "$build/native" -DCMAKE_BUILD_TYPE=Release
-    quietly cmake --build "$build/native"
+    build_native
     publish "$build/app" --no-self-contained
     mv "$build/stamp.new" "$build/stamp"
   fi 9>&-
   exec 9>&-
+}
+
+# Prints a count in place of the tests that pass.
+run_tests() {
+  local line passed=0
+  if [[ " $* " == *" --logger "* ]]; then
+    exec dotnet test "$root/PoroHpc.slnx" -c Release --disable-build-servers "$@"
+  fi
+  dotnet test "$root/PoroHpc.slnx" -c Release --disable-build-servers --logger "console;verbosity=normal" "$@" |
+    while IFS= read -r line; do
+      if [[ $line != "  Passed "* ]]; then
+        echo "$line"
+      elif ((++passed % 100 == 0)); then
+        echo "$passed tests have passed, after $SECONDS s"
+      fi
+    done
 }
 
 launch() {
@@ -96,7 +117,11 @@ if [[ ${1:-} == -n ]]; then
   shift 2
 fi
 [[ ${1:-} != install && ${1:-} != pack || ($# == 2 && -n $2) ]] || fail 2 "usage: ./run.sh $1 FOLDER"
-set_up
+if [[ ${1:-} == test && ${2:-} == quick ]]; then
+  build_native
+else
+  set_up
+fi
 # The program looks for .NET in the usual places only, and a cluster's is seldom there.
 if [[ -z ${DOTNET_ROOT:-} ]] && dotnet=$(command -v dotnet) && dotnet=$(dirname "$(readlink -f "$dotnet")") && [[ -d $dotnet/shared ]]; then
   export DOTNET_ROOT=$dotnet
@@ -105,9 +130,12 @@ fi
 
 case $1 in
 test)
-  shift
-  [[ -n ${PETSC_DIR:-} ]] || install_packages chromium python3-meshio python3-vtk9 python3-netcdf4 gmsh
-  exec dotnet test "$root/PoroHpc.slnx" -c Release --disable-build-servers "$@"
+  if [[ ${2:-} == quick ]]; then
+    run_tests -p:RunAnalyzers=false --filter "FullyQualifiedName~PoroHpc.Tests.Units&TestCategory!=Slow" "${@:3}"
+  else
+    [[ -n ${PETSC_DIR:-} ]] || install_packages chromium python3-meshio python3-vtk9 python3-netcdf4 gmsh
+    run_tests "${@:2}"
+  fi
   ;;
 install)
   mkdir -p "$2"/{bin,share/porohpc}
@@ -121,8 +149,11 @@ install)
   ;;
 pack)
   # With a runtime named, the SDK would write only a pointer to a package for that runtime.
-  quietly dotnet pack "$root/src/App" -c Release --no-restore -p:RuntimeIdentifiers= -p:RunAnalyzers=false --disable-build-servers -o "$2"
+  for project in Interop Core IO App; do
+    quietly dotnet pack "$root/src/$project" -c Release --no-restore -p:RuntimeIdentifiers= -p:RunAnalyzers=false --disable-build-servers -o "$2"
+  done
   echo "install with: dotnet tool install --global PoroHpc --source $2"
+  echo "docs/library.md shows how a program refers to PoroHpc.Library"
   ;;
 *)
   # For the program's hints.

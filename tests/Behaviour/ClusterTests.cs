@@ -9,6 +9,8 @@ internal sealed class ClusterTests : Sandbox
 {
     private static readonly string[] s_cube = ["mesh.box.cells=[12,12,12]", "time.steps=3", "solver.tolerance=1e-8"];
 
+    public ClusterTests() => Launches = true;
+
     // Each variable is one that this build's MPI does not read.
     [TestCase("SLURM_STEP_NUM_TASKS")]
     [TestCase("PMI_SIZE")]

@@ -14,6 +14,8 @@ internal sealed class FairTimeTests : Sandbox
           'provenance': { 'givenPetscOptions': '', 'case': { 'materials': [{ 'permeability': 0.5 }], 'time': { 'steps': 4 } } } }
         """;
 
+    public FairTimeTests() => Launches = true;
+
     // PETSc names the preconditioner after each solve, so the output shows which runs were made before the first row's time.
     [Test]
     public void ASweepsFirstRowIsTimedOnceTheProgramIsWarm([Values(1, 2)] int ranks)

@@ -5,9 +5,11 @@ internal sealed class InstallTests : Sandbox
 {
     private static readonly double s_basePressure = Series.Terzaghi(0.2 * 100 / 1.2e-5).Pressure;
 
+    public InstallTests() => Launches = true;
+
     [Test]
     [Order(1)]
-    public void AnInstallationWorksMovedWithoutItsCloneOrDotnetAndSoDoesTheToolPackage()
+    public void AnInstallationWorksMovedWithoutItsCloneOrDotnetAndSoDoThePackages()
     {
         // The clone gets the working tree's files, so that uncommitted changes are tested too.
         Execute("git", "clone", "-q", "file://" + Repository, "the clone").Succeeded();
@@ -54,6 +56,8 @@ internal sealed class InstallTests : Sandbox
         Execute(At("tool/porohpc"), "new", "column").Succeeded();
         run = Execute(Mpiexec, "-n", "2", At("tool/porohpc"), "run", "column.json", "--output", "out2").Succeeded();
         Assert.That(run["probes.base.pressure"], Is.EqualTo(s_basePressure).Within(1).Percent);
+
+        AssertTheManualsProgramRuns();
     }
 
     [TestCase("rm app/libporohpc_native.so", "cannot load")]
@@ -96,5 +100,44 @@ internal sealed class InstallTests : Sandbox
         Execute(script, "-n", "3", "run", "mine.json", "--set", "time.steps=2").Succeeded();
         Assert.That(File.Exists(At("mine-results/report.html")));
         Execute(script, "new", "mine").Failed(2, "exists already");
+    }
+
+    // Its own folder of packages keeps an earlier build of this version out. The others come from the usual folder.
+    private void AssertTheManualsProgramRuns()
+    {
+        string page = File.ReadAllText(Path.Combine(Repository, "docs", "library.md"));
+        Write("column/Program.cs", page.Split("```csharp\n")[1].Split("```")[0]);
+        Write(
+            "column/column.csproj",
+            """
+            <Project Sdk="Microsoft.NET.Sdk">
+              <PropertyGroup>
+                <OutputType>Exe</OutputType>
+                <TargetFramework>net10.0</TargetFramework>
+                <ImplicitUsings>enable</ImplicitUsings>
+                <TreatWarningsAsErrors>true</TreatWarningsAsErrors>
+                <NuGetAudit>false</NuGetAudit>
+              </PropertyGroup>
+              <ItemGroup><PackageReference Include="PoroHpc.Library" Version="*" /></ItemGroup>
+            </Project>
+            """
+        );
+        string usual = Execute("dotnet", "nuget", "locals", "global-packages", "--list").Succeeded().Output.Split(": ")[1].Trim();
+        string[] sources = ["--source", At("packages"), "--source", usual];
+        Execute(["dotnet", "restore", "column", .. sources, "--packages", At("restored"), "--disable-build-servers"]).Succeeded();
+        Execute("dotnet", "build", "column", "--no-restore", "-c", "Release", "-o", "bin", "--disable-build-servers").Succeeded();
+        File.Copy(Example("terzaghi"), At("terzaghi.json"));
+        foreach (string[] launcher in (string[][])[[], [Mpiexec, "-n", "2"]])
+        {
+            string[] lines = Execute([.. launcher, At("bin/column")]).Succeeded().Output.Trim().Split('\n');
+            Assert.That(lines, Has.Length.EqualTo(3));
+            foreach (double[] row in lines.Select(line => Array.ConvertAll(line.Split(' '), double.Parse)))
+            {
+                // The law lowers the permeability by about 1%.
+                (double pressure, double displacement) = Series.Terzaghi(0.99 * row[1] * row[0] / 1e-15);
+                Assert.That(pressure, Is.EqualTo(5e3).Within(3).Percent);
+                Assert.That(row[2..], Is.EqualTo(new[] { displacement, pressure }).Within(2).Percent);
+            }
+        }
     }
 }

@@ -25,6 +25,8 @@ internal sealed partial class ManualTests : Sandbox
             .Select(Path.GetFileNameWithoutExtension)
             .Order()!;
 
+    public ManualTests() => Launches = true;
+
     [TestCaseSource(nameof(PagesWithCommands))]
     public void APagesCommandsWorkAsWritten(string page)
     {
@@ -92,7 +94,7 @@ internal sealed partial class ManualTests : Sandbox
     [GeneratedRegex(@"^```(\w*)\n(.*?)^```", RegexOptions.Multiline | RegexOptions.Singleline)]
     private static partial Regex Block();
 
-    [GeneratedRegex(@"^(?://|#) ([\w-]+\.(?:geo|json|csv))\b")]
+    [GeneratedRegex(@"^(?://|#) ([\w-]+\.(?:geo|json|csv|py))\b")]
     private static partial Regex FileName();
 
     [GeneratedRegex(@"\]\((?!https?:|#)([^)#]+)")]

@@ -248,7 +248,7 @@ internal sealed class MeshFormatTests : Sandbox
         new ArraySource(name, name, name, null, null).Read(mesh);
 
     private static double[] AtVertices(Mesh mesh) =>
-        [.. Enumerable.Range(0, mesh.OwnedVertices).Select(vertex => new Triple<Solid>(1, 2, 3) * mesh.Point(vertex))];
+        [.. Enumerable.Range(0, mesh.OwnedVertices).Select(vertex => new Vector3(1, 2, 3) * mesh.Point(vertex))];
 
     // Each cell's region and each facet's boundaries. The Exodus twins have a region's number in the names of its blocks.
     private static string[] Groups(Mesh mesh) =>

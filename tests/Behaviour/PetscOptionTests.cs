@@ -12,6 +12,8 @@ internal sealed class PetscOptionTests : Sandbox
     // Too many nodes for the pressure to be factorised.
     private static readonly string[] s_cube = ["mesh.box.cells=[12,12,12]", "time.steps=2"];
 
+    public PetscOptionTests() => Launches = true;
+
     [TestCase("-elasticity_mat_type aijviennacl -elasticity_pc_type jacobi", "", "-elasticity_mat_type aijviennacl")]
     [TestCase("-options_file options.txt", "", "-pressure_mg_coarse_mat_type aijkokkos")]
     [TestCase("solver.petsc=-heat_mat_type sellhip", "", "-heat_mat_type sellhip")]

@@ -9,6 +9,9 @@ internal abstract class Sandbox
 
     protected string Folder { get; } = Directory.CreateTempSubdirectory("porohpc-test-").FullName;
 
+    /// <summary>Whether every run gets a process of its own, as a test of the process itself needs. Others go to <see cref="WarmRanks"/>.</summary>
+    protected bool Launches { get; set; }
+
     [TearDown]
     public void RemoveFolder() => Directory.Delete(Folder, recursive: true);
 
@@ -38,16 +41,23 @@ internal abstract class Sandbox
 
     protected Running Start(string[] command, params (string, string?)[] environment)
     {
-        int output = Array.LastIndexOf(command, "--output");
         // Ranks wait for each other by yielding, and a busy lone run beside them would take their turn each time.
         string[] priority = command[0] == Executable ? ["nice"] : [];
-        return new Running(
-            Process.Start(Command(Folder, [.. priority, .. command], environment))!,
-            At(output < 0 ? "" : command.ElementAtOrDefault(output + 1) ?? "")
-        );
+        return new Running(Process.Start(Command(Folder, [.. priority, .. command], environment))!, ResultsOf(command));
     }
 
-    protected Outcome Execute(params string[] command) => Start(command).Wait();
+    protected Outcome Execute(params string[] command)
+    {
+        int program = Array.IndexOf(command, Executable);
+        int ranks = program == 3 && command[0] == Mpiexec ? int.Parse(command[2]) : 1;
+        string[] words = command[(program + 1)..];
+        if (Launches || !command[..(program + 1)].SequenceEqual(Launch(ranks)) || !WarmRanks.CanRun(ranks, words))
+        {
+            return Start(command).Wait();
+        }
+        (int code, string output, string error) = WarmRanks.Run(ranks, Folder, words);
+        return new Outcome(code, output, error, ResultsOf(command));
+    }
 
     /// <summary>Runs a case with <see cref="Set"/>'s assignments, in a new results folder unless they name one.</summary>
     protected Outcome Try(string file, int ranks, params string[] settings) =>
@@ -76,6 +86,9 @@ internal abstract class Sandbox
             .Succeeded();
         return At(name + ".msh");
     }
+
+    private string ResultsOf(string[] command) =>
+        At(Array.LastIndexOf(command, "--output") is int output and >= 0 ? command.ElementAtOrDefault(output + 1) ?? "" : "");
 }
 
 internal sealed class Running(Process process, string results)

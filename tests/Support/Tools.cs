@@ -14,8 +14,7 @@ internal static class Tools
     public static readonly string Executable = Path.Combine(Repository, "build", "app", "porohpc");
 
     /// <summary>The launcher of the MPI that it was built with.</summary>
-    public static readonly string Mpiexec = File.ReadAllText(Path.Combine(Repository, "build", "app", "launcher.txt"))
-        .Trim();
+    public static readonly string Mpiexec = File.ReadAllText(Path.Combine(AppContext.BaseDirectory, "launcher.txt")).Trim();
 
     /// <summary>The environment before MPI, started inside the test process, adds its own variables.</summary>
     public static readonly IDictionary CleanEnvironment = Environment.GetEnvironmentVariables();

@@ -1,8 +1,11 @@
+using System.Reflection;
 using System.Text.Json;
 using System.Text.Json.Nodes;
 using System.Text.RegularExpressions;
 using Json.Schema;
 using PoroHpc.Cases;
+using PoroHpc.Cli;
+using PoroHpc.Interop;
 
 namespace PoroHpc.Tests.Units;
 
@@ -75,8 +78,22 @@ internal sealed partial class ArchitectureTests
             Is.Empty
         );
 
+    // A line may be added to that file with care, and none may ever go.
     [Test]
-    public void TheProgramHasNoPublicTypes() => Assert.That(typeof(CaseFile).Assembly.GetExportedTypes(), Is.Empty);
+    public void ThePublicMembersAreThoseThatArePromised()
+    {
+        const BindingFlags Declared = BindingFlags.Public | BindingFlags.Instance | BindingFlags.Static | BindingFlags.DeclaredOnly;
+        string[] members =
+        [
+            .. from project in (Type[])[typeof(Session), typeof(Simulation), typeof(Case), typeof(Program)]
+               from type in project.Assembly.GetExportedTypes()
+               from member in type.GetMembers(Declared).OfType<MethodBase>().Concat<MemberInfo>(type.GetFields(Declared))
+               select Regex.Replace($"{type.FullName}: {member}", @"(?<=[ (\[])(System|PoroHpc)\.(\w+\.)*", ""),
+        ];
+        string[] promised = File.ReadAllLines(Path.Combine(Repository, "tests", "Formats", "public-members.txt"));
+        Assert.That(promised.Except(members), Is.Empty, "these have gone");
+        Assert.That(string.Join('\n', members.Except(promised)), Is.Empty, "these are new");
+    }
 
     [Test]
     public void TheSchemaFileIsWhatTheCodeWrites() =>

@@ -135,7 +135,7 @@ internal sealed class OperatorTests(int dimension, int order) : Sandbox
         Vector3 weight = gravity ? FluidDensity * Gravity : default;
         double Plain(double[] p) =>
             Integrate(problem, at =>
-                Vector3.Dot(Mobility(problem, factors, at.Cell) * (weight - at.P.Gradient(p)), at.P.Gradient(q))
+                (Mobility(problem, factors, at.Cell) * (weight - at.P.Gradient(p))) * at.P.Gradient(q)
             );
 
         ConductionOperator conduction = UpdatedTo(problem, factors, reference);
@@ -170,7 +170,7 @@ internal sealed class OperatorTests(int dimension, int order) : Sandbox
     public void AHydrostaticPressureCreatesNoFluid()
     {
         Problem problem = Build(gravity: true);
-        double[] hydrostatic = Interpolate(problem.Pressure, x => new(FluidDensity * Vector3.Dot(Gravity, x), 0, 0));
+        double[] hydrostatic = Interpolate(problem.Pressure, x => new(FluidDensity * (Gravity * x), 0, 0));
         ConductionOperator conduction = UpdatedTo(problem, Noise(problem.Mesh.CellCount), hydrostatic);
         double[] inflow = conduction.ReferenceInflow!;
         Assert.That(Rows.Largest(inflow), Is.LessThan(RoundOff));
@@ -261,7 +261,7 @@ internal sealed class OperatorTests(int dimension, int order) : Sandbox
             Tensor strain = (PlainGradient(problem, at.U, at.Cell, u) + exactShare * exact).SymmetricPart;
             return Tensor.DoubleDot(problem.Materials.Stress(at.Cell, strain), strain);
         }
-        static double Square(Vector3 v) => Vector3.Dot(v, v);
+        static double Square(Vector3 v) => v * v;
         return
         [
             Math.Sqrt(Integrate(problem, at => Pressure(at) * Pressure(at))),

@@ -126,8 +126,8 @@ internal sealed class PointTableTests
     public void TheNearestPointIsFoundInTheWholeTableAndInTheNeededPart([Values(1, 20, 3000)] int count)
     {
         var random = new Random(count);
-        Triple<Solid> Place() => new(random.Next(-5, 60), random.Next(-5, 30), random.Next(3));
-        Triple<Solid>[] points = [.. Enumerable.Range(0, count).Select(_ => Place())];
+        Vector3 Place() => new(random.Next(-5, 60), random.Next(-5, 30), random.Next(3));
+        Vector3[] points = [.. Enumerable.Range(0, count).Select(_ => Place())];
         var table = new PointTable(
             "",
             0b111,
@@ -137,10 +137,10 @@ internal sealed class PointTableTests
         var whole = new NearestValue(table);
         for (int trial = 0; trial < 200; trial++)
         {
-            Triple<Solid> target = Place();
+            Vector3 target = Place();
             int nearest = Enumerable.Range(0, count).MinBy(k => (points[k] - target) * (points[k] - target));
             var part = new NearestValue(
-                whole.NeededIn(new Envelope(target, target + 0.1 * new Triple<Solid>(trial % 50, trial % 7, 0)))
+                whole.NeededIn(new Envelope(target, target + 0.1 * new Vector3(trial % 50, trial % 7, 0)))
             );
             Assert.That(new[] { At(whole, target), At(part, target) }, Has.All.EqualTo(nearest));
         }
@@ -171,14 +171,14 @@ internal sealed class PointTableTests
         for (int trial = 0; trial < 200; trial++)
         {
             double[] at = [.. Enumerable.Range(0, 3).Select(_ => 1.4 * random.NextDouble() - 0.2)];
-            var target = new Triple<Solid>(at[0], at[1], at[2]);
+            var target = new Vector3(at[0], at[1], at[2]);
             double expected = F(Math.Clamp(at[0], 0, 1), Math.Clamp(at[1], 0, 1), Math.Clamp(at[2], 0, 1));
             Assert.That(grid.At(target), Is.EqualTo(expected).Within(1e-12));
             Assert.That(new GridValues(grid.NeededIn(Envelope.At(target))).At(target), Is.EqualTo(grid.At(target)));
         }
     }
 
-    private static double At(NearestValue table, Triple<Solid> position)
+    private static double At(NearestValue table, Vector3 position)
     {
         double[] value = new double[1];
         table.Fill([position], value);

@@ -133,7 +133,8 @@ internal static class Program
         return false;
     }
 
-    private static int Report(Exception error, bool speak)
+    /// <summary>Returns the exit code for an error, and prints its message if asked to.</summary>
+    public static int Report(Exception error, bool speak)
     {
         (ExitCode code, string message) = error switch
         {

@@ -2,10 +2,17 @@ using System.Runtime.CompilerServices;
 
 namespace PoroHpc.Common;
 
-/// <summary>A vector in space that lives in registers. In 2D its last component is never read, so the compiler drops it.</summary>
+/// <summary>
+/// A vector in space that lives in registers. Kernels for a <see cref="Plane"/> never read its last component, so the compiler drops
+/// that. All other code uses the one for a <see cref="Solid"/> under the name Vector3, with z = 0 on a 2D mesh.
+/// </summary>
 internal readonly record struct Triple<T>(double X, double Y, double Z)
     where T : struct, IDimension
 {
+    public double Length => Math.Sqrt(this * this);
+
+    public double this[int axis] => axis == 0 ? X : axis == 1 ? Y : Z;
+
     [MethodImpl(Kernel.Inline)]
     public static Triple<T> operator +(Triple<T> a, Triple<T> b) => new(a.X + b.X, a.Y + b.Y, a.Z + b.Z);
 
@@ -22,6 +29,13 @@ internal readonly record struct Triple<T>(double X, double Y, double Z)
     [MethodImpl(Kernel.Inline)]
     public static double operator *(Triple<T> a, Triple<T> b) =>
         T.Value == 3 ? a.X * b.X + a.Y * b.Y + a.Z * b.Z : a.X * b.X + a.Y * b.Y;
+
+    /// <summary>The unit vector along an axis.</summary>
+    public static Triple<T> Unit(int axis) => new(axis == 0 ? 1 : 0, axis == 1 ? 1 : 0, axis == 2 ? 1 : 0);
+
+    /// <summary>The vector with these two or three components.</summary>
+    [MethodImpl(Kernel.Inline)]
+    public static Triple<T> Of(ReadOnlySpan<double> components) => new(components[0], components[1], components.Length > 2 ? components[2] : 0);
 
     /// <summary>A vector field's values at a cell's other corners, minus that at its first.</summary>
     [MethodImpl(Kernel.Inline)]
@@ -46,6 +60,14 @@ internal readonly record struct Triple<T>(double X, double Y, double Z)
     [MethodImpl(Kernel.Inline)]
     public Triple<T> Cross(Triple<T> b) => new(Y * b.Z - Z * b.Y, Z * b.X - X * b.Z, X * b.Y - Y * b.X);
 
+    /// <summary>Writes two components or three, as there is room and as its dimension has.</summary>
     [MethodImpl(Kernel.Inline)]
-    public void CopyTo(Span<double> values) => (values[T.Value - 1], values[0], values[1]) = (Z, X, Y);
+    public void CopyTo(Span<double> values)
+    {
+        (values[0], values[1]) = (X, Y);
+        if (T.Value == 3 && values.Length > 2)
+        {
+            values[2] = Z;
+        }
+    }
 }

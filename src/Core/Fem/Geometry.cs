@@ -75,7 +75,7 @@ internal sealed class Geometry
         double least = 1;
         for (int a = 0; a <= d; a++)
         {
-            coordinates[a] = (a == 0 ? 1 : 0) + Vector3.Dot(GradLambda(inverseJacobian, a), offset);
+            coordinates[a] = (a == 0 ? 1 : 0) + GradLambda(inverseJacobian, a) * offset;
             least = Math.Min(least, coordinates[a]);
         }
         return least;

@@ -37,7 +37,7 @@ internal sealed class MeshSurface
     public SurfacePoint Nearest(Communicator world, ReadOnlySpan<double> point)
     {
         int d = _mesh.Dimension;
-        Candidate? mine = NearestLocal(Mesh.PointOf(point));
+        Candidate? mine = NearestLocal(Vector3.Of(point));
         double distance = world.Reduce(mine?.Distance ?? double.PositiveInfinity, Reduction.Min);
         mine = mine?.Distance == distance ? mine : null;
         long key = world.Reduce(mine?.Facet.Key ?? long.MaxValue, Reduction.Min);
@@ -53,33 +53,33 @@ internal sealed class MeshSurface
     private Facet FacetOf(Patch patch)
     {
         int[] vertices = _mesh.VerticesOf(patch);
-        Triple<Solid>[] corners = Array.ConvertAll(vertices, _mesh.Point);
+        Vector3[] corners = Array.ConvertAll(vertices, _mesh.Point);
         ulong key = 0;
         double diameter = 0;
         for (int a = 0; a < corners.Length; a++)
         {
             key = Kernel.Mix(key + (ulong)_mesh.Vertices.Natural[vertices[a]]);
-            diameter = Math.Max(diameter, Length(corners[a] - corners[(a + 1) % corners.Length]));
+            diameter = Math.Max(diameter, (corners[a] - corners[(a + 1) % corners.Length]).Length);
         }
         return new Facet(patch, corners, diameter, (long)key);
     }
 
-    private Candidate? NearestLocal(Triple<Solid> point)
+    private Candidate? NearestLocal(Vector3 point)
     {
         Candidate? best = null;
         foreach (Facet facet in _facets)
         {
             // No point of a facet is further from its first corner than the diameter.
-            if (Length(point - facet.Corners[0]) - 2 * facet.Diameter > best?.Distance)
+            if ((point - facet.Corners[0]).Length - 2 * facet.Diameter > best?.Distance)
             {
                 continue;
             }
-            Triple<Solid> nearest = facet.Corners switch
+            Vector3 nearest = facet.Corners switch
             {
                 [var a, var b, var c] => NearestOnTriangle(point, a, b, c),
                 _ => NearestOnSegment(point, facet.Corners[0], facet.Corners[1]),
             };
-            double distance = Length(point - nearest);
+            double distance = (point - nearest).Length;
             if (best is null || distance < best.Distance || (distance == best.Distance && facet.Key < best.Facet.Key))
             {
                 best = new Candidate(facet, nearest, distance);
@@ -95,37 +95,30 @@ internal sealed class MeshSurface
         return _mesh.BoundaryReach * Math.Min(facet.Diameter, 4 * height);
     }
 
-    private static Triple<Solid> NearestOnSegment(Triple<Solid> point, Triple<Solid> a, Triple<Solid> b)
+    private static Vector3 NearestOnSegment(Vector3 point, Vector3 a, Vector3 b)
     {
-        Triple<Solid> edge = b - a;
+        Vector3 edge = b - a;
         return a + Math.Clamp((point - a) * edge / (edge * edge), 0, 1) * edge;
     }
 
     // The foot of the perpendicular if that is inside the triangle, and otherwise the nearest point of an edge.
-    private static Triple<Solid> NearestOnTriangle(
-        Triple<Solid> point,
-        Triple<Solid> a,
-        Triple<Solid> b,
-        Triple<Solid> c
-    )
+    private static Vector3 NearestOnTriangle(Vector3 point, Vector3 a, Vector3 b, Vector3 c)
     {
-        Triple<Solid> normal = (b - a).Cross(c - a);
-        bool IsLeftOf(Triple<Solid> from, Triple<Solid> to) => (to - from).Cross(point - from) * normal >= 0;
+        Vector3 normal = (b - a).Cross(c - a);
+        bool IsLeftOf(Vector3 from, Vector3 to) => (to - from).Cross(point - from) * normal >= 0;
         if (IsLeftOf(a, b) && IsLeftOf(b, c) && IsLeftOf(c, a))
         {
             return point - (point - a) * normal / (normal * normal) * normal;
         }
-        Triple<Solid> Nearer(Triple<Solid> p, Triple<Solid> q) => Length(point - p) <= Length(point - q) ? p : q;
+        Vector3 Nearer(Vector3 p, Vector3 q) => (point - p).Length <= (point - q).Length ? p : q;
         return Nearer(
             NearestOnSegment(point, a, b),
             Nearer(NearestOnSegment(point, b, c), NearestOnSegment(point, c, a))
         );
     }
 
-    private static double Length(Triple<Solid> vector) => Math.Sqrt(vector * vector);
-
     /// <param name="Key">A hash of the vertices' natural numbers. It decides between facets that are equally near.</param>
-    private sealed record Facet(Patch Patch, Triple<Solid>[] Corners, double Diameter, long Key);
+    private sealed record Facet(Patch Patch, Vector3[] Corners, double Diameter, long Key);
 
-    private sealed record Candidate(Facet Facet, Triple<Solid> Point, double Distance);
+    private sealed record Candidate(Facet Facet, Vector3 Point, double Distance);
 }

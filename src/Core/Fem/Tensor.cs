@@ -49,7 +49,7 @@ internal readonly struct Tensor(Vector3 x, Vector3 y, Vector3 z)
 
     [MethodImpl(Kernel.Inline)]
     public static Vector3 operator *(in Tensor a, Vector3 v) =>
-        new(Vector3.Dot(a.X, v), Vector3.Dot(a.Y, v), Vector3.Dot(a.Z, v));
+        new(a.X * v, a.Y * v, a.Z * v);
 
     [MethodImpl(Kernel.Inline)]
     public static Vector3 operator *(Vector3 v, in Tensor a) => v.X * a.X + v.Y * a.Y + v.Z * a.Z;
@@ -71,7 +71,7 @@ internal readonly struct Tensor(Vector3 x, Vector3 y, Vector3 z)
 
     /// <summary>The double contraction a : b, the sum of all aᵢⱼ bᵢⱼ.</summary>
     public static double DoubleDot(in Tensor a, in Tensor b) =>
-        Vector3.Dot(a.X, b.X) + Vector3.Dot(a.Y, b.Y) + Vector3.Dot(a.Z, b.Z);
+        a.X * b.X + a.Y * b.Y + a.Z * b.Z;
 
     /// <summary>Writes a symmetric tensor's six components, in the order of <see cref="ComponentNames"/>.</summary>
     [MethodImpl(Kernel.Inline)]

@@ -65,7 +65,7 @@ internal sealed class MeanShift
         double total = 0;
         for (int k = 0; k < neighbours.Length; k++)
         {
-            weights[k] = Vector3.Dot(Offset(neighbours[k]), direction);
+            weights[k] = Offset(neighbours[k]) * direction;
             total += Math.Abs(weights[k]);
         }
         if (!(total <= MostWeight))
@@ -77,8 +77,8 @@ internal sealed class MeanShift
     // Cramer's rule for a symmetric matrix. One that is singular to round-off gives NaN.
     private static Vector3 Solve(in Tensor a, Vector3 b)
     {
-        var adjugate = new Tensor(Vector3.Cross(a.Y, a.Z), Vector3.Cross(a.Z, a.X), Vector3.Cross(a.X, a.Y));
-        double determinant = Vector3.Dot(a.X, adjugate.X);
+        var adjugate = new Tensor(a.Y.Cross(a.Z), a.Z.Cross(a.X), a.X.Cross(a.Y));
+        double determinant = a.X * adjugate.X;
         bool isRegular = determinant > 1e-10 * a.X.X * a.Y.Y * a.Z.Z;
         return (isRegular ? 1 / determinant : double.NaN) * (adjugate * b);
     }

@@ -5,7 +5,6 @@ using PoroHpc.Fem;
 using PoroHpc.Formulas;
 using PoroHpc.Models;
 using PoroHpc.Physics;
-using Vector3 = PoroHpc.Fem.Vector3;
 
 namespace PoroHpc.Measures;
 

@@ -131,7 +131,7 @@ internal sealed class StressRecovery
         for (int k = 0; k < samples.Length; k++)
         {
             Vector3 offset = _problem.Geometry.Position(CellOf(samples[k]), PointOf(samples[k]).Barycentric) - position;
-            double[] xi = Array.ConvertAll(axes, axis => Vector3.Dot(axis, offset));
+            double[] xi = Array.ConvertAll(axes, axis => axis * offset);
             // A sample at a cell's width from the probe counts a tenth.
             weights[k] = Math.Pow(1 + Rows.Dot(xi, xi) / 8, -4);
             terms[k] = Terms(xi);

@@ -1,9 +1,9 @@
 namespace PoroHpc.Meshes;
 
 /// <summary>A box along the axes. In 2D it is flat, at z = 0.</summary>
-internal readonly record struct Envelope(Triple<Solid> Low, Triple<Solid> High)
+internal readonly record struct Envelope(Vector3 Low, Vector3 High)
 {
-    public Triple<Solid> Size => High - Low;
+    public Vector3 Size => High - Low;
 
     public bool IsEmpty => Low.X > High.X;
 
@@ -11,7 +11,7 @@ internal readonly record struct Envelope(Triple<Solid> Low, Triple<Solid> High)
     public static Envelope Around(double[] coordinates, int dimension)
     {
         (double[] low, double[] high) = Simplex.Bounds(coordinates, dimension);
-        return new Envelope(Mesh.PointOf(low), Mesh.PointOf(high));
+        return new Envelope(Vector3.Of(low), Vector3.Of(high));
     }
 
     /// <summary>The box around some vertices of a mesh.</summary>
@@ -25,7 +25,7 @@ internal readonly record struct Envelope(Triple<Solid> Low, Triple<Solid> High)
         return box;
     }
 
-    public static Envelope At(Triple<Solid> point) => new(point, point);
+    public static Envelope At(Vector3 point) => new(point, point);
 
     public Envelope Union(Envelope other) =>
         new(
@@ -37,9 +37,9 @@ internal readonly record struct Envelope(Triple<Solid> Low, Triple<Solid> High)
     public Envelope Widened(double share) => new(Low - share * Size, High + share * Size);
 
     /// <summary>How far a point lies outside the box, along each axis.</summary>
-    public Triple<Solid> GapTo(Triple<Solid> point) =>
+    public Vector3 GapTo(Vector3 point) =>
         point
-        - new Triple<Solid>(
+        - new Vector3(
             Math.Clamp(point.X, Low.X, High.X),
             Math.Clamp(point.Y, Low.Y, High.Y),
             Math.Clamp(point.Z, Low.Z, High.Z)
@@ -92,8 +92,8 @@ internal sealed class BoxTree
         {
             return new Node(around, start, count, []);
         }
-        Triple<Solid> size = around.Size;
-        Triple<Solid> direction =
+        Vector3 size = around.Size;
+        Vector3 direction =
             size.X >= Math.Max(size.Y, size.Z) ? new(1, 0, 0)
             : size.Y >= size.Z ? new(0, 1, 0)
             : new(0, 0, 1);

@@ -26,10 +26,10 @@ internal static class HangingNodes
         {
             foreach (int to in neighbours[from])
             {
-                Triple<Solid> edge = whole.Point(to) - whole.Point(from);
+                Vector3 edge = whole.Point(to) - whole.Point(from);
                 foreach (int vertex in neighbours[from])
                 {
-                    Triple<Solid> offset = whole.Point(vertex) - whole.Point(from);
+                    Vector3 offset = whole.Point(vertex) - whole.Point(from);
                     if (IsWithin(offset, edge) && cells.Value.Find([to, vertex, from]) < 0)
                     {
                         hanging.Add(vertex);
@@ -40,10 +40,10 @@ internal static class HangingNodes
         return hanging;
     }
 
-    private static bool IsWithin(Triple<Solid> offset, Triple<Solid> edge)
+    private static bool IsWithin(Vector3 offset, Vector3 edge)
     {
         double fraction = offset * edge / (edge * edge);
-        Triple<Solid> miss = offset - fraction * edge;
+        Vector3 miss = offset - fraction * edge;
         return fraction is > Margin and < 1 - Margin && miss * miss < Gap * Gap * (edge * edge);
     }
 }

@@ -94,11 +94,7 @@ internal sealed class Mesh(
     public ReadOnlySpan<double> Position(int vertex) => vertices.Coordinates.AsSpan(vertex * dimension, dimension);
 
     /// <summary>A vertex as a point in space.</summary>
-    public Triple<Solid> Point(int vertex) => PointOf(Position(vertex));
-
-    /// <summary>Two or three coordinates as a point in space. In 2D, z is 0.</summary>
-    public static Triple<Solid> PointOf(ReadOnlySpan<double> position) =>
-        new(position[0], position[1], position.Length == 3 ? position[2] : 0);
+    public Vector3 Point(int vertex) => Vector3.Of(Position(vertex));
 
     /// <summary>The local vertices of a patch, in the order of its cell's corners.</summary>
     public int[] VerticesOf(Patch patch)

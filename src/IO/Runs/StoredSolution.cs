@@ -44,7 +44,7 @@ internal sealed class StoredSolution : IDisposable
     /// <summary>The norms of another solution minus this one, on this mesh. They are exact if this mesh refines the other's.</summary>
     public Norms DistanceFrom(StoredSolution other)
     {
-        var finder = new CellFinder(other._problem.Mesh, other._problem.Geometry, int.MaxValue);
+        var finder = new CellFinder(other._problem.Mesh, other._problem.Geometry);
         Subtract(
             other._problem.Displacement,
             other._fields.Displacement,
@@ -139,7 +139,7 @@ internal sealed class StoredSolution : IDisposable
             }
         }
         Array.ForEach(Array.FindAll(to.UnusedNodes, node => node < depths.Length), node => depths[node] = 0);
-        if (world.Any(depths.Any(depth => depth < -1e-4)))
+        if (world.Any(depths.Any(depth => depth < -CellFinder.Margin)))
         {
             throw new InputFailure("two runs that should be compared do not cover the same domain");
         }

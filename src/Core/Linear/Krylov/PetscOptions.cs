@@ -91,7 +91,7 @@ internal sealed class PetscOptions : IDisposable
         {
             return;
         }
-        Array.ForEach([.. s_active?._added.Keys.AsEnumerable() ?? []], Options.Clear);
+        s_active?.Withdraw();
         foreach ((string name, string value) in _added)
         {
             Options.Set(name, value);
@@ -182,6 +182,13 @@ internal sealed class PetscOptions : IDisposable
                 new InputFailure($"PETSc cannot use {GivenUnder(prefix)}: {error.Message.ReplaceLineEndings(" ")}")
             );
         }
+    }
+
+    // PETSc forgets which of them it has read.
+    private void Withdraw()
+    {
+        _read.UnionWith(_added.Keys.Where(Options.WasUsed));
+        Array.ForEach([.. _added.Keys], Options.Clear);
     }
 
     private void RefuseUnusable()

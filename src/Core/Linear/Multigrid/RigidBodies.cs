@@ -68,7 +68,7 @@ internal sealed class RigidBodies
             foreach (int aggregate in AggregateOf(aggregates, body))
             {
                 Vector3 arm = _centres[body] - joined._centres[aggregate];
-                Tensor ofArm = Tensor.Isotropic(Vector3.Dot(arm, arm)) - Tensor.Outer(arm, arm);
+                Tensor ofArm = Tensor.Isotropic(arm * arm) - Tensor.Outer(arm, arm);
                 joined._inertias[aggregate] += _masses[body] * ofArm + (_canTurn ? _inertias[body] : default);
             }
         }
@@ -130,9 +130,9 @@ internal sealed class RigidBodies
             var axis = Vector3.Unit(k);
             foreach (Vector3 earlier in axes[..k])
             {
-                axis -= Vector3.Dot(earlier, inertia * axis) * earlier;
+                axis -= earlier * (inertia * axis) * earlier;
             }
-            double square = Vector3.Dot(axis, inertia * axis);
+            double square = axis * (inertia * axis);
             axes[k] = square > LeastInertia * inertia.Trace ? 1 / Math.Sqrt(square) * axis : default;
         }
         return new Tensor(axes[0], axes[1], axes[2]);
@@ -153,9 +153,9 @@ internal sealed class RigidBodies
                 Vector3 arm = rootOfMass * (_centres[body] - joined._centres[aggregate]);
                 Tensor turns = axes[aggregate];
                 var swung = new Tensor(
-                    Vector3.Cross(turns.X, arm),
-                    Vector3.Cross(turns.Y, arm),
-                    Vector3.Cross(turns.Z, arm)
+                    turns.X.Cross(arm),
+                    turns.Y.Cross(arm),
+                    turns.Z.Cross(arm)
                 );
                 Tensor turned = _canTurn ? turns * _inertias[body] * AxesOf(_inertias[body]).Transposed : default;
 

@@ -62,7 +62,7 @@ internal sealed class GridValues : IInterpolation
         }
     }
 
-    public void Fill(ReadOnlySpan<Triple<Solid>> positions, Span<double> values)
+    public void Fill(ReadOnlySpan<Vector3> positions, Span<double> values)
     {
         for (int k = 0; k < positions.Length; k++)
         {
@@ -71,7 +71,7 @@ internal sealed class GridValues : IInterpolation
     }
 
     [MethodImpl(Kernel.Hot)]
-    public double At(Triple<Solid> position)
+    public double At(Vector3 position)
     {
         Step x = StepAt(0, position.X);
         Step y = StepAt(1, position.Y);

@@ -22,7 +22,7 @@ internal sealed class NearestValue(PointTable table) : IInterpolation
             int hash = HashOf(point);
             (seen[hash] ? repeated : seen)[hash] = true;
         }
-        Dictionary<Triple<Solid>, int> firstAt = [];
+        Dictionary<Vector3, int> firstAt = [];
         for (int point = 0; point < table.Count; point++)
         {
             if (
@@ -39,7 +39,7 @@ internal sealed class NearestValue(PointTable table) : IInterpolation
 
     // The values lie scattered in memory. In a loop of their own, many are fetched at once.
     [MethodImpl(Kernel.Hot)]
-    public void Fill(ReadOnlySpan<Triple<Solid>> positions, Span<double> values)
+    public void Fill(ReadOnlySpan<Vector3> positions, Span<double> values)
     {
         for (int k = 0; k < positions.Length; k++)
         {
@@ -55,16 +55,16 @@ internal sealed class NearestValue(PointTable table) : IInterpolation
     public PointTable NeededIn(Envelope box)
     {
         const double Margin = 1.001;
-        Triple<Solid> half = 0.5 * box.Size;
-        Triple<Solid> centre = box.Low + half;
+        Vector3 half = 0.5 * box.Size;
+        Vector3 centre = box.Low + half;
         double nearest = double.PositiveInfinity;
         for (int point = 0; point < table.Count; point++)
         {
-            Triple<Solid> offset = table[point] - centre;
+            Vector3 offset = table[point] - centre;
             nearest = Math.Min(nearest, offset * offset);
         }
         double reach = Margin * (Math.Sqrt(nearest) + Math.Sqrt(half * half));
-        var around = new Triple<Solid>(reach, reach, reach);
+        var around = new Vector3(reach, reach, reach);
         return table.Within(new Envelope(box.Low - around, box.High + around));
     }
 }

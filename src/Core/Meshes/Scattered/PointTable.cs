@@ -12,12 +12,12 @@ internal sealed record PointTable(string Path, int Axes, double[] Coordinates, d
 
     public Envelope Box => Envelope.Around(Coordinates, dimension: 3);
 
-    public Triple<Solid> this[int point] => Triple<Solid>.At(Coordinates, point);
+    public Vector3 this[int point] => Vector3.At(Coordinates, point);
 
     public bool Has(int axis) => (Axes >> axis & 1) == 1;
 
     /// <summary>A position as the table sees it.</summary>
-    public Triple<Solid> Project(Triple<Solid> position) =>
+    public Vector3 Project(Vector3 position) =>
         new(Has(0) ? position.X : 0, Has(1) ? position.Y : 0, Has(2) ? position.Z : 0);
 
     public Envelope Project(Envelope box) => new(Project(box.Low), Project(box.High));
@@ -39,7 +39,7 @@ internal sealed record PointTable(string Path, int Axes, double[] Coordinates, d
     }
 
     /// <summary>The coordinates that the table has of a position, for a message.</summary>
-    public string Describe(Triple<Solid> position) =>
+    public string Describe(Vector3 position) =>
         Words.Point([.. ((double[])[position.X, position.Y, position.Z]).Where((_, axis) => Has(axis))]);
 
     public InputFailure TwoValues(int first, int second) =>
@@ -52,7 +52,7 @@ internal sealed record PointTable(string Path, int Axes, double[] Coordinates, d
 /// <summary>A way to fill in the space between the points of a table. Positions are as the table sees them.</summary>
 internal interface IInterpolation
 {
-    void Fill(ReadOnlySpan<Triple<Solid>> positions, Span<double> values);
+    void Fill(ReadOnlySpan<Vector3> positions, Span<double> values);
 
     /// <summary>A part of the table that gives the same values within a box.</summary>
     PointTable NeededIn(Envelope box);

@@ -14,7 +14,7 @@ internal sealed class PointTree
     private readonly Envelope _box;
 
     // The state of a search. It starts from the last answer, which is usually near.
-    private Triple<Solid> _target;
+    private Vector3 _target;
     private Entry _nearest;
     private double _squaredDistance;
 
@@ -22,7 +22,7 @@ internal sealed class PointTree
     /// <param name="points">Those to choose from; at least one.</param>
     public PointTree(double[] coordinates, int[] points)
     {
-        _entries = Array.ConvertAll(points, point => new Entry(Triple<Solid>.At(coordinates, point), point));
+        _entries = Array.ConvertAll(points, point => new Entry(Vector3.At(coordinates, point), point));
         _box = Envelope.At(_entries[0].Position);
         foreach (Entry entry in _entries)
         {
@@ -33,7 +33,7 @@ internal sealed class PointTree
     }
 
     /// <summary>Of points that are equally near, the one with the lowest index.</summary>
-    public (int Point, double Distance) Nearest(Triple<Solid> target)
+    public (int Point, double Distance) Nearest(Vector3 target)
     {
         _target = target;
         _squaredDistance = SquaredDistance(_nearest);
@@ -42,13 +42,13 @@ internal sealed class PointTree
     }
 
     [MethodImpl(Kernel.Inline)]
-    private static double Along(in Triple<Solid> point, int axis) =>
+    private static double Along(in Vector3 point, int axis) =>
         axis == 0 ? point.X
         : axis == 1 ? point.Y
         : point.Z;
 
     [MethodImpl(Kernel.Inline)]
-    private static Triple<Solid> With(in Triple<Solid> point, int axis, double value) =>
+    private static Vector3 With(in Vector3 point, int axis, double value) =>
         new(axis == 0 ? value : point.X, axis == 1 ? value : point.Y, axis == 2 ? value : point.Z);
 
     private static void Arrange(Span<Entry> entries, Envelope box)
@@ -57,7 +57,7 @@ internal sealed class PointTree
         {
             return;
         }
-        Triple<Solid> size = box.Size;
+        Vector3 size = box.Size;
         int axis =
             size.X >= Math.Max(size.Y, size.Z) ? 0
             : size.Y >= size.Z ? 1
@@ -106,7 +106,7 @@ internal sealed class PointTree
 
     /// <param name="gap">How far the target is, along each axis, from the box that holds these entries.</param>
     [MethodImpl(Kernel.Hot)]
-    private void Search(ReadOnlySpan<Entry> entries, in Triple<Solid> gap)
+    private void Search(ReadOnlySpan<Entry> entries, in Vector3 gap)
     {
         if (entries.Length <= LeafSize)
         {
@@ -125,7 +125,7 @@ internal sealed class PointTree
             return;
         }
         Consider(split);
-        Triple<Solid> farGap = With(gap, split.Axis, offset);
+        Vector3 farGap = With(gap, split.Axis, offset);
         if (farGap * farGap <= _squaredDistance)
         {
             Search(offset < 0 ? entries[(middle + 1)..] : entries[..middle], farGap);
@@ -146,11 +146,11 @@ internal sealed class PointTree
     [MethodImpl(Kernel.Inline)]
     private double SquaredDistance(in Entry entry)
     {
-        Triple<Solid> difference = entry.Position - _target;
+        Vector3 difference = entry.Position - _target;
         return difference * difference;
     }
 
-    private record struct Entry(Triple<Solid> Position, int Index)
+    private record struct Entry(Vector3 Position, int Index)
     {
         /// <summary>The axis across which this entry splits its range.</summary>
         public int Axis { get; set; }

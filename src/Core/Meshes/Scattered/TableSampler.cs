@@ -68,10 +68,10 @@ internal static class TableSampler
 
     private static MeshField Fill(Variation variation, Mesh mesh, PointTable table, IInterpolation interpolation)
     {
-        double[] At(int count, Func<int, Triple<Solid>> position)
+        double[] At(int count, Func<int, Vector3> position)
         {
             double[] values = new double[count];
-            Span<Triple<Solid>> batch = stackalloc Triple<Solid>[256];
+            Span<Vector3> batch = stackalloc Vector3[256];
             for (int start = 0; start < count; start += batch.Length)
             {
                 batch = batch[..Math.Min(batch.Length, count - start)];
@@ -93,9 +93,9 @@ internal static class TableSampler
         return new MeshField(variation, onCells, At(mesh.Vertices.Numbering.Count, mesh.Point)) { OnFacets = onFacets };
     }
 
-    private static Triple<Solid> Centroid(Mesh mesh, ReadOnlySpan<int> corners)
+    private static Vector3 Centroid(Mesh mesh, ReadOnlySpan<int> corners)
     {
-        Triple<Solid> sum = default;
+        Vector3 sum = default;
         foreach (int vertex in corners)
         {
             sum += mesh.Point(vertex);

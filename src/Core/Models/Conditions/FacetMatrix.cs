@@ -58,7 +58,7 @@ internal sealed class FacetMatrix
         int d = _space.Components;
         foreach (Block block in _blocks)
         {
-            double stretch = Vector3.Dot(block.Direction, Vector3.Of(displacement.Slice(block.Column * d, d)));
+            double stretch = block.Direction * Vector3.Of(displacement.Slice(block.Column * d, d));
             for (int axis = 0; axis < d; axis++)
             {
                 double force = factor * block.Stiffness * stretch * block.Direction[axis];

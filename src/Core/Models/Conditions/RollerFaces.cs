@@ -91,7 +91,7 @@ internal static class RollerFaces
             .ToLookup(corner => corner.vertex, corner => corner.Normal);
         foreach (IGrouping<int, Vector3> normals in normalsAt.Where(normals => normals.Key < bends.Length))
         {
-            double bend = normals.Max(a => normals.Where(b => Vector3.Dot(a, b) > s_curved).Max(b => (a - b).Length));
+            double bend = normals.Max(a => normals.Where(b => a * b > s_curved).Max(b => (a - b).Length));
             bends[normals.Key] = bend > 1e-6 ? bend : 0;
         }
         bends = mesh.Vertices.Numbering.WithGhosts<double>(world, bends, 1);
@@ -115,7 +115,7 @@ internal static class RollerFaces
         Geometry geometry = problem.Geometry;
         Vector3 normal = geometry.UnitNormal(place.Patch);
         bool Continues((int Boundary, Place Place, double) other) =>
-            Vector3.Dot(normal, geometry.UnitNormal(other.Place.Patch))
+            normal * geometry.UnitNormal(other.Place.Patch)
             > (other.Boundary == boundary && other.Place.Kind == place.Kind ? s_curved : s_continued);
         var joined = new RollerFace();
         joined.Facets.Add((boundary, place, AreaAtNode(problem, place, node)));

@@ -69,7 +69,7 @@ internal sealed class Rollers
             {
                 Condition condition = conditions[n];
                 var u = Vector3.Of(At(field, condition.Node));
-                Vector3 moved = u + (values[n] - Vector3.Dot(condition.Normal, u)) * condition.Mode;
+                Vector3 moved = u + (values[n] - condition.Normal * u) * condition.Mode;
                 moved.CopyTo(At(field, condition.Node));
             }
         }
@@ -128,16 +128,16 @@ internal sealed class Rollers
             Vector3 rest = normal - FixedPart(node, normal);
             foreach (Vector3 earlier in directions[..kept.Count])
             {
-                rest -= Vector3.Dot(rest, earlier) * earlier;
+                rest -= rest * earlier * earlier;
             }
             if (rest.Length > LeastSine)
             {
-                Vector3 mode = 1 / Vector3.Dot(rest, rest) * rest;
+                Vector3 mode = 1 / (rest * rest) * rest;
                 directions[kept.Count] = 1 / rest.Length * rest;
                 kept = kept.ConvertAll(earlier =>
                     earlier with
                     {
-                        Mode = earlier.Mode - Vector3.Dot(normal, earlier.Mode) * mode,
+                        Mode = earlier.Mode - normal * earlier.Mode * mode,
                     }
                 );
                 kept.Add(new Condition(node, face, normal, mode));
@@ -148,7 +148,7 @@ internal sealed class Rollers
             ]);
             if ((normal - yielding).Length <= LeastSine)
             {
-                _overruling.Add(new Condition(node, face, normal, 1 / Vector3.Dot(yielding, yielding) * yielding));
+                _overruling.Add(new Condition(node, face, normal, 1 / (yielding * yielding) * yielding));
             }
         }
         _conditions.AddRange(kept);

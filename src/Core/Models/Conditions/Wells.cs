@@ -9,7 +9,7 @@ internal sealed class Wells(Communicator world, Problem problem)
     /// <summary>The least share of a well that must lie inside the mesh: all of it, but for round-off.</summary>
     private const double Whole = 1 - 1e-5;
 
-    private readonly CellsNearLines _cells = new(problem.Mesh);
+    private readonly CellFinder _cells = new(problem.Mesh, problem.Geometry);
     private MeshSurface? _surface;
 
     /// <summary>The share of the rate for each owned vertex that has one. Collective.</summary>
@@ -112,7 +112,7 @@ internal sealed class Wells(Communicator world, Problem problem)
         Span<double> start = stackalloc double[problem.Mesh.CornerCount];
         Span<double> end = stackalloc double[problem.Mesh.CornerCount];
         List<Crossing> crossings = [];
-        foreach (int cell in _cells.Find(from, to))
+        foreach (int cell in _cells.Near(from, to))
         {
             problem.Geometry.Barycentric(cell, from, start);
             problem.Geometry.Barycentric(cell, to, end);

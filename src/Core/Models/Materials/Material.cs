@@ -30,7 +30,7 @@ internal sealed record Material(
     public Thermal? Thermal { get; init; }
 
     /// <summary>3Kβ: the pressure that a degree of warming causes in a skeleton that cannot expand.</summary>
-    public Expr ThermalStress => Thermal is null ? 0 : 3 * Skeleton.LowerBound.BulkModulus * Thermal.Expansion;
+    public Expr ThermalStress => Thermal is null ? 0 : (3 * Skeleton.LowerBound.Lambda + 2 * Skeleton.LowerBound.Shear) * Thermal.Expansion;
 
     /// <summary>The permeabilities, and the conductivity of heat.</summary>
     public IEnumerable<SymmetricValues> Conductivities => Fluids.Select(fluid => fluid.Permeability).Append(Thermal?.Conductivity).OfType<SymmetricValues>();

@@ -1,7 +1,6 @@
 using System.Runtime.CompilerServices;
 using PoroHpc.Fem;
 using PoroHpc.Formulas;
-using PoroHpc.Physics;
 
 namespace PoroHpc.Models;
 
@@ -26,7 +25,7 @@ internal sealed class Transfers
     /// <summary>Those with a conductance on this rank.</summary>
     public Pair[] Pairs { get; }
 
-    /// <summary>The transfers that the materials give. A <see cref="TransferLimits"/> must cut them before they are used.</summary>
+    /// <summary>The transfers that the materials give. The fluid's balance cuts huge ones before they are used.</summary>
     public static Transfers Of(Problem problem)
     {
         Pair Between(int i, int j)

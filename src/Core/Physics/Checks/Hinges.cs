@@ -93,7 +93,7 @@ internal sealed class Hinges
     {
         HashSet<Joint> joints = [];
         void Add(int node, int other) =>
-            joints.Add(new Joint(_space.Nodes.Natural[node], _partOfNode[node], other, Mesh.PointOf(Position(node))));
+            joints.Add(new Joint(_space.Nodes.Natural[node], _partOfNode[node], other, Vector3.Of(Position(node))));
         ForEachOwnedNode(
             (part, node) =>
             {
@@ -210,5 +210,5 @@ internal sealed class Hinges
     private double[] Position(Joint joint) => ((double[])[joint.Point.X, joint.Point.Y, joint.Point.Z])[.._d];
 
     /// <summary>A node, by its natural number, at which a part is tied to a second link: a part or a plate.</summary>
-    private readonly record struct Joint(long Node, int First, int Second, Triple<Solid> Point);
+    private readonly record struct Joint(long Node, int First, int Second, Vector3 Point);
 }

@@ -77,7 +77,7 @@ internal sealed class WellPosedness
         )
         {
             var present = Vector3.Of(free.AsSpan(node * _d, _d));
-            (present - Vector3.Dot(present, direction) * direction).CopyTo(free.AsSpan(node * _d, _d));
+            (present - present * direction * direction).CopyTo(free.AsSpan(node * _d, _d));
         }
         return free;
     }

@@ -16,7 +16,7 @@ internal static class Kinematics
         Tensor.Outer(u.Direction, u.Gradient).SymmetricPart + Hoop(u.Direction.X * u.OverRadius);
 
     [MethodImpl(Kernel.Inline)]
-    public static double Div(in ShapeFunction u) => Vector3.Dot(u.Direction, u.Gradient) + u.Direction.X * u.OverRadius;
+    public static double Div(in ShapeFunction u) => u.Direction * u.Gradient + u.Direction.X * u.OverRadius;
 
     /// <summary>The strain at a cell's centroid.</summary>
     public static Tensor Strain(Problem problem, ReadOnlySpan<double> displacement, int cell) =>

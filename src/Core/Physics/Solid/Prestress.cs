@@ -102,7 +102,7 @@ internal sealed class Prestress(
     private static Tensor WithK0(in Tensor stress, double k0, Vector3 down)
     {
         Tensor horizontal = Tensor.Isotropic(1) - Tensor.Outer(down, down);
-        double vertical = Vector3.Dot(down, stress * down);
+        double vertical = down * (stress * down);
         return stress - horizontal * stress * horizontal + k0 * vertical * horizontal;
     }
 

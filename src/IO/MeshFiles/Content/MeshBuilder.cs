@@ -42,7 +42,7 @@ internal sealed class MeshBuilder
         for (int vertex = 0; vertex < nodes.Length; vertex++)
         {
             _vertexOfNode[nodes[vertex]] = vertex;
-            Triple<Solid> point = scale * _splitter.Nodes[nodes[vertex]];
+            Vector3 point = scale * _splitter.Nodes[nodes[vertex]];
             ReadOnlySpan<double> position = [point.X, point.Y, point.Z];
             position[.._dimension].CopyTo(_coordinates.AsSpan(vertex * _dimension));
         }

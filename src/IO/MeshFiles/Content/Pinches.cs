@@ -27,9 +27,9 @@ internal static class Pinches
             double longest = 0;
             for (int e = 0; e < edges.Length; e++)
             {
-                Triple<Solid> along =
-                    Triple<Solid>.At(file.Coordinates, corners[edges[e].To])
-                    - Triple<Solid>.At(file.Coordinates, corners[edges[e].From]);
+                Vector3 along =
+                    Vector3.At(file.Coordinates, corners[edges[e].To])
+                    - Vector3.At(file.Coordinates, corners[edges[e].From]);
                 squaredLengths[e] = along * along;
                 longest = double.MaxNative(longest, squaredLengths[e]);
             }

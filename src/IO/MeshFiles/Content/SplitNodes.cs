@@ -7,13 +7,13 @@ namespace PoroHpc.MeshFiles;
 internal sealed class SplitNodes(double[] listed)
 {
     private readonly int _listedCount = listed.Length / 3;
-    private readonly List<(Triple<Solid> Position, int[] Corners)> _centres = [];
+    private readonly List<(Vector3 Position, int[] Corners)> _centres = [];
     private readonly Dictionary<(UInt128, UInt128), int> _nodeOfCentre = [];
 
     public int Count => _listedCount + _centres.Count;
 
-    public Triple<Solid> this[int node] =>
-        node < _listedCount ? Triple<Solid>.At(listed, node) : _centres[node - _listedCount].Position;
+    public Vector3 this[int node] =>
+        node < _listedCount ? Vector3.At(listed, node) : _centres[node - _listedCount].Position;
 
     /// <summary>The node at the mean of some of the file's nodes. It is the same for any order of them.</summary>
     public int CentreOf(ReadOnlySpan<int> corners)
@@ -22,7 +22,7 @@ internal sealed class SplitNodes(double[] listed)
         {
             return known;
         }
-        Triple<Solid> offsets = default;
+        Vector3 offsets = default;
         foreach (int corner in corners)
         {
             offsets += this[corner] - this[corners[0]];

@@ -133,7 +133,7 @@ internal sealed class Splitter
     // Whether the diagonal from a corner has the other two corners on its two sides, as it may not in a concave cell.
     private bool IsInside(ReadOnlySpan<int> quad, int from)
     {
-        (Triple<Solid> a, Triple<Solid> diagonal, Triple<Solid> b) = Triple<Solid>.Differences(
+        (Vector3 a, Vector3 diagonal, Vector3 b) = Vector3.Differences(
             _file.Coordinates,
             [quad[from], quad[(from + 1) % 4], quad[(from + 2) % 4], quad[(from + 3) % 4]]
         );
@@ -281,7 +281,7 @@ internal sealed class Splitter
     [MethodImpl(Kernel.Inline)]
     private double Volume(int a, int b, int c, int d)
     {
-        Triple<Solid> origin = Nodes[a];
+        Vector3 origin = Nodes[a];
         return (Nodes[b] - origin).Cross(Nodes[c] - origin) * (Nodes[d] - origin) / 6;
     }
 }

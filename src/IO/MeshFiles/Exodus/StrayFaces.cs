@@ -73,7 +73,7 @@ internal sealed class StrayFaces(double[] coordinates)
 
     private IEnumerable<Piece> SmoothNeighbours(Piece face, ILookup<int, Piece> byNode)
     {
-        Triple<Solid> direction = Direction(face);
+        Vector3 direction = Direction(face);
         return face
             .Nodes.SelectMany(node => byNode[node])
             .Where(other =>
@@ -83,10 +83,10 @@ internal sealed class StrayFaces(double[] coordinates)
     }
 
     // The unit normal of a face, or the unit tangent of an edge.
-    private Triple<Solid> Direction(Piece face)
+    private Vector3 Direction(Piece face)
     {
-        Triple<Solid> Corner(int a) => Triple<Solid>.At(coordinates, face.Nodes[a]);
-        Triple<Solid> along =
+        Vector3 Corner(int a) => Vector3.At(coordinates, face.Nodes[a]);
+        Vector3 along =
             face.Nodes.Length < 3
                 ? Corner(1) - Corner(0)
                 : (Corner(2) - Corner(0)).Cross(Corner(face.Nodes.Length - 1) - Corner(1));

@@ -20,9 +20,9 @@ internal static class Ghosts
             return;
         }
         double[] values = marks.Read();
-        HashSet<Triple<Solid>> owned = [];
-        HashSet<Triple<Solid>> ghosts = [];
-        void Note(int entry, Triple<Solid> place)
+        HashSet<Vector3> owned = [];
+        HashSet<Vector3> ghosts = [];
+        void Note(int entry, Vector3 place)
         {
             bool isGhost = marks.Name == "vtkGhostType" ? ((int)values[entry] & Duplicate) != 0 : values[entry] > 0;
             (isGhost ? ghosts : owned).Add(place);
@@ -30,10 +30,10 @@ internal static class Ghosts
         grid.VisitCells(
             (cell, _, corners) =>
             {
-                Triple<Solid> sum = default;
+                Vector3 sum = default;
                 foreach (int point in corners)
                 {
-                    var place = Triple<Solid>.At(grid.Coordinates, point);
+                    var place = Vector3.At(grid.Coordinates, point);
                     sum += place;
                     if (!marks.IsOnCells)
                     {

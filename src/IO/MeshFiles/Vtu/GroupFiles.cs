@@ -25,7 +25,7 @@ internal sealed class GroupFiles
         _isCorner = new bool[mesh.NodeCount];
         mesh.ByDimension[mesh.Dimension].Corners.ForEach(node => _isCorner[node] = true);
         _largestCoordinate = mesh.Coordinates.Max(Math.Abs);
-        Triple<Solid> size = Envelope.Around(mesh.Coordinates, dimension: 3).Size;
+        Vector3 size = Envelope.Around(mesh.Coordinates, dimension: 3).Size;
         _typicalEdge = Math.Sqrt(size * size) / Math.Pow(mesh.ByDimension[mesh.Dimension].Count, 1.0 / mesh.Dimension);
         _corners = new(() =>
             new PointTree(mesh.Coordinates, [.. Enumerable.Range(0, mesh.NodeCount).Where(node => _isCorner[node])])
@@ -116,8 +116,8 @@ internal sealed class GroupFiles
             {
                 return false;
             }
-            Triple<Solid> offset =
-                Triple<Solid>.At(grid.Coordinates, point) - Triple<Solid>.At(_mesh.Coordinates, (int)node);
+            Vector3 offset =
+                Vector3.At(grid.Coordinates, point) - Vector3.At(_mesh.Coordinates, (int)node);
             return Math.Sqrt(offset * offset) <= tolerances[point];
         }
         double[]? numbers = Array
@@ -130,7 +130,7 @@ internal sealed class GroupFiles
         int[] nodes = new int[tolerances.Length];
         foreach (int point in used)
         {
-            (nodes[point], double distance) = _corners.Value.Nearest(Triple<Solid>.At(grid.Coordinates, point));
+            (nodes[point], double distance) = _corners.Value.Nearest(Vector3.At(grid.Coordinates, point));
             if (!Fits(point, nodes[point]))
             {
                 throw new InputFailure(

@@ -100,10 +100,10 @@ internal static class VtuFile
         }
         int[] pieceOf = [.. grid.PointCounts.SelectMany((count, piece) => Enumerable.Repeat(piece, count))];
         int[] joined = new int[pieceOf.Length];
-        Dictionary<Triple<Solid>, Copies> copiesAt = [];
+        Dictionary<Vector3, Copies> copiesAt = [];
         for (int point = 0; point < joined.Length; point++)
         {
-            var place = Triple<Solid>.At(grid.Coordinates, point);
+            var place = Vector3.At(grid.Coordinates, point);
             Copies earlier = copiesAt.GetValueOrDefault(place, new Copies(First: point, Last: -1, IsCrack: false));
             bool isCrack = earlier.IsCrack || (earlier.Last >= 0 && pieceOf[earlier.Last] == pieceOf[point]);
             if (isCrack && pieceOf[earlier.First] != pieceOf[point])

@@ -63,13 +63,13 @@ internal sealed class SheetShape(List<Vector3> points, List<int> triangles)
         Vector3 a = Normal(triangle);
         Vector3 b = Normal(neighbour);
         return Math.Min(a.Length, b.Length) < 1e-6 * sharedSide * sharedSide
-            || Math.Abs(Vector3.Dot(a, b)) < Zones.SharpCosine * a.Length * b.Length;
+            || Math.Abs(a * b) < Zones.SharpCosine * a.Length * b.Length;
     }
 
     private Vector3 Normal(int triangle)
     {
         Vector3 first = points[triangles[3 * triangle]];
-        return Vector3.Cross(points[triangles[3 * triangle + 1]] - first, points[triangles[3 * triangle + 2]] - first);
+        return (points[triangles[3 * triangle + 1]] - first).Cross(points[triangles[3 * triangle + 2]] - first);
     }
 
     private double[] BoxAround(int[] chosen, int normal)

@@ -83,7 +83,7 @@ internal sealed class Zones
             {
                 outwards[vertex] += normal;
                 List<Vector3> normals = normalsAt[vertex] ??= [];
-                if (normals.TrueForAll(other => Vector3.Dot(other, normal) < SharpCosine))
+                if (normals.TrueForAll(other => other * normal < SharpCosine))
                 {
                     normals.Add(normal);
                     counts[vertex]++;
