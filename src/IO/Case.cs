@@ -66,12 +66,17 @@ public sealed class Case
     {
         using var culture = new InvariantCulture();
         Simulation simulation = Prepare(say: _ => { }).Simulation;
-        return Owner.DisposeOnFailure(simulation, () =>
+        try
         {
             simulation.Announce();
             simulation.Start();
             return simulation;
-        });
+        }
+        catch (Failure)
+        {
+            simulation.Dispose();
+            throw;
+        }
     }
 
     /// <summary>A copy with a change that no key can make.</summary>
@@ -83,7 +88,7 @@ public sealed class Case
     internal (Simulation Simulation, CaseSettings Settings) Prepare(Action<string> say, Action<PetscOptions>? announce = null)
     {
         var job = new Job(_world, say);
-        return Owner.DisposeOnFailure(job, () =>
+        try
         {
             Memory.Need = "";
             CaseReader reader = _world.Together(() => new CaseReader(_file));
@@ -91,6 +96,11 @@ public sealed class Case
             announce?.Invoke(options);
             (CaseSettings settings, Mesh mesh) = _loader.Load(job, reader);
             return (new Simulation(job, options, _adjust(settings.Setup), mesh), settings);
-        });
+        }
+        catch (Failure)
+        {
+            job.Dispose();
+            throw;
+        }
     }
 }

@@ -25,60 +25,39 @@ internal static class Warmup
         | BindingFlags.Instance
         | BindingFlags.DeclaredOnly;
 
-    // A type of each namespace, in the order in which a run needs them.
-    private static readonly Type[] s_layers =
-    [
-        typeof(Mesh),
-        typeof(Space),
-        typeof(Expr),
-        typeof(Rows),
-        typeof(Problem),
-        typeof(BiotSystem),
-        typeof(LinearSystem),
-        typeof(Integrator),
-        typeof(Probes),
-    ];
+    // A type stands for its namespace. They are in the order in which a run needs them: to set up, and then to step.
+    private static readonly Type[] s_early = [typeof(Mesh), typeof(Space), typeof(Expr), typeof(Rows), typeof(Problem), typeof(BiotSystem)];
+    private static readonly Type[] s_late = [typeof(Integrator), typeof(LinearSystem), typeof(Probes)];
 
-    // What generic kernels are compiled for.
-    private static readonly Type[] s_sizes =
-    [
-        typeof(Plane),
-        typeof(Solid),
-        typeof(Block1),
-        typeof(Block2),
-        typeof(Block3),
-    ];
+    // What generic kernels are compiled for. The runs that are short enough to feel this are in 2D.
+    private static readonly Type[] s_plane = [typeof(Plane), typeof(Block1), typeof(Block2)];
+    private static readonly Type[] s_solid = [typeof(Solid), typeof(Block3)];
 
     /// <param name="coreIsNeeded">Ends it early.</param>
     public static void Run(CancellationToken coreIsNeeded)
     {
         var formula = new Formula(new Definitions().Parse("sin(x)*cos(x)/exp(-x) + min(x, t) - max(x, 1)", ""), "");
         new Evaluator([formula], new ListedPoints([0, 0], 2)).Run(0);
-        Type[] types = typeof(Kernel).Assembly.GetTypes();
-        foreach (Type layer in s_layers)
+        Compile(s_early, s_plane, coreIsNeeded);
+        if (!coreIsNeeded.IsCancellationRequested)
         {
-            foreach (Type type in Array.FindAll(types, type => type.Namespace == layer.Namespace))
-            {
-                if (coreIsNeeded.IsCancellationRequested)
-                {
-                    return;
-                }
-                CompileHotMethods(type);
-            }
+            new CheckpointHeader(0, "", false, new RunState(), [new StoredField("", false)], [new Frame(0, 0)], [""], 0).ToBytes();
         }
-        new CheckpointHeader(
-            0,
-            "",
-            false,
-            new RunState(),
-            [new StoredField("", false)],
-            [new Frame(0, 0)],
-            [""],
-            0
-        ).ToBytes();
+        Compile(s_late, s_plane, coreIsNeeded);
+        Compile([.. s_early, .. s_late], s_solid, coreIsNeeded);
     }
 
-    private static void CompileHotMethods(Type type)
+    private static void Compile(Type[] layers, Type[] sizes, CancellationToken coreIsNeeded)
+    {
+        Type[] all = typeof(Kernel).Assembly.GetTypes();
+        IEnumerable<Type> types = layers.SelectMany(layer => all.Where(type => type.Namespace == layer.Namespace));
+        foreach (Type type in types.TakeWhile(_ => !coreIsNeeded.IsCancellationRequested))
+        {
+            CompileHotMethods(type, sizes);
+        }
+    }
+
+    private static void CompileHotMethods(Type type, Type[] sizes)
     {
         foreach (MethodBase method in type.GetMembers(Declared).OfType<MethodBase>())
         {
@@ -93,7 +72,7 @@ internal static class Warmup
                 RuntimeHelpers.PrepareMethod(method.MethodHandle);
                 continue;
             }
-            foreach (Type size in s_sizes.Where(size => FitsAll(size, parameters)))
+            foreach (Type size in sizes.Where(size => FitsAll(size, parameters)))
             {
                 RuntimeHelpers.PrepareMethod(method.MethodHandle, Array.ConvertAll(parameters, _ => size.TypeHandle));
             }

@@ -7,20 +7,6 @@ internal sealed class Owner : IDisposable
 
     public int Count => _items.Count;
 
-    /// <summary>Runs work that is to hand an object on, and disposes that if the work fails on all ranks alike.</summary>
-    public static T DisposeOnFailure<T>(IDisposable item, Func<T> work)
-    {
-        try
-        {
-            return work();
-        }
-        catch (Failure)
-        {
-            item.Dispose();
-            throw;
-        }
-    }
-
     public T Own<T>(T item)
         where T : IDisposable
     {

@@ -1,4 +1,5 @@
 using System.Text;
+using Fastenshtein;
 
 namespace PoroHpc.Common;
 
@@ -33,8 +34,8 @@ internal static class Words
     {
         string[] choices = [.. known];
         string given = word[..Math.Min(word.Length, 60)].ToLowerInvariant();
-        string? nearest = choices.MinBy(choice => Distance(given, choice.ToLowerInvariant()));
-        return nearest is not null && Distance(given, nearest.ToLowerInvariant()) <= Math.Max(2, given.Length / 3)
+        string? nearest = choices.MinBy(choice => Levenshtein.Distance(given, choice.ToLowerInvariant()));
+        return nearest is not null && Levenshtein.Distance(given, nearest.ToLowerInvariant()) <= Math.Max(2, given.Length / 3)
             ? $"did you mean {nearest}?"
             : $"use one of {string.Join(", ", choices.Take(40))}";
     }
@@ -50,21 +51,5 @@ internal static class Words
             text.Append('\n');
         }
         return text.ToString().TrimEnd('\n');
-    }
-
-    private static int Distance(string a, string b)
-    {
-        int[] row = [.. Enumerable.Range(0, b.Length + 1)];
-        for (int i = 1; i <= a.Length; i++)
-        {
-            int diagonal = row[0]++;
-            for (int j = 1; j <= b.Length; j++)
-            {
-                int best = Math.Min(Math.Min(row[j], row[j - 1]) + 1, diagonal + (a[i - 1] == b[j - 1] ? 0 : 1));
-                diagonal = row[j];
-                row[j] = best;
-            }
-        }
-        return row[^1];
     }
 }

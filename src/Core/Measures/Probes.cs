@@ -193,13 +193,13 @@ internal sealed class Probes
     // The lowest rank that has a cell around a probe samples it.
     private void Locate(Mesh mesh, Geometry geometry)
     {
-        CellFinder? finder = null;
+        var finder = new CellFinder(mesh, geometry);
         _local = [];
         double[] holders = new double[All.Length];
         for (int k = 0; k < All.Length; k++)
         {
             double[] point = new double[mesh.CornerCount];
-            (int cell, double depth) = (finder ??= new CellFinder(mesh, geometry)).Find(_positions[k], point);
+            (int cell, double depth) = finder.Find(_positions[k], point);
             holders[k] = _world.Size;
             if (depth >= -CellFinder.Tolerance)
             {

@@ -9,7 +9,7 @@ internal sealed record Boundary(string Key, string[] On, Formula? Where, Period 
     public bool IsOnlyLoads => Array.TrueForAll(Terms, term => term.IsLoad);
 
     /// <summary>That of its most demanding term.</summary>
-    public Reach Reach => Terms.Select(term => term.Reach).DefaultIfEmpty().Max();
+    public Reach Reach => Terms.Length == 0 ? Reach.Anywhere : (Reach)Terms.Max(term => (int)term.Reach);
 
     /// <summary>Its term of a type, or null.</summary>
     public T? Find<T>()

@@ -86,11 +86,17 @@ internal sealed class Constraints
         bool[] isHeld = IsFixed[.._space.OwnedUnknowns];
         Array.ForEach(Plates, plate => Array.ForEach(plate.Unknowns, unknown => isHeld[unknown] = false));
         int d = _space.Components;
-        return Enumerable
-            .Range(0, isHeld.Length)
-            .Where(unknown => isHeld[unknown] && Array.BinarySearch(_space.UnusedNodes, unknown / d) < 0)
-            .Select(unknown => new Restraint(unknown / d, Vector3.Unit(unknown % d)))
-            .Concat(_rollers?.Normals ?? []);
+        for (int unknown = 0; unknown < isHeld.Length; unknown++)
+        {
+            if (isHeld[unknown] && Array.BinarySearch(_space.UnusedNodes, unknown / d) < 0)
+            {
+                yield return new Restraint(unknown / d, Vector3.Unit(unknown % d));
+            }
+        }
+        foreach (Restraint normal in _rollers?.Normals ?? [])
+        {
+            yield return normal;
+        }
     }
 
     /// <summary>Writes the given values and leaves the others. The ghosts get theirs too, unless there are <see cref="Directions"/>.</summary>
@@ -142,15 +148,20 @@ internal sealed class Constraints
 
     private PlacedPlate[] PlacePlates(Surfaces surfaces)
     {
-        PlacedPlate[] plates =
-        [
-            .. from c in Enumerable.Range(0, _conditions.Count)
-               where _conditions[c].Value == HeldByPlate && surfaces.Acts[_conditions[c].Boundary]
-               select new PlacedPlate(surfaces.Boundaries[_conditions[c].Boundary].Find<Plate>()!, OwnedUnknownsOf(c)),
-        ];
-        return Array.Find(plates, plate => !_space.World.Any(plate.Unknowns.Length > 0)) is { } covered
-            ? throw new InputFailure($"{covered.Plate.Force.Key} acts on nothing: later entries prescribe the displacement all over the plate")
-            : plates;
+        List<PlacedPlate> plates = [];
+        for (int c = 0; c < _conditions.Count; c++)
+        {
+            if (_conditions[c].Value == HeldByPlate && surfaces.Acts[_conditions[c].Boundary])
+            {
+                var plate = new PlacedPlate(surfaces.Boundaries[_conditions[c].Boundary].Find<Plate>()!, OwnedUnknownsOf(c));
+                plates.Add(
+                    _space.World.Any(plate.Unknowns.Length > 0)
+                        ? plate
+                        : throw new InputFailure($"{plate.Plate.Force.Key} acts on nothing: later entries prescribe the displacement all over the plate")
+                );
+            }
+        }
+        return [.. plates];
     }
 
     private int[] ConditionOfOwnedUnknowns(Surfaces surfaces)

@@ -35,8 +35,11 @@ internal sealed class CellMaterials
         Lambda = Evaluate(material => material.Skeleton.LowerBound.Lambda);
         Shear = Evaluate(material => material.Skeleton.LowerBound.Shear);
         IsIsotropic = Array.TrueForAll(_materials, material => material.Skeleton is IsotropicSkeleton);
-        int count = IsIsotropic ? 0 : _materials.Max(material => material.Skeleton.Constants.Length);
-        _constants = [.. Enumerable.Range(0, count).Select(k => Evaluate(material => material.Skeleton.Constants.ElementAtOrDefault(k) ?? 0))];
+        _constants = new CellCoefficient[IsIsotropic ? 0 : _materials.Max(material => material.Skeleton.Constants.Length)];
+        for (int k = 0; k < _constants.Length; k++)
+        {
+            _constants[k] = Evaluate(material => material.Skeleton.Constants.ElementAtOrDefault(k) ?? 0);
+        }
         Density = Evaluate(material => material.Density);
         K0 = Evaluate(material => material.K0?.Value ?? 0);
         Fluids = [.. Enumerable.Range(0, model.FluidCount).Select(EvaluateFluid)];
