@@ -129,7 +129,7 @@ public sealed class Simulation : IDisposable
     public (double Time, double Splitting) EstimateErrors()
     {
         _ = Present;
-        ErrorShares errors = Stages.Integrator.EstimateErrors();
+        RelativeErrors errors = Stages.Integrator.EstimateErrors();
         return (errors.Time, errors.Splitting);
     }
 

@@ -1,7 +1,7 @@
+using System.Diagnostics.CodeAnalysis;
 using PoroHpc.Cases;
 using PoroHpc.Linear;
 using PoroHpc.Meshes;
-using PoroHpc.Models;
 using PoroHpc.Runs;
 
 namespace PoroHpc;
@@ -10,6 +10,7 @@ namespace PoroHpc;
 /// A case, as the command line reads it, for the ranks of one communicator. It never changes. The copies that its methods make
 /// share its mesh, which is read at the first <see cref="Start"/>, and again only after a key that shapes it has changed.
 /// </summary>
+[SuppressMessage("Naming", "CA1716", Justification = "It is the word of the manual and of the command line.")]
 public sealed class Case
 {
     private readonly CaseFile _file;

@@ -119,7 +119,7 @@ public sealed unsafe class Communicator : IDisposable
         }
     }
 
-    /// <summary>Where each rank's share begins when the shares are laid end to end, followed by the total.</summary>
+    /// <summary>Where each rank's part begins when the parts are laid end to end, followed by the total.</summary>
     public long[] Offsets(long share)
     {
         long[] offsets = new long[Size + 1];

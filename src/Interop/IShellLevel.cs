@@ -15,7 +15,7 @@ internal interface IShellLevel
     /// <param name="scratch">A vector of the level. It holds the x of an earlier visit in the same cycle, or else zeros.</param>
     void SmoothDown(ReadOnlySpan<double> rhs, Span<double> scratch);
 
-    /// <summary>Writes the coarser level's share of rhs − K x.</summary>
+    /// <summary>Writes the coarser level's part of rhs − K x.</summary>
     void Restrict(Span<double> coarse);
 
     /// <summary>Adds the coarser level's solution to x.</summary>

@@ -1,7 +1,6 @@
 using System.Text.Json.Nodes;
 using System.Text.RegularExpressions;
 using PoroHpc.Common;
-using PoroHpc.Linear;
 using PoroHpc.Studies;
 
 namespace PoroHpc.Tests.Behaviour;

@@ -1,104 +1,78 @@
-using System.Diagnostics;
-using System.Net.WebSockets;
-using System.Text.Json;
-using System.Text.Json.Nodes;
+using System.Collections.Concurrent;
+using PuppeteerSharp;
 
 namespace PoroHpc.Tests.Support;
 
-/// <summary>A page in a headless Chromium of its own, with a real mouse, finger and keyboard, through the DevTools protocol.</summary>
+/// <summary>A page in a headless Chromium of its own, with a real mouse, finger and keyboard.</summary>
 internal sealed class Browser : IDisposable
 {
-    private readonly Process _chromium;
-    private readonly ClientWebSocket _socket = new();
+    // It only keeps a hang from stalling the suite.
+    private const int LimitInMilliseconds = 400_000;
 
-    // The limit only keeps a hang from stalling the suite.
-    private readonly CancellationTokenSource _limit = new(TimeSpan.FromSeconds(400));
-    private int _lastId;
-    private bool _isLoaded;
+    private readonly IBrowser _chromium;
+    private readonly IPage _page;
 
     /// <param name="folder">For the browser's profile.</param>
     public Browser(string folder)
     {
         Require("chromium");
-        string[] command =
-        [
-            "chromium",
-            "--headless",
-            .. Environment.IsPrivilegedProcess ? ["--no-sandbox"] : (string[])[],
-            $"--user-data-dir={Path.Combine(folder, "profile")}",
-            "--disable-gpu",
-            "--disable-features=BackForwardCache",
-            "--disable-background-networking",
-            "--disable-component-update",
-            "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
-            "--remote-debugging-port=0",
-            "about:blank",
-        ];
-        _chromium = Process.Start(Command(folder, command))!;
-        _socket.Options.Proxy = null;
-        _socket.ConnectAsync(ListeningAddress(), _limit.Token).GetAwaiter().GetResult();
-        JsonNode target = Send("Target.createTarget", new { url = "about:blank" })["targetId"]!;
-        Session = (string)Send("Target.attachToTarget", new { targetId = target, flatten = true })["sessionId"]!;
-        foreach (string domain in (string[])["Page", "Runtime", "Log", "Network"])
+        var options = new LaunchOptions
         {
-            Send(domain + ".enable", new { });
-        }
+            ExecutablePath = OnPath("chromium"),
+            UserDataDir = Path.Combine(folder, "profile"),
+            Timeout = LimitInMilliseconds,
+            Args =
+            [
+                .. Environment.IsPrivilegedProcess ? ["--no-sandbox"] : (string[])[],
+                "--disable-gpu",
+                "--disable-features=BackForwardCache",
+                "--disable-component-update",
+                "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
+            ],
+        };
+        _chromium = Puppeteer.LaunchAsync(options).Result;
+        _page = _chromium.NewPageAsync().Result;
+        _page.DefaultTimeout = LimitInMilliseconds;
+        _page.PageError += (_, error) => Complaints.Enqueue(error.Message);
+        _page.Console += (_, line) => Complaints.Enqueue(line.Message.Text);
+        _page.Request += (_, sent) =>
+        {
+            if (!sent.Request.IsNavigationRequest && !sent.Request.Url.StartsWith("data:", StringComparison.Ordinal))
+            {
+                Complaints.Enqueue(sent.Request.Url);
+            }
+        };
     }
 
     /// <summary>Uncaught errors, lines on the console, and requests for anything but the page.</summary>
-    public List<string> Complaints { get; } = [];
-
-    private string? Session { get; }
+    public ConcurrentQueue<string> Complaints { get; } = [];
 
     public void Open(string path, int width = 1200, bool hasScripts = true)
     {
-        Send(
-            "Emulation.setDeviceMetricsOverride",
-            new
-            {
-                width,
-                height = 1500,
-                deviceScaleFactor = 1,
-                mobile = false,
-            }
-        );
-        Send("Emulation.setScriptExecutionDisabled", new { value = !hasScripts });
-        Load("Page.navigate", new { url = new Uri(path).AbsoluteUri });
+        _page.SetViewportAsync(new ViewPortOptions { Width = width, Height = 1500 }).Wait();
+        _page.SetJavaScriptEnabledAsync(hasScripts).Wait();
+        _page.GoToAsync(new Uri(path).AbsoluteUri).Wait();
     }
 
     /// <summary>Leaves the page, and returns to it with the browser's Back.</summary>
     public void LeaveAndGoBack()
     {
-        Load("Page.navigate", new { url = "about:blank" });
-        JsonArray entries = Send("Page.getNavigationHistory", new { })["entries"]!.AsArray();
-        Load("Page.navigateToHistoryEntry", new { entryId = entries[^2]!["id"] });
-        AwaitDrawing();
+        _page.GoToAsync("about:blank").Wait();
+        Draw(_page.GoBackAsync());
     }
 
-    public T Evaluate<T>(string expression)
-    {
-        JsonNode answer = Send(
-            "Runtime.evaluate",
-            new
-            {
-                expression,
-                returnByValue = true,
-                awaitPromise = true,
-            }
-        );
-        Assert.That(answer["exceptionDetails"]?.ToJsonString(), Is.Null, expression);
-        return answer["result"]!["value"].Deserialize<T>()!;
-    }
+    public T Evaluate<T>(string expression) => _page.EvaluateExpressionAsync<T>(expression).Result;
 
     public string Text(string selector) => Evaluate<string>($"document.querySelector('{selector}').innerText");
 
-    public void MoveTo(double x, double y) => Mouse("mouseMoved", x, y, []);
+    public void MoveTo(double x, double y) => Draw(_page.Mouse.MoveAsync((decimal)x, (decimal)y));
 
     public void Drag(double x, double y, double dx, double dy)
     {
-        Mouse("mousePressed", x, y, new() { ["button"] = "left", ["clickCount"] = 1 });
-        Mouse("mouseMoved", x + dx, y + dy, new() { ["button"] = "left" });
-        Mouse("mouseReleased", x + dx, y + dy, new() { ["button"] = "left", ["clickCount"] = 1 });
+        MoveTo(x, y);
+        Draw(_page.Mouse.DownAsync());
+        MoveTo(x + dx, y + dy);
+        Draw(_page.Mouse.UpAsync());
     }
 
     /// <summary>The middle of an element in the window.</summary>
@@ -116,23 +90,10 @@ internal sealed class Browser : IDisposable
         Drag(x, y, 0, 0);
     }
 
-    public void Tap(double x, double y)
-    {
-        Send("Input.dispatchTouchEvent", new { type = "touchStart", touchPoints = new[] { new { x, y } } });
-        Send("Input.dispatchTouchEvent", new { type = "touchEnd", touchPoints = Array.Empty<object>() });
-        AwaitDrawing();
-    }
+    public void Tap(double x, double y) => Draw(_page.Touchscreen.TapAsync((decimal)x, (decimal)y));
 
-    public void Press(string key, int times = 1, bool withShift = false)
-    {
-        for (int k = 0; k < times; k++)
-        {
-            int modifiers = withShift ? 8 : 0;
-            Send("Input.dispatchKeyEvent", new { type = "rawKeyDown", key, modifiers });
-            Send("Input.dispatchKeyEvent", new { type = "keyUp", key, modifiers });
-        }
-        AwaitDrawing();
-    }
+    public void Press(string key, int times = 1, bool withShift = false) =>
+        Holding(withShift ? "Shift" : null, () => Array.ForEach([.. Enumerable.Repeat(key, times)], key => _page.Keyboard.PressAsync(key).Wait()));
 
     /// <summary>Presses Tab until an element has the focus.</summary>
     public void TabTo(string selector)
@@ -148,22 +109,14 @@ internal sealed class Browser : IDisposable
     public void Type(string selector, string text)
     {
         Evaluate<bool>($"(e => (e.focus(), e.select(), true))(document.querySelector('{selector}'))");
-        Send("Input.insertText", new { text });
-        AwaitDrawing();
+        Draw(_page.Keyboard.SendCharacterAsync(text));
     }
 
-    public void ScrollUpWithCtrl(double x, double y) =>
-        Mouse(
-            "mouseWheel",
-            x,
-            y,
-            new()
-            {
-                ["deltaX"] = 0,
-                ["deltaY"] = -100,
-                ["modifiers"] = 2,
-            }
-        );
+    public void ScrollUpWithCtrl(double x, double y)
+    {
+        MoveTo(x, y);
+        Holding("Control", () => _page.Mouse.WheelAsync(0, -100).Wait());
+    }
 
     /// <summary>Moves a slider or a list to its entry of this index, with the keys Home and Right or Down.</summary>
     public void Choose(string selector, int index)
@@ -183,96 +136,21 @@ internal sealed class Browser : IDisposable
 
     public void Dispose()
     {
-        _chromium.Kill(entireProcessTree: true);
-        _chromium.WaitForExit();
+        _chromium.CloseAsync().Wait();
         _chromium.Dispose();
-        _socket.Dispose();
-        _limit.Dispose();
     }
 
-    private Uri ListeningAddress()
+    private void Holding(string? key, Action input)
     {
-        const string Start = "DevTools listening on ";
-        while (_chromium.StandardError.ReadLine() is { } line)
-        {
-            if (line.StartsWith(Start, StringComparison.Ordinal))
-            {
-                _ = _chromium.StandardError.ReadToEndAsync();
-                return new Uri(line[Start.Length..]);
-            }
-        }
-        throw new InvalidOperationException("chromium did not start");
+        (key is null ? Task.CompletedTask : _page.Keyboard.DownAsync(key)).Wait();
+        input();
+        Draw(key is null ? Task.CompletedTask : _page.Keyboard.UpAsync(key));
     }
 
-    private void Load(string method, object parameters)
+    // Waits for some input, and then until the page has drawn its effect.
+    private void Draw(Task input)
     {
-        _isLoaded = false;
-        Send(method, parameters);
-        while (!_isLoaded)
-        {
-            Receive();
-        }
+        input.Wait();
+        Evaluate<bool>("new Promise(done => requestAnimationFrame(() => done(true)))");
     }
-
-    private void Mouse(string type, double x, double y, JsonObject parameters)
-    {
-        parameters["type"] = type;
-        parameters["x"] = x;
-        parameters["y"] = y;
-        Send("Input.dispatchMouseEvent", parameters);
-        AwaitDrawing();
-    }
-
-    private void AwaitDrawing() => Evaluate<bool>("new Promise(done => requestAnimationFrame(() => done(true)))");
-
-    private JsonNode Send(string method, object parameters)
-    {
-        var message = new JsonObject
-        {
-            ["id"] = ++_lastId,
-            ["method"] = method,
-            ["params"] = JsonSerializer.SerializeToNode(parameters),
-        };
-        if (Session is not null)
-        {
-            message["sessionId"] = Session;
-        }
-        byte[] bytes = JsonSerializer.SerializeToUtf8Bytes(message);
-        _socket.SendAsync(bytes, WebSocketMessageType.Text, true, _limit.Token).GetAwaiter().GetResult();
-        JsonNode answer;
-        do
-        {
-            answer = Receive();
-        } while ((int?)answer["id"] != _lastId);
-        return answer["result"] ?? throw new InvalidOperationException(answer.ToJsonString());
-    }
-
-    private JsonNode Receive()
-    {
-        using var bytes = new MemoryStream();
-        byte[] buffer = new byte[1 << 16];
-        WebSocketReceiveResult part;
-        do
-        {
-            part = _socket.ReceiveAsync(buffer, _limit.Token).GetAwaiter().GetResult();
-            bytes.Write(buffer, 0, part.Count);
-        } while (!part.EndOfMessage);
-        JsonNode message = JsonNode.Parse(bytes.ToArray())!;
-        switch ((string?)message["method"])
-        {
-            case "Page.loadEventFired":
-                _isLoaded = true;
-                break;
-            case "Runtime.exceptionThrown" or "Runtime.consoleAPICalled" or "Log.entryAdded":
-            case "Network.requestWillBeSent" when IsFetch(message["params"]!):
-                Complaints.Add(message.ToJsonString());
-                break;
-        }
-        return message;
-    }
-
-    private static bool IsFetch(JsonNode request) =>
-        (string)request["request"]!["url"]! is var url
-        && url != (string?)request["documentURL"]
-        && !url.StartsWith("data:", StringComparison.Ordinal);
 }

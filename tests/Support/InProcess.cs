@@ -1,6 +1,5 @@
 using System.Collections.Concurrent;
 using PoroHpc.Interop;
-using PoroHpc.Linear;
 using PoroHpc.Runs;
 
 namespace PoroHpc.Tests.Support;

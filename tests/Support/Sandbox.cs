@@ -51,7 +51,7 @@ internal abstract class Sandbox
         int program = Array.IndexOf(command, Executable);
         int ranks = program == 3 && command[0] == Mpiexec ? int.Parse(command[2]) : 1;
         string[] words = command[(program + 1)..];
-        if (Launches || !command[..(program + 1)].SequenceEqual(Launch(ranks)) || !WarmRanks.CanRun(ranks, words))
+        if (Launches || !command.AsSpan()[..(program + 1)].SequenceEqual(Launch(ranks)) || !WarmRanks.CanRun(ranks, words))
         {
             return Start(command).Wait();
         }

@@ -1,6 +1,4 @@
 using PoroHpc.Cases;
-using PoroHpc.Common;
-using PoroHpc.Runs;
 using PoroHpc.Schedule;
 
 namespace PoroHpc.Tests.Support;

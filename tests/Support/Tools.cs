@@ -56,14 +56,13 @@ internal static class Tools
         Assert.That(run.Column(column), Is.EqualTo(expected).Within(share * change));
     }
 
+    public static string? OnPath(string program) =>
+        Environment.GetEnvironmentVariable("PATH")!.Split(':').Select(folder => Path.Combine(folder, program)).FirstOrDefault(Path.Exists);
+
     /// <summary>./run.sh test installs these tools, except beside a PETSc of the user's own.</summary>
     public static void Require(string program)
     {
-        bool found = Environment
-            .GetEnvironmentVariable("PATH")!
-            .Split(':')
-            .Any(folder => Path.Exists(Path.Combine(folder, program)));
-        if (!found && Environment.GetEnvironmentVariable("CI") != "true")
+        if (OnPath(program) is null && Environment.GetEnvironmentVariable("CI") != "true")
         {
             Assert.Ignore($"{program} is not installed");
         }

@@ -3,7 +3,6 @@ using PoroHpc.Cases;
 using PoroHpc.Common;
 using PoroHpc.Measures;
 using PoroHpc.Physics;
-using PoroHpc.Runs;
 using PoroHpc.Stepping;
 
 namespace PoroHpc.Tests.Support;
@@ -27,7 +26,7 @@ internal sealed class Trajectory
     /// <summary>The error's message, if the run failed.</summary>
     public string? Failure { get; private set; }
 
-    public ErrorShares Estimates { get; private set; }
+    public RelativeErrors Estimates { get; private set; }
 
     public long Iterations { get; private set; }
 

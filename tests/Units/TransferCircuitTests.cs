@@ -51,7 +51,7 @@ internal sealed class TransferCircuitTests
     {
         var circuit = new TransferCircuit(3);
         circuit.MoveTo(0, [new(0, 1, [1]), new(1, 2, [1e200])], 1);
-        Assert.That(circuit.ShareToTerminals(1, [true, false, false], [9, 0, 3]), Is.EqualTo(0.25).Within(1e-15));
+        Assert.That(circuit.FractionToTerminals(1, [true, false, false], [9, 0, 3]), Is.EqualTo(0.25).Within(1e-15));
     }
 
     private static double[] Pressures(Transfers.Pair[] pairs, bool[] isTerminal, double[] given)

@@ -1,5 +1,4 @@
 using System.Runtime.InteropServices;
-using PoroHpc.Linear;
 using PoroHpc.Runs;
 
 namespace PoroHpc.Cli;

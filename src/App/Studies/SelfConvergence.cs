@@ -9,7 +9,7 @@ namespace PoroHpc.Studies;
 /// <param name="Doubt">Why some errors are only distances to the finest run, or null.</param>
 internal sealed record SelfConvergence(Norms[] Errors, Norms Limit, string? Doubt)
 {
-    /// <summary>Runs that differ by less than this share of the solution differ only by what their solvers leave.</summary>
+    /// <summary>Runs that differ by less than this fraction of the solution differ only by what their solvers leave.</summary>
     private const double SolverNoise = 1e-6;
 
     /// <summary>Collective.</summary>

@@ -12,10 +12,10 @@ internal sealed class SweepReport(string name, SweepResults results)
     private const int MostCharts = 16;
     private const int MostHistories = 8;
 
-    // A column counts as zero below this share of the largest value of its kind at any probe.
+    // A column counts as zero below this fraction of the largest value of its kind at any probe.
     private const double Noise = 1e-5;
 
-    // So does a component below this share of another at the same probe, where it shows only a lack of symmetry in the mesh.
+    // So does a component below this fraction of another at the same probe, where it shows only a lack of symmetry in the mesh.
     private const double Negligible = 1e-3;
 
     private readonly SweepColumn[] _probes = NotZero(results.OfProbes);
@@ -44,7 +44,7 @@ internal sealed class SweepReport(string name, SweepResults results)
         page.Heading($"Results {When()}")
             .Table(Table(Leading, withOutcome: true))
             .Note(
-                "timeErrorAtEnd estimates the error due to the steps, as a share of a field's largest change."
+                "timeErrorAtEnd estimates the error due to the steps, as a fraction of a field's largest change."
                     + LeftOut()
             )
             .Charts(AgainstKey(Leading))
@@ -206,9 +206,9 @@ internal sealed class SweepReport(string name, SweepResults results)
         }
         IEnumerable<Chart> Overlays(bool stresses) =>
             columns.Where(column => column.IsStress == stresses).Take(MostCharts).Select(Overlay);
-        string share = drawn.Length < finished.Length ? $", for {drawn.Length} of the runs" : "";
+        string some = drawn.Length < finished.Length ? $", for {drawn.Length} of the runs" : "";
         page.Heading("Histories")
-            .Paragraph($"A curve for each value of {results.Key}{share}.")
+            .Paragraph($"A curve for each value of {results.Key}{some}.")
             .Charts(Overlays(stresses: false))
             .FoldedCharts("Stresses at the probes", Overlays(stresses: true));
         if (columns.CountBy(column => column.IsStress).Any(kind => kind.Value > MostCharts))

@@ -56,7 +56,7 @@ internal static class Agreement
     }
 
     /// <summary>The exception to throw for an error from inside a collective call, which not all ranks may have met.</summary>
-    public static Exception Share(this Communicator world, Failure failure)
+    public static Exception Spread(this Communicator world, Failure failure)
     {
         (bool all, bool lowest) = world.MeetFailedRanks();
         return all ? failure : new LoneFailure(failure, lowest);

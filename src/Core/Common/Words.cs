@@ -10,8 +10,8 @@ internal static class Words
     public static string Number(double value, int digits = 6) => value.ToString("g" + digits);
 
     /// <summary>A share as a percentage with two digits.</summary>
-    public static string Percent(double share) =>
-        (Math.Abs(share) >= 0.995 ? Math.Round(100 * share).ToString("0") : Number(100 * share, 2)) + "%";
+    public static string Percent(double fraction) =>
+        (Math.Abs(fraction) >= 0.995 ? Math.Round(100 * fraction).ToString("0") : Number(100 * fraction, 2)) + "%";
 
     public static string Point(ReadOnlySpan<double> coordinates) =>
         $"({string.Join(", ", Array.ConvertAll(coordinates.ToArray(), value => Number(value)))})";

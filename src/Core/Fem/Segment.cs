@@ -3,7 +3,7 @@ namespace PoroHpc.Fem;
 /// <summary>Where a straight line from one point to another runs through a cell.</summary>
 internal static class Segment
 {
-    /// <summary>The stretch inside the cell, as shares of the way. There is one only if Enter is less than Leave.</summary>
+    /// <summary>The stretch inside the cell, as fractions of the way. There is one only if Enter is less than Leave.</summary>
     /// <param name="from">With <paramref name="to"/>, the barycentric coordinates of the two ends in the cell.</param>
     /// <param name="tolerance">How far below zero a barycentric coordinate still counts as inside.</param>
     public static (double Enter, double Leave) Clip(

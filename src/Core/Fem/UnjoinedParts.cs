@@ -129,14 +129,14 @@ internal sealed class UnjoinedParts
     // A point of the stretch from enter to leave: an end of the edge if it has one, since that is a node to look for.
     private double[] PointOnEdge(int from, int to, double enter, double leave)
     {
-        double share =
+        double fraction =
             enter == 0 ? 0
             : leave == 1 ? 1
             : (enter + leave) / 2;
         double[] point = new double[_mesh.Dimension];
         for (int i = 0; i < point.Length; i++)
         {
-            point[i] = (1 - share) * _mesh.Position(from)[i] + share * _mesh.Position(to)[i];
+            point[i] = (1 - fraction) * _mesh.Position(from)[i] + fraction * _mesh.Position(to)[i];
         }
         return point;
     }

@@ -13,7 +13,7 @@ internal static class ErrorWarnings
     // Auto meets its tolerance by a bound. An estimate can be too high by this factor, and only beyond it says otherwise.
     private const double EstimateSlack = 2;
 
-    public static void Raise(Job job, TimeSettings time, ErrorShares errors, double massBalance)
+    public static void Raise(Job job, TimeSettings time, RelativeErrors errors, double massBalance)
     {
         WarnOfSplitting(job, time, errors, massBalance);
         if (time.Steps is null && errors.TimeAtEnd > time.ExpectedTimeError)
@@ -25,7 +25,7 @@ internal static class ErrorWarnings
         }
     }
 
-    private static void WarnOfSplitting(Job job, TimeSettings time, ErrorShares errors, double massBalance)
+    private static void WarnOfSplitting(Job job, TimeSettings time, RelativeErrors errors, double massBalance)
     {
         string name = TimeSettings.SchemeNames[(int)time.Scheme];
         bool isAuto = time.Scheme == SchemeKind.Auto;

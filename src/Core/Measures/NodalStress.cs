@@ -144,13 +144,13 @@ internal sealed class NodalStress
                 if (vertex < _mesh.OwnedVertices && Counts(cell, vertex))
                 {
                     _patchSizes[vertex] += size;
-                    double share = size / _patchSizes[vertex];
+                    double weight = size / _patchSizes[vertex];
                     for (int network = 0; network < Fluids.Length; network++)
                     {
                         ref double mean = ref biot[vertex * Fluids.Length + network];
-                        mean += share * (Fluids[network].Biot[cell] - mean);
+                        mean += weight * (Fluids[network].Biot[cell] - mean);
                     }
-                    centres[vertex] += share * (centroid - centres[vertex]);
+                    centres[vertex] += weight * (centroid - centres[vertex]);
                 }
             }
         }
@@ -172,8 +172,8 @@ internal sealed class NodalStress
                 if (vertex < _patchSizes.Length && Counts(cell, vertex))
                 {
                     Span<double> mean = _means.AsSpan(Components * vertex, Components);
-                    double share = Problem.Geometry.Sizes[cell] / _patchSizes[vertex];
-                    (Tensor.Symmetric(mean) + share * atCorners[a]).CopyTo(mean);
+                    double weight = Problem.Geometry.Sizes[cell] / _patchSizes[vertex];
+                    (Tensor.Symmetric(mean) + weight * atCorners[a]).CopyTo(mean);
                 }
             }
         }
@@ -195,10 +195,10 @@ internal sealed class NodalStress
             atCorners[a] = StressAtPoint(state, cell, a);
             mean += 1.0 / atCorners.Length * atCorners[a];
         }
-        double shareOfTheWay = _points[0].Barycentric[0] - _points[0].Barycentric[1];
+        double weightOfTheWay = _points[0].Barycentric[0] - _points[0].Barycentric[1];
         for (int a = 0; a < atCorners.Length; a++)
         {
-            atCorners[a] = mean + 1 / shareOfTheWay * (atCorners[a] - mean);
+            atCorners[a] = mean + 1 / weightOfTheWay * (atCorners[a] - mean);
         }
     }
 

@@ -76,7 +76,7 @@ internal sealed record MeasuredScalar(
             problem.Pressure,
             pressure,
             problem.Model.Exact?.Pressure ?? [],
-            problem.Model.FluidCount > 1 ? problem.Pores.Share : null
+            problem.Model.FluidCount > 1 ? problem.Pores.Weight : null
         );
 
     public static MeasuredScalar Pressure(Problem problem, ReadOnlyField pressure, int network) =>
@@ -89,7 +89,7 @@ internal sealed record MeasuredScalar(
         new(problem.Scalars, temperature, problem.Model.Exact?.Temperature is { } exact ? [exact] : []);
 }
 
-/// <summary>One rank's share of the squares of the <see cref="Norms"/>.</summary>
+/// <summary>One rank's part of the squares of the <see cref="Norms"/>.</summary>
 internal sealed class SquaredNorms
 {
     public double PressureL2 { get; set; }
@@ -103,7 +103,7 @@ internal sealed class SquaredNorms
     /// <summary>The norms over all ranks. Collective.</summary>
     public Norms Total(Communicator world)
     {
-        double Root(double share) => Math.Sqrt(world.Reduce(share, Reduction.Sum));
+        double Root(double part) => Math.Sqrt(world.Reduce(part, Reduction.Sum));
         return new(Root(PressureL2), Root(PressureH1), Root(DisplacementL2), Root(DisplacementEnergy));
     }
 }

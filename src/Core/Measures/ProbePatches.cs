@@ -23,7 +23,7 @@ internal sealed class ProbePatches
         _mesh = problem.Mesh;
         _cells = new CellLookup(_mesh.Cells, _mesh.CornerCount, _mesh.Vertices.Numbering.Count);
         int[] materialOf = problem.Materials.MaterialOf;
-        List<long>[] supports = Share(
+        List<long>[] supports = FromAllRanks(
             probeCount,
             locations.SelectMany(location =>
                 Corners(location.Probe, location.Cell).Where((_, a) => location.Point.Barycentric[a] > OnFace)
@@ -42,7 +42,7 @@ internal sealed class ProbePatches
             [.. cells.Where(cell => materialOf[cell] == materials[probe])];
         Holding = [.. holding.Select(OfMaterial)];
         int[][] ring = [.. supports.Select(Touching).Select(OfMaterial)];
-        List<long>[] ofRing = Share(
+        List<long>[] ofRing = FromAllRanks(
             probeCount,
             ring.SelectMany((cells, probe) => cells.SelectMany(cell => Corners(probe, cell)))
         );
@@ -62,7 +62,7 @@ internal sealed class ProbePatches
         );
 
     // Each probe's vertices from all ranks, by their global numbers.
-    private List<long>[] Share(int probeCount, IEnumerable<Corner> corners)
+    private List<long>[] FromAllRanks(int probeCount, IEnumerable<Corner> corners)
     {
         List<long>[] vertices = [.. Enumerable.Range(0, probeCount).Select(_ => new List<long>())];
         Array.ForEach(_world.Union(corners.ToArray()), corner => vertices[corner.Probe].Add(corner.Vertex));

@@ -14,7 +14,7 @@ internal sealed class StressRecovery
 {
     private const int Components = 6;
 
-    // Where the samples are too few to fix the linear or the quadratic terms, these shares of their weight leave those zero.
+    // Where the samples are too few to fix the linear or the quadratic terms, these fractions of their weight leave those zero.
     private const double LinearDamping = 1e-9;
     private const double QuadraticDamping = 1e-4;
 

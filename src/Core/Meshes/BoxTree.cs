@@ -33,8 +33,8 @@ internal readonly record struct Envelope(Vector3 Low, Vector3 High)
             new(Math.Max(High.X, other.High.X), Math.Max(High.Y, other.High.Y), Math.Max(High.Z, other.High.Z))
         );
 
-    /// <summary>The box with each side moved out by this share of its size.</summary>
-    public Envelope Widened(double share) => new(Low - share * Size, High + share * Size);
+    /// <summary>The box with each side moved out by this fraction of its size.</summary>
+    public Envelope Widened(double fraction) => new(Low - fraction * Size, High + fraction * Size);
 
     /// <summary>How far a point lies outside the box, along each axis.</summary>
     public Vector3 GapTo(Vector3 point) =>

@@ -6,7 +6,7 @@ namespace PoroHpc.Models;
 /// <summary>The axis x = 0 of a body of revolution. It has no area, and its points cannot move away from it.</summary>
 internal sealed class Axis
 {
-    // Mesh generators leave points this far off the axis, as a share of the largest radius.
+    // Mesh generators leave points this far off the axis, as a fraction of the largest radius.
     private const double RoundOff = 1e-11;
 
     private readonly double _tolerance;

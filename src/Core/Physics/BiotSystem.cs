@@ -145,7 +145,7 @@ internal sealed class BiotSystem
         }
     }
 
-    /// <summary>This rank's share of the fluid that the whole body holds in a state: the sum of D u + C p.</summary>
+    /// <summary>This rank's part of the fluid that the whole body holds in a state: the sum of D u + C p.</summary>
     public double HeldFluid(Fields fields) =>
         Rows.Dot(_fluidPerUnknown.Displacement.Owned, fields.Displacement.Owned)
         + Rows.Dot(_fluidPerUnknown.Pressure.Owned, fields.Pressure.Owned);

@@ -5,7 +5,7 @@ namespace PoroHpc.Physics;
 /// <summary>The true residual of both equations of a step, and the coupled solve that removes it. Every method is collective.</summary>
 internal sealed class CoupledSolver
 {
-    // A slender or sharply layered body has no solution in double precision with a residual below this share of its norm.
+    // A slender or sharply layered body has no solution in double precision with a residual below this fraction of its norm.
     private const double RoundOff = 4e-15;
 
     private readonly BiotSystem _system;
@@ -66,15 +66,15 @@ internal sealed class CoupledSolver
         _work.Displacement.Add(1, _residual.Displacement);
         _work.Pressure.Add(1, _residual.Pressure);
         double load = _coupled.Norm(_work.Displacement, _work.Pressure);
-        double share = LinearSystem.LoadFraction(_coupled.Norm(_system.Momentum.Load, _work.Pressure), load);
-        double goal = _system.Tolerance / 10 * share * load;
+        double fraction = LinearSystem.LoadFraction(_coupled.Norm(_system.Momentum.Load, _work.Pressure), load);
+        double goal = _system.Tolerance / 10 * fraction * load;
         double floor = RoundOff * _coupled.Norm(fields.Displacement, fields.Pressure, ofSolution: true);
         return new CoupledResidual(norm, load, goal, floor, step.Weight > 0 ? ReferenceRoundOff() : 0);
     }
 
-    /// <summary>Solves the linear system whose residual was measured last, and adds a share of the correction.</summary>
-    /// <param name="enough">A share of the residual that may be left, even if that is above its target.</param>
-    public void Correct(in CoupledResidual residual, Fields fields, double share = 1, double enough = 0)
+    /// <summary>Solves the linear system whose residual was measured last, and adds a fraction of the correction.</summary>
+    /// <param name="enough">A fraction of the residual that may be left, even if that is above its target.</param>
+    public void Correct(in CoupledResidual residual, Fields fields, double fraction = 1, double enough = 0)
     {
         // What a residual near the floor stands for may be large, if it lies in a soft mode. So it is cut well below that.
         double nearFloor = Math.Min(residual.Floor / 2, Accuracy.Rough * residual.Norm);
@@ -85,7 +85,7 @@ internal sealed class CoupledSolver
             _residual.Displacement,
             _residual.Pressure,
             target,
-            share,
+            fraction,
             fields.Displacement,
             fields.Pressure
         );

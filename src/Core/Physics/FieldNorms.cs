@@ -43,7 +43,7 @@ internal sealed class FieldNorms
         }
     }
 
-    /// <summary>Each owned vertex's share of ∫ 1/M + α²/K, for each network: the most fluid that it stores for a unit of pressure.</summary>
+    /// <summary>Each owned vertex's part of ∫ 1/M + α²/K, for each network: the most fluid that it stores for a unit of pressure.</summary>
     public double[] Capacities { get; }
 
     public Vec CapacityRoots { get; }
@@ -82,13 +82,13 @@ internal sealed class FieldNorms
     {
         ReadOnlySpan<double> values = content.Owned;
         ReadOnlySpan<double> others = (minus ?? content).Owned;
-        double share = minus is null ? 0 : 1;
+        double sign = minus is null ? 0 : 1;
         double largest = 0;
         for (int unknown = 0; unknown < values.Length; unknown++)
         {
             largest = double.MaxNative(
                 largest,
-                Math.Abs((values[unknown] - share * others[unknown]) * _pressurePerContent[unknown])
+                Math.Abs((values[unknown] - sign * others[unknown]) * _pressurePerContent[unknown])
             );
         }
         return _world.Reduce(largest, Reduction.Max);
@@ -121,11 +121,11 @@ internal sealed class FieldNorms
     {
         ReadOnlySpan<double> x = field.Owned;
         ReadOnlySpan<double> y = (minus ?? field).Owned;
-        double share = minus is null ? 0 : 1;
+        double sign = minus is null ? 0 : 1;
         double sum = 0;
         for (int i = 0; i < x.Length; i++)
         {
-            double weighted = weights[i] * (x[i] - share * y[i]);
+            double weighted = weights[i] * (x[i] - sign * y[i]);
             sum += weighted * weighted;
         }
         return Math.Sqrt(_world.Reduce(sum, Reduction.Sum));
@@ -143,12 +143,12 @@ internal sealed class FieldNorms
         {
             ReadOnlySpan<double> x = pressure.Owned;
             ReadOnlySpan<double> y = (minus ?? pressure).Owned;
-            double share = minus is null ? 0 : 1;
+            double sign = minus is null ? 0 : 1;
             for (int first = 0; first < x.Length; first += _networks)
             {
                 for (int i = 0; i < _networks; i++)
                 {
-                    largest[i] = double.MaxNative(largest[i], Math.Abs(x[first + i] - share * y[first + i]));
+                    largest[i] = double.MaxNative(largest[i], Math.Abs(x[first + i] - sign * y[first + i]));
                 }
             }
         }

@@ -54,8 +54,8 @@ internal readonly struct FieldSizes
 
     public bool IsWithin(FieldSizes limit) => Combine(this, limit, static (x, y) => x <= y ? 0 : 1).Largest == 0;
 
-    /// <summary>The largest of the fields' ratios to a scale. Zero is no share of anything, even of zero.</summary>
-    public double ShareOf(FieldSizes scale) => Combine(this, scale, static (x, y) => x == 0 ? 0 : x / y).Largest;
+    /// <summary>The largest of the fields' ratios to a scale. That of 0 is 0, even to a scale of 0.</summary>
+    public double RelativeTo(FieldSizes scale) => Combine(this, scale, static (x, y) => x == 0 ? 0 : x / y).Largest;
 
     private double Largest => Math.Max(Math.Max(Displacement, Pressure), Temperature);
 

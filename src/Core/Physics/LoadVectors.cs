@@ -30,10 +30,10 @@ internal sealed class LoadVectors
 
     public double[] PlateForces { get; }
 
-    /// <summary>This rank's share of the whole load that is applied to each named boundary, name by name.</summary>
+    /// <summary>This rank's part of the whole load that is applied to each named boundary, name by name.</summary>
     public double[] BoundaryForces { get; }
 
-    /// <summary>This rank's share of each network's inflow that is applied to each named boundary, and then to all leaking materials.</summary>
+    /// <summary>This rank's part of each network's inflow that is applied to each named boundary, and then to all leaking materials.</summary>
     public double[] BoundaryInflows { get; }
 
     /// <summary>Null in a model without heat.</summary>

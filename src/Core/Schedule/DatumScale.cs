@@ -43,11 +43,11 @@ internal sealed class DatumScale
     /// <summary>Whether the datum changes by round-off at most.</summary>
     public bool IsConstant => _range <= _noise;
 
-    /// <summary>The error that is a share of the scale, at a time when the datum has one of these values.</summary>
-    public double Allowance(double share, Bounds values)
+    /// <summary>The error that is a fraction of the scale, at a time when the datum has one of these values.</summary>
+    public double Allowance(double fraction, Bounds values)
     {
         double present = double.MaxNumber(0, double.MaxNumber(values.Low - _means.High, _means.Low - values.High));
         double scale = _isRate ? Math.Min(_range, Math.Max(_meanChange, 2 * present)) : _range;
-        return share * scale + _noise;
+        return fraction * scale + _noise;
     }
 }

@@ -25,7 +25,7 @@ internal interface IPointTest : IBoxMeasure
 /// </summary>
 internal sealed class Footprint
 {
-    // A search within a tile ends at this share of a cell.
+    // A search within a tile ends at this fraction of a cell.
     private const double Finest = 1.0 / 8;
 
     // Node n has the children 2n and 2n + 1. The root is 1, and the tiles are the second half.

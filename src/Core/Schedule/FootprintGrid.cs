@@ -19,7 +19,7 @@ internal sealed class FootprintGrid
     private const int Lanes = 4;
     private const int PerBin = 3 * Lanes;
 
-    // A simplex is flat along an axis if it extends less than this share of its size.
+    // A simplex is flat along an axis if it extends less than this fraction of its size.
     private const double Flat = 1e-6;
 
     private readonly double[] _coordinates;

@@ -8,11 +8,11 @@ namespace PoroHpc.Schedule;
 /// </summary>
 internal readonly struct HiddenChangeTest(Signal signal, double start, double end) : IPointTest
 {
-    // Shares of the signal's scale. A sine with 8 steps a period overshoots by 3.8%, and √t is 25% from its chord.
+    // Fractions of the signal's scale. A sine with 8 steps a period overshoots by 3.8%, and √t is 25% from its chord.
     private const double Overshoot = 0.05;
     private const double OffChord = 0.3;
 
-    // The ends of a step show a front that passes a point, unless it crosses more than this share of the footprint.
+    // The ends of a step show a front that passes a point, unless it crosses more than this fraction of the footprint.
     private const double FrontTravel = 1.0 / 8;
 
     public double Over(in BoundingBox box)
@@ -45,8 +45,8 @@ internal readonly struct HiddenChangeTest(Signal signal, double start, double en
         return Leaves(point, chord, new Bounds(-offChord, offChord));
     }
 
-    private double Allowance(double share, double atStart, double atEnd) =>
-        Math.Max(signal.Scale.Allowance(share, atStart), signal.Scale.Allowance(share, atEnd));
+    private double Allowance(double fraction, double atStart, double atEnd) =>
+        Math.Max(signal.Scale.Allowance(fraction, atStart), signal.Scale.Allowance(fraction, atEnd));
 
     private bool Leaves(in BoundingBox point, Parabola reference, Bounds band) =>
         new BandSearch(signal.Function, point, reference, band, signal.Axis).Between(start, end) == BandVerdict.Leaves;

@@ -9,7 +9,7 @@ namespace PoroHpc.Schedule;
 internal readonly struct InterpolationTest(Signal signal, double? earlier, double start, double end, double tolerance)
     : IPointTest
 {
-    // Some formulas defeat all bounds. In steps below this share of the run, hundreds of good samples must do instead.
+    // Some formulas defeat all bounds. In steps below this fraction of the run, hundreds of good samples must do instead.
     private const double TrustSamplesBelow = 1e-4;
 
     public double Over(in BoundingBox box)

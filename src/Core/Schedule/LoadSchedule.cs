@@ -10,7 +10,7 @@ namespace PoroHpc.Schedule;
 /// </summary>
 internal sealed class LoadSchedule
 {
-    // Any step below this share of the run counts as resolving the data, so that even t^0.01 can be passed.
+    // Any step below this fraction of the run counts as resolving the data, so that even t^0.01 can be passed.
     private const double ShortestStep = 1e-13;
 
     private readonly TimeAxis _axis;

@@ -1,5 +1,4 @@
 using PoroHpc.Formulas;
-using PoroHpc.Models;
 
 namespace PoroHpc.Schedule;
 

@@ -17,7 +17,7 @@ internal sealed class BalanceState
     /// <summary>The most fluid that the body has stored or released at any step, vertex by vertex.</summary>
     public double MostStored { get; set; }
 
-    /// <summary>The fluid that the body has gained minus the fluid that was supplied, as a share of the two sums above.</summary>
+    /// <summary>The fluid that the body has gained minus the fluid that was supplied, as a fraction of the two sums above.</summary>
     public double MassBalance { get; set; }
 
     public double[] PressureRange { get; set; } = [double.PositiveInfinity, double.NegativeInfinity];

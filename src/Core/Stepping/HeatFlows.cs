@@ -11,7 +11,7 @@ internal sealed class HeatState
     /// <summary>All heat that has come in, gone out, or moved from vertex to vertex.</summary>
     public double Moved { get; set; }
 
-    /// <summary>The first as a share of the second.</summary>
+    /// <summary>The first as a fraction of the second.</summary>
     public double Balance => Moved > 0 ? Math.Abs(Imbalance[0]) / Moved : 0;
 }
 

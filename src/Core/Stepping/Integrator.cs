@@ -97,7 +97,7 @@ internal sealed class Integrator
         return _snapshot;
     }
 
-    public ErrorShares EstimateErrors() => _estimates.Shares(State, _history);
+    public RelativeErrors EstimateErrors() => _estimates.Relative(State, _history);
 
     /// <summary>Finds the state at t = 0.</summary>
     public void Start()

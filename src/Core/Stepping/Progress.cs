@@ -21,7 +21,7 @@ internal sealed class Progress
     /// <summary>The same for the pressure alone.</summary>
     public int StoredPressures { get; set; }
 
-    /// <summary>How far each field has been from its value at t = 0, anywhere and at any step. Errors are shares of this.</summary>
+    /// <summary>How far each field has been from its value at t = 0, anywhere and at any step. Errors are fractions of this.</summary>
     public FieldSizes LargestChange { get; set; }
 
     public Progress Copy()

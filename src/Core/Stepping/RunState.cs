@@ -21,7 +21,7 @@ internal sealed class RunState
 
     public ErrorState TimeError { get; set; } = new();
 
-    /// <summary>How far a stress that the case states was from equilibrium, as a share of its size.</summary>
+    /// <summary>How far a stress that the case states was from equilibrium, as a fraction of its size.</summary>
     public double? InitialImbalance { get; set; }
 
     /// <summary>The cells that are present and the changes so far, in words. Null while the model is whole and has not changed.</summary>

@@ -11,7 +11,7 @@ internal enum SchemeKind
 
 /// <param name="Steps">Null for adaptive steps.</param>
 /// <param name="Growth">The ratio of one fixed step to the last.</param>
-/// <param name="Tolerance">The error allowed in an adaptive step, as a share of a field's largest change.</param>
+/// <param name="Tolerance">The error allowed in an adaptive step, as a fraction of a field's largest change.</param>
 /// <param name="CouplingTolerance">How far auto may be from the implicit scheme, in the same measure.</param>
 /// <param name="MaxIterations">Where given, reaching it is accepted.</param>
 internal sealed record TimeSettings(

@@ -59,7 +59,7 @@ internal static class CaseShape
         new("biotCoefficient", Real, "Biot's coefficient alpha."),
         new("biotModulus", Real, "Biot's modulus M. Give this, storage or fluidBulkModulus."),
         new("storage", Real, "1/M, which may be 0."),
-        new("porosity", Real, "The pores' share of the volume, for the storage and the permeability law."),
+        new("porosity", Real, "The pores' fraction of the volume, for the storage and the permeability law."),
         new("fluidBulkModulus", Real, "With porosity, it gives the storage."),
         new("grainBulkModulus", Real, "With fluidBulkModulus. Omitted: incompressible grains."),
         new("viscosity", Real, "The fluid's dynamic viscosity. It may use temperature."),
@@ -268,7 +268,7 @@ internal static class CaseShape
                     new(
                         "couplingTolerance",
                         Real,
-                        "How far auto may be from the implicit scheme, as a share of a field's largest change."
+                        "How far auto may be from the implicit scheme, as a fraction of a field's largest change."
                     ),
                     new("scheme", Word, "The scheme.", Words: TimeSettings.SchemeNames),
                     new("order", Count, "1 for backward Euler, 2 for BDF2."),

@@ -12,7 +12,7 @@ internal sealed partial class ChartDrawing
     private const int Height = 300;
     private const int LetterWidth = 7;
 
-    // A curve that varies by less than this share of its size is drawn flat, or its noise would show at full height.
+    // A curve that varies by less than this fraction of its size is drawn flat, or its noise would show at full height.
     private const double Noise = 1e-5;
 
     // Places, times and a sweep's values have no noise, and may lie far from zero, as map coordinates do.

@@ -6,7 +6,7 @@ namespace PoroHpc.Reports;
 /// <summary>The report's charts of history.csv.</summary>
 internal sealed class Histories
 {
-    // A component that stays below this share of the largest in its chart is left out.
+    // A component that stays below this fraction of the largest in its chart is left out.
     private const double Negligible = 1e-4;
 
     // A first flow of more than this multiple of all later ones is left out.

@@ -69,10 +69,10 @@ internal static class Isochrones
             where Quantity.IsStress(name) == stresses
             select Draw(line, name, ColumnOf(name), rows, Extent.Around(name, ranges.OnScaleOf(name)));
 
-        string share = times.Length < allTimes.Length ? $", at {times.Length} of its {allTimes.Length} times" : "";
+        string some = times.Length < allTimes.Length ? $", at {times.Length} of its {allTimes.Length} times" : "";
         page.Heading($"Profile: {line.Name}")
             .Paragraph(
-                $"{ProfileFile.NameOf(line)}, from {Numbers.Point(line.From)} to {Numbers.Point(line.To)}{share}."
+                $"{ProfileFile.NameOf(line)}, from {Numbers.Point(line.From)} to {Numbers.Point(line.To)}{some}."
             )
             .Charts(Charts(stresses: false));
         if (withStresses)

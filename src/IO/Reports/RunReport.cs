@@ -82,17 +82,17 @@ internal sealed class RunReport(string name, string folder, JsonObject summary)
                 page.Warning((string)warning!);
             }
         }
-        string Share(string key) => summary[key] is { } share ? Words.Percent(Summary.NumberOf(share)) : "unknown";
+        string Fraction(string key) => summary[key] is { } fraction ? Words.Percent(Summary.NumberOf(fraction)) : "unknown";
         page.Heading("Estimated errors")
             .Table(
                 [
-                    ["time steps", $"{Share("timeError")} at worst, {Share("timeErrorAtEnd")} at the end (timeError)"],
-                    ["coupling", $"{Share("splittingError")} (splittingError)"],
+                    ["time steps", $"{Fraction("timeError")} at worst, {Fraction("timeErrorAtEnd")} at the end (timeError)"],
+                    ["coupling", $"{Fraction("splittingError")} (splittingError)"],
                     ["mesh", "not estimated; compare with a run on a finer mesh (mesh.refine)"],
                 ],
                 header: false
             )
-            .Note("These are shares of a field's largest change in the run.");
+            .Note("These are fractions of a field's largest change in the run.");
     }
 
     private static string[][] Model(JsonObject summary)

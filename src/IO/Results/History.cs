@@ -1,6 +1,4 @@
 using PoroHpc.Measures;
-using PoroHpc.Models;
-using PoroHpc.Stepping;
 using PoroHpc.Storage;
 
 namespace PoroHpc.Results;

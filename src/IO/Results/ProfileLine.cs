@@ -1,5 +1,3 @@
-using PoroHpc.Fem;
-
 namespace PoroHpc.Results;
 
 /// <summary>A straight line with evenly spaced points, both ends among them.</summary>

@@ -117,9 +117,9 @@ internal static class Summary
     /// <summary>The two error estimates, a line each.</summary>
     public static string DescribeEstimates(JsonObject summary)
     {
-        string Share(string name) => summary[name] is { } share ? Words.Percent(NumberOf(share)) : "unknown";
-        return $"splittingError: {Share("splittingError")} of a field's largest change, from the converged scheme\n"
-            + $"timeError: {Share("timeError")} at worst and {Share("timeErrorAtEnd")} at the end, from infinitely small steps";
+        string Fraction(string name) => summary[name] is { } fraction ? Words.Percent(NumberOf(fraction)) : "unknown";
+        return $"splittingError: {Fraction("splittingError")} of a field's largest change, from the converged scheme\n"
+            + $"timeError: {Fraction("timeError")} at worst and {Fraction("timeErrorAtEnd")} at the end, from infinitely small steps";
     }
 
     public static string[][] PhaseTable(JsonObject summary)

@@ -1,8 +1,6 @@
 using System.Text.Json.Nodes;
 using PoroHpc.Cases;
 using PoroHpc.Formulas;
-using PoroHpc.Linear;
-using PoroHpc.Measures;
 using PoroHpc.Results;
 using PoroHpc.Stepping;
 

@@ -27,7 +27,7 @@ internal sealed class RunSummary(Simulation simulation, CaseFile file)
     {
         Probes probes = simulation.Readings.Probes;
         Problem problem = state.Problem;
-        ErrorShares estimates = simulation.Stages.Integrator.EstimateErrors();
+        RelativeErrors estimates = simulation.Stages.Integrator.EstimateErrors();
         _measured["splittingError"] = Summary.Number(estimates.Splitting);
         _measured["timeError"] = Summary.Number(estimates.Time);
         _measured["timeErrorAtEnd"] = Summary.Number(estimates.TimeAtEnd);

@@ -88,8 +88,8 @@ internal abstract class Switch(TimeAxis axis, Inactivity inactivity, bool canJum
         }
         Finding lower = Examine(start, middle);
         Finding upper = Examine(middle, end);
-        double Lower(int share) => Count(start, middle, lower, share, depth + 1);
-        double Upper(int share) => Count(middle, end, upper, share, depth + 1);
+        double Lower(int allowed) => Count(start, middle, lower, allowed, depth + 1);
+        double Upper(int allowed) => Count(middle, end, upper, allowed, depth + 1);
         if (IsSettled(lower) || IsSettled(upper))
         {
             return Lower(effort) + Upper(effort);

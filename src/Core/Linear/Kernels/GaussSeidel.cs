@@ -37,7 +37,7 @@ internal interface ISmoother
 internal abstract class GaussSeidel<T>(int nodes, int margin, GhostColumns ghosts) : ISmoother
     where T : struct, IBlock
 {
-    // A pivot below this share of its diagonal entry is lost in single precision.
+    // A pivot below this fraction of its diagonal entry is lost in single precision.
     private const double LeastPivot = 1e-6;
 
     private readonly double[] _diagonal = new double[T.Size];

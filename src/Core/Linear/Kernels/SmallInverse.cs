@@ -7,7 +7,7 @@ internal static class SmallInverse
 {
     /// <summary>Inverts a block in place by Gauss-Jordan steps. An unknown without a pivot gets a zero row and column.</summary>
     /// <param name="diagonal">Scratch space, as long as a row.</param>
-    /// <param name="leastPivot">A pivot below this share of its diagonal entry is round-off.</param>
+    /// <param name="leastPivot">A pivot below this fraction of its diagonal entry is round-off.</param>
     [MethodImpl(Kernel.Inline)]
     public static void Replace(Span<double> block, Span<double> diagonal, double leastPivot)
     {

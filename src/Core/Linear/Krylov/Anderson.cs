@@ -14,7 +14,7 @@ internal sealed class Anderson(Job job, Vec weights)
     private readonly Vec[] _valueSteps = new Vec[Depth];
     private readonly SmallMatrix _gram = new(Depth);
     private readonly SmallMatrix _factor = new(Depth);
-    private readonly double[] _shares = new double[Depth];
+    private readonly double[] _weights = new double[Depth];
     private Vec? _residual;
     private int _calls;
 
@@ -37,13 +37,13 @@ internal sealed class Anderson(Job job, Vec weights)
             for (int j = 0; j < count; j++)
             {
                 _gram[j, newest] = _gram[newest, j] = _residualSteps[j].Dot(_residualSteps[newest]);
-                _shares[j] = -_residualSteps[j].Dot(residual);
+                _weights[j] = -_residualSteps[j].Dot(residual);
             }
             _gram[newest, newest] *= 1 + Damping;
             _factor.Factor(_gram, count);
-            _factor.SolveLower(_shares.AsSpan(0, count));
-            _factor.SolveUpper(_shares.AsSpan(0, count));
-            x.Add(_shares.AsSpan(0, count), _valueSteps);
+            _factor.SolveLower(_weights.AsSpan(0, count));
+            _factor.SolveUpper(_weights.AsSpan(0, count));
+            x.Add(_weights.AsSpan(0, count), _valueSteps);
         }
         (_residualSteps[next] ??= job.Own(x.Similar())).CopyFrom(residual);
         (_valueSteps[next] ??= job.Own(x.Similar())).CopyFrom(value);

@@ -105,8 +105,8 @@ internal sealed class CoupledSystem
         return _rhs.Norm();
     }
 
-    /// <summary>Adds a share of the correction for these residuals to u and p, accurate to the target in <see cref="Norm"/>.</summary>
-    public void Correct(Vec uResidual, Vec pResidual, double target, double share, Vec u, Vec p)
+    /// <summary>Adds a fraction of the correction for these residuals to u and p, accurate to the target in <see cref="Norm"/>.</summary>
+    public void Correct(Vec uResidual, Vec pResidual, double target, double fraction, Vec u, Vec p)
     {
         using Phases.Scope phase = _job.Phases.Enter(Phase.Coupled);
         if (!_configured || (_assembled && IsStale))
@@ -121,7 +121,7 @@ internal sealed class CoupledSystem
         if (!result.Converged && patient)
         {
             _solvesBlocks = true;
-            Correct(uResidual, pResidual, target, share, u, p);
+            Correct(uResidual, pResidual, target, fraction, u, p);
             return;
         }
         if (!result.Converged)
@@ -130,8 +130,8 @@ internal sealed class CoupledSystem
         }
         _blocks.Flow.Matrix.Rule.Record(result.Iterations, reduction);
         Unpack(_solution.Owned, divide: false);
-        u.Add(share, _u);
-        p.Add(share, _p);
+        u.Add(fraction, _u);
+        p.Add(fraction, _p);
     }
 
     private void SetUp()

@@ -178,7 +178,7 @@ internal sealed class PetscOptions : IDisposable
         }
         catch (PetscException error) when (!error.IsOutOfMemory && GivenUnder(prefix).Length > 0)
         {
-            throw _world.Share(
+            throw _world.Spread(
                 new InputFailure($"PETSc cannot use {GivenUnder(prefix)}: {error.Message.ReplaceLineEndings(" ")}")
             );
         }

@@ -125,9 +125,9 @@ internal sealed class ProjectedGuess(SystemMatrix matrix, Vec template, int dept
             for (int k = j + 1; k <= _basis.Count; k++)
             {
                 Span<double> other = k < _basis.Count ? _work.AsSpan(k * Length, Length) : _left;
-                double share = useful ? Rows.Dot(column, other) / square : 0;
-                (k < _basis.Count ? ref _triangle[j * depth + k] : ref _weights[j]) = share;
-                Rows.Add(other, -share, column);
+                double multiple = useful ? Rows.Dot(column, other) / square : 0;
+                (k < _basis.Count ? ref _triangle[j * depth + k] : ref _weights[j]) = multiple;
+                Rows.Add(other, -multiple, column);
             }
         }
         for (int j = _basis.Count - 1; j >= 0; j--)
@@ -155,9 +155,9 @@ internal sealed class ProjectedGuess(SystemMatrix matrix, Vec template, int dept
             Span<double> row = change.Slice(i * depth, depth);
             for (int pass = 0; pass < 2 * i; pass++)
             {
-                double share = Inner(row, change.Slice(pass % i * depth, depth), scales);
-                Rows.Add(row, -share, change.Slice(pass % i * depth, depth));
-                _solutions[i * depth + pass % i] += share;
+                double multiple = Inner(row, change.Slice(pass % i * depth, depth), scales);
+                Rows.Add(row, -multiple, change.Slice(pass % i * depth, depth));
+                _solutions[i * depth + pass % i] += multiple;
             }
             double norm = _solutions[i * depth + i] = Math.Sqrt(Inner(row, row, scales));
             foreach (ref double entry in row)

@@ -14,7 +14,7 @@ namespace PoroHpc.Linear;
 /// </remarks>
 internal sealed class RigidBodies
 {
-    // An axis with less than this share of a body's inertia is one that the body lies along, and cannot turn about.
+    // An axis with less than this fraction of a body's inertia is one that the body lies along, and cannot turn about.
     private const double LeastInertia = 1e-8;
 
     private readonly int _dimension;
@@ -103,7 +103,7 @@ internal sealed class RigidBodies
         aggregates.Columns.AsSpan(aggregates.RowStart[body]..aggregates.RowStart[body + 1]);
 
     // An aggregate can have members on several ranks. Each of them gets the whole sum.
-    private static void SumOverRanks<T>(Communicator world, MatPattern aggregates, T[] shares)
+    private static void SumOverRanks<T>(Communicator world, MatPattern aggregates, T[] parts)
         where T : unmanaged
     {
         if (world.Size == 1)
@@ -111,7 +111,7 @@ internal sealed class RigidBodies
             return;
         }
         int width = Unsafe.SizeOf<T>() / sizeof(double);
-        Span<double> numbers = MemoryMarshal.Cast<T, double>(shares.AsSpan());
+        Span<double> numbers = MemoryMarshal.Cast<T, double>(parts.AsSpan());
         Span<double> ghosts = numbers[(aggregates.OwnedColumns * width)..];
         using var halo = new Halo(world, aggregates.OwnedColumns, width, aggregates.GhostColumns);
         ghosts.CopyTo(halo.Ghosts);

@@ -12,7 +12,7 @@ internal static class SmoothedInterpolation
     private const double ScalarOmega = 1.6;
     private const double ElasticOmega = 2;
 
-    // A scalar weight below this share of its row's largest hardly helps, and such weights are what fills the coarse matrix.
+    // A scalar weight below this fraction of its row's largest hardly helps, and such weights are what fills the coarse matrix.
     private const double LeastWeight = 0.12;
 
     /// <summary>Collective.</summary>

@@ -8,7 +8,7 @@ namespace PoroHpc.Meshes;
 /// </summary>
 internal sealed class GridValues : IInterpolation
 {
-    // Coordinates that differ by less than this share of the grid's length are on one of its lines.
+    // Coordinates that differ by less than this fraction of the grid's length are on one of its lines.
     private const double SameLine = 1e-7;
 
     // Its points lie exactly on the lines.
@@ -122,7 +122,7 @@ internal sealed class GridValues : IInterpolation
         return new Step(
             from,
             to,
-            Share: to == from ? 0 : Math.Max(0, (coordinate - lines[from]) / (lines[to] - lines[from]))
+            Fraction: to == from ? 0 : Math.Max(0, (coordinate - lines[from]) / (lines[to] - lines[from]))
         );
     }
 
@@ -136,8 +136,8 @@ internal sealed class GridValues : IInterpolation
     }
 
     /// <summary>A place between two lines.</summary>
-    private readonly record struct Step(int From, int To, double Share)
+    private readonly record struct Step(int From, int To, double Fraction)
     {
-        public double Mix(double atFrom, double atTo) => atFrom + Share * (atTo - atFrom);
+        public double Mix(double atFrom, double atTo) => atFrom + Fraction * (atTo - atFrom);
     }
 }

@@ -1,6 +1,5 @@
 using PoroHpc.Fem;
 using PoroHpc.Formulas;
-using PoroHpc.Meshes;
 
 namespace PoroHpc.Models;
 

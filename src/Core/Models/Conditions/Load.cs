@@ -17,7 +17,7 @@ internal sealed class Load(Space space, Geometry geometry, int nameCount)
     // Zeros for each owned node, to integrate into. They are kept, since a case may have thousands of small loads.
     private readonly Stack<double[]> _spare = [];
 
-    /// <summary>This rank's share of the load on each named boundary, name by name, at the last evaluation.</summary>
+    /// <summary>This rank's part of the load on each named boundary, name by name, at the last evaluation.</summary>
     public double[] Totals { get; } = new double[nameCount * space.Components];
 
     /// <summary>Adds the integrals of densities over a domain.</summary>

@@ -34,7 +34,7 @@ internal static class Loads
         foreach (Well well in problem.Model.Wells.Where(well => well.During.Overlaps(problem.Stage)))
         {
             wells ??= new Wells(world, problem);
-            load.AddAtNodes(well.Rate, well.Network, wells.Shares(well));
+            load.AddAtNodes(well.Rate, well.Network, wells.Weights(well));
         }
         return load;
     }

@@ -68,7 +68,7 @@ internal static class RollerFaces
     public static double[] NormalErrors(Communicator world, Problem problem)
     {
         // A facet's own normal is off by half the angle to its neighbour, or a little more on a graded mesh.
-        const double Share = 0.6;
+        const double ErrorOverBend = 0.6;
         Boundary[] entries = problem.Model.Boundaries;
         int[] alongNormals =
         [
@@ -98,7 +98,7 @@ internal static class RollerFaces
         double[] errors = new double[problem.Displacement.Numbering.OwnedCount];
         foreach (Place facet in facets)
         {
-            double error = Share * mesh.VerticesOf(facet.Patch).Max(vertex => bends[vertex]);
+            double error = ErrorOverBend * mesh.VerticesOf(facet.Patch).Max(vertex => bends[vertex]);
             foreach (int node in OwnedNodes(problem, facet))
             {
                 errors[node] = Math.Max(errors[node], error);
@@ -147,7 +147,7 @@ internal static class RollerFaces
         }
     }
 
-    // In proportion to ∫ N over the facet. Only in axisymmetry with linear elements is that not a fixed share at the node.
+    // In proportion to ∫ N over the facet. Only in axisymmetry with linear elements is that not a fixed fraction at the node.
     private static double AreaAtNode(Problem problem, Place place, int node)
     {
         Geometry geometry = problem.Geometry;

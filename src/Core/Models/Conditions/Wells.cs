@@ -6,26 +6,26 @@ namespace PoroHpc.Models;
 /// <summary>Spreads a well's rate over the vertices around it, evenly along its length.</summary>
 internal sealed class Wells(Communicator world, Problem problem)
 {
-    /// <summary>The least share of a well that must lie inside the mesh: all of it, but for round-off.</summary>
+    /// <summary>The least fraction of a well that must lie inside the mesh: all of it, but for round-off.</summary>
     private const double Whole = 1 - 1e-5;
 
     private readonly CellFinder _cells = new(problem.Mesh, problem.Geometry);
     private MeshSurface? _surface;
 
-    /// <summary>The share of the rate for each owned vertex that has one. Collective.</summary>
+    /// <summary>The fraction of the rate for each owned vertex that has one. Collective.</summary>
     /// <remarks>An end that is outside the mesh by a fraction of a cell moves to the nearest point of the boundary.</remarks>
-    public Dictionary<int, double> Shares(Well well)
+    public Dictionary<int, double> Weights(Well well)
     {
-        (Dictionary<int, double> shares, double inside) = Spread(well.From, well.To);
+        (Dictionary<int, double> weights, double inside) = Spread(well.From, well.To);
         if (inside < Whole)
         {
-            (shares, inside) = SpreadFromBoundary(well, inside);
+            (weights, inside) = SpreadFromBoundary(well, inside);
         }
-        return shares.ToDictionary(share => share.Key, share => share.Value / inside);
+        return weights.ToDictionary(weight => weight.Key, weight => weight.Value / inside);
     }
 
     // Moves the ends that are just outside onto the boundary, and refuses the well if that is not enough.
-    private (Dictionary<int, double> Shares, double Inside) SpreadFromBoundary(Well well, double insideAsGiven)
+    private (Dictionary<int, double> Weights, double Inside) SpreadFromBoundary(Well well, double insideAsGiven)
     {
         MeshSurface surface = _surface ??= new MeshSurface(problem.Mesh, problem.Geometry);
         if (well.From.SequenceEqual(well.To))
@@ -41,9 +41,9 @@ internal sealed class Wells(Communicator world, Problem problem)
             SurfacePoint nearest = surface.Nearest(world, end);
             return isOutside && nearest.IsWithinReach ? nearest.Position : end;
         }
-        (Dictionary<int, double> shares, double inside) = Spread(Moved(well.From), Moved(well.To));
+        (Dictionary<int, double> weights, double inside) = Spread(Moved(well.From), Moved(well.To));
         return inside >= Whole
-            ? (shares, inside)
+            ? (weights, inside)
             : throw new InputFailure(
                 $"{well.Key} runs from {Words.Point(well.From)} to {Words.Point(well.To)}, and "
                     + $"{Words.Number(100 * (1 - insideAsGiven), 3)}% of that is outside the mesh"
@@ -51,7 +51,7 @@ internal sealed class Wells(Communicator world, Problem problem)
     }
 
     // The values of the basis functions at a boundary point. The rank that holds its cell tells the vertices' owners.
-    private (Dictionary<int, double> Shares, double Inside) AtSurfacePoint(SurfacePoint at)
+    private (Dictionary<int, double> Weights, double Inside) AtSurfacePoint(SurfacePoint at)
     {
         Numbering numbering = problem.Mesh.Vertices.Numbering;
         double[] values = new double[problem.Mesh.CornerCount];
@@ -64,23 +64,23 @@ internal sealed class Wells(Communicator world, Problem problem)
         int holder = (int)world.Reduce(at.Cell >= 0 ? world.Rank : 0L, Reduction.Max);
         values = world.Broadcast(values, holder);
         vertices = world.Broadcast(vertices, holder);
-        Dictionary<int, double> shares = [];
+        Dictionary<int, double> weights = [];
         for (int a = 0; a < vertices.Length; a++)
         {
             if (numbering.Owner(vertices[a]) == world.Rank)
             {
-                shares[numbering.Local(vertices[a])] = values[a];
+                weights[numbering.Local(vertices[a])] = values[a];
             }
         }
-        return (shares, values.Sum());
+        return (weights, values.Sum());
     }
 
-    // The mean of each owned vertex's basis function along a line, and the share of the line that is inside the mesh.
+    // The mean of each owned vertex's basis function along a line, and the fraction of the line that is inside the mesh.
     // The basis is continuous, so where the line runs along a face or an edge any one of the cells there will do. A rank
-    // holds every cell in which one of its vertices has a share, so no ranks need to agree on the choice.
-    private (Dictionary<int, double> Shares, double Inside) Spread(double[] from, double[] to)
+    // holds every cell in which one of its vertices has a weight, so no ranks need to agree on the choice.
+    private (Dictionary<int, double> Weights, double Inside) Spread(double[] from, double[] to)
     {
-        Dictionary<int, double> shares = [];
+        Dictionary<int, double> weights = [];
         double covered = 0;
         double sum = 0;
         foreach (Crossing crossing in Crossings(from, to).OrderBy(crossing => crossing.Enter))
@@ -97,14 +97,14 @@ internal sealed class Wells(Communicator world, Problem problem)
                 if (vertices[a] < problem.Mesh.OwnedVertices)
                 {
                     double value = crossing.From[a] + middle * (crossing.To[a] - crossing.From[a]);
-                    double share = (crossing.Leave - start) * value;
-                    shares[vertices[a]] = shares.GetValueOrDefault(vertices[a]) + share;
-                    sum += share;
+                    double weight = (crossing.Leave - start) * value;
+                    weights[vertices[a]] = weights.GetValueOrDefault(vertices[a]) + weight;
+                    sum += weight;
                 }
             }
             covered = crossing.Leave;
         }
-        return (shares, world.Reduce(sum, Reduction.Sum));
+        return (weights, world.Reduce(sum, Reduction.Sum));
     }
 
     private List<Crossing> Crossings(double[] from, double[] to)

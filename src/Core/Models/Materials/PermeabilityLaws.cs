@@ -40,7 +40,7 @@ internal static class PermeabilityLaws
         ["formula"] = new(["factor"], law => (law.Response("factor"), 0)),
     };
 
-    // Whatever the case's clamps, pores and grains each keep this share of their volume, so factors stay positive and finite.
+    // Whatever the case's clamps, pores and grains each keep this fraction of their volume, so factors stay positive and finite.
     private const double Remnant = 1e-3;
 
     private static (Expr, Expr) KozenyCarman(ILawParameters law)

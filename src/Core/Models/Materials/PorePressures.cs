@@ -9,8 +9,8 @@ internal sealed class PorePressures
     private readonly Problem _problem;
     private readonly Medium[] _fluids;
 
-    // Each network's share of the mean, at each local vertex. Empty for one network.
-    private readonly double[] _shares = [];
+    // Each network's weight in the mean, at each local vertex. Empty for one network.
+    private readonly double[] _weights = [];
 
     /// <summary>Collective. The methods are not, and need current ghosts.</summary>
     public PorePressures(Communicator world, Problem problem)
@@ -21,19 +21,19 @@ internal sealed class PorePressures
         if (count > 1)
         {
             double[] volumes = problem.Geometry.Lumped(_ => 1);
-            double[] shares = Components.Join(count, network =>
-                problem.Geometry.Lumped(cell => Share(network, cell))
+            double[] weights = Components.Join(count, network =>
+                problem.Geometry.Lumped(cell => Weight(network, cell))
             );
-            for (int unknown = 0; unknown < shares.Length; unknown++)
+            for (int unknown = 0; unknown < weights.Length; unknown++)
             {
-                shares[unknown] = shares[unknown] > 0 ? shares[unknown] / volumes[unknown / count] : 0;
+                weights[unknown] = weights[unknown] > 0 ? weights[unknown] / volumes[unknown / count] : 0;
             }
-            _shares = problem.Scalars.Numbering.WithGhosts<double>(world, shares, count);
+            _weights = problem.Scalars.Numbering.WithGhosts<double>(world, weights, count);
         }
     }
 
-    /// <summary>A network's share of the mean in a cell. All are equal where α is 0.</summary>
-    public double Share(int network, int cell) =>
+    /// <summary>A network's weight in the mean in a cell. All are equal where α is 0.</summary>
+    public double Weight(int network, int cell) =>
         _problem.Materials.Biot[cell] is > 0 and double sum ? _fluids[network].Biot[cell] / sum : 1.0 / _fluids.Length;
 
     /// <summary>One network's pressure at a point of a cell.</summary>
@@ -66,7 +66,7 @@ internal sealed class PorePressures
         double sum = 0;
         for (int network = 0; network < _fluids.Length; network++)
         {
-            sum += Share(network, cell) * At(pressure, network, cell, barycentric);
+            sum += Weight(network, cell) * At(pressure, network, cell, barycentric);
         }
         return sum;
     }
@@ -76,5 +76,5 @@ internal sealed class PorePressures
     public double MeanAt(ReadOnlySpan<double> pressure, int vertex) =>
         _fluids.Length == 1
             ? pressure[vertex]
-            : Rows.Dot(_shares.AsSpan(vertex * _fluids.Length, _fluids.Length), pressure[(vertex * _fluids.Length)..]);
+            : Rows.Dot(_weights.AsSpan(vertex * _fluids.Length, _fluids.Length), pressure[(vertex * _fluids.Length)..]);
 }

@@ -6,11 +6,11 @@ namespace PoroHpc.Models;
 internal readonly record struct Storativity(double AtConstantStrain, double Compliance)
 {
     /// <summary>The multiple of the compliance in <see cref="Stabilization"/>.</summary>
-    public const double SkeletonShare = 1.5;
+    public const double SkeletonMultiple = 1.5;
 
     /// <summary>
     /// The coefficient s of the term s (lumped mass − mass), which stops P1-P1 from oscillating when the step is small
     /// against h².
     /// </summary>
-    public double Stabilization => AtConstantStrain + SkeletonShare * Compliance;
+    public double Stabilization => AtConstantStrain + SkeletonMultiple * Compliance;
 }

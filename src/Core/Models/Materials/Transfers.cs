@@ -10,7 +10,7 @@ namespace PoroHpc.Models;
 /// </summary>
 internal sealed class Transfers
 {
-    // A network whose storage is below this share of its capacity stores nothing.
+    // A network whose storage is below this fraction of its capacity stores nothing.
     private const double NoStorage = 1e-12;
 
     private readonly int _count;

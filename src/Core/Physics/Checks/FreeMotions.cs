@@ -82,12 +82,12 @@ internal sealed class FreeMotions
             a.Select((entry, row) => entry * Rows.Dot(b, surplus.AsSpan(row * _n))).Sum();
         double[] reduced = [.. left.SelectMany(a => left.Select(b => Between(a, b)))];
         List<string> free = [];
-        foreach ((_, double[] shares) in Dense.Eigen(reduced, left.Length).Where(pair => pair.Value < 0))
+        foreach ((_, double[] weights) in Dense.Eigen(reduced, left.Length).Where(pair => pair.Value < 0))
         {
             double[] motion = new double[_n];
             for (int k = 0; k < left.Length; k++)
             {
-                Rows.Add(motion, shares[k], left[k]);
+                Rows.Add(motion, weights[k], left[k]);
             }
             free.Add(Describe(motion, negligible: 0.05) + " but the facets of a curved face");
         }

@@ -1,5 +1,4 @@
 using PoroHpc.Fem;
-using PoroHpc.Meshes;
 using PoroHpc.Models;
 
 namespace PoroHpc.Physics;

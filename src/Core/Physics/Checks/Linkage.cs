@@ -6,7 +6,7 @@ namespace PoroHpc.Physics;
 /// </summary>
 internal sealed class Linkage
 {
-    /// <summary>An eigenvalue below this share of a link's largest entry in G is zero, but for round-off.</summary>
+    /// <summary>An eigenvalue below this fraction of a link's largest entry in G is zero, but for round-off.</summary>
     private const double Singular = 1e-12;
 
     private readonly int _n;

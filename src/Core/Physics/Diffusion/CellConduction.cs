@@ -6,31 +6,31 @@ using PoroHpc.Models;
 namespace PoroHpc.Physics;
 
 /// <summary>
-/// What cells give to <see cref="ConductionOperator"/> at their permeability of zero strain: their shares. A cell has one for
+/// What cells give to <see cref="ConductionOperator"/> at their permeability of zero strain: their element terms. A cell has one for
 /// each edge, in the order of <see cref="Simplex.EdgeCorners"/>. If gravity or a reference pressure drives a flow, one
 /// follows for the inflow at each corner but the last.
 /// </summary>
 internal sealed class CellConduction(Problem problem, Medium fluid, bool hasInflow)
 {
-    /// <summary>The number of a cell's shares.</summary>
+    /// <summary>The number of a cell's terms.</summary>
     public int Width { get; } = Simplex.EdgeCount(problem.Mesh.Dimension) + (hasInflow ? problem.Mesh.Dimension : 0);
 
     /// <param name="referencePressure">With current ghosts, or empty for zero.</param>
-    public void Write(ReadOnlySpan<int> cells, ReadOnlySpan<double> referencePressure, Span<double> shares)
+    public void Write(ReadOnlySpan<int> cells, ReadOnlySpan<double> referencePressure, Span<double> terms)
     {
         if (problem.Mesh.Dimension == 2)
         {
-            Write<Plane>(cells, referencePressure, shares);
+            Write<Plane>(cells, referencePressure, terms);
         }
         else
         {
-            Write<Solid>(cells, referencePressure, shares);
+            Write<Solid>(cells, referencePressure, terms);
         }
     }
 
     // Gradients of linear functions are constant, so a cell gives the edge ab the entry (volume κ/η ∇N_a)·∇N_b.
     [MethodImpl(Kernel.Hot)]
-    private void Write<T>(ReadOnlySpan<int> cells, ReadOnlySpan<double> referencePressure, Span<double> shares)
+    private void Write<T>(ReadOnlySpan<int> cells, ReadOnlySpan<double> referencePressure, Span<double> terms)
         where T : struct, IDimension
     {
         int cornerCount = T.Value + 1;
@@ -47,7 +47,7 @@ internal sealed class CellConduction(Problem problem, Medium fluid, bool hasInfl
             Triple<T> flux1 = Flux(scale, shape.Grad1, cell);
             Triple<T> flux2 = Flux(scale, shape.Grad2, cell);
 
-            Span<double> own = shares.Slice(n * Width, Width);
+            Span<double> own = terms.Slice(n * Width, Width);
             own[0] = flux0 * shape.Grad1;
             own[1] = flux1 * shape.Grad2;
             own[2] = flux0 * shape.Grad2;

@@ -26,8 +26,8 @@ internal sealed class ConductionOperator(Problem problem, Medium fluid, int[] la
     private double[]? _lastingEntries;
     private double[]? _lastingInflow;
 
-    // The varying cells' shares. They are kept from the first update on, which then only has to scale them.
-    private double[]? _varyingShares;
+    // The varying cells' element terms. They are kept from the first update on, which then only has to scale them.
+    private double[]? _varyingTerms;
 
     /// <summary>
     /// ∫ κ/η (ρ_f gravity − ∇p_ref)·∇q for each vertex's basis function q: the net flow into the vertex at the reference
@@ -38,7 +38,7 @@ internal sealed class ConductionOperator(Problem problem, Medium fluid, int[] la
     /// <summary>The entry of each of the mesh's edges.</summary>
     public ReadOnlySpan<double> EdgeEntries => _edgeEntries.AsSpan(1);
 
-    private CellConduction Shares => new(problem, fluid, hasInflow: ReferenceInflow is not null);
+    private CellConduction Terms => new(problem, fluid, hasInflow: ReferenceInflow is not null);
 
     /// <summary>Computes B and <see cref="ReferenceInflow"/> from all cells.</summary>
     /// <param name="factors">For each cell, its permeability as a multiple of that at zero strain.</param>
@@ -47,7 +47,7 @@ internal sealed class ConductionOperator(Problem problem, Medium fluid, int[] la
     {
         Array.Clear(_edgeEntries);
         ReferenceInflow = null;
-        _varyingShares = null;
+        _varyingTerms = null;
         if (problem.Model.Gravity is not null || !referencePressure.IsEmpty)
         {
             _inflow ??= new double[problem.Mesh.Vertices.Numbering.Count];
@@ -68,13 +68,13 @@ internal sealed class ConductionOperator(Problem problem, Medium fluid, int[] la
     {
         Reset(_edgeEntries, _lastingEntries);
         Reset(ReferenceInflow ?? [], _lastingInflow);
-        if (_varyingShares is null)
+        if (_varyingTerms is null)
         {
-            CellConduction shares = Shares;
-            _varyingShares = Session.LargeArray<double>(checked(varying.Length * shares.Width));
-            shares.Write(varying, referencePressure, _varyingShares);
+            CellConduction terms = Terms;
+            _varyingTerms = Session.LargeArray<double>(checked(varying.Length * terms.Width));
+            terms.Write(varying, referencePressure, _varyingTerms);
         }
-        AddShares(varying, _varyingShares, factors);
+        AddTerms(varying, _varyingTerms, factors);
     }
 
     /// <summary>The entry on the diagonal of an owned vertex's row.</summary>
@@ -179,30 +179,30 @@ internal sealed class ConductionOperator(Problem problem, Medium fluid, int[] la
     private void AddCells(int[] cells, double[] factors, ReadOnlySpan<double> referencePressure)
     {
         const int Stretch = 256;
-        CellConduction conduction = Shares;
-        Span<double> shares = stackalloc double[Stretch * conduction.Width];
+        CellConduction conduction = Terms;
+        Span<double> terms = stackalloc double[Stretch * conduction.Width];
         for (int first = 0; first < cells.Length; first += Stretch)
         {
             ReadOnlySpan<int> some = cells.AsSpan(first, Math.Min(Stretch, cells.Length - first));
-            conduction.Write(some, referencePressure, shares);
-            AddShares(some, shares, factors);
+            conduction.Write(some, referencePressure, terms);
+            AddTerms(some, terms, factors);
         }
     }
 
-    private void AddShares(ReadOnlySpan<int> cells, ReadOnlySpan<double> shares, double[] factors)
+    private void AddTerms(ReadOnlySpan<int> cells, ReadOnlySpan<double> terms, double[] factors)
     {
         if (problem.Mesh.Dimension == 2)
         {
-            AddShares<Plane>(cells, shares, factors);
+            AddTerms<Plane>(cells, terms, factors);
         }
         else
         {
-            AddShares<Solid>(cells, shares, factors);
+            AddTerms<Solid>(cells, terms, factors);
         }
     }
 
     [MethodImpl(Kernel.Hot)]
-    private void AddShares<T>(ReadOnlySpan<int> cells, ReadOnlySpan<double> shares, double[] factors)
+    private void AddTerms<T>(ReadOnlySpan<int> cells, ReadOnlySpan<double> terms, double[] factors)
         where T : struct, IDimension
     {
         int edgeCount = T.Value == 2 ? 3 : 6;
@@ -215,7 +215,7 @@ internal sealed class ConductionOperator(Problem problem, Medium fluid, int[] la
         {
             double factor = factors[cell];
             ReadOnlySpan<int> edges = cellEdges.Slice(cell * edgeCount, edgeCount);
-            ReadOnlySpan<double> ofEdges = shares.Slice(next, edgeCount);
+            ReadOnlySpan<double> ofEdges = terms.Slice(next, edgeCount);
             Cache.PrefetchAhead(in edges[0]);
             Cache.PrefetchAhead(in ofEdges[0]);
             for (int e = 0; e < edges.Length; e++)
@@ -230,7 +230,7 @@ internal sealed class ConductionOperator(Problem problem, Medium fluid, int[] la
                 double received = 0;
                 for (int corner = 0; corner < T.Value; corner++)
                 {
-                    double amount = factor * shares[next++];
+                    double amount = factor * terms[next++];
                     inflow[corners[corner]] += amount;
                     received += amount;
                 }

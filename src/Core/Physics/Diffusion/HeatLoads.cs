@@ -11,7 +11,7 @@ internal sealed class HeatLoads(Job job, Problem problem)
     /// <summary>The prescribed changes of temperature, ghosts included, and zero elsewhere.</summary>
     public Vec Prescribed { get; } = job.Own(problem.Scalars.CreateVector());
 
-    /// <summary>This rank's share of the flux that is applied to each named boundary.</summary>
+    /// <summary>This rank's part of the flux that is applied to each named boundary.</summary>
     public double[] BoundaryInflows { get; } = new double[problem.Surfaces.Names.Length];
 
     /// <summary>∫ 3Kβ θ div v, once a step has found θ. Until then it is zero.</summary>

@@ -24,7 +24,7 @@ internal sealed class InitialState(BiotSystem system, FlowSolver flow, LoadVecto
 
     /// <summary>Sets the reference state.</summary>
     /// <param name="solution">Zero. It gets the inflows of a steady initial pressure and temperature.</param>
-    /// <returns>How far a stress that the case states is from equilibrium, as a share of its size; null if it states none.</returns>
+    /// <returns>How far a stress that the case states is from equilibrium, as a fraction of its size; null if it states none.</returns>
     public double? FindReference(StepSolution solution)
     {
         system.Heat?.FindInitial(loads.Heat!, solution.Heat!.Inflows);

@@ -142,18 +142,18 @@ internal sealed class ReferenceBalance(BiotSystem system)
     // Supports take what is at their nodes. A plate takes its force, and spreads the rest evenly.
     private void KeepWhereFree(Vec unbalanced, double[] plateForces)
     {
-        double[] shares = new double[plateForces.Length];
-        for (int plate = 0; plate < shares.Length; plate++)
+        double[] parts = new double[plateForces.Length];
+        for (int plate = 0; plate < parts.Length; plate++)
         {
             int[] unknowns = _problem.Supports.Plates[plate].Unknowns;
             double[] sums = [unknowns.Sum(unknown => unbalanced.Owned[unknown]), unknowns.Length];
             system.Job.World.Reduce(sums, Reduction.Sum);
-            shares[plate] = (sums[0] + plateForces[plate]) / sums[1];
+            parts[plate] = (sums[0] + plateForces[plate]) / sums[1];
         }
         system.Momentum.Supports.Zero(unbalanced.Owned);
-        for (int plate = 0; plate < shares.Length; plate++)
+        for (int plate = 0; plate < parts.Length; plate++)
         {
-            Array.ForEach(_problem.Supports.Plates[plate].Unknowns, unknown => unbalanced.Owned[unknown] = shares[plate]);
+            Array.ForEach(_problem.Supports.Plates[plate].Unknowns, unknown => unbalanced.Owned[unknown] = parts[plate]);
         }
     }
 }

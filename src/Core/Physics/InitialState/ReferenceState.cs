@@ -29,7 +29,7 @@ internal sealed class ReferenceState(Job job, Problem problem, Construction cons
     /// <summary>The loads that u₀ carries. Null if they all arrive suddenly at t = 0.</summary>
     public SettledLoads? Loads { get; set; }
 
-    /// <summary>This rank's share of the force of the supports and springs on each named boundary in this state, name by name.</summary>
+    /// <summary>This rank's part of the force of the supports and springs on each named boundary in this state, name by name.</summary>
     public double[] BoundaryReactions { get; } = new double[problem.Surfaces.Names.Length * problem.Mesh.Dimension];
 
     /// <summary>The largest absolute values of u₀ and p₀.</summary>

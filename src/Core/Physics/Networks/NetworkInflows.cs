@@ -11,8 +11,8 @@ namespace PoroHpc.Physics;
 /// </summary>
 internal sealed class NetworkInflows(BiotSystem system, TransferLimits limits)
 {
-    // A free network is tied to the prescribed ones if more than this share of what enters it reaches them.
-    private const double TiedShare = 0.5;
+    // A free network is tied to the prescribed ones if more than this fraction of what enters it reaches them.
+    private const double TiedFraction = 0.5;
 
     private readonly int _count = system.Problem.Model.FluidCount;
     private readonly TransferCircuit _circuit = new(system.Problem.Model.FluidCount);
@@ -62,14 +62,14 @@ internal sealed class NetworkInflows(BiotSystem system, TransferLimits limits)
         foreach (int vertex in Vertices)
         {
             _circuit.MoveTo(vertex, limits.Uncut, weight);
-            ShareOutSurplus(vertex, weight, isSteady, solution.DrainInflows);
+            DivideSurplus(vertex, weight, isSteady, solution.DrainInflows);
             AddPassingFlows(vertex, pressure, noise, solution.PassingInflows);
         }
     }
 
     // A free network's surplus is what it transfers, but for the solve's error. That error lies in the larger terms: in the
     // transfers if they tie the network to a prescribed one, and otherwise in its own.
-    private void ShareOutSurplus(int vertex, double weight, bool isSteady, double[] inflows)
+    private void DivideSurplus(int vertex, double weight, bool isSteady, double[] inflows)
     {
         int first = vertex * _count;
         ReadOnlySpan<bool> isFixed = IsFixed(vertex);
@@ -83,7 +83,7 @@ internal sealed class NetworkInflows(BiotSystem system, TransferLimits limits)
         Span<double> flows = stackalloc double[_count];
         for (int network = 0; network < _count; network++)
         {
-            bool isTied = isFixed[network] || _circuit.ShareToTerminals(network, isFixed, ownTerms) > TiedShare;
+            bool isTied = isFixed[network] || _circuit.FractionToTerminals(network, isFixed, ownTerms) > TiedFraction;
             flows[network] = isTied ? _surplus.Owned[first + network] : -weight * _received[first + network];
         }
         _circuit.Deliver(isFixed, flows);
@@ -93,7 +93,7 @@ internal sealed class NetworkInflows(BiotSystem system, TransferLimits limits)
         }
     }
 
-    // It needs the circuit as ShareOutSurplus leaves it, with the free networks eliminated.
+    // It needs the circuit as DivideSurplus leaves it, with the free networks eliminated.
     private void AddPassingFlows(int vertex, Vec pressure, double noise, double[] passing)
     {
         int first = vertex * _count;

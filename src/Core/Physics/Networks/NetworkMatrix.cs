@@ -67,7 +67,7 @@ internal sealed class NetworkMatrix
         bool isStabilized = problem.Discretization.IsStabilized;
         var storage = new NetworkMatrix(problem, new SkeletonMass(problem))
         {
-            SkeletonOnEdges = isStabilized ? -Storativity.SkeletonShare : 0,
+            SkeletonOnEdges = isStabilized ? -Storativity.SkeletonMultiple : 0,
         };
         int stride = storage.Padding.Stride;
         storage._onEdges = isStabilized ? [] : storage.NewEdgeEntries();
@@ -111,7 +111,7 @@ internal sealed class NetworkMatrix
     [MethodImpl(Kernel.Hot)]
     public void Combine(NetworkMatrix? mass, double weight, ConductionOperator[] conductions)
     {
-        // Short stretches stay in the cache while each network adds its share.
+        // Short stretches stay in the cache while each network adds its part.
         const int Stretch = 512;
         int stride = Padding.Stride;
         _onEdges = _onEdges.Length > 0 ? _onEdges : NewEdgeEntries();

@@ -6,7 +6,7 @@ namespace PoroHpc.Physics;
 /// </summary>
 internal sealed class TransferCheck(BiotSystem system, TransferLimits limits)
 {
-    // What a cut may leave between two pressures: shares of their largest change, and of the reference pressure.
+    // What a cut may leave between two pressures: fractions of their largest change, and of the reference pressure.
     // A steady reference pressure has been solved for, and is only as good as a solve.
     private const double OfChange = 1e-4;
     private readonly double _ofReference = system.Problem.Model.InitialPressure is null ? 1e-8 : 1e-12;

@@ -34,9 +34,9 @@ internal sealed class TransferCircuit(int count)
     /// <summary>After <see cref="Deliver"/>, the conductance between two terminals along all paths through free networks.</summary>
     public double Between(int first, int second) => _reduced[first * count + second];
 
-    /// <summary>The share of what enters a free network that reaches the terminals, if there are other ways out too.</summary>
+    /// <summary>The fraction of what enters a free network that reaches the terminals, if there are other ways out too.</summary>
     /// <param name="toGround">Each network's conductance along those other ways.</param>
-    public double ShareToTerminals(int network, ReadOnlySpan<bool> isTerminal, ReadOnlySpan<double> toGround)
+    public double FractionToTerminals(int network, ReadOnlySpan<bool> isTerminal, ReadOnlySpan<double> toGround)
     {
         toGround.CopyTo(_toGround);
         Array.Clear(_probe);
@@ -45,7 +45,7 @@ internal sealed class TransferCircuit(int count)
         return _probe.Sum();
     }
 
-    // Each neighbour of a free network takes over a share of its flow and of its links, by the conductance between the two.
+    // Each neighbour of a free network takes over a fraction of its flow and of its links, by the conductance between the two.
     private void Eliminate(ReadOnlySpan<bool> isTerminal, Span<double> flows)
     {
         _given.CopyTo(_reduced, 0);
@@ -65,11 +65,11 @@ internal sealed class TransferCircuit(int count)
             {
                 if (links[neighbour] > 0)
                 {
-                    double share = links[neighbour] / total;
-                    flows[neighbour] += share * flows[free];
-                    _toGround[neighbour] += share * _toGround[free];
+                    double fraction = links[neighbour] / total;
+                    flows[neighbour] += fraction * flows[free];
+                    _toGround[neighbour] += fraction * _toGround[free];
                     Span<double> ofNeighbour = _reduced.AsSpan(neighbour * count, count);
-                    Rows.Add(ofNeighbour, share, links);
+                    Rows.Add(ofNeighbour, fraction, links);
                     ofNeighbour[neighbour] = 0;
                     ofNeighbour[free] = 0;
                 }

@@ -157,7 +157,7 @@ internal sealed class TransferLimits
         );
     }
 
-    // Each owned vertex's share of ∫ κ/(η h²), for cells of size h.
+    // Each owned vertex's part of ∫ κ/(η h²), for cells of size h.
     private double[] Conduction(int network)
     {
         Medium fluid = _problem.Materials.Fluids[network];

@@ -103,7 +103,7 @@ internal sealed class MomentumBalance
     }
 
     /// <summary>Estimates A⁻¹Dᵀp: the displacement that a pressure causes on its own, plates included.</summary>
-    /// <param name="reduction">The share of the residual that may be left.</param>
+    /// <param name="reduction">The fraction of the residual that may be left.</param>
     public void EstimateResponse(Vec pressure, double reduction, Vec displacement)
     {
         Divergence.MultiplyTransposed(pressure, _rhs);

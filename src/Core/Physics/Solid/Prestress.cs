@@ -118,11 +118,11 @@ internal sealed class Prestress(
         var stresses = new Tensor[cells.Length];
         for (int n = 0; n < cells.Length; n++)
         {
-            double fluidShare = given.IsTotal
+            double poreStress = given.IsTotal
                 ? problem.Pores.StressAt(initialPressure.Local, cells[n], point.Barycentric)
                 : 0;
             stresses[n] =
-                Tensor.Symmetric([c[0][n], c[1][n], c[2][n], c[3][n], c[4][n], c[5][n]]) + Tensor.Isotropic(fluidShare);
+                Tensor.Symmetric([c[0][n], c[1][n], c[2][n], c[3][n], c[4][n], c[5][n]]) + Tensor.Isotropic(poreStress);
         }
         return stresses;
     }

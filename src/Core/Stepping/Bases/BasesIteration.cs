@@ -105,7 +105,7 @@ internal sealed class BasesIteration(BiotSystem system, FlowSolver flow)
         Span<FieldSizes> moveAndChange = system.Norms.OverRanks([move, system.Norms.OnThisRank(fields, goal.Origin)]);
         LastMove = moveAndChange[0];
         return double.IsFinite(LastMove.Displacement + LastMove.Pressure)
-            ? LastMove.ShareOf(goal.AllowedMove(moveAndChange[1]))
+            ? LastMove.RelativeTo(goal.AllowedMove(moveAndChange[1]))
             : throw new NumericalFailure("the fields have overflowed");
     }
 

@@ -24,7 +24,7 @@ internal readonly record struct AdaptiveState(double Size, FieldSizes Change, do
 internal sealed class AdaptiveSteps(TimeSettings time, LoadSchedule schedule, Landings landings, LocalError localError)
     : IStepControl
 {
-    // No step is longer than this share of the run, so that histories make curves.
+    // No step is longer than this fraction of the run, so that histories make curves.
     private const double Longest = 1.0 / 16;
     private const double Safety = 0.9;
 

@@ -8,7 +8,7 @@ namespace PoroHpc.Stepping;
 internal readonly record struct Extrapolation(int Points, double New, double Last, double Second, double Third)
 {
     // Drainage begins like √t, and backward Euler then misses about a fifth of the change.
-    private const double ShareOfChange = 0.2;
+    private const double FractionOfChange = 0.2;
 
     /// <summary>The factors on the values that give the error.</summary>
     /// <param name="available">How many earlier values lie on the same smooth stretch; at least 1.</param>
@@ -20,12 +20,12 @@ internal readonly record struct Extrapolation(int Points, double New, double Las
         double h2 = earlierSizes[1];
         if (available == 1)
         {
-            return new(1, ShareOfChange, -ShareOfChange, 0, 0);
+            return new(1, FractionOfChange, -FractionOfChange, 0, 0);
         }
         if (available == 2 || step.Ratio == 0)
         {
-            double share = h / (h + h1);
-            return new(2, share, -share * (1 + h / h1), share * h / h1, 0);
+            double fraction = h / (h + h1);
+            return new(2, fraction, -fraction * (1 + h / h1), fraction * h / h1, 0);
         }
         double span = h + h1 + h2;
         double constant = h * (h + h1) / ((2 * h + h1) * span);

@@ -5,7 +5,7 @@ namespace PoroHpc.Stepping;
 /// <summary>Steps that are equal or grow by a fixed ratio. A landing inside a step splits it.</summary>
 internal sealed class FixedSteps(TimeSettings time, Landings landings) : IStepControl
 {
-    // A landing this near to a grid time, as a share of the step, takes its place.
+    // A landing this near to a grid time, as a fraction of the step, takes its place.
     private const double Slack = 1e-6;
 
     private readonly int _count = time.Steps!.Value;

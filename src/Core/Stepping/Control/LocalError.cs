@@ -51,11 +51,11 @@ internal sealed class LocalError(
             rule = Extrapolation.For(step, available, progress.StepSizes);
             rule.Apply(solution.Fields.Displacement, history.Displacements, _error.Displacement);
             rule.Apply(solution.Fields.Pressure, history.Pressures, _error.Pressure);
-            room = Math.Min(room, Room(norms.Largest(_error).ShareOf(allowed), rule));
+            room = Math.Min(room, Room(norms.Largest(_error).RelativeTo(allowed), rule));
         }
         return (changes, room);
     }
 
-    private static double Room(double shareOfAllowed, Extrapolation rule) =>
-        shareOfAllowed > 0 ? Math.Pow(shareOfAllowed, -1.0 / rule.Points) : double.PositiveInfinity;
+    private static double Room(double errorOverAllowed, Extrapolation rule) =>
+        errorOverAllowed > 0 ? Math.Pow(errorOverAllowed, -1.0 / rule.Points) : double.PositiveInfinity;
 }

@@ -4,11 +4,11 @@ using PoroHpc.Physics;
 
 namespace PoroHpc.Stepping;
 
-/// <summary>A run's estimated errors, as shares of the largest change of the field that they are worst in. NaN is unknown.</summary>
+/// <summary>A run's estimated errors, as fractions of the largest change of the field that they are worst in. NaN is unknown.</summary>
 /// <param name="Splitting">The distance from the converged implicit scheme, at the worst step.</param>
 /// <param name="Time">The distance from infinitely small steps, at the worst step.</param>
 /// <param name="TimeAtEnd">The same at the last step.</param>
-internal readonly record struct ErrorShares(double Splitting, double Time, double TimeAtEnd);
+internal readonly record struct RelativeErrors(double Splitting, double Time, double TimeAtEnd);
 
 /// <summary>Keeps the estimates of the splitting error and of the time error up to date. They never change a result.</summary>
 internal sealed class ErrorEstimates
@@ -88,7 +88,7 @@ internal sealed class ErrorEstimates
         state.SplittingError.MeasuredStep = 0;
     }
 
-    public ErrorShares Shares(RunState state, StepHistory history)
+    public RelativeErrors Relative(RunState state, StepHistory history)
     {
         FieldSizes change = state.Progress.LargestChange;
         FieldSizes noise = _system.Noise.OfSolves(
@@ -97,15 +97,15 @@ internal sealed class ErrorEstimates
         );
         FieldSizes scale = FieldSizes.Max(change, LeastChange * noise);
         FieldSizes timeScale = FieldSizes.Max(scale, state.TimeError.Unseen + new FieldSizes(0, state.TimeError.UnseenPressure));
-        return new ErrorShares(
-            Share(state.SplittingError.Largest, scale),
-            Share(state.TimeError.Largest, timeScale),
-            Share(state.TimeError.Latest, timeScale)
+        return new RelativeErrors(
+            Fraction(state.SplittingError.Largest, scale),
+            Fraction(state.TimeError.Largest, timeScale),
+            Fraction(state.TimeError.Latest, timeScale)
         );
     }
 
-    // A solution that misses most of the true change is no measure of it, so no share is above 1.
-    private static double Share(FieldSizes error, FieldSizes change) => error.ShareOf(FieldSizes.Max(change, error));
+    // A solution that misses most of the true change is no measure of it, so no fraction is above 1.
+    private static double Fraction(FieldSizes error, FieldSizes change) => error.RelativeTo(FieldSizes.Max(change, error));
 
     private static bool IsKnown(ErrorState error) => !double.IsNaN(error.Largest.Pressure);
 }

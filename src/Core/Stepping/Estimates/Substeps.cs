@@ -81,7 +81,7 @@ internal sealed class Substeps(BiotSystem system, BasesIteration iteration, Land
             [norms.OnThisRank(solution.Fields), norms.OnThisRank(_fine.Fields, solution.Fields), norms.OnThisRank(iteration.Bases.Move)]
         );
         (FieldSizes size, FieldSizes error, FieldSizes move) = (sizes[0], sizes[1], sizes[2]);
-        return move.ShareOf(size) <= Accuracy.OneDigit * error.ShareOf(size);
+        return move.RelativeTo(size) <= Accuracy.OneDigit * error.RelativeTo(size);
     }
 
     private void AddHeat(Vec before, Vec after, double passed, double weight)

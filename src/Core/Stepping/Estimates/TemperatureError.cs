@@ -40,7 +40,7 @@ internal sealed class TemperatureError(HeatBalance heat, FieldNorms norms)
         return norms.Largest(_work);
     }
 
-    // d = M (G(Δθ) − Δθ) + M (M + τK)⁻¹ τΔq/2, where G = (M + τK)⁻¹ M is the share of each mode that outlasts the step.
+    // d = M (G(Δθ) − Δθ) + M (M + τK)⁻¹ τΔq/2, where G = (M + τK)⁻¹ M is the fraction of each mode that outlasts the step.
     private void FindDefectWithoutTrend(in TimeStep step, HeatLoads loads, StepHistory history, Vec temperature)
     {
         heat.EvaluateSupply(history.Progress.Time + 0.01 * step.Size, _source);

@@ -10,7 +10,7 @@ internal sealed class Picard(BiotSystem system, FlowSolver flow, int? cap, Bases
     private const int MostIterations = 300;
     private const int UndampedIterations = 30;
 
-    // Freezing B leaves a residual of its own, so a solve need only get below that: to this share of it.
+    // Freezing B leaves a residual of its own, so a solve need only get below that: to this fraction of it.
     private const double OfNonlinearResidual = 0.3;
 
     // How far an iteration is taken to cut the residual until one has been seen, and at worst.
@@ -82,7 +82,7 @@ internal sealed class Picard(BiotSystem system, FlowSolver flow, int? cap, Bases
         solution.Fields.CopyFrom(Unchecked);
         Freeze(equations, solution.Fields);
         _solver!.Measure(equations, solution);
-        double doubt = check.FirstMove.ShareOf(history.LargestChangeWith(solution));
+        double doubt = check.FirstMove.RelativeTo(history.LargestChangeWith(solution));
         const string Unsettled = "the fields do not settle although the residual is small, and are uncertain by ";
         if (!(doubt <= MostDoubt))
         {

@@ -10,7 +10,7 @@ internal sealed record SchemeChoice(SchemeKind Kind, string Reason, bool IsPastL
     /// <summary>The most that an adaptive step grows. It is below BDF2's limit of 1 + √2.</summary>
     public const double MostGrowth = 2;
 
-    // The share of the limit up to which auto does without L. Nearer to it, sweeps without L converge slowly.
+    // The fraction of the limit up to which auto does without L. Nearer to it, sweeps without L converge slowly.
     private const double Margin = 0.8;
 
     public bool IsSteady { get; private init; }

@@ -1,5 +1,3 @@
-using PoroHpc.Meshes;
-
 namespace PoroHpc.MeshFiles;
 
 /// <summary>The shape of an element. Gmsh, VTK and Exodus number its corners alike, and list them before any other nodes.</summary>

@@ -1,5 +1,4 @@
 using System.Text;
-using PoroHpc.Meshes;
 
 namespace PoroHpc.MeshFiles;
 

@@ -1,6 +1,5 @@
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
-using PoroHpc.Meshes;
 
 namespace PoroHpc.MeshFiles;
 

@@ -1,5 +1,3 @@
-using PoroHpc.Meshes;
-
 namespace PoroHpc.MeshFiles;
 
 internal sealed record SideSet(ExodusSet Set, List<Piece> Pieces, string? Doubt);

@@ -1,5 +1,3 @@
-using PoroHpc.Meshes;
-
 namespace PoroHpc.MeshFiles;
 
 /// <summary>The elements of a Gmsh file, from all of its lists.</summary>

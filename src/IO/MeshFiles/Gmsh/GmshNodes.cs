@@ -1,5 +1,4 @@
 using System.Runtime.CompilerServices;
-using PoroHpc.Meshes;
 
 namespace PoroHpc.MeshFiles;
 

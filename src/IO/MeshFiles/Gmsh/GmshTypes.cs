@@ -1,5 +1,3 @@
-using PoroHpc.Meshes;
-
 namespace PoroHpc.MeshFiles;
 
 /// <summary>Gmsh's numbers for the types of elements.</summary>

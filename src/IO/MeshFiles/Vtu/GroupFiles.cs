@@ -9,9 +9,9 @@ internal sealed record GroupFile(string Key, string Name, string Path);
 /// <summary>Adds groups whose cells are in VTU files of their own, with their own points, as OpenGeoSys keeps them.</summary>
 internal sealed class GroupFiles
 {
-    // Points are one if they agree to what single precision or six printed digits keep, and to a small share of a cell.
-    private const double ShareOfCoordinates = 1e-5;
-    private const double ShareOfCell = 0.01;
+    // Points are one if they agree to what single precision or six printed digits keep, and to a small fraction of a cell.
+    private const double FractionOfCoordinates = 1e-5;
+    private const double FractionOfCell = 0.01;
 
     private readonly MeshContent _mesh;
     private readonly bool[] _isCorner;
@@ -99,7 +99,7 @@ internal sealed class GroupFiles
                     .Where(length => length > 0)
                     .DefaultIfEmpty(_typicalEdge)
                     .Min();
-                double tolerance = Math.Min(ShareOfCoordinates * _largestCoordinate, ShareOfCell * edge);
+                double tolerance = Math.Min(FractionOfCoordinates * _largestCoordinate, FractionOfCell * edge);
                 tolerances[point] = double.MinNumber(tolerances[point], tolerance);
             }
         }

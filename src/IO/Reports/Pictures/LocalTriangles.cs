@@ -1,16 +1,15 @@
 using System.Runtime.InteropServices;
-using PoroHpc.Fem;
 using PoroHpc.Meshes;
 
 namespace PoroHpc.Reports;
 
-/// <summary>A point at a share of the way from one local vertex to another, or at a vertex if the two are the same.</summary>
-internal readonly record struct Site(int From, int To, double Share)
+/// <summary>A point at a fraction of the way from one local vertex to another, or at a vertex if the two are the same.</summary>
+internal readonly record struct Site(int From, int To, double Fraction)
 {
     public Vector3 PositionIn(Mesh mesh)
     {
         var from = Vector3.Of(mesh.Position(From));
-        return from + Share * (Vector3.Of(mesh.Position(To)) - from);
+        return from + Fraction * (Vector3.Of(mesh.Position(To)) - from);
     }
 }
 
@@ -96,8 +95,8 @@ internal sealed class LocalTriangles
             {
                 if (heights[above] > 0)
                 {
-                    double share = heights[below] / (heights[below] - heights[above]);
-                    sites[count++] = IndexOf(new Site(below, share == 0 ? below : above, share));
+                    double fraction = heights[below] / (heights[below] - heights[above]);
+                    sites[count++] = IndexOf(new Site(below, fraction == 0 ? below : above, fraction));
                 }
             }
         }

@@ -32,9 +32,9 @@ internal sealed record Sheet(
 /// <param name="Points">Three doubles for each.</param>
 internal sealed record Scene(string Id, byte[] Points, Sheet[] Sheets);
 
-/// <summary>A quantity at a scene's points, as 16-bit shares of the way from its least to its greatest value.</summary>
-/// <param name="IsLog">Whether the shares are those of the logarithm.</param>
-/// <param name="Shares">Empty if the two ends are equal.</param>
+/// <summary>A quantity at a scene's points, as 16-bit fractions of the way from its least to its greatest value.</summary>
+/// <param name="IsLog">Whether the fractions are those of the logarithm.</param>
+/// <param name="Shares">The fractions, under their name in stored pictures. Empty if the two ends are equal.</param>
 internal sealed record PackedField(string Name, double Low, double High, bool MayBeLog, bool IsLog, byte[] Shares)
 {
     private const ushort Missing = ushort.MaxValue;
@@ -59,11 +59,11 @@ internal sealed record PackedField(string Name, double Low, double High, bool Ma
             low = high = 0;
         }
         bool isLog = quantity.MayBeLog && low > 0;
-        ushort[] shares = new ushort[low == high && finite == values.Length ? 0 : values.Length];
-        for (int k = 0; k < shares.Length; k++)
+        ushort[] fractions = new ushort[low == high && finite == values.Length ? 0 : values.Length];
+        for (int k = 0; k < fractions.Length; k++)
         {
-            double share = ShareOf(values[k], low, high, isLog);
-            shares[k] = double.IsFinite(values[k]) ? (ushort)Math.Round(share * Steps) : Missing;
+            double fraction = FractionOf(values[k], low, high, isLog);
+            fractions[k] = double.IsFinite(values[k]) ? (ushort)Math.Round(fraction * Steps) : Missing;
         }
         return new(
             quantity.Name,
@@ -71,12 +71,12 @@ internal sealed record PackedField(string Name, double Low, double High, bool Ma
             high,
             quantity.MayBeLog,
             isLog,
-            MemoryMarshal.AsBytes(shares.AsSpan()).ToArray()
+            MemoryMarshal.AsBytes(fractions.AsSpan()).ToArray()
         );
     }
 
     /// <summary>Where a value lies in a range, from 0 to 1.</summary>
-    public static double ShareOf(double value, double low, double high, bool isLog) =>
+    public static double FractionOf(double value, double low, double high, bool isLog) =>
         low == high ? 0.5
         : isLog ? Math.Log(value / low) / Math.Log(high / low)
         : (value - low) / (high - low);

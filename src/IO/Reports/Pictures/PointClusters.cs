@@ -1,5 +1,3 @@
-using PoroHpc.Fem;
-
 namespace PoroHpc.Reports;
 
 /// <summary>
@@ -20,19 +18,19 @@ internal sealed class PointClusters
     public PointClusters(Communicator world, Vector3[] points, double[] extents, int most)
     {
         _extents = extents;
-        double share = Oversampling * (double)most / world.Reduce((long)points.Length, Reduction.Sum);
+        double fraction = Oversampling * (double)most / world.Reduce((long)points.Length, Reduction.Sum);
         // A point's bits decide, so that all ranks that have it agree.
         var sampled = new List<Position>();
         foreach (Vector3 point in points)
         {
             var position = new Position(point.X + 0.0, point.Y + 0.0, point.Z + 0.0);
-            if (position.Noise < share)
+            if (position.Noise < fraction)
             {
                 sampled.Add(position);
             }
         }
         Vector3[] sample = Array.ConvertAll(world.Union(sampled), point => new Vector3(point.X, point.Y, point.Z));
-        IsThinned = share < 1 || sample.Length > most;
+        IsThinned = fraction < 1 || sample.Length > most;
         _root = Split(sample, Math.Min(most, sample.Length));
     }
 

@@ -5,7 +5,7 @@ using System.IO.Hashing;
 namespace PoroHpc.Reports;
 
 /// <summary>A corner of a triangle, in pixels, with its place on the colour scale from 0 to 1.</summary>
-internal readonly record struct RasterPoint(double X, double Y, double Share);
+internal readonly record struct RasterPoint(double X, double Y, double Fraction);
 
 /// <summary>An image in the colours of the scale, on white.</summary>
 internal sealed class Raster(int width, int height)
@@ -16,7 +16,7 @@ internal sealed class Raster(int width, int height)
     public void Fill(RasterPoint a, RasterPoint b, RasterPoint c)
     {
         double area = (b.X - a.X) * (c.Y - a.Y) - (c.X - a.X) * (b.Y - a.Y);
-        if (area == 0 || double.IsNaN(a.Share + b.Share + c.Share))
+        if (area == 0 || double.IsNaN(a.Fraction + b.Fraction + c.Fraction))
         {
             return;
         }
@@ -32,8 +32,8 @@ internal sealed class Raster(int width, int height)
                 double v = ((b.X - a.X) * (y + 0.5 - a.Y) - (x + 0.5 - a.X) * (b.Y - a.Y)) / area;
                 if (u >= -1e-9 && v >= -1e-9 && u + v <= 1 + 1e-9)
                 {
-                    double share = a.Share + u * (b.Share - a.Share) + v * (c.Share - a.Share);
-                    _rows[y * (width + 1) + 1 + x] = (byte)(1 + Math.Clamp(share, 0, 1) * (Colours.Count - 1));
+                    double fraction = a.Fraction + u * (b.Fraction - a.Fraction) + v * (c.Fraction - a.Fraction);
+                    _rows[y * (width + 1) + 1 + x] = (byte)(1 + Math.Clamp(fraction, 0, 1) * (Colours.Count - 1));
                 }
             }
         }

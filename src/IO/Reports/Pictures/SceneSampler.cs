@@ -1,10 +1,8 @@
 using System.IO.Hashing;
 using System.Runtime.InteropServices;
-using PoroHpc.Fem;
 using PoroHpc.Measures;
 using PoroHpc.Meshes;
 using PoroHpc.Models;
-using PoroHpc.Results;
 
 namespace PoroHpc.Reports;
 
@@ -75,7 +73,7 @@ internal sealed class SceneSampler
             {
                 double from = at(cell, site.From);
                 double to = site.To == site.From ? from : at(cell, site.To);
-                values[q * _pointCount + point] = from + site.Share * (to - from);
+                values[q * _pointCount + point] = from + site.Fraction * (to - from);
             }
         }
         _world.Reduce(values, Reduction.Sum);

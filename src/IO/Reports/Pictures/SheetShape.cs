@@ -1,5 +1,3 @@
-using PoroHpc.Fem;
-
 namespace PoroHpc.Reports;
 
 /// <summary>What a picture reads off its triangles: their outline, and the place where they are finest.</summary>

@@ -1,6 +1,5 @@
 using System.Runtime.InteropServices;
 using System.Text;
-using PoroHpc.Fem;
 
 namespace PoroHpc.Reports;
 
@@ -37,8 +36,8 @@ internal sealed class StillPicture
 
     private ReadOnlySpan<Vector3> Points => MemoryMarshal.Cast<byte, Vector3>(_scene.Points);
 
-    /// <param name="shareAt">Each point's place on the colour scale.</param>
-    public string ToSvg(Func<int, double> shareAt, Marks marks)
+    /// <param name="fractionAt">Each point's place on the colour scale.</param>
+    public string ToSvg(Func<int, double> fractionAt, Marks marks)
     {
         int width = LeftMargin + _width + Margin;
         int height = _height + 2 * Margin;
@@ -46,7 +45,7 @@ internal sealed class StillPicture
         return $"""
             <svg class="picture" width="{width}" height="{height}" viewBox="{-LeftMargin} {-Margin} {width} {height}">
             <svg width="{_width}" height="{_height}">
-            <image width="{_width}" height="{_height}" href="data:image/png;base64,{Colouring(shareAt)}"/>
+            <image width="{_width}" height="{_height}" href="data:image/png;base64,{Colouring(fractionAt)}"/>
             <path class="halo" d="{outline}"/><path d="{outline}"/>
             {string.Concat(marks.Wells.Select(Line))}</svg>
             {Axes()}{string.Concat(marks.Wells.Select(Mark))}{string.Concat(marks.Probes.Select(Mark))}</svg>
@@ -67,10 +66,10 @@ internal sealed class StillPicture
 
     private double Y(double up) => (_box[3] - up) / (_box[3] - _box[1]) * _height;
 
-    private string Colouring(Func<int, double> shareAt)
+    private string Colouring(Func<int, double> fractionAt)
     {
         var raster = new Raster(_width, _height);
-        RasterPoint Corner(int point) => new(X(Points[point][_across]), Y(Points[point][_up]), shareAt(point));
+        RasterPoint Corner(int point) => new(X(Points[point][_across]), Y(Points[point][_up]), fractionAt(point));
         ReadOnlySpan<int> corners = MemoryMarshal.Cast<byte, int>(_sheet.Triangles);
         for (int k = 0; k < corners.Length; k += 3)
         {

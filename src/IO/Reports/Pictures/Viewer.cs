@@ -133,7 +133,7 @@ internal static class Viewer
         Moment moment = data.Pictures.Moments[data.First];
         PackedField field = Find(moment, scale.Name)!;
         Scene scene = data.Pictures.Scenes.Find(scene => scene.Id == moment.Scene)!;
-        double ShareAt(int point) => PackedField.ShareOf(field.ValueAt(point), scale.Low, scale.High, scale.IsLog);
+        double FractionAt(int point) => PackedField.FractionOf(field.ValueAt(point), scale.Low, scale.High, scale.IsLog);
         int digits = Math.Max(4, Numbers.SharedDigits(scale.Low, scale.High) + 3);
         string colourBar = $"""
             <div class="scale">{Numbers.Text(scale.Low, digits)}
@@ -142,7 +142,7 @@ internal static class Viewer
             """;
         string Figure(Sheet sheet, double[] box, string remark) =>
             $"<figure><figcaption>{Page.Escape(scale.Title)} at t = {Numbers.Text(moment.Time)}{remark}</figcaption>"
-            + $"{new StillPicture(scene, sheet, box).ToSvg(ShareAt, data.Marks)}{colourBar}</figure>";
+            + $"{new StillPicture(scene, sheet, box).ToSvg(FractionAt, data.Marks)}{colourBar}</figure>";
 
         string figures = "";
         foreach (

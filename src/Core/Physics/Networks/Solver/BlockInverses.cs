@@ -7,7 +7,7 @@ namespace PoroHpc.Physics;
 /// <summary>The inverses of the blocks on a matrix's diagonal. An unknown whose row is zero, as a fixed one's is, gets zeros.</summary>
 internal sealed class BlockInverses(Padding padding, int rows)
 {
-    // A pivot below this share of its diagonal entry is round-off.
+    // A pivot below this fraction of its diagonal entry is round-off.
     private const double LeastPivot = 1e-15;
 
     private readonly int _count = padding.Count;

@@ -13,7 +13,7 @@ namespace PoroHpc.Physics;
 internal sealed class NetworkSmoother<T>
     where T : struct, IGroups
 {
-    // D gains this share of the size of each entry in another rank's column.
+    // D gains this fraction of the size of each entry in another rank's column.
     private const double Gain = 0.5;
 
     private const int EntriesAhead = 64;
