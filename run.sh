@@ -149,8 +149,10 @@ install)
   ;;
 pack)
   # With a runtime named, the SDK would write only a pointer to a package for that runtime.
-  for project in Interop Core IO App; do
-    quietly dotnet pack "$root/src/$project" -c Release --no-restore -p:RuntimeIdentifiers= -p:RunAnalyzers=false --disable-build-servers -o "$2"
+  options=(-c Release --no-restore -p:RuntimeIdentifiers= -p:RunAnalyzers=false --disable-build-servers -o "$2")
+  quietly dotnet pack "$root/src/App" "${options[@]}"
+  for project in Interop Core IO; do
+    quietly dotnet pack "$root/src/$project" --no-build "${options[@]}"
   done
   echo "install with: dotnet tool install --global PoroHpc --source $2"
   echo "docs/library.md shows how a program refers to PoroHpc.Library"

@@ -67,7 +67,7 @@ internal sealed class BarrierTests : Sandbox
     {
         settings = [.. settings, "output.fields=all"];
         Outcome auto = Run(Case(Model), ranks, settings);
-        Outcome direct = Run(Case(Model), [.. settings, "solver.tolerance=1e-10", "-pressure_pc_type cholesky"]);
+        Outcome direct = Reference(Case(Model), [.. settings, "solver.tolerance=1e-10", "-pressure_pc_type cholesky"]);
         Assert.That(Trajectory.Of(auto).DistanceFrom(Trajectory.Of(direct)), Is.LessThan(0.01));
         // The distance from infinitely small steps includes what the iteration has left.
         Assert.That(auto["timeError"], Is.EqualTo(direct["timeError"]).Within(0.3 * direct["timeError"] + auto["splittingError"]));
@@ -90,7 +90,7 @@ internal sealed class BarrierTests : Sandbox
     public void AWeakLoadOnASoftModeKeepsThePromise(int ranks, params string[] settings)
     {
         settings = ["materials.0.youngsModulus=1e10", "source=0", "wells=null", "output.fields=all", .. settings];
-        Outcome direct = Run(Case(Model), [.. settings, "solver.tolerance=1e-10", "-elasticity_pc_type cholesky"]);
+        Outcome direct = Reference(Case(Model), [.. settings, "solver.tolerance=1e-10", "-elasticity_pc_type cholesky"]);
         Assert.That(
             Trajectory.Of(Run(Case(Model), ranks, settings)).DistanceFrom(Trajectory.Of(direct)),
             Is.LessThan(0.01)

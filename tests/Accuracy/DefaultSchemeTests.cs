@@ -255,7 +255,7 @@ internal sealed class DefaultSchemeTests : Sandbox
     private Outcome AssertFollowsTheImplicitScheme(string name, int ranks)
     {
         Outcome run = Run(Fault(name), ranks, "output.fields=all");
-        Outcome reference = Run(Fault(name), "output.fields=all", "time.scheme=implicit");
+        Outcome reference = Reference(Fault(name), "output.fields=all", "time.scheme=implicit");
         Assert.That(Trajectory.Of(run).DistanceFrom(Trajectory.Of(reference)), Is.LessThan(0.01));
         Assert.That(run.Warnings, Is.Empty);
         return run;

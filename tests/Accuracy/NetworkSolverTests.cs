@@ -57,7 +57,7 @@ internal sealed class NetworkSolverTests : Sandbox
             "output={'fields':'all'}",
         ];
         Outcome run = Run(Case(Column), ranks, model);
-        Outcome direct = Run(Case(Column), [.. model, "-pressure_pc_type cholesky", "time.couplingTolerance=1e-4"]);
+        Outcome direct = Reference(Case(Column), [.. model, "-pressure_pc_type cholesky", "time.couplingTolerance=1e-4"]);
         Assert.That(
             Trajectory.Of(run).DistanceFrom(Trajectory.Of(direct)),
             Is.LessThan(scheme == "auto" ? 0.01 : 1e-4)
@@ -159,7 +159,7 @@ internal sealed class NetworkSolverTests : Sandbox
             "output.fields=all",
         ];
         Outcome run = Run(Case(Reservoir), 2, settings);
-        Outcome direct = Run(Case(Reservoir), [.. settings, "time.scheme=implicit", "-pressure_pc_type cholesky"]);
+        Outcome direct = Reference(Case(Reservoir), [.. settings, "time.scheme=implicit", "-pressure_pc_type cholesky"]);
         Assert.That(run.Output, Does.Contain("switching to aggregates").And.Contain("switching to cholesky"));
         Assert.That(Trajectory.Of(run).DistanceFrom(Trajectory.Of(direct)), Is.LessThan(0.01));
     }

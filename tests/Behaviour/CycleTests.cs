@@ -46,7 +46,7 @@ internal sealed class CycleTests : Sandbox
     public void AWeakLeakIsNotNoise([Values(1, 3)] int ranks)
     {
         string mesh = ThinLayers();
-        double[] expected = Run(Case(Aquifer), mesh, "time.scheme=implicit").Column("top.inflow");
+        double[] expected = Reference(Case(Aquifer), mesh, "time.scheme=implicit").Column("top.inflow");
         Assert.That(
             Run(Case(Aquifer), ranks, mesh).Column("top.inflow"),
             Is.EqualTo(expected).Within(0.1 * expected.Max(Math.Abs))
@@ -146,19 +146,18 @@ internal sealed class CycleTests : Sandbox
     private static double Cycles(Outcome run, string system) => run[$"iterations.{system}"] + run[$"iterations.{system}ForEstimates"];
 
     private string Meshed(string name, params string[] options) =>
-        "mesh.file=" + Gmsh(File.ReadAllText(Path.Combine(Repository, "bench", name + ".geo")), name, options);
+        "mesh.file=" + CommonMesh(File.ReadAllText(Path.Combine(Repository, "bench", name + ".geo")), options);
 
     private string ThinLayers() =>
         "mesh.file="
-        + Gmsh(
+        + CommonMesh(
             """
             Point(1) = {0, 0, 0, 60}; Point(2) = {4000, 0, 0, 500}; Point(3) = {4000, 4000, 0, 500}; Point(4) = {0, 4000, 0, 500};
             Line(1) = {1, 2}; Line(2) = {2, 3}; Line(3) = {3, 4}; Line(4) = {4, 1}; Curve Loop(1) = {1:4}; Plane Surface(1) = {1};
             made[] = Extrude {0, 0, -60} { Surface{1}; Layers{30}; };
             Physical Volume("soil") = {made[1]}; Physical Surface("top") = {1}; Physical Surface("base") = {made[0]};
             Physical Surface("xsides") = {made[3], made[5]}; Physical Surface("ysides") = {made[2], made[4]};
-            """,
-            "layers"
+            """
         );
 
     private Outcome RunNearADirectSolve(int ranks, params string[] settings)
@@ -181,7 +180,7 @@ internal sealed class CycleTests : Sandbox
     private void AssertPromiseWithin(int cycles, string file, int ranks, params string[] settings)
     {
         Outcome run = RunWithin(cycles, file, ranks, settings);
-        Outcome coupled = Run(file, [.. settings, "time.scheme=implicit"]);
+        Outcome coupled = Reference(file, [.. settings, "time.scheme=implicit"]);
         foreach (string column in (string[])["surface.displacementZ", (file == Bench("basin") ? "aquitard" : "clay") + ".pressure"])
         {
             double[] expected = coupled.Column(column);

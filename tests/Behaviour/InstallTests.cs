@@ -133,9 +133,9 @@ internal sealed class InstallTests : Sandbox
             Assert.That(lines, Has.Length.EqualTo(3));
             foreach (double[] row in lines.Select(line => Array.ConvertAll(line.Split(' '), double.Parse)))
             {
-                // The law lowers the permeability by about 1%.
-                (double pressure, double displacement) = Series.Terzaghi(0.99 * row[1] * row[0] / 1e-15);
-                Assert.That(pressure, Is.EqualTo(5e3).Within(3).Percent);
+                // The mean strain is up to -6e-4 by then, so the law lowers the permeability by 1 to 2%. A step drains up to 3%.
+                (double pressure, double displacement) = Series.Terzaghi(0.985 * row[1] * row[0] / 1e-15);
+                Assert.That(row[3], Is.InRange(0.97 * 5e3, 5e3));
                 Assert.That(row[2..], Is.EqualTo(new[] { displacement, pressure }).Within(2).Percent);
             }
         }

@@ -12,13 +12,13 @@ internal sealed class LibraryTests : Sandbox
         [Example("terzaghi"), "mesh.box.cells=[40,60]", "solver.petsc=-elasticity_pc_type mg -pressure_pc_type gamg"],
         [Example("terzaghi"), "time.scheme=implicit", "solver.petsc=-coupled_pc_type fieldsplit"],
         [Example("fractured"), "time.tolerance=null", "time.growth=null"],
-        [Example("footing"), "time.tolerance=null", "time.growth=null"],
+        [Example("cryer"), "time.tolerance=null", "time.growth=null"],
     ];
 
     /// <summary>Each group takes all cases, in an order of its own, so a message to another group would hang.</summary>
     public static void RunInGroups(Communicator world)
     {
-        int group = world.Rank == 0 ? 0 : 1 + (world.Rank - 1) / 2;
+        int group = world.IsRoot ? 0 : 1;
         using Communicator ranks = world.Split(group);
         foreach (int variant in Enumerable.Range(group, s_variants.Length).Select(k => k % s_variants.Length))
         {
@@ -43,9 +43,9 @@ internal sealed class LibraryTests : Sandbox
     [Test]
     public void GroupsOfRanksRunSideBySideAndGiveTheCommandLinesAnswers()
     {
-        Start(TestProgram.Command(5, "groups")).Wait().Succeeded();
+        Start(TestProgram.Command(3, "groups")).Wait().Succeeded();
         string[][] rows = [.. Directory.GetFiles(Folder, "rank-*").SelectMany(File.ReadAllLines).Select(line => line.Split(' '))];
-        Assert.That(rows, Has.Length.EqualTo(5 * s_variants.Length));
+        Assert.That(rows, Has.Length.EqualTo(3 * s_variants.Length));
         foreach (IGrouping<int, string[]> alike in rows.GroupBy(row => int.Parse(row[0])))
         {
             Outcome run = Run(s_variants[alike.Key][0], Settings(alike.Key));

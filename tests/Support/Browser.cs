@@ -27,7 +27,7 @@ internal sealed class Browser : IDisposable
                 "--disable-gpu",
                 "--disable-features=BackForwardCache",
                 "--disable-component-update",
-                "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
+                "--host-resolver-rules=\"MAP * ~NOTFOUND, EXCLUDE 127.0.0.1\"",
             ],
         };
         _chromium = Puppeteer.LaunchAsync(options).Result;

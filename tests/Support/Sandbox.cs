@@ -1,3 +1,4 @@
+using System.Collections.Concurrent;
 using System.Diagnostics;
 
 namespace PoroHpc.Tests.Support;
@@ -5,6 +6,10 @@ namespace PoroHpc.Tests.Support;
 /// <summary>A test that runs the real program, in a folder of its own.</summary>
 internal abstract class Sandbox
 {
+    // What several tests need is made once, and kept until all have run.
+    private static readonly Lazy<string> s_common = new(CreateCommonFolder);
+    private static readonly ConcurrentDictionary<string, Lazy<Outcome>> s_made = [];
+
     private int _runs;
 
     protected string Folder { get; } = Directory.CreateTempSubdirectory("porohpc-test-").FullName;
@@ -78,6 +83,21 @@ internal abstract class Sandbox
 
     protected Outcome Run(string file, params string[] settings) => Run(file, 1, settings);
 
+    /// <summary>As <see cref="Run(string, string[])"/>, but once for all tests that ask for the same. Files that it names must not differ.</summary>
+    protected Outcome Reference(string file, params string[] settings) =>
+        Once([File.ReadAllText(file), .. settings], folder => Run(file, [.. settings, "--output " + folder]));
+
+    /// <summary>As <see cref="Gmsh"/>, but once for all tests, which must leave the file alone.</summary>
+    protected string CommonMesh(string geometry, params string[] options)
+    {
+        Outcome made = Once([geometry, .. options], folder =>
+        {
+            File.Move(Gmsh(geometry, "common", options), Path.Combine(Directory.CreateDirectory(folder).FullName, "mesh.msh"));
+            return new Outcome(0, "", "", folder);
+        });
+        return Path.Combine(made.Folder, "mesh.msh");
+    }
+
     /// <summary>Meshes a geometry with Gmsh itself.</summary>
     protected string Gmsh(string geometry, string name, params string[] options)
     {
@@ -85,6 +105,16 @@ internal abstract class Sandbox
         Execute(["gmsh", Write(name + ".geo", geometry + "\n"), "-3", "-v", "2", "-o", At(name + ".msh"), .. options])
             .Succeeded();
         return At(name + ".msh");
+    }
+
+    private static Outcome Once(string[] key, Func<string, Outcome> makeIn) =>
+        s_made.GetOrAdd(string.Join('\n', key), _ => new(() => makeIn(Path.Combine(s_common.Value, Path.GetRandomFileName())))).Value;
+
+    private static string CreateCommonFolder()
+    {
+        DirectoryInfo folder = Directory.CreateTempSubdirectory("porohpc-common-");
+        AppDomain.CurrentDomain.ProcessExit += (_, _) => folder.Delete(recursive: true);
+        return folder.FullName;
     }
 
     private string ResultsOf(string[] command) =>

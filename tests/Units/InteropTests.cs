@@ -88,6 +88,7 @@ internal sealed class InteropTests : Sandbox
             Throws.TypeOf<ObjectDisposedException>()
         );
 
+    [Category("Slow")]
     [TestCase("square", "time.scheme=semi-explicit")]
     [TestCase("square", "time.scheme=implicit")]
     [TestCase("mandel", "time.order=2")]

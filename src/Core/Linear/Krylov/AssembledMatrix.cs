@@ -66,9 +66,7 @@ internal sealed class AssembledMatrix(SolverContext solvers, SystemKind kind, Va
             _setup?.Dispose();
             Options.Forget(Kind.Prefix);
             _built = Ladder.Rung;
-            _setup = Job.Own<SolverSetup>(
-                Ladder.AllowsKernels && _built != Rung.Petsc ? new ShellSetup(this, Tolerance) : new PetscSetup(this, Tolerance)
-            );
+            _setup = Ladder.AllowsKernels && _built != Rung.Petsc ? new ShellSetup(this) : new PetscSetup(this);
         }
         return _setup;
     }

@@ -12,7 +12,7 @@ internal sealed class PetscSetup : SolverSetup
     private readonly Mat _basis;
     private PetscLevels? _multigrid;
 
-    public PetscSetup(SystemMatrix system, double tolerance)
+    public PetscSetup(SystemMatrix system)
         : base(system)
     {
         Space space = Kind.Space;
@@ -48,7 +48,7 @@ internal sealed class PetscSetup : SolverSetup
         }
         BottomLevel bottom = _multigrid?.Bottom ?? new BottomLevel(space.GlobalUnknowns, IsGathered: false);
         SetupCost = _type is "hypre" or "gamg" or "ml" || _multigrid?.Bottom.Unknowns > SolverDefaults.Tiny ? 8 : 2;
-        Defaults.Apply(_type, bottom, tolerance);
+        Defaults.Apply(_type, bottom, system.Tolerance);
         Configure(ksp =>
         {
             ksp.SetOperators(Matrix, _basis);

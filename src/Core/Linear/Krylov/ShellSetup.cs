@@ -10,16 +10,14 @@ internal sealed class ShellSetup : SolverSetup
     private readonly Layout _layout;
     private readonly ISymmetricMatrix _matrix;
     private readonly SystemMatrix _system;
-    private readonly double _tolerance;
     private readonly bool _isNested;
     private NestedLevels? _nested;
     private ShellHierarchy? _hierarchy;
 
-    public ShellSetup(SystemMatrix system, double tolerance)
+    public ShellSetup(SystemMatrix system)
         : base(system)
     {
         _system = system;
-        _tolerance = tolerance;
         _pattern = Kind.Space.Pattern;
         _layout = new Layout(_pattern);
         _matrix = _layout.NewMatrix(new GhostColumns(World, Owner.Own, _pattern));
@@ -48,7 +46,7 @@ internal sealed class ShellSetup : SolverSetup
             _hierarchy?.Dispose();
             _hierarchy = Owner.Own(new ShellHierarchy(World, _layout, Defaults.Sweeps(), Defaults.RevisitsLevels));
             _hierarchy.Build(_nested, new AlgebraicLevels(_system), Kind.Space, values, scale);
-            Defaults.ApplyToShells(_hierarchy.BottomLevel, _tolerance);
+            Defaults.ApplyToShells(_hierarchy.BottomLevel, _system.Tolerance);
             Configure(Attach);
         }
         Options.Blaming(Kind.Prefix, Ksp.SetUp);

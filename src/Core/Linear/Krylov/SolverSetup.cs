@@ -13,7 +13,8 @@ internal abstract class SolverSetup(SystemMatrix system) : IDisposable
     /// <summary>What building the preconditioner costs, in iterations.</summary>
     public abstract double SetupCost { get; }
 
-    protected Owner Owner { get; } = new();
+    // The job has it from the start, since a constructor may fail on the user's options.
+    protected Owner Owner { get; } = system.Job.Own(new Owner());
 
     protected Communicator World => system.Job.World;
 

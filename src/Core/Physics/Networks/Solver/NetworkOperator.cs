@@ -186,7 +186,7 @@ internal sealed class NetworkOperator : SystemMatrix
 
     private PetscSetup NewAssembled()
     {
-        PetscSetup assembled = Job.Own(new PetscSetup(this, Tolerance));
+        var assembled = new PetscSetup(this);
         if (Ladder.AllowsKernels)
         {
             // The assembled diagonal rounds away what is small beside a strong transfer, so it only preconditions.
