@@ -1,3 +1,4 @@
+using PoroHpc.Formulas;
 using PoroHpc.Linear;
 using PoroHpc.Measures;
 using PoroHpc.Meshes;
@@ -34,7 +35,7 @@ public sealed class Simulation : IDisposable
     public double Time => Present.Time;
 
     /// <summary>Whether that is the case's <c>time.end</c>.</summary>
-    public bool IsFinished => Stages.Integrator.IsFinished;
+    public bool IsFinished => !TimeAxis.IsBefore(Time, Setup.Time.End);
 
     /// <summary>The names of the columns of history.csv, such as "base.pressure" for the probe named base, or "top.inflow".</summary>
     public IReadOnlyList<string> Columns => Readings.Names;
@@ -55,7 +56,7 @@ public sealed class Simulation : IDisposable
     /// <summary>Its first use assembles the first stage, and must be collective.</summary>
     internal Stages Stages => field ??= new Stages(Job, FirstStage, Options, Setup.Solver, Setup.Time, Setup.OutputTimes);
 
-    /// <summary>The last state that stood.</summary>
+    /// <summary>The last accepted state.</summary>
     internal Snapshot Present
     {
         get
@@ -83,7 +84,6 @@ public sealed class Simulation : IDisposable
     /// <exception cref="InvalidOperationException">It is finished.</exception>
     public void Step()
     {
-        _ = Present;
         if (IsFinished)
         {
             throw new InvalidOperationException("the simulation has reached time.end");
@@ -108,7 +108,6 @@ public sealed class Simulation : IDisposable
     /// <exception cref="PoroHpcException">A step has failed.</exception>
     public void Finish()
     {
-        _ = Present;
         while (!IsFinished)
         {
             Step();
@@ -157,7 +156,10 @@ public sealed class Simulation : IDisposable
         Read();
     }
 
-    /// <summary>Takes a step, after a change of stage if one is due.</summary>
+    /// <summary>
+    /// Takes a step, after a change of stage if one is due. <see cref="Integrator.Advance"/> chooses and judges it, and
+    /// <see cref="StepSolver"/> picks the scheme. For auto, read <see cref="BasesIteration.Run"/>.
+    /// </summary>
     internal void Advance()
     {
         Options.Activate();

@@ -100,6 +100,7 @@ public sealed class Case
         }
         catch (Failure)
         {
+            // Freeing is collective, and only a Failure is sure to be thrown on all ranks.
             job.Dispose();
             throw;
         }

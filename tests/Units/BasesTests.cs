@@ -63,16 +63,16 @@ internal sealed class BasesTests
         var random = new Random(seed);
         var energy = new SmallMatrix(Capacity);
         MakeDefinite(energy, random);
-        var snapshots = new Snapshots(Capacity);
+        var compression = new BasisCompression(Capacity);
         double[] required = Vector(Capacity, random);
         double[][] steps = [.. Enumerable.Range(0, random.Next(1, Kept)).Select(_ => Vector(Capacity, random))];
         foreach (double[] step in steps)
         {
-            snapshots.BeginStep();
-            snapshots.Add(step);
+            compression.BeginStep();
+            compression.Add(step);
         }
 
-        List<double[]> basis = snapshots.Compress(energy, Capacity, Kept, [required]);
+        List<double[]> basis = compression.Compress(energy, Capacity, Kept, [required]);
 
         double Product(double[] x, double[] y) => Sum(Capacity, i => Sum(Capacity, j => x[i] * energy[i, j] * y[j]));
         Assert.That(

@@ -8,7 +8,9 @@ namespace PoroHpc.Physics;
 /// <code>
 /// A u − Dᵀp = f        ∂t(D u + C p) + B(u) p = g
 /// </code>
-/// With networks, p holds all their pressures, and B the transfers too. Heat enters as a load: see <see cref="HeatBalance"/>.
+/// A is the elastic stiffness, D = ∫ α q div u, C = ∫ p q / M and B = ∫ (κ/η) ∇p·∇q. f holds the forces, and g the fluid supply.
+/// A network is one pore system of a model with several. Then p holds all their pressures, and B the transfers between them too.
+/// Heat enters as a load: see <see cref="HeatBalance"/>.
 /// It owns the operators and the loads, and knows no scheme. The unknowns count from the <see cref="Reference"/> state.
 /// Every method is collective.
 /// </summary>

@@ -105,7 +105,7 @@ internal sealed class CoupledSolver
 
 /// <summary>The size of the residual of both equations, in units that make them comparable.</summary>
 /// <param name="Load">The size of their right-hand sides.</param>
-/// <param name="Goal">A tenth of the linear tolerance times the load, as in the paper.</param>
+/// <param name="Goal">A tenth of the linear tolerance times the load, as in Altmann and Maier's paper.</param>
 /// <param name="Floor">What round-off may leave of it in any solution.</param>
 /// <param name="Background">The round-off that the reference state may add. Often it adds none, so it is no floor.</param>
 internal readonly record struct CoupledResidual(double Norm, double Load, double Goal, double Floor, double Background)

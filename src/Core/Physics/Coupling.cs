@@ -8,7 +8,7 @@ internal sealed class Coupling
 {
     private const int MostSteps = 30;
 
-    // The estimate stands once three steps in a row have raised it by less than this fraction.
+    // The estimate is final once three steps in a row have raised it by less than this fraction.
     private const double Settled = 3e-3;
 
     // The pressures that are hardest to store usually hold this fraction of their capacity, or more.

@@ -8,5 +8,7 @@ namespace PoroHpc.Physics;
 /// </summary>
 /// <param name="Loads">f, g and the Dirichlet values at the end of the step.</param>
 /// <param name="KnownContent">m̂, the part of the time derivative that earlier steps give, with the fluid that warming drives out.</param>
-/// <param name="Weight">τ: the step size for backward Euler, and 0 for an undrained response.</param>
+/// <param name="Weight">
+/// τ: the step size h for backward Euler, h(1 + r)/(1 + 2r) for BDF2 with the step ratio r, and 0 for an undrained response.
+/// </param>
 internal readonly record struct StepEquations(LoadVectors Loads, Vec KnownContent, double Weight);

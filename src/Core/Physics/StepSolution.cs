@@ -7,12 +7,12 @@ internal sealed class StepSolution(BiotSystem system)
 
     /// <summary>
     /// The fluid that each vertex has received by the end of the step. It is the content D u + C p if the step has
-    /// converged. What a decoupled step leaves over stays in it, so the next step makes that up and errors do not add up.
+    /// converged. What sweeps leave over stays in it, so the next step makes that up. The scheme on bases keeps its leftover itself.
     /// </summary>
     public Vec Content { get; } = system.NewPressure();
 
     /// <summary>What the scheme has left over, as far as it knows: a sweep's correction, or the likely error on the bases.</summary>
-    public FieldSizes? Lag { get; set; }
+    public FieldSizes? IterationError { get; set; }
 
     /// <summary>The force of the supports, on each owned unknown that they hold.</summary>
     public double[] Reactions { get; } = new double[system.Problem.Displacement.OwnedUnknowns];

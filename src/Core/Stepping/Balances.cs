@@ -76,7 +76,7 @@ internal sealed class Balances(BiotSystem system, FlowSolver flow, (double Certa
         SumNetworks(solution, weight);
     }
 
-    /// <summary>Adds a step that stands to the sums.</summary>
+    /// <summary>Adds an accepted step to the sums.</summary>
     [MethodImpl(Kernel.Hot)]
     public void Record(BalanceState state, in TimeStep step, LoadVectors loads, StepSolution solution)
     {

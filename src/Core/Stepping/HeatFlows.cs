@@ -31,7 +31,7 @@ internal sealed class HeatFlows(BiotSystem system, HeatBalance heat)
         system.Job.World.Reduce(Inflows, Reduction.Sum);
     }
 
-    /// <summary>Adds a step that stands to the sums, before it is committed.</summary>
+    /// <summary>Adds an accepted step to the sums, before it is committed.</summary>
     public void Record(HeatState state, in TimeStep step, HeatLoads loads, HeatSolution solution, StepHistory history)
     {
         SumBoundaries(loads, solution);

@@ -82,7 +82,7 @@ internal sealed class Integrator
     /// <summary>Whether a run that has come to this time has no step left.</summary>
     public bool IsEnd(double time) => !TimeAxis.IsBefore(time, _time.End);
 
-    /// <summary>Sweeps or Picard iterations, in steps that were rejected too.</summary>
+    /// <summary>Additions to the bases, sweeps or Picard iterations, in steps that were rejected too.</summary>
     public long NonlinearIterations { get; private set; }
 
     public long RejectedSteps { get; private set; }
@@ -90,7 +90,7 @@ internal sealed class Integrator
     /// <summary>Whether the last step's solution changed the permeability of a local cell more than tenfold.</summary>
     public bool PermeabilityLeaped { get; private set; }
 
-    /// <summary>The last state that stood.</summary>
+    /// <summary>The last accepted state.</summary>
     public Snapshot TakeSnapshot()
     {
         _snapshot.Refresh(State, _landings.JustBefore(State.Progress.Time));
@@ -189,7 +189,7 @@ internal sealed class Integrator
         _estimates.EnterStage(State);
     }
 
-    /// <summary>Takes one step. On failure the state stays at the last step that stood.</summary>
+    /// <summary>Takes one step. On failure the state stays at the last accepted step.</summary>
     public void Advance()
     {
         bool beginsStage = TimeAxis.AreSame(State.Progress.Time, Math.Max(0, _system.Problem.Stage.From));

@@ -48,7 +48,7 @@ internal sealed class Stages
     /// <summary>Whether the integrator holds a state of the run. It does not at first, nor if a change of stage has failed.</summary>
     public bool HasState { get; private set; }
 
-    /// <summary>That of the last step that stood.</summary>
+    /// <summary>That of the last accepted step.</summary>
     public RunState State { get; private set; } = new();
 
     /// <summary>Over all stages so far.</summary>

@@ -13,7 +13,7 @@ internal enum SchemeKind
 /// <param name="Growth">The ratio of one fixed step to the last.</param>
 /// <param name="Tolerance">The error allowed in an adaptive step, as a fraction of a field's largest change.</param>
 /// <param name="CouplingTolerance">How far auto may be from the implicit scheme, in the same measure.</param>
-/// <param name="MaxIterations">Where given, reaching it is accepted.</param>
+/// <param name="MaxIterations">A cap on a step's iterations. A step that reaches it is kept, converged or not.</param>
 internal sealed record TimeSettings(
     string Key,
     double End,

@@ -95,7 +95,7 @@ internal sealed class Run
 
     private void Advance()
     {
-        while (!_simulation.IsFinished)
+        while (!_stages.Integrator.IsFinished)
         {
             double before = Seconds;
             // A state that has been carried over to the next stage is never stored, so this is the last chance.
@@ -172,7 +172,7 @@ internal sealed class Run
         return new RunResult(_recorder.Folder, json, failure, hasReport);
     }
 
-    // After a failure the last state that stood is written whether it was due or not.
+    // After a failure the last accepted state is written whether it was due or not.
     private void RecordLastFields(Snapshot state, bool failed)
     {
         if (failed)

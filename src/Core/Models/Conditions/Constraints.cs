@@ -48,7 +48,7 @@ internal sealed class Constraints
         {
             ofOwned[unknown] = _conditions.Count;
         }
-        _conditions.Add(new Condition(NoEntry, NoEntry, new Formula(0, "")));
+        _conditions.Add(new Condition(NoEntry, Component: -1, new Formula(0, "")));
         int[] conditionOf = space.Numbering.WithGhosts<int>(world, ofOwned, space.Components);
         IsFixed = Array.ConvertAll(conditionOf, condition => condition != Free);
         _unknownsOfCondition = Graph.CellsOfNodes(conditionOf, 1, _conditions.Count);

@@ -22,7 +22,7 @@ internal interface IBed
     /// <summary>Adds K to the values of A.</summary>
     void AddMatrix(Span<double> values);
 
-    /// <summary>Adds r to the owned forces. Only such a bed has one.</summary>
+    /// <summary>Adds r to the owned forces. It is called only if its term <see cref="IBoundaryTerm.DependsOnStep"/>.</summary>
     void AddLoad(Span<double> forces) { }
 
     /// <summary>Adds a multiple of its force on the body.</summary>

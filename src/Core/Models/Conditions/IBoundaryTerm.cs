@@ -10,7 +10,7 @@ internal enum FieldKind
     Temperature,
 }
 
-/// <summary>The places that a boundary term can act on.</summary>
+/// <summary>The places that a boundary term can act on, from the widest to the narrowest.</summary>
 internal enum Reach
 {
     /// <summary>Points, edges, facets and whole regions.</summary>
@@ -21,7 +21,7 @@ internal enum Reach
     /// <summary>Facets. Where cells come and go, only those that lie open.</summary>
     OpenFacets,
 
-    /// <summary>Only those that lie open, since it needs their outward normal.</summary>
+    /// <summary>Facets with an outward normal. Inner ones are refused, or passed over where cells come and go.</summary>
     OuterFacets,
 }
 
@@ -47,7 +47,7 @@ internal interface IBoundaryTerm
     /// <summary>The value that it prescribes for a component of the field, if any.</summary>
     Formula? Prescribed(int component) => null;
 
-    /// <summary>What it adds to the field's right-hand side, as densities on some of its facets.</summary>
+    /// <summary>What it adds to the field's right-hand side, as densities on some of its facets. Not with <see cref="Reach.Anywhere"/>.</summary>
     IEnumerable<Density> Load(FacetSet facets, Geometry geometry) => [];
 
     /// <summary>If that is all that it does: a copy that is zero outside a period. Any other term begins a stage when it comes or goes.</summary>

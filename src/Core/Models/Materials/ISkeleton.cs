@@ -10,8 +10,9 @@ internal interface ISkeleton
     Expr[] Constants { get; }
 
     /// <summary>
-    /// An isotropic skeleton with the same bulk modulus that is stiffer under no strain. It gives the stabilisation, the
-    /// fixed-stress term, the thermal stress and the sizes of things.
+    /// An isotropic skeleton whose strain energy never exceeds this one's, and that is as stiff as that allows. It gives the
+    /// stabilisation, the fixed-stress term and the sizes of things. It also gives the thermal stress, which is right only if
+    /// the two have the same stress under a uniform expansion, as with cubic symmetry.
     /// </summary>
     IsotropicSkeleton LowerBound { get; }
 

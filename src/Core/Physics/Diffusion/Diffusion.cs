@@ -44,7 +44,7 @@ internal sealed class Diffusion
     /// <summary>content += factor M x, for an x with current ghosts.</summary>
     public void AddContent(double factor, Vec x, Span<double> content) => MassMatrices.MultiplyAdd(_problem, _mass!, factor, x.Local, content);
 
-    /// <summary>inflow −= K (x₀ + x), for the reference x₀ of the conduction's last assembly. Both need current ghosts.</summary>
+    /// <summary>inflow −= K (x₀ + x) without the leaks, for the reference x₀ of the conduction's last assembly. Both need current ghosts.</summary>
     public void AddInflow(Vec x, Span<double> inflow)
     {
         if (Conduction.ReferenceInflow is { } ofReference)

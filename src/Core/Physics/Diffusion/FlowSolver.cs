@@ -4,7 +4,8 @@ namespace PoroHpc.Physics;
 
 /// <summary>
 /// Solves with P = C + L + τB: the mass balance on its own, where the mass matrix L stands in for the skeleton's
-/// response. L is zero in the semi-explicit scheme, and the fixed-stress term in all others. Every method is collective.
+/// response. L is the fixed-stress term. It is zero in the semi-explicit scheme, and in auto where the coupling is weak.
+/// Every method is collective.
 /// </summary>
 internal abstract class FlowSolver(BiotSystem system, bool hasFixedStress)
 {

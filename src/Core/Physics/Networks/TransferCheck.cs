@@ -36,7 +36,7 @@ internal sealed class TransferCheck(BiotSystem system, TransferLimits limits)
         }
     }
 
-    /// <summary>Whether a solution stands. If not, the limits are raised, and it must be found again.</summary>
+    /// <summary>Whether a solution is accepted. If not, the limits are raised, and it must be found again.</summary>
     /// <param name="change">The pressure on top of the reference one.</param>
     /// <param name="weight">The step's τ; infinite for a steady state.</param>
     public bool Accepts(Vec change, double weight)

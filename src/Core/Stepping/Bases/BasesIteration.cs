@@ -4,8 +4,10 @@ using PoroHpc.Physics;
 namespace PoroHpc.Stepping;
 
 /// <summary>
-/// Solves a step on the <see cref="KeptBases"/>, and adds to them until an addition has moved no field by more than is allowed. The
-/// permeability lags, as in the paper, and is brought up to date in between. Every method is collective.
+/// Solves a step by Galerkin projection on the <see cref="KeptBases"/>. One iteration is an addition: it adds a vector to each basis,
+/// and solves again. Its move is the correction that results. The run ends once no field has moved by more than is allowed.
+/// The permeability lags, as in Altmann and Maier's scheme (see <see cref="Sweeps"/>), and is brought up to date in between.
+/// Every method is collective.
 /// </summary>
 internal sealed class BasesIteration(BiotSystem system, FlowSolver flow)
 {
@@ -42,15 +44,15 @@ internal sealed class BasesIteration(BiotSystem system, FlowSolver flow)
         Freeze(equations, solution.Fields);
         system.Residual(equations, solution, Bases.Residual);
         Bases.Correct(equations.Weight);
-        // The move, and the way since the permeability was frozen, as multiples of what is allowed.
-        (double move, double way) = (0, Apply(solution.Fields, goal));
+        // The last move, and the sum of the moves since the permeability was frozen, as multiples of what is allowed.
+        (double move, double movedSinceFreeze) = (0, Apply(solution.Fields, goal));
         (double Move, int Addition) best = (double.PositiveInfinity, 0);
         while (Additions != cap && Additions - best.Addition < Patience)
         {
-            if (isNonlinear && way > 1)
+            if (isNonlinear && movedSinceFreeze > 1)
             {
                 Freeze(equations, solution.Fields);
-                way = 0;
+                movedSinceFreeze = 0;
             }
             system.Residual(equations, solution, Bases.Residual);
             if (goal.FlowTolerance is not null)
@@ -65,7 +67,7 @@ internal sealed class BasesIteration(BiotSystem system, FlowSolver flow)
             _contraction = before > 0 ? Math.Min(1, move / before) : _contraction;
             best = move <= best.Move / 2 ? (move, Additions) : best;
             bool isAtNoise = Additions - best.Addition >= Patience / 2 && IsNearNoise(solution);
-            if ((move <= 1 || isAtNoise) && (way <= 1 || !isNonlinear))
+            if ((move <= 1 || isAtNoise) && (movedSinceFreeze <= 1 || !isNonlinear))
             {
                 system.Residual(equations, solution, Bases.Residual, isFinal: true);
                 if (goal.FlowTolerance is not { } tolerance || isAtNoise || Flows.HaveSettled(equations, solution, tolerance))
@@ -73,7 +75,7 @@ internal sealed class BasesIteration(BiotSystem system, FlowSolver flow)
                     return true;
                 }
             }
-            way += move;
+            movedSinceFreeze += move;
         }
         if (Additions != cap)
         {

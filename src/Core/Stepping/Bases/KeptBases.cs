@@ -6,8 +6,8 @@ namespace PoroHpc.Stepping;
 /// <summary>
 /// Two bases that last for a whole stage, U of displacements and V of pressures, and the Galerkin solution of a step's equations on
 /// them. A run's fields lie close to a small space, so the coupling, soft lenses and slow modes are learned once and not in every
-/// step. The paper's two decoupled solves, cut to one multigrid cycle each, supply new vectors. All vectors are zero where
-/// their field is prescribed. Every method is collective.
+/// step. New vectors come from the two decoupled solves v ≈ P⁻¹s and u ≈ A⁻¹(r + Dᵀv) for the residuals r and s, cut to one
+/// multigrid cycle each. All vectors are zero where their field is prescribed. Every method is collective.
 /// </summary>
 internal sealed class KeptBases
 {
@@ -24,8 +24,8 @@ internal sealed class KeptBases
     private readonly Subspace _displacements;
     private readonly Subspace _pressures;
     private readonly ReducedStep _reduced = new(Capacity);
-    private Snapshots _displacementSteps = new(Capacity);
-    private Snapshots _pressureSteps = new(Capacity);
+    private BasisCompression _displacementSteps = new(Capacity);
+    private BasisCompression _pressureSteps = new(Capacity);
 
     // What is projected on U, by Force, and on V, by Content. Then the dot products: a run of the capacity for each.
     private readonly Vec[] _forces;
@@ -104,10 +104,10 @@ internal sealed class KeptBases
         {
             AddUniformPressure(isEstimate);
         }
-        bool isBlurred = _amplification.Earlier * _amplification.Present > MostAmplification;
-        if (isBlurred || Math.Max(_displacements.Count, _pressures.Count) == Capacity)
+        bool hasTooMuchRoundOff = _amplification.Earlier * _amplification.Present > MostAmplification;
+        if (hasTooMuchRoundOff || Math.Max(_displacements.Count, _pressures.Count) == Capacity)
         {
-            Compress(isBlurred);
+            Compress(hasTooMuchRoundOff);
         }
         _flow.Solver.Approximate(Of(Content.Residual), Move.Pressure, wholeNorms?.Content, isEstimate);
         Append(Of(Force.Residual), wholeNorms?.Force, isEstimate);
@@ -250,17 +250,17 @@ internal sealed class KeptBases
     }
 
     // U keeps its response to each pressure that V keeps, so the small problem knows the skeleton as well as before.
-    private void Compress(bool isBlurred)
+    private void Compress(bool hasTooMuchRoundOff)
     {
         FollowFlowMatrix();
         (int n, int m) = (_displacements.Count, _pressures.Count);
-        List<double[]> v = _pressureSteps.Compress(_reduced.Flow, m, KeptPressures, [Snapshots.Only(0, m)]);
+        List<double[]> v = _pressureSteps.Compress(_reduced.Flow, m, KeptPressures, [BasisCompression.Only(0, m)]);
         List<double[]> u = _displacementSteps.Compress(_reduced.Stiffness, n, KeptDisplacements, _reduced.ResponsesTo(v, n));
         _displacements.Replace(u);
         _pressures.Replace(v);
         _reduced.Transform(u, v);
-        _amplification = (isBlurred ? 1 : _amplification.Earlier * _amplification.Present, 1);
-        for (int k = 0; isBlurred && k < Math.Max(u.Count, v.Count); k++)
+        _amplification = (hasTooMuchRoundOff ? 1 : _amplification.Earlier * _amplification.Present, 1);
+        for (int k = 0; hasTooMuchRoundOff && k < Math.Max(u.Count, v.Count); k++)
         {
             (int i, int j) = (Math.Max(0, Math.Min(k, u.Count - 1)), Math.Max(0, Math.Min(k, v.Count - 1)));
             Move.CopyFrom(new Fields(_displacements[i], _pressures[j]));

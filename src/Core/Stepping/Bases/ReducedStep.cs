@@ -5,11 +5,12 @@ namespace PoroHpc.Stepping;
 /// <code>
 /// UᵀAU a − UᵀDᵀV b = Uᵀr        VᵀDU a + Vᵀ(C + τB)V b = Vᵀs
 /// </code>
+/// Here r and s are the residuals of equilibrium and of the mass balance, and the correction is (Ua, Vb).
 /// All ranks hold the same numbers, and nothing here communicates.
 /// </summary>
 internal sealed class ReducedStep(int capacity)
 {
-    // The Cholesky factors of UᵀAU = L Lᵀ and of the pressures' Schur complement, and L⁻¹UᵀDᵀv for each vector v of V.
+    // The Cholesky factors of UᵀAU = RᵀR and of the pressures' Schur complement, and R⁻ᵀUᵀDᵀv for each vector v of V.
     private readonly SmallMatrix _stiffnessFactor = new(capacity);
     private readonly SmallMatrix _schurFactor = new(capacity);
     private readonly SmallMatrix _responses = new(capacity);
@@ -34,7 +35,7 @@ internal sealed class ReducedStep(int capacity)
     public void Invalidate() => _factoredRatio = null;
 
     /// <summary>Turns Uᵀr into a, and Vᵀs into b.</summary>
-    /// <param name="ratio">τ/τ̄</param>
+    /// <param name="ratio">τ/τ̄, where τ̄ is the weight that P was last assembled with.</param>
     public void Solve(double ratio, Span<double> a, Span<double> b)
     {
         if (_factoredRatio != ratio)
@@ -80,7 +81,7 @@ internal sealed class ReducedStep(int capacity)
     {
         Invalidate();
         _schurFactor.Factor(energy, count);
-        double[] terms = Snapshots.Only(count - 1, count);
+        double[] terms = BasisCompression.Only(count - 1, count);
         _schurFactor.SolveUpper(terms);
         double[] energies = [.. terms.Select((term, k) => term * term * energy[k, k])];
         return (energies[^1] > 0 ? 1 / energies[^1] : 0, energies.Sum());

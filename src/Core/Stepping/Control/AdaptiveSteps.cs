@@ -8,7 +8,7 @@ namespace PoroHpc.Stepping;
 /// <param name="Size">The size to try next; 0 before the first step.</param>
 /// <param name="Change">The largest change of each field in any step that was computed, rejected or not.</param>
 /// <param name="ContentChange">The same for the fluid content, in units of pressure.</param>
-/// <param name="ShortestSteps">How many steps in a row have stood only because none can be shorter.</param>
+/// <param name="ShortestSteps">How many steps in a row were accepted only because none can be shorter.</param>
 internal readonly record struct AdaptiveState(double Size, FieldSizes Change, double ContentChange, int ShortestSteps)
 {
     /// <summary>Takes the changes of a solution into account. Collective.</summary>

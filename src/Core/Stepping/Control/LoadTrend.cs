@@ -60,7 +60,7 @@ internal sealed class LoadTrend
         return new Trend(isAbrupt, hasTurned);
     }
 
-    /// <summary>Takes note of the data at the end of a step that stands.</summary>
+    /// <summary>Takes note of the data at the end of an accepted step.</summary>
     public void Remember(LoadVectors loads)
     {
         _second.CopyTo(_third, 0);

@@ -71,7 +71,7 @@ internal sealed class StepPlanner
         return (new TimeStep(end, size, ratio <= MostRatio ? ratio : 0, smoothStates), trend with { IsAbrupt = jumps });
     }
 
-    /// <summary>Takes note of a step that stands, and returns it as later steps must see it.</summary>
+    /// <summary>Takes note of an accepted step, and returns it as later steps must see it.</summary>
     public TimeStep Accept(TimeStep step, LoadVectors loads, StepSolution solution, Progress progress)
     {
         _trend?.Remember(loads);

@@ -16,7 +16,7 @@ internal sealed class ErrorEquation(BiotSystem system, FlowSolver flow, BasesIte
     public const int MostAdditions = 12;
 
     /// <summary>Whether the skeleton stores so little that C + τB can stand in for the whole, and no bases are needed.</summary>
-    public bool IsWeak => !schemeFillsBases && !flow.HasFixedStress;
+    public bool NeglectsSkeleton => !schemeFillsBases && !flow.HasFixedStress;
 
     private Fields Work => field.Pressure is null ? field = system.NewFields() : field;
 
@@ -26,7 +26,7 @@ internal sealed class ErrorEquation(BiotSystem system, FlowSolver flow, BasesIte
     /// <summary>Multiplies a content by G = (S + C)(S + C + τB)⁻¹, the fraction of each mode that outlasts the step.</summary>
     public void KeepLastingPart(Vec content, double weight)
     {
-        if (IsWeak)
+        if (NeglectsSkeleton)
         {
             // The caller may take the difference of two nearly equal terms.
             SolveFlow(content, Accuracy.OneDigit * Accuracy.OneDigit, Work.Pressure);

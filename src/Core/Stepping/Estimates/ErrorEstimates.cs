@@ -10,7 +10,10 @@ namespace PoroHpc.Stepping;
 /// <param name="TimeAtEnd">The same at the last step.</param>
 internal readonly record struct RelativeErrors(double Splitting, double Time, double TimeAtEnd);
 
-/// <summary>Keeps the estimates of the splitting error and of the time error up to date. They never change a result.</summary>
+/// <summary>
+/// Keeps the estimates of the splitting error and of the time error up to date. They leave a step's solution alone. But they add to
+/// the shared bases, so later steps may differ within the iteration's tolerance.
+/// </summary>
 internal sealed class ErrorEstimates
 {
     // A field whose whole change is below this many times the solvers' noise has not changed.
@@ -42,7 +45,7 @@ internal sealed class ErrorEstimates
             .. NamedField.Series("temperatureError", _time.OfTemperature?.Errors ?? [], FieldKind.Temperature),
         ];
 
-    /// <summary>Takes account of a step that stands, before it is committed.</summary>
+    /// <summary>Takes account of an accepted step, before it is committed.</summary>
     public void Record(
         RunState state,
         in TimeStep step,

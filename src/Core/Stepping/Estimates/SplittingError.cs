@@ -12,7 +12,7 @@ internal sealed class SplittingError(BiotSystem system, BasesIteration iteration
 {
     private StepSolution Copy => field ??= new StepSolution(system);
 
-    /// <summary>Takes account of a step that stands, before it is committed. It may leave B frozen at another state. Collective.</summary>
+    /// <summary>Takes account of an accepted step, before it is committed. It may leave B frozen at another state. Collective.</summary>
     public void Record(
         ErrorState state,
         in TimeStep step,
@@ -23,11 +23,11 @@ internal sealed class SplittingError(BiotSystem system, BasesIteration iteration
     {
         if (isOnBases)
         {
-            state.Record(solution.Lag ?? default);
+            state.Record(solution.IterationError ?? default);
             return;
         }
         // A sweep leaves an error that goes with its correction, and a capped Picard iteration one that goes with the step's change.
-        double indicator = solution.Lag?.Pressure ?? system.Norms.Largest(solution.Fields.Pressure, history.Pressures[0]);
+        double indicator = solution.IterationError?.Pressure ?? system.Norms.Largest(solution.Fields.Pressure, history.Pressures[0]);
         int number = history.Progress.Step + 1;
         if (state.IsDue(number, indicator, isEvent: step.SmoothStates <= 2 && number > 2))
         {

@@ -17,7 +17,7 @@ internal sealed class TemperatureError(HeatBalance heat, FieldNorms norms)
     /// <summary>The error at the last two steps, the latest first.</summary>
     public Vec[] Errors { get; } = [heat.NewField(), heat.NewField()];
 
-    /// <summary>Takes account of a step that stands, before it is committed, and returns its largest error.</summary>
+    /// <summary>Takes account of an accepted step, before it is committed, and returns its largest error.</summary>
     /// <param name="hasTrend">Whether the steps before lie on the same smooth stretch, and are not far shorter.</param>
     public double Record(in TimeStep step, bool hasTrend, HeatLoads loads, StepHistory history, Vec temperature)
     {

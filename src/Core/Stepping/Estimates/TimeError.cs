@@ -10,6 +10,7 @@ namespace PoroHpc.Stepping;
 /// <code>
 /// (S + C + τB) e = (S + C) ê + d        S = DA⁻¹Dᵀ
 /// </code>
+/// Here ê is the error of the earlier steps, combined as in <see cref="TimeStep.KnownPart"/>.
 /// The error that the temperature passes on to the other fields is left out, since it is usually about the same fraction of their
 /// change as of its own. Every method is collective.
 /// </summary>
@@ -61,7 +62,7 @@ internal sealed class TimeError
     /// <summary>Null in a model without heat.</summary>
     public TemperatureError? OfTemperature { get; }
 
-    /// <summary>Takes account of a step that stands, before it is committed.</summary>
+    /// <summary>Takes account of an accepted step, before it is committed.</summary>
     /// <param name="missesData">Whether the data vary within the step in a way that its ends do not show.</param>
     /// <param name="isLast">Whether the run ends with this step.</param>
     public void Record(
@@ -83,7 +84,7 @@ internal sealed class TimeError
             || _defects.HasKink(step, history.Progress)
             || Extrapolation.OfDefect(step, history.Progress.StepSizes) is null;
         FieldSizes error;
-        if (_equation.IsWeak)
+        if (_equation.NeglectsSkeleton)
         {
             _defects.Find(step, loads, history, solution, _defect);
             error = AdvancePressure(state, step, history.Progress.Step + 1, isLast);

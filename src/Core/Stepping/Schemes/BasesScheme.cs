@@ -18,17 +18,15 @@ internal sealed class BasesScheme(
 {
     private readonly Prediction _prediction = new(system);
 
-    // The fluid that the last solution has left over, and its time. The next step makes it up, so errors do not add up where nothing drains.
-    private readonly Vec _owed = system.NewPressure();
-    private double? _owedAt;
+    // The fluid that the last accepted step has left over. The next step makes it up, so errors do not add up where nothing drains.
+    private (Vec Fluid, double? Time) _owed = (system.NewPressure(), null);
+
+    // The same for the last attempt, which may yet be rejected.
+    private (Vec Fluid, double? Time) _attempted = (system.NewPressure(), null);
 
     public int Solve(in TimeStep step, in StepEquations equations, StepHistory history, StepSolution solution)
     {
-        // A much shorter step could not drain what a long one has left over, and would turn it into pressure.
-        if (_owedAt == history.Progress.Time)
-        {
-            equations.KnownContent.Add(Math.Min(1, step.Size / history.Progress.StepSizes[0]), _owed);
-        }
+        AddOwedFluid(step, history, equations.KnownContent);
         _prediction.Write(step, equations.Loads, history, solution.Fields);
         try
         {
@@ -41,7 +39,7 @@ internal sealed class BasesScheme(
                 {
                     _prediction.Remember(history.Present, solution.Fields, step.Size);
                 }
-                solution.Lag = iteration.LikelyError;
+                solution.IterationError = iteration.LikelyError;
                 return iteration.Additions;
             }
         }
@@ -52,13 +50,28 @@ internal sealed class BasesScheme(
         return iteration.Additions + coupled.Solve(step, equations, history, solution);
     }
 
+    private void AddOwedFluid(in TimeStep step, StepHistory history, Vec knownContent)
+    {
+        // The run's time tells whether the last attempt was accepted.
+        double now = history.Progress.Time;
+        if (_owed.Time != now)
+        {
+            (_owed, _attempted) = (_attempted, (_owed.Fluid, null));
+        }
+        if (_owed.Time == now)
+        {
+            // A much shorter step could not drain what a long one has left over, and would turn it into pressure.
+            knownContent.Add(Math.Min(1, step.Size / history.Progress.StepSizes[0]), _owed.Fluid);
+        }
+    }
+
     // Where one network is drained, a transfer takes the others' leftover out of the body, and the inflows count it.
     private void RememberLeftover(double time)
     {
         int networks = system.Problem.Model.FluidCount;
-        _owed.CopyFrom(iteration.Bases.Residual.Pressure);
-        Array.ForEach(system.DrainedUnknowns, unknown => _owed.Local.Slice(unknown - unknown % networks, networks).Clear());
-        _owedAt = time;
+        _attempted.Fluid.CopyFrom(iteration.Bases.Residual.Pressure);
+        Array.ForEach(system.DrainedUnknowns, unknown => _attempted.Fluid.Local.Slice(unknown - unknown % networks, networks).Clear());
+        _attempted.Time = time;
     }
 
     // A wild iterate can put a permeability law out of its range, or make a matrix unsolvable. But a solver that the user

@@ -36,7 +36,7 @@ internal sealed class Picard(BiotSystem system, FlowSolver flow, int? cap, Bases
         Fields fields = solution.Fields;
         Freeze(equations, history.Present);
         _prediction.Write(step, equations.Loads, history, fields);
-        solution.Lag = null;
+        solution.IterationError = null;
         CoupledResidual residual = solver.Measure(equations, solution);
         bool isLoose = cap is null && system.MaySolveLoosely && system.Fluid.Permeability.IsNonlinear;
         double contraction = SlowestContraction;

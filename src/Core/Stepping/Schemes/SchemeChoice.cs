@@ -3,7 +3,9 @@ using PoroHpc.Physics;
 namespace PoroHpc.Stepping;
 
 /// <summary>The scheme that runs, and why.</summary>
-/// <param name="Kind">For auto, the scheme whose pair of solves it repeats.</param>
+/// <param name="Kind">
+/// Auto always runs a <see cref="BasesScheme"/>. For it, this only says whether P has the term L (fixed stress) or not (semi-explicit).
+/// </param>
 /// <param name="IsPastLimit">Whether the semi-explicit scheme was asked for beyond its stability limit.</param>
 internal sealed record SchemeChoice(SchemeKind Kind, string Reason, bool IsPastLimit = false)
 {

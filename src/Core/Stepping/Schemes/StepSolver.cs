@@ -19,14 +19,15 @@ internal sealed class StepSolver
         _coupled = new Picard(system, Flow, time.Scheme == SchemeKind.Implicit ? time.MaxIterations : null, Iteration, converged);
         IScheme OnBases(StoppingRule rule) => new BasesScheme(system, Flow, Iteration, rule, _coupled, time.MaxIterations);
         IScheme Sweeping(int count, IScheme? restart = null) => new Sweeps(system, Flow, count, restart);
-        IScheme Restart() => time.MaxIterations is { } cap ? Sweeping(cap) : OnBases(converged);
+        IScheme Iterated() => time.MaxIterations is { } cap ? Sweeping(cap) : OnBases(converged);
         Scheme = time.Scheme switch
         {
             _ when time.IsSteady => new SteadyState(system, Flow),
+            // Small models, and those with a given solver tolerance, are converged fully.
             SchemeKind.Auto => OnBases(system.MaySolveLoosely ? new StoppingRule(system, promised, watchesFlows: true) : converged),
-            SchemeKind.SemiExplicit => Sweeping(1, time.Order == 2 ? Restart() : null),
-            SchemeKind.Stabilized => Sweeping(1, Restart()),
-            SchemeKind.FixedStress => Restart(),
+            SchemeKind.SemiExplicit => Sweeping(1, time.Order == 2 ? Iterated() : null),
+            SchemeKind.Stabilized => Sweeping(1, Iterated()),
+            SchemeKind.FixedStress => Iterated(),
             _ => _coupled,
         };
         if (system.Fluid.TransferLimits is { } limits)

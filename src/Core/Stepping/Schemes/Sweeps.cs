@@ -32,8 +32,8 @@ internal sealed class Sweeps(BiotSystem system, FlowSolver flow, int count, ISch
         for (int sweeps = 1; ; sweeps++)
         {
             Sweep(equations, solution);
-            solution.Lag = system.Norms.LargestPressures(_correction);
-            if (sweeps == count || solution.Lag.Value.IsWithin(system.Noise.OfSolves(system.Norms.Largest(solution.Fields))))
+            solution.IterationError = system.Norms.LargestPressures(_correction);
+            if (sweeps == count || solution.IterationError.Value.IsWithin(system.Noise.OfSolves(system.Norms.Largest(solution.Fields))))
             {
                 return sweeps;
             }

@@ -3,7 +3,7 @@ using PoroHpc.Linear;
 namespace PoroHpc.Stepping;
 
 /// <summary>What the last steps have added to one field, as coefficients in its basis. It chooses what a full basis keeps.</summary>
-internal sealed class Snapshots(int capacity)
+internal sealed class BasisCompression(int capacity)
 {
     // Each step makes the ones before it count for this much less.
     private const double Fading = 0.9;
