@@ -88,7 +88,7 @@ public sealed class Simulation : IDisposable
         {
             throw new InvalidOperationException("the simulation has reached time.end");
         }
-        using var culture = new InvariantCulture();
+        using var call = new LibraryCall();
         try
         {
             Advance();
@@ -128,6 +128,7 @@ public sealed class Simulation : IDisposable
     public (double Time, double Splitting) EstimateErrors()
     {
         _ = Present;
+        using var call = new LibraryCall();
         RelativeErrors errors = Stages.Integrator.EstimateErrors();
         return (errors.Time, errors.Splitting);
     }
@@ -136,7 +137,10 @@ public sealed class Simulation : IDisposable
     public void Dispose()
     {
         _isDisposed = true;
-        Job.Dispose();
+        if (!Session.HasEnded)
+        {
+            Job.Dispose();
+        }
     }
 
     /// <summary>Chooses the scheme, and says what will run.</summary>

@@ -8,7 +8,7 @@ namespace PoroHpc;
 
 /// <summary>
 /// A case, as the command line reads it, for the ranks of one communicator. It never changes. The copies that its methods make
-/// share its mesh, which is read at the first <see cref="Start"/>, and again only after a key that shapes it has changed.
+/// share its mesh, which is read at the first <see cref="Start"/>, and again only after a key or a file that shapes it has changed.
 /// </summary>
 [SuppressMessage("Naming", "CA1716", Justification = "It is the word of the manual and of the command line.")]
 public sealed class Case
@@ -28,7 +28,7 @@ public sealed class Case
     /// <exception cref="PoroHpcException">The file cannot be read, or is not JSON.</exception>
     public static Case Open(string path, Communicator communicator)
     {
-        using var culture = new InvariantCulture();
+        using var call = new LibraryCall();
         return new Case(communicator.Together(() => CaseFile.Load(path)), communicator);
     }
 
@@ -40,7 +40,7 @@ public sealed class Case
     /// <exception cref="PoroHpcException">An assignment is malformed. Its key and its value are checked by <see cref="Start"/>.</exception>
     public Case With(params IEnumerable<string> assignments)
     {
-        using var culture = new InvariantCulture();
+        using var call = new LibraryCall();
         return new Case(_file.With(assignments), _world, _loader, _adjust);
     }
 
@@ -49,7 +49,7 @@ public sealed class Case
     /// <param name="value">It keeps all its digits.</param>
     public Case With(string key, double value) => With(FormattableString.Invariant($"{key}={value:R}"));
 
-    /// <summary>A copy in which one material has the program's own permeability law, in place of its <c>permeabilityLaw</c>.</summary>
+    /// <summary>A copy in which one material has the program's own permeability law, in place of its <c>permeabilityLaw</c> in every network.</summary>
     /// <param name="material">The material's place in <c>materials</c>, from 0.</param>
     /// <param name="factor">
     /// The permeability as a multiple of the material's <c>permeability</c>. It is called for each cell, also with iterates that
@@ -65,7 +65,12 @@ public sealed class Case
     /// <exception cref="PoroHpcException">The case is refused, or that state cannot be found.</exception>
     public Simulation Start()
     {
-        using var culture = new InvariantCulture();
+        using var call = new LibraryCall();
+        string keys = _file.Json.ToJsonString();
+        if (_world.Any(keys != _world.Broadcast(keys)))
+        {
+            throw new InputFailure($"{_file.FilePath}: the ranks of one communicator were given different values; broadcast them, or seed them alike");
+        }
         Simulation simulation = Prepare(say: _ => { }).Simulation;
         try
         {

@@ -51,7 +51,7 @@ public sealed unsafe class Communicator : IDisposable
     /// <summary>Frees a communicator from <see cref="Split"/>, after all that was made on it.</summary>
     public void Dispose()
     {
-        Check(_handle == 0 ? 0 : poro_comm_destroy(_handle));
+        Check(_handle == 0 || Session.HasEnded ? 0 : poro_comm_destroy(_handle));
         _handle = 0;
     }
 

@@ -46,6 +46,8 @@ public sealed unsafe class Session : IDisposable
     /// <summary>What the methods that take no communicator work on.</summary>
     internal static Communicator AllRanks => s_world ?? throw new InvalidOperationException("no session has been started");
 
+    internal static bool HasEnded { get; private set; }
+
     internal static Version LoadedPetsc { get; private set; } = new();
 
     internal static string LibraryPath => Path.Combine(AppContext.BaseDirectory, $"lib{Library}.so");
@@ -60,12 +62,23 @@ public sealed unsafe class Session : IDisposable
                 .Split([' ', '\t'], StringSplitOptions.RemoveEmptyEntries)
         );
 
-    /// <summary>Starts MPI and then PETSc, with options such as "-pressure_pc_type", "hypre". Collective.</summary>
+    /// <summary>
+    /// Starts MPI and then PETSc, with options such as "-pressure_pc_type", "hypre". Collective. From then on an exception that
+    /// nothing catches ends all ranks, since the others would wait for this one for ever.
+    /// </summary>
     /// <exception cref="DllNotFoundException">The library is missing or does not fit; the message says what to do.</exception>
     public static Session Start(params IEnumerable<string> petscOptions)
     {
         var session = new Session();
         StartPetsc(petscOptions);
+        AppDomain.CurrentDomain.UnhandledException += (_, unhandled) =>
+        {
+            if (session.World.Size > 1 && !HasEnded)
+            {
+                Console.Error.WriteLine($"rank {session.World.Rank}: {unhandled.ExceptionObject}");
+                Abort(1);
+            }
+        };
         return session;
     }
 
@@ -121,8 +134,12 @@ public sealed unsafe class Session : IDisposable
     /// <summary>Ends PETSc, which prints its log if asked to, and then MPI. Collective.</summary>
     public void Dispose()
     {
-        World.Dispose();
-        Check(poro_finish());
+        if (!HasEnded)
+        {
+            World.Dispose();
+            HasEnded = true;
+            Check(poro_finish());
+        }
     }
 
     private static Version LoadLibrary()

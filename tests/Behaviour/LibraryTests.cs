@@ -40,6 +40,35 @@ internal sealed class LibraryTests : Sandbox
         }
     }
 
+    /// <summary>Slips that would hang the job, crash it, or go unseen.</summary>
+    public static void Misuse(Session session, string how)
+    {
+        int rank = session.World.Rank;
+        Case model = PoroHpc.Case.Open(Example("terzaghi"), session.World).With("time.steps", how == "values" ? 3 + rank : 3);
+        using Simulation run = model.Start();
+        if (how == "late")
+        {
+            session.Dispose();
+            Console.WriteLine(Assert.Throws<ObjectDisposedException>(run.Step)!.ObjectName);
+            return;
+        }
+        Console.WriteLine(run[rank == 0 ? "no.column" : "time"]);
+        run.Finish();
+    }
+
+    [TestCase("values", "different values")]
+    [TestCase("column", "no column")]
+    public void ASlipOnSomeRanksEndsAllWithItsCause(string how, string cause)
+    {
+        Outcome outcome = Start(TestProgram.Command(2, "misuse", how)).Wait();
+        Assert.That(outcome.Code, Is.EqualTo(1));
+        Assert.That(outcome.Error, Does.Contain(cause));
+    }
+
+    [Test]
+    public void AfterTheSessionAStepIsRefusedAndDisposingIsHarmless() =>
+        Assert.That(Start(TestProgram.Command(1, "misuse", "late")).Wait().Succeeded().Output, Does.Contain("Session"));
+
     [Test]
     public void GroupsOfRanksRunSideBySideAndGiveTheCommandLinesAnswers()
     {

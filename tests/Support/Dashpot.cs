@@ -25,7 +25,7 @@ internal sealed record Dashpot(Formula[] Viscosity) : IBoundaryTerm
 
         // A sudden load meets it as rigid, for which a very short step stands in.
         public void BeginStep(double size, ReadOnlySpan<double> displacement) =>
-            (_rate, _start) = (1 / Math.Max(size, 1e-7 * duration), [.. displacement]);
+            (_rate, _start) = (1 / (size > 0 ? size : 1e-12 * duration), [.. displacement]);
 
         public void AddMatrix(Span<double> values) => matrix.AddTo(_rate, values);
 

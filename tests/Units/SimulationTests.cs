@@ -44,6 +44,37 @@ internal sealed class SimulationTests : Sandbox
         });
 
     [Test]
+    public void ARewrittenFileOfDataIsReadAgain([Values] bool isLinked) =>
+        InProcess.On(world =>
+        {
+            string table = At("moduli.csv");
+            string named = isLinked ? File.CreateSymbolicLink(At("link.csv"), table).FullName : table;
+            Case model = Column(world).With("definitions.E.points=" + named, "materials.0.youngsModulus=E", "time.end=1e12");
+            foreach (double modulus in (double[])[1e7, 4e7])
+            {
+                File.WriteAllText(table, $"x,y,E\n0,0,{modulus}\n1,0,{modulus}\n0,10,{modulus}\n1,10,{modulus}\n");
+                Assert.That(Settlement(model), Is.EqualTo(-1e5 / (1.2 * modulus)).Within(1e-9));
+            }
+        });
+
+    [Test]
+    public void ASecondThreadIsRefusedWhileOneIsInside() =>
+        InProcess.On(world =>
+        {
+            Case model = Column(world);
+            Task<Simulation>? intruder = null;
+            Settlement(
+                model.WithPermeabilityLaw(0, _ =>
+                {
+                    intruder ??= Task.Run(model.Start);
+                    Task.WaitAny(intruder);
+                    return 1;
+                })
+            );
+            Assert.That(intruder!.Exception!.InnerException, Is.TypeOf<InvalidOperationException>().With.Message.Contains("one thread"));
+        });
+
+    [Test]
     public void AMeshFollowsTheDefinitionsThatShapeIt() =>
         InProcess.On(world =>
         {

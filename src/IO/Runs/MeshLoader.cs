@@ -12,8 +12,9 @@ namespace PoroHpc.Runs;
 /// </summary>
 internal sealed class MeshLoader
 {
-    // All that decides the mesh which is kept, in words.
+    // All that decides the mesh which is kept, in words, and on the root when each of its files was written.
     private string? _key;
+    private Dictionary<string, DateTime> _written = [];
     private Mesh? _distributed;
 
     // What reading has found. Only the root has the whole mesh, the ambiguities and the warnings.
@@ -29,7 +30,7 @@ internal sealed class MeshLoader
         using Phases.Scope phase = job.Phases.Enter(Phase.Mesh);
         Communicator world = job.World;
         string key = string.Join('\n', [reader.Mesh.Describe(), .. reader.Data]);
-        if (key != _key)
+        if (key != _key || world.Any(_written.Any(file => File.Exists(file.Key) && LastWritten(file.Key) != file.Value)))
         {
             (_key, _distributed) = (null, null);
             int earlier = job.Warnings.Count;
@@ -47,11 +48,21 @@ internal sealed class MeshLoader
             int earlier = job.Warnings.Count;
             _distributed = Distribute(job, reader);
             (_key, _warnings) = (key, [.. _warnings, .. job.Warnings.Skip(earlier)]);
+            _written = world.IsRoot ? Files(reader).Distinct().ToDictionary(path => path, LastWritten) : [];
             _ = _distributed.Edges;
             Memory.Recycle(_distributed.CellCount);
         }
         return (settings, _distributed);
     }
+
+    private static IEnumerable<string> Files(CaseReader reader) =>
+        [
+            .. reader.Mesh.File is { } file ? file.Groups.Select(group => group.Path).Prepend(file.Path) : [],
+            .. reader.Data.OfType<PointSource>().Select(table => table.Path),
+        ];
+
+    private static DateTime LastWritten(string path) =>
+        (File.ResolveLinkTarget(path, returnFinalTarget: true) ?? new FileInfo(path)).LastWriteTimeUtc;
 
     private void Read(Job job, CaseReader reader)
     {
