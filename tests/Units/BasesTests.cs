@@ -1,4 +1,5 @@
 using PoroHpc.Common;
+using PoroHpc.Physics;
 using PoroHpc.Stepping;
 
 namespace PoroHpc.Tests.Units;
@@ -7,6 +8,28 @@ namespace PoroHpc.Tests.Units;
 internal sealed class BasesTests
 {
     private const int Capacity = 12;
+
+    [Test]
+    public void ARepeatedAttemptMakesUpTheSameLeftover() =>
+        InProcess.On(world =>
+        {
+            using Simulation run = Case.Open(Example("mandel"), world).With("time.steps=10", "time.growth=null", "time.tolerance=null").Start();
+            run.Step();
+            BiotSystem system = run.Stages.System;
+            var history = new StepHistory(system, false) { Progress = run.Stages.State.Progress };
+            var step = new TimeStep(2 * run.Time, run.Time, Ratio: 0, SmoothStates: 1);
+            var loads = new LoadVectors(run.Job, system.Problem);
+            system.EvaluateLoads(step.End, loads);
+            double[] Added()
+            {
+                var equations = new StepEquations(loads, system.NewPressure(), step.Weight);
+                run.Stages.Integrator.Solver.Scheme.Solve(step, equations, history, new StepSolution(system));
+                return [.. equations.KnownContent.Owned];
+            }
+            double[] first = Added();
+            Assert.That(first, Has.Some.Not.Zero);
+            Assert.That(Added(), Is.EqualTo(first));
+        });
 
     [Test]
     public void TheReducedStepSolvesBothEquations([Range(0, 9)] int seed)
