@@ -129,7 +129,7 @@ internal sealed class InstallTests : Sandbox
         File.Copy(Example("terzaghi"), At("terzaghi.json"));
         foreach (string[] launcher in (string[][])[[], [Mpiexec, "-n", "2"]])
         {
-            string[] lines = Execute([.. launcher, At("bin/column")]).Succeeded().Output.Trim().Split('\n');
+            string[] lines = Start([.. launcher, At("bin/column")], ("TERM", "dumb")).Wait().Succeeded().Output.Trim().Split('\n');
             Assert.That(lines, Has.Length.EqualTo(3));
             foreach (double[] row in lines.Select(line => Array.ConvertAll(line.Split(' '), double.Parse)))
             {
