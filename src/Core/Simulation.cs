@@ -1,4 +1,3 @@
-using PoroHpc.Formulas;
 using PoroHpc.Linear;
 using PoroHpc.Measures;
 using PoroHpc.Meshes;
@@ -35,7 +34,7 @@ public sealed class Simulation : IDisposable
     public double Time => Present.Time;
 
     /// <summary>Whether that is the case's <c>time.end</c>.</summary>
-    public bool IsFinished => !TimeAxis.IsBefore(Time, Setup.Time.End);
+    public bool IsFinished => Setup.Time.IsEnd(Time);
 
     /// <summary>The names of the columns of history.csv, such as "base.pressure" for the probe named base, or "top.inflow".</summary>
     public IReadOnlyList<string> Columns => Readings.Names;

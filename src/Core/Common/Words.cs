@@ -9,7 +9,7 @@ internal static class Words
     /// <summary>A number to read, not to compute with: lower-case exponent, few digits.</summary>
     public static string Number(double value, int digits = 6) => value.ToString("g" + digits);
 
-    /// <summary>A share as a percentage with two digits.</summary>
+    /// <summary>A fraction as a percentage with two digits.</summary>
     public static string Percent(double fraction) =>
         (Math.Abs(fraction) >= 0.995 ? Math.Round(100 * fraction).ToString("0") : Number(100 * fraction, 2)) + "%";
 

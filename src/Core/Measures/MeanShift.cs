@@ -60,7 +60,7 @@ internal sealed class MeanShift
         {
             normal += Tensor.Outer(Offset(other), Offset(other));
         }
-        Vector3 direction = Solve(normal, Vector3.Of(mesh.Position(vertex)) - centres[vertex]);
+        Vector3 direction = Solve(normal, mesh.Point(vertex) - centres[vertex]);
         Span<double> weights = _weights.AsSpan(_neighbours.Start[vertex], neighbours.Length);
         double total = 0;
         for (int k = 0; k < neighbours.Length; k++)

@@ -47,7 +47,7 @@ internal sealed class Integrator
         (double Certain, double Usual) leastStorage = coupling.LeastStorage(choice.HasFixedStress);
         _schedule = new LoadSchedule(system.Job.World, system.Problem, time.End);
         double until = system.Problem.Stage.Until;
-        _landings = new Landings(_schedule, outputTimes, IsEnd(until) ? time.End : until, includeKinks: isAdaptive);
+        _landings = new Landings(_schedule, outputTimes, time.IsEnd(until) ? time.End : until, includeKinks: isAdaptive);
         _history = new StepHistory(system, isAdaptive);
         _loads = new LoadVectors(system.Job, system.Problem);
         _knownContent = system.NewPressure();
@@ -77,10 +77,7 @@ internal sealed class Integrator
             .. NamedField.Of(_system.Construction, _history),
         ];
 
-    public bool IsFinished => IsEnd(State.Progress.Time);
-
-    /// <summary>Whether a run that has come to this time has no step left.</summary>
-    public bool IsEnd(double time) => !TimeAxis.IsBefore(time, _time.End);
+    public bool IsFinished => _time.IsEnd(State.Progress.Time);
 
     /// <summary>Additions to the bases, sweeps or Picard iterations, in steps that were rejected too.</summary>
     public long NonlinearIterations { get; private set; }
@@ -278,7 +275,7 @@ internal sealed class Integrator
             bool missesData = _control is FixedSteps && WarnOfHiddenData(step);
             // The estimates may update the permeability again, and then meet the leap in the next step's place.
             PermeabilityLeaped = _system.Fluid.Permeability.Leaped;
-            _estimates.Record(State, step, equations, _history, _solution, missesData, isLast: IsEnd(step.End));
+            _estimates.Record(State, step, equations, _history, _solution, missesData, isLast: _time.IsEnd(step.End));
             PermeabilityLeaped |= _system.Fluid.Permeability.Leaped;
         }
         _balances.Record(State.Balance, step, _loads, _solution);

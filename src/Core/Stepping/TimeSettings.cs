@@ -1,3 +1,5 @@
+using PoroHpc.Formulas;
+
 namespace PoroHpc.Stepping;
 
 internal enum SchemeKind
@@ -50,4 +52,7 @@ internal sealed record TimeSettings(
 
     /// <summary>Whether every step is solved to the end.</summary>
     public bool Converges => Scheme is SchemeKind.Implicit or SchemeKind.FixedStress && MaxIterations is null;
+
+    /// <summary>Whether a run that has come to this time has no step left.</summary>
+    public bool IsEnd(double time) => !TimeAxis.IsBefore(time, End);
 }

@@ -82,7 +82,7 @@ internal sealed class RunReport(string name, string folder, JsonObject summary)
                 page.Warning((string)warning!);
             }
         }
-        string Fraction(string key) => summary[key] is { } fraction ? Words.Percent(Summary.NumberOf(fraction)) : "unknown";
+        string Fraction(string key) => Summary.Percent(summary[key]);
         page.Heading("Estimated errors")
             .Table(
                 [

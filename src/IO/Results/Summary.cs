@@ -114,10 +114,13 @@ internal static class Summary
         ];
     }
 
+    /// <summary>An error estimate in words. One that is null is unknown.</summary>
+    public static string Percent(JsonNode? estimate) => estimate is null ? "unknown" : Words.Percent(NumberOf(estimate));
+
     /// <summary>The two error estimates, a line each.</summary>
     public static string DescribeEstimates(JsonObject summary)
     {
-        string Fraction(string name) => summary[name] is { } fraction ? Words.Percent(NumberOf(fraction)) : "unknown";
+        string Fraction(string name) => Percent(summary[name]);
         return $"splittingError: {Fraction("splittingError")} of a field's largest change, from the converged scheme\n"
             + $"timeError: {Fraction("timeError")} at worst and {Fraction("timeErrorAtEnd")} at the end, from infinitely small steps";
     }

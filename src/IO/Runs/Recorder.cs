@@ -95,7 +95,7 @@ internal sealed class Recorder : IDisposable
         );
         stages.RequireSamePast(header.State);
         Array.ForEach(header.Warnings, _job.Warn);
-        _changes.Check(header, integrator.IsEnd(progress.Time), Folder);
+        _changes.Check(header, time.IsEnd(progress.Time), Folder);
         _profiles?.Resume(Folder, header, _job.Warn);
         _checkpointStep = progress.Step;
         EarlierSeconds = header.Seconds;

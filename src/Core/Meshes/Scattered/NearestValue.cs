@@ -63,7 +63,7 @@ internal sealed class NearestValue(PointTable table) : IInterpolation
             Vector3 offset = table[point] - centre;
             nearest = Math.Min(nearest, offset * offset);
         }
-        double reach = Margin * (Math.Sqrt(nearest) + Math.Sqrt(half * half));
+        double reach = Margin * (Math.Sqrt(nearest) + half.Length);
         var around = new Vector3(reach, reach, reach);
         return table.Within(new Envelope(box.Low - around, box.High + around));
     }

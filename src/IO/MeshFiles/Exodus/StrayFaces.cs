@@ -90,6 +90,6 @@ internal sealed class StrayFaces(double[] coordinates)
             face.Nodes.Length < 3
                 ? Corner(1) - Corner(0)
                 : (Corner(2) - Corner(0)).Cross(Corner(face.Nodes.Length - 1) - Corner(1));
-        return 1 / Math.Sqrt(along * along) * along;
+        return 1 / along.Length * along;
     }
 }

@@ -26,7 +26,7 @@ internal sealed class GroupFiles
         mesh.ByDimension[mesh.Dimension].Corners.ForEach(node => _isCorner[node] = true);
         _largestCoordinate = mesh.Coordinates.Max(Math.Abs);
         Vector3 size = Envelope.Around(mesh.Coordinates, dimension: 3).Size;
-        _typicalEdge = Math.Sqrt(size * size) / Math.Pow(mesh.ByDimension[mesh.Dimension].Count, 1.0 / mesh.Dimension);
+        _typicalEdge = size.Length / Math.Pow(mesh.ByDimension[mesh.Dimension].Count, 1.0 / mesh.Dimension);
         _corners = new(() =>
             new PointTree(mesh.Coordinates, [.. Enumerable.Range(0, mesh.NodeCount).Where(node => _isCorner[node])])
         );
@@ -118,7 +118,7 @@ internal sealed class GroupFiles
             }
             Vector3 offset =
                 Vector3.At(grid.Coordinates, point) - Vector3.At(_mesh.Coordinates, (int)node);
-            return Math.Sqrt(offset * offset) <= tolerances[point];
+            return offset.Length <= tolerances[point];
         }
         double[]? numbers = Array
             .Find(grid.Arrays, array => array is { Name: "bulk_node_ids", IsOnCells: false, Components: 1 })

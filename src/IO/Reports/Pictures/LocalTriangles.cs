@@ -8,8 +8,8 @@ internal readonly record struct Site(int From, int To, double Fraction)
 {
     public Vector3 PositionIn(Mesh mesh)
     {
-        var from = Vector3.Of(mesh.Position(From));
-        return from + Fraction * (Vector3.Of(mesh.Position(To)) - from);
+        Vector3 from = mesh.Point(From);
+        return from + Fraction * (mesh.Point(To) - from);
     }
 }
 
