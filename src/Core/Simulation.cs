@@ -26,8 +26,9 @@ public sealed class Simulation : IDisposable
         Setup = setup;
         FirstStage = new Problem(job.World, setup.Model, mesh, setup.Discretization);
         Locking.Warn(job, FirstStage);
+        HeldPoints.Warn(job, FirstStage);
         StageCheck.Run(job, FirstStage, setup.Time);
-        Readings = new Readings(job.World, FirstStage, setup.Probes);
+        Readings = new Readings(job.World, FirstStage, setup.Probes, setup.RecordsNorms);
     }
 
     /// <summary>The time that the last step has reached, or 0 before the first.</summary>
@@ -173,6 +174,7 @@ public sealed class Simulation : IDisposable
             double time = Stages.System.Problem.Stage.From;
             Job.Say($"at t = {Words.Number(time)}, {Setup.Model.DescribeChange(time)}");
             WarnIfUnstable();
+            HeldPoints.Warn(Job, Stages.System.Problem);
         }
         Integrator integrator = Stages.Integrator;
         integrator.Advance();

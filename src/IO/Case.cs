@@ -1,4 +1,5 @@
 using System.Diagnostics.CodeAnalysis;
+using PoroHpc.Adaptivity;
 using PoroHpc.Cases;
 using PoroHpc.Linear;
 using PoroHpc.Meshes;
@@ -61,7 +62,10 @@ public sealed class Case
         return Adjusted(setup => setup with { Model = setup.Model.WithLaw(material, factor) });
     }
 
-    /// <summary>Checks the case and finds its state at t = 0. All ranks of the communicator must call it together.</summary>
+    /// <summary>
+    /// Checks the case and finds its state at t = 0. With <c>accuracy.tolerance</c>, it first finds the mesh and the steps that meet that.
+    /// All ranks of the communicator must call it together.
+    /// </summary>
     /// <exception cref="PoroHpcException">The case is refused, or that state cannot be found.</exception>
     public Simulation Start()
     {
@@ -71,9 +75,10 @@ public sealed class Case
         {
             throw new InputFailure($"{_file.FilePath}: the ranks of one communicator were given different values; broadcast them, or seed them alike");
         }
-        Simulation simulation = Prepare(say: _ => { }).Simulation;
+        (Simulation simulation, CaseSettings settings) = Prepare(say: _ => { });
         try
         {
+            simulation = settings.Accuracy is null ? simulation : MeetAccuracy(simulation, settings);
             simulation.Announce();
             simulation.Start();
             return simulation;
@@ -109,5 +114,20 @@ public sealed class Case
             job.Dispose();
             throw;
         }
+    }
+
+    // Makes all passes, and prepares the last once more, for the program to step through.
+    private static Simulation MeetAccuracy(Simulation given, CaseSettings settings)
+    {
+        if (settings.Accuracy is { Tolerance: null } estimate)
+        {
+            throw new InputFailure($"{estimate.Key}.estimate needs a summary to report to, which the library does not write; leave it out, or give a tolerance");
+        }
+        using var passes = new PassRunner(given, settings);
+        Verdict verdict = passes.Run();
+        Simulation last = passes.Prepare(verdict.Last);
+        Array.ForEach(verdict.Warnings, last.Job.Warn);
+        given.Dispose();
+        return last;
     }
 }

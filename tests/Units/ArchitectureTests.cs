@@ -21,6 +21,7 @@ internal sealed partial class ArchitectureTests
         "Results",
         "MeshFiles",
         "Storage",
+        "Adaptivity",
         "Measures",
         "Stepping",
         "Physics",

@@ -11,6 +11,8 @@ namespace PoroHpc.Cli;
 /// <summary>What each verb does.</summary>
 internal sealed class Commands(Terminal terminal, StopRequest stop)
 {
+    private const int MostColumnsShown = 10;
+
     private static readonly string[] s_packages =
     [
         "hypre",
@@ -132,6 +134,10 @@ internal sealed class Commands(Terminal terminal, StopRequest stop)
             {
                 terminal.Say(Words.Table(probes) + "\n");
             }
+            if (Summary.ColumnTable(summary) is { Length: > 1 } watched)
+            {
+                terminal.Say(Words.Table([.. watched.Take(1 + MostColumnsShown)]) + "\n");
+            }
             terminal.Say(Summary.DescribeEstimates(summary) + "\n");
         }
         if (host.World.IsRoot && failure is not { Code: ExitCode.Machine })
@@ -184,7 +190,7 @@ internal sealed class Commands(Terminal terminal, StopRequest stop)
         CaseFile file = verb.Load();
         var launcher = new LaunchCommand(
             command,
-            [.. verb.Settings.SelectMany(setting => (string[])["--set", setting]), .. petscOptions]
+            [.. verb.Assignments.SelectMany(setting => (string[])["--set", setting]), .. petscOptions]
         );
         Scaling.Launch(
             file,

@@ -22,10 +22,18 @@ internal sealed class Terminal : IProgressView
     private double _shownFraction;
     private double _shownSeconds;
     private bool _barIsUp;
+    private bool _isOneOfSeveral;
 
     public void Say(string text) => Write(text, error: text.StartsWith("warning: ", StringComparison.Ordinal));
 
     public void Complain(string text) => Write(text, error: true);
+
+    /// <summary>From now on a log gets only its line a minute.</summary>
+    public void Restart()
+    {
+        _clock.Reset();
+        (_shownSeconds, _isOneOfSeveral) = (0, true);
+    }
 
     /// <summary>A bar on a terminal. In a log, a line for every tenth of the run, and at least one a minute.</summary>
     public void Show(int step, double time, double fraction)
@@ -38,7 +46,7 @@ internal sealed class Terminal : IProgressView
         double seconds = _clock.Elapsed.TotalSeconds;
         if (
             seconds - _shownSeconds < (_interactive ? 0.1 : 60)
-            && (int)(10 * fraction + 1e-9) == (int)(10 * _shownFraction + 1e-9)
+            && (_isOneOfSeveral || (int)(10 * fraction + 1e-9) == (int)(10 * _shownFraction + 1e-9))
         )
         {
             return;

@@ -16,6 +16,26 @@ internal abstract class CaseVerb
     )]
     public IEnumerable<string> Settings { get; set; } = [];
 
+    [Option(
+        "accuracy",
+        MetaValue = "FRACTION",
+        HelpText = "Refine the mesh and the steps until the probes are this close, as in 0.01. The word estimate only finds their error, and off does neither."
+    )]
+    public string? Accuracy { get; set; }
+
+    /// <summary>Those of --set, and then what --accuracy stands for.</summary>
+    public IEnumerable<string> Assignments =>
+        Settings.Concat(
+            Accuracy?.Trim().ToLowerInvariant() switch
+            {
+                null => [],
+                "off" => ["accuracy=null"],
+                "estimate" => ["accuracy.tolerance=null", "accuracy.estimate=true"],
+                string number when double.TryParse(number, out _) => (string[])["accuracy.estimate=null", $"accuracy.tolerance={number}"],
+                _ => throw new InputFailure($"--accuracy is {Words.Quote(Accuracy)}; it must be a fraction such as 0.01 for 1%, or estimate, or off"),
+            }
+        );
+
     public CaseFile Load() =>
         CaseFile
             .Load(
@@ -24,7 +44,7 @@ internal abstract class CaseVerb
                         $"a case file is needed; {Invocation.Command} new NAME writes one to start from"
                     )
             )
-            .With(Settings);
+            .With(Assignments);
 }
 
 internal abstract class SolvingVerb : CaseVerb

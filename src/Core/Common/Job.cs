@@ -1,14 +1,15 @@
 namespace PoroHpc.Common;
 
 /// <summary>What every part of one run shares: the ranks, the clock, the way to the user, and the native objects.</summary>
-internal sealed class Job(Communicator world, Action<string> say) : IDisposable
+/// <param name="phases">The clock of another job, if this one is a part of that.</param>
+internal sealed class Job(Communicator world, Action<string> say, Phases? phases = null) : IDisposable
 {
     private readonly List<string> _warnings = [];
     private readonly Owner _owner = new();
 
     public Communicator World => world;
 
-    public Phases Phases { get; } = new();
+    public Phases Phases { get; } = phases ?? new();
 
     /// <summary>Complete on the root.</summary>
     public IReadOnlyList<string> Warnings => _warnings;

@@ -16,7 +16,7 @@ internal static class ErrorWarnings
     public static void Raise(Job job, TimeSettings time, RelativeErrors errors, double massBalance)
     {
         WarnOfSplitting(job, time, errors, massBalance);
-        if (time.Steps is null && errors.TimeAtEnd > time.ExpectedTimeError)
+        if (time is { Steps: null, Ends: null } && errors.TimeAtEnd > time.ExpectedTimeError)
         {
             job.Warn(
                 $"the errors of the steps add up to about {Words.Percent(errors.TimeAtEnd)} of a field's largest change "

@@ -18,9 +18,8 @@ internal sealed class Probes
     // As given, or moved onto the boundary of the whole mesh.
     private readonly double[][] _positions;
 
-    // The stage that the probes were last looked for in, those that this rank samples there, and those that none does.
+    // The stage that the probes were last looked for in, and those that no rank samples there.
     private Problem _problem;
-    private List<ProbeLocation> _local = [];
     private int[] _absent = [];
     private StressRecovery? _recovery;
 
@@ -50,6 +49,9 @@ internal sealed class Probes
     }
 
     public Probe[] All { get; }
+
+    /// <summary>Those that this rank has last sampled.</summary>
+    public List<ProbeLocation> Local { get; private set; } = [];
 
     /// <summary>Those that are in no cell at any stage.</summary>
     public List<Probe> Outside { get; } = [];
@@ -110,7 +112,7 @@ internal sealed class Probes
         }
         int width = _problem.Mesh.CornerCount;
         Array.Clear(Values);
-        foreach (ProbeLocation location in _local)
+        foreach (ProbeLocation location in Local)
         {
             Span<double> values = Values.AsSpan(location.Probe * width);
             values[0] = _problem.Pores.MeanAt(state.Pressure.Local, location.Cell, location.Point.Barycentric);
@@ -147,7 +149,7 @@ internal sealed class Probes
     private void SampleScalars(Snapshot state)
     {
         Array.Clear(Scalars);
-        foreach ((int probe, int cell, BasisPoint point) in _local)
+        foreach ((int probe, int cell, BasisPoint point) in Local)
         {
             ReadOnlySpan<int> corners = _problem.Mesh.Corners(cell);
             for (int k = 0; k < ScalarNames.Length * corners.Length; k++)
@@ -162,7 +164,7 @@ internal sealed class Probes
 
     private void SampleStresses(Snapshot state)
     {
-        _recovery ??= new StressRecovery(_world, state, _positions, _local);
+        _recovery ??= new StressRecovery(_world, state, _positions, Local);
         _recovery.Recover(state);
         int count = StressCount(_problem.Mesh.Dimension);
         Span<double> components = stackalloc double[Tensor.ComponentNames.Length];
@@ -194,7 +196,7 @@ internal sealed class Probes
     private void Locate(Mesh mesh, Geometry geometry)
     {
         var finder = new CellFinder(mesh, geometry);
-        _local = [];
+        Local = [];
         double[] holders = new double[All.Length];
         for (int k = 0; k < All.Length; k++)
         {
@@ -204,11 +206,11 @@ internal sealed class Probes
             if (depth >= -CellFinder.Tolerance)
             {
                 holders[k] = _world.Rank;
-                _local.Add(new ProbeLocation(k, cell, _problem.Displacement.Basis.At(point)));
+                Local.Add(new ProbeLocation(k, cell, _problem.Displacement.Basis.At(point)));
             }
         }
         _world.Reduce(holders, Reduction.Min);
-        _local.RemoveAll(location => holders[location.Probe] != _world.Rank);
+        Local.RemoveAll(location => holders[location.Probe] != _world.Rank);
         _absent = [.. Enumerable.Range(0, All.Length).Where(k => holders[k] == _world.Size)];
     }
 

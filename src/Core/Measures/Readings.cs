@@ -20,16 +20,22 @@ internal sealed class Readings
         "coupledIterations",
     ];
 
+    private readonly Communicator _world;
     private IterationCounts _before;
 
-    public Readings(Communicator world, Problem problem, Probe[] probes)
+    /// <param name="hasNorms">Whether the row ends with the fields' L2 norms, which take a pass over the cells.</param>
+    public Readings(Communicator world, Problem problem, Probe[] probes, bool hasNorms)
     {
+        _world = world;
         Probes = new Probes(world, problem, probes);
-        Names = NamesOf(probes, problem);
+        Columns = [.. ColumnsOf(probes, problem), .. hasNorms ? NormsOf(problem.Model) : []];
+        Names = Array.ConvertAll(Columns, column => column.Name);
         Values = new double[Names.Length];
     }
 
     public Probes Probes { get; }
+
+    public HistoryColumn[] Columns { get; }
 
     public string[] Names { get; }
 
@@ -63,32 +69,59 @@ internal sealed class Readings
             Append(ref row, state.HeatInflows);
             Append(ref row, [state.HeatBalance]);
         }
+        if (!row.IsEmpty)
+        {
+            Append(ref row, MeasureNorms(state));
+        }
         _before = counts;
     }
 
-    private static string[] NamesOf(Probe[] probes, Problem problem)
+    private static HistoryColumn[] ColumnsOf(Probe[] probes, Problem problem)
     {
+        (Model model, int d) = (problem.Model, problem.Mesh.Dimension);
         string[] boundaries = problem.Surfaces.Names;
-        int dimension = problem.Mesh.Dimension;
-        IEnumerable<string> OfProbes(string[] names) =>
-            probes.SelectMany(probe => names.Select(name => $"{probe.Name}.{name}"));
-        Model model = problem.Model;
-        string[] leaks = Leaks.AreInMaterials(model) ? ["volumeLeak"] : [];
-        IEnumerable<string> Vector(string name) => "XYZ"[..dimension].Select(axis => name + axis);
+        string[] inlets = Leaks.AreInMaterials(model) ? [.. boundaries, "volumeLeak"] : boundaries;
+        static IEnumerable<HistoryColumn> At(IEnumerable<string> places, IEnumerable<HistoryColumn> columns) =>
+            places.SelectMany((place, k) => columns.Select(column => column with { Name = $"{place}.{column.Name}", Place = k }));
+        static IEnumerable<HistoryColumn> Each(IEnumerable<string> names, Reading reading) =>
+            names.Select((name, component) => new HistoryColumn(name, reading, Component: component));
+        IEnumerable<HistoryColumn> AtProbes(HistoryColumn[] columns) => At(probes.Select(probe => probe.Name), columns);
+        (string[] values, string[] stresses, string[] scalars) = (Probes.ValueNames(d), Probes.StressNames(d), NamedScalars.Names(model));
+        HistoryColumn[] inflows = [.. At(inlets, [new("inflow", Reading.Inflow)])];
         return
         [
-            .. Leading,
-            .. OfProbes(Probes.ValueNames(dimension)),
-            .. boundaries.Select(name => name + ".inflow"),
-            .. boundaries.SelectMany(name => Vector(name + ".force")),
-            MassBalance,
-            .. OfProbes(Probes.StressNames(dimension)),
-            .. leaks.Select(name => name + ".inflow"),
-            .. OfProbes(NamedScalars.Names(model)),
-            .. boundaries
-                .Concat(leaks)
-                .SelectMany(name => model.Networks.Select(network => $"{name}.inflow.{network}")),
-            .. model.Heat is null ? [] : boundaries.Select(name => name + ".heatFlow").Append("heatBalance"),
+            .. Each(Leading, Reading.Bookkeeping),
+            .. AtProbes([new(values[0], Reading.Pressure), .. Each(values[1..], Reading.Displacement)]),
+            .. inflows[..boundaries.Length],
+            .. At(boundaries, Each("XYZ"[..d].Select(axis => "force" + axis), Reading.Force)),
+            new(MassBalance, Reading.Bookkeeping),
+            .. AtProbes([.. Each(stresses[..(2 * d)], Reading.EffectiveStress), .. Each(stresses[(2 * d)..], Reading.TotalStress)]),
+            .. inflows[boundaries.Length..],
+            .. AtProbes([.. Each(scalars[..model.Networks.Length], Reading.Pressure), .. Each(scalars[model.Networks.Length..], Reading.Temperature)]),
+            .. At(inlets, Each(model.Networks.Select(network => "inflow." + network), Reading.Inflow)),
+            .. model.Heat is null ? [] : At(boundaries, [new("heatFlow", Reading.HeatFlow)]).Append(new("heatBalance", Reading.Bookkeeping)),
+        ];
+    }
+
+    private static HistoryColumn[] NormsOf(Model model) =>
+        [
+            new("pressureL2", Reading.PressureNorm),
+            new("displacementL2", Reading.DisplacementNorm),
+            .. model.Networks.Select((name, network) => new HistoryColumn("pressureL2." + name, Reading.PressureNorm, Component: network)),
+            .. model.Heat is null ? [] : (HistoryColumn[])[new("temperatureL2", Reading.TemperatureNorm)],
+        ];
+
+    private double[] MeasureNorms(Snapshot state)
+    {
+        Problem problem = state.Problem;
+        double Of(MeasuredScalar scalar) => Norms.Of(_world, problem, null, scalar).PressureL2;
+        var main = Norms.Of(_world, problem, state.Displacement, MeasuredScalar.MeanPressure(problem, state.Pressure));
+        return
+        [
+            main.PressureL2,
+            main.DisplacementL2,
+            .. problem.Model.Networks.Select((_, network) => Of(MeasuredScalar.Pressure(problem, state.Pressure, network))),
+            .. state.Temperature is { } temperature ? [Of(MeasuredScalar.Temperature(problem, temperature))] : (double[])[],
         ];
     }
 

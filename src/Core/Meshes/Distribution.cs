@@ -20,7 +20,11 @@ internal static class Distribution
         long[] offsets = world.Broadcast(Array.ConvertAll(verticesOfRank.Start, start => (long)start));
         MeshPart mine = whole is null ? MeshPart.Receive(world) : SendParts(world, whole, owners, verticesOfRank);
         var vertices = new Nodes(new Numbering(offsets, world.Rank, mine.Ghosts), mine.Natural, mine.Coordinates);
-        return new Mesh(d, vertices, mine.Cells, mine.Labels, labels, mine.Patches, groups) { Fields = mine.Fields };
+        return new Mesh(d, vertices, mine.Cells, mine.Labels, labels, mine.Patches, groups)
+        {
+            Fields = mine.Fields,
+            Bulges = world.Any(mine.Bulges.Length > 0) ? mine.Bulges : null,
+        };
     }
 
     /// <summary>The fallback without a graph partitioner: recursive bisection across the longest axis.</summary>

@@ -70,6 +70,12 @@ internal sealed class Mesh(
     /// <summary>The case's data in space, in the order of its definitions. Formulas refer to them by index.</summary>
     public MeshField[] Fields { get; set; } = [];
 
+    /// <summary>
+    /// For each edge of each cell, the vector from its middle to where the true geometry has that. Cells are straight all the same,
+    /// but refinement puts its new vertices there. Null for a mesh that knows of no curves.
+    /// </summary>
+    public double[]? Bulges { get; set; }
+
     /// <summary>The nested levels below this mesh, finest first.</summary>
     public Coarsening[] Coarsenings { get; init; } = [];
 

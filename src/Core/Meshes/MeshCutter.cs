@@ -62,6 +62,7 @@ internal sealed class MeshCutter
             Array.ConvertAll(corners, numbering.Local),
             labels,
             [.. patches],
+            _whole.Bulges is { } bulges ? Submesh.Select(bulges, Simplex.EdgeCount(_whole.Dimension) * _whole.Dimension, [.. cells]) : [],
             Array.ConvertAll(_whole.Fields, field => field.Select(_cellsOfRank[rank], vertices))
         );
     }

@@ -8,6 +8,7 @@ internal sealed record MeshPart(
     int[] Cells,
     int[] Labels,
     Patch[] Patches,
+    double[] Bulges,
     MeshField[] Fields
 )
 {
@@ -19,6 +20,7 @@ internal sealed record MeshPart(
             world.Receive<int>(0),
             world.Receive<int>(0),
             world.Receive<Patch>(0),
+            world.Receive<double>(0),
             Array.ConvertAll(world.Receive<Variation>(0), variation => new MeshField(
                 variation,
                 world.Receive<double>(0),
@@ -34,6 +36,7 @@ internal sealed record MeshPart(
         world.Send<int>(Cells, rank);
         world.Send<int>(Labels, rank);
         world.Send<Patch>(Patches, rank);
+        world.Send<double>(Bulges, rank);
         world.Send<Variation>(Array.ConvertAll(Fields, field => field.Variation), rank);
         foreach (MeshField field in Fields)
         {

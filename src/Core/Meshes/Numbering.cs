@@ -70,5 +70,18 @@ internal sealed record Numbering(long[] Offsets, int Rank, long[] Ghosts)
         return all;
     }
 
+    /// <summary>Adds the ghosts' values to their owners', and zeroes them. Collective; for set-up.</summary>
+    public void AddToOwners(Communicator world, Span<double> local, int width)
+    {
+        Route route = RouteToOwners(world);
+        long[] nodes = route.Send<long>(Ghosts);
+        double[] values = route.Send<double>(local[(OwnedCount * width)..], width);
+        for (int k = 0; k < values.Length; k++)
+        {
+            local[Local(nodes[k / width]) * width + k % width] += values[k];
+        }
+        local[(OwnedCount * width)..].Clear();
+    }
+
     private Route RouteToOwners(Communicator world) => new(world, Array.ConvertAll(Ghosts, Owner));
 }

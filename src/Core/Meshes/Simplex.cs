@@ -14,6 +14,9 @@ internal static class Simplex
             ? 1 << node
             : (1 << EdgeCorners[2 * (node - dimension - 1)]) | (1 << EdgeCorners[2 * (node - dimension - 1) + 1]);
 
+    /// <summary>A node's barycentric coordinate for a corner: 0, 1/2 or 1.</summary>
+    public static double Weight(int dimension, int node, int corner) => (Support(dimension, node) >> corner & 1) * (node <= dimension ? 1 : 0.5);
+
     /// <summary>The corners of the facet opposite a corner, as bits.</summary>
     public static int Facet(int dimension, int opposite) => ((2 << dimension) - 1) ^ (1 << opposite);
 

@@ -37,9 +37,9 @@ internal static class Submesh
     }
 
     /// <summary>The entries of some cells, from a list that has the same number for each.</summary>
-    public static int[] Select(int[] entries, int perCell, int[] cells)
+    public static T[] Select<T>(T[] entries, int perCell, int[] cells)
     {
-        int[] selected = new int[cells.Length * perCell];
+        var selected = new T[cells.Length * perCell];
         for (int n = 0; n < cells.Length; n++)
         {
             entries.AsSpan(cells[n] * perCell, perCell).CopyTo(selected.AsSpan(n * perCell));

@@ -52,7 +52,10 @@ internal sealed class Integrator
         _loads = new LoadVectors(system.Job, system.Problem);
         _knownContent = system.NewPressure();
         _solution = new StepSolution(system);
-        _control = isAdaptive ? NewAdaptiveSteps(leastStorage.Usual) : new FixedSteps(time, _landings);
+        _control =
+            time.Ends is { } ends ? new ListedSteps(ends, _landings)
+            : isAdaptive ? NewAdaptiveSteps(leastStorage.Usual)
+            : new FixedSteps(time, _landings);
         bool mayOscillate = choice.IsPastLimit || system.Fluid.Permeability.IsNonlinear;
         _oscillation =
             time.Scheme == SchemeKind.SemiExplicit && mayOscillate ? new(system.Norms, choice.IsPastLimit) : null;
@@ -95,6 +98,9 @@ internal sealed class Integrator
     }
 
     public RelativeErrors EstimateErrors() => _estimates.Relative(State, _history);
+
+    /// <summary>How far each field has been from the reference state at most, or the least that can be told from noise.</summary>
+    public FieldSizes Extents() => _estimates.AboveNoise(State.Progress.LargestChange + _history.StartSize, State, _history);
 
     /// <summary>Finds the state at t = 0.</summary>
     public void Start()
@@ -272,7 +278,7 @@ internal sealed class Integrator
     {
         if (!_time.IsSteady)
         {
-            bool missesData = _control is FixedSteps && WarnOfHiddenData(step);
+            bool missesData = _time.Steps is not null && WarnOfHiddenData(step);
             // The estimates may update the permeability again, and then meet the leap in the next step's place.
             PermeabilityLeaped = _system.Fluid.Permeability.Leaped;
             _estimates.Record(State, step, equations, _history, _solution, missesData, isLast: _time.IsEnd(step.End));

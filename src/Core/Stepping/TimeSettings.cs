@@ -38,6 +38,9 @@ internal sealed record TimeSettings(
     /// <summary>Whether each step goes to the drained state.</summary>
     public bool IsSteady { get; init; }
 
+    /// <summary>The ends of the steps that an earlier run with these settings has taken, if this one is to take the same.</summary>
+    public double[]? Ends { get; init; }
+
     /// <summary>
     /// What an adaptive step aims at. BDF2 leans on two steps, so later ones repeat a part of a step's error, and
     /// 1 + 1/3 + 1/9 + … times it remains.
@@ -52,6 +55,9 @@ internal sealed record TimeSettings(
 
     /// <summary>Whether every step is solved to the end.</summary>
     public bool Converges => Scheme is SchemeKind.Implicit or SchemeKind.FixedStress && MaxIterations is null;
+
+    /// <summary>A first guess of the tolerance whose steps leave a probe well within an error.</summary>
+    public static double ToleranceFor(double error, int order) => Math.Min(0.01, order == 2 ? 0.1 * Math.Pow(error / 0.1, 1.5) : 3 * error * error);
 
     /// <summary>Whether a run that has come to this time has no step left.</summary>
     public bool IsEnd(double time) => !TimeAxis.IsBefore(time, End);

@@ -1,4 +1,5 @@
 using System.Text.Json.Nodes;
+using PoroHpc.Adaptivity;
 using PoroHpc.Formulas;
 using PoroHpc.Linear;
 using PoroHpc.Measures;
@@ -15,13 +16,15 @@ internal sealed record CaseSettings(
     Setup Setup,
     OutputSettings Output,
     IReadOnlyList<NamedTable> Tables,
-    IReadOnlyList<DataSource> Data
+    IReadOnlyList<DataSource> Data,
+    AccuracySettings? Accuracy
 );
 
 /// <summary>Turns a case file into a <see cref="CaseSettings"/>. The dimension of a mesh file is known only once it has been read, hence two stages.</summary>
 internal sealed class CaseReader
 {
     private const int MostIterations = 100_000;
+    private const double MostGrowth = 2.4;
 
     private readonly CaseFile _file;
     private readonly Definitions _definitions = new();
@@ -51,8 +54,9 @@ internal sealed class CaseReader
             }
         }
         _definitions.ParseAll();
-        Mesh = MeshReader.Read(file, _root["mesh"]);
-        Time = ReadTime(_root["time"]);
+        Accuracy = ReadAccuracy(_root["accuracy"]);
+        Mesh = MeshReader.Read(file, _root["mesh"], isAdapted: Accuracy is not null);
+        Time = ReadTime(_root["time"], Accuracy?.Tolerance);
         Solver = new SolverSettings(
             _root["solver"]
                 ["tolerance"]
@@ -60,6 +64,9 @@ internal sealed class CaseReader
             ReadPetscOptions(_root["solver"]["petsc"])
         );
     }
+
+    /// <summary>Null if the case asks for none.</summary>
+    public AccuracySettings? Accuracy { get; }
 
     public MeshSource Mesh { get; }
 
@@ -75,14 +82,17 @@ internal sealed class CaseReader
         _definitions.Flatten = dimension == 2;
         Section elements = _root["discretization"];
         var discretization = new Discretization(
-            1 + (elements["element"].Optional?.Word() ?? 0),
+            1 + (elements["element"].Optional?.Word() ?? (Accuracy?.Tolerance is null ? 0 : 1)),
             elements["stabilize"].Optional?.Flag() ?? true,
             IsCrossed: Mesh.Box is { Crossed: true }
         );
         Model model = new ModelReader(_root, dimension).Read(_file.FilePath, Time) with { GroupNote = groupNote };
         OutputSettings output = ReadOutput(_root["output"], dimension);
-        var setup = new Setup(model, discretization, Time, Solver, output.Times, output.Probes);
-        return new CaseSettings(_file, Mesh, setup, output, _tables.Tables, Data);
+        var setup = new Setup(model, discretization, Time, Solver, output.Times, output.Probes)
+        {
+            RecordsNorms = Accuracy?.NeedsNorms(output.Probes) ?? false,
+        };
+        return new CaseSettings(_file, Mesh, setup, output, _tables.Tables, Data, Accuracy);
     }
 
     private void DefineObject(string name, Section definition)
@@ -118,25 +128,52 @@ internal sealed class CaseReader
         define(name, definition);
     }
 
-    private static TimeSettings ReadTime(Section time)
+    // Without a tolerance or an estimate, its other keys wait for --accuracy.
+    private static AccuracySettings? ReadAccuracy(Section accuracy)
+    {
+        if (accuracy.Exists && !accuracy.IsObject)
+        {
+            throw accuracy.Refuse("be an object, such as { \"tolerance\": 0.01 }");
+        }
+        bool isEstimate = accuracy["estimate"].Optional?.Flag() ?? false;
+        if (isEstimate)
+        {
+            accuracy.Either("tolerance", "estimate", required: false);
+        }
+        var settings = new AccuracySettings(
+            accuracy.Key,
+            accuracy["tolerance"].Optional?.Number(new(1e-5, 0.5, "be a fraction from 1e-5 to below 0.5, such as 0.01 for 1%", IncludesLow: true)),
+            accuracy["of"].Optional?.Names() ?? [],
+            (long?)accuracy["maxUnknowns"].Optional?.Number(new(1, 1e15, "be at least 1", IncludesLow: true))
+        );
+        return isEstimate || settings.Tolerance is not null ? settings : null;
+    }
+
+    /// <param name="accuracy">If the run is to meet one, that chooses what the case leaves open.</param>
+    private static TimeSettings ReadTime(Section time, double? accuracy)
     {
         if (time["steady"].Optional?.Flag() ?? false)
         {
             return ReadSteady(time);
         }
-        time.Either("steps", "tolerance", required: true);
+        time.Either("steps", "tolerance", required: accuracy is null);
         time.Either("growth", "tolerance", required: false);
-        double? tolerance = time["tolerance"].Optional?.Number(Interval.Fraction);
+        var scheme = (SchemeKind)(time["scheme"].Optional?.Word() ?? 0);
+        double growth = time["growth"].Optional?.Number(Interval.Positive) ?? 1;
+        bool prefersOrder2 = accuracy is not null && scheme is not (SchemeKind.Stabilized or SchemeKind.SemiExplicit) && growth <= MostGrowth;
+        int order = time["order"].Optional?.Integer(1, 2) ?? (prefersOrder2 ? 2 : 1);
+        double? tolerance =
+            time["tolerance"].Optional?.Number(Interval.Fraction) ?? (time["steps"].Exists ? null : TimeSettings.ToleranceFor(accuracy!.Value, order));
         var settings = new TimeSettings(
             time.Key,
             time["end"].Time(Interval.Positive),
             time["steps"].Optional?.Integer(1, TimeSettings.MaxSteps),
-            time["growth"].Optional?.Number(Interval.Positive) ?? 1,
+            growth,
             tolerance ?? 0,
             time["couplingTolerance"].Optional?.Number(Interval.Fraction)
                 ?? Math.Min(TimeSettings.DefaultCouplingTolerance, tolerance ?? 1),
-            (SchemeKind)(time["scheme"].Optional?.Word() ?? 0),
-            time["order"].Optional?.Integer(1, 2) ?? 1,
+            scheme,
+            order,
             time["maxIterations"].Optional?.Integer(1, MostIterations),
             time["stopWhenUnstable"].Optional?.Flag() ?? true
         );
@@ -146,7 +183,7 @@ internal sealed class CaseReader
         {
             { Order: 2, Scheme: SchemeKind.Stabilized } => throw time["order"]
                 .Refuse("be 1 for the stabilized scheme, which is unstable at order 2; use auto or fixed-stress"),
-            { Order: 2, Growth: > 2.4 } => throw time["growth"]
+            { Order: 2, Growth: > MostGrowth } => throw time["growth"]
                 .Refuse("be at most 2.4 at order 2, or BDF2 is unstable"),
             _ when decades is > 30 or < -8 => throw time["growth"]
                 .Refuse(

@@ -189,6 +189,7 @@ internal static class CaseShape
                     new("groups", "object", "For each name, a VTU file that holds that boundary or region."),
                     new("scale", Real, "A factor on the coordinates."),
                     new("refine", Count, "The number of uniform refinements."),
+                    new("curved", "boolean", "Whether refinement follows the curves of a second-order file. By default it does with accuracy."),
                 ]
             ),
             new(
@@ -253,6 +254,17 @@ internal static class CaseShape
                 [
                     new("element", Word, "The orders of displacement and pressure.", Words: ["P1-P1", "P2-P1"]),
                     new("stabilize", "boolean", "Whether P1-P1 is stabilised against pressure oscillations."),
+                ]
+            ),
+            new(
+                "accuracy",
+                "object",
+                "How close to the model's exact solution the results must be, or are.",
+                [
+                    new("tolerance", Real, "The mesh and the steps are refined until the watched columns are within this fraction of their changes."),
+                    new("estimate", "boolean", "Whether to run the case as it is, and estimate the error of its mesh."),
+                    new("of", "string array", "The columns of history.csv to watch. By default, the fields at the probes."),
+                    new("maxUnknowns", Real, "Where refinement stops. By default, what the memory holds."),
                 ]
             ),
             new(

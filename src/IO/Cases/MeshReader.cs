@@ -5,7 +5,9 @@ using PoroHpc.Models;
 namespace PoroHpc.Cases;
 
 /// <summary>A box or a file, and what to do with it.</summary>
-internal sealed record MeshSource(string Key, Box? Box, MeshFile? File, double Scale, int Refine)
+/// <param name="IsCurved">Whether new vertices go where a second-order file has its geometry.</param>
+/// <param name="IsAdapted">Whether <c>accuracy</c> will refine it further.</param>
+internal sealed record MeshSource(string Key, Box? Box, MeshFile? File, double Scale, int Refine, bool IsCurved, bool IsAdapted)
 {
     /// <summary>A text that differs between any two that give different meshes.</summary>
     public string Describe() =>
@@ -20,7 +22,7 @@ internal static class MeshReader
     public const int MaxCellsPerAxis = 1_000_000;
     public const int MaxRefinements = 12;
 
-    public static MeshSource Read(CaseFile file, Section mesh)
+    public static MeshSource Read(CaseFile file, Section mesh, bool isAdapted)
     {
         mesh.Either("box", "file", required: true);
         mesh.Either("box", "regions", required: false);
@@ -30,7 +32,9 @@ internal static class MeshReader
             mesh["box"].Optional is { } box ? ReadBox(box) : null,
             mesh["file"].Exists ? ReadFile(file, mesh) : null,
             mesh["scale"].Optional?.Number(Interval.Positive) ?? 1,
-            mesh["refine"].Optional?.Integer(0, MaxRefinements) ?? 0
+            mesh["refine"].Optional?.Integer(0, MaxRefinements) ?? 0,
+            mesh["curved"].Optional?.Flag() ?? isAdapted,
+            isAdapted
         );
     }
 

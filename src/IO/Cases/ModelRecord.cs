@@ -14,7 +14,7 @@ internal static class ModelRecord
     private const int LongestText = 48;
 
     // The mesh and the tables count by what they hold, wherever their files are.
-    private static readonly string[] s_leftOut = ["mesh", "solver", "$schema"];
+    private static readonly string[] s_leftOut = ["mesh", "solver", "accuracy", "$schema"];
 
     /// <summary>The keys that are written out in the case, which are all but the mesh and the tables.</summary>
     public static Dictionary<string, string> Of(JsonObject json)

@@ -1,4 +1,5 @@
 using System.Text.Json.Nodes;
+using PoroHpc.Adaptivity;
 using PoroHpc.Measures;
 using PoroHpc.Models;
 using PoroHpc.Results;
@@ -26,6 +27,9 @@ internal sealed class RunReport(string name, string folder, JsonObject summary)
 
     /// <summary>Those of history.csv.</summary>
     public required string[] Columns { get; init; }
+
+    /// <summary>That of <c>accuracy</c>, if there is one.</summary>
+    public required Verdict? Verdict { get; init; }
 
     public void Write()
     {

@@ -24,7 +24,7 @@ internal sealed record OutputSettings(
 {
     /// <summary>Whether profiles are written after this step, and with <see cref="FieldOutput.All"/> the fields.</summary>
     public bool IsOutputTime(int step, double time, bool last) =>
-        Times.Length > 0 ? IsListed(time) : last || step % Every == 0;
+        Times.Length > 0 ? TimeAxis.IndexOf(Times, time) >= 0 : last || step % Every == 0;
 
     public bool WantsFields(int step, double time, bool last) =>
         Fields switch
@@ -33,10 +33,4 @@ internal sealed record OutputSettings(
             FieldOutput.Final => last,
             _ => false,
         };
-
-    private bool IsListed(double time)
-    {
-        int at = Array.BinarySearch(Times, TimeAxis.Earliest(time));
-        return at >= 0 || (~at < Times.Length && TimeAxis.AreSame(Times[~at], time));
-    }
 }

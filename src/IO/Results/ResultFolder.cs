@@ -92,6 +92,9 @@ internal sealed class ResultFolder : IDisposable
         return aside;
     }
 
+    /// <summary>Deletes those of the files that exist.</summary>
+    public void Delete(string[] names) => Array.ForEach([.. names.Select(name => Path.Combine(Folder, name)).Where(File.Exists)], File.Delete);
+
     public void Dispose()
     {
         _lock.Dispose();

@@ -117,13 +117,28 @@ internal static class Summary
     /// <summary>An error estimate in words. One that is null is unknown.</summary>
     public static string Percent(JsonNode? estimate) => estimate is null ? "unknown" : Words.Percent(NumberOf(estimate));
 
-    /// <summary>The two error estimates, a line each.</summary>
+    /// <summary>The three error estimates, a line each.</summary>
     public static string DescribeEstimates(JsonObject summary)
     {
         string Fraction(string name) => Percent(summary[name]);
         return $"splittingError: {Fraction("splittingError")} of a field's largest change, from the converged scheme\n"
-            + $"timeError: {Fraction("timeError")} at worst and {Fraction("timeErrorAtEnd")} at the end, from infinitely small steps";
+            + $"timeError: {Fraction("timeError")} at worst and {Fraction("timeErrorAtEnd")} at the end, from infinitely small steps\n"
+            + $"meshError: {DescribeMeshError(summary)}";
     }
+
+    public static string DescribeMeshError(JsonObject summary) =>
+        summary["meshError"] is { } error
+            ? $"{Percent(error)} of its largest change in the worst watched column, from infinitely small cells"
+            : "not estimated, though it is usually the largest. --accuracy estimate finds it, and --accuracy 0.01 refines until it is within 1%";
+
+    /// <summary>The errors of the watched columns, worst first, under a row of titles.</summary>
+    public static string[][] ColumnTable(JsonObject summary) =>
+        [
+            ["watched column", "error from the mesh", "from the steps"],
+            .. from column in summary["columnErrors"]?.AsObject() ?? []
+            orderby NumberOf(column.Value!["mesh"]) + NumberOf(column.Value!["time"]) descending
+            select (string[])[Words.OneLine(column.Key), Percent(column.Value!["mesh"]), Percent(column.Value!["time"])],
+        ];
 
     public static string[][] PhaseTable(JsonObject summary)
     {

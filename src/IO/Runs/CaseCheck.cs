@@ -21,6 +21,7 @@ internal static class CaseCheck
         using Simulation disposed = simulation;
         (Job job, Problem problem, TimeSettings settings) = (simulation.Job, simulation.FirstStage, simulation.Setup.Time);
         new Profiles(job.World, problem, @case.Output.Lines).Dispose();
+        int[] watched = @case.Accuracy?.Choose(simulation.Readings.Columns) ?? [];
         BiotSystem system = simulation.Stages.System;
         Coupling coupling = simulation.Stages.Coupling;
         coupling.Measure();
@@ -81,6 +82,10 @@ internal static class CaseCheck
         foreach (double time in problem.Model.Changes)
         {
             job.Say($"at t = {Words.Number(time)}, {problem.Model.DescribeChange(time)}");
+        }
+        if (watched.Length > 0)
+        {
+            job.Say($"accuracy watches {string.Join(", ", watched.Select(column => Words.OneLine(simulation.Readings.Names[column])))}");
         }
         job.Say(coupling.Describe());
         job.Say($"scheme: {choice.Name}, order {settings.Order}; {choice.Reason}");

@@ -9,6 +9,9 @@ namespace PoroHpc.Runs;
 internal interface IProgressView
 {
     void Show(int step, double time, double fraction);
+
+    /// <summary>Announces one run of several.</summary>
+    void Restart() { }
 }
 
 /// <summary>What the process offers its runs.</summary>

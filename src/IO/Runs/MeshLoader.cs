@@ -17,12 +17,13 @@ internal sealed class MeshLoader
     private Dictionary<string, DateTime> _written = [];
     private Mesh? _distributed;
 
-    // What reading has found. Only the root has the whole mesh, the ambiguities and the warnings.
+    // What reading has found. Only the root has the whole mesh, the ambiguities, the warnings and the walls.
     private Mesh? _whole;
     private (int Dimension, long Cells, long Vertices) _file;
     private string _groupNote = "";
     private Dictionary<(bool IsRegion, string Word), string> _ambiguities = [];
     private string[] _warnings = [];
+    private FacetedWalls? _walls;
 
     /// <summary>Returns the checked case, and this rank's part of its mesh. Collective.</summary>
     public (CaseSettings Settings, Mesh Mesh) Load(Job job, CaseReader reader)
@@ -40,6 +41,8 @@ internal sealed class MeshLoader
         Array.ForEach(_warnings, job.Warn);
         CaseSettings settings = world.Together(() => reader.Read(reader.Mesh.Box?.Cells.Length ?? _file.Dimension, _groupNote));
         Array.ForEach([.. Doubts(settings)], job.Warn);
+        int[] onWalls = _walls is null ? [] : WallWarnings.Raise(job, _walls, settings);
+        settings = settings.Accuracy is { } accuracy ? settings with { Accuracy = accuracy with { OnFacetedWalls = world.Broadcast(onWalls) } } : settings;
         var limits = new SizeLimits(settings, _file.Cells, _file.Vertices, world.Size);
         world.Together(limits.Check);
         Memory.Need = limits.Need;
@@ -55,6 +58,14 @@ internal sealed class MeshLoader
         return (settings, _distributed);
     }
 
+    /// <summary>Gives a mesh its data in space. Tables are sampled after refining, so that a finer mesh sees more of them. Collective.</summary>
+    /// <param name="ofFile">The file's arrays, which have come along with the cells.</param>
+    public static void AddData(Job job, IReadOnlyList<DataSource> data, Mesh mesh, IEnumerable<MeshField> ofFile)
+    {
+        Queue<MeshField> arrays = new(ofFile);
+        mesh.Fields = [.. data.Select(source => source is PointSource table ? Sample(job, table, mesh) : arrays.Dequeue().Completed(job.World, mesh))];
+    }
+
     private static IEnumerable<string> Files(CaseReader reader) =>
         [
             .. reader.Mesh.File is { } file ? file.Groups.Select(group => group.Path).Prepend(file.Path) : [],
@@ -66,17 +77,18 @@ internal sealed class MeshLoader
 
     private void Read(Job job, CaseReader reader)
     {
-        (_whole, _ambiguities) = (null, []);
+        (_whole, _ambiguities, _walls) = (null, [], null);
         _groupNote = job.World.FromRoot(() =>
         {
             if (reader.Mesh.File is not { } file)
             {
                 return "";
             }
-            BuiltMesh built = MeshBuilder.Build(file.Read(job.Warn), reader.Mesh.Scale, job.Warn);
+            BuiltMesh built = MeshBuilder.Build(file.Read(job.Warn), reader.Mesh.Scale, job.Warn, reader.Mesh.IsCurved);
             _whole = built.Mesh;
             _whole.Fields = [.. reader.Data.OfType<ArraySource>().Select(array => array.Read(built))];
             _ambiguities = built.Content.Ambiguities;
+            _walls = (reader.Mesh.Refine > 0 || reader.Mesh.IsAdapted) && _whole.Bulges is null ? new FacetedWalls(_whole) : null;
             UnjoinedParts.Warn(_whole, file.Path, job.Warn);
             return built.Content.GroupNote;
         });
@@ -107,9 +119,7 @@ internal sealed class MeshLoader
         {
             mesh = Refinement.Refine(world, mesh);
         }
-        // The file's arrays have come along. Tables are sampled only now, so that a finer mesh sees more of them.
-        Queue<MeshField> arrays = new(mesh.Fields);
-        mesh.Fields = [.. reader.Data.Select(data => data is PointSource table ? Sample(job, table, mesh) : arrays.Dequeue().Completed(world, mesh))];
+        AddData(job, reader.Data, mesh, mesh.Fields);
         return mesh;
     }
 

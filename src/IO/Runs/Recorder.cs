@@ -1,4 +1,5 @@
 using System.Text.Json.Nodes;
+using PoroHpc.Adaptivity;
 using PoroHpc.Cases;
 using PoroHpc.Formulas;
 using PoroHpc.Measures;
@@ -21,6 +22,7 @@ internal sealed class Recorder : IDisposable
     private readonly Profiles? _profiles;
     private readonly Album? _album;
     private readonly Readings _readings;
+    private readonly bool _keepsLedger;
     private History? _history;
     private FieldSeries? _fields;
     private NodalStress? _stress;
@@ -29,8 +31,10 @@ internal sealed class Recorder : IDisposable
     private double _checkpointSeconds;
 
     /// <summary>Takes the folder, but leaves its content alone until <see cref="Start"/> or <see cref="TryResume"/>.</summary>
-    public Recorder(Simulation simulation, CaseSettings @case, string folder)
+    /// <param name="keepsLedger">Whether a <see cref="Ledger"/> in the folder is this run's, and no earlier one's.</param>
+    public Recorder(Simulation simulation, CaseSettings @case, string folder, bool keepsLedger)
     {
+        _keepsLedger = keepsLedger;
         OutputSettings settings = _settings = @case.Output;
         Job job = _job = simulation.Job;
         Problem problem = _problem = simulation.FirstStage;
@@ -55,6 +59,8 @@ internal sealed class Recorder : IDisposable
 
     private string[] Columns => _readings.Names;
 
+    private string[] OwnFiles => [.. _lock!.RunFiles, .. _settings.Lines.Select(ProfileFile.NameOf)];
+
     private Checkpoint Checkpoint => _checkpoint ??= new Checkpoint(_job, _problem, Folder);
 
     /// <summary>Begins new results, after moving any earlier ones aside.</summary>
@@ -62,7 +68,7 @@ internal sealed class Recorder : IDisposable
     {
         _job.World.OnRoot(() =>
         {
-            if (_lock!.SetAside([.. _lock.RunFiles, .. _settings.Lines.Select(ProfileFile.NameOf)]) is { } aside)
+            if (_lock!.SetAside([.. OwnFiles, .. _keepsLedger ? [] : Ledger.FilesIn(Folder)]) is { } aside)
             {
                 _job.Say($"earlier results were moved to {aside}");
             }
@@ -72,12 +78,18 @@ internal sealed class Recorder : IDisposable
         _profiles?.Start(Folder);
     }
 
-    /// <summary>Reads the newest checkpoint into the integrator's fields, and takes the results back to its step. Returns null if there is none.</summary>
-    public RunState? TryResume(Stages stages, TimeSettings time)
+    /// <summary>Deletes all that has been written.</summary>
+    public void Discard()
     {
-        Integrator integrator = stages.Integrator;
+        Flush();
+        _job.World.OnRoot(() => _lock!.Delete(OwnFiles));
+    }
+
+    /// <summary>Reads the newest checkpoint into these fields, and takes the results back to its step. Returns null if there is none.</summary>
+    public RunState? TryResume(Stages stages, IEnumerable<NamedField> fields, TimeSettings time)
+    {
         using Phases.Scope phase = _job.Phases.Enter(Phase.Output);
-        if (Checkpoint.Read(integrator.Fields) is not { } header)
+        if (Checkpoint.Read(fields) is not { } header)
         {
             return null;
         }
@@ -150,7 +162,7 @@ internal sealed class Recorder : IDisposable
     }
 
     /// <summary>Needs <see cref="AddLastPicture"/> first.</summary>
-    public void WriteReport(string name, JsonObject summary) =>
+    public void WriteReport(string name, JsonObject summary, Verdict? verdict) =>
         _job.World.OnRoot(() =>
             new RunReport(name, Folder, summary)
             {
@@ -161,6 +173,7 @@ internal sealed class Recorder : IDisposable
                 Lines = _settings.Lines,
                 HasNetworks = _problem.Model.FluidCount > 1,
                 Columns = Columns,
+                Verdict = verdict,
             }.Write()
         );
 
@@ -178,22 +191,22 @@ internal sealed class Recorder : IDisposable
         || _job.World.Any(seconds - _checkpointSeconds >= 60 * _settings.CheckpointMinutes);
 
     /// <summary>All that the checkpoint counts as done is on the disk before the checkpoint is.</summary>
-    public void WriteCheckpoint(Integrator integrator, double seconds)
+    public void WriteCheckpoint(RunState state, IEnumerable<NamedField> fields, double seconds)
     {
         using Phases.Scope phase = _job.Phases.Enter(Phase.Output);
         Flush();
-        if (_checkpointStep != integrator.State.Progress.Step)
+        if (_checkpointStep != state.Progress.Step)
         {
             _album?.Save();
             Checkpoint.Write(
-                integrator.State,
-                integrator.Fields,
+                state,
+                fields,
                 _fields!.Frames,
                 _changes.Record,
                 _profiles?.RowCounts,
                 EarlierSeconds + seconds
             );
-            _checkpointStep = integrator.State.Progress.Step;
+            _checkpointStep = state.Progress.Step;
         }
         _checkpointSeconds = seconds;
     }

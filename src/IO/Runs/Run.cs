@@ -1,4 +1,5 @@
 using System.Text.Json.Nodes;
+using PoroHpc.Adaptivity;
 using PoroHpc.Cases;
 using PoroHpc.Formulas;
 using PoroHpc.Results;
@@ -14,7 +15,11 @@ internal sealed record RunRequest(
     bool Resume = false,
     IProgressView? Progress = null,
     double Startup = 0
-);
+)
+{
+    /// <summary>Whether it follows an earlier run of <c>accuracy</c>, whose <see cref="Ledger"/> stays.</summary>
+    public bool IsLaterPass { get; init; }
+}
 
 /// <summary>How a run ended. A failure here is one that left results behind.</summary>
 internal sealed record RunResult(string Folder, JsonObject Summary, Failure? Failure, bool HasReport);
@@ -30,23 +35,38 @@ internal sealed class Run
     private readonly Recorder _recorder;
     private readonly RunSummary _summary;
     private readonly Stages _stages;
+    private readonly Observer? _observer;
     private readonly double _began;
 
     // Whether the folder holds a run to go on from, which a failure to get going must not set aside.
     private readonly bool _hasCheckpoint;
 
-    private Run(Host host, RunRequest request, Simulation simulation, CaseSettings settings, double began)
+    // Why it could not begin, if that is to be recorded.
+    private Failure? _falseStart;
+
+    /// <param name="began">When the job did, by the host's clock.</param>
+    /// <param name="observer">That of a run of <c>accuracy</c>.</param>
+    public Run(Host host, RunRequest request, Simulation simulation, CaseSettings settings, double began, Observer? observer = null)
     {
-        (_host, _request, _simulation, _settings, _began) = (host, request, simulation, settings, began);
+        (_host, _request, _simulation, _settings, _began, _observer) = (host, request, simulation, settings, began, observer);
         _job = simulation.Job;
-        _recorder = _job.Own(new Recorder(simulation, settings, request.Folder ?? settings.Output.Directory));
+        _recorder = _job.Own(new Recorder(simulation, settings, request.Folder ?? settings.Output.Directory, request.IsLaterPass));
         _hasCheckpoint = request.Resume && _job.World.Any(Checkpoint.ExistsIn(_recorder.Folder));
         _summary = new RunSummary(simulation, request.Case);
-        _job.Say($"{_summary.Describe()}, on {_job.World.Size} rank{(_job.World.Size == 1 ? "" : "s")}");
+        _job.Say(_summary.DescribeJob());
         _stages = simulation.Stages;
     }
 
+    /// <summary>Whether it has taken a step in this job.</summary>
+    public bool HasStepped { get; private set; }
+
+    /// <summary>The wall time of the jobs before this one.</summary>
+    public double EarlierSeconds => _recorder.EarlierSeconds;
+
     private TimeSettings Time => _settings.Setup.Time;
+
+    private IEnumerable<NamedField> StoredFields =>
+        _observer?.EdgeErrors is { } errors ? _stages.Integrator.Fields.Append(errors.Field) : _stages.Integrator.Fields;
 
     private double Seconds => _host.Stop.Seconds - _began;
 
@@ -57,32 +77,66 @@ internal sealed class Run
         (Simulation simulation, CaseSettings settings) = host.Prepare(request.Case);
         using (simulation)
         {
+            if (settings.Accuracy is not null)
+            {
+                using var passes = new RecordedPasses(host, request, simulation, settings, began);
+                return passes.Execute();
+            }
             var run = new Run(host, request, simulation, settings, began);
-            try
-            {
-                run.Begin();
-                run.Advance();
-            }
-            catch (Failure failure) when (run._recorder.IsStarted || (failure is NumericalFailure && !run._hasCheckpoint))
-            {
-                return run.Finish(failure);
-            }
-            return run.Finish(failure: null);
+            run.Open();
+            return run.Finish(run.Take());
         }
     }
 
-    private void Begin()
+    /// <summary>Finds the state at t = 0, or that of the checkpoint. Returns whether it is the latter.</summary>
+    /// <exception cref="Failure">It cannot, and there is nothing to record.</exception>
+    public bool Open()
+    {
+        try
+        {
+            return Begin();
+        }
+        catch (Failure failure) when (_recorder.IsStarted || (failure is NumericalFailure && !_hasCheckpoint))
+        {
+            _falseStart = failure;
+            return false;
+        }
+    }
+
+    /// <summary>Takes the steps that are left. Returns what has kept it from the end, if anything.</summary>
+    public Failure? Take()
+    {
+        try
+        {
+            if (_falseStart is null)
+            {
+                Advance();
+            }
+            return _falseStart;
+        }
+        catch (Failure failure)
+        {
+            return failure;
+        }
+    }
+
+    /// <summary>Deletes its files, in place of <see cref="Finish"/>.</summary>
+    public void Discard() => _recorder.Discard();
+
+    private bool Begin()
     {
         _simulation.Announce();
         if (_settings.Output.Times is [.., double last] && TimeAxis.IsBefore(Time.End, last))
         {
             _job.Warn($"output.times goes on to {Words.Number(last)}, past time.end; those fields will not be written");
         }
-        if (_request.Resume && _recorder.TryResume(_stages, Time) is { } state)
+        if (_request.Resume && _recorder.TryResume(_stages, StoredFields, Time) is { } state)
         {
             _stages.Resume(state);
             _job.Say($"resuming after step {state.Progress.Step}, at t = {Words.Number(state.Progress.Time)}");
-            return;
+            HistoryTable? history = _observer is not null && _job.World.IsRoot ? new(_recorder.Folder) : null;
+            _observer?.Restore(column => _job.World.Broadcast(history?[column] ?? []));
+            return true;
         }
         if (_request.Resume)
         {
@@ -91,6 +145,7 @@ internal sealed class Run
         _simulation.Start();
         _recorder.Start();
         Record();
+        return false;
     }
 
     private void Advance()
@@ -101,9 +156,10 @@ internal sealed class Run
             // A state that has been carried over to the next stage is never stored, so this is the last chance.
             if (_stages.IsAtChange)
             {
-                _recorder.WriteCheckpoint(_stages.Integrator, Seconds);
+                WriteCheckpoint();
             }
             _simulation.Advance();
+            HasStepped = true;
             Record();
             Snapshot state = _simulation.Present;
             double fraction = Time is { Steps: int steps, Growth: not 1 } ? Math.Min(1, (double)state.Step / steps) : state.Time / Time.End;
@@ -122,15 +178,24 @@ internal sealed class Run
     private void Record()
     {
         _recorder.Record(_simulation.Present, _simulation.IsFinished);
+        _observer?.Record();
         if (_recorder.IsCheckpointDue(_simulation.Present.Step, Seconds))
         {
-            _recorder.WriteCheckpoint(_stages.Integrator, Seconds);
+            WriteCheckpoint();
         }
     }
 
-    // Saves what can be saved. If that fails too, the user hears of the first failure, unless the run was to be resumed.
-    private RunResult Finish(Failure? failure)
+    private void WriteCheckpoint()
     {
+        _observer?.EdgeErrors?.Settle();
+        _recorder.WriteCheckpoint(_stages.Integrator.State, StoredFields, Seconds);
+    }
+
+    /// <summary>Saves what can be saved. If that fails too, the user hears of the first failure, unless the run was to be resumed.</summary>
+    /// <param name="verdict">That of <c>accuracy</c>, if it has come to one.</param>
+    public RunResult Finish(Failure? failure, Verdict? verdict = null)
+    {
+        _simulation.Options.Activate();
         using Phases.Scope phase = _job.Phases.Enter(Phase.Output);
         void Try(Action work)
         {
@@ -148,7 +213,7 @@ internal sealed class Run
         if (_stages.HasState && failure is not { Code: ExitCode.Machine })
         {
             Integrator integrator = _stages.Integrator;
-            Try(() => _recorder.WriteCheckpoint(integrator, Seconds));
+            Try(WriteCheckpoint);
             Snapshot state = integrator.TakeSnapshot();
             Try(() => _summary.Measure(state));
             if (_settings.Output.Fields != FieldOutput.None && failure is not { Code: ExitCode.Stopped })
@@ -160,13 +225,13 @@ internal sealed class Run
                 });
             }
         }
-        JsonObject json = _summary.ToJson(failure, _request.Startup, Seconds, _recorder.EarlierSeconds);
+        JsonObject json = _summary.ToJson(failure, verdict, _request.Startup, Seconds, _recorder.EarlierSeconds);
         Try(() =>
         {
             _job.World.OnRoot(() => Summary.Write(_recorder.Folder, json));
             if (hasReport)
             {
-                _recorder.WriteReport(_request.Case.Name, json);
+                _recorder.WriteReport(_request.Case.Name, json, verdict);
             }
         });
         return new RunResult(_recorder.Folder, json, failure, hasReport);

@@ -1,4 +1,5 @@
 using System.Text.Json.Nodes;
+using PoroHpc.Adaptivity;
 using PoroHpc.Cases;
 using PoroHpc.Fem;
 using PoroHpc.Linear;
@@ -21,6 +22,9 @@ internal sealed class RunSummary(Simulation simulation, CaseFile file)
     public string Describe() =>
         $"{file.Name}: {_first.Mesh.Dimension}D, {_size.Vertices} vertices, {_size.Cells} cells, "
         + $"{_first.Discretization.Element}, {_size.Unknowns} unknowns";
+
+    /// <summary>The same, with the ranks.</summary>
+    public string DescribeJob() => $"{Describe()}, on {_job.World.Size} rank{(_job.World.Size == 1 ? "" : "s")}";
 
     /// <summary>Measures the last state: norms, probes, errors and their estimates.</summary>
     public void Measure(Snapshot state)
@@ -53,7 +57,7 @@ internal sealed class RunSummary(Simulation simulation, CaseFile file)
         _measured["probes"] = ofProbes;
     }
 
-    public JsonObject ToJson(Failure? failure, double startup, double seconds, double earlierSeconds)
+    public JsonObject ToJson(Failure? failure, Verdict? verdict, double startup, double seconds, double earlierSeconds)
     {
         RunState state = simulation.Stages.State;
         var json = new JsonObject
@@ -87,6 +91,12 @@ internal sealed class RunSummary(Simulation simulation, CaseFile file)
         foreach ((string key, JsonNode? value) in _measured)
         {
             json[key] = value?.DeepClone();
+        }
+        json["meshError"] = verdict?.MeshError;
+        if (verdict is not null)
+        {
+            json["columnErrors"] = new JsonObject(verdict.Columns.Select(Describe));
+            json["passes"] = new JsonArray([.. verdict.Passes.Select(Describe)]);
         }
         if (state.InitialImbalance is { } imbalance)
         {
@@ -128,6 +138,19 @@ internal sealed class RunSummary(Simulation simulation, CaseFile file)
         };
         return json;
     }
+
+    private static KeyValuePair<string, JsonNode?> Describe(ColumnError error) =>
+        new(error.Name, new JsonObject { ["mesh"] = error.Mesh, ["time"] = error.Time });
+
+    private static JsonNode Describe(Pass pass) =>
+        new JsonObject
+        {
+            ["unknowns"] = pass.Unknowns,
+            ["steps"] = pass.Steps,
+            ["seconds"] = Math.Round(pass.Seconds, 4),
+            ["meshError"] = Summary.Number(pass.MeshError),
+            ["timeError"] = Summary.Number(pass.TimeError),
+        };
 
     // The mean pressure and the displacement come first, and then two norms of each further field.
     private void MeasureNorms(Snapshot state)

@@ -1,3 +1,5 @@
+using System.IO.Hashing;
+using System.Text;
 using PoroHpc.Cases;
 
 namespace PoroHpc.Runs;
@@ -57,6 +59,18 @@ internal sealed class SizeLimits
             double bytes = BytesPerRank + BytesPerMatrixEntry * _entriesPerRank + BytesPerUnknown * _unknowns / _ranks;
             return $": with the default solvers this case needs about {Words.Number(bytes / GiB, bytes < 100 * GiB ? 2 : 4)} GiB on each of {_ranks} rank(s)";
         }
+    }
+
+    /// <summary>How many unknowns the ranks' machines have safe room for, with any element. Collective.</summary>
+    public static long MostUnknowns(Communicator world)
+    {
+        const double UsableMemory = 0.7;
+        const double MostBytesPerUnknown = 2500;
+        ulong[] machines = new ulong[world.Size];
+        world.AllGather<ulong>([XxHash64.HashToUInt64(Encoding.UTF8.GetBytes(Environment.MachineName))], machines);
+        double perRank = UsableMemory * GC.GetGCMemoryInfo().TotalAvailableMemoryBytes / machines.AsSpan().Count(machines[world.Rank]);
+        double unknowns = world.Size * world.Reduce(perRank - BytesPerRank, Reduction.Min) / MostBytesPerUnknown;
+        return (long)Math.Min(unknowns, Session.IndexBits == 32 ? int.MaxValue : double.MaxValue);
     }
 
     public void Check()

@@ -38,4 +38,11 @@ internal readonly record struct TimeAxis(double End)
 
     /// <summary>Whether an interval is too short to be divided further.</summary>
     public bool IsInstant(double start, double end) => end - start <= RoundOff(end);
+
+    /// <summary>The place of a time among ascending ones, or -1. Of several that are the same, it is the first.</summary>
+    public static int IndexOf(double[] times, double time)
+    {
+        int at = Array.BinarySearch(times, Earliest(time));
+        return at >= 0 ? at : ~at < times.Length && AreSame(times[~at], time) ? ~at : -1;
+    }
 }

@@ -131,6 +131,15 @@ internal sealed class Constraints
         }
     }
 
+    /// <summary>Adds to each owned unknown a multiple of the fraction of its reaction that goes to one of those totals.</summary>
+    public void AddFractions(int total, double factor, Span<double> owned)
+    {
+        foreach (ReactionPart part in _parts.Where(part => part.Total == total))
+        {
+            owned[part.Unknown] += factor * part.Fraction;
+        }
+    }
+
     // The owned unknowns where a condition has the last word.
     private int[] OwnedUnknownsOf(int condition) =>
         Array.FindAll(_unknownsOfCondition[condition].ToArray(), unknown => unknown < _space.OwnedUnknowns);

@@ -159,6 +159,35 @@ internal sealed class HeatBalance
         }
     }
 
+    /// <summary>
+    /// The transpose of what heat does to the other fields: result += the work of each vertex's warming on a displacement, and on a
+    /// pressure if one is given. That needs current ghosts.
+    /// </summary>
+    public void AddEffects(Vec displacement, Vec? pressure, Vec result)
+    {
+        _expansion.Multiply(displacement, _rhs);
+        Rows.Add(result.Owned, 1, _rhs.Owned);
+        for (int network = 0; network < _thermalContents.Length && pressure is not null; network++)
+        {
+            Components.Take(pressure.Local, _thermalContents.Length, network, _rhs.Local);
+            MassMatrices.MultiplyAdd(_problem, _thermalContents[network], 1, _rhs.Local, result.Owned);
+        }
+    }
+
+    /// <summary>Makes the solver's matrix M + τK, and returns the factor of K. An infinite τ stands for the steady state, which has no M.</summary>
+    public double Prepare(double weight)
+    {
+        bool isSteady = !double.IsFinite(weight);
+        double factor = isSteady ? 1 : weight;
+        bool hasJumped = isSteady != _diffusion.IsSteady;
+        if (hasJumped || factor != Solver.Matrix.Weight)
+        {
+            _diffusion.IsSteady = isSteady;
+            Solver.Matrix.Update(factor, hasJumped);
+        }
+        return factor;
+    }
+
     /// <summary>The largest warming that would hold the heat M θ of a vertex, among the free ones. The ghosts are updated.</summary>
     public double LargestContent(Vec temperature)
     {
@@ -189,17 +218,10 @@ internal sealed class HeatBalance
         }
     }
 
-    // (M + τK)(θ − θ̂) = τ (q − K (T₀ + θ̂)). An infinite τ stands for the steady state, which has no M.
+    // (M + τK)(θ − θ̂) = τ (q − K (T₀ + θ̂)).
     private void Correct(double weight, HeatLoads loads, Vec temperature, double[] inflows)
     {
-        bool isSteady = !double.IsFinite(weight);
-        double factor = isSteady ? 1 : weight;
-        bool hasJumped = isSteady != _diffusion.IsSteady;
-        if (hasJumped || factor != Solver.Matrix.Weight)
-        {
-            _diffusion.IsSteady = isSteady;
-            Solver.Matrix.Update(factor, hasJumped);
-        }
+        double factor = Prepare(weight);
         _rhs.CopyFrom(loads.Supply);
         _diffusion.AddInflow(temperature, _rhs.Owned);
         _increment.Set(factor, _rhs);

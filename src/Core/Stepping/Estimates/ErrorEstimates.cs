@@ -91,14 +91,19 @@ internal sealed class ErrorEstimates
         state.SplittingError.MeasuredStep = 0;
     }
 
-    public RelativeErrors Relative(RunState state, StepHistory history)
+    /// <summary>Sizes of the fields, raised to the least change that the solvers' noise leaves a meaning to.</summary>
+    public FieldSizes AboveNoise(FieldSizes sizes, RunState state, StepHistory history)
     {
-        FieldSizes change = state.Progress.LargestChange;
         FieldSizes noise = _system.Noise.OfSolves(
-            change + history.StartSize,
+            state.Progress.LargestChange + history.StartSize,
             Math.Min(_system.Tolerance, SolverSettings.DefaultTolerance)
         );
-        FieldSizes scale = FieldSizes.Max(change, LeastChange * noise);
+        return FieldSizes.Max(sizes, LeastChange * noise);
+    }
+
+    public RelativeErrors Relative(RunState state, StepHistory history)
+    {
+        FieldSizes scale = AboveNoise(state.Progress.LargestChange, state, history);
         FieldSizes timeScale = FieldSizes.Max(scale, state.TimeError.Unseen + new FieldSizes(0, state.TimeError.UnseenPressure));
         return new RelativeErrors(
             Fraction(state.SplittingError.Largest, scale),

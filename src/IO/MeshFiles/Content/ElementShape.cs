@@ -44,7 +44,7 @@ internal sealed record ElementShape(int Dimension, int Corners, int[][] Faces)
             _ => Quadrilateral,
         };
 
-    // Each word is a face, and each of its digits a corner.
-    private static int[][] Cycles(string faces) =>
+    /// <summary>Each word is a face or an edge, and each of its digits a corner.</summary>
+    public static int[][] Cycles(string faces) =>
         Array.ConvertAll(faces.Split(' '), face => face.Select(corner => corner - '0').ToArray());
 }

@@ -50,13 +50,16 @@ internal sealed class MeshBuilder
 
     private int VertexCount => _coordinates.Length / _dimension;
 
-    public static BuiltMesh Build(MeshContent file, double scale, Action<string> warn)
+    /// <param name="isCurved">Whether the mesh is to know where the edges of second-order elements lie.</param>
+    public static BuiltMesh Build(MeshContent file, double scale, Action<string> warn, bool isCurved = false)
     {
-        if (file.HasHigherOrder)
+        if (isCurved ? file.Curves.IsIncomplete : file.Curves.HasHigherOrder)
         {
-            warn($"{file.Path} has higher-order cells; only their corners are used");
+            warn($"{file.Path} has higher-order cells; only their corners are used{(isCurved ? ", since mesh.curved needs plain cells of order 2" : "")}");
         }
-        return new MeshBuilder(file, scale).Build(warn);
+        BuiltMesh built = new MeshBuilder(file, scale).Build(warn);
+        built.Mesh.Bulges = isCurved ? file.Curves.Of(built, scale) : null;
+        return built;
     }
 
     private BuiltMesh Build(Action<string> warn)

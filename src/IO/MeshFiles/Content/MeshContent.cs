@@ -15,6 +15,7 @@ internal sealed class MeshContent
     {
         Path = path;
         Coordinates = coordinates;
+        Curves = new CurvedEdges(coordinates);
         int wild = Array.FindIndex(coordinates, value => !(Math.Abs(value) < LargestCoordinate));
         if (wild >= 0)
         {
@@ -47,7 +48,7 @@ internal sealed class MeshContent
 
     public List<MeshArray> Arrays { get; } = [];
 
-    public bool HasHigherOrder { get; set; }
+    public CurvedEdges Curves { get; set; }
 
     /// <summary>Why the mesh may lack a group that a case names, where the file shows that; or empty.</summary>
     public string GroupNote { get; set; } = "";

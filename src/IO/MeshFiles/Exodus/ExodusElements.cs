@@ -10,8 +10,7 @@ internal sealed record ElementBlock(
     string Type,
     ElementShape Shape,
     int First,
-    int[] Corners,
-    bool HasHigherOrder
+    int[] Corners
 )
 {
     public int Count => Corners.Length / Shape.Corners;
@@ -24,12 +23,14 @@ internal sealed record ElementBlock(
 internal sealed class ExodusElements
 {
     private readonly NetCdfFile _file;
+    private readonly CurvedEdges _curves;
     private readonly List<int> _firsts = [];
     private int[]? _joined;
 
-    public ExodusElements(NetCdfFile file, int nodeCount)
+    /// <param name="curves">Gets the edges of higher-order elements.</param>
+    public ExodusElements(NetCdfFile file, int nodeCount, CurvedEdges curves)
     {
-        _file = file;
+        (_file, _curves) = (file, curves);
         NodeCount = nodeCount;
         // A block of polyhedra lists faces in place of nodes.
         foreach (
@@ -89,6 +90,11 @@ internal sealed class ExodusElements
             _ => null,
         };
 
+    // The other sizes have nodes on faces alone, or several on an edge.
+    private static bool IsQuadratic(ElementShape shape, long nodes) =>
+        (shape.Dimension, shape.Corners, nodes) is (1, 2, 3) or (2, 3, 6 or 7) or (2, 4, 8 or 9) or (3, 4, 10 or 11 or 14 or 15)
+            or (3, 5, 13 or 14 or 18 or 19) or (3, 6, 15 or 16 or 18 or 20 or 21) or (3, 8, 20 or 21 or 27);
+
     [MethodImpl(Kernel.Hot)]
     private ElementBlock Read(ExodusSet set, NetCdfVariable connectivity)
     {
@@ -119,7 +125,12 @@ internal sealed class ExodusElements
                     NodeCount
                 );
             }
+            if (nodes > shape.Corners)
+            {
+                int[] all = Array.ConvertAll(listed.AsSpan((int)(element * nodes), (int)nodes).ToArray(), node => (int)node - 1);
+                _curves.Add(shape, all, IsQuadratic(shape, nodes) ? EdgeOrder.Exodus[shape] : null);
+            }
         }
-        return new ElementBlock(set, type, shape, Count, corners, HasHigherOrder: nodes > shape.Corners);
+        return new ElementBlock(set, type, shape, Count, corners);
     }
 }

@@ -13,7 +13,7 @@ internal static class ExodusFile
             NodeTag = node => node + 1,
             EntryOfElement = tag => (int)tag - 1,
         };
-        var elements = new ExodusElements(file, content.NodeCount);
+        var elements = new ExodusElements(file, content.NodeCount, content.Curves);
         var groups = new ExodusGroups(content, elements.Dimension);
         void AddBlock(ElementBlock block)
         {
@@ -22,7 +22,6 @@ internal static class ExodusFile
             {
                 content.Add(block.Shape, block[k], tag: block.First + k + 1, set);
             }
-            content.HasHigherOrder |= block.HasHigherOrder;
         }
         // The order decides who keeps a number or a name that several have.
         elements.Blocks.FindAll(block => block.Shape.Dimension == elements.Dimension).ForEach(AddBlock);

@@ -39,7 +39,7 @@ internal sealed class GmshElements(
             int type = input.Int();
             int run = format.IsBinary ? input.Int() : 1;
             int tagCount = input.Count(input.Int(), 1, "tags");
-            (ElementShape Shape, int Nodes) kind = Kind(type);
+            GmshType kind = Kind(type);
             if (run <= 0 || run > left)
             {
                 throw input.Error($"a run of {run} elements, with {left} to go");
@@ -80,7 +80,7 @@ internal sealed class GmshElements(
         for (; blocks > 0; blocks--)
         {
             (int dimension, int entity, int type, int count) = format.ReadBlockHeader(left);
-            (ElementShape Shape, int Nodes) kind = Kind(type);
+            GmshType kind = Kind(type);
             int set = count > 0 ? content.AddSet(groups.OfEntity(dimension, entity, kind.Shape.Dimension)) : 0;
             int[] ofEntity = count > 0 ? groups.PartitionsOfEntity(dimension, entity) : [];
             Array.ForEach(ofEntity, partitions.Mention);
@@ -99,28 +99,25 @@ internal sealed class GmshElements(
         }
     }
 
-    private void ReadElement((ElementShape Shape, int Nodes) kind, long tag, int set)
+    private void ReadElement(GmshType kind, long tag, int set)
     {
         ElementShape shape = kind.Shape;
-        Span<int> corners = stackalloc int[ElementShape.MostCorners];
+        Span<int> indices = stackalloc int[kind.Nodes];
         for (int a = 0; a < kind.Nodes; a++)
         {
             long node = format.Version < 40 ? input.Int() : input.Size();
-            if (a < shape.Corners)
+            indices[a] = nodes.IndexOf(node);
+            if (a < shape.Corners && indices[a] < 0)
             {
-                corners[a] = nodes.IndexOf(node);
-                if (corners[a] < 0)
-                {
-                    throw input.Error($"element {tag} uses node {node}, which $Nodes does not list");
-                }
+                throw input.Error($"element {tag} uses node {node}, which $Nodes does not list");
             }
         }
-        content.HasHigherOrder |= kind.Nodes > shape.Corners;
-        content.Add(shape, corners, tag, set);
+        content.Curves.Add(shape, indices, kind.Order == 2 ? EdgeOrder.Gmsh[shape] : null);
+        content.Add(shape, indices, tag, set);
     }
 
-    private (ElementShape Shape, int Nodes) Kind(int type) =>
-        GmshTypes.TryGet(type, out (ElementShape, int) kind)
+    private GmshType Kind(int type) =>
+        GmshTypes.TryGet(type, out GmshType kind)
             ? kind
             : throw input.Error(
                 type is 34 or 35

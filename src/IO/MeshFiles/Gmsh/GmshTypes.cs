@@ -1,26 +1,28 @@
 namespace PoroHpc.MeshFiles;
 
+internal readonly record struct GmshType(ElementShape Shape, int Nodes, int Order);
+
 /// <summary>Gmsh's numbers for the types of elements.</summary>
 internal static class GmshTypes
 {
-    private static readonly Dictionary<int, (ElementShape Shape, int Nodes)> s_types = AllTypes();
+    private static readonly Dictionary<int, GmshType> s_types = AllTypes();
 
-    public static bool TryGet(int type, out (ElementShape Shape, int Nodes) kind) =>
+    public static bool TryGet(int type, out GmshType kind) =>
         s_types.TryGetValue(type, out kind);
 
-    private static Dictionary<int, (ElementShape, int)> AllTypes()
+    private static Dictionary<int, GmshType> AllTypes()
     {
-        Dictionary<int, (ElementShape, int)> types = new() { [15] = (ElementShape.Point, 1) };
+        Dictionary<int, GmshType> types = new() { [15] = new(ElementShape.Point, 1, 1) };
         // Gmsh's numbers for a shape from order 1 up. Incomplete elements, listed from order 2, have nodes on edges only.
         void Add(ElementShape shape, int edges, Func<int, int> nodesOfOrder, int[] complete, int[] incomplete)
         {
             for (int k = 0; k < complete.Length; k++)
             {
-                types[complete[k]] = (shape, nodesOfOrder(k + 1));
+                types[complete[k]] = new(shape, nodesOfOrder(k + 1), k + 1);
             }
             for (int k = 0; k < incomplete.Length; k++)
             {
-                types[incomplete[k]] = (shape, shape.Corners + edges * (k + 1));
+                types[incomplete[k]] = new(shape, shape.Corners + edges * (k + 1), k + 2);
             }
         }
         Add(ElementShape.Line, 1, p => p + 1, [1, 8, 26, 27, 28, 62, 63, 64, 65, 66], []);

@@ -32,6 +32,11 @@ internal static class VtkCellTypes
     /// <summary>Whether it is a prism over a pentagon or a hexagon, a convex set of points, or a general polyhedron.</summary>
     public static bool IsPolyhedron(int type) => type is 15 or 16 or 41 or 42;
 
+    /// <summary>Whether the middles of all its edges follow its corners. Lagrange hexahedra list those differently from version to version.</summary>
+    public static bool IsQuadratic(int type, int nodes) =>
+        type is (>= 21 and <= 29) or 32 or 33 or 34 or 37
+        || (type - FirstLagrange, nodes) is (0, 3) or (1, 6) or (2, 9) or (3, 10);
+
     /// <summary>Null if the type is unknown, or cannot have so many nodes.</summary>
     public static ElementShape? ShapeOf(int type, int nodes) =>
         (type, nodes) switch

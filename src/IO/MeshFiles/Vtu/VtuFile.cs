@@ -57,7 +57,7 @@ internal static class VtuFile
                 content.Add(shape, corners, cell, SetOf(cell, shape.Dimension));
             }
         );
-        content.HasHigherOrder = grid.HasHigherOrder;
+        content.Curves = grid.Curves;
         content.RequireCells("If it holds a boundary, name it in mesh.groups, and the whole mesh in mesh.file");
         content.GroupNote =
             "A VTU file's groups are the numbers in the cell array that mesh.regions names, and the files in mesh.groups; "

@@ -33,8 +33,8 @@ internal sealed class VtuGrid
 
     public int[] PointCounts => [.. _pieces.Select(piece => (int)piece.Points)];
 
-    /// <summary>Whether any cell that has been visited had more nodes than corners.</summary>
-    public bool HasHigherOrder { get; private set; }
+    /// <summary>Those of the cells that have been visited.</summary>
+    public CurvedEdges Curves => field ??= new CurvedEdges(Coordinates);
 
     public void VisitCells(CellVisitor visit)
     {
@@ -76,7 +76,11 @@ internal sealed class VtuGrid
             }
             ElementShape shape = VtkCellTypes.ShapeOf(type, nodes) ?? throw UnknownType(cell, type, nodes);
             bool isChain = type is VtkCellTypes.PolyVertex or VtkCellTypes.PolyLine;
-            HasHigherOrder |= !isChain && nodes > shape.Corners;
+            if (!isChain && nodes > shape.Corners)
+            {
+                int[] all = Array.ConvertAll(connectivity[start..(start + nodes)], point => point >= 0 && point < piece.Points ? firstPoint + (int)point : -1);
+                Curves.Add(shape, all, VtkCellTypes.IsQuadratic(type, nodes) ? EdgeOrder.Vtk[shape] : null);
+            }
             for (int link = 0; link <= (isChain ? nodes - shape.Corners : 0); link++)
             {
                 for (int a = 0; a < shape.Corners; a++)

@@ -16,12 +16,18 @@ internal sealed class Midpoints
     private readonly int[] _local;
 
     /// <summary>Collective.</summary>
-    public Midpoints(Communicator world, Mesh mesh)
+    /// <param name="isSplit">For each edge of each cell, whether it has a node. Null for all.</param>
+    public Midpoints(Communicator world, Mesh mesh, bool[]? isSplit = null)
     {
         _mesh = mesh;
-        _from = new int[mesh.Vertices.Numbering.Count + mesh.Edges.Count];
-        _to = new int[mesh.Vertices.Numbering.Count + mesh.Edges.Count];
-        int[] first = ListNodes();
+        bool[]? hasNode = isSplit is null ? null : new bool[mesh.Edges.Count];
+        for (int k = 0; k < isSplit?.Length; k++)
+        {
+            hasNode![mesh.Edges.OfCell[k]] = isSplit[k];
+        }
+        _from = new int[mesh.Vertices.Numbering.Count + (hasNode?.AsSpan().Count(true) ?? mesh.Edges.Count)];
+        _to = new int[_from.Length];
+        int[] first = ListNodes(hasNode);
         int owned = first[mesh.OwnedVertices];
         long[] offsets = world.Offsets(owned);
         long[] global = new long[_from.Length];
@@ -38,6 +44,7 @@ internal sealed class Midpoints
         int d = mesh.Dimension;
         int[] ofVertex = new int[mesh.Vertices.Numbering.Count];
         int[] ofEdge = new int[mesh.Edges.Count];
+        Array.Fill(ofEdge, -1);
         Nodes = new Nodes(numbering, new long[numbering.Count], new double[numbering.Count * d]);
         _local = Array.ConvertAll(global, numbering.Local);
         for (int node = 0; node < _from.Length; node++)
@@ -58,10 +65,34 @@ internal sealed class Midpoints
 
     public Nodes Nodes { get; }
 
-    /// <summary>For each cell, the nodes at its corners and then those on its edges.</summary>
+    /// <summary>For each cell, the nodes at its corners and then those on its edges, with -1 for an edge that has none.</summary>
     public int[] CellNodes { get; }
 
     public Coarsening Coarsening { get; }
+
+    private int PerCell => _mesh.CornerCount + Simplex.EdgeCount(_mesh.Dimension);
+
+    public ReadOnlySpan<int> NodesOf(int cell) => CellNodes.AsSpan(cell * PerCell, PerCell);
+
+    /// <summary>
+    /// Values on the edges of each cell, at the local nodes; and 0 at the vertices. Where the cells around an edge differ, the one
+    /// of the largest size holds, on all ranks. Collective.
+    /// </summary>
+    public double[] FromCellEdges(Communicator world, double[] onEdges, int width)
+    {
+        double[] onNodes = new double[Nodes.Numbering.Count * width];
+        for (int k = 0; k < onEdges.Length; k++)
+        {
+            if (NodeOnCellEdge(k / width) is int node and >= 0)
+            {
+                onNodes[node * width + k % width] = Math.MaxMagnitude(onNodes[node * width + k % width], onEdges[k]);
+            }
+        }
+        return Nodes.Numbering.WithGhosts<double>(world, onNodes, width);
+    }
+
+    /// <summary>One value at each local node, on the edges of each cell. All edges must have nodes.</summary>
+    public double[] ToCellEdges(double[] onNodes) => [.. Enumerable.Range(0, _mesh.Edges.OfCell.Length).Select(k => onNodes[NodeOnCellEdge(k)])];
 
     /// <summary>A field that is linear in the cells, at the local nodes.</summary>
     public double[] Interpolate(double[] onVertices)
@@ -74,18 +105,22 @@ internal sealed class Midpoints
         return onNodes;
     }
 
+    private int NodeOnCellEdge(int k) => CellNodes[k + (k / Simplex.EdgeCount(_mesh.Dimension) + 1) * _mesh.CornerCount];
+
     // Lists each vertex followed by its edges, by ascending natural number of the far end. Returns where each begins.
-    private int[] ListNodes()
+    private int[] ListNodes(bool[]? hasNode)
     {
         long[] natural = _mesh.Vertices.Natural;
+        Graph graph = _mesh.Edges.Neighbours;
         int[] first = new int[natural.Length + 1];
         int count = 0;
         for (int vertex = 0; vertex < natural.Length; vertex++)
         {
             (_from[count], _to[count++]) = (vertex, vertex);
-            foreach (int other in _mesh.Edges.Neighbours[vertex])
+            for (int k = graph.Start[vertex]; k < graph.Start[vertex + 1]; k++)
             {
-                if (natural[other] > natural[vertex])
+                int other = graph.Items[k];
+                if (natural[other] > natural[vertex] && hasNode?[_mesh.Edges.OfEntry[k]] != false)
                 {
                     int at = count++;
                     for (_from[at] = vertex; natural[_to[at - 1]] > natural[other]; at--)
@@ -164,7 +199,7 @@ internal sealed class Midpoints
     {
         int edges = Simplex.EdgeCount(_mesh.Dimension);
         int count = 0;
-        int[] cellNodes = new int[checked(_mesh.CellCount * (_mesh.CornerCount + edges))];
+        int[] cellNodes = new int[checked(_mesh.CellCount * PerCell)];
         for (int cell = 0; cell < _mesh.CellCount; cell++)
         {
             foreach (int vertex in _mesh.Corners(cell))

@@ -1,0 +1,73 @@
+using PoroHpc.Measures;
+using PoroHpc.Physics;
+using PoroHpc.Stepping;
+
+namespace PoroHpc.Adaptivity;
+
+/// <summary>Follows one run from step to step, and keeps its watched columns. Every method is collective.</summary>
+internal sealed class Observer : IDisposable
+{
+    private readonly Simulation _simulation;
+    private readonly int[] _watched;
+    private readonly List<double> _times = [];
+    private readonly List<double[]> _rows = [];
+
+    /// <summary>The simulation's job comes to own it, so this must precede the first use of its stages.</summary>
+    public Observer(Simulation simulation, PassRun run)
+    {
+        _simulation = simulation;
+        _watched = run.Watched;
+        EdgeErrors = run.Against is { } against ? new EdgeErrors(simulation, against) : null;
+        simulation.Job.Own(this);
+    }
+
+    /// <summary>Null unless the run is compared with a coarser one as it runs.</summary>
+    public EdgeErrors? EdgeErrors { get; }
+
+    /// <summary>Takes note of the simulation's present state.</summary>
+    public void Record()
+    {
+        _times.Add(_simulation.Time);
+        _rows.Add(Array.ConvertAll(_watched, column => _simulation.Readings.Values[column]));
+        EdgeErrors?.Record(_simulation.Present, _rows[^1]);
+        if (_simulation.Stages.IsAtChange && !_simulation.IsFinished)
+        {
+            EdgeErrors?.Settle();
+            EdgeErrors?.Forget();
+        }
+    }
+
+    /// <summary>Takes the rows before a checkpoint.</summary>
+    /// <param name="columnNamed">Gives a column of history.csv.</param>
+    public void Restore(Func<string, double[]> columnNamed)
+    {
+        double[][] columns = Array.ConvertAll(_watched, column => columnNamed(_simulation.Readings.Names[column]));
+        _times.AddRange(columnNamed("time"));
+        _rows.AddRange(_times.Select((_, row) => Array.ConvertAll(columns, values => values[row])));
+    }
+
+    /// <summary>The run, once it has ended.</summary>
+    public RunRecord Conclude(double seconds)
+    {
+        Communicator world = _simulation.Job.World;
+        MeshSize size = MeshSize.Of(world, _simulation.FirstStage);
+        FieldSizes fields = _simulation.Stages.Integrator.Extents();
+        double SizeOf(HistoryColumn column) =>
+            (column.IsNorm ? Math.Sqrt(size.Volume) : 1)
+            * column.Reading switch
+            {
+                Reading.Pressure or Reading.PressureNorm => column.Component >= 0 && fields.Networks is { } each ? each[column.Component] : fields.Pressure,
+                Reading.Displacement or Reading.DisplacementNorm => fields.Displacement,
+                Reading.Temperature or Reading.TemperatureNorm => fields.Temperature,
+                _ => 0,
+            };
+        var trace = new Trace(
+            [.. _times],
+            [.. _watched.Select((_, c) => _rows.Select(row => row[c]).ToArray())],
+            Array.ConvertAll(_watched, column => SizeOf(_simulation.Readings.Columns[column]))
+        );
+        return new RunRecord(size.Unknowns, world.Reduce(seconds, Reduction.Max), trace);
+    }
+
+    public void Dispose() => EdgeErrors?.Dispose();
+}

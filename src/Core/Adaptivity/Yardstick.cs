@@ -1,0 +1,61 @@
+using PoroHpc.Formulas;
+using PoroHpc.Measures;
+
+namespace PoroHpc.Adaptivity;
+
+/// <summary>
+/// The measure of <c>accuracy</c>: a column's largest error at the output times, or without those at any step, as a fraction of
+/// its largest change in the run.
+/// </summary>
+internal sealed class Yardstick
+{
+    // No change counts as less than these fractions: of the largest among the watched columns of its field, and of the field's size
+    // in the whole body, below which the solvers' own errors would count.
+    private const double OfWatched = 0.1;
+    private const double OfBody = 1e-3;
+
+    // Stresses, forces or flows that all change by less than this fraction of their values are constant. The values are then their scale.
+    private const double Constant = 0.01;
+
+    private readonly double[] _outputTimes;
+    private readonly bool _isSteady;
+
+    /// <param name="trace">The changes are taken from it.</param>
+    public Yardstick(HistoryColumn[] columns, Setup setup, Trace trace)
+    {
+        Columns = columns;
+        _outputTimes = Array.FindAll(setup.OutputTimes, time => !TimeAxis.IsBefore(setup.Time.End, time));
+        _isSteady = setup.Time.IsSteady;
+        double[][] present = Array.ConvertAll(trace.Values, values => Array.FindAll(values, double.IsFinite));
+        double[] sizes = Array.ConvertAll(present, values => Rows.Largest(values));
+        double[] changes = Array.ConvertAll(present, values => values.Select(value => Math.Abs(value - values[0])).DefaultIfEmpty().Max());
+        double LargestOfField(double[] all, int c) => all.Where((_, other) => columns[other].IsOfFieldOf(columns[c])).Max();
+        double ScaleOf(int c)
+        {
+            // The row of t = 0 in a steady run is an undrained response, which nobody has asked for.
+            bool countsFromZero = _isSteady
+                ? columns[c].Reading is not (Reading.Pressure or Reading.Temperature or Reading.PressureNorm or Reading.TemperatureNorm)
+                : trace.FieldSizes[c] == 0 && LargestOfField(changes, c) < Constant * LargestOfField(sizes, c);
+            double[] own = !countsFromZero ? changes : _isSteady ? Array.ConvertAll(present, values => Rows.Largest(values.AsSpan(Math.Min(1, values.Length)))) : sizes;
+            return Math.Max(own[c], Math.Max(OfWatched * LargestOfField(own, c), OfBody * trace.FieldSizes[c]));
+        }
+        Scales = [.. Enumerable.Range(0, columns.Length).Select(ScaleOf)];
+    }
+
+    public HistoryColumn[] Columns { get; }
+
+    /// <summary>What each column's error is a fraction of.</summary>
+    public double[] Scales { get; }
+
+    /// <summary>Whether an error at this time counts.</summary>
+    public bool Counts(double time) => _outputTimes.Length > 0 ? TimeAxis.IndexOf(_outputTimes, time) >= 0 : time > 0 || !_isSteady;
+
+    public double Fraction(int column, double error) => error == 0 ? 0 : error / Math.Max(Scales[column], error);
+
+    /// <summary>For each column, the largest sum of these errors at a time that counts, as a fraction.</summary>
+    public double[] Worst(params Trace[] errors)
+    {
+        double[] times = Array.FindAll(errors[0].Times, Counts);
+        return [.. Scales.Select((_, c) => Fraction(c, times.Select(time => errors.Sum(error => error.At(c, time))).DefaultIfEmpty().Max()))];
+    }
+}

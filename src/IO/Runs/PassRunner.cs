@@ -1,0 +1,73 @@
+using System.Diagnostics;
+using PoroHpc.Adaptivity;
+using PoroHpc.Cases;
+using PoroHpc.Linear;
+using PoroHpc.Meshes;
+
+namespace PoroHpc.Runs;
+
+/// <summary>Makes the runs that <c>accuracy</c> asks for, in memory. Every method is collective.</summary>
+/// <param name="given">The case as it is, which has been checked and is never started.</param>
+internal class PassRunner(Simulation given, CaseSettings settings) : IPassRunner, IDisposable
+{
+    private Simulation? _last;
+
+    protected Simulation Given => given;
+
+    protected CaseSettings Settings => settings;
+
+    protected Communicator World => given.Job.World;
+
+    /// <summary>Makes all runs, and judges them.</summary>
+    public Verdict Run()
+    {
+        AccuracySettings accuracy = settings.Accuracy!;
+        var series = new Series(this, given.Setup, given.Readings.Columns, accuracy.Choose(given.Readings.Columns));
+        Mesh mesh = given.FirstStage.Whole.Mesh;
+        long mostUnknowns = accuracy.MaxUnknowns ?? SizeLimits.MostUnknowns(World);
+        return accuracy.Tolerance is null
+            ? MeshEstimate.Run(given.Job, series, mesh)
+            : new Passes(given.Job, series, accuracy, mostUnknowns).Run(mesh);
+    }
+
+    /// <summary>A silent simulation for one run, with the warnings of the case itself. The caller disposes it.</summary>
+    public Simulation Prepare(PassRun run)
+    {
+        var job = new Job(World, _ => { }, given.Job.Phases);
+        try
+        {
+            Array.ForEach([.. given.Job.Warnings], job.Warn);
+            return new Simulation(job, job.Own(new PetscOptions(job, run.Setup.Solver.Petsc)), run.Setup, run.Mesh);
+        }
+        catch (Failure)
+        {
+            job.Dispose();
+            throw;
+        }
+    }
+
+    public virtual (RunRecord Record, Observer? Observer) Solve(PassRun run)
+    {
+        var clock = Stopwatch.StartNew();
+        Dispose();
+        Simulation simulation = _last = Prepare(run);
+        var observer = new Observer(simulation, run);
+        simulation.Start();
+        for (observer.Record(); !simulation.IsFinished; observer.Record())
+        {
+            simulation.Advance();
+        }
+        simulation.Conclude();
+        return (observer.Conclude(clock.Elapsed.TotalSeconds), observer);
+    }
+
+    public virtual Marked? Decide(int number, Mesh mesh, Func<Marked?> decide) => decide();
+
+    public void Complete(Mesh mesh) => MeshLoader.AddData(new Job(World, _ => { }), settings.Data, mesh, mesh.Fields.Where((_, k) => settings.Data[k] is ArraySource));
+
+    public virtual void Dispose()
+    {
+        _last?.Dispose();
+        _last = null;
+    }
+}

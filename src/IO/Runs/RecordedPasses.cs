@@ -1,0 +1,150 @@
+using PoroHpc.Adaptivity;
+using PoroHpc.Cases;
+using PoroHpc.Meshes;
+using PoroHpc.Results;
+
+namespace PoroHpc.Runs;
+
+/// <summary>
+/// Makes each run of <c>accuracy</c> a <see cref="Runs.Run"/>, so that any of them can stop and resume. With a tolerance they take
+/// turns in the results folder, and the last one stays. For an estimate, the case's own run keeps that folder, and the others
+/// use one inside its checkpoint. Every method is collective.
+/// </summary>
+internal sealed class RecordedPasses : PassRunner
+{
+    private readonly Host _host;
+    private readonly RunRequest _request;
+    private readonly double _began;
+    private readonly string _folder;
+    private readonly Ledger _ledger;
+
+    // The run in the results folder, and in an estimate the one that it is being compared with.
+    private Open? _main;
+    private Open? _inner;
+
+    public RecordedPasses(Host host, RunRequest request, Simulation given, CaseSettings settings, double began)
+        : base(given, settings)
+    {
+        (_host, _request, _began) = (host, request, began);
+        _folder = request.Folder ?? settings.Output.Directory;
+        _ledger = new Ledger(World, _folder, Identity());
+    }
+
+    private bool IsEstimate => Settings.Accuracy!.Tolerance is null;
+
+    /// <exception cref="Failure">The first run could not begin. Earlier results in the folder are untouched.</exception>
+    public RunResult Execute()
+    {
+        Given.Job.Say(new RunSummary(Given, _request.Case).DescribeJob());
+        if (_request.Resume && !_ledger.TryRead() && !IsEstimate && World.Any(Checkpoint.ExistsIn(_folder)))
+        {
+            throw new InputFailure(
+                $"{_request.Case.FilePath}: the run in {_folder} had another case, mesh or accuracy. With accuracy.tolerance all passes "
+                    + "must be of one case, so only accuracy.maxUnknowns may change. Run without --resume"
+            );
+        }
+        Verdict? verdict = null;
+        Failure? failure = null;
+        try
+        {
+            verdict = Run();
+        }
+        catch (Failure error) when (_main is not null)
+        {
+            failure = error;
+        }
+        if (_inner is not null && failure?.Code == ExitCode.Stopped)
+        {
+            failure = _inner.Run.Finish(failure).Failure;
+        }
+        Close(ref _inner, discards: failure is null);
+        Array.ForEach(verdict?.Warnings ?? [], _main!.Simulation.Job.Warn);
+        Array.ForEach([.. _main.Simulation.Job.Warnings], Given.Job.Warn);
+        return _main.Run.Finish(failure, verdict);
+    }
+
+    public override (RunRecord Record, Observer? Observer) Solve(PassRun run)
+    {
+        bool isInner = IsEstimate && !run.MayBeLast;
+        if (isInner == IsEstimate && _ledger.Runs.GetValueOrDefault(run.Number) is { } recalled)
+        {
+            return (recalled, null);
+        }
+        ref Open? open = ref isInner ? ref _inner : ref _main;
+        if ((open ?? _main) is { Run.HasStepped: true } && _host.Stop.IsDue(World, 0))
+        {
+            throw new Failure(ExitCode.Stopped, $"stopped by {_host.Stop.Reason} between two passes; go on with --resume");
+        }
+        double before = _host.Stop.Seconds;
+        Simulation simulation = Prepare(run);
+        bool resumes = open is null && (isInner ? _ledger.IsRead : _request.Resume);
+        if (open is { Record: { } ended } earlier)
+        {
+            // In this order, a job that is killed never finds the checkpoint of a run that the ledger has.
+            Close(ref open, discards: true);
+            _ledger.Add(earlier.Number, ended);
+        }
+        try
+        {
+            open = Begin(run, simulation, isInner, resumes);
+        }
+        catch (Failure)
+        {
+            simulation.Dispose();
+            throw;
+        }
+        open.Record = open.Run.Take() is { } failure ? throw failure : open.Observer.Conclude(_host.Stop.Seconds - before + open.Run.EarlierSeconds);
+        return (open.Record, open.Observer);
+    }
+
+    public override Marked? Decide(int number, Mesh mesh, Func<Marked?> decide) =>
+        _ledger.ReadMarks(number, mesh) ?? (decide() is { } marked ? _ledger.Write(number, mesh, marked) : null);
+
+    public override void Dispose()
+    {
+        Close(ref _inner, discards: false);
+        Close(ref _main, discards: false);
+        base.Dispose();
+    }
+
+    private Open Begin(PassRun run, Simulation simulation, bool isInner, bool resumes)
+    {
+        var observer = new Observer(simulation, run);
+        OutputSettings output = run.MayBeLast ? Settings.Output : Settings.Output with { Fields = FieldOutput.None, Lines = [] };
+        RunRequest request = _request with { Folder = isInner ? Ledger.InnerFolder(_folder) : _folder, Resume = resumes, IsLaterPass = run.Number > 1 };
+        _request.Progress?.Restart();
+        var recorded = new Run(_host, request, simulation, Settings with { Setup = run.Setup, Output = output }, _began, observer);
+        bool hasResumed = recorded.Open();
+        _ledger.Save();
+        if (hasResumed)
+        {
+            Given.Job.Say($"resuming after step {simulation.Stages.State.Progress.Step} of a pass, at t = {Words.Number(simulation.Stages.State.Progress.Time)}");
+        }
+        return new Open(run.Number, simulation, recorded, observer);
+    }
+
+    private static void Close(ref Open? open, bool discards)
+    {
+        if (discards)
+        {
+            open?.Run.Discard();
+        }
+        open?.Simulation.Dispose();
+        open = null;
+    }
+
+    // All that decides the runs, but for the limit on their size.
+    private string Identity()
+    {
+        (AccuracySettings accuracy, Mesh mesh) = (Settings.Accuracy!, Given.FirstStage.Whole.Mesh);
+        IEnumerable<string> model = new ModelChanges(Given.Job, Settings, Given.FirstStage).Record.Select(entry => $"{entry}").Order(StringComparer.Ordinal);
+        string all = string.Join('\n', [.. model, mesh.Fingerprint(World), Settings.Mesh.IsCurved, accuracy.Tolerance, .. accuracy.Of, .. Settings.Output.Times]);
+        return World.Broadcast(ModelRecord.Digest(System.Text.Encoding.UTF8.GetBytes(all)));
+    }
+
+    private sealed record Open(int Number, Simulation Simulation, Run Run, Observer Observer)
+    {
+        /// <summary>Null until it has ended.</summary>
+        public RunRecord? Record { get; set; }
+    }
+}
