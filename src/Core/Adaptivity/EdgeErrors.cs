@@ -58,7 +58,7 @@ internal sealed class EdgeErrors : IDisposable
         }
         double[] changes = [.. values.Select((value, c) => isPursued[c] && value - coarse.Values[c][row] is double change && !double.IsNaN(change) ? change : 0)];
         double[] errors = [.. changes.Select((change, c) => yardstick.Fraction(c, Passes.ErrorOfTwin * Math.Abs(change)))];
-        _hasMissed |= errors.Where((error, c) => error > 0 && error + yardstick.Fraction(c, timeError.Values[c][row]) > tolerance).Any();
+        _hasMissed |= errors.Where((error, c) => error > 0 && error + yardstick.Fraction(c, timeError.SizeAt(c, state.Time)) > tolerance).Any();
         double worst = errors.Max();
         double age = state.Time - Math.Max(0, state.Problem.Stage.From);
         double window = Math.Floor(Math.Log(age, Window));

@@ -12,7 +12,7 @@ internal static class MeshEstimate
         Mesh twin = Refinement.Refine(job.World, mesh);
         series.Runner.Complete(twin);
         Solved fine = series.Solve(twin, given.SameSteps);
-        ColumnError[] errors = series.Judge(given, given.Trace.DistanceFrom(fine.Trace, 1 + Passes.ErrorOfTwin), timeError);
+        ColumnError[] errors = series.Judge(given, given.Trace.DifferenceFrom(fine.Trace, 1 + Passes.ErrorOfTwin), timeError);
         Pass pass = given.AsPass(errors.Max(error => error.Mesh), errors.Max(error => error.Time), seconds + fine.Record.Seconds);
         return new Verdict(Tolerance: null, given.Run, errors, [pass], Warnings: []);
     }

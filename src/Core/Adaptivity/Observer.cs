@@ -66,7 +66,7 @@ internal sealed class Observer : IDisposable
             [.. _watched.Select((_, c) => _rows.Select(row => row[c]).ToArray())],
             Array.ConvertAll(_watched, column => SizeOf(_simulation.Readings.Columns[column]))
         );
-        return new RunRecord(size.Unknowns, world.Reduce(seconds, Reduction.Max), trace);
+        return new RunRecord(size.Unknowns, world.Reduce(seconds, Reduction.Max), trace, world.Any(Integrator.HasMissedData(_simulation.Job)));
     }
 
     public void Dispose() => EdgeErrors?.Dispose();

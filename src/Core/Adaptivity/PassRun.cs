@@ -10,7 +10,8 @@ namespace PoroHpc.Adaptivity;
 internal sealed record PassRun(int Number, Mesh Mesh, Setup Setup, int[] Watched, bool MayBeLast, Comparison? Against);
 
 /// <summary>What is kept of such a run.</summary>
-internal sealed record RunRecord(long Unknowns, double Seconds, Trace Trace);
+/// <param name="MissesData">Whether its fixed steps have passed over something in the loads.</param>
+internal sealed record RunRecord(long Unknowns, double Seconds, Trace Trace, bool MissesData);
 
 /// <summary>How a mesh is to be refined.</summary>
 /// <param name="SquaredLengths">For <see cref="LocalRefinement"/>.</param>

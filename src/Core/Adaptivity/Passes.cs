@@ -25,6 +25,9 @@ internal sealed class Passes(Job job, Series series, AccuracySettings accuracy, 
     private const double MostGrowth = 4;
     private const double LeastGrowth = 1.1;
 
+    // A twin with less error than this has a coarse mesh that shows the error of the steps as any finer one would.
+    private const double ShowsTimeError = 0.025;
+
     // A column is given up if this many refinements have left so much of its error.
     private const int Patience = 4;
     private const double Stagnant = 0.6;
@@ -41,14 +44,14 @@ internal sealed class Passes(Job job, Series series, AccuracySettings accuracy, 
     public Verdict Run(Mesh mesh)
     {
         var steps = new StepChoice(series, _tolerance);
-        double[] source = [];
+        (double[] source, Trace? known) = ([], null);
         while (true)
         {
-            (Solved coarse, Trace timeError, double seconds) = steps.Solve(mesh, Report);
+            (Solved coarse, Trace timeError, double seconds) = steps.Solve(mesh, known, Report);
             Refinement twin = Twin(mesh);
             var against = new Comparison(twin, coarse.Trace, timeError, series.YardstickOf(coarse), Array.ConvertAll(_givenUp, why => why is null), _tolerance);
-            Solved fine = series.Solve(twin.Fine, steps.Chosen, mayBeLast: true, against);
-            ColumnError[] errors = series.Judge(fine, fine.Trace.DistanceFrom(coarse.Trace, ErrorOfTwin), timeError);
+            Solved fine = series.Solve(twin.Fine, steps.Time, mayBeLast: true, against);
+            ColumnError[] errors = series.Judge(fine, fine.Trace.DifferenceFrom(coarse.Trace, ErrorOfTwin), timeError);
             (double ofMesh, double ofTime) = (errors.Max(error => error.Mesh), errors.Max(error => error.Time));
             Report(coarse.AsPass(Math.Min(1, ofMesh * (1 + 1 / ErrorOfTwin)), ofTime, seconds));
             Report(fine.AsPass(ofMesh, ofTime));
@@ -61,7 +64,7 @@ internal sealed class Passes(Job job, Series series, AccuracySettings accuracy, 
             {
                 return new Verdict(_tolerance, fine.Run, errors, [.. _passes], [.. Shortfalls(errors, steps)]);
             }
-            (mesh, source) = (Refine(mesh, marked), marked.Source);
+            (mesh, source, known) = (Refine(mesh, marked), marked.Source, ofMesh < ShowsTimeError ? timeError : null);
         }
     }
 
@@ -145,7 +148,7 @@ internal sealed class Passes(Job job, Series series, AccuracySettings accuracy, 
         string Cause(ColumnError error, int c) =>
             _givenUp[c]
             ?? (
-                steps.IsStalled[c] && NeededReduction(error, c) == 0
+                steps.IsStalled(c) && NeededReduction(error, c) == 0
                     ? "shorter steps do not cut its error. It may be singular just after a jump, as a flow is; give output.times that leave that out"
                     : $"a finer mesh would pass {mostUnknowns} unknowns, which is {(accuracy.MaxUnknowns is null ? "what the memory holds; use more machines" : "accuracy.maxUnknowns")}"
             );

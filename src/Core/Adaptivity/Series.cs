@@ -51,12 +51,12 @@ internal sealed class Series(IPassRunner runner, Setup setup, HistoryColumn[] al
         TimeSettings time = run.SameSteps;
         if (time.IsSteady)
         {
-            return (run.Trace.DistanceFrom(run.Trace, 0), 0);
+            return (run.Trace.DifferenceFrom(run.Trace, 0), 0);
         }
         double[] times = run.Trace.Times;
         Solved halved = Solve(run.Run.Mesh, time with { Ends = [.. times.Zip(times[1..], (from, to) => (double[])[(from + to) / 2, to]).SelectMany(ends => ends)] });
         bool isSecondOrder = time is { Order: 2, IsSingleSweep: false };
-        return (run.Trace.DistanceFrom(halved.Trace, isSecondOrder ? ErrorOfSecondOrder : ErrorOfFirstOrder), halved.Record.Seconds);
+        return (run.Trace.DifferenceFrom(halved.Trace, isSecondOrder ? ErrorOfSecondOrder : ErrorOfFirstOrder), halved.Record.Seconds);
     }
 
     /// <summary>The columns' errors in a run, from those of its mesh and its steps.</summary>
@@ -64,7 +64,7 @@ internal sealed class Series(IPassRunner runner, Setup setup, HistoryColumn[] al
     {
         Yardstick yardstick = YardstickOf(run);
         (double[] mesh, double[] time, double[] total) = (yardstick.Worst(meshError), yardstick.Worst(timeError), yardstick.Worst(meshError, timeError));
-        double[] Band(int c) => Array.ConvertAll(run.Trace.Times, at => meshError.At(c, at) + timeError.At(c, at));
+        double[] Band(int c) => Array.ConvertAll(run.Trace.Times, at => meshError.SizeAt(c, at) + timeError.SizeAt(c, at));
         return [.. Columns.Select((column, c) => new ColumnError(column.Name, mesh[c], time[c], total[c], Band(c)))];
     }
 }

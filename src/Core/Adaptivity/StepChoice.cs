@@ -3,74 +3,88 @@ using PoroHpc.Stepping;
 
 namespace PoroHpc.Adaptivity;
 
+/// <summary>A run on a pass's coarse mesh, with the error of its steps.</summary>
+/// <param name="Seconds">What it took to find that.</param>
+internal sealed record Stepped(Solved Run, Trace Error, double Seconds);
+
 /// <summary>
-/// Finds steps whose error in the watched columns takes a small part of the tolerance. That is done on the coarse mesh of a pass,
-/// where a run is cheap. Steps that have served are kept for the next mesh, unless they fail there. Every method is collective.
+/// Finds steps whose error in the watched columns takes a small part of the tolerance. It starts from the case's, or from rough
+/// adaptive ones, and splits them where that error arises. That is done on the coarse mesh of a pass, where a run is cheap. The
+/// steps are kept for the next mesh. Every method is collective.
 /// </summary>
 internal sealed class StepChoice(Series series, double tolerance)
 {
     // The most that the steps may take of the tolerance, and what new ones aim at. The mesh costs far more to improve.
-    private const double Allowed = 0.3;
-    private const double Aim = 0.18;
+    private const double Allowed = 0.25;
+    private const double Aim = 0.15;
 
-    // The part of the tolerance that the iteration of a step is held to. It leaves a tenth of that, or less.
-    private const double OfCoupling = 0.3;
-
-    // Tighter steps that leave this much of a column's error do not help it, and none are tighter than this.
+    // Splitting that leaves this much of an error has not found its cause. If splitting all steps does no better, none will.
     private const double Stagnant = 0.8;
-    private const double LeastStepTolerance = 1e-7;
+    private const int Patience = 3;
 
-    private TimeSettings _time = series.Setup.Time;
+    // The iteration of a step usually leaves this many times less than its tolerance.
+    private const double CouplingMargin = 20;
 
-    /// <summary>For each column, whether shorter steps have failed to cut its error.</summary>
-    public bool[] IsStalled { get; } = new bool[series.Columns.Length];
+    // For each column, how often in a row splitting has failed.
+    private readonly int[] _failures = new int[series.Columns.Length];
+
+    /// <summary>The settings of the next run.</summary>
+    public TimeSettings Time { get; private set; } = series.Setup.Time with { CouplingTolerance = Math.Min(series.Setup.Time.CouplingTolerance, tolerance / 3) };
+
+    /// <summary>Whether shorter steps have failed to cut a column's error.</summary>
+    public bool IsStalled(int column) => _failures[column] >= Patience;
 
     /// <summary>Runs a mesh until the steps are good enough.</summary>
+    /// <param name="known">The error of the present steps on a mesh that was fine enough to show it, or null.</param>
     /// <param name="report">Is told of each choice that is rejected.</param>
-    /// <returns>The last run, the error of its steps, and the seconds that it took to find that.</returns>
-    public (Solved Run, Trace Error, double Seconds) Solve(Mesh mesh, Action<Pass> report)
+    public Stepped Solve(Mesh mesh, Trace? known, Action<Pass> report)
     {
-        _time = _time with { CouplingTolerance = Math.Min(_time.CouplingTolerance, OfCoupling * tolerance) };
-        (double[]? Last, double[]? Before) earlier = default;
-        while (true)
+        for (double[]? before = null; ;)
         {
-            Solved run = series.Solve(mesh, _time);
-            (Trace error, double seconds) = series.FindTimeError(run);
+            Solved run = series.Solve(mesh, Time);
+            (Trace error, double seconds) = known is null ? series.FindTimeError(run) : (known, 0);
             Yardstick yardstick = series.YardstickOf(run);
             double[] errors = yardstick.Worst(error);
-            for (int c = 0; c < errors.Length; c++)
+            for (int c = 0; c < errors.Length && before is not null; c++)
             {
-                IsStalled[c] |= errors[c] > Allowed * tolerance && (errors[c] > Stagnant * earlier.Before?[c] || _time is { Steps: null, Tolerance: <= LeastStepTolerance });
+                _failures[c] = IsStalled(c) || (errors[c] > Allowed * tolerance && errors[c] > Stagnant * before[c]) ? _failures[c] + 1 : 0;
             }
-            double worst = errors.Where((_, c) => !IsStalled[c]).DefaultIfEmpty().Max();
+            int[] missed = [.. Enumerable.Range(0, errors.Length).Where(c => errors[c] > Allowed * tolerance && !IsStalled(c))];
             // The iteration's tolerance is a fraction of the fields, which may change far more than the columns do.
-            double least = yardstick.Scales.Zip(run.Trace.FieldSizes, (scale, size) => size > 0 ? scale / size : 1).Append(1).Min();
-            double coupling = Math.Min(_time.CouplingTolerance, OfCoupling * tolerance * least);
-            bool wasNoisy = _time.Scheme == SchemeKind.Auto && !_time.IsSteady && _time.CouplingTolerance > 10 * coupling;
-            _time = _time with { CouplingTolerance = coupling };
-            if (worst <= Allowed * tolerance && !wasNoisy)
+            double coupling = tolerance * yardstick.Scales.Zip(run.Trace.FieldSizes, (scale, size) => size > 0 ? scale / size : 1).Min();
+            bool wasNoisy = Time is { Scheme: SchemeKind.Auto, IsSteady: false } && Time.CouplingTolerance > CouplingMargin * coupling;
+            TimeSettings same = run.SameSteps with { CouplingTolerance = Math.Min(Time.CouplingTolerance, coupling) };
+            if (missed.Length == 0 && !wasNoisy && !run.Record.MissesData)
             {
-                _time = run.SameSteps with { CouplingTolerance = coupling };
-                return (run, error, seconds);
+                Time = same;
+                return new Stepped(run, error, seconds);
             }
             report(run.AsPass(double.NaN, errors.Max(), seconds));
-            if (!wasNoisy)
-            {
-                earlier = _time.Steps is null ? (errors, earlier.Last) : default;
-                _time = Tighter(Aim * tolerance / worst);
-            }
+            // Fixed steps give way to adaptive ones, which land on all kinks and pass over no pulse.
+            (Time, before) =
+                same.Steps is not null && (missed.Length > 0 || run.Record.MissesData)
+                    ? (same with { Steps = null, Growth = 1, Ends = null, Tolerance = TimeSettings.RoughTolerance }, null)
+                : wasNoisy ? (same, null)
+                : (same with { Ends = Split(error, missed, yardstick) }, errors);
+            known = null;
         }
     }
 
-    /// <summary>The settings for the same steps on the twin.</summary>
-    public TimeSettings Chosen => _time;
-
-    // The error of adaptive steps of order k goes with their tolerance to the power k/(k + 1). Fixed steps give way to adaptive ones.
-    private TimeSettings Tighter(double factor)
+    private double[] Split(Trace error, int[] columns, Yardstick yardstick)
     {
-        double next = _time.Steps is null
-            ? _time.Tolerance * Math.Clamp(Math.Pow(factor, 1 + 1.0 / _time.Order), 0.02, 0.5)
-            : TimeSettings.ToleranceFor(tolerance, _time.Order);
-        return _time with { Steps = null, Growth = 1, Ends = null, Tolerance = Math.Max(next, LeastStepTolerance) };
+        double[] parts = new double[error.Times.Length];
+        foreach (int c in columns)
+        {
+            double[] errors = Array.ConvertAll(error.Values[c], value => value / (Aim * tolerance * yardstick.Scales[c]));
+            bool IsTooLarge(int row) => Math.Abs(errors[row]) > Allowed / Aim && yardstick.Counts(error.Times[row]);
+            StepSplitting.Demand(errors, IsTooLarge, Time.IsSingleSweep ? 1 : Time.Order, parts);
+            // An error may arise elsewhere in the body, long before it shows in the column.
+            int last = _failures[c] == 0 ? 0 : Enumerable.Range(0, errors.Length).LastOrDefault(IsTooLarge);
+            for (int row = 1; row <= last; row++)
+            {
+                parts[row] = Math.Max(parts[row], 2);
+            }
+        }
+        return StepSplitting.Split(error.Times, parts);
     }
 }

@@ -11,14 +11,14 @@ internal sealed record Trace(double[] Times, double[][] Values, double[] FieldSi
     /// <summary>The row at a time, or a negative number.</summary>
     public int RowAt(double time) => TimeAxis.IndexOf(Times, time);
 
-    /// <summary>A multiple of the distance from another pass, in this one's rows. It is 0 where either has no value.</summary>
-    public Trace DistanceFrom(Trace other, double factor)
+    /// <summary>A multiple of the difference from another run, in this one's rows. It is 0 where either has no value.</summary>
+    public Trace DifferenceFrom(Trace other, double factor)
     {
         int[] rows = Array.ConvertAll(Times, other.RowAt);
-        double Distance(int column, int row) => rows[row] < 0 ? 0 : double.MaxNumber(0, Math.Abs(Values[column][row] - other.Values[column][rows[row]]));
-        return this with { Values = [.. Values.Select((values, c) => values.Select((_, row) => factor * Distance(c, row)).ToArray())] };
+        double Difference(int c, int row) => rows[row] >= 0 && Values[c][row] - other.Values[c][rows[row]] is double change && !double.IsNaN(change) ? change : 0;
+        return this with { Values = [.. Values.Select((values, c) => values.Select((_, row) => factor * Difference(c, row)).ToArray())] };
     }
 
-    /// <summary>A column's value at a time, or 0 if no row is there.</summary>
-    public double At(int column, double time) => RowAt(time) is int row and >= 0 ? Values[column][row] : 0;
+    /// <summary>A column's absolute value at a time, or 0 if no row is there.</summary>
+    public double SizeAt(int column, double time) => RowAt(time) is int row and >= 0 ? Math.Abs(Values[column][row]) : 0;
 }

@@ -56,6 +56,6 @@ internal sealed class Yardstick
     public double[] Worst(params Trace[] errors)
     {
         double[] times = Array.FindAll(errors[0].Times, Counts);
-        return [.. Scales.Select((_, c) => Fraction(c, times.Select(time => errors.Sum(error => error.At(c, time))).DefaultIfEmpty().Max()))];
+        return [.. Scales.Select((_, c) => Fraction(c, times.Select(time => errors.Sum(error => error.SizeAt(c, time))).DefaultIfEmpty().Max()))];
     }
 }

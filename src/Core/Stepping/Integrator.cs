@@ -9,6 +9,7 @@ namespace PoroHpc.Stepping;
 internal sealed class Integrator
 {
     private const int SurveySteps = 40;
+    private const string HiddenData = " varies between t = ";
 
     private readonly BiotSystem _system;
     private readonly TimeSettings _time;
@@ -89,6 +90,9 @@ internal sealed class Integrator
 
     /// <summary>Whether the last step's solution changed the permeability of a local cell more than tenfold.</summary>
     public bool PermeabilityLeaped { get; private set; }
+
+    /// <summary>Whether a run has warned that its steps pass over something in the data, in any stage or job. It is known on the root.</summary>
+    public static bool HasMissedData(Job job) => job.Warnings.Any(warning => warning.Contains(HiddenData, StringComparison.Ordinal));
 
     /// <summary>The last accepted state.</summary>
     public Snapshot TakeSnapshot()
@@ -302,7 +306,7 @@ internal sealed class Integrator
         foreach (string key in keys)
         {
             _system.Job.WarnOnce(
-                $"{key} varies between t = ",
+                key + HiddenData,
                 $"{Words.Number(State.Progress.Time)} and {Words.Number(step.End)} in a way that the "
                     + "ends of that step do not show, so the run misses it. Take more steps, or use time.tolerance"
             );

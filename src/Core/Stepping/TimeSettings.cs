@@ -32,6 +32,9 @@ internal sealed record TimeSettings(
     public const int MaxSteps = 10_000_000;
     public const double DefaultCouplingTolerance = 0.01;
 
+    /// <summary>That of the adaptive steps which <c>accuracy</c> starts from.</summary>
+    public const double RoughTolerance = 0.005;
+
     /// <summary>The words of the case file, in the order of <see cref="SchemeKind"/>.</summary>
     public static readonly string[] SchemeNames = ["auto", "semi-explicit", "stabilized", "fixed-stress", "implicit"];
 
@@ -55,9 +58,6 @@ internal sealed record TimeSettings(
 
     /// <summary>Whether every step is solved to the end.</summary>
     public bool Converges => Scheme is SchemeKind.Implicit or SchemeKind.FixedStress && MaxIterations is null;
-
-    /// <summary>A first guess of the tolerance whose steps leave a probe well within an error.</summary>
-    public static double ToleranceFor(double error, int order) => Math.Min(0.01, order == 2 ? 0.1 * Math.Pow(error / 0.1, 1.5) : 3 * error * error);
 
     /// <summary>Whether a run that has come to this time has no step left.</summary>
     public bool IsEnd(double time) => !TimeAxis.IsBefore(time, End);

@@ -56,7 +56,7 @@ internal sealed class CaseReader
         _definitions.ParseAll();
         Accuracy = ReadAccuracy(_root["accuracy"]);
         Mesh = MeshReader.Read(file, _root["mesh"], isAdapted: Accuracy is not null);
-        Time = ReadTime(_root["time"], Accuracy?.Tolerance);
+        Time = ReadTime(_root["time"], isRefined: Accuracy?.Tolerance is not null);
         Solver = new SolverSettings(
             _root["solver"]
                 ["tolerance"]
@@ -149,21 +149,21 @@ internal sealed class CaseReader
         return isEstimate || settings.Tolerance is not null ? settings : null;
     }
 
-    /// <param name="accuracy">If the run is to meet one, that chooses what the case leaves open.</param>
-    private static TimeSettings ReadTime(Section time, double? accuracy)
+    /// <param name="isRefined">Whether the run is to meet an accuracy, which then chooses what the case leaves open.</param>
+    private static TimeSettings ReadTime(Section time, bool isRefined)
     {
         if (time["steady"].Optional?.Flag() ?? false)
         {
             return ReadSteady(time);
         }
-        time.Either("steps", "tolerance", required: accuracy is null);
+        time.Either("steps", "tolerance", required: !isRefined);
         time.Either("growth", "tolerance", required: false);
         var scheme = (SchemeKind)(time["scheme"].Optional?.Word() ?? 0);
         double growth = time["growth"].Optional?.Number(Interval.Positive) ?? 1;
-        bool prefersOrder2 = accuracy is not null && scheme is not (SchemeKind.Stabilized or SchemeKind.SemiExplicit) && growth <= MostGrowth;
+        bool prefersOrder2 = isRefined && scheme is not (SchemeKind.Stabilized or SchemeKind.SemiExplicit) && growth <= MostGrowth;
         int order = time["order"].Optional?.Integer(1, 2) ?? (prefersOrder2 ? 2 : 1);
         double? tolerance =
-            time["tolerance"].Optional?.Number(Interval.Fraction) ?? (time["steps"].Exists ? null : TimeSettings.ToleranceFor(accuracy!.Value, order));
+            time["tolerance"].Optional?.Number(Interval.Fraction) ?? (time["steps"].Exists ? null : TimeSettings.RoughTolerance);
         var settings = new TimeSettings(
             time.Key,
             time["end"].Time(Interval.Positive),
