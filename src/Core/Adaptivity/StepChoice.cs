@@ -63,7 +63,7 @@ internal sealed class StepChoice(Series series, double tolerance)
             // Fixed steps give way to adaptive ones, which land on all kinks and pass over no pulse.
             (Time, before) =
                 same.Steps is not null && (missed.Length > 0 || run.Record.MissesData)
-                    ? (same with { Steps = null, Growth = 1, Ends = null, Tolerance = TimeSettings.RoughTolerance }, null)
+                    ? (same.Rough(), null)
                 : wasNoisy ? (same, null)
                 : (same with { Ends = Split(error, missed, yardstick) }, errors);
             known = null;

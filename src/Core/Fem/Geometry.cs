@@ -117,6 +117,28 @@ internal sealed class Geometry
         return sums;
     }
 
+    /// <summary>Whether a good part of the cells are far longer than they are thick. Collective.</summary>
+    public bool HasFlatCells(Communicator world)
+    {
+        const double Flat = 10;
+        const double GoodPart = 0.25;
+        Span<double> counts = [0, 0];
+        foreach (int cell in _mesh.OwnedCells())
+        {
+            // The gradient of a barycentric coordinate is one over the height.
+            Tensor inverseJacobian = InverseJacobian(cell);
+            (double length, double overHeight) = (0, 0);
+            for (int a = 0; a <= _mesh.Dimension; a++)
+            {
+                length = Math.Max(length, (_mesh.Point(_mesh.Corners(cell)[a]) - _mesh.Point(_mesh.Corners(cell)[0])).Length);
+                overHeight = Math.Max(overHeight, GradLambda(inverseJacobian, a).Length);
+            }
+            counts[length * overHeight > Flat ? 0 : 1]++;
+        }
+        world.Reduce(counts, Reduction.Sum);
+        return counts[0] > GoodPart * (counts[0] + counts[1]);
+    }
+
     /// <summary>In axisymmetry, a vertex's radius over that of its triangle's centroid.</summary>
     public double RelativeRadius(int cell, int vertex)
     {

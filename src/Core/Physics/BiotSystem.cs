@@ -162,7 +162,10 @@ internal sealed class BiotSystem
             Problem.Supports.IsFixed,
             HasStiffParts: hasStiffParts,
             Restraints: Problem.Supports.Directions
-        );
+        )
+        {
+            HasFlatQuadraticCells = Problem.Discretization.DisplacementOrder == 2 && Problem.Geometry.HasFlatCells(Job.World),
+        };
         void Assemble(Action<Span<double>> read)
         {
             using Phases.Scope phase = Job.Phases.Enter(Phase.Assembly);

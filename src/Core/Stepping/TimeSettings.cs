@@ -32,9 +32,6 @@ internal sealed record TimeSettings(
     public const int MaxSteps = 10_000_000;
     public const double DefaultCouplingTolerance = 0.01;
 
-    /// <summary>That of the adaptive steps which <c>accuracy</c> starts from.</summary>
-    public const double RoughTolerance = 0.005;
-
     /// <summary>The words of the case file, in the order of <see cref="SchemeKind"/>.</summary>
     public static readonly string[] SchemeNames = ["auto", "semi-explicit", "stabilized", "fixed-stress", "implicit"];
 
@@ -43,6 +40,9 @@ internal sealed record TimeSettings(
 
     /// <summary>The ends of the steps that an earlier run with these settings has taken, if this one is to take the same.</summary>
     public double[]? Ends { get; init; }
+
+    /// <summary>The fraction of the run below which adaptive steps follow the data alone, and no longer the fields' error.</summary>
+    public double LeastStep { get; init; }
 
     /// <summary>
     /// What an adaptive step aims at. BDF2 leans on two steps, so later ones repeat a part of a step's error, and
@@ -58,6 +58,9 @@ internal sealed record TimeSettings(
 
     /// <summary>Whether every step is solved to the end.</summary>
     public bool Converges => Scheme is SchemeKind.Implicit or SchemeKind.FixedStress && MaxIterations is null;
+
+    /// <summary>The adaptive steps that <c>accuracy</c> starts from. They pass over fast transients, which few probes feel.</summary>
+    public TimeSettings Rough() => this with { Steps = null, Growth = 1, Ends = null, Tolerance = 0.005, LeastStep = 1e-3 };
 
     /// <summary>Whether a run that has come to this time has no step left.</summary>
     public bool IsEnd(double time) => !TimeAxis.IsBefore(time, End);

@@ -162,8 +162,7 @@ internal sealed class CaseReader
         double growth = time["growth"].Optional?.Number(Interval.Positive) ?? 1;
         bool prefersOrder2 = isRefined && scheme is not (SchemeKind.Stabilized or SchemeKind.SemiExplicit) && growth <= MostGrowth;
         int order = time["order"].Optional?.Integer(1, 2) ?? (prefersOrder2 ? 2 : 1);
-        double? tolerance =
-            time["tolerance"].Optional?.Number(Interval.Fraction) ?? (time["steps"].Exists ? null : TimeSettings.RoughTolerance);
+        double? tolerance = time["tolerance"].Optional?.Number(Interval.Fraction);
         var settings = new TimeSettings(
             time.Key,
             time["end"].Time(Interval.Positive),
@@ -189,6 +188,7 @@ internal sealed class CaseReader
                 .Refuse(
                     $"be nearer to 1: over {settings.Steps} steps it changes their size by {decades:F0} orders of magnitude"
                 ),
+            { Steps: null, Tolerance: 0 } => settings.Rough(),
             _ => settings,
         };
     }

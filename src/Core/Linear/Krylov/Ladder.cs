@@ -44,6 +44,8 @@ internal sealed class Ladder
         AllowsKernels = !job.World.Any(!Defaults.AllowsShells(inSinglePrecision: !kind.HasNetworks));
         bool isNested = kind.Space.Coarsenings.Length > 0;
         bool isOurs = kind.Preconditioner is null && (AllowsKernels || !Defaults.IsPreconditionerGiven);
+        // Their smoothest errors are rough from one column of nodes to the next, and no nested mesh has those.
+        isNested &= !(kind.HasFlatQuadraticCells && isOurs && AllowsKernels && !IsSmall);
         if (isOurs && isNested && !(kind.HasNetworks && (IsSmall || !AllowsKernels)))
         {
             _rungs.Add(Rung.Nested);

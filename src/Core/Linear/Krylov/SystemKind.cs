@@ -23,6 +23,9 @@ internal sealed record SystemKind(
     bool HasNetworks = false
 )
 {
+    /// <summary>Whether it is elasticity with quadratic elements, many of whose cells are far wider than they are thick.</summary>
+    public bool HasFlatQuadraticCells { get; init; }
+
     public bool IsElasticity => Space.Components > 1 && !HasNetworks;
 
     public NumericalFailure Diverged(int iterations, string why) => Diverged(Name, Prefix, iterations, why);

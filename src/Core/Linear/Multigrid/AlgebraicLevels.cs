@@ -58,6 +58,10 @@ internal sealed class AlgebraicLevels(SystemMatrix system)
         int dimension = system.Kind.Space.Components;
         int motions = dimension * (dimension + 1) / 2;
         BlockMatrix links = StiffnessLinks.Of(pattern, values, bodies.BlocksPerBody);
+        if (system.Kind.HasFlatQuadraticCells && system.Ladder.Rung != Rung.TurningAggregates && !bodies.CanTurn)
+        {
+            StiffnessLinks.KeepShort(links, bodies.Positions);
+        }
         BlockMatrix constant = Aggregate(links.Pattern, links.Values, scale, isRigid: true, motions);
         long aggregates = _world.Reduce((long)constant.Pattern.OwnedColumns, Reduction.Sum);
         if (system.Ladder.Rung != Rung.TurningAggregates && !bodies.CanTurn && 4 * motions * aggregates > Unknowns(pattern))

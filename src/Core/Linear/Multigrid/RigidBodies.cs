@@ -45,6 +45,8 @@ internal sealed class RigidBodies
 
     public bool CanTurn => _canTurn;
 
+    public ReadOnlySpan<Vector3> Positions => _centres;
+
     public int BlocksPerBody => _canTurn && _dimension == 3 ? 2 : 1;
 
     /// <summary>A point at the centre of each owned aggregate. Collective.</summary>

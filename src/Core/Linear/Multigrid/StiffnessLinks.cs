@@ -57,4 +57,35 @@ internal static class StiffnessLinks
         long[] ghosts = [.. pattern.GhostColumns.Select(ghost => ghost / blocksPerBody).Distinct()];
         return new BlockMatrix(new MatPattern(start, columns, pattern.OwnedColumns / blocksPerBody, ghosts, 1, 1), entries);
     }
+
+    /// <summary>
+    /// Drops the links between owned nodes that are far apart for those nodes, and adds them to the diagonal. In flat quadratic cells, neighbouring
+    /// columns of nodes are joined by large entries of both signs, which cancel for any field that is smooth along the columns.
+    /// </summary>
+    public static void KeepShort(BlockMatrix links, ReadOnlySpan<Vector3> positions)
+    {
+        const double Far = 3;
+        (MatPattern pattern, double[] entries) = links;
+        double[] nearest = new double[pattern.Rows];
+        for (int node = 0; node < pattern.Rows; node++)
+        {
+            nearest[node] = double.PositiveInfinity;
+            foreach (int other in pattern.Columns.AsSpan(pattern.RowStart[node]..pattern.RowStart[node + 1]))
+            {
+                nearest[node] = other == node || other >= pattern.Rows ? nearest[node] : Math.Min(nearest[node], (positions[other] - positions[node]).Length);
+            }
+        }
+        for (int node = 0; node < pattern.Rows; node++)
+        {
+            int diagonal = pattern.DiagonalOf(node);
+            for (int k = pattern.RowStart[node]; k < pattern.RowStart[node + 1]; k++)
+            {
+                int other = pattern.Columns[k];
+                if (other < pattern.Rows && (positions[other] - positions[node]).Length > Far * Math.Max(nearest[node], nearest[other]))
+                {
+                    (entries[diagonal], entries[k]) = (entries[diagonal] + entries[k], 0);
+                }
+            }
+        }
+    }
 }

@@ -82,6 +82,7 @@ internal sealed class AdaptiveSteps(TimeSettings time, LoadSchedule schedule, La
     public StepVerdict Judge(RunState state, in TimeStep step, StepSolution solution)
     {
         (AdaptiveState next, double room) = localError.Measure(state.Adaptive, step, solution);
+        room = Math.Max(room, MostStretch / Safety * time.LeastStep * time.End / step.Size);
         // What happens faster than the clock can resolve is a jump.
         bool isShortest = step.Size <= 2 * Shortest(state.Progress.Time);
         double factor = Math.Clamp(Safety * room, MostShrinking, SchemeChoice.MostGrowth);

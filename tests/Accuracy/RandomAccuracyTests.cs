@@ -1,0 +1,82 @@
+using System.Collections.Concurrent;
+using System.Text.Json.Nodes;
+
+namespace PoroHpc.Tests.Accuracy;
+
+/// <summary>
+/// The promise of <c>accuracy</c> on random models, against much finer uniform runs. POROHPC_MODELS=200 runs the sample that
+/// docs/accuracy.md reports, and POROHPC_FIRST_SEED picks another.
+/// </summary>
+internal sealed class RandomAccuracyTests : Sandbox
+{
+    // Errors under this are all alike to a user, and so are those above 100%.
+    private const double Negligible = 1e-4;
+
+    private static readonly int[] s_quick = [0, 1, 2, 3];
+
+    [Test]
+    public void TheToleranceIsMetAndTheEstimateIsRight()
+    {
+        int[] seeds = Setting("POROHPC_MODELS") is { } count ? [.. Enumerable.Range(Setting("POROHPC_FIRST_SEED") ?? 0, count)] : s_quick;
+        ConcurrentBag<Trial> trials = [];
+        var partitioner = Partitioner.Create(seeds, EnumerablePartitionerOptions.NoBuffering);
+        Parallel.ForEach(partitioner, new ParallelOptions { MaxDegreeOfParallelism = 2 }, seed => trials.Add(Try(seed)));
+        double within = trials.Average(trial => trial.Error <= trial.Tolerance ? 1.0 : 0);
+        double right = trials.Average(trial => trial.EstimateOverError is >= 1 / 3.0 and <= 3 ? 1.0 : 0);
+        TestContext.Out.WriteLine(
+            $"{trials.Count} models; within the tolerance: {within:P1}; warn: {trials.Count(trial => trial.Warns)}; estimate right: {right:P1}; "
+                + $"median error over tolerance: {Median(trials.Select(trial => trial.Error / trial.Tolerance)):F2}"
+        );
+        Assert.That(trials.Where(trial => !trial.Warns && !(trial.Error <= 2 * trial.Tolerance)), Is.Empty);
+        Assert.That(within, Is.GreaterThanOrEqualTo(0.95));
+        Assert.That(right, Is.GreaterThanOrEqualTo(0.9));
+    }
+
+    private Trial Try(int seed)
+    {
+        JsonObject model = WatchedModel.Of(seed);
+        string file = Write($"{seed}.json", model.ToJsonString());
+        Outcome Solve(string name, params string[] settings) => Run(file, [.. settings, $"--output {seed}-{name}"]);
+        int d = model["mesh"]!["box"]!["size"]!.AsArray().Count;
+        // A uniform mesh in 3D cannot be fine enough to judge 1%.
+        double tolerance = d == 3 || seed % 4 < 2 ? 0.03 : 0.01;
+        Outcome adapted = Solve("adapted", $"--accuracy {tolerance}", "discretization.element=null", "time.order=null", "accuracy.maxUnknowns=3e5");
+
+        double[] times = adapted.Column("time");
+        string[] Steps(int parts) =>
+            [
+                $"time={{'end':{times[^1]},'steps':1,'order':2,'couplingTolerance':1e-4}}",
+                $"output.times=[{string.Join(',', times.Zip(times[1..]).SelectMany(step => Enumerable.Range(1, parts).Select(k => k == parts ? step.Second : step.First + (step.Second - step.First) * k / parts)))}]",
+            ];
+        Outcome Uniform(int level, int parts) => Solve($"{level}-{parts}", [.. Steps(parts), "discretization.element=P2-P1", $"mesh.refine={level}"]);
+        Outcome given = Solve("given", [.. Steps(1), "--accuracy estimate"]);
+        int finest = d == 3 || given["mesh.cells"] > 150 ? 3 : 4;
+        (Outcome fine, Outcome less, Outcome rough, Outcome smooth) = (Uniform(finest, 1), Uniform(finest - 1, 1), Uniform(finest - 2, 1), Uniform(finest - 2, 4));
+
+        // Richardson's limits, in space and then in time.
+        double[] At(Outcome run, string column)
+        {
+            (double[] own, double[] values) = (run.Column("time"), run.Column(column));
+            return Array.ConvertAll(times, time => values[own.Index().MinBy(row => Math.Abs(row.Item - time)).Index]);
+        }
+        double[] InSpace(string column) => [.. At(fine, column).Zip(At(less, column), (a, b) => a + (a - b) / 3)];
+        double[] InBoth(string column) => [.. InSpace(column).Zip(At(smooth, column), At(rough, column)).Select(row => row.First + (row.Second - row.Third) * 16 / 15)];
+        string[] columns = Measure.Watched(adapted);
+        double[] outputTimes = [.. model["output"]!["times"]?.AsArray().Select(time => (double)time!) ?? []];
+        Physics.FieldSizes typical = RandomModel.TypicalSizes(seed);
+        double LeastChange(string column) => 1e-5 * (column.Contains("displacement") ? typical.Displacement : column.Contains("pressure") ? typical.Pressure : 1);
+
+        (double error, string worst) = Measure.Worst(adapted, columns.ToDictionary(column => column, InBoth), outputTimes, LeastChange);
+        double ofGiven = Measure.Worst(given, columns.ToDictionary(column => column, InSpace), times[1..], LeastChange).Error;
+        var trial = new Trial(seed, tolerance, error, adapted.Warnings.Contains("accuracy.tolerance"), Math.Clamp(given["meshError"], Negligible, 1) / Math.Clamp(ofGiven, Negligible, 1));
+        double doubt = Measure.Worst(less, columns.ToDictionary(column => column, column => At(fine, column)), outputTimes, LeastChange).Error;
+        TestContext.Progress.WriteLine(
+            $"seed {seed}, {d}D: {error / tolerance:F2} of {tolerance} in {worst}, said {adapted["meshError"] / tolerance:F2}{(trial.Warns ? ", warns" : "")}; "
+                + $"{adapted["unknowns"]} unknowns, {adapted["steps"]} steps, {adapted["seconds.total"]:F1} s; truth moves {doubt / tolerance:F2} at level {finest}; "
+                + $"estimate {trial.EstimateOverError:F2} of {ofGiven:g2}"
+        );
+        return trial;
+    }
+
+    private sealed record Trial(int Seed, double Tolerance, double Error, bool Warns, double EstimateOverError);
+}
