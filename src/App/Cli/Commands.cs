@@ -187,10 +187,10 @@ internal sealed class Commands(Terminal terminal, StopRequest stop)
         {
             throw new InputFailure(problem);
         }
-        CaseFile file = verb.Load();
+        CaseFile file = verb.Load().WithoutAccuracy();
         var launcher = new LaunchCommand(
             command,
-            [.. verb.Assignments.SelectMany(setting => (string[])["--set", setting]), .. petscOptions]
+            [.. verb.Settings.Concat(verb.Load().Find("accuracy") is null ? [] : ["accuracy=null"]).SelectMany(setting => (string[])["--set", setting]), .. petscOptions]
         );
         Scaling.Launch(
             file,

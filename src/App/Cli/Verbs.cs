@@ -24,7 +24,7 @@ internal abstract class CaseVerb
     public string? Accuracy { get; set; }
 
     /// <summary>Those of --set, and then what --accuracy stands for.</summary>
-    public IEnumerable<string> Assignments =>
+    private IEnumerable<string> Assignments =>
         Settings.Concat(
             Accuracy?.Trim().ToLowerInvariant() switch
             {

@@ -25,7 +25,8 @@ internal sealed record Method(string Name)
 }
 
 /// <param name="Reference">The norms of what the error was measured against.</param>
-internal sealed record Measurement(Method Method, int Level, StudyRun StudyRun, Norms Error, Norms Reference)
+/// <param name="Finest">The finest run of its series.</param>
+internal sealed record Measurement(Method Method, int Level, StudyRun StudyRun, Norms Error, Norms Reference, StudyRun Finest)
 {
     public double Step => StudyRun.Number("time") / StudyRun.Number("steps");
 
@@ -56,6 +57,7 @@ internal static class Convergence
         bool againstRun
     )
     {
+        file = host.World.Together(file.WithoutAccuracy);
         // A steady state has no step to refine.
         refine = host.World.Together(() => new CaseReader(file)).Time.IsSteady ? Refine.Space : refine;
         using var study = new Study(host, folder);
@@ -71,6 +73,7 @@ internal static class Convergence
                     : MeasureAgainstLimit(study, file, refine, levels, method, doubts.Add)
             );
         }
+        var probes = new ProbeConvergence(study, file);
         var findings = new Findings([
             "scheme",
             "steps",
@@ -78,6 +81,7 @@ internal static class Convergence
             "status",
             "seconds",
             .. Norms.Names.SelectMany(norm => (string[])[norm, norm + "Order"]),
+            "probeHistories",
         ]);
         double Size(Measurement point) => refine == Refine.Time ? point.Step : point.CellSize;
         foreach (
@@ -106,6 +110,7 @@ internal static class Convergence
                                     ),
                             ]
                 ),
+                probes.Add(names.Length > 1 ? $"{point.Method.Name}, level {point.Level}" : $"level {point.Level}", point.StudyRun, point.Finest),
             ]);
         }
         string[][] table = findings.Table();
@@ -114,6 +119,10 @@ internal static class Convergence
             column => column.EndsWith("Order", StringComparison.Ordinal) ? "order" : column
         );
         study.Say(Words.Table(table));
+        if (probes.Table() is { Length: > 1 } ofProbes)
+        {
+            study.Say("\n" + Words.Table(ofProbes));
+        }
         doubts.ForEach(doubt => study.Say("warning: " + doubt));
         IEnumerable<Chart> Plots(string against, Func<Measurement, double> x) =>
             Norms.Names.Select(
@@ -133,7 +142,7 @@ internal static class Convergence
         study.Write(
             "convergence",
             findings,
-            () =>
+            () => probes.AddTo(
                 all.Where(point => point.StudyRun.Problem is not null)
                     .Select(point => $"{point.Method.Name}, level {point.Level}: {point.StudyRun.Problem}")
                     .Concat(doubts)
@@ -157,6 +166,7 @@ internal static class Convergence
                     .Charts(Plots(refine == Refine.Time ? "mean step size" : "cell size", Size))
                     .Heading("Error against run time")
                     .Charts(Plots("seconds", point => point.StudyRun.Seconds))
+            )
         );
     }
 
@@ -190,7 +200,8 @@ internal static class Convergence
                             level,
                             trial,
                             new Norms(absolute[0], absolute[1], absolute[2], absolute[3]),
-                            exact
+                            exact,
+                            trials[^1]
                         );
                     }
                 ),
@@ -209,7 +220,8 @@ internal static class Convergence
                         level,
                         trial,
                         solution is null ? Unknown : best.DistanceFrom(solution),
-                        norms
+                        norms,
+                        trials[^1]
                     );
                 }
             ),
@@ -248,7 +260,7 @@ internal static class Convergence
         }
         return trials
             .Take(levels)
-            .Select((trial, level) => new Measurement(method, level, trial, series.Errors[level], series.Limit));
+            .Select((trial, level) => new Measurement(method, level, trial, series.Errors[level], series.Limit, trials[^1]));
     }
 
     // Whether halving the cells and the steps once more gives a run of seconds.

@@ -50,6 +50,9 @@ internal sealed class Study : IDisposable
         return trial;
     }
 
+    /// <summary>A case on its mesh, not yet started. The caller disposes it.</summary>
+    public Simulation Prepare(CaseFile file) => _silent.Prepare(file).Simulation;
+
     public StoredSolution Load(StudyRun trial) => new(_silent, trial.Case!, trial.Folder);
 
     public void Say(string text)

@@ -12,7 +12,7 @@ namespace PoroHpc.Adaptivity;
 /// <param name="Coarse">The pass on that mesh, with the same steps.</param>
 /// <param name="TimeError">That of those steps.</param>
 /// <param name="IsPursued">For each column, whether refinement is to follow it.</param>
-internal sealed record Comparison(Refinement Twin, Trace Coarse, Trace TimeError, Yardstick Yardstick, bool[] IsPursued, double Tolerance);
+internal sealed record Comparison(Refinement Refinement, Trace Coarse, Trace TimeError, Yardstick Yardstick, bool[] IsPursued, double Tolerance);
 
 /// <summary>
 /// Finds which edges of a mesh its watched columns' error comes from, while a pass runs on its twin. That error is about
@@ -57,7 +57,7 @@ internal sealed class EdgeErrors : IDisposable
             return;
         }
         double[] changes = [.. values.Select((value, c) => isPursued[c] && value - coarse.Values[c][row] is double change && !double.IsNaN(change) ? change : 0)];
-        double[] errors = [.. changes.Select((change, c) => yardstick.Fraction(c, Passes.ErrorOfTwin * Math.Abs(change)))];
+        double[] errors = [.. changes.Select((change, c) => yardstick.Fraction(c, Twin.ErrorOverDistance * Math.Abs(change)))];
         _hasMissed |= errors.Where((error, c) => error > 0 && error + yardstick.Fraction(c, timeError.SizeAt(c, state.Time)) > tolerance).Any();
         double worst = errors.Max();
         double age = state.Time - Math.Max(0, state.Problem.Stage.From);
@@ -96,7 +96,7 @@ internal sealed class EdgeErrors : IDisposable
     public double[] Conclude()
     {
         AddMoments();
-        double[] errors = new double[_against.Twin.Fine.OwnedVertices];
+        double[] errors = new double[_against.Refinement.Fine.OwnedVertices];
         Components.Take(_errors.Owned, _simulation.Setup.Model.FluidCount, 0, errors);
         return errors;
     }
@@ -134,17 +134,15 @@ internal sealed class EdgeErrors : IDisposable
         {
             influence.Add(column, moment.Weights[c], moment.State, moment.Values[c], moment.Span ?? 1);
         }
-        influence.Solve(moment.Span);
-        // A column that no solve reaches, such as a spring's force, makes do with the solution's own energy.
-        bool reachesNothing = influence.Z.Displacement.Norm() + influence.Z.Pressure.Norm() + influence.Z.Temperature.Norm() == 0;
-        double[] errors = new double[_against.Twin.Fine.OwnedVertices];
+        AllFields z = influence.Solve(moment.Span, fallback: moment.State);
+        double[] errors = new double[_against.Refinement.Fine.OwnedVertices];
         (FieldKind, LinearSystem?)[] fields =
             [(FieldKind.Displacement, system.Momentum.Stiffness), (FieldKind.Pressure, flow.Solver), (FieldKind.Temperature, system.Heat?.Solver)];
         foreach ((FieldKind field, LinearSystem? matrix) in fields)
         {
             if (matrix is not null)
             {
-                double[] products = Products(field, matrix, moment.State[field], (reachesNothing ? moment.State : influence.Z)[field]);
+                double[] products = Products(field, matrix, moment.State[field], z[field]);
                 Rows.Add(errors, 1, Array.ConvertAll(products, Math.Abs));
             }
         }
@@ -159,7 +157,7 @@ internal sealed class EdgeErrors : IDisposable
         {
             WholeMesh whole = _simulation.FirstStage.Whole;
             Space onAllCells = field == FieldKind.Displacement ? whole.Displacement : field == FieldKind.Pressure ? whole.Pressure : whole.Scalars;
-            _surpluses[field] = surplus = new Surplus(_against.Twin, onAllCells);
+            _surpluses[field] = surplus = new Surplus(_against.Refinement, onAllCells);
         }
         using Vec rough = x.Similar();
         using Vec zero = x.Similar();

@@ -23,8 +23,8 @@ internal sealed class Influence(BiotSystem system, FlowSolver flow, Probes probe
     private readonly Problem _problem = system.Problem;
     private readonly AllFields _loads = new(system.Problem);
 
-    /// <summary>Until <see cref="Solve"/>, its values at prescribed nodes: a reaction is as large as what those nodes feel.</summary>
-    public AllFields Z { get; } = new(system.Problem);
+    // Before the solves it has its values at prescribed nodes, which are those of the reactions in the sum.
+    private readonly AllFields _z = new(system.Problem);
 
     /// <summary>Adds a column to the sum.</summary>
     /// <param name="state">A norm is differentiated there.</param>
@@ -36,16 +36,16 @@ internal sealed class Influence(BiotSystem system, FlowSolver flow, Probes probe
         switch (column.Reading)
         {
             case Reading.Force:
-                _problem.Supports.AddFractions(column.Place * _problem.Mesh.Dimension + column.Component, -weight, Z.Displacement.Owned);
+                _problem.Supports.AddFractions(column.Place * _problem.Mesh.Dimension + column.Component, -weight, _z.Displacement.Owned);
                 break;
             case Reading.Inflow:
                 foreach (int network in Enumerable.Range(0, networks).Where(network => column.Component < 0 || network == column.Component))
                 {
-                    _problem.Drains.AddFractions(column.Place * networks + network, -weight / span, Z.Pressure.Owned);
+                    _problem.Drains.AddFractions(column.Place * networks + network, -weight / span, _z.Pressure.Owned);
                 }
                 break;
             case Reading.HeatFlow:
-                _problem.GivenTemperatures!.AddFractions(column.Place, -weight / span, Z.Temperature.Owned);
+                _problem.GivenTemperatures!.AddFractions(column.Place, -weight / span, _z.Temperature.Owned);
                 break;
             case Reading.PressureNorm or Reading.DisplacementNorm or Reading.TemperatureNorm:
                 AddNorm(column, value > 0 ? weight / value : 0, state);
@@ -58,12 +58,13 @@ internal sealed class Influence(BiotSystem system, FlowSolver flow, Probes probe
 
     /// <summary>Finds z, ghosts included. It leaves the solvers of flow and heat with matrices for that time.</summary>
     /// <param name="span">τ, or null for a steady state.</param>
-    public void Solve(double? span)
+    /// <param name="fallback">What stands in for the z of a column that no solve reaches, such as a spring's force.</param>
+    public AllFields Solve(double? span, AllFields fallback)
     {
         MomentumBalance momentum = system.Momentum;
         Respond(FieldKind.Displacement, momentum.Stiffness);
-        using Vec swelling = Z.Pressure.Similar();
-        momentum.Divergence.Multiply(Z.Displacement, swelling);
+        using Vec swelling = _z.Pressure.Similar();
+        momentum.Divergence.Multiply(_z.Displacement, swelling);
         Rows.Add(_loads.Pressure.Owned, 1, swelling.Owned);
         if (span is { } weight)
         {
@@ -76,27 +77,28 @@ internal sealed class Influence(BiotSystem system, FlowSolver flow, Probes probe
         Respond(FieldKind.Pressure, flow.Solver);
         if (span is not null)
         {
-            momentum.EstimateResponse(Z.Pressure, Reduction, _loads.Displacement);
-            Z.Displacement.Add(-1, _loads.Displacement);
-            Z.Displacement.UpdateGhosts();
+            momentum.EstimateResponse(_z.Pressure, Reduction, _loads.Displacement);
+            _z.Displacement.Add(-1, _loads.Displacement);
+            _z.Displacement.UpdateGhosts();
         }
         if (system.Heat is { } heat)
         {
-            heat.AddEffects(Z.Displacement, span is null ? null : Z.Pressure, _loads.Temperature);
+            heat.AddEffects(_z.Displacement, span is null ? null : _z.Pressure, _loads.Temperature);
             heat.Prepare(span ?? double.PositiveInfinity);
             Respond(FieldKind.Temperature, heat.Solver);
         }
+        return _z.Displacement.Norm() + _z.Pressure.Norm() + _z.Temperature.Norm() > 0 ? _z : fallback;
     }
 
     public void Dispose()
     {
         _loads.Dispose();
-        Z.Dispose();
+        _z.Dispose();
     }
 
     private void Respond(FieldKind field, LinearSystem solver)
     {
-        (Space space, Vec load, Vec z) = (_problem.SpaceOf(field), _loads[field], Z[field]);
+        (Space space, Vec load, Vec z) = (_problem.SpaceOf(field), _loads[field], _z[field]);
         using Vec rhs = z.Similar();
         space.Numbering.AddToOwners(space.World, load.Local, space.Components);
         z.UpdateGhosts();

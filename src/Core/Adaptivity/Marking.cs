@@ -47,4 +47,21 @@ internal static class Marking
         double unit = Math.Pow(4, -many);
         return Array.ConvertAll(lengths, length => length / unit);
     }
+
+    /// <summary>Marks the edges with the largest errors, for one split each, until the vertices have grown by a factor.</summary>
+    public static Marked Largest(Communicator world, Mesh mesh, double[] errors, double growth)
+    {
+        // Quadratic nodes grow somewhat faster than vertices do, and a twin that adds next to nothing shows nothing.
+        double wanted = Math.Max(0.1, 0.85 * (growth - 1)) * mesh.Vertices.Numbering.GlobalCount;
+        double largest = world.Reduce(errors.DefaultIfEmpty().Max(), Reduction.Max);
+        (double low, double high) = (1e-30 * largest, largest);
+        while (high > 1.001 * low)
+        {
+            double middle = Math.Sqrt(low) * Math.Sqrt(high);
+            (low, high) = world.Reduce(errors.LongCount(error => error >= middle), Reduction.Sum) > wanted ? (middle, high) : (low, middle);
+        }
+        Span<double> sums = [errors.Where(error => error >= high).Sum(), errors.Sum()];
+        world.Reduce(sums, Reduction.Sum);
+        return new Marked(Array.ConvertAll(errors, error => error >= high && error > 0 ? 2.0 : 0), Source: [], sums[1] > 0 ? sums[0] / sums[1] : 1);
+    }
 }

@@ -18,11 +18,15 @@ internal sealed class Observer : IDisposable
         _simulation = simulation;
         _watched = run.Watched;
         EdgeErrors = run.Against is { } against ? new EdgeErrors(simulation, against) : null;
+        LikelyErrors = run.ChoosesTwin ? new LikelyErrors(simulation) : null;
         simulation.Job.Own(this);
     }
 
     /// <summary>Null unless the run is compared with a coarser one as it runs.</summary>
     public EdgeErrors? EdgeErrors { get; }
+
+    /// <summary>Null unless the run's twin cannot have all edges split.</summary>
+    public LikelyErrors? LikelyErrors { get; }
 
     /// <summary>Takes note of the simulation's present state.</summary>
     public void Record()
@@ -30,10 +34,12 @@ internal sealed class Observer : IDisposable
         _times.Add(_simulation.Time);
         _rows.Add(Array.ConvertAll(_watched, column => _simulation.Readings.Values[column]));
         EdgeErrors?.Record(_simulation.Present, _rows[^1]);
+        LikelyErrors?.Record(_simulation.Present);
         if (_simulation.Stages.IsAtChange && !_simulation.IsFinished)
         {
             EdgeErrors?.Settle();
             EdgeErrors?.Forget();
+            AddLikelyErrors();
         }
     }
 
@@ -49,8 +55,24 @@ internal sealed class Observer : IDisposable
     /// <summary>The run, once it has ended.</summary>
     public RunRecord Conclude(double seconds)
     {
+        AddLikelyErrors();
         Communicator world = _simulation.Job.World;
-        MeshSize size = MeshSize.Of(world, _simulation.FirstStage);
+        long unknowns = MeshSize.Of(world, _simulation.FirstStage).Unknowns;
+        return new RunRecord(unknowns, world.Reduce(seconds, Reduction.Max), Trace(), world.Any(Integrator.HasMissedData(_simulation.Job)));
+    }
+
+    public void Dispose()
+    {
+        EdgeErrors?.Dispose();
+        LikelyErrors?.Dispose();
+    }
+
+    private void AddLikelyErrors() =>
+        LikelyErrors?.AddStage(new Yardstick(Array.ConvertAll(_watched, column => _simulation.Readings.Columns[column]), _simulation.Setup, Trace()), _rows[^1]);
+
+    private Trace Trace()
+    {
+        MeshSize size = MeshSize.Of(_simulation.Job.World, _simulation.FirstStage);
         FieldSizes fields = _simulation.Stages.Integrator.Extents();
         double SizeOf(HistoryColumn column) =>
             (column.IsNorm ? Math.Sqrt(size.Volume) : 1)
@@ -61,13 +83,10 @@ internal sealed class Observer : IDisposable
                 Reading.Temperature or Reading.TemperatureNorm => fields.Temperature,
                 _ => 0,
             };
-        var trace = new Trace(
+        return new Trace(
             [.. _times],
             [.. _watched.Select((_, c) => _rows.Select(row => row[c]).ToArray())],
             Array.ConvertAll(_watched, column => SizeOf(_simulation.Readings.Columns[column]))
         );
-        return new RunRecord(size.Unknowns, world.Reduce(seconds, Reduction.Max), trace, world.Any(Integrator.HasMissedData(_simulation.Job)));
     }
-
-    public void Dispose() => EdgeErrors?.Dispose();
 }

@@ -6,7 +6,7 @@ namespace PoroHpc.Adaptivity;
 /// Refines a mesh and its steps until the watched columns meet a tolerance. It repeats:
 /// <list type="number">
 /// <item>Run the mesh, with steps from <see cref="StepChoice"/>.</item>
-/// <item>Run its twin, which has every edge split, with the same steps. The distance between the two tells the twin's error.</item>
+/// <item>Run its <see cref="Twin"/>, which has every edge split, with the same steps. The distance between the two tells the twin's error.</item>
 /// <item>If that is too large, refine the mesh where <see cref="EdgeErrors"/> has found the error to come from.</item>
 /// </list>
 /// The last twin gives the results. So the estimate rests on two real runs, whatever the model, and sees the error of every edge.
@@ -15,9 +15,6 @@ namespace PoroHpc.Adaptivity;
 /// <param name="mostUnknowns">The most that a twin may have.</param>
 internal sealed class Passes(Job job, Series series, AccuracySettings accuracy, long mostUnknowns)
 {
-    /// <summary>The twin's error over its distance from the coarse mesh. It is 1/3 where errors go with h², and 1 where they go with h.</summary>
-    public const double ErrorOfTwin = 0.7;
-
     // What refinement aims at, as a part of what the steps leave of the tolerance. A near miss would cost a whole pass.
     private const double Aim = 0.7;
 
@@ -43,23 +40,24 @@ internal sealed class Passes(Job job, Series series, AccuracySettings accuracy, 
 
     public Verdict Run(Mesh mesh)
     {
-        var steps = new StepChoice(series, _tolerance);
+        var steps = new StepChoice(series, _tolerance, mostUnknowns);
         (double[] source, Trace? known) = ([], null);
         while (true)
         {
             (Solved coarse, Trace timeError, double seconds) = steps.Solve(mesh, known, Report);
-            Refinement twin = Twin(mesh);
-            var against = new Comparison(twin, coarse.Trace, timeError, series.YardstickOf(coarse), Array.ConvertAll(_givenUp, why => why is null), _tolerance);
-            Solved fine = series.Solve(twin.Fine, steps.Time, mayBeLast: true, against);
-            ColumnError[] errors = series.Judge(fine, fine.Trace.DifferenceFrom(coarse.Trace, ErrorOfTwin), timeError);
+            var twin = Twin.Of(job, series.Runner, coarse);
+            bool[] isPursued = Array.ConvertAll(_givenUp, why => why is null);
+            Comparison? against = coarse.ForTwin is null ? new(twin.Refinement, coarse.Trace, timeError, series.YardstickOf(coarse), isPursued, _tolerance) : null;
+            Solved fine = series.Solve(twin.Mesh, steps.Time, RunRole.Candidate, against: against);
+            ColumnError[] errors = series.Judge(fine, fine.Trace.DifferenceFrom(coarse.Trace, twin.ErrorOfFine), timeError);
             (double ofMesh, double ofTime) = (errors.Max(error => error.Mesh), errors.Max(error => error.Time));
-            Report(coarse.AsPass(Math.Min(1, ofMesh * (1 + 1 / ErrorOfTwin)), ofTime, seconds));
+            Report(coarse.AsPass(Math.Min(1, ofMesh * twin.ErrorOfCoarse / twin.ErrorOfFine), ofTime, seconds));
             Report(fine.AsPass(ofMesh, ofTime));
 
             GiveUpStagnant(errors, series.YardstickOf(fine), source);
             double reduction = errors.Select(NeededReduction).Max();
             double growth = Math.Min(MostGrowth, (double)mostUnknowns / fine.Record.Unknowns);
-            Marked? marked = reduction == 0 ? null : series.Runner.Decide(series.Count, mesh, () => Mark(fine, twin, reduction, growth));
+            Marked? marked = reduction == 0 || against is null ? null : series.Runner.Decide(series.Count, mesh, () => Mark(fine, twin.Refinement, reduction, growth));
             if (marked is null)
             {
                 return new Verdict(_tolerance, fine.Run, errors, [.. _passes], [.. Shortfalls(errors, steps)]);
@@ -122,14 +120,6 @@ internal sealed class Passes(Job job, Series series, AccuracySettings accuracy, 
         Mesh refined = Rebalancing.Balance(job.World, LocalRefinement.Refine(job.World, mesh, marked.SquaredLengths));
         series.Runner.Complete(refined);
         return refined;
-    }
-
-    private Refinement Twin(Mesh mesh)
-    {
-        using Phases.Scope phase = job.Phases.Enter(Phase.Mesh);
-        var twin = new Refinement(job.World, mesh);
-        series.Runner.Complete(twin.Fine);
-        return twin;
     }
 
     private void Report(Pass pass)

@@ -12,7 +12,8 @@ internal sealed record Stepped(Solved Run, Trace Error, double Seconds);
 /// adaptive ones, and splits them where that error arises. That is done on the coarse mesh of a pass, where a run is cheap. The
 /// steps are kept for the next mesh. Every method is collective.
 /// </summary>
-internal sealed class StepChoice(Series series, double tolerance)
+/// <param name="room">The most unknowns that a twin may have.</param>
+internal sealed class StepChoice(Series series, double tolerance, long room)
 {
     // The most that the steps may take of the tolerance, and what new ones aim at. The mesh costs far more to improve.
     private const double Allowed = 0.25;
@@ -41,7 +42,7 @@ internal sealed class StepChoice(Series series, double tolerance)
     {
         for (double[]? before = null; ;)
         {
-            Solved run = series.Solve(mesh, Time);
+            Solved run = series.Solve(mesh, Time, RunRole.Trial, room);
             (Trace error, double seconds) = known is null ? series.FindTimeError(run) : (known, 0);
             Yardstick yardstick = series.YardstickOf(run);
             double[] errors = yardstick.Worst(error);

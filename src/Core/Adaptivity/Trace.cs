@@ -19,6 +19,17 @@ internal sealed record Trace(double[] Times, double[][] Values, double[] FieldSi
         return this with { Values = [.. Values.Select((values, c) => values.Select((_, row) => factor * Difference(c, row)).ToArray())] };
     }
 
+    /// <summary>The same histories at other times within their span, linear between the rows.</summary>
+    public Trace Interpolated(double[] times)
+    {
+        double At(double[] values, double time)
+        {
+            int after = Math.Min(Times.Length - 1, RowAt(time) is int row and >= 0 ? row : ~Array.BinarySearch(Times, time));
+            return TimeAxis.IsBefore(time, Times[after]) ? double.Lerp(values[after - 1], values[after], (time - Times[after - 1]) / (Times[after] - Times[after - 1])) : values[after];
+        }
+        return this with { Times = times, Values = Array.ConvertAll(Values, values => Array.ConvertAll(times, time => At(values, time))) };
+    }
+
     /// <summary>A column's absolute value at a time, or 0 if no row is there.</summary>
     public double SizeAt(int column, double time) => RowAt(time) is int row and >= 0 ? Math.Abs(Values[column][row]) : 0;
 }

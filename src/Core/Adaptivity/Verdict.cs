@@ -5,8 +5,10 @@ namespace PoroHpc.Adaptivity;
 internal sealed record Pass(long Unknowns, int Steps, double Seconds, double MeshError, double TimeError);
 
 /// <summary>A watched column's errors, in the measure of the <see cref="Yardstick"/>.</summary>
+/// <param name="Total">That of both at one time.</param>
+/// <param name="Scale">What these are fractions of.</param>
 /// <param name="Band">For each row of the history, the sum of both in the column's own unit.</param>
-internal sealed record ColumnError(string Name, double Mesh, double Time, double Total, double[] Band);
+internal sealed record ColumnError(string Name, double Mesh, double Time, double Total, double Scale, double[] Band);
 
 /// <summary>What the passes have found.</summary>
 /// <param name="Last">The run whose results count.</param>

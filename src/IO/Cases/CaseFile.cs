@@ -85,6 +85,12 @@ internal sealed class CaseFile
         return copy;
     }
 
+    /// <summary>A copy for a study that refines the mesh or the steps itself, and so needs the case's own.</summary>
+    public CaseFile WithoutAccuracy() =>
+        Find("accuracy") is null ? this
+        : (Find("time.steps") ?? Find("time.tolerance") ?? Find("time.steady")) is not null ? With("accuracy=null")
+        : throw new InputFailure($"{FilePath}: this study leaves accuracy out, since it sets the sizes itself. So it needs time.steps or time.tolerance");
+
     /// <summary>The value at a dotted path of keys, or null.</summary>
     public JsonNode? Find(string path) => Find(Json, path);
 

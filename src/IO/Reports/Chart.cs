@@ -52,7 +52,8 @@ internal sealed class Chart(string title, string xLabel, string yLabel, bool log
     public int LeftOut { get; private set; }
 
     /// <summary>A plain line has a gap where a value is NaN.</summary>
-    public Chart Add(string? name, IEnumerable<double> x, IEnumerable<double> y, Stroke stroke = Stroke.Line)
+    /// <param name="spread">The half width of a band around it, at each point.</param>
+    public Chart Add(string? name, IEnumerable<double> x, IEnumerable<double> y, Stroke stroke = Stroke.Line, double[]? spread = null)
     {
         if (_curves.Count == MostCurves)
         {
@@ -61,7 +62,7 @@ internal sealed class Chart(string title, string xLabel, string yLabel, bool log
         }
         CurvePoint[] points =
         [
-            .. x.Zip(y, (a, b) => new CurvePoint(a, b))
+            .. x.Zip(y).Select((point, k) => new CurvePoint(point.First, point.Second, spread?.ElementAtOrDefault(k) ?? 0))
                 .Where(point => Fits(point.X, logX) && (Fits(point.Y, logY) || (stroke == Stroke.Line && point.IsGap))),
         ];
         string colour = ColourOf(stroke == Stroke.Overlay ? _colours - 1 : _colours++);

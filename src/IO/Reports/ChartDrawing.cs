@@ -27,7 +27,7 @@ internal sealed partial class ChartDrawing
         Curves = chart.ThinnedCurves();
         _series = Array.ConvertAll(Curves, SeriesOf);
         var x = Extent.Of("", DefinedPoints.Select(point => point.X));
-        var y = Extent.Of("", DefinedPoints.Select(point => point.Y));
+        var y = Extent.Of("", DefinedPoints.SelectMany(point => (double[])[point.Y - point.Spread, point.Y + point.Spread]));
         y = Extent.Around("", [y, chart.Span ?? y]);
         XAxis = Axis("x", chart.IsUpright ? AxisPosition.Left : AxisPosition.Bottom, chart.IsLogX, x, RoundOff);
         YAxis = Axis("y", chart.IsUpright ? AxisPosition.Bottom : AxisPosition.Left, chart.IsLogY, y, Noise);
@@ -39,6 +39,7 @@ internal sealed partial class ChartDrawing
             PlotMargins = new OxyThickness(20 + leftLabels, 6, 24, 44),
             Axes = { XAxis, YAxis },
         };
+        Array.ForEach([.. Curves.Where(curve => curve.Defined.Any(point => point.Spread > 0)).Select(BandOf)], model.Series.Add);
         Array.ForEach(_series, model.Series.Add);
         // The axes know their pixels only once they have been drawn.
         Svg = Export(model);
@@ -87,7 +88,15 @@ internal sealed partial class ChartDrawing
         return series;
     }
 
-    [GeneratedRegex("<polyline [^>]*>")]
+    private static AreaSeries BandOf(Curve curve)
+    {
+        var band = new AreaSeries { XAxisKey = "x", YAxisKey = "y", Fill = OxyColor.FromAColor(64, OxyColor.Parse(curve.Colour)), LineStyle = LineStyle.None };
+        band.Points.AddRange(curve.Defined.Select(point => new DataPoint(point.X, point.Y - point.Spread)));
+        band.Points2.AddRange(curve.Defined.Select(point => new DataPoint(point.X, point.Y + point.Spread)));
+        return band;
+    }
+
+    [GeneratedRegex("<poly(line|gon) [^>]*>")]
     private static partial Regex Polyline();
 
     [GeneratedRegex(@"(?<=\.\d\d)\d+")]

@@ -11,7 +11,8 @@ internal enum Stroke
 }
 
 /// <summary>A point of a chart. Where Y is NaN, its curve has a gap.</summary>
-internal readonly record struct CurvePoint(double X, double Y)
+/// <param name="Spread">How far the true value may lie above or below.</param>
+internal readonly record struct CurvePoint(double X, double Y, double Spread = 0)
 {
     public bool IsGap => double.IsNaN(Y);
 }

@@ -30,6 +30,9 @@ internal sealed class Histories
     /// <summary>The body's typical area, which turns the noise in stresses into that in forces.</summary>
     public required double CrossSection { get; init; }
 
+    /// <summary>For each watched column, its error in each row.</summary>
+    public required Dictionary<string, double[]> Bands { get; init; }
+
     private bool HasNetworks => _probes.Names.Count(Quantity.IsPorePressure) > 1;
 
     private double[] Time => Column("time");
@@ -126,7 +129,7 @@ internal sealed class Histories
     {
         double[] values = Column($"{probe.Name}.{name}");
         bool isNoise = Extent.Of(name, values).Size <= _atProbes.Resolution(name);
-        return new(isNoise ? Array.ConvertAll(values, value => 0 * value) : values, probe.Name, component);
+        return new(isNoise ? Array.ConvertAll(values, value => 0 * value) : values, probe.Name, component, $"{probe.Name}.{name}");
     }
 
     private Source[] OfBoundaries(string quantity, double noise = 0) =>
@@ -139,7 +142,7 @@ internal sealed class Histories
             let component = column[(at + 1 + quantity.Length)..]
             where component is "" or "X" or "Y" or "Z" or ['.', ..]
             where Extent.Of(column, Column(column)).Size > noise
-            select new Source(Column(column), column[..at], component),
+            select new Source(Column(column), column[..at], component, column),
         ];
 
     // A sudden load or drain makes a first flow that would flatten all the others.
@@ -156,13 +159,13 @@ internal sealed class Histories
         var chart = new Chart(title, "time", label, _isLogTime);
         foreach (Source source in NotNegligible(sources, firstRow))
         {
-            chart.Add(source.Legend, Time.Skip(firstRow), source.Values.Skip(firstRow));
+            chart.Add(source.Legend, Time.Skip(firstRow), source.Values.Skip(firstRow), spread: Bands.GetValueOrDefault(source.Column)?[firstRow..]);
         }
         return chart;
     }
 
     // The column behind a curve. The component is such as "X", a dot and a network's name, or empty.
-    private sealed record Source(double[] Values, string Place, string Component)
+    private sealed record Source(double[] Values, string Place, string Component, string Column)
     {
         public string Legend =>
             Component switch

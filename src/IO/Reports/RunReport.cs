@@ -41,10 +41,12 @@ internal sealed class RunReport(string name, string folder, JsonObject summary)
             from name in Probes.Names
             select Extent.Of(name, Probes.All.SelectMany(probe => history[$"{probe.Name}.{name}"]))
         );
-        Viewer.AddTo(page, Pictures, inBody, Marks.Of(Probes, Wells, history, Pictures.Moments), OutputTimes);
+        var marks = Marks.Of(Probes, Wells, history, Pictures.Moments);
+        Viewer.AddTo(page, Pictures, inBody, marks, OutputTimes);
         var histories = new Histories(history, Columns, Probes, atProbes)
         {
             CrossSection = Summary.NumberOf(summary["mesh"]!["volume"]) / inBody.Length,
+            Bands = (Verdict?.Columns ?? []).DistinctBy(column => column.Name).ToDictionary(column => column.Name, column => column.Band),
         };
         page.Heading("Histories")
             .Charts(histories.OfResults())
@@ -57,6 +59,10 @@ internal sealed class RunReport(string name, string folder, JsonObject summary)
             new Extremes(history, Probes, atProbes).AddTo(page);
         }
         Isochrones.AddTo(page, folder, Lines, inBody);
+        if (Verdict is not null)
+        {
+            AccuracySection.AddTo(page, Verdict, summary, history["time"], Pictures, marks);
+        }
         page.Heading("Numerics").Charts(histories.OfNumerics());
         page.Heading("Model").Table(Model(summary), header: false);
         page.Heading("Final norms")
@@ -87,16 +93,20 @@ internal sealed class RunReport(string name, string folder, JsonObject summary)
             }
         }
         string Fraction(string key) => Summary.Percent(summary[key]);
+        string[][] ofWatched = Verdict is { Tolerance: { } tolerance } && Verdict.Columns.Max(column => column.Total) is var total
+            ? [["watched columns", $"{Words.Percent(total)} from the mesh and the steps together, against a tolerance of {Words.Percent(tolerance)}"]]
+            : [];
         page.Heading("Estimated errors")
             .Table(
                 [
+                    .. ofWatched,
+                    ["mesh", Summary.DescribeMeshError(summary) + (Verdict is null ? "" : " (meshError)")],
                     ["time steps", $"{Fraction("timeError")} at worst, {Fraction("timeErrorAtEnd")} at the end (timeError)"],
                     ["coupling", $"{Fraction("splittingError")} (splittingError)"],
-                    ["mesh", "not estimated; compare with a run on a finer mesh (mesh.refine)"],
                 ],
                 header: false
             )
-            .Note("These are fractions of a field's largest change in the run.");
+            .Note("The last two are fractions of a field's largest change in the run, at the worst place in the whole body.");
     }
 
     private static string[][] Model(JsonObject summary)

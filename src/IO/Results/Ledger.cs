@@ -76,7 +76,7 @@ internal sealed class Ledger(Communicator world, string results, string identity
             order.ToSlab(lengths);
         }
         SharedFile.Write(world, PathOf(number), file => file.Write<double>(order.Slab, order.SlabOffset));
-        _content.Meshes[number] = new StoredMarks(world.Reduce(order.Checksum(0), Reduction.Sum), marked.Source);
+        _content.Meshes[number] = new StoredMarks(world.Reduce(order.Checksum(0), Reduction.Sum), marked.Source, marked.Share);
         Save();
         return marked;
     }
@@ -97,7 +97,7 @@ internal sealed class Ledger(Communicator world, string results, string identity
                 _ = file.ReadAtLeast(MemoryMarshal.AsBytes(order.Slab.AsSpan()), order.Slab.Length * sizeof(double), throwOnEndOfStream: false);
             });
             order.FromSlab(lengths);
-            return world.Reduce(order.Checksum(0), Reduction.Sum) == stored.Checksum ? new Marked([.. lengths.Owned], stored.Source) : throw Damaged(PathOf(number));
+            return world.Reduce(order.Checksum(0), Reduction.Sum) == stored.Checksum ? new Marked([.. lengths.Owned], stored.Source, stored.Share) : throw Damaged(PathOf(number));
         }
     }
 
@@ -112,7 +112,7 @@ internal sealed class Ledger(Communicator world, string results, string identity
         return (space.CreateVector(), new NaturalOrder(world, space));
     }
 
-    internal sealed record StoredMarks(long Checksum, double[] Source);
+    internal sealed record StoredMarks(long Checksum, double[] Source, double Share);
 
     internal sealed record Content(int Version, string Identity, Dictionary<int, RunRecord> Runs, Dictionary<int, StoredMarks> Meshes);
 }

@@ -22,11 +22,11 @@ internal class PassRunner(Simulation given, CaseSettings settings) : IPassRunner
     public Verdict Run()
     {
         AccuracySettings accuracy = settings.Accuracy!;
-        var series = new Series(this, given.Setup, given.Readings.Columns, accuracy.Choose(given.Readings.Columns));
+        var series = new Series(World, this, given.Setup, given.Readings.Columns, accuracy.Choose(given.Readings.Columns));
         Mesh mesh = given.FirstStage.Whole.Mesh;
         long mostUnknowns = accuracy.MaxUnknowns ?? SizeLimits.MostUnknowns(World);
         return accuracy.Tolerance is null
-            ? MeshEstimate.Run(given.Job, series, mesh)
+            ? MeshEstimate.Run(given.Job, series, mesh, mostUnknowns)
             : new Passes(given.Job, series, accuracy, mostUnknowns).Run(mesh);
     }
 

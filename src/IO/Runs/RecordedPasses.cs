@@ -65,7 +65,7 @@ internal sealed class RecordedPasses : PassRunner
 
     public override (RunRecord Record, Observer? Observer) Solve(PassRun run)
     {
-        bool isInner = IsEstimate && !run.MayBeLast;
+        bool isInner = IsEstimate && run.Role == RunRole.Trial;
         if (isInner == IsEstimate && _ledger.Runs.GetValueOrDefault(run.Number) is { } recalled)
         {
             return (recalled, null);
@@ -110,7 +110,7 @@ internal sealed class RecordedPasses : PassRunner
     private Open Begin(PassRun run, Simulation simulation, bool isInner, bool resumes)
     {
         var observer = new Observer(simulation, run);
-        OutputSettings output = run.MayBeLast ? Settings.Output : Settings.Output with { Fields = FieldOutput.None, Lines = [] };
+        OutputSettings output = run.Role != RunRole.Trial ? Settings.Output : Settings.Output with { Fields = FieldOutput.None, Lines = [] };
         RunRequest request = _request with { Folder = isInner ? Ledger.InnerFolder(_folder) : _folder, Resume = resumes, IsLaterPass = run.Number > 1 };
         _request.Progress?.Restart();
         var recorded = new Run(_host, request, simulation, Settings with { Setup = run.Setup, Output = output }, _began, observer);

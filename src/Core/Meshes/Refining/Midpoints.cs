@@ -74,6 +74,9 @@ internal sealed class Midpoints
 
     public ReadOnlySpan<int> NodesOf(int cell) => CellNodes.AsSpan(cell * PerCell, PerCell);
 
+    /// <summary>The node of an entry of <see cref="Edges.OfCell"/>.</summary>
+    public int NodeOnCellEdge(int k) => CellNodes[k + (k / Simplex.EdgeCount(_mesh.Dimension) + 1) * _mesh.CornerCount];
+
     /// <summary>
     /// Values on the edges of each cell, at the local nodes; and 0 at the vertices. Where the cells around an edge differ, the one
     /// of the largest size holds, on all ranks. Collective.
@@ -104,8 +107,6 @@ internal sealed class Midpoints
         }
         return onNodes;
     }
-
-    private int NodeOnCellEdge(int k) => CellNodes[k + (k / Simplex.EdgeCount(_mesh.Dimension) + 1) * _mesh.CornerCount];
 
     // Lists each vertex followed by its edges, by ascending natural number of the far end. Returns where each begins.
     private int[] ListNodes(bool[]? hasNode)

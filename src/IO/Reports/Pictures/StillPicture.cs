@@ -37,15 +37,31 @@ internal sealed class StillPicture
     private ReadOnlySpan<Vector3> Points => MemoryMarshal.Cast<byte, Vector3>(_scene.Points);
 
     /// <param name="fractionAt">Each point's place on the colour scale.</param>
-    public string ToSvg(Func<int, double> fractionAt, Marks marks)
+    public string ToSvg(Func<int, double> fractionAt, Marks marks) =>
+        Framed($"""<image width="{_width}" height="{_height}" href="data:image/png;base64,{Colouring(fractionAt)}"/>""", marks);
+
+    /// <summary>The same with the triangles' edges in place of colours.</summary>
+    public string ToWireframe(Marks marks)
+    {
+        int[] corners = [.. MemoryMarshal.Cast<byte, int>(_sheet.Triangles)];
+        bool IsInView(int point) =>
+            X(Points[point][_across]) is var x && Y(Points[point][_up]) is var y && Math.Abs(x / _width - 0.5) < 1 && Math.Abs(y / _height - 0.5) < 1;
+        IEnumerable<(int, int)> edges = corners.Select((from, k) => (from, to: corners[k - k % 3 + (k + 1) % 3]))
+            .Where(edge => IsInView(edge.from) || IsInView(edge.to))
+            .Select(edge => (Math.Min(edge.from, edge.to), Math.Max(edge.from, edge.to)))
+            .Distinct();
+        return Framed($"""<path class="cells" d="{Path([.. edges.SelectMany(edge => (int[])[edge.Item1, edge.Item2])])}"/>""", marks);
+    }
+
+    private string Framed(string content, Marks marks)
     {
         int width = LeftMargin + _width + Margin;
         int height = _height + 2 * Margin;
-        string outline = Outline();
+        string outline = Path(MemoryMarshal.Cast<byte, int>(_sheet.Outline));
         return $"""
             <svg class="picture" width="{width}" height="{height}" viewBox="{-LeftMargin} {-Margin} {width} {height}">
             <svg width="{_width}" height="{_height}">
-            <image width="{_width}" height="{_height}" href="data:image/png;base64,{Colouring(fractionAt)}"/>
+            {content}
             <path class="halo" d="{outline}"/><path d="{outline}"/>
             {string.Concat(marks.Wells.Select(Line))}</svg>
             {Axes()}{string.Concat(marks.Wells.Select(Mark))}{string.Concat(marks.Probes.Select(Mark))}</svg>
@@ -78,10 +94,10 @@ internal sealed class StillPicture
         return Convert.ToBase64String(raster.ToPng());
     }
 
-    private string Outline()
+    // Lines, by two points for each.
+    private string Path(ReadOnlySpan<int> ends)
     {
         var path = new StringBuilder();
-        ReadOnlySpan<int> ends = MemoryMarshal.Cast<byte, int>(_sheet.Outline);
         for (int k = 0; k < ends.Length; k++)
         {
             Vector3 point = Points[ends[k]];

@@ -81,6 +81,16 @@ internal static class Viewer
         }
     }
 
+    /// <summary>Figures of the last picture's mesh, as HTML.</summary>
+    public static string Wireframes(PictureData pictures, Marks marks)
+    {
+        IEnumerable<string> figures =
+            from view in PlaneViews(pictures, pictures.Scenes.Find(scene => scene.Id == pictures.Moments[^1].Scene)!)
+            let thinned = view.IsThinned ? "; thinned for this page, and whole in the VTU files" : ""
+            select $"<figure><figcaption>the mesh{view.Remark}{thinned}</figcaption>{view.Picture.ToWireframe(marks)}</figure>";
+        return $"<div class=\"figures\">{string.Concat(figures)}</div>";
+    }
+
     private static PackedField? Find(Moment moment, string name) =>
         Array.Find(moment.Fields, field => field.Name == name);
 
@@ -140,23 +150,31 @@ internal static class Viewer
             <span class="bar" style="background: linear-gradient(to right, {string.Join(", ", Colours.Stops)})"></span>
             {Numbers.Text(scale.High, digits)}{(scale.IsLog ? ", logarithmic" : "")}</div>
             """;
-        string Figure(Sheet sheet, double[] box, string remark) =>
-            $"<figure><figcaption>{Page.Escape(scale.Title)} at t = {Numbers.Text(moment.Time)}{remark}</figcaption>"
-            + $"{new StillPicture(scene, sheet, box).ToSvg(FractionAt, data.Marks)}{colourBar}</figure>";
-
-        string figures = "";
-        foreach (
-            Sheet sheet in scene.Sheets.Where(sheet => sheet is { Normal: not Sheet.Surface, Triangles.Length: > 0 })
-        )
-        {
-            (int across, int up) = Sheet.AxesOf(sheet.Normal);
-            string place = scene.Sheets.Length > 1 ? $", {"xyz"[sheet.Normal]} = {Numbers.Text(sheet.Level, 10)}" : "";
-            figures += Figure(sheet, [data.Low[across], data.Low[up], data.High[across], data.High[up]], place);
-            figures += sheet.Detail is { } detail ? Figure(sheet, detail, place + ", close up") : "";
-        }
+        string figures = string.Concat(
+            PlaneViews(data.Pictures, scene).Select(view =>
+                $"<figure><figcaption>{Page.Escape(scale.Title)} at t = {Numbers.Text(moment.Time)}{view.Remark}</figcaption>"
+                + $"{view.Picture.ToSvg(FractionAt, data.Marks)}{colourBar}</figure>"
+            )
+        );
         return $"""
             <div class="figures">{figures}</div>
             <p class="note">With JavaScript, this page shows every field and time.</p>
             """;
+    }
+
+    // A 2D body or each cut through a 3D one, and any close-ups.
+    private static IEnumerable<(StillPicture Picture, string Remark, bool IsThinned)> PlaneViews(PictureData pictures, Scene scene)
+    {
+        (double[] low, double[] high) = BoundsOf(pictures);
+        foreach (Sheet sheet in scene.Sheets.Where(sheet => sheet is { Normal: not Sheet.Surface, Triangles.Length: > 0 }))
+        {
+            (int across, int up) = Sheet.AxesOf(sheet.Normal);
+            string place = scene.Sheets.Length > 1 ? $", {"xyz"[sheet.Normal]} = {Numbers.Text(sheet.Level, 10)}" : "";
+            yield return (new StillPicture(scene, sheet, [low[across], low[up], high[across], high[up]]), place, sheet.IsThinned);
+            if (sheet.Detail is { } detail)
+            {
+                yield return (new StillPicture(scene, sheet, detail), place + ", close up", sheet.IsThinned);
+            }
+        }
     }
 }

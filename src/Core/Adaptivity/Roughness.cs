@@ -1,0 +1,91 @@
+using System.Runtime.CompilerServices;
+using PoroHpc.Fem;
+using PoroHpc.Meshes;
+using PoroHpc.Models;
+
+namespace PoroHpc.Adaptivity;
+
+/// <summary>
+/// A stand-in for the <see cref="Surplus"/> that needs no finer mesh (Zienkiewicz and Zhu): how far a cell's gradient at a corner
+/// is from the mean of the cells around that corner, along each edge that meets there. Nothing here communicates.
+/// </summary>
+internal sealed class Roughness(Problem problem)
+{
+    // A gradient may rightly jump between materials. But in a layer of one cell, that jump is all that shows of its error.
+    private const double WeightOfOtherMaterials = 0.1;
+
+    private readonly CellLookup _cells = new(problem.Mesh.Cells, problem.Mesh.CornerCount, problem.Mesh.OwnedVertices);
+
+    /// <summary>Adds the energy product of two fields' roughness to each edge, for its owned ends. Both need current ghosts.</summary>
+    /// <param name="stiffness">The energy per volume of a unit difference along a vector in a cell, for a component of the field.</param>
+    /// <param name="onEdges">For each of the mesh's edges.</param>
+    [MethodImpl(Kernel.Hot)]
+    public void AddProducts(Space space, Vec x, Vec z, Func<int, int, Vector3, double> stiffness, double[] onEdges)
+    {
+        (Mesh mesh, int width) = (problem.Mesh, space.Components);
+        int edges = Simplex.EdgeCount(mesh.Dimension);
+        BasisPoint[] corners = [.. Enumerable.Range(0, mesh.CornerCount).Select(a => space.Basis.At([.. Enumerable.Range(0, mesh.CornerCount).Select(b => a == b ? 1.0 : 0)]))];
+        Vector3[] gradients = [];
+        Span<Vector3> mean = stackalloc Vector3[2 * width];
+        for (int vertex = 0; vertex < mesh.OwnedVertices; vertex++)
+        {
+            ReadOnlySpan<int> around = _cells.Around(vertex);
+            gradients = gradients.Length < around.Length * mean.Length ? new Vector3[2 * around.Length * mean.Length] : gradients;
+            for (int k = 0; k < around.Length; k++)
+            {
+                Gradients(space, around[k], corners[mesh.Corners(around[k]).IndexOf(vertex)], x.Local, z.Local, gradients.AsSpan(k * mean.Length, mean.Length));
+            }
+            for (int k = 0, material = -1; k < around.Length; k++)
+            {
+                int cell = around[k];
+                if (material != problem.Materials.MaterialOf[cell])
+                {
+                    Mean(around, material = problem.Materials.MaterialOf[cell], gradients, mean);
+                }
+                for (int e = 0; e < edges; e++)
+                {
+                    (int from, int to) = (mesh.Corners(cell)[Simplex.EdgeCorners[2 * e]], mesh.Corners(cell)[Simplex.EdgeCorners[2 * e + 1]]);
+                    Vector3 along = mesh.Point(to) - mesh.Point(from);
+                    for (int i = 0; i < width && (from == vertex || to == vertex); i++)
+                    {
+                        double product = (gradients[k * mean.Length + i] - mean[i]) * along * ((gradients[k * mean.Length + width + i] - mean[width + i]) * along);
+                        onEdges[mesh.Edges.OfCell[cell * edges + e]] += problem.Geometry.Volumes[cell] * stiffness(cell, i, along) * Math.Abs(product);
+                    }
+                }
+            }
+        }
+    }
+
+    // Those of each component of x, and then of z.
+    [MethodImpl(Kernel.Hot)]
+    private void Gradients(Space space, int cell, BasisPoint corner, ReadOnlySpan<double> x, ReadOnlySpan<double> z, Span<Vector3> gradients)
+    {
+        (Tensor inverseJacobian, int width) = (problem.Geometry.InverseJacobian(cell), space.Components);
+        ReadOnlySpan<int> nodes = space.NodesOf(cell);
+        for (int i = 0; i < width; i++)
+        {
+            (Vector3 ofX, Vector3 ofZ) = (default, default);
+            for (int a = 0; a < nodes.Length; a++)
+            {
+                (ofX, ofZ) = (ofX + x[nodes[a] * width + i] * corner.Gradients[a], ofZ + z[nodes[a] * width + i] * corner.Gradients[a]);
+            }
+            (gradients[i], gradients[width + i]) = (ofX * inverseJacobian, ofZ * inverseJacobian);
+        }
+    }
+
+    [MethodImpl(Kernel.Hot)]
+    private void Mean(ReadOnlySpan<int> around, int material, Vector3[] gradients, Span<Vector3> mean)
+    {
+        mean.Clear();
+        double total = 0;
+        for (int k = 0; k < around.Length; k++)
+        {
+            double weight = problem.Geometry.Sizes[around[k]] * (problem.Materials.MaterialOf[around[k]] == material ? 1 : WeightOfOtherMaterials);
+            total += weight;
+            for (int i = 0; i < mean.Length; i++)
+            {
+                mean[i] += weight / total * (gradients[k * mean.Length + i] - mean[i]);
+            }
+        }
+    }
+}
