@@ -1,6 +1,5 @@
 using PoroHpc.Linear;
 using PoroHpc.Measures;
-using PoroHpc.Meshes;
 using PoroHpc.Models;
 using PoroHpc.Stepping;
 
@@ -19,12 +18,4 @@ internal sealed record Setup(
 {
     /// <summary>Whether the fields' norms are among the readings of each step.</summary>
     public bool RecordsNorms { get; init; }
-
-    /// <summary>How many unknowns it would have on a mesh. Collective.</summary>
-    public long UnknownsOn(Communicator world, Mesh mesh)
-    {
-        long vertices = mesh.Vertices.Numbering.GlobalCount;
-        long nodes = Discretization.DisplacementOrder == 1 ? vertices : new Midpoints(world, mesh).Nodes.Numbering.GlobalCount;
-        return nodes * mesh.Dimension + vertices * (Model.FluidCount + (Model.Heat is null ? 0 : 1));
-    }
 }

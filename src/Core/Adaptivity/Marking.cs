@@ -2,6 +2,12 @@ using PoroHpc.Meshes;
 
 namespace PoroHpc.Adaptivity;
 
+/// <summary>How a mesh is to be refined.</summary>
+/// <param name="Rounds">How often the edge with the largest error is halved, before that is rounded up.</param>
+/// <param name="Left">The part of the error that this is expected to leave.</param>
+/// <param name="Source">The middle of the edge with the largest error.</param>
+internal sealed record Marked(double Rounds, double Left, double[] Source);
+
 /// <summary>
 /// Turns the errors of a mesh's edges into the metric for <see cref="LocalRefinement"/>. The best mesh has the same error on every
 /// edge. Halving the cells around an edge cuts its error to a quarter, and spreads that over 2^d edges. So an edge's error to the
@@ -9,59 +15,75 @@ namespace PoroHpc.Adaptivity;
 /// </summary>
 internal static class Marking
 {
-    // The gain that one halving is trusted with. It is 4 where the solution is smooth, and 2 at the tip of a drain.
-    private const double Gain = 3;
+    /// <summary>The part of its error that halving a cell is trusted to leave. It is 1/4 where the solution is smooth, and 1/2 at the tip of a drain.</summary>
+    public const double LeftByHalving = 0.4;
 
-    // The most halvings of one edge in a pass.
+    // The most halvings of one edge at a time.
     private const int MostRounds = 4;
 
-    /// <summary>The squared lengths that cut the sum of the errors by a factor, or by as much as a growth of the mesh allows.</summary>
+    // A refinement that adds less than this would rest on the few worst edges alone, whose errors are only rough.
+    private const double LeastGrowth = 1.4;
+
+    /// <summary>A mesh refined as it has been marked. It is the same on any number of ranks.</summary>
+    public static Mesh Apply(Communicator world, Mesh mesh, double[] errors, double rounds) =>
+        LocalRefinement.Refine(world, mesh, Array.ConvertAll(Fractions(world, errors), fraction => SquaredLength(mesh, fraction) * Math.Pow(4, rounds)));
+
+    /// <summary>The refinement that leaves a part of the sum of the errors, or as little as a number of unknowns allows.</summary>
     /// <param name="errors">For each owned node of the mesh's <see cref="Midpoints"/>.</param>
-    /// <param name="mostGrowth">A factor on the number of vertices.</param>
-    public static double[] SquaredLengths(Communicator world, Mesh mesh, double[] errors, double reduction, double mostGrowth)
+    /// <param name="countUnknowns">Those of a mesh.</param>
+    public static Marked Choose(Communicator world, Mesh mesh, double[] errors, double left, double room, Func<Mesh, long> countUnknowns)
     {
-        int d = mesh.Dimension;
-        double largest = world.Reduce(errors.DefaultIfEmpty().Max(), Reduction.Max);
-        if (!(largest > 0))
+        double[] fractions = Fractions(world, errors);
+        double[] levels = Array.ConvertAll(fractions, fraction => Math.Log(SquaredLength(mesh, fraction), 4));
+        double total = world.Reduce(fractions.Sum(), Reduction.Sum);
+
+        // With the unit 4^−rounds: the part of the error that is left, and a guess of the factor on the unknowns.
+        (double Left, double Growth) Predict(double rounds)
         {
-            return Array.ConvertAll(errors, _ => 2.0);
-        }
-        double[] lengths = Array.ConvertAll(errors, error => Math.Pow(error / largest, 2.0 / (d + 2)));
-        double total = world.Reduce(errors.Sum(), Reduction.Sum);
-        // The unit is 4^−rounds. The search is for the fewest rounds that are enough, or too many.
-        (double few, double many) = (0, MostRounds);
-        while (many - few > 1e-3)
-        {
-            double rounds = (few + many) / 2;
-            Span<double> left = [0, 0];
+            Span<double> sums = [0, 0];
             for (int edge = 0; edge < errors.Length; edge++)
             {
-                double halvings = Math.Max(0, Math.Ceiling(Math.Log2(lengths[edge]) / 2 + rounds));
-                left[0] += halvings > 0 ? errors[edge] * Math.Pow(Gain, -halvings) : errors[edge];
-                left[1] += halvings > 0 ? (Math.Pow(2, d * halvings) - 1) / ((1 << d) - 1) : 0;
+                int halvings = (int)Math.Max(0, Math.Ceiling(levels[edge] + rounds));
+                sums[0] += halvings > 0 ? fractions[edge] * Math.Pow(LeftByHalving, halvings) : fractions[edge];
+                sums[1] += ((1 << (mesh.Dimension * halvings)) - 1) / ((1 << mesh.Dimension) - 1);
             }
-            world.Reduce(left, Reduction.Sum);
-            bool isEnough = left[0] * reduction <= total || left[1] >= (mostGrowth - 1) * mesh.Vertices.Numbering.GlobalCount;
-            (few, many) = isEnough ? (few, rounds) : (rounds, many);
+            world.Reduce(sums, Reduction.Sum);
+            return (sums[0] / total, 1 + sums[1] / mesh.Vertices.Numbering.GlobalCount);
         }
-        double unit = Math.Pow(4, -many);
-        return Array.ConvertAll(lengths, length => length / unit);
+
+        double unknowns = countUnknowns(mesh);
+        for (double growth = room / unknowns; ;)
+        {
+            (double few, double many) = (1e-3, MostRounds);
+            while (many - few > 1e-3)
+            {
+                double rounds = (few + many) / 2;
+                (double Left, double Growth) guess = Predict(rounds);
+                (few, many) = guess.Growth > growth || (guess.Left < left && guess.Growth > LeastGrowth) ? (few, rounds) : (rounds, many);
+            }
+            // Many edges may have the same error, as on a grid. Then the next step up is taken, if it may fit.
+            double chosen = Predict(many).Growth <= growth ? many : few;
+            double reached = countUnknowns(Apply(world, mesh, errors, chosen));
+            if (reached <= room || chosen <= 1e-3)
+            {
+                return new Marked(chosen, Predict(chosen).Left, Source(world, mesh, Array.IndexOf(fractions, 1)));
+            }
+            growth = 1 + 0.9 * (Predict(chosen).Growth - 1) * (room - unknowns) / (reached - unknowns);
+        }
     }
 
-    /// <summary>Marks the edges with the largest errors, for one split each, until the vertices have grown by a factor.</summary>
-    public static Marked Largest(Communicator world, Mesh mesh, double[] errors, double growth)
+    private static double[] Fractions(Communicator world, double[] errors)
     {
-        // Quadratic nodes grow somewhat faster than vertices do, and a twin that adds next to nothing shows nothing.
-        double wanted = Math.Max(0.1, 0.85 * (growth - 1)) * mesh.Vertices.Numbering.GlobalCount;
         double largest = world.Reduce(errors.DefaultIfEmpty().Max(), Reduction.Max);
-        (double low, double high) = (1e-30 * largest, largest);
-        while (high > 1.001 * low)
-        {
-            double middle = Math.Sqrt(low) * Math.Sqrt(high);
-            (low, high) = world.Reduce(errors.LongCount(error => error >= middle), Reduction.Sum) > wanted ? (middle, high) : (low, middle);
-        }
-        Span<double> sums = [errors.Where(error => error >= high).Sum(), errors.Sum()];
-        world.Reduce(sums, Reduction.Sum);
-        return new Marked(Array.ConvertAll(errors, error => error >= high && error > 0 ? 2.0 : 0), Source: [], sums[1] > 0 ? sums[0] / sums[1] : 1);
+        return Array.ConvertAll(errors, error => largest > 0 ? error / largest : 1);
+    }
+
+    private static double SquaredLength(Mesh mesh, double fraction) => Math.Pow(fraction, 2.0 / (mesh.Dimension + 2));
+
+    private static double[] Source(Communicator world, Mesh mesh, int node)
+    {
+        double[] coordinates = new Midpoints(world, mesh).Nodes.Coordinates;
+        int holder = (int)world.Reduce(node >= 0 ? world.Rank : 0L, Reduction.Max);
+        return world.Broadcast(node >= 0 ? coordinates[(node * mesh.Dimension)..((node + 1) * mesh.Dimension)] : [], holder);
     }
 }

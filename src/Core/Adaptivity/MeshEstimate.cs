@@ -2,21 +2,22 @@ using PoroHpc.Meshes;
 
 namespace PoroHpc.Adaptivity;
 
-/// <summary>Runs a case as it is, and estimates its errors from a run with halved steps and one on a <see cref="Twin"/>. Collective.</summary>
+/// <summary>Runs a case as it is, and estimates its errors from a run with halved steps and one on a finer mesh. Collective.</summary>
 internal static class MeshEstimate
 {
-    // A twin may have this many times the mesh's unknowns, or this many in all, which take a second or two.
-    private const double Growth = 1.6;
-    private const double CheapUnknowns = 30_000;
+    // The finer mesh may have this many times the unknowns. It needs that many to show anything.
+    private const double MostGrowth = 1.6;
+    private const double LeastGrowth = 1.1;
 
-    public static Verdict Run(Job job, Series series, Mesh mesh, long mostUnknowns)
+    public static Verdict Run(Series series, Mesh mesh, long mostUnknowns)
     {
-        double room = Math.Min(mostUnknowns, Math.Max(CheapUnknowns, Growth * series.Setup.UnknownsOn(job.World, mesh)));
-        Solved given = series.Solve(mesh, series.Setup.Time, RunRole.AsGiven, room);
+        Finer? twin = series.CheapTwin(mesh, mostUnknowns);
+        Solved given = series.Solve(mesh, series.Setup.Time, RunRole.AsGiven, focus: twin is null ? [] : null);
+        double unknowns = given.Record.Unknowns;
+        Finer finer = twin ?? series.Refine(given, Marking.LeftByHalving, Math.Clamp(mostUnknowns, LeastGrowth * unknowns, MostGrowth * unknowns));
         (Trace timeError, double seconds) = series.FindTimeError(given);
-        var twin = Twin.Of(job, series.Runner, given);
-        Solved fine = series.Solve(twin.Mesh, given.SameSteps, RunRole.Trial);
-        ColumnError[] errors = series.Judge(given, given.Trace.DifferenceFrom(fine.Trace, twin.ErrorOfCoarse), timeError);
+        Solved fine = series.Solve(finer.Mesh, given.SameSteps with { KnownSizes = given.Record.FieldSizes }, RunRole.Trial);
+        ColumnError[] errors = series.Judge(given, given.Trace.DifferenceFrom(fine.Trace, finer.ErrorOfCoarse), timeError);
         Pass pass = given.AsPass(errors.Max(error => error.Mesh), errors.Max(error => error.Time), seconds + fine.Record.Seconds);
         return new Verdict(Tolerance: null, given.Run, errors, [pass], Warnings: []);
     }

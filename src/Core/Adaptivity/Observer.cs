@@ -5,41 +5,31 @@ using PoroHpc.Stepping;
 namespace PoroHpc.Adaptivity;
 
 /// <summary>Follows one run from step to step, and keeps its watched columns. Every method is collective.</summary>
-internal sealed class Observer : IDisposable
+internal sealed class Observer
 {
     private readonly Simulation _simulation;
     private readonly int[] _watched;
+    private readonly EdgeErrors? _edgeErrors;
     private readonly List<double> _times = [];
     private readonly List<double[]> _rows = [];
 
-    /// <summary>The simulation's job comes to own it, so this must precede the first use of its stages.</summary>
+    /// <summary>It must precede the first use of the simulation's stages, since its vectors outlast those.</summary>
     public Observer(Simulation simulation, PassRun run)
     {
         _simulation = simulation;
         _watched = run.Watched;
-        EdgeErrors = run.Against is { } against ? new EdgeErrors(simulation, against) : null;
-        LikelyErrors = run.ChoosesTwin ? new LikelyErrors(simulation) : null;
-        simulation.Job.Own(this);
+        _edgeErrors = run.Focus is { } focus ? simulation.Job.Own(new EdgeErrors(simulation, focus)) : null;
     }
-
-    /// <summary>Null unless the run is compared with a coarser one as it runs.</summary>
-    public EdgeErrors? EdgeErrors { get; }
-
-    /// <summary>Null unless the run's twin cannot have all edges split.</summary>
-    public LikelyErrors? LikelyErrors { get; }
 
     /// <summary>Takes note of the simulation's present state.</summary>
     public void Record()
     {
         _times.Add(_simulation.Time);
         _rows.Add(Array.ConvertAll(_watched, column => _simulation.Readings.Values[column]));
-        EdgeErrors?.Record(_simulation.Present, _rows[^1]);
-        LikelyErrors?.Record(_simulation.Present);
+        _edgeErrors?.Record(_simulation.Present);
         if (_simulation.Stages.IsAtChange && !_simulation.IsFinished)
         {
-            EdgeErrors?.Settle();
-            EdgeErrors?.Forget();
-            AddLikelyErrors();
+            EndStage();
         }
     }
 
@@ -52,23 +42,18 @@ internal sealed class Observer : IDisposable
         _rows.AddRange(_times.Select((_, row) => Array.ConvertAll(columns, values => values[row])));
     }
 
-    /// <summary>The run, once it has ended.</summary>
-    public RunRecord Conclude(double seconds)
+    /// <summary>The run once it has ended, and the errors of its edges if it has a focus.</summary>
+    public (RunRecord Record, double[]? EdgeErrors) Conclude(Func<double> seconds)
     {
-        AddLikelyErrors();
-        Communicator world = _simulation.Job.World;
+        EndStage();
+        (Communicator world, Integrator integrator) = (_simulation.Job.World, _simulation.Stages.Integrator);
         long unknowns = MeshSize.Of(world, _simulation.FirstStage).Unknowns;
-        return new RunRecord(unknowns, world.Reduce(seconds, Reduction.Max), Trace(), world.Any(Integrator.HasMissedData(_simulation.Job)));
+        bool missesData = world.Any(Integrator.HasMissedData(_simulation.Job));
+        return (new RunRecord(unknowns, world.Reduce(seconds(), Reduction.Max), Trace(), integrator.Extents(), missesData), _edgeErrors?.Conclude());
     }
 
-    public void Dispose()
-    {
-        EdgeErrors?.Dispose();
-        LikelyErrors?.Dispose();
-    }
-
-    private void AddLikelyErrors() =>
-        LikelyErrors?.AddStage(new Yardstick(Array.ConvertAll(_watched, column => _simulation.Readings.Columns[column]), _simulation.Setup, Trace()), _rows[^1]);
+    private void EndStage() =>
+        _edgeErrors?.AddStage(new Yardstick(Array.ConvertAll(_watched, column => _simulation.Readings.Columns[column]), _simulation.Setup, Trace()), _rows[^1]);
 
     private Trace Trace()
     {

@@ -5,122 +5,86 @@ namespace PoroHpc.Adaptivity;
 /// <summary>
 /// Refines a mesh and its steps until the watched columns meet a tolerance. It repeats:
 /// <list type="number">
-/// <item>Run the mesh, with steps from <see cref="StepChoice"/>.</item>
-/// <item>Run its <see cref="Twin"/>, which has every edge split, with the same steps. The distance between the two tells the twin's error.</item>
-/// <item>If that is too large, refine the mesh where <see cref="EdgeErrors"/> has found the error to come from.</item>
+/// <item>Run the mesh, with steps from <see cref="StepChoice"/>, and find its <see cref="EdgeErrors"/>.</item>
+/// <item>Run a finer mesh with the same steps. The distance between the two tells the error of the finer.</item>
+/// <item>If that is too large, go on with the mesh that the edges' errors ask for.</item>
 /// </list>
-/// The last twin gives the results. So the estimate rests on two real runs, whatever the model, and sees the error of every edge.
-/// It is straight-line code: a stopped job runs it again, and the runner recalls what is done. Every method is collective.
+/// While it is cheap, the finer mesh has every edge split, so that the verdict does not rest on those errors. Later it is the mesh
+/// of step 3, and each is run once. This is straight-line code: a stopped job goes through it again, and the runner recalls what is
+/// done. Every method is collective.
 /// </summary>
-/// <param name="mostUnknowns">The most that a twin may have.</param>
 internal sealed class Passes(Job job, Series series, AccuracySettings accuracy, long mostUnknowns)
 {
     // What refinement aims at, as a part of what the steps leave of the tolerance. A near miss would cost a whole pass.
     private const double Aim = 0.7;
 
+    // The part of the error that one refinement is to leave: at least, and at most if its distance is to measure the error.
+    private const double LeastLeft = 0.3;
+    private const double MostLeft = 0.5;
+
+    // Two meshes may agree by chance. So an error is taken to be at least this part of what the pass before has predicted.
+    private const double OfPredicted = 0.3;
+
     // How much a mesh may grow from one pass to the next, and the least growth that is worth a pass.
-    private const double MostGrowth = 4;
+    private const double MostGrowth = 2.5;
     private const double LeastGrowth = 1.1;
 
-    // A twin with less error than this has a coarse mesh that shows the error of the steps as any finer one would.
-    private const double ShowsTimeError = 0.025;
-
-    // A column is given up if this many refinements have left so much of its error.
-    private const int Patience = 4;
-    private const double Stagnant = 0.6;
+    // A mesh with less error than this shows the error of the steps as any finer one would.
+    private const double ShowsTimeError = 0.1;
 
     private readonly double _tolerance = accuracy.Tolerance!.Value;
     private readonly List<Pass> _passes = [];
-
-    // For each refinement so far, each column's error before it, in its own unit.
-    private readonly List<double[]> _errors = [];
-
-    // For each column that is given up, why.
-    private readonly string?[] _givenUp = Array.ConvertAll(series.Columns, accuracy.ObstacleTo);
+    private readonly Obstacles _obstacles = new(accuracy, series.Columns);
 
     public Verdict Run(Mesh mesh)
     {
-        var steps = new StepChoice(series, _tolerance, mostUnknowns);
-        (double[] source, Trace? known) = ([], null);
-        while (true)
+        var steps = new StepChoice(series, _tolerance, Report);
+        Solved coarse = steps.Solve(mesh, focus: []);
+        (double left, double[] source, Moment[] focus) = (MostLeft, [], []);
+        for (Trace? predicted = null; ;)
         {
-            (Solved coarse, Trace timeError, double seconds) = steps.Solve(mesh, known, Report);
-            var twin = Twin.Of(job, series.Runner, coarse);
-            bool[] isPursued = Array.ConvertAll(_givenUp, why => why is null);
-            Comparison? against = coarse.ForTwin is null ? new(twin.Refinement, coarse.Trace, timeError, series.YardstickOf(coarse), isPursued, _tolerance) : null;
-            Solved fine = series.Solve(twin.Mesh, steps.Time, RunRole.Candidate, against: against);
-            ColumnError[] errors = series.Judge(fine, fine.Trace.DifferenceFrom(coarse.Trace, twin.ErrorOfFine), timeError);
+            Finer? twin = series.CheapTwin(coarse.Mesh, mostUnknowns);
+            Finer finer = twin ?? series.Refine(coarse, Math.Clamp(left, LeastLeft, MostLeft), Room(coarse));
+            Solved fine = series.Solve(finer.Mesh, steps.Time, RunRole.Candidate, twin is null ? focus : null);
+            Trace ofCoarse = fine.Trace.DifferenceFrom(coarse.Trace, finer.ErrorOfCoarse);
+            ofCoarse = predicted is null ? ofCoarse : ofCoarse.AtLeast(predicted.Scaled(OfPredicted));
+            Trace meshError = ofCoarse.Scaled(finer.TrustedLeft);
+            ColumnError[] errors = series.Judge(fine, meshError, steps.Error);
             (double ofMesh, double ofTime) = (errors.Max(error => error.Mesh), errors.Max(error => error.Time));
-            Report(coarse.AsPass(Math.Min(1, ofMesh * twin.ErrorOfCoarse / twin.ErrorOfFine), ofTime, seconds));
+            if (coarse.Run.Role == RunRole.Trial)
+            {
+                Report(coarse.AsPass(Math.Min(1, ofMesh / finer.TrustedLeft), ofTime, steps.Seconds));
+            }
             Report(fine.AsPass(ofMesh, ofTime));
+            if (Environment.GetEnvironmentVariable("DBG") is not null) job.Say($"DBG left {finer.Left:F2} {errors.MaxBy(e => e.Mesh)!.Name} {Words.Point(finer.Source)} focus {string.Join(' ', focus.Select(m => $"{m.Time:g2}"))}");
 
-            GiveUpStagnant(errors, series.YardstickOf(fine), source);
-            double reduction = errors.Select(NeededReduction).Max();
-            double growth = Math.Min(MostGrowth, (double)mostUnknowns / fine.Record.Unknowns);
-            Marked? marked = reduction == 0 || against is null ? null : series.Runner.Decide(series.Count, mesh, () => Mark(fine, twin.Refinement, reduction, growth));
-            if (marked is null)
+            _obstacles.Record(errors, c => AllowedPart(errors[c]) < 1, twin is null ? finer.Source : source);
+            double part = errors.Where((_, c) => _obstacles.IsPursued[c]).Select(AllowedPart).Append(1).Min();
+            if (part == 1 || (twin is null ? fine : coarse).Record.Unknowns * LeastGrowth > mostUnknowns)
             {
-                return new Verdict(_tolerance, fine.Run, errors, [.. _passes], [.. Shortfalls(errors, steps)]);
+                return new Verdict(_tolerance, fine.Run, errors, [.. _passes], [.. _obstacles.Explain(errors, steps, mostUnknowns)]);
             }
-            (mesh, source, known) = (Refine(mesh, marked), marked.Source, ofMesh < ShowsTimeError ? timeError : null);
-        }
-    }
-
-    // By what factor the mesh's error must fall; 0 if the column is done with.
-    private double NeededReduction(ColumnError error, int column)
-    {
-        double left = _tolerance - Math.Min(error.Time, _tolerance / 2);
-        return _givenUp[column] is null && error.Total > _tolerance && error.Mesh > left ? error.Mesh / (Aim * left) : 0;
-    }
-
-    private void GiveUpStagnant(ColumnError[] errors, Yardstick yardstick, double[] source)
-    {
-        _errors.Add([.. errors.Select((error, c) => error.Mesh * yardstick.Scales[c])]);
-        for (int c = 0; c < errors.Length && _errors.Count > Patience; c++)
-        {
-            if (NeededReduction(errors[c], c) > 0 && _errors[^1][c] > Stagnant * _errors[^(Patience + 1)][c])
+            left = Aim * part;
+            focus = Focus.On(series.Setup.Model, meshError, series.YardstickOf(fine), _obstacles.IsPursued);
+            if (ofMesh / finer.TrustedLeft < ShowsTimeError)
             {
-                _givenUp[c] =
-                    $"it does not converge. {Patience} refinements have hardly cut its error, and the worst edge is at {Words.Point(source)}. "
-                    + "The solution seems to be singular there, as it is at a well, a point load or a sharp corner. Watch a point further off";
+                steps.Trust();
             }
-        }
-    }
-
-    // It is null if the twin of a finer mesh would be too large.
-    private Marked? Mark(Solved fine, Refinement twin, double reduction, double growth)
-    {
-        if (growth < LeastGrowth)
-        {
-            return null;
-        }
-        double[] errors = fine.Observer!.EdgeErrors!.Conclude();
-        using Phases.Scope phase = job.Phases.Enter(Phase.Mesh);
-        double largest = job.World.Reduce(errors.DefaultIfEmpty().Max(), Reduction.Max);
-        int worst = Array.IndexOf(errors, largest);
-        int holder = (int)job.World.Reduce(worst >= 0 ? job.World.Rank : 0L, Reduction.Max);
-        double[] source = job.World.Broadcast(worst >= 0 ? twin.Fine.Position(worst).ToArray() : [], holder);
-        // Marking only predicts the growth, so the limit is checked on the mesh itself.
-        for (double allowed = growth; allowed >= LeastGrowth; allowed = 1 + 0.7 * (allowed - 1))
-        {
-            double[] lengths = Marking.SquaredLengths(job.World, twin.Coarse, errors, reduction, allowed);
-            if (fine.Record.Unknowns * 2 * MostGrowth < mostUnknowns || TwinFits(LocalRefinement.Refine(job.World, twin.Coarse, lengths)))
+            if (twin is null)
             {
-                return new Marked(lengths, source);
+                (coarse, predicted) = (steps.Check(fine, focus), meshError);
+                continue;
             }
+            Finer next = series.Refine(coarse, Math.Max(left, LeastLeft * LeastLeft), Room(coarse));
+            (coarse, source, predicted) = (steps.Solve(next.Mesh, focus), next.Source, ofCoarse.Scaled(next.Left));
         }
-        return null;
     }
 
-    private bool TwinFits(Mesh mesh) => series.Setup.UnknownsOn(job.World, Refinement.Refine(job.World, mesh)) <= mostUnknowns;
+    private double Room(Solved run) => Math.Clamp(mostUnknowns, LeastGrowth * run.Record.Unknowns, MostGrowth * run.Record.Unknowns);
 
-    private Mesh Refine(Mesh mesh, Marked marked)
-    {
-        using Phases.Scope phase = job.Phases.Enter(Phase.Mesh);
-        Mesh refined = Rebalancing.Balance(job.World, LocalRefinement.Refine(job.World, mesh, marked.SquaredLengths));
-        series.Runner.Complete(refined);
-        return refined;
-    }
+    // The part of a column's error from the mesh that the tolerance has room for, up to 1.
+    private double AllowedPart(ColumnError error) =>
+        error.Total <= _tolerance ? 1 : Math.Min(1, (_tolerance - Math.Min(error.Time, _tolerance / 2)) / error.Mesh);
 
     private void Report(Pass pass)
     {
@@ -130,24 +94,5 @@ internal sealed class Passes(Job job, Series series, AccuracySettings accuracy, 
             $"pass {_passes.Count}: {pass.Unknowns} unknowns, {pass.Steps} step{(pass.Steps == 1 ? "" : "s")}, {pass.Seconds:F1} s; "
                 + $"an error of {ofMesh}{Words.Percent(pass.TimeError)} from the steps"
         );
-    }
-
-    // One warning for each cause, which names its worst column.
-    private IEnumerable<string> Shortfalls(ColumnError[] errors, StepChoice steps)
-    {
-        string Cause(ColumnError error, int c) =>
-            _givenUp[c]
-            ?? (
-                steps.IsStalled(c) && NeededReduction(error, c) == 0
-                    ? "shorter steps do not cut its error. It may be singular just after a jump, as a flow is; give output.times that leave that out"
-                    : $"a finer mesh would pass {mostUnknowns} unknowns, which is {(accuracy.MaxUnknowns is null ? "what the memory holds; use more machines" : "accuracy.maxUnknowns")}"
-            );
-        return from missed in errors.Select((error, c) => (Error: error, Cause: Cause(error, c)))
-            where missed.Error.Total > _tolerance
-            orderby missed.Error.Total descending
-            group missed.Error by missed.Cause into alike
-            let worst = alike.First()
-            let others = alike.Count() > 1 ? $", and {alike.Count() - 1} more of the watched columns miss it too" : ""
-            select $"{accuracy.Key}.tolerance is {Words.Percent(_tolerance)}, but {Words.OneLine(worst.Name)} has an error of about {Words.Percent(worst.Total)}{others}: {alike.Key}";
     }
 }

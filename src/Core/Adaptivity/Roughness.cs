@@ -6,21 +6,43 @@ using PoroHpc.Models;
 namespace PoroHpc.Adaptivity;
 
 /// <summary>
-/// A stand-in for the <see cref="Surplus"/> that needs no finer mesh (Zienkiewicz and Zhu): how far a cell's gradient at a corner
+/// What the elements miss of a field, as far as they show it (Zienkiewicz and Zhu): how far a cell's gradient at a corner
 /// is from the mean of the cells around that corner, along each edge that meets there. Nothing here communicates.
 /// </summary>
 internal sealed class Roughness(Problem problem)
 {
     // A gradient may rightly jump between materials. But in a layer of one cell, that jump is all that shows of its error.
+    // A softer or tighter material counts less still, by the ratio of their moduli, since its gradient is larger by as much.
     private const double WeightOfOtherMaterials = 0.1;
 
     private readonly CellLookup _cells = new(problem.Mesh.Cells, problem.Mesh.CornerCount, problem.Mesh.OwnedVertices);
 
-    /// <summary>Adds the energy product of two fields' roughness to each edge, for its owned ends. Both need current ghosts.</summary>
-    /// <param name="stiffness">The energy per volume of a unit difference along a vector in a cell, for a component of the field.</param>
-    /// <param name="onEdges">For each of the mesh's edges.</param>
+    /// <summary>For each of the mesh's edges, the energy product of the roughness of x and z at its owned ends. Both need current ghosts.</summary>
+    /// <param name="span">The time τ in the energy of a field that diffuses, ∫ capacity x z + τ ∇x·κ∇z. Null for a steady state.</param>
+    public double[] Products(AllFields x, AllFields z, double? span)
+    {
+        CellMaterials materials = problem.Materials;
+        // A parabola's mean square is about a tenth of that of its slope times its length.
+        double Diffusing(Medium medium, double capacity, int cell, Vector3 along) =>
+            (span is null ? 0 : capacity / 10) + (span ?? 1) * (along * (medium.PermeabilityTensor(cell) * along)) / (medium.Viscosity[cell] * Math.Pow(along * along, 2));
+        double Elastic(int cell, int axis, Vector3 along) =>
+            (materials.Shear[cell] + (materials.Lambda[cell] + materials.Shear[cell]) * along[axis] * along[axis] / (along * along)) / (along * along);
+        double Flowing(int cell, int network, Vector3 along) => Diffusing(materials.Fluids[network], materials.Capacity(network, cell), cell, along);
+        double[] onEdges = new double[problem.Mesh.Edges.Count];
+        AddProducts(problem.Displacement, x.Displacement, z.Displacement, cell => materials.Shear[cell], Elastic, onEdges);
+        AddProducts(problem.Pressure, x.Pressure, z.Pressure, cell => materials.Fluids.Sum(fluid => Conductivity(fluid, cell)), Flowing, onEdges);
+        if (materials.Heat is { } heat)
+        {
+            AddProducts(problem.Scalars, x.Temperature, z.Temperature, cell => Conductivity(heat, cell), (cell, _, along) => Diffusing(heat, heat.Storage[cell], cell, along), onEdges);
+        }
+        return onEdges;
+    }
+
+    private static double Conductivity(Medium medium, int cell) => medium.PermeabilityTensor(cell).Trace / medium.Viscosity[cell];
+
+    // The stiffness is the energy per volume of a unit difference in one component of the field, along a vector in a cell.
     [MethodImpl(Kernel.Hot)]
-    public void AddProducts(Space space, Vec x, Vec z, Func<int, int, Vector3, double> stiffness, double[] onEdges)
+    private void AddProducts(Space space, Vec x, Vec z, Func<int, double> modulus, Func<int, int, Vector3, double> stiffness, double[] onEdges)
     {
         (Mesh mesh, int width) = (problem.Mesh, space.Components);
         int edges = Simplex.EdgeCount(mesh.Dimension);
@@ -40,7 +62,8 @@ internal sealed class Roughness(Problem problem)
                 int cell = around[k];
                 if (material != problem.Materials.MaterialOf[cell])
                 {
-                    Mean(around, material = problem.Materials.MaterialOf[cell], gradients, mean);
+                    material = problem.Materials.MaterialOf[cell];
+                    Mean(around, cell, modulus, gradients, mean);
                 }
                 for (int e = 0; e < edges; e++)
                 {
@@ -74,15 +97,16 @@ internal sealed class Roughness(Problem problem)
     }
 
     [MethodImpl(Kernel.Hot)]
-    private void Mean(ReadOnlySpan<int> around, int material, Vector3[] gradients, Span<Vector3> mean)
+    private void Mean(ReadOnlySpan<int> around, int cell, Func<int, double> modulus, Vector3[] gradients, Span<Vector3> mean)
     {
         mean.Clear();
         double total = 0;
         for (int k = 0; k < around.Length; k++)
         {
-            double weight = problem.Geometry.Sizes[around[k]] * (problem.Materials.MaterialOf[around[k]] == material ? 1 : WeightOfOtherMaterials);
+            bool isAlike = problem.Materials.MaterialOf[around[k]] == problem.Materials.MaterialOf[cell];
+            double weight = problem.Geometry.Sizes[around[k]] * (isAlike ? 1 : WeightOfOtherMaterials * (modulus(around[k]) < modulus(cell) ? modulus(around[k]) / modulus(cell) : 1));
             total += weight;
-            for (int i = 0; i < mean.Length; i++)
+            for (int i = 0; i < mean.Length && weight > 0; i++)
             {
                 mean[i] += weight / total * (gradients[k * mean.Length + i] - mean[i]);
             }

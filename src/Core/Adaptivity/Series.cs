@@ -5,10 +5,11 @@ using PoroHpc.Stepping;
 namespace PoroHpc.Adaptivity;
 
 /// <summary>A run that has ended.</summary>
-/// <param name="Observer">See <see cref="IPassRunner.Solve"/>.</param>
-/// <param name="ForTwin">The edges that its twin has room for, or null for all.</param>
-internal sealed record Solved(PassRun Run, RunRecord Record, Observer? Observer, Marked? ForTwin)
+/// <param name="EdgeErrors">From <see cref="Adaptivity.EdgeErrors.Conclude"/>, if it had a focus.</param>
+internal sealed record Solved(PassRun Run, RunRecord Record, double[]? EdgeErrors)
 {
+    public Mesh Mesh => Run.Mesh;
+
     public Trace Trace => Record.Trace;
 
     /// <summary>The settings with which another run takes the same steps.</summary>
@@ -18,34 +19,71 @@ internal sealed record Solved(PassRun Run, RunRecord Record, Observer? Observer,
         new(Record.Unknowns, Trace.Times.Length - 1, Record.Seconds + furtherSeconds, meshError, timeError);
 }
 
+/// <summary>A mesh that refines another.</summary>
+/// <param name="Left">The part of the other's error that it is expected to have.</param>
+/// <param name="Source">See <see cref="Marked"/>.</param>
+internal sealed record Finer(Mesh Mesh, double Left, double[] Source)
+{
+    /// <summary>What an estimate relies on of <see cref="Left"/>: no more gain than from halving all cells.</summary>
+    public double TrustedLeft => Math.Max(Left, Marking.LeftByHalving);
+
+    /// <summary>The coarser mesh's error over the distance between the two (Richardson).</summary>
+    public double ErrorOfCoarse => 1 / (1 - TrustedLeft);
+}
+
 /// <summary>The runs of one case on various meshes and steps, numbered in their order. Every method is collective.</summary>
 /// <param name="watched">Their places among all columns.</param>
-internal sealed class Series(Communicator world, IPassRunner runner, Setup setup, HistoryColumn[] all, int[] watched)
+internal sealed class Series(Job job, IPassRunner runner, Setup setup, HistoryColumn[] all, int[] watched)
 {
     // Halving the steps cuts their error by 4 at order 2 and by 2 at order 1, and by less just after a jump.
     private const double ErrorOfSecondOrder = 1.5;
     private const double ErrorOfFirstOrder = 2;
 
-    public IPassRunner Runner => runner;
+    // A run of so few unknowns takes a second or two.
+    private static readonly double CheapUnknowns = double.Parse(Environment.GetEnvironmentVariable("CHEAP") ?? "40000");
+
+    private int _count;
 
     public Setup Setup => setup;
 
     public HistoryColumn[] Columns { get; } = Array.ConvertAll(watched, column => all[column]);
 
-    /// <summary>How many runs there have been.</summary>
-    public int Count { get; private set; }
-
-    /// <param name="room">The most unknowns that the mesh's twin may have.</param>
-    public Solved Solve(Mesh mesh, TimeSettings time, RunRole role, double room = double.PositiveInfinity, Comparison? against = null)
+    /// <param name="focus">Null unless its edges' errors are wanted.</param>
+    public Solved Solve(Mesh mesh, TimeSettings time, RunRole role, Moment[]? focus = null)
     {
         // Even a small model need not be solved beyond its coupling tolerance.
         Setup own = setup with { Time = time, Solver = role == RunRole.AsGiven ? setup.Solver : setup.Solver with { LargeSystem = 0 } };
-        double growth = double.IsFinite(room) ? room / setup.UnknownsOn(world, mesh) : room;
-        bool isTight = growth < 1 << mesh.Dimension && setup.UnknownsOn(world, Refinement.Refine(world, mesh)) > room;
-        var run = new PassRun(++Count, mesh, own, watched, role, against, ChoosesTwin: isTight);
-        (RunRecord record, Observer? observer) = runner.Solve(run);
-        Marked? Choose() => observer?.LikelyErrors is { } errors ? Marking.Largest(world, mesh, errors.Conclude(), growth) : null;
-        return new Solved(run, record, observer, isTight ? runner.Decide(Count, mesh, Choose) : null);
+        var run = new PassRun(++_count, mesh, own, watched, role, focus);
+        (RunRecord record, double[]? edgeErrors) = runner.Solve(run);
+        return new Solved(run, record, edgeErrors);
+    }
+
+    /// <summary>The mesh with all its edges split, if a run on that is cheap and has room.</summary>
+    public Finer? CheapTwin(Mesh mesh, double room)
+    {
+        using Phases.Scope phase = job.Phases.Enter(Phase.Mesh);
+        room = Math.Min(room, CheapUnknowns);
+        if (UnknownsOn(mesh) * (1 << mesh.Dimension) > 2 * room || Refinement.Refine(job.World, mesh) is var twin && UnknownsOn(twin) > room)
+        {
+            return null;
+        }
+        return new Finer(Complete(twin), Marking.LeftByHalving, Source: []);
+    }
+
+    /// <summary>A run's mesh, refined where its error comes from until a part of that is left, or there is no more room.</summary>
+    /// <param name="room">The most unknowns.</param>
+    public Finer Refine(Solved run, double left, double room)
+    {
+        using Phases.Scope phase = job.Phases.Enter(Phase.Mesh);
+        Marked marked = runner.Decide(run.Run.Number, () => Marking.Choose(job.World, run.Mesh, run.EdgeErrors!, left, room, UnknownsOn));
+        return new Finer(Complete(Marking.Apply(job.World, run.Mesh, run.EdgeErrors!, marked.Rounds)), marked.Left, marked.Source);
+    }
+
+    public long UnknownsOn(Mesh mesh)
+    {
+        long vertices = mesh.Vertices.Numbering.GlobalCount;
+        long nodes = setup.Discretization.DisplacementOrder == 1 ? vertices : new Midpoints(job.World, mesh).Nodes.Numbering.GlobalCount;
+        return nodes * mesh.Dimension + vertices * (setup.Model.FluidCount + (setup.Model.Heat is null ? 0 : 1));
     }
 
     public Yardstick YardstickOf(Solved run) => new(Columns, setup, run.Trace);
@@ -58,8 +96,8 @@ internal sealed class Series(Communicator world, IPassRunner runner, Setup setup
         {
             return (run.Trace.DifferenceFrom(run.Trace, 0), 0);
         }
-        double[] times = run.Trace.Times;
-        Solved halved = Solve(run.Run.Mesh, time with { Ends = [.. times.Zip(times[1..], (from, to) => (double[])[(from + to) / 2, to]).SelectMany(ends => ends)] }, RunRole.Trial);
+        double[] ends = [.. run.Trace.Times.Zip(run.Trace.Times[1..], (from, to) => (double[])[(from + to) / 2, to]).SelectMany(both => both)];
+        Solved halved = Solve(run.Mesh, time with { Ends = ends, KnownSizes = run.Record.FieldSizes }, RunRole.Trial);
         bool isSecondOrder = time is { Order: 2, IsSingleSweep: false };
         return (run.Trace.DifferenceFrom(halved.Trace, isSecondOrder ? ErrorOfSecondOrder : ErrorOfFirstOrder), halved.Record.Seconds);
     }
@@ -71,5 +109,12 @@ internal sealed class Series(Communicator world, IPassRunner runner, Setup setup
         (double[] mesh, double[] time, double[] total) = (yardstick.Worst(meshError), yardstick.Worst(timeError), yardstick.Worst(meshError, timeError));
         double[] Band(int c) => Array.ConvertAll(run.Trace.Times, at => meshError.SizeAt(c, at) + timeError.SizeAt(c, at));
         return [.. Columns.Select((column, c) => new ColumnError(column.Name, mesh[c], time[c], total[c], yardstick.Scales[c], Band(c)))];
+    }
+
+    private Mesh Complete(Mesh refined)
+    {
+        Mesh balanced = Rebalancing.Balance(job.World, refined);
+        runner.AddData(balanced);
+        return balanced;
     }
 }

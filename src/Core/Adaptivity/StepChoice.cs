@@ -3,17 +3,13 @@ using PoroHpc.Stepping;
 
 namespace PoroHpc.Adaptivity;
 
-/// <summary>A run on a pass's coarse mesh, with the error of its steps.</summary>
-/// <param name="Seconds">What it took to find that.</param>
-internal sealed record Stepped(Solved Run, Trace Error, double Seconds);
-
 /// <summary>
 /// Finds steps whose error in the watched columns takes a small part of the tolerance. It starts from the case's, or from rough
 /// adaptive ones, and splits them where that error arises. That is done on the coarse mesh of a pass, where a run is cheap. The
 /// steps are kept for the next mesh. Every method is collective.
 /// </summary>
-/// <param name="room">The most unknowns that a twin may have.</param>
-internal sealed class StepChoice(Series series, double tolerance, long room)
+/// <param name="report">Is told of each choice that is rejected.</param>
+internal sealed class StepChoice(Series series, double tolerance, Action<Pass> report)
 {
     // The most that the steps may take of the tolerance, and what new ones aim at. The mesh costs far more to improve.
     private const double Allowed = 0.25;
@@ -28,6 +24,13 @@ internal sealed class StepChoice(Series series, double tolerance, long room)
 
     // For each column, how often in a row splitting has failed.
     private readonly int[] _failures = new int[series.Columns.Length];
+    private bool _isTrusted;
+
+    /// <summary>That of the steps in <see cref="Time"/>, with its signs.</summary>
+    public Trace Error { get; private set; } = new([], [], []);
+
+    /// <summary>What the last run has taken to judge.</summary>
+    public double Seconds { get; private set; }
 
     /// <summary>The settings of the next run.</summary>
     public TimeSettings Time { get; private set; } = series.Setup.Time with { CouplingTolerance = Math.Min(series.Setup.Time.CouplingTolerance, tolerance / 3) };
@@ -35,17 +38,21 @@ internal sealed class StepChoice(Series series, double tolerance, long room)
     /// <summary>Whether shorter steps have failed to cut a column's error.</summary>
     public bool IsStalled(int column) => _failures[column] >= Patience;
 
-    /// <summary>Runs a mesh until the steps are good enough.</summary>
-    /// <param name="known">The error of the present steps on a mesh that was fine enough to show it, or null.</param>
-    /// <param name="report">Is told of each choice that is rejected.</param>
-    public Stepped Solve(Mesh mesh, Trace? known, Action<Pass> report)
+    /// <summary>Takes the error that is known to hold on all finer meshes.</summary>
+    public void Trust() => _isTrusted = true;
+
+    /// <summary>Runs a mesh until the steps are good enough, and returns the last run.</summary>
+    public Solved Solve(Mesh mesh, Moment[] focus) => Check(series.Solve(mesh, Time, RunRole.Trial, focus), focus);
+
+    /// <summary>The same, where the first run has been made.</summary>
+    public Solved Check(Solved run, Moment[] focus)
     {
-        for (double[]? before = null; ;)
+        Seconds = 0;
+        for (double[]? before = null; !_isTrusted; run = series.Solve(run.Mesh, Time, RunRole.Trial, focus))
         {
-            Solved run = series.Solve(mesh, Time, RunRole.Trial, room);
-            (Trace error, double seconds) = known is null ? series.FindTimeError(run) : (known, 0);
+            (Error, Seconds) = series.FindTimeError(run);
             Yardstick yardstick = series.YardstickOf(run);
-            double[] errors = yardstick.Worst(error);
+            double[] errors = yardstick.Worst(Error);
             for (int c = 0; c < errors.Length && before is not null; c++)
             {
                 _failures[c] = IsStalled(c) || (errors[c] > Allowed * tolerance && errors[c] > Stagnant * before[c]) ? _failures[c] + 1 : 0;
@@ -54,21 +61,21 @@ internal sealed class StepChoice(Series series, double tolerance, long room)
             // The iteration's tolerance is a fraction of the fields, which may change far more than the columns do.
             double coupling = tolerance * yardstick.Scales.Zip(run.Trace.FieldSizes, (scale, size) => size > 0 ? scale / size : 1).Min();
             bool wasNoisy = Time is { Scheme: SchemeKind.Auto, IsSteady: false } && Time.CouplingTolerance > CouplingMargin * coupling;
-            TimeSettings same = run.SameSteps with { CouplingTolerance = Math.Min(Time.CouplingTolerance, coupling) };
+            TimeSettings same = run.SameSteps with { CouplingTolerance = Math.Min(Time.CouplingTolerance, coupling), KnownSizes = run.Record.FieldSizes };
             if (missed.Length == 0 && !wasNoisy && !run.Record.MissesData)
             {
                 Time = same;
-                return new Stepped(run, error, seconds);
+                break;
             }
-            report(run.AsPass(double.NaN, errors.Max(), seconds));
+            report(run.AsPass(double.NaN, errors.Max(), Seconds));
             // Fixed steps give way to adaptive ones, which land on all kinks and pass over no pulse.
             (Time, before) =
                 same.Steps is not null && (missed.Length > 0 || run.Record.MissesData)
                     ? (same.Rough(), null)
                 : wasNoisy ? (same, null)
-                : (same with { Ends = Split(error, missed, yardstick) }, errors);
-            known = null;
+                : (same with { Ends = Split(Error, missed, yardstick) }, errors);
         }
+        return run;
     }
 
     private double[] Split(Trace error, int[] columns, Yardstick yardstick)

@@ -19,6 +19,15 @@ internal sealed record Trace(double[] Times, double[][] Values, double[] FieldSi
         return this with { Values = [.. Values.Select((values, c) => values.Select((_, row) => factor * Difference(c, row)).ToArray())] };
     }
 
+    public Trace Scaled(double factor) => this with { Values = Array.ConvertAll(Values, values => Array.ConvertAll(values, value => factor * value)) };
+
+    /// <summary>Each value with its own sign, and the larger of its size and another trace's at that time.</summary>
+    public Trace AtLeast(Trace least)
+    {
+        double[][] floors = least.Interpolated(Times).Values;
+        return this with { Values = [.. Values.Select((values, c) => values.Zip(floors[c], (value, floor) => Math.CopySign(Math.MaxMagnitude(value, floor), value)).ToArray())] };
+    }
+
     /// <summary>The same histories at other times within their span, linear between the rows.</summary>
     public Trace Interpolated(double[] times)
     {

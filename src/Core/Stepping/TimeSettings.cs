@@ -1,4 +1,5 @@
 using PoroHpc.Formulas;
+using PoroHpc.Physics;
 
 namespace PoroHpc.Stepping;
 
@@ -40,6 +41,9 @@ internal sealed record TimeSettings(
 
     /// <summary>The ends of the steps that an earlier run with these settings has taken, if this one is to take the same.</summary>
     public double[]? Ends { get; init; }
+
+    /// <summary>How large an earlier run has found the fields to become. The coupling tolerance is then a fraction of those from the start.</summary>
+    public FieldSizes KnownSizes { get; init; }
 
     /// <summary>The fraction of the run below which adaptive steps follow the data alone, and no longer the fields' error.</summary>
     public double LeastStep { get; init; }

@@ -9,8 +9,8 @@ using PoroHpc.Storage;
 namespace PoroHpc.Results;
 
 /// <summary>
-/// What the finished runs of <c>accuracy</c> have found, beside the checkpoint of the present one: their watched histories, and how
-/// each mesh was refined. Any rank count can read it. docs/results.md describes the files. Every method is collective.
+/// What the finished runs of <c>accuracy</c> have found, beside the checkpoint of the present one: their watched histories, their
+/// edges' errors, and how each mesh was refined. Any rank count can read it. docs/results.md describes the files. Every method is collective.
 /// </summary>
 /// <param name="identity">Stands for the case.</param>
 internal sealed class Ledger(Communicator world, string results, string identity)
@@ -18,7 +18,7 @@ internal sealed class Ledger(Communicator world, string results, string identity
     private const int Version = 1;
     private const string Folder = "checkpoint/passes";
 
-    private Content _content = new(Version, identity, [], []);
+    private Content _content = new(Version, identity, [], [], []);
 
     /// <summary>Whether it goes on from an earlier job's.</summary>
     public bool IsRead { get; private set; }
@@ -44,7 +44,8 @@ internal sealed class Ledger(Communicator world, string results, string identity
         {
             Content? stored = JsonSerializer.Deserialize(json, LedgerJson.Default.Content);
             IsRead = stored?.Version == Version && stored.Identity == identity;
-            _content = IsRead ? stored! : _content;
+            // A run that is not in it is taken up again, and may then find other errors.
+            _content = IsRead ? stored! with { Marks = stored.Marks.Where(marks => stored.Runs.ContainsKey(marks.Key)).ToDictionary() } : _content;
             return IsRead;
         }
         catch (JsonException)
@@ -53,9 +54,20 @@ internal sealed class Ledger(Communicator world, string results, string identity
         }
     }
 
-    public void Add(int number, RunRecord record)
+    public void Add(PassRun run, RunRecord record, double[]? edgeErrors)
     {
-        _content.Runs[number] = record;
+        if (edgeErrors is not null)
+        {
+            (Vec field, NaturalOrder order) = OnEdgesOf(run.Mesh);
+            using (field)
+            {
+                edgeErrors.CopyTo(field.Owned);
+                order.ToSlab(field);
+            }
+            SharedFile.Write(world, PathOf(run.Number), file => file.Write<double>(order.Slab, order.SlabOffset));
+            _content.Checksums[run.Number] = world.Reduce(order.Checksum(0), Reduction.Sum);
+        }
+        _content.Runs[run.Number] = record;
         Save();
     }
 
@@ -66,55 +78,43 @@ internal sealed class Ledger(Communicator world, string results, string identity
             Files.Replace(Index, JsonSerializer.SerializeToUtf8Bytes(_content, LedgerJson.Default.Content));
         });
 
-    /// <summary>Keeps how a mesh is to be refined after the run with a number, and returns that.</summary>
-    public Marked Write(int number, Mesh mesh, Marked marked)
-    {
-        (Vec lengths, NaturalOrder order) = OnEdgesOf(mesh);
-        using (lengths)
-        {
-            marked.SquaredLengths.CopyTo(lengths.Owned);
-            order.ToSlab(lengths);
-        }
-        SharedFile.Write(world, PathOf(number), file => file.Write<double>(order.Slab, order.SlabOffset));
-        _content.Meshes[number] = new StoredMarks(world.Reduce(order.Checksum(0), Reduction.Sum), marked.Source, marked.Share);
-        Save();
-        return marked;
-    }
+    /// <summary>See <see cref="IPassRunner.Decide"/>. It is saved when the next run begins.</summary>
+    public Marked Decide(int number, Func<Marked> decide) => _content.Marks[number] = _content.Marks.GetValueOrDefault(number) ?? decide();
 
-    public Marked? ReadMarks(int number, Mesh mesh)
+    /// <summary>Those of a run that it has, or null if that had no focus.</summary>
+    public double[]? ReadEdgeErrors(PassRun run)
     {
-        if (!_content.Meshes.TryGetValue(number, out StoredMarks? stored))
+        if (!_content.Checksums.TryGetValue(run.Number, out long checksum))
         {
             return null;
         }
-        (Vec lengths, NaturalOrder order) = OnEdgesOf(mesh);
-        using (lengths)
+        string path = PathOf(run.Number);
+        (Vec field, NaturalOrder order) = OnEdgesOf(run.Mesh);
+        using (field)
         {
             world.Together(() =>
             {
-                using FileStream file = File.Exists(PathOf(number)) ? File.OpenRead(PathOf(number)) : throw Damaged(PathOf(number));
+                using FileStream file = File.Exists(path) ? File.OpenRead(path) : throw Damaged(path);
                 file.Position = order.SlabOffset;
                 _ = file.ReadAtLeast(MemoryMarshal.AsBytes(order.Slab.AsSpan()), order.Slab.Length * sizeof(double), throwOnEndOfStream: false);
             });
-            order.FromSlab(lengths);
-            return world.Reduce(order.Checksum(0), Reduction.Sum) == stored.Checksum ? new Marked([.. lengths.Owned], stored.Source, stored.Share) : throw Damaged(PathOf(number));
+            order.FromSlab(field);
+            return world.Reduce(order.Checksum(0), Reduction.Sum) == checksum ? [.. field.Owned] : throw Damaged(path);
         }
     }
 
     private static InputFailure Damaged(string path) => new($"{path} is missing or damaged; run without --resume to start again");
 
-    private string PathOf(int number) => Path.Combine(results, Folder, $"mesh-{number}.bin");
+    private string PathOf(int number) => Path.Combine(results, Folder, $"edges-{number}.bin");
 
-    // Quadratic elements have the nodes that marks are given at.
+    // Quadratic elements have the nodes that edges' errors are given at.
     private (Vec Field, NaturalOrder Order) OnEdgesOf(Mesh mesh)
     {
         var space = new Space(world, mesh, order: 2, components: 1);
         return (space.CreateVector(), new NaturalOrder(world, space));
     }
 
-    internal sealed record StoredMarks(long Checksum, double[] Source, double Share);
-
-    internal sealed record Content(int Version, string Identity, Dictionary<int, RunRecord> Runs, Dictionary<int, StoredMarks> Meshes);
+    internal sealed record Content(int Version, string Identity, Dictionary<int, RunRecord> Runs, Dictionary<int, long> Checksums, Dictionary<int, Marked> Marks);
 }
 
 [JsonSourceGenerationOptions(

@@ -22,11 +22,11 @@ internal class PassRunner(Simulation given, CaseSettings settings) : IPassRunner
     public Verdict Run()
     {
         AccuracySettings accuracy = settings.Accuracy!;
-        var series = new Series(World, this, given.Setup, given.Readings.Columns, accuracy.Choose(given.Readings.Columns));
+        var series = new Series(given.Job, this, given.Setup, given.Readings.Columns, accuracy.Choose(given.Readings.Columns));
         Mesh mesh = given.FirstStage.Whole.Mesh;
         long mostUnknowns = accuracy.MaxUnknowns ?? SizeLimits.MostUnknowns(World);
         return accuracy.Tolerance is null
-            ? MeshEstimate.Run(given.Job, series, mesh, mostUnknowns)
+            ? MeshEstimate.Run(series, mesh, mostUnknowns)
             : new Passes(given.Job, series, accuracy, mostUnknowns).Run(mesh);
     }
 
@@ -46,7 +46,7 @@ internal class PassRunner(Simulation given, CaseSettings settings) : IPassRunner
         }
     }
 
-    public virtual (RunRecord Record, Observer? Observer) Solve(PassRun run)
+    public virtual (RunRecord Record, double[]? EdgeErrors) Solve(PassRun run)
     {
         var clock = Stopwatch.StartNew();
         Dispose();
@@ -58,12 +58,12 @@ internal class PassRunner(Simulation given, CaseSettings settings) : IPassRunner
             simulation.Advance();
         }
         simulation.Conclude();
-        return (observer.Conclude(clock.Elapsed.TotalSeconds), observer);
+        return observer.Conclude(() => clock.Elapsed.TotalSeconds);
     }
 
-    public virtual Marked? Decide(int number, Mesh mesh, Func<Marked?> decide) => decide();
+    public virtual Marked Decide(int number, Func<Marked> decide) => decide();
 
-    public void Complete(Mesh mesh) => MeshLoader.AddData(new Job(World, _ => { }), settings.Data, mesh, mesh.Fields.Where((_, k) => settings.Data[k] is ArraySource));
+    public void AddData(Mesh mesh) => MeshLoader.AddData(new Job(World, _ => { }), settings.Data, mesh, mesh.Fields.Where((_, k) => settings.Data[k] is ArraySource));
 
     public virtual void Dispose()
     {

@@ -63,12 +63,12 @@ internal sealed class RecordedPasses : PassRunner
         return _main.Run.Finish(failure, verdict);
     }
 
-    public override (RunRecord Record, Observer? Observer) Solve(PassRun run)
+    public override (RunRecord Record, double[]? EdgeErrors) Solve(PassRun run)
     {
         bool isInner = IsEstimate && run.Role == RunRole.Trial;
         if (isInner == IsEstimate && _ledger.Runs.GetValueOrDefault(run.Number) is { } recalled)
         {
-            return (recalled, null);
+            return (recalled, _ledger.ReadEdgeErrors(run));
         }
         ref Open? open = ref isInner ? ref _inner : ref _main;
         if ((open ?? _main) is { Run.HasStepped: true } && _host.Stop.IsDue(World, 0))
@@ -82,7 +82,7 @@ internal sealed class RecordedPasses : PassRunner
         {
             // In this order, a job that is killed never finds the checkpoint of a run that the ledger has.
             Close(ref open, discards: true);
-            _ledger.Add(earlier.Number, ended);
+            _ledger.Add(earlier.Pass, ended, earlier.EdgeErrors);
         }
         try
         {
@@ -93,12 +93,13 @@ internal sealed class RecordedPasses : PassRunner
             simulation.Dispose();
             throw;
         }
-        open.Record = open.Run.Take() is { } failure ? throw failure : open.Observer.Conclude(_host.Stop.Seconds - before + open.Run.EarlierSeconds);
-        return (open.Record, open.Observer);
+        Run taken = open.Run;
+        (open.Record, open.EdgeErrors) =
+            taken.Take() is { } failure ? throw failure : open.Observer.Conclude(() => _host.Stop.Seconds - before + taken.EarlierSeconds);
+        return (open.Record, open.EdgeErrors);
     }
 
-    public override Marked? Decide(int number, Mesh mesh, Func<Marked?> decide) =>
-        _ledger.ReadMarks(number, mesh) ?? (decide() is { } marked ? _ledger.Write(number, mesh, marked) : null);
+    public override Marked Decide(int number, Func<Marked> decide) => _ledger.Decide(number, decide);
 
     public override void Dispose()
     {
@@ -120,7 +121,7 @@ internal sealed class RecordedPasses : PassRunner
         {
             Given.Job.Say($"resuming after step {simulation.Stages.State.Progress.Step} of a pass, at t = {Words.Number(simulation.Stages.State.Progress.Time)}");
         }
-        return new Open(run.Number, simulation, recorded, observer);
+        return new Open(run, simulation, recorded, observer);
     }
 
     private static void Close(ref Open? open, bool discards)
@@ -142,9 +143,11 @@ internal sealed class RecordedPasses : PassRunner
         return World.Broadcast(ModelRecord.Digest(System.Text.Encoding.UTF8.GetBytes(all)));
     }
 
-    private sealed record Open(int Number, Simulation Simulation, Run Run, Observer Observer)
+    private sealed record Open(PassRun Pass, Simulation Simulation, Run Run, Observer Observer)
     {
         /// <summary>Null until it has ended.</summary>
         public RunRecord? Record { get; set; }
+
+        public double[]? EdgeErrors { get; set; }
     }
 }

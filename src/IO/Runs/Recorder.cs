@@ -85,11 +85,11 @@ internal sealed class Recorder : IDisposable
         _job.World.OnRoot(() => _lock!.Delete(OwnFiles));
     }
 
-    /// <summary>Reads the newest checkpoint into these fields, and takes the results back to its step. Returns null if there is none.</summary>
-    public RunState? TryResume(Stages stages, IEnumerable<NamedField> fields, TimeSettings time)
+    /// <summary>Reads the newest checkpoint into the integrator's fields, and takes the results back to its step. Returns null if there is none.</summary>
+    public RunState? TryResume(Stages stages, TimeSettings time)
     {
         using Phases.Scope phase = _job.Phases.Enter(Phase.Output);
-        if (Checkpoint.Read(fields) is not { } header)
+        if (Checkpoint.Read(stages.Integrator.Fields) is not { } header)
         {
             return null;
         }
@@ -191,22 +191,22 @@ internal sealed class Recorder : IDisposable
         || _job.World.Any(seconds - _checkpointSeconds >= 60 * _settings.CheckpointMinutes);
 
     /// <summary>All that the checkpoint counts as done is on the disk before the checkpoint is.</summary>
-    public void WriteCheckpoint(RunState state, IEnumerable<NamedField> fields, double seconds)
+    public void WriteCheckpoint(Integrator integrator, double seconds)
     {
         using Phases.Scope phase = _job.Phases.Enter(Phase.Output);
         Flush();
-        if (_checkpointStep != state.Progress.Step)
+        if (_checkpointStep != integrator.State.Progress.Step)
         {
             _album?.Save();
             Checkpoint.Write(
-                state,
-                fields,
+                integrator.State,
+                integrator.Fields,
                 _fields!.Frames,
                 _changes.Record,
                 _profiles?.RowCounts,
                 EarlierSeconds + seconds
             );
-            _checkpointStep = state.Progress.Step;
+            _checkpointStep = integrator.State.Progress.Step;
         }
         _checkpointSeconds = seconds;
     }

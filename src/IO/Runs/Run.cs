@@ -65,9 +65,6 @@ internal sealed class Run
 
     private TimeSettings Time => _settings.Setup.Time;
 
-    private IEnumerable<NamedField> StoredFields =>
-        _observer?.EdgeErrors is { } errors ? _stages.Integrator.Fields.Append(errors.Field) : _stages.Integrator.Fields;
-
     private double Seconds => _host.Stop.Seconds - _began;
 
     /// <exception cref="Failure">The run could not begin. Earlier results in its folder are untouched.</exception>
@@ -130,7 +127,7 @@ internal sealed class Run
         {
             _job.Warn($"output.times goes on to {Words.Number(last)}, past time.end; those fields will not be written");
         }
-        if (_request.Resume && _recorder.TryResume(_stages, StoredFields, Time) is { } state)
+        if (_request.Resume && _recorder.TryResume(_stages, Time) is { } state)
         {
             _stages.Resume(state);
             _job.Say($"resuming after step {state.Progress.Step}, at t = {Words.Number(state.Progress.Time)}");
@@ -185,11 +182,7 @@ internal sealed class Run
         }
     }
 
-    private void WriteCheckpoint()
-    {
-        _observer?.EdgeErrors?.Settle();
-        _recorder.WriteCheckpoint(_stages.Integrator.State, StoredFields, Seconds);
-    }
+    private void WriteCheckpoint() => _recorder.WriteCheckpoint(_stages.Integrator, Seconds);
 
     /// <summary>Saves what can be saved. If that fails too, the user hears of the first failure, unless the run was to be resumed.</summary>
     /// <param name="verdict">That of <c>accuracy</c>, if it has come to one.</param>

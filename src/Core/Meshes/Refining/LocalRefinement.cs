@@ -22,14 +22,6 @@ internal static class LocalRefinement
         return mesh;
     }
 
-    /// <summary>The first round of that alone.</summary>
-    public static Refinement Once(Communicator world, Mesh mesh, double[] squaredLengths)
-    {
-        var edges = new Midpoints(world, mesh);
-        double[] lengths = edges.ToCellEdges(edges.Nodes.Numbering.WithGhosts<double>(world, squaredLengths, 1));
-        return new Refinement(world, mesh, Marks(world, mesh, edges, lengths));
-    }
-
     // A cell that would fold at a curved edge has all its edges split, and its neighbours hear of that.
     private static bool[] Marks(Communicator world, Mesh mesh, Midpoints edges, double[] lengths)
     {

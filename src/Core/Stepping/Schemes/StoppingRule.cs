@@ -9,7 +9,8 @@ namespace PoroHpc.Stepping;
 /// </summary>
 /// <param name="tolerance">A fraction of each field's largest change.</param>
 /// <param name="watchesFlows">Whether it holds for the boundaries' flows too. A tight one does that by itself.</param>
-internal sealed class StoppingRule(BiotSystem system, double tolerance, bool watchesFlows = false)
+/// <param name="known">See <see cref="TimeSettings.KnownSizes"/>.</param>
+internal sealed class StoppingRule(BiotSystem system, double tolerance, bool watchesFlows = false, FieldSizes known = default)
 {
     // The error that an addition leaves is usually less than its move. With a preconditioner that has only just passed its
     // trial, and a soft body in a stiff one, it may be several times more.
@@ -29,7 +30,7 @@ internal sealed class StoppingRule(BiotSystem system, double tolerance, bool wat
 
     private FieldSizes AllowedMove(StepHistory history, FieldSizes presentChange)
     {
-        FieldSizes change = FieldSizes.Max(history.Progress.LargestChange, presentChange);
+        FieldSizes change = FieldSizes.Max(FieldSizes.Max(history.Progress.LargestChange, presentChange), known);
         FieldSizes noise = system.Noise.OfSolves(change + history.StartSize, _noise);
         return 1 / Margin * FieldSizes.Max(tolerance * change, noise);
     }
