@@ -12,7 +12,9 @@ internal sealed class RandomAccuracyTests : Sandbox
     // Errors under this are all alike to a user, and so are those above 100%.
     private const double Negligible = 1e-4;
 
-    private static readonly int[] s_quick = [0, 1, 2, 3];
+    private const double MostUnknowns = 2e5;
+
+    private static readonly int[] s_quick = [0, 2, 3, 4];
 
     [Test]
     public void TheToleranceIsMetAndTheEstimateIsRight()
@@ -50,29 +52,35 @@ internal sealed class RandomAccuracyTests : Sandbox
             ];
         Outcome Uniform(int level, int parts) => Solve($"{level}-{parts}", [.. Steps(parts), "discretization.element=P2-P1", $"mesh.refine={level}"]);
         Outcome given = Solve("given", [.. Steps(1), "--accuracy estimate"]);
-        int finest = d == 3 || given["mesh.cells"] > 150 ? 3 : 4;
-        (Outcome fine, Outcome less, Outcome rough, Outcome smooth) = (Uniform(finest, 1), Uniform(finest - 1, 1), Uniform(finest - 2, 1), Uniform(finest - 2, 4));
+        (Outcome rough, Outcome smooth) = (Uniform(1, 1), Uniform(1, 4));
 
-        // Richardson's limits, in space and then in time.
         double[] At(Outcome run, string column)
         {
             (double[] own, double[] values) = (run.Column("time"), run.Column(column));
             return Array.ConvertAll(times, time => values[own.Index().MinBy(row => Math.Abs(row.Item - time)).Index]);
         }
-        double[] InSpace(string column) => [.. At(fine, column).Zip(At(less, column), (a, b) => a + (a - b) / 3)];
-        double[] InBoth(string column) => [.. InSpace(column).Zip(At(smooth, column), At(rough, column)).Select(row => row.First + (row.Second - row.Third) * 16 / 15)];
         string[] columns = Measure.Watched(adapted);
         double[] outputTimes = [.. model["output"]!["times"]?.AsArray().Select(time => (double)time!) ?? []];
         Physics.FieldSizes typical = RandomModel.TypicalSizes(seed);
         double LeastChange(string column) => 1e-5 * (column.Contains("displacement") ? typical.Displacement : column.Contains("pressure") ? typical.Pressure : 1);
 
+        // The truth is refined until what Richardson adds to it is a tenth of the tolerance, or it is too dear.
+        (Outcome fine, Outcome less, int finest) = (Uniform(2, 1), rough, 2);
+        double Doubt() => Measure.Worst(less, columns.ToDictionary(column => column, column => At(fine, column)), outputTimes, LeastChange).Error / 3;
+        while (Doubt() > tolerance / 10 && fine["unknowns"] * (1 << d) < MostUnknowns)
+        {
+            (less, fine) = (fine, Uniform(++finest, 1));
+        }
+        // Richardson's limits, in space and then in time.
+        double[] InSpace(string column) => [.. At(fine, column).Zip(At(less, column), (a, b) => a + (a - b) / 3)];
+        double[] InBoth(string column) => [.. InSpace(column).Zip(At(smooth, column), At(rough, column)).Select(row => row.First + (row.Second - row.Third) * 16 / 15)];
+
         (double error, string worst) = Measure.Worst(adapted, columns.ToDictionary(column => column, InBoth), outputTimes, LeastChange);
         double ofGiven = Measure.Worst(given, columns.ToDictionary(column => column, InSpace), times[1..], LeastChange).Error;
         var trial = new Trial(seed, tolerance, error, adapted.Warnings.Contains("accuracy.tolerance"), Math.Clamp(given["meshError"], Negligible, 1) / Math.Clamp(ofGiven, Negligible, 1));
-        double doubt = Measure.Worst(less, columns.ToDictionary(column => column, column => At(fine, column)), outputTimes, LeastChange).Error;
         TestContext.Progress.WriteLine(
             $"seed {seed}, {d}D: {error / tolerance:F2} of {tolerance} in {worst}, said {adapted["meshError"] / tolerance:F2}{(trial.Warns ? ", warns" : "")}; "
-                + $"{adapted["unknowns"]} unknowns, {adapted["steps"]} steps, {adapted["seconds.total"]:F1} s; truth moves {doubt / tolerance:F2} at level {finest}; "
+                + $"{adapted["unknowns"]} unknowns, {adapted["steps"]} steps, {adapted["seconds.total"]:F1} s; truth within {Doubt() / tolerance:F2} at level {finest}; "
                 + $"estimate {trial.EstimateOverError:F2} of {ofGiven:g2}"
         );
         return trial;

@@ -30,6 +30,9 @@ internal static class TestProgram
             case ["groups"]:
                 LibraryTests.RunInGroups(session.World);
                 break;
+            case ["refine"]:
+                RefinementTests.RefineAtRandom(session.World);
+                break;
             case ["misuse", string how]:
                 LibraryTests.Misuse(session, how);
                 break;

@@ -48,6 +48,32 @@ internal static class Transforms
             time
         );
 
+    /// <summary>Detournay and Cheng's total hoop stress, with the data of the example borehole, in rock without end.</summary>
+    public static double HoopStress(double radius, double angle, double time)
+    {
+        const double K = 1.10397e10;
+        const double G = 8.66274e9;
+        const double Alpha = 0.771;
+        const double M = 1.58e10;
+        const double Undrained = K + Alpha * Alpha * M;
+        const double Nu = (3 * K - 2 * G) / (6 * K + 2 * G);
+        const double NuUndrained = (3 * Undrained - 2 * G) / (6 * Undrained + 2 * G);
+        const double Diffusivity = 1e-14 / (1 / M + Alpha * Alpha / (K + 4 * G / 3));
+        (double mean, double deviator, double a) = (25.11e6, -4.5e6 * Cos(2 * angle), 0.1 / radius);
+        double Transform(double s)
+        {
+            (double beta, double xi) = (0.1 * Sqrt(s / Diffusivity), radius * Sqrt(s / Diffusivity));
+            double AtWall(int n) => ScaledK(n, beta);
+            double Here(int n) => Exp(beta - xi) * ScaledK(n, xi);
+            double ofDrainage = Alpha * (1 - 2 * Nu) / (1 - Nu) * ((a * Here(1) - a * a * AtWall(1)) / beta + Here(0)) / AtWall(0);
+            (double d1, double d2) = (2 * (NuUndrained - Nu) * AtWall(1), beta * (1 - Nu) * AtWall(2));
+            double near = 4 * beta * (NuUndrained - Nu) / (d2 - d1) * (Here(1) / xi + (1 + 6 / (xi * xi)) * Here(2));
+            double far = -3 * Pow(a, 4) * (beta * (d2 + d1) + 8 * (NuUndrained - Nu) * AtWall(2)) / (beta * (d2 - d1));
+            return (1e7 * ofDrainage + deviator * (near + far)) / s;
+        }
+        return -mean * (1 + a * a) - deviator + Invert(Transform, time);
+    }
+
     /// <summary>A loaded column of height 10 whose top leaks: H = 8, α = 0.6, M = 16, κ = 1.5, and a conductance of 0.15.</summary>
     public static (double BasePressure, double TopDisplacement) ImpededColumn(double time)
     {

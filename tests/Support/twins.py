@@ -21,6 +21,14 @@ EXODUS = {
     "hexahedron": ("HEX8", "1265 2376 3487 1584 1432 5678"),
 }
 
+# Second-order types, with the places in meshio's order of the nodes in Exodus's.
+QUADRATIC = {
+    "triangle6": ("TRI6", "triangle", range(6)),
+    "quad8": ("QUAD8", "quad", range(8)),
+    "tetra10": ("TETRA10", "tetra", range(10)),
+    "hexahedron20": ("HEX20", "hexahedron", [*range(12), *range(16, 20), *range(12, 16)]),
+}
+
 
 def linear(points):
     return points @ [1, 2, 3]
@@ -112,7 +120,7 @@ def exodus(mesh, dimension, path, kind, side_sets, endian="native"):
         names("name_elem_var", ["onCells"])
         put("vals_nod_var1", mesh.point_data["onPoints"], in_time=True)
         for k, (shape, _, cells, values) in enumerate(blocks, 1):
-            put(f"connect{k}", cells + 1).elem_type = EXODUS[shape][0]
+            put(f"connect{k}", (cells[:, QUADRATIC[shape][2]] if shape in QUADRATIC else cells) + 1).elem_type = EXODUS[shape][0]
             put(f"vals_elem_var1eb{k}", values, in_time=True)
         put("ss_prop1" if side_sets else "ns_prop1", list(faces))
         for k, members in enumerate(faces.values(), 1):
@@ -137,6 +145,9 @@ def main(source, folder):
             for side_sets in (False, True):
                 exodus(mesh, dimension, f"{folder}/{kind}-{side_sets}.exo", kind, side_sets)
         exodus(mesh, dimension, f"{folder}/big-endian.refused", "NETCDF4", True, "big")
+    elif all(block.type in QUADRATIC for block in mesh.cells if block.dim == dimension):
+        EXODUS.update({shape: (name, EXODUS[straight][1]) for shape, (name, straight, _) in QUADRATIC.items()})
+        exodus(mesh, dimension, f"{folder}/quadratic.e", "NETCDF4", False)
 
 
 if __name__ == "__main__":

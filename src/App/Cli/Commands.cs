@@ -161,7 +161,7 @@ internal sealed class Commands(Terminal terminal, StopRequest stop)
             : throw new InputFailure($"a name is needed; the examples are {string.Join(", ", Examples.Names)}");
         string target = name.EndsWith(".json", StringComparison.OrdinalIgnoreCase) ? name : name + ".json";
         string stem = Path.GetFileNameWithoutExtension(target);
-        string example = verb.From ?? (Examples.Names.Contains(stem) ? stem : "terzaghi");
+        string example = verb.From ?? (Examples.Names.Contains(stem) ? stem : "column");
         terminal.Say(
             $"wrote {string.Join(", ", Examples.Copy(example, target))}, from the {example} example\n"
                 + $"next: {Invocation.Command} run {Words.ForShell(target)}"

@@ -5,16 +5,14 @@ namespace PoroHpc.Adaptivity;
 /// <summary>Runs a case as it is, and estimates its errors from a run with halved steps and one on a finer mesh. Collective.</summary>
 internal static class MeshEstimate
 {
-    // The finer mesh may have this many times the unknowns. It needs that many to show anything.
+    // The finer mesh may have this many times the unknowns.
     private const double MostGrowth = 1.6;
-    private const double LeastGrowth = 1.1;
 
-    public static Verdict Run(Series series, Mesh mesh, long mostUnknowns)
+    public static Verdict Run(Series series, Mesh mesh)
     {
-        Finer? twin = series.CheapTwin(mesh, mostUnknowns);
+        Finer? twin = series.CheapTwin(mesh);
         Solved given = series.Solve(mesh, series.Setup.Time, RunRole.AsGiven, focus: twin is null ? [] : null);
-        double unknowns = given.Record.Unknowns;
-        Finer finer = twin ?? series.Refine(given, Marking.LeftByHalving, Math.Clamp(mostUnknowns, LeastGrowth * unknowns, MostGrowth * unknowns));
+        Finer finer = twin ?? series.Refine(given, Marking.LeftByHalving, MostGrowth);
         (Trace timeError, double seconds) = series.FindTimeError(given);
         Solved fine = series.Solve(finer.Mesh, given.SameSteps with { KnownSizes = given.Record.FieldSizes }, RunRole.Trial);
         ColumnError[] errors = series.Judge(given, given.Trace.DifferenceFrom(fine.Trace, finer.ErrorOfCoarse), timeError);

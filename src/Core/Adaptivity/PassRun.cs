@@ -36,6 +36,9 @@ internal interface IPassRunner
     /// <summary>Recalls how the mesh of the run with a number is to be refined, or has that decided and keeps it.</summary>
     Marked Decide(int number, Func<Marked> decide);
 
+    /// <summary>The most unknowns for the run with a number. If an earlier job has begun that run, they are that job's.</summary>
+    long LimitOf(int number);
+
     /// <summary>Brings the case's data in space up to date on a refined mesh.</summary>
     void AddData(Mesh mesh);
 }

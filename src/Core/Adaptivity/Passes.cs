@@ -13,7 +13,7 @@ namespace PoroHpc.Adaptivity;
 /// of step 3, and each is run once. This is straight-line code: a stopped job goes through it again, and the runner recalls what is
 /// done. Every method is collective.
 /// </summary>
-internal sealed class Passes(Job job, Series series, AccuracySettings accuracy, long mostUnknowns)
+internal sealed class Passes(Job job, Series series, AccuracySettings accuracy)
 {
     // What refinement aims at, as a part of what the steps leave of the tolerance. A near miss would cost a whole pass.
     private const double Aim = 0.7;
@@ -25,9 +25,8 @@ internal sealed class Passes(Job job, Series series, AccuracySettings accuracy, 
     // Two meshes may agree by chance. So an error is taken to be at least this part of what the pass before has predicted.
     private const double OfPredicted = 0.3;
 
-    // How much a mesh may grow from one pass to the next, and the least growth that is worth a pass.
+    // How much a mesh may grow from one pass to the next.
     private const double MostGrowth = 2.5;
-    private const double LeastGrowth = 1.1;
 
     // A mesh with less error than this shows the error of the steps as any finer one would.
     private const double ShowsTimeError = 0.1;
@@ -43,8 +42,8 @@ internal sealed class Passes(Job job, Series series, AccuracySettings accuracy, 
         (double left, double[] source, Moment[] focus) = (MostLeft, [], []);
         for (Trace? predicted = null; ;)
         {
-            Finer? twin = series.CheapTwin(coarse.Mesh, mostUnknowns);
-            Finer finer = twin ?? series.Refine(coarse, Math.Clamp(left, LeastLeft, MostLeft), Room(coarse));
+            Finer? twin = series.CheapTwin(coarse.Mesh);
+            Finer finer = twin ?? series.Refine(coarse, Math.Clamp(left, LeastLeft, MostLeft), MostGrowth);
             Solved fine = series.Solve(finer.Mesh, steps.Time, RunRole.Candidate, twin is null ? focus : null);
             Trace ofCoarse = fine.Trace.DifferenceFrom(coarse.Trace, finer.ErrorOfCoarse);
             ofCoarse = predicted is null ? ofCoarse : ofCoarse.AtLeast(predicted.Scaled(OfPredicted));
@@ -60,9 +59,9 @@ internal sealed class Passes(Job job, Series series, AccuracySettings accuracy, 
 
             _obstacles.Record(errors, c => AllowedPart(errors[c]) < 1, twin is null ? finer.Source : source);
             double part = errors.Where((_, c) => _obstacles.IsPursued[c]).Select(AllowedPart).Append(1).Min();
-            if (part == 1 || (twin is null ? fine : coarse).Record.Unknowns * LeastGrowth > mostUnknowns)
+            if (part == 1 || !series.HasRoomToRefine(twin is null ? fine : coarse))
             {
-                return new Verdict(_tolerance, fine.Run, errors, [.. _passes], [.. _obstacles.Explain(errors, steps, mostUnknowns)]);
+                return new Verdict(_tolerance, fine.Run, errors, [.. _passes], [.. _obstacles.Explain(errors, steps, series.Limit)]);
             }
             left = Aim * part;
             focus = Focus.On(series.Setup.Model, meshError, series.YardstickOf(fine), _obstacles.IsPursued);
@@ -75,12 +74,10 @@ internal sealed class Passes(Job job, Series series, AccuracySettings accuracy, 
                 (coarse, predicted) = (steps.Check(fine, focus), meshError);
                 continue;
             }
-            Finer next = series.Refine(coarse, Math.Max(left, LeastLeft * LeastLeft), Room(coarse));
+            Finer next = series.Refine(coarse, Math.Max(left, LeastLeft * LeastLeft), MostGrowth);
             (coarse, source, predicted) = (steps.Solve(next.Mesh, focus), next.Source, ofCoarse.Scaled(next.Left));
         }
     }
-
-    private double Room(Solved run) => Math.Clamp(mostUnknowns, LeastGrowth * run.Record.Unknowns, MostGrowth * run.Record.Unknowns);
 
     // The part of a column's error from the mesh that the tolerance has room for, up to 1.
     private double AllowedPart(ColumnError error) =>

@@ -42,9 +42,15 @@ internal sealed class Series(Job job, IPassRunner runner, Setup setup, HistoryCo
     // A run of so few unknowns takes a second or two.
     private static readonly double CheapUnknowns = double.Parse(Environment.GetEnvironmentVariable("CHEAP") ?? "40000");
 
+    // A finer mesh shows nothing with less growth than this, so it may pass the limit by as much.
+    private const double LeastGrowth = 1.1;
+
     private int _count;
 
     public Setup Setup => setup;
+
+    /// <summary>The most unknowns that the next run may have.</summary>
+    public long Limit => runner.LimitOf(_count + 1);
 
     public HistoryColumn[] Columns { get; } = Array.ConvertAll(watched, column => all[column]);
 
@@ -59,10 +65,10 @@ internal sealed class Series(Job job, IPassRunner runner, Setup setup, HistoryCo
     }
 
     /// <summary>The mesh with all its edges split, if a run on that is cheap and has room.</summary>
-    public Finer? CheapTwin(Mesh mesh, double room)
+    public Finer? CheapTwin(Mesh mesh)
     {
         using Phases.Scope phase = job.Phases.Enter(Phase.Mesh);
-        room = Math.Min(room, CheapUnknowns);
+        double room = Math.Min(Limit, CheapUnknowns);
         if (UnknownsOn(mesh) * (1 << mesh.Dimension) > 2 * room || Refinement.Refine(job.World, mesh) is var twin && UnknownsOn(twin) > room)
         {
             return null;
@@ -71,13 +77,16 @@ internal sealed class Series(Job job, IPassRunner runner, Setup setup, HistoryCo
     }
 
     /// <summary>A run's mesh, refined where its error comes from until a part of that is left, or there is no more room.</summary>
-    /// <param name="room">The most unknowns.</param>
-    public Finer Refine(Solved run, double left, double room)
+    /// <param name="growth">The largest factor on its unknowns.</param>
+    public Finer Refine(Solved run, double left, double growth)
     {
+        double room = Math.Clamp(Limit, LeastGrowth * run.Record.Unknowns, growth * run.Record.Unknowns);
         using Phases.Scope phase = job.Phases.Enter(Phase.Mesh);
         Marked marked = runner.Decide(run.Run.Number, () => Marking.Choose(job.World, run.Mesh, run.EdgeErrors!, left, room, UnknownsOn));
         return new Finer(Complete(Marking.Apply(job.World, run.Mesh, run.EdgeErrors!, marked.Rounds)), marked.Left, marked.Source);
     }
+
+    public bool HasRoomToRefine(Solved run) => run.Record.Unknowns * LeastGrowth <= Limit;
 
     public long UnknownsOn(Mesh mesh)
     {

@@ -4,7 +4,7 @@ using PoroHpc.Measures;
 namespace PoroHpc.Adaptivity;
 
 /// <summary>
-/// The measure of <c>accuracy</c>: a column's largest error at the output times, or without those at any step, as a fraction of
+/// The measure of <c>accuracy</c>: a column's largest error at the output times and the end, or without those at any step, as a fraction of
 /// its largest change in the run.
 /// </summary>
 internal sealed class Yardstick
@@ -24,7 +24,7 @@ internal sealed class Yardstick
     public Yardstick(HistoryColumn[] columns, Setup setup, Trace trace)
     {
         Columns = columns;
-        _outputTimes = Array.FindAll(setup.OutputTimes, time => !TimeAxis.IsBefore(setup.Time.End, time));
+        _outputTimes = setup.OutputTimes.Length == 0 ? [] : [.. setup.OutputTimes.Where(time => TimeAxis.IsBefore(time, setup.Time.End)), setup.Time.End];
         _isSteady = setup.Time.IsSteady;
         double[][] present = Array.ConvertAll(trace.Values, values => Array.FindAll(values, double.IsFinite));
         double[] sizes = Array.ConvertAll(present, values => Rows.Largest(values));

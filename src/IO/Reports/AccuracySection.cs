@@ -19,7 +19,7 @@ internal static class AccuracySection
         if (verdict.Tolerance is not null)
         {
             page.Table([["pass", "unknowns", "steps", "seconds", "error from the mesh", "from the steps"], .. verdict.Passes.Select(Row)])
-                .Note("Each mesh is followed by its twin, which has every edge split. The results are those of the last.");
+                .Note("A pass is judged by its distance from a coarser or a finer one. The results are those of the last.");
         }
         page.Html(Viewer.Wireframes(pictures, marks));
     }

@@ -18,7 +18,7 @@ internal sealed class Ledger(Communicator world, string results, string identity
     private const int Version = 1;
     private const string Folder = "checkpoint/passes";
 
-    private Content _content = new(Version, identity, [], [], []);
+    private Content _content = new(Version, identity, [], [], [], []);
 
     /// <summary>Whether it goes on from an earlier job's.</summary>
     public bool IsRead { get; private set; }
@@ -44,8 +44,7 @@ internal sealed class Ledger(Communicator world, string results, string identity
         {
             Content? stored = JsonSerializer.Deserialize(json, LedgerJson.Default.Content);
             IsRead = stored?.Version == Version && stored.Identity == identity;
-            // A run that is not in it is taken up again, and may then find other errors.
-            _content = IsRead ? stored! with { Marks = stored.Marks.Where(marks => stored.Runs.ContainsKey(marks.Key)).ToDictionary() } : _content;
+            _content = IsRead ? stored! : _content;
             return IsRead;
         }
         catch (JsonException)
@@ -54,21 +53,25 @@ internal sealed class Ledger(Communicator world, string results, string identity
         }
     }
 
-    public void Add(PassRun run, RunRecord record, double[]? edgeErrors)
+    public void Add(int number, RunRecord record)
     {
-        if (edgeErrors is not null)
-        {
-            (Vec field, NaturalOrder order) = OnEdgesOf(run.Mesh);
-            using (field)
-            {
-                edgeErrors.CopyTo(field.Owned);
-                order.ToSlab(field);
-            }
-            SharedFile.Write(world, PathOf(run.Number), file => file.Write<double>(order.Slab, order.SlabOffset));
-            _content.Checksums[run.Number] = world.Reduce(order.Checksum(0), Reduction.Sum);
-        }
-        _content.Runs[run.Number] = record;
+        _content.Runs[number] = record;
         Save();
+    }
+
+    /// <summary>Stores the errors of a run's edges, and returns them.</summary>
+    public double[] Keep(PassRun run, double[] edgeErrors)
+    {
+        (Vec field, NaturalOrder order) = OnEdgesOf(run.Mesh);
+        using (field)
+        {
+            edgeErrors.CopyTo(field.Owned);
+            order.ToSlab(field);
+        }
+        SharedFile.Write(world, PathOf(run.Number), file => file.Write<double>(order.Slab, order.SlabOffset));
+        _content.Checksums[run.Number] = world.Reduce(order.Checksum(0), Reduction.Sum);
+        Save();
+        return edgeErrors;
     }
 
     public void Save() =>
@@ -81,7 +84,10 @@ internal sealed class Ledger(Communicator world, string results, string identity
     /// <summary>See <see cref="IPassRunner.Decide"/>. It is saved when the next run begins.</summary>
     public Marked Decide(int number, Func<Marked> decide) => _content.Marks[number] = _content.Marks.GetValueOrDefault(number) ?? decide();
 
-    /// <summary>Those of a run that it has, or null if that had no focus.</summary>
+    /// <summary>See <see cref="IPassRunner.LimitOf"/>. It is saved when that run begins.</summary>
+    public long LimitOf(int number, long present) => _content.Limits[number] = _content.Limits.GetValueOrDefault(number, present);
+
+    /// <summary>Those that it keeps of a run, or null.</summary>
     public double[]? ReadEdgeErrors(PassRun run)
     {
         if (!_content.Checksums.TryGetValue(run.Number, out long checksum))
@@ -114,7 +120,7 @@ internal sealed class Ledger(Communicator world, string results, string identity
         return (space.CreateVector(), new NaturalOrder(world, space));
     }
 
-    internal sealed record Content(int Version, string Identity, Dictionary<int, RunRecord> Runs, Dictionary<int, long> Checksums, Dictionary<int, Marked> Marks);
+    internal sealed record Content(int Version, string Identity, Dictionary<int, RunRecord> Runs, Dictionary<int, long> Checksums, Dictionary<int, Marked> Marks, Dictionary<int, long> Limits);
 }
 
 [JsonSourceGenerationOptions(

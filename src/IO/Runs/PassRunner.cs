@@ -10,6 +10,7 @@ namespace PoroHpc.Runs;
 /// <param name="given">The case as it is, which has been checked and is never started.</param>
 internal class PassRunner(Simulation given, CaseSettings settings) : IPassRunner, IDisposable
 {
+    private readonly long _mostUnknowns = settings.Accuracy!.MaxUnknowns ?? SizeLimits.MostUnknowns(given.Job.World);
     private Simulation? _last;
 
     protected Simulation Given => given;
@@ -24,10 +25,7 @@ internal class PassRunner(Simulation given, CaseSettings settings) : IPassRunner
         AccuracySettings accuracy = settings.Accuracy!;
         var series = new Series(given.Job, this, given.Setup, given.Readings.Columns, accuracy.Choose(given.Readings.Columns));
         Mesh mesh = given.FirstStage.Whole.Mesh;
-        long mostUnknowns = accuracy.MaxUnknowns ?? SizeLimits.MostUnknowns(World);
-        return accuracy.Tolerance is null
-            ? MeshEstimate.Run(series, mesh, mostUnknowns)
-            : new Passes(given.Job, series, accuracy, mostUnknowns).Run(mesh);
+        return accuracy.Tolerance is null ? MeshEstimate.Run(series, mesh) : new Passes(given.Job, series, accuracy).Run(mesh);
     }
 
     /// <summary>A silent simulation for one run, with the warnings of the case itself. The caller disposes it.</summary>
@@ -62,6 +60,8 @@ internal class PassRunner(Simulation given, CaseSettings settings) : IPassRunner
     }
 
     public virtual Marked Decide(int number, Func<Marked> decide) => decide();
+
+    public virtual long LimitOf(int number) => _mostUnknowns;
 
     public void AddData(Mesh mesh) => MeshLoader.AddData(new Job(World, _ => { }), settings.Data, mesh, mesh.Fields.Where((_, k) => settings.Data[k] is ArraySource));
 

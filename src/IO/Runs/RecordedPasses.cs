@@ -82,7 +82,7 @@ internal sealed class RecordedPasses : PassRunner
         {
             // In this order, a job that is killed never finds the checkpoint of a run that the ledger has.
             Close(ref open, discards: true);
-            _ledger.Add(earlier.Pass, ended, earlier.EdgeErrors);
+            _ledger.Add(earlier.Number, ended);
         }
         try
         {
@@ -94,12 +94,15 @@ internal sealed class RecordedPasses : PassRunner
             throw;
         }
         Run taken = open.Run;
-        (open.Record, open.EdgeErrors) =
+        (open.Record, double[]? edgeErrors) =
             taken.Take() is { } failure ? throw failure : open.Observer.Conclude(() => _host.Stop.Seconds - before + taken.EarlierSeconds);
-        return (open.Record, open.EdgeErrors);
+        // A run that had ended before is taken up at its end, where it cannot find its edges' errors again.
+        return (open.Record, edgeErrors is null ? null : _ledger.ReadEdgeErrors(run) ?? _ledger.Keep(run, edgeErrors));
     }
 
     public override Marked Decide(int number, Func<Marked> decide) => _ledger.Decide(number, decide);
+
+    public override long LimitOf(int number) => _ledger.LimitOf(number, base.LimitOf(number));
 
     public override void Dispose()
     {
@@ -121,7 +124,7 @@ internal sealed class RecordedPasses : PassRunner
         {
             Given.Job.Say($"resuming after step {simulation.Stages.State.Progress.Step} of a pass, at t = {Words.Number(simulation.Stages.State.Progress.Time)}");
         }
-        return new Open(run, simulation, recorded, observer);
+        return new Open(run.Number, simulation, recorded, observer);
     }
 
     private static void Close(ref Open? open, bool discards)
@@ -143,11 +146,9 @@ internal sealed class RecordedPasses : PassRunner
         return World.Broadcast(ModelRecord.Digest(System.Text.Encoding.UTF8.GetBytes(all)));
     }
 
-    private sealed record Open(PassRun Pass, Simulation Simulation, Run Run, Observer Observer)
+    private sealed record Open(int Number, Simulation Simulation, Run Run, Observer Observer)
     {
         /// <summary>Null until it has ended.</summary>
         public RunRecord? Record { get; set; }
-
-        public double[]? EdgeErrors { get; set; }
     }
 }

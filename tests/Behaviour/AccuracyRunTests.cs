@@ -1,0 +1,170 @@
+using System.Text.Json.Nodes;
+
+namespace PoroHpc.Tests.Behaviour;
+
+/// <summary>What a user meets with the key <c>accuracy</c>: its messages, files, limits and restarts.</summary>
+internal sealed class AccuracyRunTests : Sandbox
+{
+    private const string Drained = """
+        SetFactory("OpenCASCADE"); Rectangle(1) = {0, 0, 0, 1, 10}; Point(9) = {0.5, 5, 0}; Point{9} In Surface{1};
+        Physical Surface("clay") = {1}; Physical Point("well") = {9};
+        Physical Curve("ymin") = {1}; Physical Curve("xmax") = {2}; Physical Curve("ymax") = {3}; Physical Curve("xmin") = {4};
+        """;
+
+    private static readonly string s_column = Example("column");
+
+    // Far from its limit, a strip load on a block of 8 cells.
+    private static readonly string[] s_strip =
+    [
+        "mesh.box={'size':[10,10],'cells':[2,2]}",
+        "boundaries.2={'on':'ymax','pressure':0}",
+        "boundaries.3={'on':'ymax','where':'x < 5','normalLoad':1e4}",
+        "time={'end':1e6,'steps':6,'growth':1.5}",
+        "output.times=[2e5,1e6]",
+        "output.probes=[{'name':'below','at':[1,7]},{'name':'top','at':[0,10]}]",
+        "accuracy.tolerance=0.03",
+    ];
+
+    [Test]
+    public void APlainRunSaysThatItsMeshIsNotJudged()
+    {
+        Outcome run = Run(s_column, "--accuracy off");
+        Assert.That(run.Output, Does.Contain("meshError: not estimated").And.Contain("usually the largest").And.Contain("--accuracy estimate"));
+        Assert.That(run.Summary.AsObject().TryGetPropertyValue("meshError", out JsonNode? error) && error is null);
+        Assert.That(run["mesh.cells"], Is.EqualTo(20));
+    }
+
+    [Test]
+    public void AnEstimateLeavesTheResultsAndFindsTheirError([Values(1, 3)] int ranks)
+    {
+        string[] settings = ["mesh.box.cells=[1,5]", "time.order=2", "output.times=[2e5,5e5,1e6]"];
+        (Outcome plain, Outcome run) = (Run(s_column, ranks, [.. settings, "--accuracy off"]), Run(s_column, ranks, [.. settings, "--accuracy estimate"]));
+        Assert.That(run.Column("base.pressure"), Is.EqualTo(plain.Column("base.pressure")));
+        double[] exact = [.. run.Column("time").Select(time => time > 0 ? Series.Terzaghi(time).Pressure : 1e4)];
+        double error = Measure.Worst(run, new() { ["base.pressure"] = exact }, [2e5, 5e5, 1e6, run["time"]]).Error;
+        Assert.That((double)run.Summary["columnErrors"]!["base.pressure"]!["mesh"]! / error, Is.InRange(0.5, 2));
+    }
+
+    [Test]
+    public void TheResultsAreThoseOfTheLastPass()
+    {
+        Outcome run = Try(s_column, 2, s_strip).Succeeded();
+        JsonNode last = run.Summary["passes"]!.AsArray()[^1]!;
+        Assert.That(((double)last["unknowns"]!, (double)last["steps"]!), Is.EqualTo((run["unknowns"], run["steps"])));
+        Assert.That(run.Column("step"), Is.EqualTo(Enumerable.Range(0, (int)run["steps"] + 1)));
+        Assert.That(run.Series.Select(entry => entry.Time), Is.EqualTo(new[] { 2e5, 1e6 }));
+        Assert.That(run["meshError"], Is.InRange(1e-3, 0.03));
+        Assert.That(File.ReadAllText(Path.Combine(run.Folder, "report.html")), Does.Contain(">Accuracy<").And.Contain("class=\"band"));
+    }
+
+    // Two cells leave a rank with nothing at first.
+    [Test]
+    public void AllRankCountsAgree()
+    {
+        string[] settings = ["mesh.box.cells=[1,1]", "time.steps=null", "output.times=[1e5,1e6]"];
+        (Outcome one, Outcome three) = (Run(s_column, 1, settings), Run(s_column, 3, settings));
+        foreach (Outcome run in (Outcome[])[one, three])
+        {
+            Assert.That(run["probes.base.pressure"], Is.EqualTo(Series.Terzaghi(0.2 * 100 / 1.2e-5).Pressure).Within(0.01 * 2277));
+        }
+    }
+
+    [TestCase("--accuracy 0.1")]
+    [TestCase("--accuracy estimate")]
+    [TestCase("--accuracy estimate --set accuracy.maxUnknowns=150")]
+    public void AStoppedRunResumesWithinItsPassOnAnyRankCount(string setting)
+    {
+        string[] settings = [.. s_strip, "time={'end':1e6,'steps':4,'growth':1.5}", "output.times=[1e6]", setting, "output.fields=none"];
+        Outcome whole = Run(s_column, settings);
+        (Outcome part, int jobs) = (Try(s_column, 1, [.. settings, "--wall-limit 0s", "--output out"]), 1);
+        for (; part.Code == 75; jobs++)
+        {
+            part = Try(s_column, 1 + jobs % 3, [.. settings, .. jobs < 24 ? (string[])["--wall-limit 0s"] : [], "--output out --resume"]);
+            Assert.That(part.Output, Does.Contain("resuming after step"));
+        }
+        Assert.That(jobs, Is.GreaterThan(10));
+        Assert.That(part.Succeeded().Column("step"), Is.EqualTo(Enumerable.Range(0, (int)part["steps"] + 1)));
+        Assert.That(part["probes.top.displacement.1"], Is.EqualTo(whole["probes.top.displacement.1"]).Within(2).Percent);
+        Assert.That(part["meshError"], setting.Contains("estimate") ? Is.EqualTo(whole["meshError"]).Within(30).Percent : Is.LessThan(0.1));
+    }
+
+    [Test]
+    public void ARunThatStopsShortWarnsAndCanGoOnWithMoreRoom()
+    {
+        string[] settings = [.. s_strip, "accuracy.tolerance=0.01", "--output out"];
+        Outcome cramped = Run(s_column, [.. settings, "accuracy.maxUnknowns=300"]);
+        Assert.That(cramped.Warnings, Does.Contain("has an error of about").And.Contain("accuracy.maxUnknowns"));
+        Assert.That((cramped["meshError"] > 0.01, cramped["unknowns"] <= 300), Is.EqualTo((true, true)));
+        Outcome roomy = Run(s_column, 2, [.. settings, "--resume"]);
+        Assert.That((roomy.Warnings, roomy["meshError"] < 0.01), Is.EqualTo(("", true)));
+    }
+
+    [Test]
+    public void AnotherCaseIsNotResumed()
+    {
+        Try(s_column, 1, "--wall-limit 0s", "--output out");
+        Try(s_column, 1, "accuracy.tolerance=0.02", "--output out --resume").Failed(2, "another case", "Run without --resume");
+    }
+
+    [Test]
+    public void AProbeInAWellIsGivenUpAndTheOthersAreMet()
+    {
+        Outcome run = Run(
+            s_column,
+            "mesh.box={'size':[10,10],'cells':[4,4]}",
+            "boundaries.2.normalLoad=0",
+            "wells=[{'at':[5,5],'rate':1e-9}]",
+            "time={'steady':true}",
+            "accuracy.of=['well.pressure','off.pressure']",
+            "output.probes=[{'name':'well','at':[5,5]},{'name':'off','at':[2,2]}]"
+        );
+        Assert.That(run.Warnings, Does.Contain("well.pressure has an error").And.Contain("singular").And.Not.Contain("off.pressure"));
+        Assert.That(run["unknowns"], Is.LessThan(2e5));
+    }
+
+    [Test]
+    public void APressureOnAPointGetsAWarningInAnyRun([Values(1, 3)] int ranks) =>
+        Assert.That(
+            Run(s_column, ranks, "--accuracy off", "time.steps=2", "mesh={'file':'" + CommonMesh(Drained) + "'}", "boundaries.3={'on':'well','pressure':0}").Warnings,
+            Does.Contain("boundaries[3] holds the pressure on a point or a line")
+        );
+
+    [TestCase("--accuracy 1%", "a fraction such as 0.01")]
+    [TestCase("--accuracy 1", "accuracy.tolerance")]
+    [TestCase("accuracy=0.01", "be an object")]
+    [TestCase("accuracy.estimate=true", "both")]
+    [TestCase("accuracy.of=base.presure", "base.pressure")]
+    [TestCase("accuracy.of=time", "no result")]
+    public void BadInputIsRefused(string setting, string message) => Try(s_column, 2, setting).Failed(2, message);
+
+    [Test]
+    public void WithoutProbesTheNormsAreWatched()
+    {
+        Outcome run = Run(s_column, "output.probes=null", "output.times=[2e5,1e6]");
+        Assert.That(Measure.Watched(run), Is.EquivalentTo(["pressureL2", "displacementL2"]));
+        double exact = Math.Sqrt(10 * Enumerable.Range(0, 1000).Average(k => Math.Pow(Series.TerzaghiPressure(2e5, (k + 0.5) / 100), 2)));
+        double[] norms = run.Column("pressureL2");
+        Assert.That(norms[Array.IndexOf(run.Column("time"), 2e5)], Is.EqualTo(exact).Within(0.01 * (norms[0] - norms[^1])));
+    }
+
+    [Test]
+    public void TheLibraryStepsThroughTheLastPass()
+    {
+        double pressure = InProcess.With(host =>
+        {
+            using Simulation run = PoroHpc.Case.Open(s_column, host.World).With("mesh.box.cells.1", 2).Start();
+            run.Finish();
+            return run["base.pressure"];
+        });
+        Assert.That(pressure, Is.EqualTo(Series.Terzaghi(0.2 * 100 / 1.2e-5).Pressure).Within(0.01 * 2277));
+    }
+
+    [Test]
+    public void AConvergenceStudyReportsTheProbesHistories()
+    {
+        Outcome study = Execute(Executable, "study", "convergence", s_column, "--set", "time.steps=10", "--output", "study").Succeeded();
+        Assert.That(study.Output, Does.Contain("history against the finest run").And.Contain("base.pressure"));
+        double[] errors = study.Column("probeHistories", "convergence.csv");
+        Assert.That(errors[0], Is.GreaterThan(1.3 * errors[1]).And.InRange(0.01, 0.3));
+    }
+}
