@@ -54,12 +54,14 @@ internal sealed class AccuracyRunTests : Sandbox
         Assert.That(run.Column("step"), Is.EqualTo(Enumerable.Range(0, (int)run["steps"] + 1)));
         Assert.That(run.Series.Select(entry => entry.Time), Is.EqualTo(new[] { 2e5, 1e6 }));
         Assert.That(run["meshError"], Is.InRange(1e-3, 0.03));
-        Assert.That(File.ReadAllText(Path.Combine(run.Folder, "report.html")), Does.Contain(">Accuracy<").And.Contain("class=\"band"));
+        string report = File.ReadAllText(Path.Combine(run.Folder, "report.html"));
+        // The passes, the bands around the histories, and the mesh.
+        Assert.That(((string[])["<th>pass</th>", "fill-opacity", "class=\"cells\""]).Where(part => !report.Contains(part)), Is.Empty);
     }
 
-    // Two cells leave a rank with nothing at first.
+    // They show nothing of the solution's curvature, lock if they are split badly, and leave a rank with nothing.
     [Test]
-    public void AllRankCountsAgree()
+    public void TwoNeedlesAreEnoughOnAnyRankCount()
     {
         string[] settings = ["mesh.box.cells=[1,1]", "time.steps=null", "output.times=[1e5,1e6]"];
         (Outcome one, Outcome three) = (Run(s_column, 1, settings), Run(s_column, 3, settings));

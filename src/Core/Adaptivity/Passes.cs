@@ -25,6 +25,10 @@ internal sealed class Passes(Job job, Series series, AccuracySettings accuracy)
     // Two meshes may agree by chance. So an error is taken to be at least this part of what the pass before has predicted.
     private const double OfPredicted = 0.3;
 
+    // A mesh may be too coarse to show where its error is. So with this much error, or with this part of the last one's, all edges are split.
+    private const double Rough = 0.3;
+    private const double Stagnant = 0.9;
+
     // How much a mesh may grow from one pass to the next.
     private const double MostGrowth = 2.5;
 
@@ -39,7 +43,7 @@ internal sealed class Passes(Job job, Series series, AccuracySettings accuracy)
     {
         var steps = new StepChoice(series, _tolerance, Report);
         Solved coarse = steps.Solve(mesh, focus: []);
-        (double left, double[] source, Moment[] focus) = (MostLeft, [], []);
+        (double left, double before, double[] source, Moment[] focus) = (MostLeft, 1, [], []);
         for (Trace? predicted = null; ;)
         {
             Finer? twin = series.CheapTwin(coarse.Mesh);
@@ -74,8 +78,9 @@ internal sealed class Passes(Job job, Series series, AccuracySettings accuracy)
                 (coarse, predicted) = (steps.Check(fine, focus), meshError);
                 continue;
             }
-            Finer next = series.Refine(coarse, Math.Max(left, LeastLeft * LeastLeft), MostGrowth);
-            (coarse, source, predicted) = (steps.Solve(next.Mesh, focus), next.Source, ofCoarse.Scaled(next.Left));
+            Finer next = ofMesh > Math.Min(Rough, Stagnant * before) ? twin : series.Refine(coarse, Math.Max(left, LeastLeft * LeastLeft), MostGrowth);
+            before = ofMesh;
+            (coarse, source, predicted) = (steps.Solve(next.Mesh, focus), next == twin ? source : next.Source, ofCoarse.Scaled(next.Left));
         }
     }
 

@@ -1,10 +1,40 @@
 namespace PoroHpc.Meshes;
 
-/// <summary>Keeps the children of curved cells from folding; see <see cref="Mesh.Bulges"/>. Nothing here communicates.</summary>
+/// <summary>The shapes of the children of curved cells; see <see cref="Mesh.Bulges"/>. Nothing here communicates.</summary>
 internal static class Curvature
 {
     // The part of a cell's height by which a new vertex may leave the straight edge, while other edges stay straight.
     private const double HarmlessBulge = 0.15;
+
+    /// <summary>
+    /// The bulges of the fine mesh. They are those of the parents' quadratic maps, except that the halves of an edge follow the circle
+    /// through its three nodes. Parabolas would meet at small angles, at which the stress on a wall grows without end.
+    /// </summary>
+    public static double[] Inherit(Refinement refinement)
+    {
+        (Mesh coarse, Mesh fine) = (refinement.Coarse, refinement.Fine);
+        (int d, int edges) = (fine.Dimension, Simplex.EdgeCount(fine.Dimension));
+        double[] bulges = refinement.Inherit(coarse.Bulges!, d);
+        for (int k = 0; k < fine.CellCount * edges; k++)
+        {
+            if (!bulges.AsSpan(k * d, d).ContainsAnyExcept(0.0))
+            {
+                continue;
+            }
+            (int cell, int edge) = Math.DivRem(k, edges);
+            (int one, int other) = (refinement.PlaceOf(cell, Simplex.EdgeCorners[2 * edge]), refinement.PlaceOf(cell, Simplex.EdgeCorners[2 * edge + 1]));
+            (int end, int middle) = (Math.Min(one, other), Math.Max(one, other));
+            if (end <= d && middle > d && Simplex.Weight(d, middle, end) > 0)
+            {
+                (int parent, int whole) = (refinement.ParentOf(cell), middle - d - 1);
+                int far = Simplex.EdgeCorners[2 * whole] + Simplex.EdgeCorners[2 * whole + 1] - end;
+                Vector3 chord = coarse.Point(coarse.Corners(parent)[far]) - coarse.Point(coarse.Corners(parent)[end]);
+                Vector3 bulge = BulgeOfHalf(chord, Vector3.Of(coarse.Bulges.AsSpan((parent * edges + whole) * d, d)));
+                ((ReadOnlySpan<double>)[bulge.X, bulge.Y, bulge.Z])[..d].CopyTo(bulges.AsSpan(k * d));
+            }
+        }
+        return bulges;
+    }
 
     /// <summary>Whether splitting one edge of a cell moves its middle so far that the other edges must follow.</summary>
     public static bool IsStrong(Mesh mesh, int cell, int edge)
@@ -52,5 +82,15 @@ internal static class Curvature
                 );
             }
         }
+    }
+
+    // The arc over a chord is seen from the circle at the angle between the whole chord and the other half. It rises by half of that.
+    private static Vector3 BulgeOfHalf(Vector3 chord, Vector3 bulge)
+    {
+        (Vector3 half, Vector3 rest) = (0.5 * chord + bulge, 0.5 * chord - bulge);
+        Vector3 Across(Vector3 vector, Vector3 along) => vector - vector * along / (along * along) * along;
+        Vector3 outwards = Across(Across(bulge, chord), half);
+        double angle = Math.Atan2(Across(bulge, chord).Length, rest * chord / chord.Length);
+        return outwards.Length > 0 ? half.Length / 2 * Math.Tan(angle / 2) / outwards.Length * outwards : default;
     }
 }

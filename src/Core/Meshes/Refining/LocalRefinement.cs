@@ -2,10 +2,13 @@ namespace PoroHpc.Meshes;
 
 /// <summary>
 /// Splits the edges that are too long in some metric, and then those of their children, until none is. A metric may be long in one
-/// direction and short in another, so a flat layer can be split across alone. Every method is collective.
+/// direction and short in another, so cells become flat where the solution is, as far as their angles allow. Every method is collective.
 /// </summary>
 internal static class LocalRefinement
 {
+    // Cells with angles near 180° lock (Babuška and Aziz): splitting all their edges then changes nothing, which looks like convergence.
+    private static readonly double s_cosineOfWidest = Math.Cos(double.DegreesToRadians(140));
+
     /// <summary>The result has a multigrid level for each round, and does not depend on the rank count.</summary>
     /// <param name="squaredLengths">For each owned node of the mesh's <see cref="Midpoints"/>. An edge is split if it has more than 1.</param>
     public static Mesh Refine(Communicator world, Mesh mesh, double[] squaredLengths)
@@ -22,26 +25,38 @@ internal static class LocalRefinement
         return mesh;
     }
 
-    // A cell that would fold at a curved edge has all its edges split, and its neighbours hear of that.
+    // The edges that are too long, and those that must follow them, here and in the neighbours.
     private static bool[] Marks(Communicator world, Mesh mesh, Midpoints edges, double[] lengths)
     {
         int perCell = Simplex.EdgeCount(mesh.Dimension);
         double[] marks = Array.ConvertAll(lengths, length => length > 1 ? 1.0 : 0);
-        for (bool hasGrown = mesh.Bulges is not null; hasGrown;)
+        bool[] isFollowed = new bool[marks.Length];
+        for (bool hasGrown = true; world.Any(hasGrown);)
         {
-            hasGrown = false;
             for (int k = 0; k < marks.Length; k++)
             {
-                Span<double> ofCell = marks.AsSpan(k - k % perCell, perCell);
-                if (marks[k] > 0 && ofCell.Contains(0) && Curvature.IsStrong(mesh, k / perCell, k % perCell))
+                if (marks[k] > 0 && !isFollowed[k])
                 {
-                    ofCell.Fill(1);
-                    hasGrown = true;
+                    isFollowed[k] = true;
+                    MarkFollowers(mesh, k / perCell, k % perCell, marks.AsSpan(k - k % perCell, perCell));
                 }
             }
             marks = edges.ToCellEdges(edges.FromCellEdges(world, marks, 1));
-            hasGrown = world.Any(hasGrown);
+            hasGrown = marks.Where((mark, k) => mark > 0 && !isFollowed[k]).Any();
         }
         return Array.ConvertAll(marks, mark => mark > 0);
+    }
+
+    // An edge follows if the new vertex would see it under too wide an angle. All do if the cell would fold at a curved edge.
+    private static void MarkFollowers(Mesh mesh, int cell, int edge, Span<double> marks)
+    {
+        Vector3 End(int ofEdge, int which) => mesh.Point(mesh.Corners(cell)[Simplex.EdgeCorners[2 * ofEdge + which]]);
+        Vector3 middle = 0.5 * (End(edge, 0) + End(edge, 1));
+        bool folds = mesh.Bulges is not null && marks.Contains(0) && Curvature.IsStrong(mesh, cell, edge);
+        for (int other = 0; other < marks.Length; other++)
+        {
+            (Vector3 one, Vector3 two) = (End(other, 0) - middle, End(other, 1) - middle);
+            marks[other] = folds || one * two < s_cosineOfWidest * (one.Length * two.Length) ? 1 : marks[other];
+        }
     }
 }

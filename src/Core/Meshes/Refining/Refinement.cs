@@ -41,7 +41,7 @@ internal sealed class Refinement
         _cells = [];
         if (coarse.Bulges is not null)
         {
-            Fine.Bulges = Inherit(coarse.Bulges, d);
+            Fine.Bulges = Curvature.Inherit(this);
             world.Together(() => Curvature.RefuseFolds(this));
         }
     }
