@@ -126,7 +126,7 @@ fi
 if [[ -z ${DOTNET_ROOT:-} ]] && dotnet=$(command -v dotnet) && dotnet=$(dirname "$(readlink -f "$dotnet")") && [[ -d $dotnet/shared ]]; then
   export DOTNET_ROOT=$dotnet
 fi
-(($#)) || set -- run "$root/examples/footing.json"
+(($#)) || set -- run "$root/examples/footing.json" --set mesh.refine=0 --accuracy 0.02
 
 case $1 in
 test)

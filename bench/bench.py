@@ -1,5 +1,5 @@
 #!/usr/bin/python3
-"""Measures the figures of docs/performance.md and docs/schemes.md, and prints them as Markdown tables.
+"""Measures the figures of docs/performance.md, docs/accuracy.md and docs/schemes.md, and prints them as Markdown tables.
 
     bench/bench.py [--repeats N] [PART ... | all]
     bench/bench.py ground --row cyclic --ranks 1 --coarsen 2 --repeats 1
@@ -13,6 +13,7 @@ Debian's python3-dolfinx, python3-meshio, gmsh, time and linux-perf. To race con
 import argparse
 import subprocess
 
+import accuracy
 import basin
 import boxes
 import ground
@@ -27,6 +28,9 @@ from timing import ROOT
 
 RACES = {"ground": ground.beside_peer, "basin": basin.beside_peer}
 PARTS = {
+    "accuracy": accuracy.verified,
+    "accuracy-3d": accuracy.in_3d,
+    "estimate": accuracy.estimate,
     "ground-size": ground.size,
     "ground-schemes": ground.schemes,
     "networks": networks.beside_one,

@@ -1,4 +1,3 @@
-using PoroHpc.Common;
 using PoroHpc.Fem;
 using PoroHpc.Interop;
 using PoroHpc.Meshes;

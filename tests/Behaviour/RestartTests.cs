@@ -152,6 +152,15 @@ internal sealed class RestartTests : Sandbox
         AssertSame(resumed, Run(At("out/case.json"), settings));
     }
 
+    [Test]
+    public void TheStoredPassesOfAnAccuracyStillResume()
+    {
+        Execute("cp", "-R", Path.Combine(Repository, "tests", "Formats", "passes-1"), "out").Succeeded();
+        Outcome resumed = Run(At("out/case.json"), 2, s_resume);
+        Assert.That(resumed.Output, Does.Contain("resuming after step"));
+        Assert.That(resumed["probes.base.pressure"], Is.EqualTo(Series.Terzaghi(1e6).Pressure).Within(0.05 * 825));
+    }
+
     // So small a model converges to 1e-6. What is left below that depends on the bases, which no checkpoint holds.
     [Test]
     public void AResumedRunHasTheHistoryOfAnUnbrokenOne([Values("'steps':12", "'tolerance':3e-2,'order':2")] string stepping)

@@ -52,11 +52,11 @@ internal static partial class WatchedModel
         return model;
     }
 
-    // A model in 3D takes ten times as long to judge, so only two in five of those is kept.
+    // A model in 3D takes ten times as long to judge, so only one in five of those is kept.
     private static JsonObject Draw(int seed)
     {
         JsonObject model = seed % 2 == 0 ? RandomModel.Of(seed) : RandomNetworks.Of(seed);
-        return model["mesh"]!["box"]!["size"]!.AsArray().Count == 3 && seed % 5 > 1 ? Draw(seed + 100_000) : model;
+        return model["mesh"]!["box"]!["size"]!.AsArray().Count == 3 && seed % 5 != 1 ? Draw(seed + 100_000) : model;
     }
 
     // No uniform mesh resolves the skin in which a very tight material drains.

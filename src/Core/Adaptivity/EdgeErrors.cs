@@ -1,7 +1,6 @@
 using PoroHpc.Formulas;
 using PoroHpc.Measures;
 using PoroHpc.Meshes;
-using PoroHpc.Models;
 using PoroHpc.Physics;
 using PoroHpc.Stepping;
 

@@ -22,7 +22,10 @@ internal static class Marking
     private const int MostRounds = 4;
 
     // A refinement that adds less than this would rest on the few worst edges alone, whose errors are only rough.
-    private const double LeastGrowth = 1.4;
+    private const double LeastGrowth = 1.7;
+
+    // The part of the room that a guess aims at. Edges that follow others add to it, and a second try costs as much as the first.
+    private const double OfRoom = 0.75;
 
     /// <summary>A mesh refined as it has been marked. It is the same on any number of ranks.</summary>
     public static Mesh Apply(Communicator world, Mesh mesh, double[] errors, double rounds) =>
@@ -31,7 +34,7 @@ internal static class Marking
     /// <summary>The refinement that leaves a part of the sum of the errors, or as little as a number of unknowns allows.</summary>
     /// <param name="errors">For each owned node of the mesh's <see cref="Midpoints"/>.</param>
     /// <param name="countUnknowns">Those of a mesh.</param>
-    public static Marked Choose(Communicator world, Mesh mesh, double[] errors, double left, double room, Func<Mesh, long> countUnknowns)
+    public static (Marked Marks, Mesh Mesh) Choose(Communicator world, Mesh mesh, double[] errors, double left, double room, Func<Mesh, long> countUnknowns)
     {
         double[] fractions = Fractions(world, errors);
         double[] levels = Array.ConvertAll(fractions, fraction => Math.Log(SquaredLength(mesh, fraction), 4));
@@ -52,7 +55,7 @@ internal static class Marking
         }
 
         double unknowns = countUnknowns(mesh);
-        for (double growth = room / unknowns; ;)
+        for (double growth = 1 + OfRoom * (room / unknowns - 1); ;)
         {
             (double few, double many) = (1e-3, MostRounds);
             while (many - few > 1e-3)
@@ -63,12 +66,13 @@ internal static class Marking
             }
             // Many edges may have the same error, as on a grid. Then the next step up is taken, if it may fit.
             double chosen = Predict(many).Growth <= growth ? many : few;
-            double reached = countUnknowns(Apply(world, mesh, errors, chosen));
+            Mesh refined = Apply(world, mesh, errors, chosen);
+            double reached = countUnknowns(refined);
             if (reached <= room || chosen <= 1e-3)
             {
-                return new Marked(chosen, Predict(chosen).Left, Source(world, mesh, Array.IndexOf(fractions, 1)));
+                return (new Marked(chosen, Predict(chosen).Left, Source(world, mesh, Array.IndexOf(fractions, 1))), refined);
             }
-            growth = 1 + 0.9 * (Predict(chosen).Growth - 1) * (room - unknowns) / (reached - unknowns);
+            growth = 1 + OfRoom * (Predict(chosen).Growth - 1) * (room - unknowns) / (reached - unknowns);
         }
     }
 

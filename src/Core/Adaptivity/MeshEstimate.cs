@@ -6,7 +6,7 @@ namespace PoroHpc.Adaptivity;
 internal static class MeshEstimate
 {
     // The finer mesh may have this many times the unknowns.
-    private const double MostGrowth = 1.6;
+    private const double MostGrowth = 1.7;
 
     public static Verdict Run(Series series, Mesh mesh)
     {

@@ -47,11 +47,11 @@ internal sealed class Obstacles(AccuracySettings accuracy, HistoryColumn[] colum
                     : $"a finer mesh would pass {mostUnknowns} unknowns, which is {limit}"
             );
         return from c in Enumerable.Range(0, errors.Length)
-            where errors[c].Total > tolerance
-            orderby errors[c].Total descending
-            group errors[c] by Cause(c) into alike
-            let worst = alike.First()
-            let others = alike.Count() > 1 ? $", and {alike.Count() - 1} more of the watched columns miss it too" : ""
-            select $"{accuracy.Key}.tolerance is {Words.Percent(tolerance)}, but {Words.OneLine(worst.Name)} has an error of about {Words.Percent(worst.Total)}{others}: {alike.Key}";
+               where errors[c].Total > tolerance
+               orderby errors[c].Total descending
+               group errors[c] by Cause(c) into alike
+               let worst = alike.First()
+               let others = alike.Count() > 1 ? $", and {alike.Count() - 1} more of the watched columns miss it too" : ""
+               select $"{accuracy.Key}.tolerance is {Words.Percent(tolerance)}, but {Words.OneLine(worst.Name)} has an error of about {Words.Percent(worst.Total)}{others}: {alike.Key}";
     }
 }

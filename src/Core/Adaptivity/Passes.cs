@@ -30,7 +30,7 @@ internal sealed class Passes(Job job, Series series, AccuracySettings accuracy)
     private const double Stagnant = 0.9;
 
     // How much a mesh may grow from one pass to the next.
-    private const double MostGrowth = 2.5;
+    private const double MostGrowth = 3;
 
     // A mesh with less error than this shows the error of the steps as any finer one would.
     private const double ShowsTimeError = 0.1;
@@ -59,7 +59,6 @@ internal sealed class Passes(Job job, Series series, AccuracySettings accuracy)
                 Report(coarse.AsPass(Math.Min(1, ofMesh / finer.TrustedLeft), ofTime, steps.Seconds));
             }
             Report(fine.AsPass(ofMesh, ofTime));
-            if (Environment.GetEnvironmentVariable("DBG") is not null) job.Say($"DBG left {finer.Left:F2} {errors.MaxBy(e => e.Mesh)!.Name} {Words.Point(finer.Source)} focus {string.Join(' ', focus.Select(m => $"{m.Time:g2}"))}");
 
             _obstacles.Record(errors, c => AllowedPart(errors[c]) < 1, twin is null ? finer.Source : source);
             double part = errors.Where((_, c) => _obstacles.IsPursued[c]).Select(AllowedPart).Append(1).Min();

@@ -21,12 +21,10 @@ internal sealed record Solved(PassRun Run, RunRecord Record, double[]? EdgeError
 
 /// <summary>A mesh that refines another.</summary>
 /// <param name="Left">The part of the other's error that it is expected to have.</param>
+/// <param name="TrustedLeft">What an estimate relies on instead.</param>
 /// <param name="Source">See <see cref="Marked"/>.</param>
-internal sealed record Finer(Mesh Mesh, double Left, double[] Source)
+internal sealed record Finer(Mesh Mesh, double Left, double TrustedLeft, double[] Source)
 {
-    /// <summary>What an estimate relies on of <see cref="Left"/>: no more gain than from halving all cells.</summary>
-    public double TrustedLeft => Math.Max(Left, Marking.LeftByHalving);
-
     /// <summary>The coarser mesh's error over the distance between the two (Richardson).</summary>
     public double ErrorOfCoarse => 1 / (1 - TrustedLeft);
 }
@@ -40,10 +38,14 @@ internal sealed class Series(Job job, IPassRunner runner, Setup setup, HistoryCo
     private const double ErrorOfFirstOrder = 2;
 
     // A run of so few unknowns takes a second or two.
-    private static readonly double CheapUnknowns = double.Parse(Environment.GetEnvironmentVariable("CHEAP") ?? "40000");
+    private const double CheapUnknowns = 40_000;
 
     // A finer mesh shows nothing with less growth than this, so it may pass the limit by as much.
     private const double LeastGrowth = 1.1;
+
+    // The edges' errors are rough. An estimate relies on this part of the gain that they promise, and on none beyond the growth in unknowns.
+    private const double TrustedGain = 0.9;
+    private const double MostTrustedLeft = 0.75;
 
     private int _count;
 
@@ -73,7 +75,7 @@ internal sealed class Series(Job job, IPassRunner runner, Setup setup, HistoryCo
         {
             return null;
         }
-        return new Finer(Complete(twin), Marking.LeftByHalving, Source: []);
+        return new Finer(Complete(twin), Marking.LeftByHalving, Marking.LeftByHalving, Source: []);
     }
 
     /// <summary>A run's mesh, refined where its error comes from until a part of that is left, or there is no more room.</summary>
@@ -82,8 +84,11 @@ internal sealed class Series(Job job, IPassRunner runner, Setup setup, HistoryCo
     {
         double room = Math.Clamp(Limit, LeastGrowth * run.Record.Unknowns, growth * run.Record.Unknowns);
         using Phases.Scope phase = job.Phases.Enter(Phase.Mesh);
-        Marked marked = runner.Decide(run.Run.Number, () => Marking.Choose(job.World, run.Mesh, run.EdgeErrors!, left, room, UnknownsOn));
-        return new Finer(Complete(Marking.Apply(job.World, run.Mesh, run.EdgeErrors!, marked.Rounds)), marked.Left, marked.Source);
+        (Marked Marks, Mesh Mesh)? chosen = null;
+        Marked marked = runner.Decide(run.Run.Number, () => (chosen = Marking.Choose(job.World, run.Mesh, run.EdgeErrors!, left, room, UnknownsOn)).Value.Marks);
+        Mesh mesh = Complete(chosen?.Mesh ?? Marking.Apply(job.World, run.Mesh, run.EdgeErrors!, marked.Rounds));
+        double trusted = Math.Max(1 - TrustedGain * (1 - marked.Left), (double)run.Record.Unknowns / UnknownsOn(mesh));
+        return new Finer(mesh, marked.Left, Math.Clamp(trusted, Marking.LeftByHalving, MostTrustedLeft), marked.Source);
     }
 
     public bool HasRoomToRefine(Solved run) => run.Record.Unknowns * LeastGrowth <= Limit;

@@ -15,6 +15,9 @@ internal sealed class StepChoice(Series series, double tolerance, Action<Pass> r
     private const double Allowed = 0.25;
     private const double Aim = 0.15;
 
+    // Steps that an earlier mesh has accepted may take more, since new ones would cost two more runs of a finer mesh.
+    private const double AllowedOnceAccepted = 0.35;
+
     // Splitting that leaves this much of an error has not found its cause. If splitting all steps does no better, none will.
     private const double Stagnant = 0.8;
     private const int Patience = 3;
@@ -24,6 +27,7 @@ internal sealed class StepChoice(Series series, double tolerance, Action<Pass> r
 
     // For each column, how often in a row splitting has failed.
     private readonly int[] _failures = new int[series.Columns.Length];
+    private double _allowed = Allowed;
     private bool _isTrusted;
 
     /// <summary>That of the steps in <see cref="Time"/>, with its signs.</summary>
@@ -57,14 +61,14 @@ internal sealed class StepChoice(Series series, double tolerance, Action<Pass> r
             {
                 _failures[c] = IsStalled(c) || (errors[c] > Allowed * tolerance && errors[c] > Stagnant * before[c]) ? _failures[c] + 1 : 0;
             }
-            int[] missed = [.. Enumerable.Range(0, errors.Length).Where(c => errors[c] > Allowed * tolerance && !IsStalled(c))];
+            int[] missed = [.. Enumerable.Range(0, errors.Length).Where(c => errors[c] > _allowed * tolerance && !IsStalled(c))];
             // The iteration's tolerance is a fraction of the fields, which may change far more than the columns do.
             double coupling = tolerance * yardstick.Scales.Zip(run.Trace.FieldSizes, (scale, size) => size > 0 ? scale / size : 1).Min();
             bool wasNoisy = Time is { Scheme: SchemeKind.Auto, IsSteady: false } && Time.CouplingTolerance > CouplingMargin * coupling;
             TimeSettings same = run.SameSteps with { CouplingTolerance = Math.Min(Time.CouplingTolerance, coupling), KnownSizes = run.Record.FieldSizes };
             if (missed.Length == 0 && !wasNoisy && !run.Record.MissesData)
             {
-                Time = same;
+                (Time, _allowed) = (same, AllowedOnceAccepted);
                 break;
             }
             report(run.AsPass(double.NaN, errors.Max(), Seconds));

@@ -18,9 +18,12 @@ internal static class LocalRefinement
         while (world.Any(Array.Exists(lengths, length => length > 1)))
         {
             var refinement = new Refinement(world, mesh, Marks(world, mesh, edges, lengths));
-            (mesh, edges) = (refinement.Fine, new Midpoints(world, refinement.Fine));
-            double[] inherited = Array.ConvertAll(refinement.Inherit(lengths, 1), length => Math.Max(0, length));
-            lengths = edges.ToCellEdges(edges.FromCellEdges(world, inherited, 1));
+            (mesh, lengths) = (refinement.Fine, Array.ConvertAll(refinement.Inherit(lengths, 1), length => Math.Max(0, length)));
+            if (world.Any(Array.Exists(lengths, length => length > 1)))
+            {
+                edges = new Midpoints(world, mesh);
+                lengths = edges.ToCellEdges(edges.FromCellEdges(world, lengths, 1));
+            }
         }
         return mesh;
     }
