@@ -18,4 +18,7 @@ internal sealed record Setup(
 {
     /// <summary>Whether the fields' norms are among the readings of each step.</summary>
     public bool RecordsNorms { get; init; }
+
+    /// <summary>Whether the error of its mesh is to be estimated.</summary>
+    public bool IsJudged { get; init; }
 }

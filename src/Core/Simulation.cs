@@ -26,7 +26,7 @@ public sealed class Simulation : IDisposable
         Setup = setup;
         FirstStage = new Problem(job.World, setup.Model, mesh, setup.Discretization);
         Locking.Warn(job, FirstStage);
-        HeldPoints.Warn(job, FirstStage);
+        WarnOfPlaces(FirstStage);
         StageCheck.Run(job, FirstStage, setup.Time);
         Readings = new Readings(job.World, FirstStage, setup.Probes, setup.RecordsNorms);
     }
@@ -174,7 +174,7 @@ public sealed class Simulation : IDisposable
             double time = Stages.System.Problem.Stage.From;
             Job.Say($"at t = {Words.Number(time)}, {Setup.Model.DescribeChange(time)}");
             WarnIfUnstable();
-            HeldPoints.Warn(Job, Stages.System.Problem);
+            WarnOfPlaces(Stages.System.Problem);
         }
         Integrator integrator = Stages.Integrator;
         integrator.Advance();
@@ -206,6 +206,15 @@ public sealed class Simulation : IDisposable
     {
         using Phases.Scope phase = Job.Phases.Enter(Phase.Output);
         Readings.Update(Present, Stages.Counts);
+    }
+
+    private void WarnOfPlaces(Problem stage)
+    {
+        HeldPoints.Warn(Job, stage);
+        if (Setup.IsJudged)
+        {
+            CutCells.Warn(Job, stage);
+        }
     }
 
     private void WarnIfUnstable()

@@ -53,9 +53,9 @@ internal sealed class VerifiedAnswerTests(double tolerance, int ranks) : Sandbox
     {
         double[] times = [0.005, 0.01, 0.02, 0.05];
         AssertMeets(
-            Verified(Example("cryer"), [Coarse("cryer", 5), "time={'end':0.05}", .. Listed(times)]),
+            Verified(Example("cryer"), [Coarse("cryer", 5), "time={'end':0.05}", "boundaries.3.normalLoad=1e-3", .. Listed(times)]),
             times,
-            ("centre.pressure", time => time > 0 ? Series.Cryer(time) : 0.6 / (0.36 + 4.0 / 16))
+            ("centre.pressure", time => 1e-3 * (time > 0 ? Series.Cryer(time) : 0.6 / (0.36 + 4.0 / 16)))
         );
     }
 

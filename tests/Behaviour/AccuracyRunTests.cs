@@ -73,7 +73,7 @@ internal sealed class AccuracyRunTests : Sandbox
 
     [TestCase("--accuracy 0.1")]
     [TestCase("--accuracy estimate")]
-    [TestCase("--accuracy estimate --set accuracy.maxUnknowns=150")]
+    [TestCase("--accuracy estimate --set mesh.refine=5")]
     public void AStoppedRunResumesWithinItsPassOnAnyRankCount(string setting)
     {
         string[] settings = [.. s_strip, "time={'end':1e6,'steps':4,'growth':1.5}", "output.times=[1e6]", setting, "output.fields=none"];
@@ -94,9 +94,9 @@ internal sealed class AccuracyRunTests : Sandbox
     public void ARunThatStopsShortWarnsAndCanGoOnWithMoreRoom()
     {
         string[] settings = [.. s_strip, "accuracy.tolerance=0.01", "--output out"];
-        Outcome cramped = Run(s_column, [.. settings, "accuracy.maxUnknowns=300"]);
+        Outcome cramped = Run(s_column, [.. settings, "accuracy.maxUnknowns=600"]);
         Assert.That(cramped.Warnings, Does.Contain("has an error of about").And.Contain("accuracy.maxUnknowns"));
-        Assert.That((cramped["meshError"] > 0.01, cramped["unknowns"] <= 300), Is.EqualTo((true, true)));
+        Assert.That((cramped["meshError"] > 0.01, cramped["unknowns"] <= 600), Is.EqualTo((true, true)));
         Outcome roomy = Run(s_column, 2, [.. settings, "--resume"]);
         Assert.That((roomy.Warnings, roomy["meshError"] < 0.01), Is.EqualTo(("", true)));
     }
@@ -131,11 +131,23 @@ internal sealed class AccuracyRunTests : Sandbox
             Does.Contain("boundaries[3] holds the pressure on a point or a line")
         );
 
+    [TestCase("y > 7.9", "x < 5", "materials[1].where cuts")]
+    [TestCase("abs(y - 6) < 0.1", "x < 5", "materials[1].where cuts")]
+    [TestCase("y > 5", "x < 4.8", "boundaries[3].where cuts")]
+    [TestCase("y > 5", "x < 5", null)]
+    public void AWhereThatTheMeshDoesNotFollowGetsAWarning(string layer, string load, string? warning)
+    {
+        string stiff = $"materials.1={{'where':'{layer}','youngsModulus':1e8,'poissonRatio':0.25,'biotCoefficient':1,'storage':0,'viscosity':1e-3,'permeability':1e-15}}";
+        Outcome run = Run(s_column, 2, [.. s_strip, stiff, $"boundaries.3.where={load}", "--accuracy estimate"]);
+        Assert.That(run.Warnings, warning is null ? Does.Not.Contain(".where") : Does.Contain(warning));
+    }
+
     [TestCase("--accuracy 1%", "a fraction such as 0.01")]
     [TestCase("--accuracy 1", "accuracy.tolerance")]
     [TestCase("accuracy=0.01", "be an object")]
     [TestCase("accuracy.estimate=true", "both")]
     [TestCase("accuracy.of=base.presure", "base.pressure")]
+    [TestCase("accuracy.maxUnknowns=200", "the finer one that is to judge it would pass 200")]
     [TestCase("accuracy.of=time", "no result")]
     public void BadInputIsRefused(string setting, string message) => Try(s_column, 2, setting).Failed(2, message);
 

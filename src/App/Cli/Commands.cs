@@ -139,6 +139,10 @@ internal sealed class Commands(Terminal terminal, StopRequest stop)
                 terminal.Say(Words.Table([.. watched.Take(1 + MostColumnsShown)]) + "\n");
             }
             terminal.Say(Summary.DescribeEstimates(summary) + "\n");
+            if (summary["passes"] is not null)
+            {
+                terminal.Say("The table has the errors of the watched columns. splittingError and timeError are those of the worst place in the body.\n");
+            }
         }
         if (host.World.IsRoot && failure is not { Code: ExitCode.Machine })
         {

@@ -11,6 +11,9 @@ internal sealed record AccuracySettings(string Key, double? Tolerance, string[] 
     /// <summary>The indices of the probes that lie on a wall of straight facets.</summary>
     public int[] OnFacetedWalls { get; init; } = [];
 
+    /// <summary>What sets the limit on the unknowns, for messages.</summary>
+    public string LimitName => MaxUnknowns is null ? "what the memory holds; use more machines" : "accuracy.maxUnknowns";
+
     /// <summary>Why refinement would not help a column, or null.</summary>
     public string? ObstacleTo(HistoryColumn column) =>
         column.IsStress && OnFacetedWalls.Contains(column.Place)

@@ -12,7 +12,7 @@ internal static class MeshEstimate
     {
         Finer? twin = series.CheapTwin(mesh);
         Solved given = series.Solve(mesh, series.Setup.Time, RunRole.AsGiven, focus: twin is null ? [] : null);
-        Finer finer = twin ?? series.Refine(given, Marking.LeftByHalving, MostGrowth);
+        Finer finer = twin ?? series.Refine(given, Marking.LeftByHalving, MostGrowth * given.Record.Unknowns);
         (Trace timeError, double seconds) = series.FindTimeError(given);
         Solved fine = series.Solve(finer.Mesh, given.SameSteps with { KnownSizes = given.Record.FieldSizes }, RunRole.Trial);
         ColumnError[] errors = series.Judge(given, given.Trace.DifferenceFrom(fine.Trace, finer.ErrorOfCoarse), timeError);

@@ -38,13 +38,12 @@ internal sealed class Obstacles(AccuracySettings accuracy, HistoryColumn[] colum
     public IEnumerable<string> Explain(ColumnError[] errors, StepChoice steps, long mostUnknowns)
     {
         double tolerance = accuracy.Tolerance!.Value;
-        string limit = accuracy.MaxUnknowns is null ? "what the memory holds; use more machines" : accuracy.Key + ".maxUnknowns";
         string Cause(int c) =>
             _causes[c]
             ?? (
                 steps.IsStalled(c) && errors[c].Time > errors[c].Mesh
                     ? "shorter steps do not cut its error. It may be singular just after a jump, as a flow is; give output.times that leave that out"
-                    : $"a finer mesh would pass {mostUnknowns} unknowns, which is {limit}"
+                    : $"a finer mesh would pass {mostUnknowns} unknowns, which is {accuracy.LimitName}"
             );
         return from c in Enumerable.Range(0, errors.Length)
                where errors[c].Total > tolerance

@@ -47,7 +47,7 @@ internal sealed class Passes(Job job, Series series, AccuracySettings accuracy)
         for (Trace? predicted = null; ;)
         {
             Finer? twin = series.CheapTwin(coarse.Mesh);
-            Finer finer = twin ?? series.Refine(coarse, Math.Clamp(left, LeastLeft, MostLeft), MostGrowth);
+            Finer finer = twin ?? series.Refine(coarse, Math.Clamp(left, LeastLeft, MostLeft), Math.Min(series.Limit, MostGrowth * coarse.Record.Unknowns));
             Solved fine = series.Solve(finer.Mesh, steps.Time, RunRole.Candidate, twin is null ? focus : null);
             Trace ofCoarse = fine.Trace.DifferenceFrom(coarse.Trace, finer.ErrorOfCoarse);
             ofCoarse = predicted is null ? ofCoarse : ofCoarse.AtLeast(predicted.Scaled(OfPredicted));
@@ -62,7 +62,8 @@ internal sealed class Passes(Job job, Series series, AccuracySettings accuracy)
 
             _obstacles.Record(errors, c => AllowedPart(errors[c]) < 1, twin is null ? finer.Source : source);
             double part = errors.Where((_, c) => _obstacles.IsPursued[c]).Select(AllowedPart).Append(1).Min();
-            if (part == 1 || !series.HasRoomToRefine(twin is null ? fine : coarse))
+            double room = twin is null ? series.Limit : series.RoomToJudge(mesh.Dimension);
+            if (part == 1 || !Series.CanGrow(twin is null ? fine : coarse, room))
             {
                 return new Verdict(_tolerance, fine.Run, errors, [.. _passes], [.. _obstacles.Explain(errors, steps, series.Limit)]);
             }
@@ -77,7 +78,10 @@ internal sealed class Passes(Job job, Series series, AccuracySettings accuracy)
                 (coarse, predicted) = (steps.Check(fine, focus), meshError);
                 continue;
             }
-            Finer next = ofMesh > Math.Min(Rough, Stagnant * before) ? twin : series.Refine(coarse, Math.Max(left, LeastLeft * LeastLeft), MostGrowth);
+            Finer next =
+                ofMesh > Math.Min(Rough, Stagnant * before) && fine.Record.Unknowns <= room
+                    ? twin
+                    : series.Refine(coarse, Math.Max(left, LeastLeft * LeastLeft), Math.Min(room, MostGrowth * coarse.Record.Unknowns));
             before = ofMesh;
             (coarse, source, predicted) = (steps.Solve(next.Mesh, focus), next == twin ? source : next.Source, ofCoarse.Scaled(next.Left));
         }

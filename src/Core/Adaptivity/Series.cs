@@ -40,12 +40,12 @@ internal sealed class Series(Job job, IPassRunner runner, Setup setup, HistoryCo
     // A run of so few unknowns takes a second or two.
     private const double CheapUnknowns = 40_000;
 
-    // A finer mesh shows nothing with less growth than this, so it may pass the limit by as much.
-    private const double LeastGrowth = 1.1;
+    // A finer mesh shows too little of the error if it has no room to grow by this factor.
+    private const double LeastGrowth = 1.7;
 
     // The edges' errors are rough. An estimate relies on this part of the gain that they promise, and on none beyond the growth in unknowns.
     private const double TrustedGain = 0.9;
-    private const double MostTrustedLeft = 0.75;
+    private const double MostTrustedLeft = 0.95;
 
     private int _count;
 
@@ -66,12 +66,11 @@ internal sealed class Series(Job job, IPassRunner runner, Setup setup, HistoryCo
         return new Solved(run, record, edgeErrors);
     }
 
-    /// <summary>The mesh with all its edges split, if a run on that is cheap and has room.</summary>
+    /// <summary>The mesh with all its edges split, if a run on that is cheap.</summary>
     public Finer? CheapTwin(Mesh mesh)
     {
         using Phases.Scope phase = job.Phases.Enter(Phase.Mesh);
-        double room = Math.Min(Limit, CheapUnknowns);
-        if (UnknownsOn(mesh) * (1 << mesh.Dimension) > 2 * room || Refinement.Refine(job.World, mesh) is var twin && UnknownsOn(twin) > room)
+        if (UnknownsOn(mesh) * (1 << mesh.Dimension) > 2 * CheapUnknowns || Refinement.Refine(job.World, mesh) is var twin && UnknownsOn(twin) > CheapUnknowns)
         {
             return null;
         }
@@ -79,10 +78,9 @@ internal sealed class Series(Job job, IPassRunner runner, Setup setup, HistoryCo
     }
 
     /// <summary>A run's mesh, refined where its error comes from until a part of that is left, or there is no more room.</summary>
-    /// <param name="growth">The largest factor on its unknowns.</param>
-    public Finer Refine(Solved run, double left, double growth)
+    /// <param name="room">The most unknowns.</param>
+    public Finer Refine(Solved run, double left, double room)
     {
-        double room = Math.Clamp(Limit, LeastGrowth * run.Record.Unknowns, growth * run.Record.Unknowns);
         using Phases.Scope phase = job.Phases.Enter(Phase.Mesh);
         (Marked Marks, Mesh Mesh)? chosen = null;
         Marked marked = runner.Decide(run.Run.Number, () => (chosen = Marking.Choose(job.World, run.Mesh, run.EdgeErrors!, left, room, UnknownsOn)).Value.Marks);
@@ -91,7 +89,10 @@ internal sealed class Series(Job job, IPassRunner runner, Setup setup, HistoryCo
         return new Finer(mesh, marked.Left, Math.Clamp(trusted, Marking.LeftByHalving, MostTrustedLeft), marked.Source);
     }
 
-    public bool HasRoomToRefine(Solved run) => run.Record.Unknowns * LeastGrowth <= Limit;
+    /// <summary>The most unknowns of a mesh that leaves room for the finer one that is to judge it.</summary>
+    public double RoomToJudge(int dimension) => Limit / (Limit > CheapUnknowns ? LeastGrowth : 1 << dimension);
+
+    public static bool CanGrow(Solved run, double room) => LeastGrowth * run.Record.Unknowns <= room;
 
     public long UnknownsOn(Mesh mesh)
     {

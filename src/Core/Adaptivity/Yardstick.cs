@@ -17,6 +17,9 @@ internal sealed class Yardstick
     // Stresses, forces or flows that all change by less than this fraction of their values are constant. The values are then their scale.
     private const double Constant = 0.01;
 
+    // Less than this fraction is round-off.
+    private const double Noise = 1e-9;
+
     private readonly double[] _outputTimes;
     private readonly bool _isSteady;
 
@@ -50,7 +53,7 @@ internal sealed class Yardstick
     /// <summary>Whether an error at this time counts.</summary>
     public bool Counts(double time) => _outputTimes.Length > 0 ? TimeAxis.IndexOf(_outputTimes, time) >= 0 : time > 0 || !_isSteady;
 
-    public double Fraction(int column, double error) => error == 0 ? 0 : error / Math.Max(Scales[column], error);
+    public double Fraction(int column, double error) => error <= Noise * Scales[column] ? 0 : error / Math.Max(Scales[column], error);
 
     /// <summary>For each column, the largest sum of these errors at a time that counts, as a fraction.</summary>
     public double[] Worst(params Trace[] errors)

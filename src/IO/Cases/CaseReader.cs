@@ -91,6 +91,7 @@ internal sealed class CaseReader
         var setup = new Setup(model, discretization, Time, Solver, output.Times, output.Probes)
         {
             RecordsNorms = Accuracy?.NeedsNorms(output.Probes) ?? false,
+            IsJudged = Accuracy is not null,
         };
         return new CaseSettings(_file, Mesh, setup, output, _tables.Tables, Data, Accuracy);
     }

@@ -25,6 +25,12 @@ internal class PassRunner(Simulation given, CaseSettings settings) : IPassRunner
         AccuracySettings accuracy = settings.Accuracy!;
         var series = new Series(given.Job, this, given.Setup, given.Readings.Columns, accuracy.Choose(given.Readings.Columns));
         Mesh mesh = given.FirstStage.Whole.Mesh;
+        if (series.UnknownsOn(mesh) is var unknowns && unknowns > series.RoomToJudge(mesh.Dimension))
+        {
+            throw new InputFailure(
+                $"{accuracy.Key}: the mesh has {unknowns} unknowns, and the finer one that is to judge it would pass {series.Limit}, which is {accuracy.LimitName}"
+            );
+        }
         return accuracy.Tolerance is null ? MeshEstimate.Run(series, mesh) : new Passes(given.Job, series, accuracy).Run(mesh);
     }
 

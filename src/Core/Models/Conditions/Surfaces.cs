@@ -54,12 +54,14 @@ internal sealed class Surfaces
             .SelectMany((place, index) => _groupsOfKind[place.Kind].Select(group => (group, index)))
             .ToLookup(member => member.group, member => member.index);
         PlacesOf = new Place[Boundaries.Length][];
+        Candidates = new Place[Boundaries.Length][];
         Acts = new bool[Boundaries.Length];
         for (int b = 0; b < Boundaries.Length; b++)
         {
             Boundary boundary = Boundaries[b];
             IEnumerable<int> onGroups = groups[b].SelectMany(group => placesOfGroup[group]).Distinct().Order();
-            Place[] chosen = world.Together(() => Narrow(boundary.Where, [.. onGroups.Select(index => places[index])]));
+            Place[] candidates = Candidates[b] = [.. onGroups.Select(index => places[index])];
+            Place[] chosen = world.Together(() => Narrow(boundary.Where, candidates));
             if (boundary.Reach >= (model.HasChangingCells ? Reach.OpenFacets : Reach.OuterFacets))
             {
                 chosen = KeepOuter(world, chosen, boundary, model.HasChangingCells);
@@ -81,6 +83,9 @@ internal sealed class Surfaces
     public bool[] Acts { get; }
 
     public Boundary[] Boundaries { get; }
+
+    /// <summary>For each entry of <see cref="Boundaries"/>, the local places that its <c>where</c> chooses from.</summary>
+    public Place[][] Candidates { get; }
 
     /// <summary>For each entry of <see cref="Boundaries"/>, its local places.</summary>
     public Place[][] PlacesOf { get; }

@@ -37,9 +37,10 @@ internal sealed class MaterialMap
         int[] allCells = [.. Enumerable.Range(0, mesh.CellCount)];
         List<int>[] cellsOfGroup = CellsOfGroups();
         _selected = new int[materials.Length][];
+        Candidates = Array.ConvertAll(Regions, groups => groups.Length == 0 ? allCells : [.. groups.SelectMany(group => cellsOfGroup[group])]);
         for (int m = 0; m < materials.Length; m++)
         {
-            int[] cells = Regions[m].Length == 0 ? allCells : [.. Regions[m].SelectMany(group => cellsOfGroup[group])];
+            int[] cells = Candidates[m];
             double[]? where = materials[m].Where is { } formula
                 ? Evaluator.Evaluate(formula, QuadraturePoints.Centroids(mesh, cells))
                 : null;
@@ -47,6 +48,9 @@ internal sealed class MaterialMap
         }
         RequireMaterials(Choose(Period.Always));
     }
+
+    /// <summary>The cells that each material's <c>where</c> chooses from.</summary>
+    public int[][] Candidates { get; }
 
     /// <summary>The groups that each material names.</summary>
     public int[][] Regions { get; }
