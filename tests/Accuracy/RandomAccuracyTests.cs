@@ -12,7 +12,9 @@ internal sealed class RandomAccuracyTests : Sandbox
     // Errors under this are all alike to a user, and so are those above 100%.
     private const double Negligible = 1e-4;
 
+    // The limit on the truth's mesh, and the most that one refinement is hoped to cut its error by.
     private const double MostUnknowns = 2e5;
+    private const double BestGain = 8;
 
     private static readonly int[] s_quick = [0, 2, 3, 4];
 
@@ -20,9 +22,11 @@ internal sealed class RandomAccuracyTests : Sandbox
     public void TheToleranceIsMetAndTheEstimateIsRight()
     {
         int[] seeds = Setting("POROHPC_MODELS") is { } count ? [.. Enumerable.Range(Setting("POROHPC_FIRST_SEED") ?? 0, count)] : s_quick;
-        ConcurrentBag<Trial> trials = [];
+        ConcurrentBag<Trial?> tried = [];
         var partitioner = Partitioner.Create(seeds, EnumerablePartitionerOptions.NoBuffering);
-        Parallel.ForEach(partitioner, new ParallelOptions { MaxDegreeOfParallelism = 2 }, seed => trials.Add(Try(seed)));
+        Parallel.ForEach(partitioner, new ParallelOptions { MaxDegreeOfParallelism = 2 }, seed => tried.Add(Try(seed)));
+        List<Trial> trials = [.. tried.OfType<Trial>()];
+        Assert.That(trials, Has.Count.AtLeast(0.75 * seeds.Length), "the models that uniform refinement can judge");
         double within = trials.Average(trial => trial.Error <= trial.Tolerance ? 1.0 : 0);
         double right = trials.Average(trial => trial.EstimateOverError is >= 1 / 3.0 and <= 3 ? 1.0 : 0);
         TestContext.Out.WriteLine(
@@ -34,7 +38,8 @@ internal sealed class RandomAccuracyTests : Sandbox
         Assert.That(right, Is.GreaterThanOrEqualTo(0.9));
     }
 
-    private Trial Try(int seed)
+    // Null if no affordable uniform mesh comes within half of the tolerance.
+    private Trial? Try(int seed)
     {
         JsonObject model = WatchedModel.Of(seed);
         string file = Write($"{seed}.json", model.ToJsonString());
@@ -42,7 +47,7 @@ internal sealed class RandomAccuracyTests : Sandbox
         int d = model["mesh"]!["box"]!["size"]!.AsArray().Count;
         // A uniform mesh in 3D cannot be fine enough to judge 1%.
         double tolerance = d == 3 || seed % 4 < 2 ? 0.03 : 0.01;
-        Outcome adapted = Solve("adapted", $"--accuracy {tolerance}", "discretization.element=null", "time.order=null", "accuracy.maxUnknowns=3e5");
+        Outcome adapted = Solve("adapted", $"--accuracy {tolerance}", "discretization.element=null", "time.order=null", "accuracy.maxUnknowns=2e5");
 
         double[] times = adapted.Column("time");
         string[] Steps(int parts) =>
@@ -67,9 +72,16 @@ internal sealed class RandomAccuracyTests : Sandbox
         // The truth is refined until what Richardson adds to it is a tenth of the tolerance, or it is too dear.
         (Outcome fine, Outcome less, int finest) = (Uniform(2, 1), rough, 2);
         double Doubt() => Measure.Worst(less, columns.ToDictionary(column => column, column => At(fine, column)), outputTimes, LeastChange).Error / 3;
-        while (Doubt() > tolerance / 10 && fine["unknowns"] * (1 << d) < MostUnknowns)
+        int LevelsLeft() => (int)Math.Max(0, Math.Log(MostUnknowns / fine["unknowns"], 1 << d));
+        bool IsHopeless() => Doubt() > Math.Pow(BestGain, LevelsLeft()) * tolerance / 2;
+        while (Doubt() > tolerance / 10 && LevelsLeft() > 0 && !IsHopeless())
         {
             (less, fine) = (fine, Uniform(++finest, 1));
+        }
+        if (IsHopeless())
+        {
+            TestContext.Progress.WriteLine($"seed {seed}, {d}D: not judged; the truth moves by {Doubt() / tolerance:F1} times the tolerance at level {finest}");
+            return null;
         }
         // Richardson's limits, in space and then in time.
         double[] InSpace(string column) => [.. At(fine, column).Zip(At(less, column), (a, b) => a + (a - b) / 3)];
