@@ -4,8 +4,8 @@ using System.Text.Json.Nodes;
 namespace PoroHpc.Tests.Accuracy;
 
 /// <summary>
-/// The promise of <c>accuracy</c> on random models, against much finer uniform runs. POROHPC_MODELS=200 runs the sample that
-/// docs/accuracy.md reports, and POROHPC_FIRST_SEED picks another.
+/// The promise of <c>accuracy</c> on random models, against much finer uniform runs. POROHPC_MODELS and POROHPC_FIRST_SEED choose
+/// a larger sample, such as the one that docs/accuracy.md reports.
 /// </summary>
 internal sealed class RandomAccuracyTests : Sandbox
 {
