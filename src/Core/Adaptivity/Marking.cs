@@ -18,11 +18,11 @@ internal static class Marking
     /// <summary>The part of its error that halving a cell is trusted to leave. It is 1/4 where the solution is smooth, and 1/2 at the tip of a drain.</summary>
     public const double LeftByHalving = 0.4;
 
+    /// <summary>A mesh that grows by a smaller factor rests on the few worst edges, whose errors are only rough, and shows too little of the error.</summary>
+    public const double LeastGrowth = 1.7;
+
     // The most halvings of one edge at a time.
     private const int MostRounds = 4;
-
-    // A refinement that adds less than this would rest on the few worst edges alone, whose errors are only rough.
-    private const double LeastGrowth = 1.7;
 
     // The part of the room that a guess aims at. Edges that follow others add to it, and a second try costs as much as the first.
     private const double OfRoom = 0.75;

@@ -40,9 +40,6 @@ internal sealed class Series(Job job, IPassRunner runner, Setup setup, HistoryCo
     // A run of so few unknowns takes a second or two.
     private const double CheapUnknowns = 40_000;
 
-    // A finer mesh shows too little of the error if it has no room to grow by this factor.
-    private const double LeastGrowth = 1.7;
-
     // The edges' errors are rough. An estimate relies on this part of the gain that they promise, and on none beyond the growth in unknowns.
     private const double TrustedGain = 0.9;
     private const double MostTrustedLeft = 0.95;
@@ -90,9 +87,9 @@ internal sealed class Series(Job job, IPassRunner runner, Setup setup, HistoryCo
     }
 
     /// <summary>The most unknowns of a mesh that leaves room for the finer one that is to judge it.</summary>
-    public double RoomToJudge(int dimension) => Limit / (Limit > CheapUnknowns ? LeastGrowth : 1 << dimension);
+    public double RoomToJudge(int dimension) => Limit / (Limit > CheapUnknowns ? Marking.LeastGrowth : 1 << dimension);
 
-    public static bool CanGrow(Solved run, double room) => LeastGrowth * run.Record.Unknowns <= room;
+    public static bool CanGrow(Solved run, double room) => Marking.LeastGrowth * run.Record.Unknowns <= room;
 
     public long UnknownsOn(Mesh mesh)
     {

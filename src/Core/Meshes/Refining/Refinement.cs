@@ -65,7 +65,7 @@ internal sealed class Refinement
     /// A quadratic form, such as a squared length, is known in a cell from its values q on the edges: along any vector with the
     /// barycentric components v it is −Σ vₐ v_b q_ab. This gives the factor −vₐ v_b of a parent's edge, for an edge of a child.
     /// </summary>
-    public void Alignments(int cell, int edge, Span<double> ofParentEdges)
+    private void Alignments(int cell, int edge, Span<double> ofParentEdges)
     {
         int d = Fine.Dimension;
         (int from, int to) = (PlaceOf(cell, Simplex.EdgeCorners[2 * edge]), PlaceOf(cell, Simplex.EdgeCorners[2 * edge + 1]));
