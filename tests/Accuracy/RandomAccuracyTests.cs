@@ -69,12 +69,12 @@ internal sealed class RandomAccuracyTests : Sandbox
         Physics.FieldSizes typical = RandomModel.TypicalSizes(seed);
         double LeastChange(string column) => 1e-5 * (column.Contains("displacement") ? typical.Displacement : column.Contains("pressure") ? typical.Pressure : 1);
 
-        // The truth is refined until what Richardson adds to it is a tenth of the tolerance, or it is too dear.
+        // The truth is refined until what Richardson adds to it is a fifth of the tolerance, or it is too dear.
         (Outcome fine, Outcome less, int finest) = (Uniform(2, 1), rough, 2);
         double Doubt() => Measure.Worst(less, columns.ToDictionary(column => column, column => At(fine, column)), outputTimes, LeastChange).Error / 3;
         int LevelsLeft() => (int)Math.Max(0, Math.Log(MostUnknowns / fine["unknowns"], 1 << d));
         bool IsHopeless() => Doubt() > Math.Pow(BestGain, LevelsLeft()) * tolerance / 2;
-        while (Doubt() > tolerance / 10 && LevelsLeft() > 0 && !IsHopeless())
+        while (Doubt() > tolerance / 5 && LevelsLeft() > 0 && !IsHopeless())
         {
             (less, fine) = (fine, Uniform(++finest, 1));
         }

@@ -142,6 +142,21 @@ internal sealed class AccuracyRunTests : Sandbox
         Assert.That(run.Warnings, warning is null ? Does.Not.Contain(".where") : Does.Contain(warning));
     }
 
+    [TestCase("boundaries.3={'on':'ymax','normalLoad':'if(x<2.2,1e4,0)*min(1,t/1e5)'}", "boundaries[3] has a jump that cuts through facets")]
+    [TestCase("materials.0.youngsModulus=if(y>7.9,1e7,3e7)", "materials[0] has a jump that cuts through cells")]
+    [TestCase("source=1e-9*(x+y<4)", "source has a jump")]
+    [TestCase("boundaries.3={'on':'ymax','normalLoad':'if(x<5,1e4,0)'}", null)]
+    [TestCase("boundaries.3={'on':'ymax','normalLoad':'if(x<2.2,1e4*(2.2-x),0)'}", null)]
+    public void SoDoesAJumpWithinAFormula(string setting, string? warning) =>
+        Assert.That(Run(s_column, 3, [.. s_strip, setting, "--accuracy estimate"]).Warnings, warning is null ? Does.Not.Contain("jump") : Does.Contain(warning));
+
+    [Test]
+    public void AFlowThatIsInfiniteAfterAJumpIsGivenUp()
+    {
+        Outcome run = Run(s_column, "mesh.box.cells=[1,4]", "accuracy.of=ymax.inflow", "accuracy.maxUnknowns=5000", "output.times=null", "time.steps=null");
+        Assert.That(run.Warnings, Does.Contain("ymax.inflow has an error").And.Contain("output.times"));
+    }
+
     [TestCase("--accuracy 1%", "a fraction such as 0.01")]
     [TestCase("--accuracy 1", "accuracy.tolerance")]
     [TestCase("accuracy=0.01", "be an object")]

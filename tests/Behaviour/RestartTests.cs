@@ -1,3 +1,4 @@
+using System.Text.Json.Nodes;
 using PoroHpc.Cases;
 using PoroHpc.Runs;
 
@@ -152,12 +153,19 @@ internal sealed class RestartTests : Sandbox
         AssertSame(resumed, Run(At("out/case.json"), settings));
     }
 
+    // Another release may choose other meshes or steps than those that are stored.
     [Test]
-    public void TheStoredPassesOfAnAccuracyStillResume()
+    public void TheStoredPassesOfAnAccuracyStillResume([Values(null, "1", "2", "4")] string? otherRun)
     {
         Execute("cp", "-R", Path.Combine(Repository, "tests", "Formats", "passes-1"), "out").Succeeded();
+        if (otherRun is not null)
+        {
+            JsonNode ledger = JsonNode.Parse(File.ReadAllText(At("out/checkpoint/passes/ledger.json")))!;
+            ledger["keys"]![otherRun] = "another";
+            Write("out/checkpoint/passes/ledger.json", ledger.ToJsonString());
+        }
         Outcome resumed = Run(At("out/case.json"), 2, s_resume);
-        Assert.That(resumed.Output, Does.Contain("resuming after step"));
+        Assert.That(resumed.Output, Does.Contain(otherRun is null ? "resuming after step" : "the rest is run anew"));
         Assert.That(resumed["probes.base.pressure"], Is.EqualTo(Series.Terzaghi(1e6).Pressure).Within(0.05 * 825));
     }
 

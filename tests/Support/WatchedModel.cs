@@ -44,10 +44,12 @@ internal static partial class WatchedModel
             probes.Add(new JsonObject { ["name"] = $"p{count}", ["at"] = new JsonArray([.. at.Select(x => (JsonNode)x)]) });
         }
         model["output"]!["probes"] = probes;
-        if (random.Next(3) > 0)
+        // No uniform mesh in 3D resolves the thin skins of early times.
+        double earliest = size.Length == 3 ? 0.3 : 0.02;
+        if (random.Next(3) > 0 || size.Length == 3)
         {
             double end = (double)model["time"]!["end"]!;
-            model["output"]!["times"] = new JsonArray([.. Enumerable.Range(0, random.Next(1, 8)).Select(k => (JsonNode)(k == 0 ? end : end * (0.02 + 0.98 * random.NextDouble())))]);
+            model["output"]!["times"] = new JsonArray([.. Enumerable.Range(0, random.Next(1, 8)).Select(k => (JsonNode)(k == 0 ? end : end * (earliest + (1 - earliest) * random.NextDouble())))]);
         }
         return model;
     }

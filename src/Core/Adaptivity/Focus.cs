@@ -17,6 +17,9 @@ internal static class Focus
     // A time with less than this part of the worst error is left alone.
     private const double Harmless = 0.2;
 
+    // Every column weighs at least this part of the worst. One that no refinement served would not move, and so seem to have converged.
+    private const double LeastWeight = 0.3;
+
     /// <param name="error">Of the mesh, with its signs.</param>
     /// <param name="isPursued">For each column, whether refinement is to follow it.</param>
     public static Moment[] On(Model model, Trace error, Yardstick yardstick, bool[] isPursued)
@@ -24,7 +27,9 @@ internal static class Focus
         Moment At(int row)
         {
             double[] fractions = [.. error.Values.Select((values, c) => isPursued[c] ? Math.Sign(values[row]) * yardstick.Fraction(c, Math.Abs(values[row])) : 0)];
-            return new Moment(error.Times[row], [.. fractions.Select((fraction, c) => fraction == 0 ? 0 : fraction / yardstick.Scales[c])], Rows.Largest(fractions));
+            double worst = Rows.Largest(fractions);
+            double Weight(double fraction, int c) => fraction == 0 ? 0 : Math.CopySign(Math.MaxMagnitude(fraction, LeastWeight * worst), fraction) / yardstick.Scales[c];
+            return new Moment(error.Times[row], [.. fractions.Select(Weight)], worst);
         }
         Moment[] all = [.. Enumerable.Range(0, error.Times.Length).Where(row => yardstick.Counts(error.Times[row])).Select(At)];
         double least = Harmless * all.Select(moment => moment.Error).DefaultIfEmpty().Max();

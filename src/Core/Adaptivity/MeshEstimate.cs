@@ -5,17 +5,16 @@ namespace PoroHpc.Adaptivity;
 /// <summary>Runs a case as it is, and estimates its errors from a run with halved steps and one on a finer mesh. Collective.</summary>
 internal static class MeshEstimate
 {
-    // The finer mesh may have this many times the unknowns.
-    private const double MostGrowth = 1.7;
-
-    public static Verdict Run(Series series, Mesh mesh)
+    public static Verdict Run(Series series, FinerMeshes meshes, Mesh mesh)
     {
-        Finer? twin = series.CheapTwin(mesh);
+        Mesh? twin = meshes.CheapTwin(mesh);
         Solved given = series.Solve(mesh, series.Setup.Time, RunRole.AsGiven, focus: twin is null ? [] : null);
-        Finer finer = twin ?? series.Refine(given, Marking.LeftByHalving, MostGrowth * given.Record.Unknowns);
         (Trace timeError, double seconds) = series.FindTimeError(given);
-        Solved fine = series.Solve(finer.Mesh, given.SameSteps with { KnownSizes = given.Record.FieldSizes }, RunRole.Trial);
-        ColumnError[] errors = series.Judge(given, given.Trace.DifferenceFrom(fine.Trace, finer.ErrorOfCoarse), timeError);
+        Mesh finer = twin ?? meshes.Refine(given, Rate.LeastGrowth, series.Limit);
+        Solved fine = series.Solve(finer, given.SameSteps with { KnownSizes = given.Record.FieldSizes }, RunRole.Trial);
+        // A mesh that has not been adapted yet gains more from its first refinement than the rate says.
+        double left = twin is null ? 1 / Rate.Growth(mesh, finer) : Rate.Left(mesh, finer);
+        ColumnError[] errors = series.Judge(given, given.Trace.DifferenceFrom(fine.Trace, 1 / (1 - left)), timeError);
         Pass pass = given.AsPass(errors.Max(error => error.Mesh), errors.Max(error => error.Time), seconds + fine.Record.Seconds);
         return new Verdict(Tolerance: null, given.Run, errors, [pass], Warnings: []);
     }

@@ -19,8 +19,8 @@ internal sealed class Obstacles(AccuracySettings accuracy, HistoryColumn[] colum
 
     /// <summary>Takes note of a pass.</summary>
     /// <param name="needsFinerMesh">Whether a column misses the tolerance through the mesh.</param>
-    /// <param name="source">Where the last refinement found the largest error.</param>
-    public void Record(ColumnError[] errors, Func<int, bool> needsFinerMesh, double[] source)
+    /// <param name="worstPlace">Finds the edge with the largest error. Collective.</param>
+    public void Record(ColumnError[] errors, Func<int, bool> needsFinerMesh, Func<double[]> worstPlace)
     {
         _errors.Add(Array.ConvertAll(errors, error => error.Mesh * error.Scale));
         for (int c = 0; c < errors.Length && _errors.Count > Patience; c++)
@@ -28,7 +28,7 @@ internal sealed class Obstacles(AccuracySettings accuracy, HistoryColumn[] colum
             if (_causes[c] is null && needsFinerMesh(c) && _errors[^1][c] > Stagnant * _errors[^(Patience + 1)..^1].Max(earlier => earlier[c]))
             {
                 _causes[c] =
-                    $"it does not converge. {Patience} refinements have hardly cut its error, and the worst edge is at {Words.Point(source)}. "
+                    $"it does not converge. {Patience} refinements have hardly cut its error, and the worst edge is at {Words.Point(worstPlace())}. "
                     + "The solution seems to be singular there, as it is at a well, a point load or a sharp corner. Watch a point further off";
             }
         }

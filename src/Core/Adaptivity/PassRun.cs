@@ -33,9 +33,6 @@ internal interface IPassRunner
     /// <summary>Takes a run to its end, or recalls it. The errors of its edges are null if it has no focus.</summary>
     (RunRecord Record, double[]? EdgeErrors) Solve(PassRun run);
 
-    /// <summary>Recalls how the mesh of the run with a number is to be refined, or has that decided and keeps it.</summary>
-    Marked Decide(int number, Func<Marked> decide);
-
     /// <summary>The most unknowns for the run with a number. If an earlier job has begun that run, they are that job's.</summary>
     long LimitOf(int number);
 

@@ -13,17 +13,13 @@ namespace PoroHpc.Adaptivity;
 /// of step 3, and each is run once. This is straight-line code: a stopped job goes through it again, and the runner recalls what is
 /// done. Every method is collective.
 /// </summary>
-internal sealed class Passes(Job job, Series series, AccuracySettings accuracy)
+internal sealed class Passes(Job job, Series series, FinerMeshes meshes, AccuracySettings accuracy)
 {
     // What refinement aims at, as a part of what the steps leave of the tolerance. A near miss would cost a whole pass.
     private const double Aim = 0.7;
 
-    // The part of the error that one refinement is to leave: at least, and at most if its distance is to measure the error.
-    private const double LeastLeft = 0.3;
-    private const double MostLeft = 0.5;
-
-    // Two meshes may agree by chance. So an error is taken to be at least this part of what the pass before has predicted.
-    private const double OfPredicted = 0.3;
+    // Two meshes may agree by chance. So an error is taken to be at least this part of the one that the pass before has found.
+    private const double OfLast = 0.1;
 
     // A mesh may be too coarse to show where its error is. So with this much error, or with this part of the last one's, all edges are split.
     private const double Rough = 0.3;
@@ -43,47 +39,42 @@ internal sealed class Passes(Job job, Series series, AccuracySettings accuracy)
     {
         var steps = new StepChoice(series, _tolerance, Report);
         Solved coarse = steps.Solve(mesh, focus: []);
-        (double left, double before, double[] source, Moment[] focus) = (MostLeft, 1, [], []);
-        for (Trace? predicted = null; ;)
+        (double growth, double before, Moment[] focus) = (MostGrowth, 1, []);
+        for (Trace? last = null; ;)
         {
-            Finer? twin = series.CheapTwin(coarse.Mesh);
-            Finer finer = twin ?? series.Refine(coarse, Math.Clamp(left, LeastLeft, MostLeft), Math.Min(series.Limit, MostGrowth * coarse.Record.Unknowns));
-            Solved fine = series.Solve(finer.Mesh, steps.Time, RunRole.Candidate, twin is null ? focus : null);
-            Trace ofCoarse = fine.Trace.DifferenceFrom(coarse.Trace, finer.ErrorOfCoarse);
-            ofCoarse = predicted is null ? ofCoarse : ofCoarse.AtLeast(predicted.Scaled(OfPredicted));
-            Trace meshError = ofCoarse.Scaled(finer.TrustedLeft);
-            ColumnError[] errors = series.Judge(fine, meshError, steps.Error);
+            Mesh? twin = meshes.CheapTwin(coarse.Mesh);
+            Solved fine = series.Solve(twin ?? meshes.Refine(coarse, growth, series.Limit), steps.Time, RunRole.Candidate, twin is null ? focus : null);
+            // Richardson: the distance is what the finer mesh has removed of the coarser one's error.
+            double left = Rate.Left(coarse.Mesh, fine.Mesh);
+            Trace found = fine.Trace.DifferenceFrom(coarse.Trace, left / (1 - left));
+            ColumnError[] errors = series.Judge(fine, last is null ? found : found.AtLeast(last.Scaled(OfLast)), steps.Error);
             (double ofMesh, double ofTime) = (errors.Max(error => error.Mesh), errors.Max(error => error.Time));
             if (coarse.Run.Role == RunRole.Trial)
             {
-                Report(coarse.AsPass(Math.Min(1, ofMesh / finer.TrustedLeft), ofTime, steps.Seconds));
+                Report(coarse.AsPass(Math.Min(1, ofMesh / left), ofTime, steps.Seconds));
             }
             Report(fine.AsPass(ofMesh, ofTime));
 
-            _obstacles.Record(errors, c => AllowedPart(errors[c]) < 1, twin is null ? finer.Source : source);
+            _obstacles.Record(errors, c => AllowedPart(errors[c]) < 1, () => meshes.WorstPlace(twin is null ? fine : coarse));
             double part = errors.Where((_, c) => _obstacles.IsPursued[c]).Select(AllowedPart).Append(1).Min();
-            double room = twin is null ? series.Limit : series.RoomToJudge(mesh.Dimension);
-            if (part == 1 || !Series.CanGrow(twin is null ? fine : coarse, room))
+            double room = twin is null ? series.Limit : FinerMeshes.RoomToJudge(series.Limit, mesh.Dimension);
+            if (part == 1 || Rate.LeastGrowth * (twin is null ? fine : coarse).Record.Unknowns > room)
             {
                 return new Verdict(_tolerance, fine.Run, errors, [.. _passes], [.. _obstacles.Explain(errors, steps, series.Limit)]);
             }
-            left = Aim * part;
-            focus = Focus.On(series.Setup.Model, meshError, series.YardstickOf(fine), _obstacles.IsPursued);
-            if (ofMesh / finer.TrustedLeft < ShowsTimeError)
+            (last, growth) = (found, Math.Clamp(Rate.GrowthFor(Aim * part, mesh.Dimension), Rate.LeastGrowth, MostGrowth));
+            focus = Focus.On(series.Setup.Model, found, series.YardstickOf(fine), _obstacles.IsPursued);
+            if (ofMesh / left < ShowsTimeError)
             {
                 steps.Trust();
             }
             if (twin is null)
             {
-                (coarse, predicted) = (steps.Check(fine, focus), meshError);
+                coarse = steps.Check(fine, focus);
                 continue;
             }
-            Finer next =
-                ofMesh > Math.Min(Rough, Stagnant * before) && fine.Record.Unknowns <= room
-                    ? twin
-                    : series.Refine(coarse, Math.Max(left, LeastLeft * LeastLeft), Math.Min(room, MostGrowth * coarse.Record.Unknowns));
-            before = ofMesh;
-            (coarse, source, predicted) = (steps.Solve(next.Mesh, focus), next == twin ? source : next.Source, ofCoarse.Scaled(next.Left));
+            bool splitsAll = ofMesh > Math.Min(Rough, Stagnant * before) && fine.Record.Unknowns <= room;
+            (coarse, before) = (steps.Solve(splitsAll ? twin : meshes.Refine(coarse, growth, room), focus), ofMesh);
         }
     }
 

@@ -52,14 +52,14 @@ internal sealed class StepChoice(Series series, double tolerance, Action<Pass> r
     public Solved Check(Solved run, Moment[] focus)
     {
         Seconds = 0;
-        for (double[]? before = null; !_isTrusted; run = series.Solve(run.Mesh, Time, RunRole.Trial, focus))
+        for (Judged? before = null; !_isTrusted; run = series.Solve(run.Mesh, Time, RunRole.Trial, focus))
         {
             (Error, Seconds) = series.FindTimeError(run);
             Yardstick yardstick = series.YardstickOf(run);
             double[] errors = yardstick.Worst(Error);
             for (int c = 0; c < errors.Length && before is not null; c++)
             {
-                _failures[c] = IsStalled(c) || (errors[c] > Allowed * tolerance && errors[c] > Stagnant * before[c]) ? _failures[c] + 1 : 0;
+                _failures[c] = IsStalled(c) || (errors[c] > Allowed * tolerance && HasFailed(c, before, yardstick)) ? _failures[c] + 1 : 0;
             }
             int[] missed = [.. Enumerable.Range(0, errors.Length).Where(c => errors[c] > _allowed * tolerance && !IsStalled(c))];
             // The iteration's tolerance is a fraction of the fields, which may change far more than the columns do.
@@ -77,10 +77,16 @@ internal sealed class StepChoice(Series series, double tolerance, Action<Pass> r
                 same.Steps is not null && (missed.Length > 0 || run.Record.MissesData)
                     ? (same.Rough(), null)
                 : wasNoisy ? (same, null)
-                : (same with { Ends = Split(Error, missed, yardstick) }, errors);
+                : (same with { Ends = Split(Error, missed, yardstick) }, new Judged(Error, yardstick));
         }
         return run;
     }
+
+    // New steps may show a transient that the old ones passed over, so the error is compared at the old times. But a column that is
+    // infinite just after a jump grows with each split.
+    private bool HasFailed(int column, Judged before, Yardstick yardstick) =>
+        yardstick.Worst(Error.Interpolated(before.Error.Times))[column] > Stagnant * before.Yardstick.Worst(before.Error)[column]
+        || Stagnant * yardstick.Scales[column] > before.Yardstick.Scales[column];
 
     private double[] Split(Trace error, int[] columns, Yardstick yardstick)
     {
@@ -99,4 +105,6 @@ internal sealed class StepChoice(Series series, double tolerance, Action<Pass> r
         }
         return StepSplitting.Split(error.Times, parts);
     }
+
+    private sealed record Judged(Trace Error, Yardstick Yardstick);
 }

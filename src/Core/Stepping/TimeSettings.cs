@@ -45,6 +45,12 @@ internal sealed record TimeSettings(
     /// <summary>How large an earlier run has found the fields to become. The coupling tolerance is then a fraction of those from the start.</summary>
     public FieldSizes KnownSizes { get; init; }
 
+    /// <summary>Whether the run estimates its fields' time error. A run that only serves to judge another need not.</summary>
+    public bool EstimatesError { get; init; } = true;
+
+    /// <summary>Whether the coupling tolerance holds for the boundaries' flows too.</summary>
+    public bool WatchesFlows { get; init; } = true;
+
     /// <summary>The fraction of the run below which adaptive steps follow the data alone, and no longer the fields' error.</summary>
     public double LeastStep { get; init; }
 

@@ -1,7 +1,9 @@
 using System.Runtime.InteropServices;
+using System.Text;
 using System.Text.Json;
 using System.Text.Json.Serialization;
 using PoroHpc.Adaptivity;
+using PoroHpc.Cases;
 using PoroHpc.Fem;
 using PoroHpc.Meshes;
 using PoroHpc.Storage;
@@ -9,8 +11,8 @@ using PoroHpc.Storage;
 namespace PoroHpc.Results;
 
 /// <summary>
-/// What the finished runs of <c>accuracy</c> have found, beside the checkpoint of the present one: their watched histories, their
-/// edges' errors, and how each mesh was refined. Any rank count can read it. docs/results.md describes the files. Every method is collective.
+/// What the finished runs of <c>accuracy</c> have found, beside the checkpoint of the present one: their watched histories and their
+/// edges' errors. Any rank count can read it. docs/results.md describes the files. Every method is collective.
 /// </summary>
 /// <param name="identity">Stands for the case.</param>
 internal sealed class Ledger(Communicator world, string results, string identity)
@@ -81,8 +83,21 @@ internal sealed class Ledger(Communicator world, string results, string identity
             Files.Replace(Index, JsonSerializer.SerializeToUtf8Bytes(_content, LedgerJson.Default.Content));
         });
 
-    /// <summary>See <see cref="IPassRunner.Decide"/>. It is saved when the next run begins.</summary>
-    public Marked Decide(int number, Func<Marked> decide) => _content.Marks[number] = _content.Marks.GetValueOrDefault(number) ?? decide();
+    /// <summary>Takes note of a run that is asked for. If it has another under that number, it forgets that and all later ones, and says so.</summary>
+    public bool Departs(PassRun run)
+    {
+        string key = ModelRecord.Digest(Encoding.UTF8.GetBytes($"{run.Role} {run.Focus is null} {run.Mesh.Fingerprint(world)} {string.Join(' ', run.Setup.Time.Ends ?? [])}"));
+        bool departs = _content.Keys.GetValueOrDefault(run.Number, key) != key;
+        foreach (int number in departs ? _content.Keys.Keys.Where(number => number >= run.Number).ToArray() : [])
+        {
+            _content.Keys.Remove(number);
+            _content.Runs.Remove(number);
+            _content.Checksums.Remove(number);
+            _content.Limits.Remove(number + 1);
+        }
+        _content.Keys[run.Number] = key;
+        return departs;
+    }
 
     /// <summary>See <see cref="IPassRunner.LimitOf"/>. It is saved when that run begins.</summary>
     public long LimitOf(int number, long present) => _content.Limits[number] = _content.Limits.GetValueOrDefault(number, present);
@@ -120,7 +135,7 @@ internal sealed class Ledger(Communicator world, string results, string identity
         return (space.CreateVector(), new NaturalOrder(world, space));
     }
 
-    internal sealed record Content(int Version, string Identity, Dictionary<int, RunRecord> Runs, Dictionary<int, long> Checksums, Dictionary<int, Marked> Marks, Dictionary<int, long> Limits);
+    internal sealed record Content(int Version, string Identity, Dictionary<int, RunRecord> Runs, Dictionary<int, long> Checksums, Dictionary<int, string> Keys, Dictionary<int, long> Limits);
 }
 
 [JsonSourceGenerationOptions(

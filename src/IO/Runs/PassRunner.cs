@@ -23,15 +23,16 @@ internal class PassRunner(Simulation given, CaseSettings settings) : IPassRunner
     public Verdict Run()
     {
         AccuracySettings accuracy = settings.Accuracy!;
-        var series = new Series(given.Job, this, given.Setup, given.Readings.Columns, accuracy.Choose(given.Readings.Columns));
+        var series = new Series(this, given.Setup, given.Readings.Columns, accuracy.Choose(given.Readings.Columns));
         Mesh mesh = given.FirstStage.Whole.Mesh;
-        if (series.UnknownsOn(mesh) is var unknowns && unknowns > series.RoomToJudge(mesh.Dimension))
+        var meshes = new FinerMeshes(given.Job, this, given.Setup);
+        if (meshes.UnknownsOn(mesh) is var unknowns && unknowns > FinerMeshes.RoomToJudge(series.Limit, mesh.Dimension))
         {
             throw new InputFailure(
                 $"{accuracy.Key}: the mesh has {unknowns} unknowns, and the finer one that is to judge it would pass {series.Limit}, which is {accuracy.LimitName}"
             );
         }
-        return accuracy.Tolerance is null ? MeshEstimate.Run(series, mesh) : new Passes(given.Job, series, accuracy).Run(mesh);
+        return accuracy.Tolerance is null ? MeshEstimate.Run(series, meshes, mesh) : new Passes(given.Job, series, meshes, accuracy).Run(mesh);
     }
 
     /// <summary>A silent simulation for one run, with the warnings of the case itself. The caller disposes it.</summary>
@@ -64,8 +65,6 @@ internal class PassRunner(Simulation given, CaseSettings settings) : IPassRunner
         simulation.Conclude();
         return observer.Conclude(() => clock.Elapsed.TotalSeconds);
     }
-
-    public virtual Marked Decide(int number, Func<Marked> decide) => decide();
 
     public virtual long LimitOf(int number) => _mostUnknowns;
 

@@ -22,6 +22,9 @@ internal sealed class RecordedPasses : PassRunner
     private Open? _main;
     private Open? _inner;
 
+    // Whether the checkpoint is of a run that this job does not make.
+    private bool _hasDeparted;
+
     public RecordedPasses(Host host, RunRequest request, Simulation given, CaseSettings settings, double began)
         : base(given, settings)
     {
@@ -66,6 +69,11 @@ internal sealed class RecordedPasses : PassRunner
     public override (RunRecord Record, double[]? EdgeErrors) Solve(PassRun run)
     {
         bool isInner = IsEstimate && run.Role == RunRole.Trial;
+        if (_ledger.Departs(run))
+        {
+            Given.Job.Say("the stored passes go another way from here, as another release may have chosen; the rest is run anew");
+            _hasDeparted = true;
+        }
         if (isInner == IsEstimate && _ledger.Runs.GetValueOrDefault(run.Number) is { } recalled)
         {
             return (recalled, _ledger.ReadEdgeErrors(run));
@@ -77,7 +85,7 @@ internal sealed class RecordedPasses : PassRunner
         }
         double before = _host.Stop.Seconds;
         Simulation simulation = Prepare(run);
-        bool resumes = open is null && (isInner ? _ledger.IsRead : _request.Resume);
+        bool resumes = open is null && !_hasDeparted && (isInner ? _ledger.IsRead : _request.Resume);
         if (open is { Record: { } ended } earlier)
         {
             // In this order, a job that is killed never finds the checkpoint of a run that the ledger has.
@@ -99,8 +107,6 @@ internal sealed class RecordedPasses : PassRunner
         // A run that had ended before is taken up at its end, where it cannot find its edges' errors again.
         return (open.Record, edgeErrors is null ? null : _ledger.ReadEdgeErrors(run) ?? _ledger.Keep(run, edgeErrors));
     }
-
-    public override Marked Decide(int number, Func<Marked> decide) => _ledger.Decide(number, decide);
 
     public override long LimitOf(int number) => _ledger.LimitOf(number, base.LimitOf(number));
 

@@ -1,65 +1,72 @@
 namespace PoroHpc.Meshes;
 
 /// <summary>
-/// Splits the edges that are too long in some metric, and then those of their children, until none is. A metric may be long in one
-/// direction and short in another, so cells become flat where the solution is, as far as their angles allow. Every method is collective.
+/// Splits the edges that are too long in some metric, with their <see cref="Followers"/>, and then those of their children. A metric
+/// may be long in one direction and short in another, so cells become flat where the solution is, as far as their angles allow.
+/// The result has a multigrid level for each round, and does not depend on the rank count. Every method is collective.
 /// </summary>
 internal static class LocalRefinement
 {
-    // Cells with angles near 180° lock (Babuška and Aziz): splitting all their edges then changes nothing, which looks like convergence.
-    private static readonly double s_cosineOfWidest = Math.Cos(double.DegreesToRadians(140));
+    // The most halvings of one edge at a time.
+    private const int MostRounds = 4;
 
-    /// <summary>The result has a multigrid level for each round, and does not depend on the rank count.</summary>
-    /// <param name="squaredLengths">For each owned node of the mesh's <see cref="Midpoints"/>. An edge is split if it has more than 1.</param>
-    public static Mesh Refine(Communicator world, Mesh mesh, double[] squaredLengths)
+    // A last round that would add less than this part of the vertices is not worth its multigrid level.
+    private const double LeastRound = 0.002;
+
+    /// <summary>The mesh with about so many times the vertices, whose longest edges are as short as that allows.</summary>
+    /// <param name="squaredLengths">In any unit, for each owned node of the mesh's <see cref="Midpoints"/>.</param>
+    public static Mesh Refine(Communicator world, Mesh mesh, double[] squaredLengths, double growth)
     {
+        double mostVertices = growth * mesh.Vertices.Numbering.GlobalCount;
         var edges = new Midpoints(world, mesh);
-        double[] lengths = edges.ToCellEdges(edges.Nodes.Numbering.WithGhosts<double>(world, squaredLengths, 1));
-        while (world.Any(Array.Exists(lengths, length => length > 1)))
+        double[] lengths = edges.Nodes.Numbering.WithGhosts<double>(world, Untied(world, edges, squaredLengths), 1);
+        for (int round = 0; round < MostRounds; round++)
         {
-            var refinement = new Refinement(world, mesh, Marks(world, mesh, edges, lengths));
-            (mesh, lengths) = (refinement.Fine, Array.ConvertAll(refinement.Inherit(lengths, 1), length => Math.Max(0, length)));
-            if (world.Any(Array.Exists(lengths, length => length > 1)))
+            double[] urgencies = Followers.Raise(world, mesh, edges, lengths);
+            double longest = LongestToKeep(world, mesh, urgencies[..edges.Nodes.Numbering.OwnedCount], mostVertices, MostRounds - round);
+            var refinement = new Refinement(world, mesh, Array.ConvertAll(edges.ToCellEdges(urgencies), urgency => urgency > longest));
+            mesh = refinement.Fine;
+            if (mesh.Vertices.Numbering.GlobalCount >= (1 - LeastRound) * mostVertices)
             {
-                edges = new Midpoints(world, mesh);
-                lengths = edges.ToCellEdges(edges.FromCellEdges(world, lengths, 1));
+                break;
             }
+            double[] inherited = Array.ConvertAll(refinement.Inherit(edges.ToCellEdges(lengths), 1), length => Math.Max(0, length));
+            edges = new Midpoints(world, mesh);
+            lengths = edges.FromCellEdges(world, inherited, 1);
         }
         return mesh;
     }
 
-    // The edges that are too long, and those that must follow them, here and in the neighbours.
-    private static bool[] Marks(Communicator world, Mesh mesh, Midpoints edges, double[] lengths)
+    // As fractions of the longest. The edges of a grid may be all alike, and would then be split all or none.
+    private static double[] Untied(Communicator world, Midpoints edges, double[] lengths)
     {
-        int perCell = Simplex.EdgeCount(mesh.Dimension);
-        double[] marks = Array.ConvertAll(lengths, length => length > 1 ? 1.0 : 0);
-        bool[] isFollowed = new bool[marks.Length];
-        for (bool hasGrown = true; world.Any(hasGrown);)
-        {
-            for (int k = 0; k < marks.Length; k++)
-            {
-                if (marks[k] > 0 && !isFollowed[k])
-                {
-                    isFollowed[k] = true;
-                    MarkFollowers(mesh, k / perCell, k % perCell, marks.AsSpan(k - k % perCell, perCell));
-                }
-            }
-            marks = edges.ToCellEdges(edges.FromCellEdges(world, marks, 1));
-            hasGrown = marks.Where((mark, k) => mark > 0 && !isFollowed[k]).Any();
-        }
-        return Array.ConvertAll(marks, mark => mark > 0);
+        double longest = Math.Max(double.Epsilon, world.Reduce(lengths.DefaultIfEmpty().Max(), Reduction.Max));
+        double Scatter(int node) => 1 + 0.01 * (edges.Nodes.Natural[node] * 0.618034 % 1);
+        return [.. lengths.Select((length, node) => edges.IsOnEdge(node) ? Math.Max(1e-6, length / longest) * Scatter(node) : 0)];
     }
 
-    // An edge follows if the new vertex would see it under too wide an angle. All do if the cell would fold at a curved edge.
-    private static void MarkFollowers(Mesh mesh, int cell, int edge, Span<double> marks)
+    // The squared length down to which the rounds that are left can halve all edges. Some edge is always longer.
+    private static double LongestToKeep(Communicator world, Mesh mesh, double[] urgencies, double mostVertices, int rounds)
     {
-        Vector3 End(int ofEdge, int which) => mesh.Point(mesh.Corners(cell)[Simplex.EdgeCorners[2 * ofEdge + which]]);
-        Vector3 middle = 0.5 * (End(edge, 0) + End(edge, 1));
-        bool folds = mesh.Bulges is not null && marks.Contains(0) && Curvature.IsStrong(mesh, cell, edge);
-        for (int other = 0; other < marks.Length; other++)
+        // Halving an edge h times puts 1 + 2^d + … + 2^(d(h − 1)) vertices on it and beside it.
+        long Added(double kept)
         {
-            (Vector3 one, Vector3 two) = (End(other, 0) - middle, End(other, 1) - middle);
-            marks[other] = folds || one * two < s_cosineOfWidest * (one.Length * two.Length) ? 1 : marks[other];
+            long added = 0;
+            foreach (double urgency in urgencies)
+            {
+                for ((int h, double length) = (0, urgency); h < rounds && length > kept; (h, length) = (h + 1, length / 4))
+                {
+                    added += 1 << (mesh.Dimension * h);
+                }
+            }
+            return world.Reduce(added, Reduction.Sum);
         }
+        (double tooShort, double fits) = (1e-12, Math.BitDecrement(world.Reduce(urgencies.DefaultIfEmpty().Max(), Reduction.Max)));
+        while (fits > (1 + 1e-5) * tooShort)
+        {
+            double kept = Math.Sqrt(tooShort * fits);
+            (tooShort, fits) = mesh.Vertices.Numbering.GlobalCount + Added(kept) > mostVertices ? (kept, fits) : (tooShort, kept);
+        }
+        return fits;
     }
 }

@@ -74,6 +74,9 @@ internal sealed class Midpoints
 
     public ReadOnlySpan<int> NodesOf(int cell) => CellNodes.AsSpan(cell * PerCell, PerCell);
 
+    /// <summary>Whether an owned node is no vertex.</summary>
+    public bool IsOnEdge(int node) => _from[node] != _to[node];
+
     /// <summary>The node of an entry of <see cref="Edges.OfCell"/>.</summary>
     public int NodeOnCellEdge(int k) => CellNodes[k + (k / Simplex.EdgeCount(_mesh.Dimension) + 1) * _mesh.CornerCount];
 
@@ -222,7 +225,7 @@ internal sealed class Midpoints
         double[] weights = new double[2 * owned];
         for (int node = 0; node < owned; node++)
         {
-            bool onEdge = _from[node] != _to[node];
+            bool onEdge = IsOnEdge(node);
             parents[2 * node] = vertices.Global(_from[node]);
             weights[2 * node] = onEdge ? 0.5 : 1;
             (parents[2 * node + 1], weights[2 * node + 1]) = onEdge ? (vertices.Global(_to[node]), 0.5) : (-1, 0);

@@ -6,50 +6,103 @@ using PoroHpc.Models;
 namespace PoroHpc.Physics;
 
 /// <summary>
-/// Warns of a <c>where</c> that the mesh does not follow. A cell or a facet is chosen whole, by its centroid. Two meshes may misplace
-/// the edge alike, so comparing them does not show that error.
+/// Warns of a jump that the mesh does not follow: the edge of a <c>where</c>, or one within a formula. Two meshes may misplace it
+/// alike, so comparing them does not show that error.
 /// </summary>
 internal static class CutCells
 {
-    // The samples lie this far from a corner, as a part of the way to the centroid.
+    private const string Advice = "The estimated errors leave that out, and may be far too small. Let the mesh follow it";
+
+    // So many samples lie on the way from a centroid to each corner, and the last is this part of the way short of it.
+    private const int Samples = 32;
     private const double Inset = 0.01;
+
+    // A value jumps if it changes by this part of its range from one sample to the next.
+    private const double LeastJump = 0.05;
 
     /// <summary>Collective.</summary>
     public static void Warn(Job job, Problem problem)
     {
-        const string Advice = "The estimated errors leave that out, and may be far too small. Let the mesh follow it";
-        (Mesh whole, MaterialMap map, Surfaces surfaces) = (problem.Whole.Mesh, problem.Whole.Materials, problem.Surfaces);
-        foreach ((int m, Material material) in problem.Model.Materials.Index().Where(material => material.Item.Where is not null))
+        (Model model, Mesh whole, Surfaces surfaces) = (problem.Model, problem.Whole.Mesh, problem.Surfaces);
+        Simplices[] Cells(int[] cells) => [new(whole.CornerCount, rule => new(whole, whole.Cells, cells, rule))];
+        Simplices[] Facets(Place[] places) =>
+            [
+                .. from place in places
+                group place by int.PopCount(place.Patch.Corners) into alike
+                select new Simplices(
+                    alike.Key,
+                    rule => new(problem.Mesh, surfaces.CornersOf(alike), [.. Enumerable.Range(0, alike.Count())], rule, [.. alike.Select(place => place.Patch.Cell)])
+                ),
+            ];
+        void Check(string key, IEnumerable<Expr> values, Func<Simplices[]> places, string what)
         {
-            int[] cells = map.Candidates[m];
-            (bool isCut, bool holds) = job.World.Together(() => Sample(material.Where!, whole.CornerCount, rule => new(whole, whole.Cells, cells, rule)));
-            if (job.World.Any(isCut) || !job.World.Any(holds))
+            if (PartsThatMayJump(values).Exists(part => Jumps(job.World, part, places())))
+            {
+                job.Warn($"{key} has a jump that cuts through {what}. {Advice}");
+            }
+        }
+        foreach ((Material material, int[] cells) in model.Materials.Zip(problem.Whole.Materials.Candidates))
+        {
+            Check(material.Key, material.Properties, () => Cells(cells), "cells");
+            if (material.Where is { } where && (Jumps(job.World, Expr.If(where.Value, 1, 0), Cells(cells)) || !HoldsSomewhere(job.World, where, whole, cells)))
             {
                 job.Warn($"{material.Key}.where cuts through cells, or misses them all. {Advice}");
             }
         }
-        foreach ((int b, Boundary boundary) in surfaces.Boundaries.Index().Where(boundary => boundary.Item.Where is not null))
+        foreach ((int b, Boundary boundary) in surfaces.Boundaries.Index())
         {
-            bool IsCut(IGrouping<int, Place> alike) =>
-                Sample(
-                    boundary.Where!,
-                    alike.Key,
-                    rule => new(problem.Mesh, surfaces.CornersOf(alike), [.. Enumerable.Range(0, alike.Count())], rule, [.. alike.Select(place => place.Patch.Cell)])
-                ).IsCut;
-            if (job.World.Any(job.World.Together(() => surfaces.Candidates[b].GroupBy(place => int.PopCount(place.Patch.Corners)).Any(IsCut))))
+            Check(boundary.Key, boundary.Terms.SelectMany(term => term.Data).Select(formula => formula.Value), () => Facets(surfaces.PlacesOf[b]), "facets");
+            if (boundary.Where is { } where && Jumps(job.World, Expr.If(where.Value, 1, 0), Facets(surfaces.Candidates[b])))
             {
                 job.Warn($"{boundary.Key}.where cuts through facets. {Advice}");
             }
         }
+        Formula?[] inBody = [.. model.BodyForce, .. model.Source, .. model.InitialPressure ?? [], model.Heat?.Source, model.Heat?.InitialTemperature];
+        foreach (Formula formula in inBody.OfType<Formula>())
+        {
+            Check(formula.Key, [formula.Value], () => Cells([.. Enumerable.Range(0, whole.CellCount)]), "cells");
+        }
     }
 
-    // Whether it differs within any of some simplices, and whether it holds at any centroid.
-    private static (bool IsCut, bool Holds) Sample(Formula where, int corners, Func<Quadrature, QuadraturePoints> pointsOf)
+    // The largest parts that depend on position alone. A jump that moves is left out, since no two meshes misplace it alike for long.
+    private static List<Expr> PartsThatMayJump(IEnumerable<Expr> values) =>
+        Expr.Walk(values, node => node.Dependence != Dependence.Space)
+            .FindAll(part => part.Dependence == Dependence.Space && Expr.Walk([part]).Exists(node => Operations.IsStep(node.Operation)));
+
+    private static bool HoldsSomewhere(Communicator world, Formula where, Mesh mesh, int[] cells) =>
+        world.Any(Evaluator.Evaluate(where, QuadraturePoints.Centroids(mesh, cells)).Any(value => value != 0));
+
+    private static bool Jumps(Communicator world, Expr value, Simplices[] places)
     {
-        bool[] At(Func<int, double> barycentric) =>
-            Array.ConvertAll(Evaluator.Evaluate(where, pointsOf(new Quadrature([[.. Enumerable.Range(0, corners).Select(barycentric)]], [1]))), value => value != 0);
-        bool[] atCentroids = At(_ => 1.0 / corners);
-        bool DiffersAt(int corner) => !At(a => Inset / corners + (a == corner ? 1 - Inset : 0)).SequenceEqual(atCentroids);
-        return (Enumerable.Range(0, corners).Any(DiffersAt), atCentroids.Contains(true));
+        (double jump, double low, double high) = (0, double.PositiveInfinity, double.NegativeInfinity);
+        double[] before = new double[Evaluator.Batch];
+        foreach ((int corners, Func<Quadrature, QuadraturePoints> pointsOf) in places)
+        {
+            QuadraturePoints points = pointsOf(Rays(corners));
+            var evaluator = new Evaluator([new Formula(value, "")], points);
+            for (int batch = 0; batch * Evaluator.Batch < points.Count; batch++)
+            {
+                // A formula need not be finite where the run never asks for it.
+                evaluator.RunUnchecked(batch * Evaluator.Batch);
+                for (int i = 0; i < points.Block(batch / (corners * Samples)).Length; i++)
+                {
+                    double here = evaluator[0][i];
+                    jump = double.MaxNumber(jump, batch % Samples == 0 ? 0 : Math.Abs(here - before[i]));
+                    (low, high, before[i]) = (double.MinNumber(low, here), double.MaxNumber(high, here), here);
+                }
+            }
+        }
+        Span<double> largest = [jump, -low, high];
+        world.Reduce(largest, Reduction.Max);
+        return largest[0] > LeastJump * Math.Max(0, largest[1] + largest[2]);
     }
+
+    private static Quadrature Rays(int corners)
+    {
+        double[] Point(int corner, double part) => [.. Enumerable.Range(0, corners).Select(a => (1 - part) / corners + (a == corner ? part : 0))];
+        double[][] points = [.. Enumerable.Range(0, corners * Samples).Select(q => Point(q / Samples, (1 - Inset) * (q % Samples) / (Samples - 1)))];
+        return new Quadrature(points, new double[points.Length]);
+    }
+
+    private sealed record Simplices(int Corners, Func<Quadrature, QuadraturePoints> PointsOf);
 }

@@ -19,9 +19,12 @@ internal sealed class ErrorEstimates
     // A field whose whole change is below this many times the solvers' noise has not changed.
     private const double LeastChange = 1e3;
 
+    private static readonly FieldSizes s_unknown = new(double.NaN, double.NaN);
+
     private readonly BiotSystem _system;
     private readonly SplittingError? _splitting;
     private readonly TimeError _time;
+    private readonly bool _estimatesTime;
 
     /// <summary>Collective, as are the methods.</summary>
     public ErrorEstimates(
@@ -32,7 +35,7 @@ internal sealed class ErrorEstimates
         StepPlanner planner
     )
     {
-        _system = system;
+        (_system, _estimatesTime) = (system, time.EstimatesError);
         bool isOnBases = time.Scheme is SchemeKind.Auto or SchemeKind.FixedStress && time.MaxIterations is null;
         var equation = new ErrorEquation(system, solver.Flow, solver.Iteration, isOnBases);
         _time = new TimeError(system, solver, equation, landings, planner);
@@ -60,7 +63,11 @@ internal sealed class ErrorEstimates
         ErrorState current = state.TimeError;
         try
         {
-            if (IsKnown(current))
+            if (!_estimatesTime)
+            {
+                current.Record(s_unknown);
+            }
+            else if (IsKnown(current))
             {
                 _time.Record(current, step, equations.Loads, history, solution, missesData, isLast);
             }
@@ -72,7 +79,7 @@ internal sealed class ErrorEstimates
         }
         catch (Failure failure) when (failure is InputFailure or NumericalFailure)
         {
-            current.Record(new FieldSizes(double.NaN, double.NaN));
+            current.Record(s_unknown);
             string name = current == state.TimeError ? "timeError" : "splittingError";
             _system.Job.Warn(
                 $"{name} is unknown, since estimating it failed at t = {Words.Number(step.End)}: {failure.Message}"

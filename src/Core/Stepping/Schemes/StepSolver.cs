@@ -24,7 +24,7 @@ internal sealed class StepSolver
         {
             _ when time.IsSteady => new SteadyState(system, Flow),
             // Small models, and those with a given solver tolerance, are converged fully.
-            SchemeKind.Auto => OnBases(system.MaySolveLoosely ? new StoppingRule(system, promised, watchesFlows: time.KnownSizes.Pressure == 0, time.KnownSizes) : converged),
+            SchemeKind.Auto => OnBases(system.MaySolveLoosely ? new StoppingRule(system, promised, time.WatchesFlows, time.KnownSizes) : converged),
             SchemeKind.SemiExplicit => Sweeping(1, time.Order == 2 ? Iterated() : null),
             SchemeKind.Stabilized => Sweeping(1, Iterated()),
             SchemeKind.FixedStress => Iterated(),
