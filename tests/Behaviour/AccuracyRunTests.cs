@@ -109,6 +109,49 @@ internal sealed class AccuracyRunTests : Sandbox
     }
 
     [Test]
+    public void AnEstimateIsNotAddedToAnotherRun()
+    {
+        Run(s_column, "--accuracy off", "time.steps=4", "--output out");
+        Try(s_column, 2, "--accuracy estimate", "time.steps=4", "--output out --resume").Failed(2, "another case", "--accuracy off");
+    }
+
+    [Test]
+    public void APassThatHasLostItsHistoryIsNotResumed()
+    {
+        Try(s_column, 1, "--wall-limit 0s", "--output out");
+        File.Delete(At("out/history.csv"));
+        Try(s_column, 2, "--output out --resume").Failed(2, "history.csv", "has lost rows");
+    }
+
+    [Test]
+    public void AFailureOnAFinerMeshSaysSoAndLeavesASummary()
+    {
+        Outcome run = Try(s_column, 2, "mesh.box.cells=[1,5]", "initial.pressure=1e3*log(abs(y-9))");
+        run.Failed(2, "initial.pressure");
+        Assert.That(run.Warnings, Does.Contain("finer than the case's"));
+    }
+
+    [Test]
+    public void APressureInAWellGetsAWarningAtAnyTolerance([Values("0.3", "estimate")] string accuracy) =>
+        Assert.That(
+            Run(s_column, $"--accuracy {accuracy}", "wells=[{'at':[0.5,5],'rate':1e-12}]", "output.probes=[{'name':'in','at':[0.5,5]}]", "time.steps=4").Warnings,
+            Does.Contain("in.pressure is singular")
+        );
+
+    [Test]
+    public void AColumnThatDoesNotConvergeIsGivenUp()
+    {
+        Outcome run = Run(
+            s_column,
+            "mesh={'file':'" + CommonMesh(Drained) + "'}",
+            "boundaries.3={'on':'well','pressure':-1e4}",
+            "time={'steady':true}",
+            "accuracy={'tolerance':0.001,'of':'well.inflow'}"
+        );
+        Assert.That(run.Warnings, Does.Contain("well.inflow has an error").And.Contain("does not converge").And.Contain("worst edge is at (0."));
+    }
+
+    [Test]
     public void AProbeInAWellIsGivenUpAndTheOthersAreMet()
     {
         Outcome run = Run(
@@ -144,6 +187,7 @@ internal sealed class AccuracyRunTests : Sandbox
 
     [TestCase("boundaries.3={'on':'ymax','normalLoad':'if(x<2.2,1e4,0)*min(1,t/1e5)'}", "boundaries[3] has a jump that cuts through facets")]
     [TestCase("materials.0.youngsModulus=if(y>7.9,1e7,3e7)", "materials[0] has a jump that cuts through cells")]
+    [TestCase("materials.0.permeability=if(y>7.5,1e-12,if(y>4.9,1e-15,1e-16))", "materials[0] has a jump that cuts through cells at (")]
     [TestCase("source=1e-9*(x+y<4)", "source has a jump")]
     [TestCase("boundaries.3={'on':'ymax','normalLoad':'if(x<5,1e4,0)'}", null)]
     [TestCase("boundaries.3={'on':'ymax','normalLoad':'if(x<2.2,1e4*(2.2-x),0)'}", null)]
@@ -155,6 +199,18 @@ internal sealed class AccuracyRunTests : Sandbox
     {
         Outcome run = Run(s_column, "mesh.box.cells=[1,4]", "accuracy.of=ymax.inflow", "accuracy.maxUnknowns=5000", "output.times=null", "time.steps=null");
         Assert.That(run.Warnings, Does.Contain("ymax.inflow has an error").And.Contain("output.times"));
+    }
+
+    // The flow's largest change is infinite, and no measure of an error.
+    [Test]
+    public void WithOutputTimesItIsMetAtThose()
+    {
+        double[] times = [1e4, 1e5, 1e6];
+        Outcome run = Run(s_column, "mesh.box.cells=[1,4]", "accuracy.of=ymax.inflow", $"output.times=[{string.Join(',', times)}]", "time.steps=null");
+        static double Exact(double time) => (Series.Terzaghi(1.001 * time).Displacement - Series.Terzaghi(0.999 * time).Displacement) / (0.002 * time);
+        double[] flows = Array.ConvertAll(times, time => run.Column("ymax.inflow")[Array.IndexOf(run.Column("time"), time)]);
+        Assert.That(flows, Is.EqualTo(times.Select(Exact)).Within(0.01 * Math.Abs(Exact(times[0]))));
+        Assert.That((double)run.Summary["columnErrors"]!["ymax.inflow"]!["change"]!, Is.EqualTo(-Exact(times[0])).Within(1).Percent);
     }
 
     [TestCase("--accuracy 1%", "a fraction such as 0.01")]

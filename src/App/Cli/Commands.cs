@@ -137,12 +137,9 @@ internal sealed class Commands(Terminal terminal, StopRequest stop)
             if (Summary.ColumnTable(summary) is { Length: > 1 } watched)
             {
                 terminal.Say(Words.Table([.. watched.Take(1 + MostColumnsShown)]) + "\n");
+                terminal.Say("Those are the errors of the watched columns. The next two are of the worst place in the whole body, and may be far larger.");
             }
             terminal.Say(Summary.DescribeEstimates(summary) + "\n");
-            if (summary["passes"] is not null)
-            {
-                terminal.Say("The table has the errors of the watched columns. splittingError and timeError are those of the worst place in the body.\n");
-            }
         }
         if (host.World.IsRoot && failure is not { Code: ExitCode.Machine })
         {

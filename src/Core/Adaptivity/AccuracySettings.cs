@@ -14,12 +14,6 @@ internal sealed record AccuracySettings(string Key, double? Tolerance, string[] 
     /// <summary>What sets the limit on the unknowns, for messages.</summary>
     public string LimitName => MaxUnknowns is null ? "what the memory holds; use more machines" : "accuracy.maxUnknowns";
 
-    /// <summary>Why refinement would not help a column, or null.</summary>
-    public string? ObstacleTo(HistoryColumn column) =>
-        column.IsStress && OnFacetedWalls.Contains(column.Place)
-            ? "it is a stress on a wall of straight facets, which finer cells would only turn into that of their corners"
-            : null;
-
     /// <summary>Whether history.csv needs the fields' norms, in order that they can be watched.</summary>
     public bool NeedsNorms(Probe[] probes) =>
         Of.Length == 0 ? probes.Length == 0 : Array.Exists(Of, name => name.Split('.')[0].EndsWith("L2", StringComparison.Ordinal));

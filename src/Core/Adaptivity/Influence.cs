@@ -128,7 +128,7 @@ internal sealed class Influence(BiotSystem system, FlowSolver flow, Probes probe
                 Spread(FieldKind.Temperature, cell, point.Barycentric, 0, weight);
                 break;
             case Reading.Pressure:
-                SpreadOverNetworks(cell, point, network => weight * Share(column, network, cell));
+                SpreadOverNetworks(cell, point, network => weight * WeightOf(column, network, cell));
                 break;
             default:
                 AddStress(column.Component, weight, cell, point);
@@ -170,17 +170,17 @@ internal sealed class Influence(BiotSystem system, FlowSolver flow, Probes probe
             {
                 space.Interpolate(state[field].Local, cell, point.Values, values);
                 double factor = weight * _problem.Geometry.VolumeElement(cell, rule, q);
-                double pressure = field == FieldKind.Pressure ? values.Select((value, network) => Share(column, network, cell) * value).Sum() : 0;
+                double pressure = field == FieldKind.Pressure ? values.Select((value, network) => WeightOf(column, network, cell) * value).Sum() : 0;
                 for (int i = 0; i < values.Length; i++)
                 {
-                    Spread(field, cell, point.Values, i, factor * (field == FieldKind.Pressure ? Share(column, i, cell) * pressure : values[i]));
+                    Spread(field, cell, point.Values, i, factor * (field == FieldKind.Pressure ? WeightOf(column, i, cell) * pressure : values[i]));
                 }
             }
         }
     }
 
     // A network's weight in a column of pressures.
-    private double Share(HistoryColumn column, int network, int cell) =>
+    private double WeightOf(HistoryColumn column, int network, int cell) =>
         column.Component == HistoryColumn.AllNetworks ? _problem.Pores.Weight(network, cell) : network == column.Component ? 1 : 0;
 
     private void SpreadOverNetworks(int cell, BasisPoint point, Func<int, double> amount)

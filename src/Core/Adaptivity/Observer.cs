@@ -48,7 +48,7 @@ internal sealed class Observer
         EndStage();
         (Communicator world, Integrator integrator) = (_simulation.Job.World, _simulation.Stages.Integrator);
         long unknowns = MeshSize.Of(world, _simulation.FirstStage).Unknowns;
-        bool missesData = world.Any(Integrator.HasMissedData(_simulation.Job));
+        bool missesData = world.Any(integrator.State.MissesData);
         return (new RunRecord(unknowns, world.Reduce(seconds(), Reduction.Max), Trace(), integrator.Extents(), missesData), _edgeErrors?.Conclude());
     }
 

@@ -1,21 +1,49 @@
+using PoroHpc.Fem;
 using PoroHpc.Measures;
+using PoroHpc.Models;
 
 namespace PoroHpc.Adaptivity;
 
 /// <summary>Gives up the watched columns that refinement does not help, and says why a tolerance is missed.</summary>
-internal sealed class Obstacles(AccuracySettings accuracy, HistoryColumn[] columns)
+internal sealed class Obstacles(AccuracySettings accuracy, Setup setup, HistoryColumn[] columns)
 {
     // A column is given up if this many refinements have left so much of its error.
     private const int Patience = 5;
     private const double Stagnant = 0.6;
 
+    private const double RoundOff = 1e-12;
+
     // For each pass so far, each column's error in its own unit.
     private readonly List<double[]> _errors = [];
 
     // For each column that is given up, why.
-    private readonly string?[] _causes = Array.ConvertAll(columns, accuracy.ObstacleTo);
+    private readonly string?[] _causes = Array.ConvertAll(
+        columns,
+        column =>
+            WellOf(setup, column) is not null ? "it is infinite, in a well without a radius"
+            : column.IsStress && accuracy.OnFacetedWalls.Contains(column.Place)
+                ? "it is a stress on a wall of straight facets, which finer cells would only turn into that of their corners"
+            : null
+    );
 
     public bool[] IsPursued => Array.ConvertAll(_causes, cause => cause is null);
+
+    /// <summary>The well, if any, in which a column's exact value is infinite. It grows too slowly for two meshes to show that.</summary>
+    public static Well? WellOf(Setup setup, HistoryColumn column)
+    {
+        Model model = setup.Model;
+        bool HoldsProbe(Well well)
+        {
+            (Vector3 from, Vector3 to, Vector3 probe) = (Vector3.Of(well.From), Vector3.Of(well.To), Vector3.Of(setup.Probes[column.Place].At));
+            Vector3 along = to - from;
+            Vector3 nearest = from + (along.Length > 0 ? Math.Clamp((probe - from) * along / (along * along), 0, 1) : 0) * along;
+            // A line in a plane stands for a sheet, whose pressure is finite.
+            bool isThin = model.Dimension == 3 || along.Length == 0 || (model.IsAxisymmetric && from.X == 0 && to.X == 0);
+            bool isOfNetwork = column.Component == HistoryColumn.AllNetworks || column.Component == well.Network;
+            return isThin && isOfNetwork && (probe - nearest).Length <= RoundOff * (from.Length + to.Length);
+        }
+        return column.Reading == Reading.Pressure ? Array.Find(model.Wells, HoldsProbe) : null;
+    }
 
     /// <summary>Takes note of a pass.</summary>
     /// <param name="needsFinerMesh">Whether a column misses the tolerance through the mesh.</param>
@@ -29,7 +57,7 @@ internal sealed class Obstacles(AccuracySettings accuracy, HistoryColumn[] colum
             {
                 _causes[c] =
                     $"it does not converge. {Patience} refinements have hardly cut its error, and the worst edge is at {Words.Point(worstPlace())}. "
-                    + "The solution seems to be singular there, as it is at a well, a point load or a sharp corner. Watch a point further off";
+                    + "The solution seems to be singular there, as it is at a sharp corner, or where a value is held on a point. Watch a point further off";
             }
         }
     }

@@ -33,49 +33,63 @@ internal sealed class Passes(Job job, Series series, FinerMeshes meshes, Accurac
 
     private readonly double _tolerance = accuracy.Tolerance!.Value;
     private readonly List<Pass> _passes = [];
-    private readonly Obstacles _obstacles = new(accuracy, series.Columns);
+    private readonly Obstacles _obstacles = new(accuracy, series.Setup, series.Columns);
+
+    // What the last comparison has found, and what it asks of the next refinement.
+    private Comparison? _last;
+    private double _growth = MostGrowth;
+    private Moment[] _focus = [];
+
+    private StepChoice Steps => field ??= new StepChoice(series, _tolerance, Report);
 
     public Verdict Run(Mesh mesh)
     {
-        var steps = new StepChoice(series, _tolerance, Report);
-        Solved coarse = steps.Solve(mesh, focus: []);
-        (double growth, double before, Moment[] focus) = (MostGrowth, 1, []);
-        for (Trace? last = null; ;)
+        Solved coarse = Steps.Solve(mesh, _focus);
+        while (true)
         {
-            Mesh? twin = meshes.CheapTwin(coarse.Mesh);
-            Solved fine = series.Solve(twin ?? meshes.Refine(coarse, growth, series.Limit), steps.Time, RunRole.Candidate, twin is null ? focus : null);
-            // Richardson: the distance is what the finer mesh has removed of the coarser one's error.
-            double left = Rate.Left(coarse.Mesh, fine.Mesh);
-            Trace found = fine.Trace.DifferenceFrom(coarse.Trace, left / (1 - left));
-            ColumnError[] errors = series.Judge(fine, last is null ? found : found.AtLeast(last.Scaled(OfLast)), steps.Error);
-            (double ofMesh, double ofTime) = (errors.Max(error => error.Mesh), errors.Max(error => error.Time));
-            if (coarse.Run.Role == RunRole.Trial)
+            Comparison pair = Compare(coarse);
+            _obstacles.Record(pair.Errors, c => AllowedPart(pair.Errors[c]) < 1, () => meshes.WorstPlace(pair.ToRefine));
+            double allowed = pair.Errors.Where((_, c) => _obstacles.IsPursued[c]).Select(AllowedPart).Append(1).Min();
+            double room = pair.IsUniform ? FinerMeshes.RoomToJudge(series.Limit, mesh.Dimension) : series.Limit;
+            if (allowed == 1 || Rate.LeastGrowth * pair.ToRefine.Record.Unknowns > room)
             {
-                Report(coarse.AsPass(Math.Min(1, ofMesh / left), ofTime, steps.Seconds));
+                return new Verdict(_tolerance, pair.Fine.Run, pair.Errors, [.. _passes], [.. _obstacles.Explain(pair.Errors, Steps, series.Limit)]);
             }
-            Report(fine.AsPass(ofMesh, ofTime));
-
-            _obstacles.Record(errors, c => AllowedPart(errors[c]) < 1, () => meshes.WorstPlace(twin is null ? fine : coarse));
-            double part = errors.Where((_, c) => _obstacles.IsPursued[c]).Select(AllowedPart).Append(1).Min();
-            double room = twin is null ? series.Limit : FinerMeshes.RoomToJudge(series.Limit, mesh.Dimension);
-            if (part == 1 || Rate.LeastGrowth * (twin is null ? fine : coarse).Record.Unknowns > room)
+            _growth = Math.Clamp(Rate.GrowthFor(Aim * allowed, mesh.Dimension), Rate.LeastGrowth, MostGrowth);
+            _focus = Focus.On(series.Setup.Model, pair.Found, series.YardstickOf(pair.Fine), _obstacles.IsPursued);
+            if (pair.CoarseError < ShowsTimeError)
             {
-                return new Verdict(_tolerance, fine.Run, errors, [.. _passes], [.. _obstacles.Explain(errors, steps, series.Limit)]);
+                Steps.Trust();
             }
-            (last, growth) = (found, Math.Clamp(Rate.GrowthFor(Aim * part, mesh.Dimension), Rate.LeastGrowth, MostGrowth));
-            focus = Focus.On(series.Setup.Model, found, series.YardstickOf(fine), _obstacles.IsPursued);
-            if (ofMesh / left < ShowsTimeError)
-            {
-                steps.Trust();
-            }
-            if (twin is null)
-            {
-                coarse = steps.Check(fine, focus);
-                continue;
-            }
-            bool splitsAll = ofMesh > Math.Min(Rough, Stagnant * before) && fine.Record.Unknowns <= room;
-            (coarse, before) = (steps.Solve(splitsAll ? twin : meshes.Refine(coarse, growth, room), focus), ofMesh);
+            coarse = pair.IsUniform ? Steps.Solve(NextMesh(pair, room), _focus) : Steps.Check(pair.Fine, _focus);
+            _last = pair;
         }
+    }
+
+    private Comparison Compare(Solved coarse)
+    {
+        Mesh? uniform = meshes.CheapTwin(coarse.Mesh);
+        Solved fine = uniform is not null
+            ? series.Solve(uniform, Steps.Time, RunRole.Candidate)
+            : series.Solve(meshes.Refine(coarse, _growth, series.Limit), Steps.Time, RunRole.Candidate, _focus);
+        // Richardson: the distance is what the finer mesh has removed of the coarser one's error.
+        double left = Rate.Left(coarse.Mesh, fine.Mesh);
+        Trace found = fine.Trace.DifferenceFrom(coarse.Trace, left / (1 - left));
+        ColumnError[] errors = series.Judge(fine, _last is null ? found : found.AtLeast(_last.Found.Scaled(OfLast)), Steps.Error);
+        var pair = new Comparison(coarse, fine, uniform is not null, found, errors);
+        double timeError = errors.Max(error => error.Time);
+        if (coarse.Run.Role == RunRole.Trial)
+        {
+            Report(coarse.AsPass(pair.CoarseError, timeError, Steps.Seconds));
+        }
+        Report(fine.AsPass(pair.FineError, timeError) with { Note = pair.IsUniform ? "the mesh before, with all edges halved" : null });
+        return pair;
+    }
+
+    private Mesh NextMesh(Comparison pair, double room)
+    {
+        bool splitsAll = pair.FineError > Math.Min(Rough, Stagnant * (_last?.FineError ?? 1)) && pair.Fine.Record.Unknowns <= room;
+        return splitsAll ? pair.Fine.Mesh : meshes.Refine(pair.Coarse, _growth, room);
     }
 
     // The part of a column's error from the mesh that the tolerance has room for, up to 1.
@@ -88,7 +102,19 @@ internal sealed class Passes(Job job, Series series, FinerMeshes meshes, Accurac
         string ofMesh = double.IsNaN(pass.MeshError) ? "" : $"{Words.Percent(pass.MeshError)} from the mesh and ";
         job.Say(
             $"pass {_passes.Count}: {pass.Unknowns} unknowns, {pass.Steps} step{(pass.Steps == 1 ? "" : "s")}, {pass.Seconds:F1} s; "
-                + $"an error of {ofMesh}{Words.Percent(pass.TimeError)} from the steps"
+                + $"an error of {ofMesh}{Words.Percent(pass.TimeError)} from the steps{(pass.Note is null ? "" : $" ({pass.Note})")}"
         );
+    }
+
+    /// <summary>Two runs with the same steps.</summary>
+    /// <param name="IsUniform">Whether the finer mesh has all edges split. It then only judges the coarser, unless it meets the tolerance.</param>
+    /// <param name="Found">The finer mesh's error by their distance, with its signs.</param>
+    private sealed record Comparison(Solved Coarse, Solved Fine, bool IsUniform, Trace Found, ColumnError[] Errors)
+    {
+        public Solved ToRefine => IsUniform ? Coarse : Fine;
+
+        public double FineError => Errors.Max(error => error.Mesh);
+
+        public double CoarseError => Math.Min(1, FineError / Rate.Left(Coarse.Mesh, Fine.Mesh));
     }
 }

@@ -52,7 +52,8 @@ internal sealed class StepChoice(Series series, double tolerance, Action<Pass> r
     public Solved Check(Solved run, Moment[] focus)
     {
         Seconds = 0;
-        for (Judged? before = null; !_isTrusted; run = series.Solve(run.Mesh, Time, RunRole.Trial, focus))
+        Judged? before = null;
+        while (!_isTrusted)
         {
             (Error, Seconds) = series.FindTimeError(run);
             Yardstick yardstick = series.YardstickOf(run);
@@ -65,19 +66,29 @@ internal sealed class StepChoice(Series series, double tolerance, Action<Pass> r
             // The iteration's tolerance is a fraction of the fields, which may change far more than the columns do.
             double coupling = tolerance * yardstick.Scales.Zip(run.Trace.FieldSizes, (scale, size) => size > 0 ? scale / size : 1).Min();
             bool wasNoisy = Time is { Scheme: SchemeKind.Auto, IsSteady: false } && Time.CouplingTolerance > CouplingMargin * coupling;
-            TimeSettings same = run.SameSteps with { CouplingTolerance = Math.Min(Time.CouplingTolerance, coupling), KnownSizes = run.Record.FieldSizes };
+            Time = run.SameSteps with { CouplingTolerance = Math.Min(Time.CouplingTolerance, coupling), KnownSizes = run.Record.FieldSizes };
             if (missed.Length == 0 && !wasNoisy && !run.Record.MissesData)
             {
-                (Time, _allowed) = (same, AllowedOnceAccepted);
+                _allowed = AllowedOnceAccepted;
                 break;
             }
-            report(run.AsPass(double.NaN, errors.Max(), Seconds));
-            // Fixed steps give way to adaptive ones, which land on all kinks and pass over no pulse.
-            (Time, before) =
-                same.Steps is not null && (missed.Length > 0 || run.Record.MissesData)
-                    ? (same.Rough(), null)
-                : wasNoisy ? (same, null)
-                : (same with { Ends = Split(Error, missed, yardstick) }, new Judged(Error, yardstick));
+            string? note =
+                run.Record.MissesData ? "they pass over a change in the data"
+                : wasNoisy ? "the watched columns need a tighter coupling"
+                : null;
+            report(run.AsPass(double.NaN, errors.Max(), Seconds) with { Note = note });
+            before = null;
+            if (Time.Steps is not null && (missed.Length > 0 || run.Record.MissesData))
+            {
+                // Fixed steps give way to adaptive ones, which land on all kinks and pass over no pulse.
+                Time = Time.Rough();
+            }
+            else if (!wasNoisy)
+            {
+                Time = Time with { Ends = Split(Error, missed, yardstick) };
+                before = new Judged(Error, yardstick);
+            }
+            run = series.Solve(run.Mesh, Time, RunRole.Trial, focus);
         }
         return run;
     }

@@ -28,11 +28,11 @@ internal static class StepSplitting
                 continue;
             }
             double[] added = [.. Enumerable.Range(first, missed[^1] + 1 - first).Select(row => Math.Max(0, Math.Abs(errors[row]) - (row > first ? Math.Abs(errors[row - 1]) : 0)))];
-            double[] shares = Array.ConvertAll(added, amount => Math.Pow(amount, 1.0 / (order + 1)));
-            double factor = Math.Pow(missed.Max(row => Math.Abs(errors[row])) * shares.Sum() / added.Sum(), 1.0 / order);
-            for (int k = 0; k < shares.Length; k++)
+            double[] weights = Array.ConvertAll(added, amount => Math.Pow(amount, 1.0 / (order + 1)));
+            double factor = Math.Pow(missed.Max(row => Math.Abs(errors[row])) * weights.Sum() / added.Sum(), 1.0 / order);
+            for (int k = 0; k < weights.Length; k++)
             {
-                parts[first + k] = Math.Max(parts[first + k], factor * shares[k]);
+                parts[first + k] = Math.Max(parts[first + k], factor * weights[k]);
             }
         }
     }

@@ -2,7 +2,11 @@ namespace PoroHpc.Adaptivity;
 
 /// <summary>A mesh and a choice of steps that have been run. Errors are those of the worst watched column, and NaN if unknown.</summary>
 /// <param name="Seconds">With those of any run that only served to judge it.</param>
-internal sealed record Pass(long Unknowns, int Steps, double Seconds, double MeshError, double TimeError);
+internal sealed record Pass(long Unknowns, int Steps, double Seconds, double MeshError, double TimeError)
+{
+    /// <summary>What a user may wonder about it.</summary>
+    public string? Note { get; init; }
+}
 
 /// <summary>A watched column's errors, in the measure of the <see cref="Yardstick"/>.</summary>
 /// <param name="Total">That of both at one time.</param>

@@ -29,20 +29,26 @@ internal sealed class Yardstick
         Columns = columns;
         _outputTimes = setup.OutputTimes.Length == 0 ? [] : [.. setup.OutputTimes.Where(time => TimeAxis.IsBefore(time, setup.Time.End)), setup.Time.End];
         _isSteady = setup.Time.IsSteady;
-        double[][] present = Array.ConvertAll(trace.Values, values => Array.FindAll(values, double.IsFinite));
-        double[] sizes = Array.ConvertAll(present, values => Rows.Largest(values));
-        double[] changes = Array.ConvertAll(present, values => values.Select(value => Math.Abs(value - values[0])).DefaultIfEmpty().Max());
-        double LargestOfField(double[] all, int c) => all.Where((_, other) => columns[other].IsOfFieldOf(columns[c])).Max();
-        double ScaleOf(int c)
+        int[] all = [.. Enumerable.Range(0, columns.Length)];
+        double LargestOfField(double[] each, int c) => each.Where((_, other) => columns[other].IsOfFieldOf(columns[c])).Max();
+        double[] changes = Array.ConvertAll(trace.Values, LargestChange);
+        double[] sizes = Array.ConvertAll(trace.Values, values => SizeWhereItCounts(trace.Times, values));
+        double OwnScale(int c)
         {
-            // The row of t = 0 in a steady run is an undrained response, which nobody has asked for.
-            bool countsFromZero = _isSteady
-                ? columns[c].Reading is not (Reading.Pressure or Reading.Temperature or Reading.PressureNorm or Reading.TemperatureNorm)
-                : trace.FieldSizes[c] == 0 && LargestOfField(changes, c) < Constant * LargestOfField(sizes, c);
-            double[] own = !countsFromZero ? changes : _isSteady ? Array.ConvertAll(present, values => Rows.Largest(values.AsSpan(Math.Min(1, values.Length)))) : sizes;
-            return Math.Max(own[c], Math.Max(OfWatched * LargestOfField(own, c), OfBody * trace.FieldSizes[c]));
+            if (_isSteady)
+            {
+                // The row of t = 0 is an undrained response, which nobody has asked for.
+                return columns[c].Reading is Reading.Pressure or Reading.Temperature or Reading.PressureNorm or Reading.TemperatureNorm ? changes[c] : sizes[c];
+            }
+            if (trace.FieldSizes[c] > 0)
+            {
+                return changes[c];
+            }
+            // A stress, a force or a flow may be infinite just after a jump, and any error would be a small part of that change.
+            return LargestOfField(changes, c) < Constant * LargestOfField(sizes, c) ? sizes[c] : Math.Min(changes[c], sizes[c]);
         }
-        Scales = [.. Enumerable.Range(0, columns.Length).Select(ScaleOf)];
+        double[] own = Array.ConvertAll(all, OwnScale);
+        Scales = Array.ConvertAll(all, c => Math.Max(own[c], Math.Max(OfWatched * LargestOfField(own, c), OfBody * trace.FieldSizes[c])));
     }
 
     public HistoryColumn[] Columns { get; }
@@ -60,5 +66,19 @@ internal sealed class Yardstick
     {
         double[] times = Array.FindAll(errors[0].Times, Counts);
         return [.. Scales.Select((_, c) => Fraction(c, times.Select(time => errors.Sum(error => error.SizeAt(c, time))).DefaultIfEmpty().Max()))];
+    }
+
+    private static double LargestChange(double[] values)
+    {
+        double[] present = Array.FindAll(values, double.IsFinite);
+        return present.Select(value => Math.Abs(value - present[0])).DefaultIfEmpty().Max();
+    }
+
+    // The largest at the times that count, or the mean over the run if that is more.
+    private double SizeWhereItCounts(double[] times, double[] values)
+    {
+        double[] sizes = Array.ConvertAll(values, value => double.IsFinite(value) ? Math.Abs(value) : 0);
+        double mean = Enumerable.Range(1, times.Length - 1).Sum(row => sizes[row] * (times[row] - times[row - 1]) / times[^1]);
+        return sizes.Where((_, row) => Counts(times[row])).Append(mean).Max();
     }
 }

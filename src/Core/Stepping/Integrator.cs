@@ -9,7 +9,6 @@ namespace PoroHpc.Stepping;
 internal sealed class Integrator
 {
     private const int SurveySteps = 40;
-    private const string HiddenData = " varies between t = ";
 
     private readonly BiotSystem _system;
     private readonly TimeSettings _time;
@@ -90,9 +89,6 @@ internal sealed class Integrator
 
     /// <summary>Whether the last step's solution changed the permeability of a local cell more than tenfold.</summary>
     public bool PermeabilityLeaped { get; private set; }
-
-    /// <summary>Whether a run has warned that its steps pass over something in the data, in any stage or job. It is known on the root.</summary>
-    public static bool HasMissedData(Job job) => job.Warnings.Any(warning => warning.Contains(HiddenData, StringComparison.Ordinal));
 
     /// <summary>The last accepted state.</summary>
     public Snapshot TakeSnapshot()
@@ -283,6 +279,7 @@ internal sealed class Integrator
         if (!_time.IsSteady)
         {
             bool missesData = _time.Steps is not null && WarnOfHiddenData(step);
+            State.MissesData |= missesData;
             // The estimates may update the permeability again, and then meet the leap in the next step's place.
             PermeabilityLeaped = _system.Fluid.Permeability.Leaped;
             _estimates.Record(State, step, equations, _history, _solution, missesData, isLast: _time.IsEnd(step.End));
@@ -306,7 +303,7 @@ internal sealed class Integrator
         foreach (string key in keys)
         {
             _system.Job.WarnOnce(
-                key + HiddenData,
+                key + " varies between t = ",
                 $"{Words.Number(State.Progress.Time)} and {Words.Number(step.End)} in a way that the "
                     + "ends of that step do not show, so the run misses it. Take more steps, or use time.tolerance"
             );

@@ -21,6 +21,10 @@ internal sealed class RunState
 
     public ErrorState TimeError { get; set; } = new();
 
+    /// <summary>Whether a fixed step has passed over something in the data.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public bool MissesData { get; set; }
+
     /// <summary>How far a stress that the case states was from equilibrium, as a fraction of its size.</summary>
     public double? InitialImbalance { get; set; }
 

@@ -11,6 +11,9 @@ internal static class Summary
 {
     public const int FormatVersion = 1;
 
+    // Two meshes that are both so far off tell little of the true error.
+    private const double LargestFairError = 0.2;
+
     /// <summary>JSON has no NaN or infinity; they become null.</summary>
     public static JsonNode? Number(double value) => double.IsFinite(value) ? JsonValue.Create(value) : null;
 
@@ -128,16 +131,16 @@ internal static class Summary
 
     public static string DescribeMeshError(JsonObject summary) =>
         summary["meshError"] is { } error
-            ? $"{Percent(error)} of its largest change in the worst watched column, from infinitely small cells"
+            ? $"{Percent(error)}{(NumberOf(error) > LargestFairError ? " or more" : "")} of its largest change in the worst watched column, from infinitely small cells"
             : "not estimated, though it is usually the largest. --accuracy estimate finds it, and --accuracy 0.01 refines until it is within 1%";
 
     /// <summary>The errors of the watched columns, worst first, under a row of titles.</summary>
     public static string[][] ColumnTable(JsonObject summary) =>
         [
-            ["watched column", "error from the mesh", "from the steps"],
+            ["watched column", "error from the mesh", "from the steps", "of a change of"],
             .. from column in summary["columnErrors"]?.AsObject() ?? []
             orderby NumberOf(column.Value!["mesh"]) + NumberOf(column.Value!["time"]) descending
-            select (string[])[Words.OneLine(column.Key), Percent(column.Value!["mesh"]), Percent(column.Value!["time"])],
+            select (string[])[Words.OneLine(column.Key), Percent(column.Value!["mesh"]), Percent(column.Value!["time"]), Words.Number(NumberOf(column.Value!["change"]), 3)],
         ];
 
     public static string[][] PhaseTable(JsonObject summary)

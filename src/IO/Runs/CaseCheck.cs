@@ -21,7 +21,8 @@ internal static class CaseCheck
         using Simulation disposed = simulation;
         (Job job, Problem problem, TimeSettings settings) = (simulation.Job, simulation.FirstStage, simulation.Setup.Time);
         new Profiles(job.World, problem, @case.Output.Lines).Dispose();
-        int[] watched = @case.Accuracy?.Choose(simulation.Readings.Columns) ?? [];
+        using PassRunner? passes = @case.Accuracy is null ? null : new(simulation, @case);
+        int[] watched = passes?.Check() ?? [];
         BiotSystem system = simulation.Stages.System;
         Coupling coupling = simulation.Stages.Coupling;
         coupling.Measure();

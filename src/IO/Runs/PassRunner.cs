@@ -2,6 +2,7 @@ using System.Diagnostics;
 using PoroHpc.Adaptivity;
 using PoroHpc.Cases;
 using PoroHpc.Linear;
+using PoroHpc.Measures;
 using PoroHpc.Meshes;
 
 namespace PoroHpc.Runs;
@@ -19,20 +20,41 @@ internal class PassRunner(Simulation given, CaseSettings settings) : IPassRunner
 
     protected Communicator World => given.Job.World;
 
+    private FinerMeshes Meshes => new(given.Job, this, given.Setup);
+
+    private Mesh FirstMesh => given.FirstStage.Whole.Mesh;
+
+    /// <summary>Refuses what cannot be judged, and returns the places of the watched columns.</summary>
+    public int[] Check()
+    {
+        AccuracySettings accuracy = settings.Accuracy!;
+        int[] watched = accuracy.Choose(given.Readings.Columns);
+        if (Meshes.UnknownsOn(FirstMesh) is var unknowns && unknowns > FinerMeshes.RoomToJudge(LimitOf(1), FirstMesh.Dimension))
+        {
+            throw new InputFailure(
+                $"{accuracy.Key}: the mesh has {unknowns} unknowns, and the finer one that is to judge it would pass {LimitOf(1)}, which is {accuracy.LimitName}"
+            );
+        }
+        foreach (HistoryColumn column in watched.Select(c => given.Readings.Columns[c]))
+        {
+            if (Obstacles.WellOf(given.Setup, column) is { } well)
+            {
+                given.Job.Warn(
+                    $"{well.Key} has no radius, so the exact value of {Words.OneLine(column.Name)} is singular, and its estimated error means nothing. "
+                        + "Move the probe out to the well's radius"
+                );
+            }
+        }
+        return watched;
+    }
+
     /// <summary>Makes all runs, and judges them.</summary>
     public Verdict Run()
     {
-        AccuracySettings accuracy = settings.Accuracy!;
-        var series = new Series(this, given.Setup, given.Readings.Columns, accuracy.Choose(given.Readings.Columns));
-        Mesh mesh = given.FirstStage.Whole.Mesh;
-        var meshes = new FinerMeshes(given.Job, this, given.Setup);
-        if (meshes.UnknownsOn(mesh) is var unknowns && unknowns > FinerMeshes.RoomToJudge(series.Limit, mesh.Dimension))
-        {
-            throw new InputFailure(
-                $"{accuracy.Key}: the mesh has {unknowns} unknowns, and the finer one that is to judge it would pass {series.Limit}, which is {accuracy.LimitName}"
-            );
-        }
-        return accuracy.Tolerance is null ? MeshEstimate.Run(series, meshes, mesh) : new Passes(given.Job, series, meshes, accuracy).Run(mesh);
+        var series = new Series(this, given.Setup, given.Readings.Columns, Check());
+        return settings.Accuracy is { Tolerance: not null } accuracy
+            ? new Passes(given.Job, series, Meshes, accuracy).Run(FirstMesh)
+            : MeshEstimate.Run(series, Meshes, FirstMesh);
     }
 
     /// <summary>A silent simulation for one run, with the warnings of the case itself. The caller disposes it.</summary>

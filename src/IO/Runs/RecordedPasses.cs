@@ -39,11 +39,12 @@ internal sealed class RecordedPasses : PassRunner
     public RunResult Execute()
     {
         Given.Job.Say(new RunSummary(Given, _request.Case).DescribeJob());
-        if (_request.Resume && !_ledger.TryRead() && !IsEstimate && World.Any(Checkpoint.ExistsIn(_folder)))
+        if (_request.Resume && !_ledger.TryRead() && World.Any(Checkpoint.ExistsIn(_folder)))
         {
             throw new InputFailure(
-                $"{_request.Case.FilePath}: the run in {_folder} had another case, mesh or accuracy. With accuracy.tolerance all passes "
+                $"{_request.Case.FilePath}: the run in {_folder} had another case, mesh or accuracy. All runs that accuracy compares "
                     + "must be of one case, so only accuracy.maxUnknowns may change. Run without --resume"
+                    + (IsEstimate ? ", or go on with --accuracy off" : "")
             );
         }
         Verdict? verdict = null;
@@ -55,6 +56,10 @@ internal sealed class RecordedPasses : PassRunner
         catch (Failure error) when (_main is not null)
         {
             failure = error;
+            if (failure.Code != ExitCode.Stopped && (_inner ?? _main).Number > 1)
+            {
+                _main.Simulation.Job.Warn($"{Settings.Accuracy!.Key}: the run that has failed is one of its own, whose mesh or steps are finer than the case's");
+            }
         }
         if (_inner is not null && failure?.Code == ExitCode.Stopped)
         {
@@ -74,10 +79,12 @@ internal sealed class RecordedPasses : PassRunner
             Given.Job.Say("the stored passes go another way from here, as another release may have chosen; the rest is run anew");
             _hasDeparted = true;
         }
-        if (isInner == IsEstimate && _ledger.Runs.GetValueOrDefault(run.Number) is { } recalled)
+        // The case's own run of an estimate is taken up at its end instead, since it is to write the summary.
+        if (run.Role != RunRole.AsGiven && _ledger.Runs.GetValueOrDefault(run.Number) is { } recalled)
         {
             return (recalled, _ledger.ReadEdgeErrors(run));
         }
+        // The run that this one replaces in its folder.
         ref Open? open = ref isInner ? ref _inner : ref _main;
         if ((open ?? _main) is { Run.HasStepped: true } && _host.Stop.IsDue(World, 0))
         {

@@ -93,7 +93,7 @@ internal sealed class Run
         {
             return Begin();
         }
-        catch (Failure failure) when (_recorder.IsStarted || (failure is NumericalFailure && !_hasCheckpoint))
+        catch (Failure failure) when (_recorder.IsStarted || ((failure is NumericalFailure || _request.IsLaterPass) && !_hasCheckpoint))
         {
             _falseStart = failure;
             return false;
@@ -131,8 +131,7 @@ internal sealed class Run
         {
             _stages.Resume(state);
             _job.Say($"resuming after step {state.Progress.Step}, at t = {Words.Number(state.Progress.Time)}");
-            HistoryTable? history = _observer is not null && _job.World.IsRoot ? new(_recorder.Folder) : null;
-            _observer?.Restore(column => _job.World.Broadcast(history?[column] ?? []));
+            _observer?.Restore(ReadHistory(rows: state.Progress.Step + 1));
             return true;
         }
         if (_request.Resume)
@@ -143,6 +142,16 @@ internal sealed class Run
         _recorder.Start();
         Record();
         return false;
+    }
+
+    // Gives the columns by their names, on all ranks.
+    private Func<string, double[]> ReadHistory(int rows)
+    {
+        HistoryTable? history = _job.World.Together(() => _job.World.IsRoot ? new HistoryTable(_recorder.Folder) : null);
+        return column =>
+            _job.World.Broadcast(history?[column] ?? []) is var values && values.Length == rows
+                ? values
+                : throw new InputFailure($"{ResultFolder.History} in {_recorder.Folder} has lost rows, which accuracy must compare; run without --resume to start again");
     }
 
     private void Advance()

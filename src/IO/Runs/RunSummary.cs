@@ -140,7 +140,7 @@ internal sealed class RunSummary(Simulation simulation, CaseFile file)
     }
 
     private static KeyValuePair<string, JsonNode?> Describe(ColumnError error) =>
-        new(error.Name, new JsonObject { ["mesh"] = error.Mesh, ["time"] = error.Time });
+        new(error.Name, new JsonObject { ["mesh"] = error.Mesh, ["time"] = error.Time, ["change"] = error.Scale });
 
     private static JsonNode Describe(Pass pass) =>
         new JsonObject

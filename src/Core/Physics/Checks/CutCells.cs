@@ -17,7 +17,7 @@ internal static class CutCells
     private const int Samples = 32;
     private const double Inset = 0.01;
 
-    // A value jumps if it changes by this part of its range from one sample to the next.
+    // A value jumps if it changes by this part of its range, or of itself, from one sample to the next.
     private const double LeastJump = 0.05;
 
     /// <summary>Collective.</summary>
@@ -34,33 +34,33 @@ internal static class CutCells
                     rule => new(problem.Mesh, surfaces.CornersOf(alike), [.. Enumerable.Range(0, alike.Count())], rule, [.. alike.Select(place => place.Patch.Cell)])
                 ),
             ];
-        void Check(string key, IEnumerable<Expr> values, Func<Simplices[]> places, string what)
+        void Check(string subject, IEnumerable<Expr> values, Func<Simplices[]> places, bool byRatio = false)
         {
-            if (PartsThatMayJump(values).Exists(part => Jumps(job.World, part, places())))
+            if (values.Select(value => FindJump(job.World, value, places(), byRatio)).FirstOrDefault(place => place is not null) is { } place)
             {
-                job.Warn($"{key} has a jump that cuts through {what}. {Advice}");
+                job.WarnOnce(subject, $" at {place}. {Advice}");
             }
         }
         foreach ((Material material, int[] cells) in model.Materials.Zip(problem.Whole.Materials.Candidates))
         {
-            Check(material.Key, material.Properties, () => Cells(cells), "cells");
-            if (material.Where is { } where && (Jumps(job.World, Expr.If(where.Value, 1, 0), Cells(cells)) || !HoldsSomewhere(job.World, where, whole, cells)))
+            // Permeabilities differ by decades, and the least of them may matter most.
+            Check($"{material.Key} has a jump that cuts through cells", PartsThatMayJump(material.Properties), () => Cells(cells), byRatio: true);
+            Check($"{material.Key}.where cuts through cells", Truth(material.Where), () => Cells(cells));
+            if (material.Where is { } where && !job.World.Any(Evaluator.Evaluate(where, QuadraturePoints.Centroids(whole, cells)).Any(value => value != 0)))
             {
-                job.Warn($"{material.Key}.where cuts through cells, or misses them all. {Advice}");
+                job.WarnOnce($"{material.Key}.where cuts through cells", $", or misses them all. {Advice}");
             }
         }
         foreach ((int b, Boundary boundary) in surfaces.Boundaries.Index())
         {
-            Check(boundary.Key, boundary.Terms.SelectMany(term => term.Data).Select(formula => formula.Value), () => Facets(surfaces.PlacesOf[b]), "facets");
-            if (boundary.Where is { } where && Jumps(job.World, Expr.If(where.Value, 1, 0), Facets(surfaces.Candidates[b])))
-            {
-                job.Warn($"{boundary.Key}.where cuts through facets. {Advice}");
-            }
+            IEnumerable<Expr> data = boundary.Terms.SelectMany(term => term.Data).Select(formula => formula.Value);
+            Check($"{boundary.Key} has a jump that cuts through facets", PartsThatMayJump(data), () => Facets(surfaces.PlacesOf[b]));
+            Check($"{boundary.Key}.where cuts through facets", Truth(boundary.Where), () => Facets(surfaces.Candidates[b]));
         }
         Formula?[] inBody = [.. model.BodyForce, .. model.Source, .. model.InitialPressure ?? [], model.Heat?.Source, model.Heat?.InitialTemperature];
         foreach (Formula formula in inBody.OfType<Formula>())
         {
-            Check(formula.Key, [formula.Value], () => Cells([.. Enumerable.Range(0, whole.CellCount)]), "cells");
+            Check($"{formula.Key} has a jump that cuts through cells", PartsThatMayJump([formula.Value]), () => Cells([.. Enumerable.Range(0, whole.CellCount)]));
         }
     }
 
@@ -69,12 +69,12 @@ internal static class CutCells
         Expr.Walk(values, node => node.Dependence != Dependence.Space)
             .FindAll(part => part.Dependence == Dependence.Space && Expr.Walk([part]).Exists(node => Operations.IsStep(node.Operation)));
 
-    private static bool HoldsSomewhere(Communicator world, Formula where, Mesh mesh, int[] cells) =>
-        world.Any(Evaluator.Evaluate(where, QuadraturePoints.Centroids(mesh, cells)).Any(value => value != 0));
+    private static Expr[] Truth(Formula? where) => where is null ? [] : [Expr.If(where.Value, 1, 0)];
 
-    private static bool Jumps(Communicator world, Expr value, Simplices[] places)
+    // Where the largest jump is, in words; or null.
+    private static string? FindJump(Communicator world, Expr value, Simplices[] places, bool byRatio)
     {
-        (double jump, double low, double high) = (0, double.PositiveInfinity, double.NegativeInfinity);
+        (double jump, string place, double low, double high) = (0, "", double.PositiveInfinity, double.NegativeInfinity);
         double[] before = new double[Evaluator.Batch];
         foreach ((int corners, Func<Quadrature, QuadraturePoints> pointsOf) in places)
         {
@@ -87,14 +87,19 @@ internal static class CutCells
                 for (int i = 0; i < points.Block(batch / (corners * Samples)).Length; i++)
                 {
                     double here = evaluator[0][i];
-                    jump = double.MaxNumber(jump, batch % Samples == 0 ? 0 : Math.Abs(here - before[i]));
+                    double step = Math.Abs(here - before[i]) / (byRatio ? Math.Max(Math.Abs(here), Math.Abs(before[i])) : 1);
+                    if (batch % Samples > 0 && step > jump)
+                    {
+                        (jump, place) = (step, points.Describe(batch * Evaluator.Batch + i));
+                    }
                     (low, high, before[i]) = (double.MinNumber(low, here), double.MaxNumber(high, here), here);
                 }
             }
         }
         Span<double> largest = [jump, -low, high];
         world.Reduce(largest, Reduction.Max);
-        return largest[0] > LeastJump * Math.Max(0, largest[1] + largest[2]);
+        double scale = byRatio ? 1 : Math.Max(0, largest[1] + largest[2]);
+        return largest[0] > LeastJump * scale ? world.Broadcast(place, (int)world.Reduce(jump == largest[0] ? world.Rank : 0L, Reduction.Max)) : null;
     }
 
     private static Quadrature Rays(int corners)
