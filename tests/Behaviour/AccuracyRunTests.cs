@@ -108,6 +108,15 @@ internal sealed class AccuracyRunTests : Sandbox
         Try(s_column, 1, "accuracy.tolerance=0.02", "--output out --resume").Failed(2, "another case", "Run without --resume");
     }
 
+    // Its error at t = 0 is traced through the steady equations, which its heat does not have.
+    [Test]
+    public void AnInsulatedBodyMayStartFromASteadyFlow()
+    {
+        string[] heat = ["materials.0.thermal={'conductivity':2,'heatCapacity':2e6,'expansion':1e-5,'fluidExpansion':1e-5}", "materials.0.porosity=0.3", "heatSource=1e-3", "initial={'pressure':'steady','temperature':10}"];
+        Outcome run = Run(s_column, [.. s_strip, .. heat, "output.times=null", "accuracy.of=top.displacementY", "accuracy.tolerance=0.05"]);
+        Assert.That(run["meshError"], Is.LessThan(0.05));
+    }
+
     [Test]
     public void AnEstimateIsNotAddedToAnotherRun()
     {

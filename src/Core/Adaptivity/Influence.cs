@@ -81,7 +81,8 @@ internal sealed class Influence(BiotSystem system, FlowSolver flow, Probes probe
             _z.Displacement.Add(-1, _loads.Displacement);
             _z.Displacement.UpdateGhosts();
         }
-        if (system.Heat is { } heat)
+        // A temperature that is given at the start has no error there, and may have no steady state.
+        if (system.Heat is { } heat && (span is not null || _problem.Model is { IsSteady: true } or { Heat.InitialTemperature: null }))
         {
             heat.AddEffects(_z.Displacement, span is null ? null : _z.Pressure, _loads.Temperature);
             heat.Prepare(span ?? double.PositiveInfinity);
