@@ -110,12 +110,23 @@ internal sealed class AccuracyRunTests : Sandbox
 
     // Its error at t = 0 is traced through the steady equations, which its heat does not have.
     [Test]
-    public void AnInsulatedBodyMayStartFromASteadyFlow()
+    public void AnInsulatedBodyMayStartFromASteadyFlow() => Assert.That(RunRandom(113, 0.03)["meshError"], Is.LessThan(0.03));
+
+    // Its first two meshes are 12% and 10% off.
+    [Test]
+    public void TwoMeshesThatAgreeByChanceAreNotTrusted()
     {
-        string[] heat = ["materials.0.thermal={'conductivity':2,'heatCapacity':2e6,'expansion':1e-5,'fluidExpansion':1e-5}", "materials.0.porosity=0.3", "heatSource=1e-3", "initial={'pressure':'steady','temperature':10}"];
-        Outcome run = Run(s_column, [.. s_strip, .. heat, "output.times=null", "accuracy.of=top.displacementY", "accuracy.tolerance=0.05"]);
-        Assert.That(run["meshError"], Is.LessThan(0.05));
+        double[] truth = Run(Write("uniform.json", WatchedModel.Of(125).ToJsonString()), "mesh.refine=3", "discretization.element=P2-P1").Column("p1.displacementY");
+        Assert.That(RunRandom(125, 0.03).Column("p1.displacementY")[^1], Is.EqualTo(truth[^1]).Within(0.03 * truth.Max(value => Math.Abs(value - truth[0]))));
     }
+
+    // The pressure at the base has fallen by 0.5 Pa of 10,000.
+    [Test]
+    public void AColumnThatHardlyMovesIsNamed() =>
+        Assert.That(
+            Run(s_column, "time={'end':2.33e5}", "output.times=[2.33e5]", "accuracy={'tolerance':0.1,'of':'base.pressure'}").Warnings,
+            Does.Contain("is met for base.pressure only against a thousandth")
+        );
 
     [Test]
     public void AnEstimateIsNotAddedToAnotherRun()
@@ -261,4 +272,7 @@ internal sealed class AccuracyRunTests : Sandbox
         double[] errors = study.Column("probeHistories", "convergence.csv");
         Assert.That(errors[0], Is.GreaterThan(1.3 * errors[1]).And.InRange(0.01, 0.3));
     }
+
+    private Outcome RunRandom(int seed, double tolerance) =>
+        Run(Write("random.json", WatchedModel.Of(seed).ToJsonString()), $"--accuracy {tolerance}", "discretization.element=null", "time.order=null");
 }

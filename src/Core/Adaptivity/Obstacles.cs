@@ -81,4 +81,15 @@ internal sealed class Obstacles(AccuracySettings accuracy, Setup setup, HistoryC
                let others = alike.Count() > 1 ? $", and {alike.Count() - 1} more of the watched columns miss it too" : ""
                select $"{accuracy.Key}.tolerance is {Words.Percent(tolerance)}, but {Words.OneLine(worst.Name)} has an error of about {Words.Percent(worst.Total)}{others}: {alike.Key}";
     }
+
+    /// <summary>A warning if a column that hardly moves meets the tolerance against its field's size alone.</summary>
+    public IEnumerable<string> OfFaintColumns(ColumnError[] errors, Yardstick yardstick) =>
+        (
+            from column in errors.Zip(yardstick.FaintChanges, (error, change) => (Error: error, Change: change ?? error.Scale))
+            let ofItself = column.Error.Total * column.Error.Scale / column.Change
+            where column.Error.Total <= accuracy.Tolerance && ofItself > accuracy.Tolerance
+            orderby ofItself descending
+            select $"{accuracy.Key}.tolerance is met for {Words.OneLine(column.Error.Name)} only against a thousandth of its field's size. "
+                + $"The column changes by {Words.Number(column.Change, 2)}, and its error is about {Words.Percent(Math.Min(1, ofItself))} of that"
+        ).Take(1);
 }

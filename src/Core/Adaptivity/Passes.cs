@@ -51,17 +51,20 @@ internal sealed class Passes(Job job, Series series, FinerMeshes meshes, Accurac
             _obstacles.Record(pair.Errors, c => AllowedPart(pair.Errors[c]) < 1, () => meshes.WorstPlace(pair.ToRefine));
             double allowed = pair.Errors.Where((_, c) => _obstacles.IsPursued[c]).Select(AllowedPart).Append(1).Min();
             double room = pair.IsUniform ? FinerMeshes.RoomToJudge(series.Limit, mesh.Dimension) : series.Limit;
-            if (allowed == 1 || Rate.LeastGrowth * pair.ToRefine.Record.Unknowns > room)
+            // A first mesh and its refinement may both be too coarse to show an error. So a third confirms them, if that is cheap.
+            bool needsThird = allowed == 1 && _last is null && pair.Fine.Record.Unknowns < room && meshes.CheapTwin(pair.Fine.Mesh) is not null;
+            if ((allowed == 1 && !needsThird) || Rate.LeastGrowth * pair.ToRefine.Record.Unknowns > room)
             {
-                return new Verdict(_tolerance, pair.Fine.Run, pair.Errors, [.. _passes], [.. _obstacles.Explain(pair.Errors, Steps, series.Limit)]);
+                IEnumerable<string> warnings = _obstacles.Explain(pair.Errors, Steps, series.Limit).Concat(_obstacles.OfFaintColumns(pair.Errors, series.YardstickOf(pair.Fine)));
+                return new Verdict(_tolerance, pair.Fine.Run, pair.Errors, [.. _passes], [.. warnings]);
             }
             _growth = Math.Clamp(Rate.GrowthFor(Aim * allowed, mesh.Dimension), Rate.LeastGrowth, MostGrowth);
             _focus = Focus.On(series.Setup.Model, pair.Found, series.YardstickOf(pair.Fine), _obstacles.IsPursued);
-            if (pair.CoarseError < ShowsTimeError)
+            if (pair.CoarseError < ShowsTimeError && !needsThird)
             {
                 Steps.Trust();
             }
-            coarse = pair.IsUniform ? Steps.Solve(NextMesh(pair, room), _focus) : Steps.Check(pair.Fine, _focus);
+            coarse = pair.IsUniform ? Steps.Solve(needsThird ? pair.Fine.Mesh : NextMesh(pair, room), _focus) : Steps.Check(pair.Fine, _focus);
             _last = pair;
         }
     }

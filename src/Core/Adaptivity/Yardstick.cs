@@ -14,6 +14,9 @@ internal sealed class Yardstick
     private const double OfWatched = 0.1;
     private const double OfBody = 1e-3;
 
+    // A column that changes by less than this fraction of its field does not move at all.
+    private const double Still = 1e-5;
+
     // Stresses, forces or flows that all change by less than this fraction of their values are constant. The values are then their scale.
     private const double Constant = 0.01;
 
@@ -48,13 +51,18 @@ internal sealed class Yardstick
             return LargestOfField(changes, c) < Constant * LargestOfField(sizes, c) ? sizes[c] : Math.Min(changes[c], sizes[c]);
         }
         double[] own = Array.ConvertAll(all, OwnScale);
-        Scales = Array.ConvertAll(all, c => Math.Max(own[c], Math.Max(OfWatched * LargestOfField(own, c), OfBody * trace.FieldSizes[c])));
+        double[] amongWatched = Array.ConvertAll(all, c => Math.Max(own[c], OfWatched * LargestOfField(own, c)));
+        Scales = Array.ConvertAll(all, c => Math.Max(amongWatched[c], OfBody * trace.FieldSizes[c]));
+        FaintChanges = Array.ConvertAll(all, c => amongWatched[c] < Scales[c] && amongWatched[c] > Still * trace.FieldSizes[c] ? amongWatched[c] : (double?)null);
     }
 
     public HistoryColumn[] Columns { get; }
 
     /// <summary>What each column's error is a fraction of.</summary>
     public double[] Scales { get; }
+
+    /// <summary>For a column that moves, but so little that its field's size sets its scale: what that would be otherwise.</summary>
+    public double?[] FaintChanges { get; }
 
     /// <summary>Whether an error at this time counts.</summary>
     public bool Counts(double time) => _outputTimes.Length > 0 ? TimeAxis.IndexOf(_outputTimes, time) >= 0 : time > 0 || !_isSteady;
