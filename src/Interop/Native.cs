@@ -10,7 +10,7 @@ namespace PoroHpc.Interop;
 internal static unsafe partial class Native
 {
     internal const string Library = "porohpc_native";
-    internal const int AbiVersion = 7;
+    internal const int AbiVersion = 8;
 
     internal static void Check(int code)
     {
@@ -125,19 +125,22 @@ internal static unsafe partial class Native
     internal static partial int poro_all_gather(nint comm, void* mine, void* all, int bytes);
 
     [LibraryImport(Library)]
-    internal static partial int poro_all_to_all_counts(nint comm, int* send, int* receive);
+    internal static partial int poro_find_senders(nint comm, Route.Peer* receivers, int receiverCount, Route.Peer** senders, int* senderCount);
 
     [LibraryImport(Library)]
-    internal static partial int poro_all_to_all(
+    internal static partial int poro_exchange(
         nint comm,
         void* send,
-        int* sendCounts,
-        int* sendStarts,
+        Route.Peer* receivers,
+        int receiverCount,
         void* receive,
-        int* receiveCounts,
-        int* receiveStarts,
+        Route.Peer* senders,
+        int senderCount,
         int bytes
     );
+
+    [LibraryImport(Library)]
+    internal static partial void poro_traffic(Traffic* counts);
 
     [LibraryImport(Library)]
     internal static partial int poro_send(nint comm, void* data, int count, int bytes, int to);
@@ -219,9 +222,12 @@ internal static unsafe partial class Native
 
     [LibraryImport(Library, StringMarshalling = StringMarshalling.Utf8)]
     internal static partial int poro_partition(
+        nint comm,
+        long first,
+        long total,
         int count,
         int* start,
-        int* neighbours,
+        long* neighbours,
         string? type,
         int parts,
         int* part

@@ -19,7 +19,7 @@ static int32_t release(int code, MPI_Datatype type) {
 
 /* The ranks of the parent that name the same group; without a parent, all ranks. */
 EXPORT int32_t poro_comm_create(PoroComm *parent, int32_t group, PoroComm **comm, int32_t *rank, int32_t *size) {
-    if (!(*comm = malloc(sizeof **comm))) return PETSC_ERR_MEM;
+    if (!(*comm = calloc(1, sizeof **comm))) return PETSC_ERR_MEM;
     (*comm)->ranks = MPI_COMM_WORLD;
     if (parent) TRY_MPI(MPI_Comm_split(parent->ranks, group, 0, &(*comm)->ranks));
     TRY_MPI(MPI_Comm_dup((*comm)->ranks, &(*comm)->failures));
@@ -50,31 +50,67 @@ EXPORT int32_t poro_all_gather(PoroComm *comm, const void *mine, void *all, int3
     return poro_mpi_code(MPI_Allgather(mine, bytes, MPI_BYTE, all, bytes, MPI_BYTE, comm->ranks));
 }
 
-EXPORT int32_t poro_all_to_all_counts(PoroComm *comm, const int32_t *send, int32_t *receive) {
-    return poro_mpi_code(MPI_Alltoall(send, 1, MPI_INT32_T, receive, 1, MPI_INT32_T, comm->ranks));
+/* Tells some ranks how many items they will get, and learns the same from those that send here, without a word between any
+   others. That is Hoefler, Siebert and Lumsdaine's non-blocking consensus: a rank enters a barrier once its own messages have
+   been taken, and listens until all have. The caller frees *senders. */
+EXPORT int32_t poro_find_senders(PoroComm *comm, const PoroPeer *receivers, int32_t receiverCount, PoroPeer **senders,
+                                 int32_t *senderCount) {
+    /* A rank that has left the barrier may start the next round while another still listens. */
+    const int tag = 2 + (comm->rounds ^= 1);
+    MPI_Request *sends = malloc((receiverCount + 1) * sizeof *sends), barrier = MPI_REQUEST_NULL;
+    if (!sends) return PETSC_ERR_MEM;
+    for (int k = 0; k < receiverCount; k++)
+        TRY_MPI(MPI_Issend(&receivers[k].count, 1, MPI_INT32_T, receivers[k].rank, tag, comm->ranks, &sends[k]));
+    *senders = NULL, *senderCount = 0;
+    for (int done = 0, taken = 0, room = 0, heard; !done;) {
+        MPI_Status status;
+        TRY_MPI(MPI_Iprobe(MPI_ANY_SOURCE, tag, comm->ranks, &heard, &status));
+        if (heard) {
+            if (*senderCount == room && !(*senders = realloc(*senders, (room = 2 * room + 16) * sizeof **senders)))
+                return PETSC_ERR_MEM;
+            PoroPeer *sender = *senders + (*senderCount)++;
+            sender->rank = status.MPI_SOURCE;
+            TRY_MPI(MPI_Recv(&sender->count, 1, MPI_INT32_T, sender->rank, tag, comm->ranks, MPI_STATUS_IGNORE));
+        } else if (barrier != MPI_REQUEST_NULL) {
+            TRY_MPI(MPI_Test(&barrier, &done, MPI_STATUS_IGNORE));
+        } else if (taken < receiverCount) {
+            int isTaken;
+            TRY_MPI(MPI_Test(&sends[taken], &isTaken, MPI_STATUS_IGNORE));
+            taken += isTaken;
+        } else {
+            TRY_MPI(MPI_Ibarrier(comm->ranks, &barrier));
+        }
+    }
+    free(sends);
+    return 0;
 }
 
-/* Most counts are zero, and only the others become messages. */
-EXPORT int32_t poro_all_to_all(PoroComm *comm, const char *send, const int32_t *sendCounts, const int32_t *sendStarts,
-                               char *receive, const int32_t *receiveCounts, const int32_t *receiveStarts,
-                               int32_t bytes) {
+/* The peers' items lie end to end, in the order of the lists. */
+EXPORT int32_t poro_exchange(PoroComm *comm, const char *send, const PoroPeer *receivers, int32_t receiverCount,
+                             char *receive, const PoroPeer *senders, int32_t senderCount, int32_t bytes) {
     const int tag = 1;
-    int size, count = 0;
-    TRY_MPI(MPI_Comm_size(comm->ranks, &size));
-    MPI_Request *requests = malloc(2 * size * sizeof *requests);
+    int count = 0;
+    MPI_Request *requests = malloc((receiverCount + senderCount + 1) * sizeof *requests);
     if (!requests) return PETSC_ERR_MEM;
     MPI_Datatype type = item_type(bytes);
-    for (int rank = 0; rank < size; rank++)
-        if (receiveCounts[rank])
-            TRY_MPI(MPI_Irecv(receive + (size_t)receiveStarts[rank] * bytes, receiveCounts[rank], type, rank, tag,
-                              comm->ranks, &requests[count++]));
-    for (int rank = 0; rank < size; rank++)
-        if (sendCounts[rank])
-            TRY_MPI(MPI_Isend(send + (size_t)sendStarts[rank] * bytes, sendCounts[rank], type, rank, tag, comm->ranks,
-                              &requests[count++]));
+    for (int k = 0; k < senderCount; receive += (size_t)senders[k++].count * bytes)
+        TRY_MPI(MPI_Irecv(receive, senders[k].count, type, senders[k].rank, tag, comm->ranks, &requests[count++]));
+    for (int k = 0; k < receiverCount; send += (size_t)receivers[k++].count * bytes)
+        TRY_MPI(MPI_Isend(send, receivers[k].count, type, receivers[k].rank, tag, comm->ranks, &requests[count++]));
     while (count > 0) TRY_MPI(MPI_Wait(&requests[--count], MPI_STATUS_IGNORE));
     free(requests);
     return release(MPI_SUCCESS, type);
+}
+
+/* What this process has sent so far: messages, their bytes, and global sums or broadcasts. PETSc counts its own, and its header
+   counts ours. A PETSc without logging gives zeros. */
+EXPORT void poro_traffic(double *counts) {
+    counts[0] = counts[1] = counts[2] = 0;
+#if defined(PETSC_USE_LOG)
+    counts[0] = petsc_send_ct + petsc_isend_ct;
+    counts[1] = petsc_send_len + petsc_isend_len;
+    counts[2] = petsc_allreduce_ct + petsc_gather_ct;
+#endif
 }
 
 EXPORT int32_t poro_send(PoroComm *comm, const void *data, int32_t count, int32_t bytes, int32_t to) {

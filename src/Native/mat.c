@@ -175,9 +175,11 @@ EXPORT int32_t poro_mat_join(Mat *blocks, Mat *result) {
     return MatDestroy(&nest);
 }
 
-/* Splits a graph that this rank holds alone. A null type leaves the choice to the options. */
-EXPORT int32_t poro_partition(int32_t count, const int32_t *start, const int32_t *neighbours, const char *type,
-                              int32_t parts, int32_t *part) {
+/* Splits a graph of which each rank holds a run of vertices, or without a communicator one that this rank holds alone. A null type
+   leaves the choice to the options. */
+EXPORT int32_t poro_partition(PoroComm *comm, int64_t first, int64_t total, int32_t count, const int32_t *start,
+                              const int64_t *neighbours, const char *type, int32_t parts, int32_t *part) {
+    const MPI_Comm ranks = comm ? comm->ranks : PETSC_COMM_SELF;
     PetscInt *i, *j;
     const PetscInt *indices;
     Mat graph;
@@ -189,10 +191,10 @@ EXPORT int32_t poro_partition(int32_t count, const int32_t *start, const int32_t
     for (int32_t v = 0; v < count; v++) {
         i[v + 1] = i[v];
         for (int32_t k = start[v]; k < start[v + 1]; k++)
-            if (neighbours[k] != v) j[i[v + 1]++] = neighbours[k];
+            if (neighbours[k] != first + v) j[i[v + 1]++] = (PetscInt)neighbours[k];
     }
-    TRY(MatCreateMPIAdj(PETSC_COMM_SELF, count, count, i, j, NULL, &graph));
-    TRY(MatPartitioningCreate(PETSC_COMM_SELF, &partitioning));
+    TRY(MatCreateMPIAdj(ranks, count, (PetscInt)total, i, j, NULL, &graph));
+    TRY(MatPartitioningCreate(ranks, &partitioning));
     TRY(MatPartitioningSetAdjacency(partitioning, graph));
     TRY(MatPartitioningSetNParts(partitioning, parts));
     if (type) TRY(MatPartitioningSetType(partitioning, type));

@@ -13,7 +13,7 @@
 #define EXPORT __attribute__((visibility("default")))
 
 /* Raise this, and Native.AbiVersion with it, whenever a signature changes. */
-#define PORO_ABI_VERSION 7
+#define PORO_ABI_VERSION 8
 
 #define TRY(call)                                                                                                      \
     do {                                                                                                               \
@@ -30,7 +30,13 @@ int32_t poro_mpi_code(int code);
 /* Some ranks that work together. Those that have failed meet on the second communicator, where no other message is. */
 typedef struct {
     MPI_Comm ranks, failures;
+    int rounds;
 } PoroComm;
+
+/* Another rank, and how many items go to it or come from it. */
+typedef struct {
+    int32_t rank, count;
+} PoroPeer;
 
 /* The owned block rows of a matrix. Columns below ownedColumns are this rank's; the others index ghostColumns. */
 typedef struct {

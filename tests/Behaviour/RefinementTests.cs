@@ -18,7 +18,7 @@ internal sealed class RefinementTests : Sandbox
             {
                 Nodes middles = new Midpoints(world, mesh).Nodes;
                 double[] lengths = [.. middles.Natural[..middles.Numbering.OwnedCount].Select(node => 0.1 * Math.Pow(60, new Random((int)node * 7919 + seed).NextDouble()))];
-                mesh = Rebalancing.Balance(world, LocalRefinement.Refine(world, mesh, lengths, growth: d + 1));
+                mesh = Distribution.Balance(world, LocalRefinement.Refine(world, mesh, lengths, growth: d + 1));
             }
             var geometry = new Geometry(mesh);
             double volume = world.Reduce(mesh.OwnedCells().Sum(cell => geometry.Volumes[cell]), Reduction.Sum);

@@ -115,13 +115,21 @@ internal sealed class MeshTests : Sandbox
     }
 
     [Test]
-    public void GeometricPartitionsAreBalanced([Values(2, 3, 7, 200)] int parts)
+    public void ABoxIsCutWellForAnyRankCount([Values(2, 3)] int d)
     {
-        int[] owners = Distribution.Bisect(Load(Encoding.UTF8.GetBytes(new TestMesh(3, 4, 0.2).ToString())), parts);
-        Assert.That(
-            Enumerable.Range(0, parts).Select(part => owners.Count(owner => owner == part)),
-            Is.All.InRange(125 / parts, 125 / parts + 1)
-        );
+        int cells = d == 2 ? 1000 : 200;
+        double[][] lines = [.. Enumerable.Repeat(Enumerable.Range(0, cells + 1).Select(line => (double)line).ToArray(), d)];
+        foreach (int ranks in Enumerable.Range(1, 130).Concat([509, 1009]))
+        {
+            var lattice = Lattice.Create(lines, crossed: false, ranks);
+            double[][] sides = [.. Enumerable.Range(0, ranks).Select(lattice.Block).Select(block => Enumerable.Range(0, d).Select(axis => (double)block.High[axis] - block.Low[axis]).ToArray())];
+            static double Volume(double[] block) => block.Aggregate((a, b) => a * b);
+            double mean = Math.Pow(cells + 1, d) / ranks;
+            Assert.That(sides.Average(Volume), Is.EqualTo(mean).Within(1e-6).Percent);
+            Assert.That(sides.Max(Volume) / mean, Is.LessThan(1.1), $"the balance of {ranks}");
+            // A cube has the least surface for its volume.
+            Assert.That(sides.Average(block => block.Sum(side => Volume(block) / side)) / (d * Math.Pow(mean, 1 - 1.0 / d)), Is.LessThan(1.15), $"the surfaces of {ranks}");
+        }
     }
 
     [TestCase("-format msh22")]

@@ -61,7 +61,7 @@ internal sealed class FinerMeshes(Job job, IPassRunner runner, Setup setup)
 
     private Mesh Complete(Mesh refined)
     {
-        Mesh balanced = Rebalancing.Balance(job.World, refined);
+        Mesh balanced = Distribution.Balance(job.World, refined);
         runner.AddData(balanced);
         return balanced;
     }

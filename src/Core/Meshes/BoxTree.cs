@@ -25,6 +25,16 @@ internal readonly record struct Envelope(Vector3 Low, Vector3 High)
         return box;
     }
 
+    /// <summary>The box around the points of all ranks. Collective.</summary>
+    public static Envelope OverRanks(Communicator world, IEnumerable<Vector3> points)
+    {
+        Vector3 far = new(double.PositiveInfinity, double.PositiveInfinity, double.PositiveInfinity);
+        (Vector3 low, Vector3 high) = points.Aggregate(new Envelope(far, -far), (box, point) => box.Union(At(point)));
+        Span<double> largest = [-low.X, -low.Y, -low.Z, high.X, high.Y, high.Z];
+        world.Reduce(largest, Reduction.Max);
+        return new Envelope(-Vector3.Of(largest[..3]), Vector3.Of(largest[3..]));
+    }
+
     public static Envelope At(Vector3 point) => new(point, point);
 
     public Envelope Union(Envelope other) =>

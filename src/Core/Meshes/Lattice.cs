@@ -8,42 +8,29 @@ internal readonly record struct Site(int I, int J, int K, bool Centre = false)
         : axis == 1 ? J
         : K;
 
-    public Site Step(int axis) => new(I + (axis == 0 ? 1 : 0), J + (axis == 1 ? 1 : 0), K + (axis == 2 ? 1 : 0));
+    public Site With(int axis, int line) => new(axis == 0 ? line : I, axis == 1 ? line : J, axis == 2 ? line : K);
+
+    public Site Step(int axis) => With(axis, this[axis] + 1);
 }
 
 /// <summary>
-/// A tensor grid cut into one block for each rank, with closed forms for every vertex's owner and number. It has
-/// three axes; in 2D the last has a single line.
+/// A tensor grid cut into one block for each rank, with closed forms for every vertex's number. It has three axes; in 2D the last
+/// has a single line.
 /// </summary>
 internal sealed class Lattice
 {
-    // For each axis, the first line of each slab of ranks, and the number of lines.
-    private readonly long[][] _splits;
-    private readonly int[][] _slabOfLine;
+    private readonly (Site Low, Site High)[] _blocks;
+    private readonly Cut? _cuts;
 
-    private Lattice(int dimension, double[][] lines, long[][] splits, bool crossed)
+    private Lattice(int dimension, double[][] lines, (Site Low, Site High)[] blocks, Cut? cuts, bool crossed)
     {
-        Dimension = dimension;
-        Lines = lines;
-        _splits = splits;
-        Crossed = crossed;
-        _slabOfLine = new int[3][];
-        for (int axis = 0; axis < 3; axis++)
+        (Dimension, Lines, _blocks, _cuts, Crossed) = (dimension, lines, blocks, cuts, crossed);
+        Offsets = new long[blocks.Length + 1];
+        foreach ((int rank, (Site low, Site high)) in blocks.Index())
         {
-            _slabOfLine[axis] = new int[lines[axis].Length];
-            for (int line = 0; line < lines[axis].Length; line++)
-            {
-                _slabOfLine[axis][line] = Numbering.RunOf(splits[axis], line);
-            }
-        }
-        Offsets = new long[Slabs(0) * Slabs(1) * Slabs(2) + 1];
-        for (int rank = 0; rank + 1 < Offsets.Length; rank++)
-        {
-            (Site low, Site high) = Block(rank);
             Offsets[rank + 1] =
                 Offsets[rank]
-                + (long)(high.I - low.I) * (high.J - low.J) * (high.K - low.K)
-                + (long)Centres(0, low, high) * Centres(1, low, high);
+                + ((long)(high.I - low.I) * (high.J - low.J) + (long)Centres(0, low, high) * Centres(1, low, high)) * (high.K - low.K);
         }
     }
 
@@ -57,39 +44,14 @@ internal sealed class Lattice
     /// <summary>The first global vertex of each rank, and the total.</summary>
     public long[] Offsets { get; }
 
-    /// <summary>Cuts the grid into blocks with the least area between them.</summary>
+    /// <summary>Cuts the grid into blocks that are about as long as they are wide, for any number of ranks.</summary>
     public static Lattice Create(double[][] lines, bool crossed, int ranks)
     {
         int dimension = lines.Length;
         lines = dimension == 3 ? lines : [.. lines, [0]];
-        int[] best = [];
-        double least = double.PositiveInfinity;
-        for (int x = 1; x <= ranks; x++)
-        {
-            for (int y = 1; ranks % x == 0 && y <= ranks / x; y++)
-            {
-                int[] slabs = [x, y, ranks / x / y];
-                double area = 0;
-                for (int axis = 0; axis < 3; axis++)
-                {
-                    area += (slabs[axis] - 1.0) / lines[axis].Length * (slabs[axis] > lines[axis].Length ? 1e6 : 1);
-                }
-                if (x * y * slabs[2] == ranks && (dimension == 3 || slabs[2] == 1) && area < least * (1 - 1e-12))
-                {
-                    best = slabs;
-                    least = area;
-                }
-            }
-        }
-        long[][] splits = [new long[best[0] + 1], new long[best[1] + 1], new long[best[2] + 1]];
-        for (int axis = 0; axis < 3; axis++)
-        {
-            for (int slab = 0; slab <= best[axis]; slab++)
-            {
-                splits[axis][slab] = (long)lines[axis].Length * slab / best[axis];
-            }
-        }
-        return new Lattice(dimension, lines, splits, crossed);
+        var blocks = new (Site, Site)[ranks];
+        Cut? cuts = Divide(default, new Site(lines[0].Length, lines[1].Length, lines[2].Length), firstRank: 0, blocks);
+        return new Lattice(dimension, lines, blocks, cuts, crossed);
     }
 
     public int Cells(int axis) => Lines[axis].Length - 1;
@@ -97,30 +59,14 @@ internal sealed class Lattice
     /// <summary>The lattice of some of the lines. Each stays with its ranks.</summary>
     public Lattice Keeping(int[][] kept)
     {
-        double[][] lines = new double[3][];
-        long[][] splits = new long[3][];
-        for (int axis = 0; axis < 3; axis++)
-        {
-            lines[axis] = Array.ConvertAll(kept[axis], line => Lines[axis][line]);
-            splits[axis] = Array.ConvertAll(
-                _splits[axis],
-                split => Array.BinarySearch(kept[axis], (int)split) is var at && at >= 0 ? at : (long)~at
-            );
-        }
-        return new Lattice(Dimension, lines, splits, Crossed);
+        double[][] lines = [.. kept.Select((ofAxis, axis) => Array.ConvertAll(ofAxis, line => Lines[axis][line]))];
+        int Before(int axis, int line) => Array.BinarySearch(kept[axis], line) is var at && at >= 0 ? at : ~at;
+        Site Kept(Site site) => new(Before(0, site.I), Before(1, site.J), Before(2, site.K));
+        return new Lattice(Dimension, lines, Array.ConvertAll(_blocks, block => (Kept(block.Low), Kept(block.High))), _cuts, Crossed);
     }
 
     /// <summary>A rank's grid points: from the first site up to but not including the second.</summary>
-    public (Site Low, Site High) Block(int rank)
-    {
-        int x = rank % Slabs(0);
-        int y = rank / Slabs(0) % Slabs(1);
-        int z = rank / Slabs(0) / Slabs(1);
-        return (
-            new Site((int)_splits[0][x], (int)_splits[1][y], (int)_splits[2][z]),
-            new Site((int)_splits[0][x + 1], (int)_splits[1][y + 1], (int)_splits[2][z + 1])
-        );
-    }
+    public (Site Low, Site High) Block(int rank) => _blocks[rank];
 
     /// <summary>A rank's vertices in the order of their numbers: row by row, each row followed by its centres.</summary>
     public Site[] Owned(int rank)
@@ -147,19 +93,15 @@ internal sealed class Lattice
 
     public long Global(Site site)
     {
-        int x = _slabOfLine[0][site.I];
-        int y = _slabOfLine[1][site.J];
-        int z = _slabOfLine[2][site.K];
-        long[] xs = _splits[0];
-        long[] ys = _splits[1];
-        long width = xs[x + 1] - xs[x];
-        long centres = Crossed ? Math.Min(xs[x + 1], Cells(0)) - xs[x] : 0;
-        long row = (site.K - _splits[2][z]) * (ys[y + 1] - ys[y]) + site.J - ys[y];
-        return Offsets[x + Slabs(0) * (y + Slabs(1) * z)]
-            + row * (width + centres)
-            + (site.Centre ? width : 0)
-            + site.I
-            - xs[x];
+        int rank = 0;
+        for (Cut? cut = _cuts; cut is not null;)
+        {
+            (rank, cut) = site[cut.Axis] < _blocks[cut.Rank].Low[cut.Axis] ? (rank, cut.Below) : (cut.Rank, cut.Above);
+        }
+        (Site low, Site high) = _blocks[rank];
+        long width = high.I - low.I;
+        long row = (long)(site.K - low.K) * (high.J - low.J) + site.J - low.J;
+        return Offsets[rank] + row * (width + Centres(0, low, high)) + (site.Centre ? width : 0) + site.I - low.I;
     }
 
     /// <summary>The global number that the vertex has on one rank.</summary>
@@ -184,8 +126,34 @@ internal sealed class Lattice
         return coordinates;
     }
 
-    private int Slabs(int axis) => _splits[axis].Length - 1;
+    // Cuts across the longest axis, between the layers that cubic blocks would form along it.
+    private static Cut? Divide(Site low, Site high, int firstRank, Span<(Site, Site)> blocks)
+    {
+        if (blocks.Length == 1)
+        {
+            blocks[0] = (low, high);
+            return null;
+        }
+        int Extent(int axis) => high[axis] - low[axis];
+        int[] axes = [.. ((int[])[2, 1, 0]).OrderByDescending(Extent)];
+        (int axis, int ranks) = (axes[0], blocks.Length);
+        // An axis that is shorter than a block's side is not cut at all.
+        double side = Enumerable.Range(1, 3).Max(cutAxes => Math.Pow(axes[..cutAxes].Aggregate(1.0, (size, along) => size * Extent(along)) / ranks, 1.0 / cutAxes));
+        int layers = (int)Math.Clamp(Math.Round(Extent(axis) / Math.Max(side, 1)), 2, ranks);
+        int line = low[axis] + (int)Math.Round(Extent(axis) * Math.Round((double)ranks * (layers / 2) / layers) / ranks);
+        // The cut is on a whole line, so the ranks follow what it really divides.
+        int below = (int)Math.Clamp(Math.Round((double)ranks * (line - low[axis]) / Math.Max(1, Extent(axis))), 1, ranks - 1);
+        return new Cut(
+            axis,
+            firstRank + below,
+            Divide(low, high.With(axis, line), firstRank, blocks[..below]),
+            Divide(low.With(axis, line), high, firstRank + below, blocks[below..])
+        );
+    }
 
     private int Centres(int axis, Site low, Site high) =>
         Crossed ? Math.Max(0, Math.Min(high[axis], Cells(axis)) - low[axis]) : 0;
+
+    /// <param name="Rank">The first above the cut, whose block begins on it.</param>
+    private sealed record Cut(int Axis, int Rank, Cut? Below, Cut? Above);
 }

@@ -121,6 +121,9 @@ internal sealed class Mesh(
 
     public bool Owns(int cell) => cells[cell * CornerCount] < OwnedVertices;
 
+    /// <summary>Whether this rank is the one that counts a patch: the owner of its first vertex.</summary>
+    public bool Owns(Patch patch) => Corners(patch.Cell)[int.TrailingZeroCount(patch.Corners)] < OwnedVertices;
+
     /// <summary>The cells that this rank owns, so that each is counted once over all ranks.</summary>
     public int[] OwnedCells()
     {

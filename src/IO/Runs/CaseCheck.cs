@@ -125,7 +125,6 @@ internal static class CaseCheck
         return [named.Name, $"{values.Length}", .. numbers.Select(number => Words.Number(number, 8))];
     }
 
-    // A patch counts on the rank that owns its first vertex.
     private static string[][] Groups(Communicator world, Problem problem)
     {
         Mesh mesh = problem.Whole.Mesh;
@@ -139,11 +138,7 @@ internal static class CaseCheck
                 sizes[group] += problem.WholeGeometry.Volumes[cell];
             }
         }
-        foreach (
-            Patch patch in mesh.Patches.Where(patch =>
-                mesh.Corners(patch.Cell)[int.TrailingZeroCount(patch.Corners)] < mesh.OwnedVertices
-            )
-        )
+        foreach (Patch patch in mesh.Patches.Where(mesh.Owns))
         {
             counts[patch.Group]++;
             sizes[patch.Group] +=

@@ -117,7 +117,7 @@ internal sealed class MeshLoader
         _whole = null;
         for (int level = 0; level < source.Refine; level++)
         {
-            mesh = Refinement.Refine(world, mesh);
+            mesh = Distribution.Balance(world, Refinement.Refine(world, mesh));
         }
         AddData(job, reader.Data, mesh, mesh.Fields);
         return mesh;
