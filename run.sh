@@ -161,6 +161,8 @@ pack)
   # For the program's hints.
   export POROHPC_COMMAND=$0
   [[ $0 == */* ]] || POROHPC_COMMAND=./$0
+  # That study launches its own runs.
+  [[ -z $ranks || "$1 ${2:-}" != "study solvers" ]] || exec "$build/app/porohpc" "$@" --ranks "$ranks"
   [[ -z $ranks ]] || launch "$ranks" "$@"
   exec "$build/app/porohpc" "$@"
   ;;

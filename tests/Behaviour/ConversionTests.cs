@@ -63,7 +63,6 @@ internal sealed class ConversionTests : Sandbox
         """;
 
     [TestCase("layers.inp", "clay 1, sand 1, top 1")]
-    [TestCase("dolfinx.xdmf", "1 1")]
     public void TheFaultyFilesKeepTheirGroups(string name, string groups) =>
         Assert.That(
             Converted(Write("-it's $x " + name, File.ReadAllText(FaultyFile(name)))).Groups,
@@ -170,12 +169,12 @@ internal sealed class ConversionTests : Sandbox
             $"<Xdmf><Domain><Grid>{cells}<Geometry>{Item("x", 2)}</Geometry></Grid><Grid>{cells}{tags}</Grid>"
                 + $"<Grid><Topology TopologyType='PolyLine' NodesPerElement='2'>{Item("edges", 2)}</Topology>{tags}</Grid></Domain></Xdmf>"
         );
-        Assert.That(Converted(file).Groups, Is.EqualTo("0 3, 0 3, 7 1, 7 2"));
+        Assert.That(new[] { new LoadedMesh(file).Groups, XdmfByScript(file).Groups }, Is.All.EqualTo("0 3, 0 3, 7 1, 7 2"));
         Assert.That(RefusalOf(At("a.h5")), Does.Contain("If it belongs to an XDMF file, name that one"));
     }
 
     [Test]
-    public void XdmfWithMixedCellsKeepsItsTagsAndArrays()
+    public void XdmfWithMixedCellsKeepsItsTagsAndArrays([Values] bool isConverted)
     {
         // meshio imports h5py even where it writes no HDF5.
         Python(
@@ -183,7 +182,7 @@ internal sealed class ConversionTests : Sandbox
                 + $"m = meshio.read('{Gmsh(Geometry, "a", "-order", "2", "-format", "msh22")}'); "
                 + "m.point_data['x'] = m.points[:, 0]; m.write('a.xdmf', data_format='XML')"
         );
-        LoadedMesh mesh = Converted(At("a.xdmf"));
+        LoadedMesh mesh = isConverted ? XdmfByScript(At("a.xdmf")) : new LoadedMesh(At("a.xdmf"));
         Assert.That(mesh.Groups, Is.EqualTo("1 1, 2 2, 3 3"));
         Assert.That(
             mesh.Field("x").OnVertices,
@@ -231,6 +230,13 @@ internal sealed class ConversionTests : Sandbox
     {
         Require("/usr/lib/python3/dist-packages/netCDF4");
         Execute("/usr/bin/python3", "-c", script).Succeeded();
+    }
+
+    // No refusal advises it, since XDMF is read as it is.
+    private LoadedMesh XdmfByScript(string path)
+    {
+        Execute("/usr/bin/python3", Path.Combine(Path.GetDirectoryName(Executable)!, "convert_mesh.py"), "xdmf", path, "a.converted.msh").Succeeded();
+        return new LoadedMesh(At("a.converted.msh"));
     }
 
     // Debian's Python has the libraries.

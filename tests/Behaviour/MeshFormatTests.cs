@@ -172,7 +172,7 @@ internal sealed class MeshFormatTests : Sandbox
         void ReadAll(byte[] bytes)
         {
             BuiltMesh built = Load(name, bytes);
-            built.Content.Arrays.FindAll(array => array.Components > 0).ForEach(array => built.FieldOf(array, 0));
+            built.Content.Arrays.FindAll(array => array.Components > 0).ForEach(array => built.FieldOf(new(array, 0)));
         }
         bool IsRefused(int trial)
         {
@@ -202,7 +202,7 @@ internal sealed class MeshFormatTests : Sandbox
 
     [TestCase("a.vtk", "# vtk DataFile Version 4.2\n", "a legacy VTK file")]
     [TestCase("a.txt", "*HEADING\n*NODE\n1, 0, 0\n", "an Abaqus input file")]
-    [TestCase("a.xml", "<Xdmf Version=\"3.0\"/>", "an XDMF file")]
+    [TestCase("a.xml", "<Xdmf Version=\"3.0\"/>", "has no Grid")]
     [TestCase("a.feb", "<?xml version=\"1.0\"?><febio_spec/>", "an FEBio model")]
     [TestCase("a.med", "", "a MED file")]
     public void AnotherFormatIsNamed(string name, string text, string kind) => AssertRefused(Write(name, text), kind);
@@ -239,13 +239,13 @@ internal sealed class MeshFormatTests : Sandbox
 
     private static BuiltMesh Load(string path, byte[]? bytes = null) =>
         MeshBuilder.Build(
-            new MeshFile("mesh", path, Regions: null, Groups: []).Parse(bytes ?? File.ReadAllBytes(path)),
+            new MeshFile("mesh", path, Regions: null, Groups: []).Read(bytes ?? File.ReadAllBytes(path), _ => { }),
             1,
             _ => { }
         );
 
     private static MeshField FieldOf(BuiltMesh mesh, string name) =>
-        new ArraySource(name, name, name, null, null).Read(mesh);
+        mesh.FieldOf(new ArraySource(name, name, name, null, null).Choose(mesh.Content));
 
     private static double[] AtVertices(Mesh mesh) =>
         [.. Enumerable.Range(0, mesh.OwnedVertices).Select(vertex => new Vector3(1, 2, 3) * mesh.Point(vertex))];

@@ -45,6 +45,19 @@ internal sealed class RefinementTests : Sandbox
         Assert.That(LinesOn(3), Is.EqualTo(alone));
     }
 
+    // The mesh is graded, and has about 20 vertices for each rank.
+    [Test]
+    public void RefinedRanksAreInBalanceAndKeepTheirLevels()
+    {
+        string mesh = CommonMesh(File.ReadAllText(Path.Combine(Repository, "bench", "ground.geo")), "-clscale", "14");
+        string[] settings = [$"mesh.file={mesh}", "mesh.refine=2", "time={'end':1e6,'steps':2}"];
+        (Outcome one, Outcome seven) = (Run(Path.Combine(Repository, "bench", "ground.json"), settings), Run(Path.Combine(Repository, "bench", "ground.json"), 7, settings));
+        Assert.That(seven["loadImbalance"], Is.LessThan(1.1));
+        Assert.That(seven.Output, Does.Contain("nested meshes").And.Not.Contain("resists"));
+        Assert.That(seven["iterations.elasticity"], Is.LessThan(1.5 * one["iterations.elasticity"]));
+        seven.Matches(one, 1e-3);
+    }
+
     // A rank has all cells around the vertices that it owns.
     private static int InnerFacetsWithOneCell(Mesh mesh) =>
         (

@@ -127,7 +127,7 @@ internal sealed class RefusalTests : Sandbox
     [TestCase("run a.json --ouput x", "did you mean --output?")]
     [TestCase("run a.json --wall-limit soon", "1h30m")]
     [TestCase("run a.json --output", "--output")]
-    [TestCase("study a.json", "a study is convergence, sweep or scaling")]
+    [TestCase("study a.json", "a study is convergence, sweep, scaling or solvers")]
     [TestCase("study sweep a.json", "--key is required")]
     [TestCase("study convergence a.json --in everything", "--in")]
     [TestCase("new x --from nothing", "not an example")]

@@ -123,42 +123,6 @@ internal sealed class StudyTests : Sandbox
         Execute(Executable, "study", "sweep", Example("square"), "--key", "definitions.nu", "--values", "1,2")
             .Failed(2, "no formula", "did you mean mu?");
 
-    [Test]
-    public void ScalingStudiesLaunchTheirRuns([Values] bool weak)
-    {
-        Outcome study = Study(1, "scaling", "sharpness", "--ranks 1,4" + (weak ? " --weak" : ""));
-        (double[] seconds, double[] unknowns) = (
-            study.Column("seconds", "scaling.csv"),
-            study.Column("unknowns", "scaling.csv")
-        );
-        Assert.That(study.Column("ranks", "scaling.csv"), Is.EqualTo(new[] { 1, 4 }));
-        Assert.That(unknowns, Is.EqualTo(new[] { 1635, weak ? 3 * (33 * 33 + 32 * 32) : 1635 }));
-        Assert.That(
-            study.Column("efficiency", "scaling.csv")[1],
-            Is.EqualTo(seconds[0] / seconds[1] * unknowns[1] / unknowns[0] / 4).Within(1e-9)
-        );
-        Assert.That(
-            Study(1, "scaling", "sharpness", "--ranks 1,4" + (weak ? " --weak" : "")).Output.Split("(done earlier)"),
-            Has.Length.EqualTo(3)
-        );
-    }
-
-    [Test]
-    public void ScalingStudiesCollectRunsFromOtherJobs()
-    {
-        (Outcome two, Outcome one) = (Run(Example("sharpness"), 2), Run(Example("sharpness")));
-        Outcome study = Execute(Executable, "study", "scaling", "--collect", two.Folder, one.Folder, "--output", "out")
-            .Succeeded();
-        Assert.That(
-            study.Column("seconds", "scaling.csv"),
-            Is.EqualTo(new[] { one["seconds.total"], two["seconds.total"] })
-        );
-    }
-
-    [Test]
-    public void AMissingLauncherIsBadInput() =>
-        Execute(Executable, "study", "scaling", Example("sharpness"), "--launcher", "none-such").Failed(2, "none-such");
-
     private Outcome Study(int ranks, string kind, string example, string options) =>
         Execute([.. Launch(ranks), "study", kind, Example(example), .. options.Split(' '), "--output", "out"])
             .Succeeded();

@@ -10,9 +10,7 @@ internal sealed class LoadedMesh
 {
     public LoadedMesh(string path, byte[]? bytes = null)
     {
-        MeshContent content = new MeshFile("mesh", path, Regions: null, Groups: []).Parse(
-            bytes ?? File.ReadAllBytes(path)
-        );
+        MeshContent content = new MeshFile("mesh", path, Regions: null, Groups: []).Read(bytes ?? File.ReadAllBytes(path), Warnings.Add);
         Built = MeshBuilder.Build(content, 1, Warnings.Add);
         UnjoinedParts.Warn(Mesh, path, Warnings.Add);
     }
@@ -49,7 +47,7 @@ internal sealed class LoadedMesh
     public static string RefusalOf(string path, byte[]? bytes = null) =>
         Assert.Throws<Common.InputFailure>(() => _ = new LoadedMesh(path, bytes))!.Message;
 
-    public MeshField Field(string name) => Built.FieldOf(Built.Content.Arrays.Single(array => array.Name == name), 0);
+    public MeshField Field(string name) => Built.FieldOf(new(Built.Content.Arrays.Single(array => array.Name == name), 0));
 
     public double SizeOf(int group)
     {

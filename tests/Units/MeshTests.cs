@@ -198,5 +198,5 @@ internal sealed class MeshTests : Sandbox
     }
 
     private static Mesh Load(byte[] bytes) =>
-        MeshBuilder.Build(new MeshFile("mesh", "test.msh", Regions: null, Groups: []).Parse(bytes), 1, _ => { }).Mesh;
+        MeshBuilder.Build(new MeshFile("mesh", "test.msh", Regions: null, Groups: []).Read(bytes, _ => { }), 1, _ => { }).Mesh;
 }

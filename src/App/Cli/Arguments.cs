@@ -18,9 +18,11 @@ internal sealed partial class Arguments
         typeof(RunVerb),
         typeof(CheckVerb),
         typeof(NewVerb),
+        typeof(ConvertVerb),
         typeof(ConvergenceVerb),
         typeof(SweepVerb),
         typeof(ScalingVerb),
+        typeof(SolversVerb),
         typeof(ReproduceVerb),
         typeof(SchemaVerb),
     ];
@@ -91,14 +93,14 @@ internal sealed partial class Arguments
         s_verbs.SelectMany(type => type.GetCustomAttributes(false)).OfType<VerbAttribute>().Select(verb => verb.Name);
 
     /// <summary>Seconds, from "1h30m", "90s", "2d", "1:30:00" or a bare number of seconds.</summary>
-    public static double Duration(string text)
+    public static double Duration(string text, string option = "--wall-limit")
     {
         Match match = DurationPattern().Match(text.Trim());
         double Part(string name) => match.Groups[name].Success ? double.Parse(match.Groups[name].Value) : 0;
         return match.Success && match.Length > 0
             ? ((Part("d") * 24 + Part("h")) * 60 + Part("m")) * 60 + Part("s")
             : throw new InputFailure(
-                $"--wall-limit is {Words.Quote(text)}; it must be a time such as 1h30m, 90s or 1:30:00"
+                $"{option} is {Words.Quote(text)}; it must be a time such as 1h30m, 90s or 1:30:00"
             );
     }
 
@@ -135,7 +137,7 @@ internal sealed partial class Arguments
         }
         return result is not Parsed<object> parsed
                 ? throw new InputFailure(Describe(result.Errors.First(), result.TypeInfo.Current))
-            : _positional.ElementAtOrDefault(parsed.Value is CaseVerb or NewVerb ? 2 : 1) is { } extra
+            : _positional.ElementAtOrDefault(parsed.Value switch { ConvertVerb => 3, CaseVerb or NewVerb => 2, _ => 1 }) is { } extra
                 ? throw new InputFailure(
                     $"unexpected argument {Words.Quote(extra)}; see {Invocation.Command} {_positional[0]} --help"
                 )
@@ -159,7 +161,7 @@ internal sealed partial class Arguments
                         .Append("--help")
                 ),
             TokenError bad when IsStudy(bad.Token) => $"{Words.Quote(bad.Token)} is not a command; a study is "
-                + $"convergence, sweep or scaling. See {Invocation.Command} study --help",
+                + $"convergence, sweep, scaling or solvers. See {Invocation.Command} study --help",
             TokenError bad => $"{Words.Quote(bad.Token)} is not a command; {Words.Suggest(bad.Token, VerbNames)}",
             MissingRequiredOptionError missing => $"--{missing.NameInfo.LongName} is required",
             NamedError named => $"--{named.NameInfo.LongName} has no value, or one that it cannot take; see --help",

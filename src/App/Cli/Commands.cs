@@ -110,16 +110,20 @@ internal sealed class Commands(Terminal terminal, StopRequest stop)
             case NewVerb starter:
                 New(starter);
                 break;
-            case ScalingVerb study when study.Collect.Any():
-                Scaling.Collect(Folder(study.Output) ?? "scaling-study", study.Collect, terminal.Say);
+            case ConvertVerb conversion:
+                Conversion.Run(conversion.Source, conversion.Target, terminal.Say);
                 break;
             case ScalingVerb study:
-                Scale(study, petscOptions);
+                new TimingCommands(petscOptions, terminal.Say, () => stop.IsSignalled).Scale(study);
+                break;
+            case SolversVerb study:
+                new TimingCommands(petscOptions, terminal.Say, () => stop.IsSignalled).CompareSolvers(study);
                 break;
         }
     }
 
-    private static string? Folder(string? given) =>
+    /// <summary>The value of --output.</summary>
+    public static string? Folder(string? given) =>
         given?.Length == 0 ? throw new InputFailure("--output is empty; it must name a folder") : given;
 
     private void Run(Host host, RunRequest request)
@@ -166,41 +170,6 @@ internal sealed class Commands(Terminal terminal, StopRequest stop)
         terminal.Say(
             $"wrote {string.Join(", ", Examples.Copy(example, target))}, from the {example} example\n"
                 + $"next: {Invocation.Command} run {Words.ForShell(target)}"
-        );
-    }
-
-    private void Scale(ScalingVerb verb, IEnumerable<string> petscOptions)
-    {
-        int[] ranks = verb.Ranks.Any()
-            ? [.. verb.Ranks.Distinct().Order()]
-            : [.. Enumerable.Range(0, int.Log2(Environment.ProcessorCount) + 1).Select(n => 1 << n)];
-        string[] command = verb.Launcher is { } given ? ShellWords.Split(given, "--launcher") : [Launcher.OfBuild];
-        if (
-            (
-                Launcher.Rank is not null
-                    ? "study scaling launches its own runs, so start it without mpiexec, or without -n"
-                : ranks[0] < 1 ? $"--ranks has {ranks[0]}; counts must be positive"
-                : command is [] or ["", ..] ? "--launcher is empty; it must be a command such as mpiexec or srun"
-                : null
-            ) is
-            { } problem
-        )
-        {
-            throw new InputFailure(problem);
-        }
-        CaseFile file = verb.Load().WithoutAccuracy();
-        var launcher = new LaunchCommand(
-            command,
-            [.. verb.Settings.Concat(verb.Load().Find("accuracy") is null ? [] : ["accuracy=null"]).SelectMany(setting => (string[])["--set", setting]), .. petscOptions]
-        );
-        Scaling.Launch(
-            file,
-            Folder(verb.Output) ?? file.Name + "-scaling-study",
-            ranks,
-            verb.Weak,
-            launcher,
-            terminal.Say,
-            () => stop.IsSignalled
         );
     }
 }

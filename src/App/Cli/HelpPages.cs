@@ -24,6 +24,8 @@ internal static class HelpPages
                                  {study} convergence dam.json --in time --levels 3
                   scaling        Time the case on several rank counts.
                                  {study} scaling dam.json --ranks 1,2,4
+                  solvers        Time the case with several settings of PETSc's options.
+                                 {study} solvers dam.json --try '-pressure_pc_type hypre'
 
                 A study that was interrupted goes on when the same command is given again.
                 """;
@@ -67,6 +69,7 @@ internal static class HelpPages
         {
             null => "COMMAND [CASE] [options] [PETSc options]; also COMMAND --help, and --version",
             "new" => "new NAME [options]",
+            "convert" => "convert IN OUT.xdmf",
             "schema" => verb,
             "reproduce" => "reproduce [options] [PETSc options]",
             _ => $"{verb} CASE [options] [PETSc options]",

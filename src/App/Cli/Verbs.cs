@@ -80,6 +80,16 @@ internal sealed class NewVerb
     public string? From { get; set; }
 }
 
+[Verb("convert", HelpText = "Write a mesh as XDMF, which ranks read in parallel.")]
+internal sealed class ConvertVerb
+{
+    [Value(0, MetaName = "IN", HelpText = "A mesh file; or a case, whose mesh then comes with its regions and groups.")]
+    public string? Source { get; set; }
+
+    [Value(1, MetaName = "OUT", HelpText = "The new .xdmf file. Its numbers go into a .h5 file beside it.")]
+    public string? Target { get; set; }
+}
+
 [Verb("study convergence", HelpText = "Measure errors and orders under refinement.")]
 internal sealed class ConvergenceVerb : SolvingVerb
 {
@@ -119,12 +129,38 @@ internal sealed class SweepVerb : SolvingVerb
     public string? Range { get; set; }
 }
 
-[Verb("study scaling", HelpText = "Time a case on several rank counts.")]
-internal sealed class ScalingVerb : CaseVerb
+internal abstract class TimingVerb : CaseVerb
 {
     [Option("output", MetaValue = "DIR", HelpText = "The folder for the results.")]
     public string? Output { get; set; }
 
+    [Option(
+        "launcher",
+        MetaValue = "COMMAND",
+        HelpText = "Such as srun; by default PETSc's mpiexec. It gets -n and the count, unless it holds {ranks}."
+    )]
+    public string? Launcher { get; set; }
+}
+
+[Verb("study solvers", HelpText = "Time a case with several settings of PETSc's options.")]
+internal sealed class SolversVerb : TimingVerb
+{
+    [Option("try", MetaValue = "OPTIONS", HelpText = "A setting, as in '-pressure_pc_type hypre'. May be repeated. By default, some that suit this PETSc.")]
+    public IEnumerable<string> Tries { get; set; } = [];
+
+    [Option("ranks", Default = 1, MetaValue = "N", HelpText = "The rank count.")]
+    public int Ranks { get; set; }
+
+    [Option("repeats", Default = 3, MetaValue = "N", HelpText = "How often each setting runs.")]
+    public int Repeats { get; set; }
+
+    [Option("timeout", MetaValue = "TIME", HelpText = "When a run is given up, as in 90s. By default, after 20 times the default's time and 30 s.")]
+    public string? Timeout { get; set; }
+}
+
+[Verb("study scaling", HelpText = "Time a case on several rank counts.")]
+internal sealed class ScalingVerb : TimingVerb
+{
     [Option(
         "ranks",
         Separator = ',',
@@ -136,12 +172,11 @@ internal sealed class ScalingVerb : CaseVerb
     [Option("weak", HelpText = "Grow the mesh with the rank count. The default is strong scaling.")]
     public bool Weak { get; set; }
 
-    [Option(
-        "launcher",
-        MetaValue = "COMMAND",
-        HelpText = "Such as srun; by default PETSc's mpiexec. It gets -n and the count, unless it holds {ranks}."
-    )]
-    public string? Launcher { get; set; }
+    [Option("repeats", Default = 1, MetaValue = "N", HelpText = "How often each count runs. The figures are medians.")]
+    public int Repeats { get; set; }
+
+    [Option("scheduler", MetaValue = "NAME", HelpText = "Launch nothing; write a job script for each count. The only one is slurm.")]
+    public string? Scheduler { get; set; }
 
     [Option("collect", MetaValue = "DIR...", HelpText = "Launch nothing; report on these result folders.")]
     public IEnumerable<string> Collect { get; set; } = [];

@@ -13,7 +13,7 @@ internal sealed class Findings(params string[] columns)
     public void Add(params object?[] cells) => _rows.Add(cells);
 
     /// <summary>The header and the rows, rounded for reading.</summary>
-    public string[][] Table() => Rows(value => Words.Number(value, 4));
+    public string[][] Table() => Rows(value => Words.Number(value, double.IsInteger(value) ? 12 : 4));
 
     public string ToCsv() => string.Concat(Rows(value => $"{value}").Select(Csv.Row));
 
@@ -42,19 +42,25 @@ internal sealed class StudyOutput(string folder, Action<string> say) : IDisposab
     /// <summary>Writes the CSV and the report, after moving aside earlier ones that say something else.</summary>
     public void Write(string name, Findings findings, Page page)
     {
-        string csv = Path.Combine(folder, name + ".csv");
         string report = Path.Combine(folder, ResultFolder.Report);
-        string text = findings.ToCsv();
-        if (
-            !(File.Exists(csv) && File.ReadAllText(csv) == text)
-            && _folder.SetAside([name + ".csv", ResultFolder.Report]) is { } aside
-        )
+        WriteFiles(new() { [name + ".csv"] = findings.ToCsv() }, alsoAside: ResultFolder.Report);
+        Files.Replace(report, page.ToString());
+        say($"table: {Path.Combine(folder, name + ".csv")}\nreport: {report}");
+    }
+
+    /// <summary>The same for any texts, by their names.</summary>
+    /// <param name="alsoAside">Files that go with the earlier ones.</param>
+    public void WriteFiles(Dictionary<string, string> texts, params string[] alsoAside)
+    {
+        bool IsThere(KeyValuePair<string, string> file) => Path.Combine(folder, file.Key) is var path && File.Exists(path) && File.ReadAllText(path) == file.Value;
+        if (!texts.All(IsThere) && _folder.SetAside([.. texts.Keys, .. alsoAside]) is { } aside)
         {
             say($"earlier results were moved to {aside}");
         }
-        Files.Replace(csv, text);
-        Files.Replace(report, page.ToString());
-        say($"table: {csv}\nreport: {report}");
+        foreach ((string name, string text) in texts)
+        {
+            Files.Replace(Path.Combine(folder, name), text);
+        }
     }
 
     public void Dispose() => _folder.Dispose();

@@ -39,9 +39,10 @@ internal sealed record StudyRun(string Folder, JsonObject? Summary, string? Prob
         {
             byte[] bytes = InputFile.ReadBytes(path, Array.MaxLength);
             hash.Append(bytes);
-            foreach (string piece in VtuDocument.Sources(path, InputFile.Narrow(bytes)).Where(File.Exists))
+            foreach (string piece in MeshFile.Sources(path, bytes).Where(File.Exists))
             {
-                hash.Append(InputFile.ReadBytes(piece, Array.MaxLength));
+                using FileStream stream = InputFile.Open(piece);
+                hash.Append(stream);
             }
         }
         return Path.Combine(study, "runs", $"{hash.GetCurrentHashAsUInt64():x16}");

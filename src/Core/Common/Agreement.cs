@@ -55,6 +55,15 @@ internal static class Agreement
         return world.Broadcast(onRoot.Distinct().ToArray());
     }
 
+    /// <summary>The same for texts without the character 0, in their ordinal order. Collective.</summary>
+    public static string[] SortedUnion(this Communicator world, IEnumerable<string> texts)
+    {
+        static char[] Join(IEnumerable<string> texts) => [.. texts.Distinct().Order(StringComparer.Ordinal).SelectMany(text => text + '\0')];
+        static string[] Split(char[] letters) => new string(letters).Split('\0')[..^1];
+        char[] mine = Join(texts);
+        return Split(world.Broadcast(Join(Split(new Route(world, new int[mine.Length]).Send<char>(mine)))));
+    }
+
     /// <summary>The exception to throw for an error from inside a collective call, which not all ranks may have met.</summary>
     public static Exception Spread(this Communicator world, Failure failure)
     {

@@ -41,6 +41,7 @@ internal sealed class Phases
 
     private static LogStage[]? s_stages;
     private readonly double[] _seconds = new double[Names.Length];
+    private readonly Traffic _earlier = Traffic.SoFar;
     private long _since = Stopwatch.GetTimestamp();
     private Phase _current;
 
@@ -53,6 +54,9 @@ internal sealed class Phases
             return _seconds;
         }
     }
+
+    /// <summary>What this rank has sent since the clock began.</summary>
+    public Traffic Traffic => Traffic.SoFar - _earlier;
 
     public Scope Enter(Phase phase)
     {

@@ -10,26 +10,25 @@ internal static class HangingNodes
     private const double Gap = 1e-4;
     private const double Margin = 1e-2;
 
-    /// <summary>The vertices that hang, ascending.</summary>
-    /// <param name="whole">A mesh that this rank holds whole.</param>
-    public static SortedSet<int> Find(Mesh whole)
+    /// <summary>The vertices that hang on an edge from one that this rank owns, ascending.</summary>
+    public static SortedSet<int> Find(Mesh mesh)
     {
-        int d = whole.Dimension;
-        Patch[] surface = Array.FindAll(whole.Patches, patch => patch.Group == Group.All);
-        int[] corners = [.. surface.SelectMany(whole.VerticesOf)];
-        var facetsAt = Graph.CellsOfNodes(corners, d, whole.OwnedVertices);
-        Graph neighbours = facetsAt.NodesOfCells(corners, d, whole.OwnedVertices);
+        int d = mesh.Dimension;
+        Patch[] surface = Array.FindAll(mesh.Patches, patch => patch.Group == Group.All);
+        int[] corners = [.. surface.SelectMany(mesh.VerticesOf)];
+        var facetsAt = Graph.CellsOfNodes(corners, d, mesh.OwnedVertices);
+        Graph neighbours = facetsAt.NodesOfCells(corners, d, mesh.Vertices.Numbering.Count);
         SortedSet<int> hanging = [];
         // The corners of a sliver are nearly in line too, but they share a cell.
-        Lazy<CellLookup> cells = new(() => new CellLookup(whole.Cells, d + 1, whole.OwnedVertices));
+        Lazy<CellLookup> cells = new(() => new CellLookup(mesh.Cells, d + 1, mesh.Vertices.Numbering.Count));
         for (int from = 0; from < neighbours.Rows; from++)
         {
             foreach (int to in neighbours[from])
             {
-                Vector3 edge = whole.Point(to) - whole.Point(from);
+                Vector3 edge = mesh.Point(to) - mesh.Point(from);
                 foreach (int vertex in neighbours[from])
                 {
-                    Vector3 offset = whole.Point(vertex) - whole.Point(from);
+                    Vector3 offset = mesh.Point(vertex) - mesh.Point(from);
                     if (IsWithin(offset, edge) && cells.Value.Find([to, vertex, from]) < 0)
                     {
                         hanging.Add(vertex);

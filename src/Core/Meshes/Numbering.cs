@@ -51,6 +51,9 @@ internal sealed record Numbering(long[] Offsets, int Rank, long[] Ghosts)
             ? (int)(global - Start)
             : OwnedCount + Array.BinarySearch(Ghosts, global);
 
+    /// <summary>Whether a node is owned here, or a ghost.</summary>
+    public bool Holds(long global) => (ulong)(global - Start) < (ulong)OwnedCount || Array.BinarySearch(Ghosts, global) >= 0;
+
     public int Owner(long global) => RunOf(Offsets, global);
 
     /// <summary>Takes <paramref name="width"/> values for each owned node and appends the ghosts'. Collective; for set-up.</summary>

@@ -5,9 +5,12 @@ internal static class Pieces
 {
     /// <summary>The number of each local cell's piece, counted over all ranks. Collective.</summary>
     /// <param name="sharedCorners">How many vertices two cells must share to be connected: one, or those of a facet.</param>
-    public static int[] Number(Communicator world, Numbering vertices, CellLookup cells, int sharedCorners)
+    public static int[] Number(Communicator world, Numbering vertices, CellLookup cells, int sharedCorners) =>
+        Join(world, vertices, cells, NumberLocally(cells, sharedCorners));
+
+    /// <summary>The same, from the number of each cell's piece among this rank's cells alone.</summary>
+    public static int[] Join(Communicator world, Numbering vertices, CellLookup cells, int[] local)
     {
-        int[] local = NumberLocally(cells, sharedCorners);
         long[] offsets = world.Offsets(local.Length == 0 ? 0 : local.Max() + 1);
         int first = (int)offsets[world.Rank];
 

@@ -184,11 +184,11 @@ internal static class CaseShape
                             new("pattern", Word, "How squares are cut into triangles.", Words: ["diagonal", "crossed"]),
                         ]
                     ),
-                    new("file", Word, "A Gmsh, VTU or Exodus II file, relative to the case."),
-                    new("regions", Word, "The cell array that numbers the regions of a VTU file."),
-                    new("groups", "object", "For each name, a VTU file that holds that boundary or region."),
+                    new("file", Word, "A Gmsh, VTU, XDMF or Exodus II file, relative to the case."),
+                    new("regions", Word, "The cell array that numbers the regions of a VTU or an XDMF file."),
+                    new("groups", "object", "For each name, a VTU file that holds that boundary or region, or an XDMF file of tags."),
                     new("scale", Real, "A factor on the coordinates."),
-                    new("refine", Count, "The number of uniform refinements."),
+                    new("refine", "number", "The number of uniform refinements. A fraction splits only some of the edges."),
                     new("curved", "boolean", "Whether refinement follows the curves of a second-order file. By default it does with accuracy."),
                 ]
             ),

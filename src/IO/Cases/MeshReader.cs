@@ -7,7 +7,7 @@ namespace PoroHpc.Cases;
 /// <summary>A box or a file, and what to do with it.</summary>
 /// <param name="IsCurved">Whether new vertices go where a second-order file has its geometry.</param>
 /// <param name="IsAdapted">Whether <c>accuracy</c> will refine it further.</param>
-internal sealed record MeshSource(string Key, Box? Box, MeshFile? File, double Scale, int Refine, bool IsCurved, bool IsAdapted)
+internal sealed record MeshSource(string Key, Box? Box, MeshFile? File, double Scale, double Refine, bool IsCurved, bool IsAdapted)
 {
     /// <summary>A text that differs between any two that give different meshes.</summary>
     public string Describe() =>
@@ -32,7 +32,7 @@ internal static class MeshReader
             mesh["box"].Optional is { } box ? ReadBox(box) : null,
             mesh["file"].Exists ? ReadFile(file, mesh) : null,
             mesh["scale"].Optional?.Number(Interval.Positive) ?? 1,
-            mesh["refine"].Optional?.Integer(0, MaxRefinements) ?? 0,
+            mesh["refine"].Optional?.Number(new(0, Math.BitIncrement(MaxRefinements), $"be from 0 to {MaxRefinements}", IncludesLow: true)) ?? 0,
             mesh["curved"].Optional?.Flag() ?? isAdapted,
             isAdapted
         );

@@ -8,7 +8,8 @@ namespace PoroHpc.Results;
 /// <summary>Stores a run's state in a form that any rank count can read. Every method is collective.</summary>
 internal sealed class Checkpoint(Job job, Problem problem, string folder)
 {
-    private const string Latest = "checkpoint/latest.bin";
+    public const string Latest = "checkpoint/latest.bin";
+
     private const string Previous = "checkpoint/previous.bin";
     private const string Damaged = "checkpoint/damaged.bin";
 

@@ -1,14 +1,12 @@
 using PoroHpc.Cases;
-using PoroHpc.Fem;
 using PoroHpc.Meshes;
-using PoroHpc.MeshFiles;
 using PoroHpc.Models;
 
 namespace PoroHpc.Runs;
 
 /// <summary>
-/// Makes a case's mesh, with its data in space, and keeps it for the next case that has the same. First the root reads a file
-/// whole, which tells the dimension and the size. Once the case has been checked against those, the mesh is distributed and refined.
+/// Makes a case's mesh, with its data in space, and keeps it for the next case that has the same. First a file is read,
+/// which tells the dimension and the size. Once the case has been checked against those, the mesh is distributed and refined.
 /// </summary>
 internal sealed class MeshLoader
 {
@@ -17,13 +15,9 @@ internal sealed class MeshLoader
     private Dictionary<string, DateTime> _written = [];
     private Mesh? _distributed;
 
-    // What reading has found. Only the root has the whole mesh, the ambiguities, the warnings and the walls.
-    private Mesh? _whole;
-    private (int Dimension, long Cells, long Vertices) _file;
-    private string _groupNote = "";
-    private Dictionary<(bool IsRegion, string Word), string> _ambiguities = [];
+    // What reading has found. Only the root has the warnings.
+    private FileMesh? _file;
     private string[] _warnings = [];
-    private FacetedWalls? _walls;
 
     /// <summary>Returns the checked case, and this rank's part of its mesh. Collective.</summary>
     public (CaseSettings Settings, Mesh Mesh) Load(Job job, CaseReader reader)
@@ -33,17 +27,17 @@ internal sealed class MeshLoader
         string key = string.Join('\n', [reader.Mesh.Describe(), .. reader.Data]);
         if (key != _key || world.Any(_written.Any(file => File.Exists(file.Key) && LastWritten(file.Key) != file.Value)))
         {
-            (_key, _distributed) = (null, null);
+            (_key, _distributed, _file) = (null, null, null);
             int earlier = job.Warnings.Count;
-            Read(job, reader);
+            _file = reader.Mesh.File is null ? null : new FileMesh(job, reader.Mesh, [.. reader.Data.OfType<ArraySource>()]);
             _warnings = [.. job.Warnings.Skip(earlier)];
         }
         Array.ForEach(_warnings, job.Warn);
-        CaseSettings settings = world.Together(() => reader.Read(reader.Mesh.Box?.Cells.Length ?? _file.Dimension, _groupNote));
+        CaseSettings settings = world.Together(() => reader.Read(_file?.Size.Dimension ?? reader.Mesh.Box!.Cells.Length, _file?.GroupNote ?? ""));
         Array.ForEach([.. Doubts(settings)], job.Warn);
-        int[] onWalls = _walls is null ? [] : WallWarnings.Raise(job, _walls, settings);
+        int[] onWalls = _file?.Walls is { } walls ? WallWarnings.Raise(job, walls, settings) : [];
         settings = settings.Accuracy is { } accuracy ? settings with { Accuracy = accuracy with { OnFacetedWalls = world.Broadcast(onWalls) } } : settings;
-        var limits = new SizeLimits(settings, _file.Cells, _file.Vertices, world.Size);
+        var limits = new SizeLimits(settings, _file?.Size.Cells ?? 0, _file?.Size.Vertices ?? 0, world.Size);
         world.Together(limits.Check);
         Memory.Need = limits.Need;
         if (_distributed is null)
@@ -75,27 +69,6 @@ internal sealed class MeshLoader
     private static DateTime LastWritten(string path) =>
         (File.ResolveLinkTarget(path, returnFinalTarget: true) ?? new FileInfo(path)).LastWriteTimeUtc;
 
-    private void Read(Job job, CaseReader reader)
-    {
-        (_whole, _ambiguities, _walls) = (null, [], null);
-        _groupNote = job.World.FromRoot(() =>
-        {
-            if (reader.Mesh.File is not { } file)
-            {
-                return "";
-            }
-            BuiltMesh built = MeshBuilder.Build(file.Read(job.Warn), reader.Mesh.Scale, job.Warn, reader.Mesh.IsCurved);
-            _whole = built.Mesh;
-            _whole.Fields = [.. reader.Data.OfType<ArraySource>().Select(array => array.Read(built))];
-            _ambiguities = built.Content.Ambiguities;
-            _walls = (reader.Mesh.Refine > 0 || reader.Mesh.IsAdapted) && _whole.Bulges is null ? new FacetedWalls(_whole) : null;
-            UnjoinedParts.Warn(_whole, file.Path, job.Warn);
-            return built.Content.GroupNote;
-        });
-        long[] size = job.World.Broadcast<long>([_whole?.Dimension ?? 0, _whole?.CellCount ?? 0, _whole?.OwnedVertices ?? 0]);
-        _file = ((int)size[0], size[1], size[2]);
-    }
-
     // Which group is meant where several have a name or a number, and what the tables and the materials leave in doubt.
     private IEnumerable<string> Doubts(CaseSettings settings)
     {
@@ -103,7 +76,7 @@ internal sealed class MeshLoader
         return model
             .Materials.SelectMany(material => material.Regions.Select(word => (true, word)))
             .Concat(model.Boundaries.SelectMany(boundary => boundary.On.Select(word => (false, word))))
-            .Select(_ambiguities.GetValueOrDefault)
+            .Select(word => _file?.Ambiguities.GetValueOrDefault(word))
             .Concat(settings.Tables.SelectMany(table => table.Doubts.Append(table.MissedBy(settings.Setup.Time.End))))
             .Concat(model.Materials.SelectMany(material => material.Warnings))
             .OfType<string>();
@@ -113,9 +86,13 @@ internal sealed class MeshLoader
     {
         Communicator world = job.World;
         MeshSource source = reader.Mesh;
-        Mesh mesh = source.Box is { } box ? BoxMesh.Build(box, source.Scale, world.Rank, world.Size) : Distribution.Scatter(world, _whole);
-        _whole = null;
-        for (int level = 0; level < source.Refine; level++)
+        Mesh mesh = _file?.Take(world) ?? BoxMesh.Build(source.Box!, source.Scale, world.Rank, world.Size);
+        // A fraction comes first, so that the finest multigrid levels are whole ones.
+        if (source.Refine % 1 is > 0 and double fraction)
+        {
+            mesh = Distribution.Balance(world, LocalRefinement.Evenly(world, mesh, growth: Math.Pow(2, mesh.Dimension * fraction)));
+        }
+        for (int level = 1; level <= source.Refine; level++)
         {
             mesh = Distribution.Balance(world, Refinement.Refine(world, mesh));
         }

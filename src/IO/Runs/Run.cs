@@ -156,6 +156,7 @@ internal sealed class Run
 
     private void Advance()
     {
+        _summary.Costs.EndSetUp(Seconds);
         while (!_stages.Integrator.IsFinished)
         {
             double before = Seconds;
@@ -167,6 +168,7 @@ internal sealed class Run
             _simulation.Advance();
             HasStepped = true;
             Record();
+            _summary.Costs.EndStep(Seconds);
             Snapshot state = _simulation.Present;
             double fraction = Time is { Steps: int steps, Growth: not 1 } ? Math.Min(1, (double)state.Step / steps) : state.Time / Time.End;
             _request.Progress?.Show(state.Step, state.Time, fraction);

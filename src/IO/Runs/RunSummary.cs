@@ -18,6 +18,8 @@ internal sealed class RunSummary(Simulation simulation, CaseFile file)
     private readonly MeshSize _size = MeshSize.Of(simulation.Job.World, simulation.FirstStage);
     private readonly JsonObject _measured = [];
 
+    public RunCosts Costs { get; } = new(simulation.Job);
+
     /// <summary>The case's name and size, in a line.</summary>
     public string Describe() =>
         $"{file.Name}: {_first.Mesh.Dimension}D, {_size.Vertices} vertices, {_size.Cells} cells, "
@@ -110,6 +112,8 @@ internal sealed class RunSummary(Simulation simulation, CaseFile file)
         }
         json["iterations"] = Iterations();
         json["seconds"] = Seconds(startup, seconds, earlierSeconds);
+        json["costs"] = Costs.ToJson();
+        json["hosts"] = RunCosts.Hosts(_job.World).Distinct().Count();
         double memory = Memory.PeakMiB;
         json["peakMemoryMiB"] = Math.Round(_job.World.Reduce(memory, Reduction.Max), 1);
         json["meanMemoryMiB"] = Math.Round(_job.World.Reduce(memory, Reduction.Sum) / _job.World.Size, 1);

@@ -1,5 +1,3 @@
-using System.IO.Hashing;
-using System.Text;
 using PoroHpc.Cases;
 
 namespace PoroHpc.Runs;
@@ -66,8 +64,7 @@ internal sealed class SizeLimits
     {
         const double UsableMemory = 0.7;
         const double MostBytesPerUnknown = 2500;
-        ulong[] machines = new ulong[world.Size];
-        world.AllGather<ulong>([XxHash64.HashToUInt64(Encoding.UTF8.GetBytes(Environment.MachineName))], machines);
+        ulong[] machines = RunCosts.Hosts(world);
         double perRank = UsableMemory * GC.GetGCMemoryInfo().TotalAvailableMemoryBytes / machines.AsSpan().Count(machines[world.Rank]);
         double unknowns = world.Size * world.Reduce(perRank - BytesPerRank, Reduction.Min) / MostBytesPerUnknown;
         return (long)Math.Min(unknowns, Session.IndexBits == 32 ? int.MaxValue : double.MaxValue);

@@ -6,15 +6,15 @@ namespace PoroHpc.Storage;
 /// <summary>Reads users' files however their editor encoded them.</summary>
 internal static class InputFile
 {
-    public static byte[] ReadBytes(string path, long limit)
-    {
-        try
+    public static FileStream Open(string path) =>
+        Directory.Exists(path)
+            ? throw new InputFailure($"{path} is a folder; a file is needed")
+            : Guarded(path, () => new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite));
+
+    public static byte[] ReadBytes(string path, long limit) =>
+        Guarded(path, () =>
         {
-            if (Directory.Exists(path))
-            {
-                throw new InputFailure($"{path} is a folder; a file is needed");
-            }
-            using var file = new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite);
+            using FileStream file = Open(path);
             long length = file.CanSeek ? file.Length : 0;
             using var content = new MemoryStream((int)(length <= limit ? length : 0));
             byte[] buffer = new byte[1 << 16];
@@ -27,16 +27,7 @@ internal static class InputFile
                 throw new InputFailure($"{path} is larger than the limit of {limit >> 20} MiB for this kind of file");
             }
             return content.Length == content.Capacity ? content.GetBuffer() : content.ToArray();
-        }
-        catch (Exception error) when (error is FileNotFoundException or DirectoryNotFoundException)
-        {
-            throw new InputFailure($"{path}: no such file");
-        }
-        catch (Exception error) when (error is IOException or UnauthorizedAccessException or ArgumentException)
-        {
-            throw new InputFailure($"{path}: cannot be read: {error.Message}");
-        }
-    }
+        });
 
     /// <summary>The file as text with \n line ends.</summary>
     public static string ReadText(string path, long limit) =>
@@ -60,4 +51,20 @@ internal static class InputFile
         Utf8.IsValid(bytes)
             ? Encoding.UTF8.GetString(bytes)
             : CodePagesEncodingProvider.Instance.GetEncoding(1252)!.GetString(bytes);
+
+    private static T Guarded<T>(string path, Func<T> read)
+    {
+        try
+        {
+            return read();
+        }
+        catch (Exception error) when (error is FileNotFoundException or DirectoryNotFoundException)
+        {
+            throw new InputFailure($"{path}: no such file");
+        }
+        catch (Exception error) when (error is IOException or UnauthorizedAccessException or ArgumentException)
+        {
+            throw new InputFailure($"{path}: cannot be read: {error.Message}");
+        }
+    }
 }

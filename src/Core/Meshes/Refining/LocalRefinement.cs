@@ -37,6 +37,29 @@ internal static class LocalRefinement
         return mesh;
     }
 
+    /// <summary>The same, keeping the mesh's grading: it splits the edges that are long beside the others of their cells.</summary>
+    public static Mesh Evenly(Communicator world, Mesh mesh, double growth)
+    {
+        var edges = new Midpoints(world, mesh);
+        int perCell = Simplex.EdgeCount(mesh.Dimension);
+        double[] lengths = new double[edges.Nodes.Numbering.Count];
+        double[] inCell = new double[perCell];
+        for (int cell = 0; cell < mesh.CellCount; cell++)
+        {
+            for (int e = 0; e < perCell; e++)
+            {
+                inCell[e] = Simplex.SquaredDistance(mesh.Vertices.Coordinates, mesh.Dimension, mesh.Corners(cell)[Simplex.EdgeCorners[2 * e]], mesh.Corners(cell)[Simplex.EdgeCorners[2 * e + 1]]);
+            }
+            double mean = inCell.Average();
+            for (int e = 0; e < perCell; e++)
+            {
+                ref double length = ref lengths[edges.NodeOnCellEdge(cell * perCell + e)];
+                length = Math.Max(length, inCell[e] / mean);
+            }
+        }
+        return Refine(world, mesh, lengths[..edges.Nodes.Numbering.OwnedCount], growth);
+    }
+
     // As fractions of the longest. The edges of a grid may be all alike, and would then be split all or none.
     private static double[] Untied(Communicator world, Midpoints edges, double[] lengths)
     {

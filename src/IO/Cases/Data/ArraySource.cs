@@ -1,4 +1,3 @@
-using PoroHpc.Meshes;
 using PoroHpc.MeshFiles;
 
 namespace PoroHpc.Cases;
@@ -9,14 +8,14 @@ namespace PoroHpc.Cases;
 internal sealed record ArraySource(string Name, string Key, string Array, int? Component, bool? IsOnCells)
     : DataSource(Name, Key)
 {
-    public MeshField Read(BuiltMesh built)
+    public ArrayComponent Choose(MeshContent content)
     {
-        MeshArray array = Find(built.Content);
+        MeshArray array = Find(content);
         return (Component ?? array.Components) <= array.Components && (Component is not null || array.Components == 1)
-            ? built.FieldOf(array, (Component ?? 1) - 1)
+            ? new ArrayComponent(array, (Component ?? 1) - 1)
             : throw new InputFailure(
                 $"{Key}.component is {Component?.ToString() ?? "missing"}; it must be from 1 to {array.Components}, the number "
-                    + $"of components that {Words.Quote(Array)} has in {built.Content.Path}"
+                    + $"of components that {Words.Quote(Array)} has in {content.Path}"
             );
     }
 

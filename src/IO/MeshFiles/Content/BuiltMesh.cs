@@ -7,17 +7,15 @@ namespace PoroHpc.MeshFiles;
 internal sealed record BuiltMesh(Mesh Mesh, MeshContent Content, SplitNodes Nodes, int[] NodeOfVertex, long[] TagOfCell)
 {
     /// <summary>One component of one of the file's arrays. All simplices of an element get its value.</summary>
-    public MeshField FieldOf(MeshArray array, int component)
+    public MeshField FieldOf(ArrayComponent array)
     {
-        double[] listed = array.Read();
-        double ValueAt(int entry) => listed[entry * array.Components + component];
-        if (array.IsOnCells)
+        Func<int, double> valueAt = array.Read();
+        if (array.Array.IsOnCells)
         {
-            double[] onCells = [.. TagOfCell.Take(Mesh.CellCount).Select(Content.EntryOfElement).Select(ValueAt)];
+            double[] onCells = [.. TagOfCell.Take(Mesh.CellCount).Select(Content.EntryOfElement).Select(valueAt)];
             return new MeshField(Variation.ConstantInCells, onCells, OnVertices: []);
         }
-        Func<int, double> atNode = ValueAt;
-        double[] onVertices = Array.ConvertAll(NodeOfVertex, node => Nodes.Interpolate(node, atNode));
+        double[] onVertices = Array.ConvertAll(NodeOfVertex, node => Nodes.Interpolate(node, valueAt));
         return new MeshField(Variation.LinearInCells, OnCells: [], onVertices);
     }
 }

@@ -14,11 +14,22 @@ internal sealed class CurvedEdges(double[] coordinates)
 
     private readonly Dictionary<(Vector3 From, Vector3 To), Vector3> _bulges = [];
 
-    /// <summary>Whether some element has more nodes than corners.</summary>
-    public bool HasHigherOrder { get; private set; }
+    // Whether some element has more nodes than corners, and whether the edges of such an element could not be read, as at order 3.
+    private bool _hasHigherOrder;
+    private bool _isIncomplete;
 
-    /// <summary>Whether the edges of such an element could not be read, as at order 3.</summary>
-    public bool IsIncomplete { get; private set; }
+    /// <summary>Whether some edge is not straight.</summary>
+    public bool IsCurved => _bulges.Count > 0;
+
+    /// <summary>Says so if nodes are left out.</summary>
+    /// <param name="areUsed">Whether the mesh is to follow the curves.</param>
+    public void Warn(string path, bool areUsed, Action<string> warn)
+    {
+        if (areUsed ? _isIncomplete : _hasHigherOrder)
+        {
+            warn($"{path} has higher-order cells; only their corners are used{(areUsed ? ", since mesh.curved needs plain cells of order 2" : "")}");
+        }
+    }
 
     /// <summary>Takes note of an element.</summary>
     /// <param name="nodes">All of them, which begin with the corners.</param>
@@ -29,10 +40,10 @@ internal sealed class CurvedEdges(double[] coordinates)
         {
             return;
         }
-        HasHigherOrder = true;
+        _hasHigherOrder = true;
         if (edges is null || nodes.Length < shape.Corners + edges.Length || nodes.ContainsAnyExceptInRange(0, coordinates.Length / 3 - 1))
         {
-            IsIncomplete = true;
+            _isIncomplete = true;
             return;
         }
         Vector3 sum = default;
@@ -53,18 +64,15 @@ internal sealed class CurvedEdges(double[] coordinates)
         }
     }
 
-    /// <summary>The <see cref="Mesh.Bulges"/> of the file's mesh, or null if all edges are straight.</summary>
-    public double[]? Of(BuiltMesh built, double scale)
+    /// <summary>The <see cref="Mesh.Bulges"/> of some simplices.</summary>
+    /// <param name="positionOf">Gives that of a corner in the file.</param>
+    public double[] Bulges(int d, int[] corners, Func<int, Vector3> positionOf, double scale)
     {
-        if (_bulges.Count == 0)
+        (int cells, int edges) = (corners.Length / (d + 1), Simplex.EdgeCount(d));
+        double[] bulges = new double[checked(cells * edges * d)];
+        for (int k = 0; k < cells * edges; k++)
         {
-            return null;
-        }
-        (int d, int edges) = (built.Mesh.Dimension, Simplex.EdgeCount(built.Mesh.Dimension));
-        double[] bulges = new double[checked(built.Mesh.CellCount * edges * d)];
-        for (int k = 0; k < built.Mesh.CellCount * edges; k++)
-        {
-            Vector3 End(int end) => built.Nodes[built.NodeOfVertex[built.Mesh.Corners(k / edges)[Simplex.EdgeCorners[k % edges * 2 + end]]]];
+            Vector3 End(int end) => positionOf(corners[k / edges * (d + 1) + Simplex.EdgeCorners[k % edges * 2 + end]]);
             (scale * _bulges.GetValueOrDefault((End(0), End(1)))).CopyTo(bulges.AsSpan(k * d, d));
         }
         return bulges;

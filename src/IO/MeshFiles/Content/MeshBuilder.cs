@@ -21,14 +21,14 @@ internal sealed class MeshBuilder
     private readonly int[] _nodeOfVertex;
     private readonly double[] _coordinates;
 
-    private MeshBuilder(MeshContent file, double scale)
+    private MeshBuilder(MeshContent file, double scale, bool keepsOrder)
     {
         _file = file;
         _dimension = file.Dimension;
         _groups.Add(new Group(_dimension - 1, 0, "all"));
         _splitter = new Splitter(file);
         _cells = _splitter.Split(_dimension);
-        if (_cells.Tags.Count == 0)
+        if (_cells.Tags.Count == 0 && !keepsOrder)
         {
             throw new InputFailure($"{file.Path}: every cell is degenerate, since its corners coincide");
         }
@@ -36,7 +36,10 @@ internal sealed class MeshBuilder
         Array.Fill(_vertexOfNode, -1);
         _cells.Corners.ForEach(node => _vertexOfNode[node] = 0);
         int[] nodes = [.. Enumerable.Range(0, _vertexOfNode.Length).Where(node => _vertexOfNode[node] == 0)];
-        SortAlongCurve(nodes);
+        if (!keepsOrder)
+        {
+            SortAlongCurve(nodes);
+        }
         _nodeOfVertex = nodes;
         _coordinates = new double[nodes.Length * _dimension];
         for (int vertex = 0; vertex < nodes.Length; vertex++)
@@ -53,20 +56,24 @@ internal sealed class MeshBuilder
     /// <param name="isCurved">Whether the mesh is to know where the edges of second-order elements lie.</param>
     public static BuiltMesh Build(MeshContent file, double scale, Action<string> warn, bool isCurved = false)
     {
-        if (isCurved ? file.Curves.IsIncomplete : file.Curves.HasHigherOrder)
-        {
-            warn($"{file.Path} has higher-order cells; only their corners are used{(isCurved ? ", since mesh.curved needs plain cells of order 2" : "")}");
-        }
-        BuiltMesh built = new MeshBuilder(file, scale).Build(warn);
-        built.Mesh.Bulges = isCurved ? file.Curves.Of(built, scale) : null;
+        file.Curves.Warn(file.Path, isCurved, warn);
+        BuiltMesh built = new MeshBuilder(file, scale, keepsOrder: false).Build(warn);
+        Mesh mesh = built.Mesh;
+        mesh.Bulges = isCurved && file.Curves.IsCurved ? file.Curves.Bulges(mesh.Dimension, mesh.Cells, vertex => built.Nodes[built.NodeOfVertex[vertex]], scale) : null;
         return built;
     }
+
+    /// <summary>Builds a part of a mesh, which may be empty, whose nodes are in the order of their vertices already.</summary>
+    public static BuiltMesh BuildInOrder(MeshContent part, double scale, Action<string> warn) => new MeshBuilder(part, scale, keepsOrder: true).Build(warn);
+
+    public static string DescribeStrays(string path, Group group) =>
+        $"{path}: group {Words.Quote(group.Title)} has elements that are not part of any cell; they are ignored";
 
     private BuiltMesh Build(Action<string> warn)
     {
         int d = _dimension;
         (int[] cells, int[] sets, long[] tags) = SortedCells();
-        var topology = new Topology(d, _coordinates, cells, cell => $"{_file.Path}: element {tags[cell]}");
+        var topology = new Topology(d, _coordinates, cells, cell => $"{_file.Path}: element {_file.ElementNumber(tags[cell])}");
         (List<Patch> patches, int[] parts) = topology.MatchFacets();
         (int[] cellLabels, CellLabel[] labels) = Label(sets, topology.Bodies(), parts);
         for (int dimension = d - 1; dimension >= 0; dimension--)
@@ -83,37 +90,16 @@ internal sealed class MeshBuilder
         return new BuiltMesh(mesh, _file, _splitter.Nodes, _nodeOfVertex, tags);
     }
 
-    // Morton order, with equal resolution on all axes.
     private void SortAlongCurve(int[] nodes)
     {
-        double[] used = new double[3 * nodes.Length];
-        for (int n = 0; n < nodes.Length; n++)
+        var box = Envelope.At(_splitter.Nodes[nodes[0]]);
+        foreach (int node in nodes)
         {
-            _splitter.Nodes[nodes[n]].CopyTo(used.AsSpan(3 * n, 3));
+            box = box.Union(Envelope.At(_splitter.Nodes[node]));
         }
-        (double[] low, double[] high) = Simplex.Bounds(used, 3);
-        double extent = Math.Max(high[0] - low[0], Math.Max(high[1] - low[1], high[2] - low[2]));
-        long[] keys = new long[nodes.Length];
-        for (int n = 0; n < nodes.Length; n++)
-        {
-            if (_dimension == 2 && Math.Abs(used[3 * n + 2] - used[2]) > 1e-9 * extent)
-            {
-                throw new InputFailure(
-                    $"{_file.Path} is a surface mesh: node {_file.NodeTag(nodes[n])} at "
-                        + $"{Words.Point(used.AsSpan(3 * n, 3))} leaves the plane z = {Words.Number(used[2])}. A 2D mesh must be "
-                        + "parallel to the x-y plane; for 3D, mesh the volume (gmsh -3, with a Physical Volume)"
-                );
-            }
-            for (int i = 0; i < _dimension; i++)
-            {
-                long position = (long)((used[3 * n + i] - low[i]) / extent * ((1 << 20) - 1) + 0.5);
-                for (int bit = 0; bit < 20; bit++)
-                {
-                    keys[n] |= (position >> bit & 1) << (3 * bit + i);
-                }
-            }
-        }
-        Array.Sort(keys, nodes);
+        var curve = new Morton(box, _dimension);
+        Array.ForEach(nodes, node => curve.RequireInPlane(_file, node, _splitter.Nodes[node]));
+        Array.Sort(Array.ConvertAll(nodes, node => curve.KeyOf(_splitter.Nodes[node])), nodes);
     }
 
     // Sorts each cell's corners, and the cells by their corners. A repeated cell adds its groups to the first copy.
@@ -238,9 +224,7 @@ internal sealed class MeshBuilder
             {
                 if (topology.Find(vertices.AsSpan(k * (dimension + 1), dimension + 1), group) is not { } patch)
                 {
-                    warn(
-                        $"{_file.Path}: group {Words.Quote(_groups[group].Title)} has elements that are not part of any cell; they are ignored"
-                    );
+                    warn(DescribeStrays(_file.Path, _groups[group]));
                 }
                 else if (seen.Add(patch))
                 {

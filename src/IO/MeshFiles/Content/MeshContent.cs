@@ -32,13 +32,19 @@ internal sealed class MeshContent
     /// <summary>The number that the file gives the node with an index.</summary>
     public Func<int, long> NodeTag { get; init; } = node => node;
 
+    /// <summary>The number that the file gives the element with a tag.</summary>
+    public Func<long, long> ElementNumber { get; init; } = tag => tag;
+
     /// <summary>The place in the cell arrays of the element with a tag. It is negative for one that has none.</summary>
     public Func<long, int> EntryOfElement { get; set; } = tag => (int)tag;
 
     public ElementList[] ByDimension { get; } = [new(0), new(1), new(2), new(3)];
 
     /// <summary>That of the highest elements. All lower ones only mark boundaries.</summary>
-    public int Dimension => Array.FindLastIndex(ByDimension, elements => elements.Count > 0);
+    public int Dimension => Math.Max(LeastDimension, Array.FindLastIndex(ByDimension, elements => elements.Count > 0));
+
+    /// <summary>For a slice of a file, which may lack cells: the dimension of the whole.</summary>
+    public int LeastDimension { get; init; } = -1;
 
     /// <summary>Lists of groups, which elements share. The first is empty.</summary>
     public List<Group[]> Sets { get; } =
@@ -79,3 +85,14 @@ internal sealed class MeshContent
 /// <summary>Values that a file holds for its elements or its nodes. They are decoded only if they are wanted.</summary>
 /// <param name="Read">Gives the components of one element or node after the other. A missing value is NaN.</param>
 internal sealed record MeshArray(string Name, bool IsOnCells, int Components, Func<double[]> Read);
+
+/// <param name="Component">Counted from 0.</param>
+internal sealed record ArrayComponent(MeshArray Array, int Component)
+{
+    /// <summary>Decodes it, and gives the value of an element or a node. That is collective for a slice.</summary>
+    public Func<int, double> Read()
+    {
+        double[] listed = Array.Read();
+        return entry => listed[entry * Array.Components + Component];
+    }
+}

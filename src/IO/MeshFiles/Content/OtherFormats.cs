@@ -12,7 +12,7 @@ internal static class OtherFormats
     public const string UseStandardCells =
         "mesh it with triangles, quadrilaterals, tetrahedra, hexahedra, wedges or pyramids";
 
-    private const string Readable = "Gmsh, VTU and Exodus II files can be read";
+    private const string Readable = "Gmsh, VTU, XDMF and Exodus II files can be read";
 
     public static InputFailure Refuse(string path, ReadOnlySpan<byte> bytes)
     {
@@ -20,19 +20,18 @@ internal static class OtherFormats
         bool Has(string mark) => start.Contains(mark, StringComparison.OrdinalIgnoreCase);
         string extension =
             Has("# vtk DataFile") ? ".vtk"
-            : Has("<Xdmf") ? ".xdmf"
             : Has("<febio_spec") ? ".feb"
             : Has("*Heading") || Has("\n*Node") ? ".inp"
             : Path.GetExtension(path).ToLowerInvariant();
         return extension switch
         {
             ".vtk" => Convert(path, "a legacy VTK file", FromVtk(path)),
-            ".xdmf" or ".xmf" => Convert(path, "an XDMF file", Script("xdmf", path, ".msh")),
+            ".xdmf" or ".xmf" => new($"{path} is damaged: it does not begin as XDMF does"),
             ".inp" => Convert(path, "an Abaqus input file", Script("abaqus", path, ".msh")),
             ".med" => Med(path),
             ".feb" => new($"{path} is an FEBio model; {Readable}"),
             ".geo" => new($"{path} is a Gmsh geometry. Mesh it with: gmsh -3 {Quoted(path)} -o {Target(path, ".msh")}"),
-            _ => new($"{path} is not a Gmsh mesh: it has no $MeshFormat section. Nor is it VTU or Exodus II"),
+            _ => new($"{path} is not a Gmsh mesh: it has no $MeshFormat section. Nor is it VTU, XDMF or Exodus II"),
         };
     }
 
@@ -41,7 +40,7 @@ internal static class OtherFormats
     public static InputFailure NotExodus(string path, bool isHdf5) =>
         new(
             $"{path} is {(isHdf5 ? "an HDF5" : "a netCDF")} file without Exodus II's coordinates; {Readable}"
-                + (isHdf5 ? ". If it belongs to an XDMF file, name that one to learn how to convert it" : "")
+                + (isHdf5 ? ". If it belongs to an XDMF file, name that one" : "")
         );
 
     /// <summary>The command that takes an Exodus file out of HDF5.</summary>

@@ -40,6 +40,9 @@ internal sealed class Splitter
 
     public SplitNodes Nodes { get; }
 
+    /// <summary>Whether it has neither joined nor added any.</summary>
+    public bool KeepsNodes => _joined is null && Nodes.Count == _file.NodeCount;
+
     /// <summary>The simplices of all elements of a dimension. One that is pinched flat has none.</summary>
     [MethodImpl(Kernel.Hot)]
     public Simplices Split(int dimension)

@@ -9,25 +9,30 @@ using PureHDF.VOL.Native;
 namespace PoroHpc.MeshFiles;
 
 /// <summary>
-/// A netCDF-4 file, in which each variable is an HDF5 dataset. PureHDF reads it. That library trusts its input, so sizes
+/// An HDF5 file, such as a netCDF-4 file, whose datasets are its variables. PureHDF reads it. That library trusts its input, so sizes
 /// are checked here first, and whatever it throws becomes a refusal. For a damaged header it may reserve up to 4 GiB, which
 /// it never touches, since the read fails.
 /// </summary>
-[SuppressMessage("Design", "CA1001", Justification = "The stream is over an array, and holds nothing to release.")]
+[SuppressMessage("Design", "CA1001", Justification = "The caller owns the stream, and there is nothing else to release.")]
 internal sealed class Hdf5File : NetCdfFile
 {
     // Its entry in the index, and a number.
     private const int LeastBytesOfChunk = 12;
 
+    // A row may lie in several chunks, which must all stay unpacked while the next rows are read.
+    private const int CachedBytes = 64 << 20;
+
     private readonly MeteredStream _stream;
     private readonly NativeFile _file;
+    private readonly string _advice;
 
     static Hdf5File() => H5Filter.Register(new BoundedInflate());
 
-    public Hdf5File(string path, byte[] bytes)
+    /// <param name="advice">It ends the message about a file that cannot be read.</param>
+    public Hdf5File(string path, Stream stream, string advice)
         : base(path)
     {
-        _stream = new MeteredStream(bytes);
+        (_stream, _advice) = (new MeteredStream(stream), advice);
         _file = Guarded("its header", () => H5File.Open(_stream));
     }
 
@@ -73,14 +78,17 @@ internal sealed class Hdf5File : NetCdfFile
             : null;
 
     // Asked for bytes, PureHDF hands them out in any order. Asked for numbers, it refuses all orders but the machine's.
-    private static byte[] Bytes(NativeDataset dataset, Selection? rows) =>
-        dataset.Type.Size switch
+    private static byte[] Bytes(NativeDataset dataset, Selection? rows)
+    {
+        var access = new H5DatasetAccess(ChunkCache: new SimpleReadingChunkCache(byteCount: CachedBytes));
+        return dataset.Type.Size switch
         {
-            2 => MemoryMarshal.AsBytes<short>(dataset.Read<short[]>(rows)).ToArray(),
-            4 => MemoryMarshal.AsBytes<int>(dataset.Read<int[]>(rows)).ToArray(),
-            8 => MemoryMarshal.AsBytes<long>(dataset.Read<long[]>(rows)).ToArray(),
-            _ => dataset.Read<byte[]>(rows),
+            2 => MemoryMarshal.AsBytes<short>(dataset.Read<short[]>(access, rows)).ToArray(),
+            4 => MemoryMarshal.AsBytes<int>(dataset.Read<int[]>(access, rows)).ToArray(),
+            8 => MemoryMarshal.AsBytes<long>(dataset.Read<long[]>(access, rows)).ToArray(),
+            _ => dataset.Read<byte[]>(access, rows),
         };
+    }
 
     private NetCdfVariable Describe(string name, NativeDataset dataset)
     {
@@ -134,10 +142,7 @@ internal sealed class Hdf5File : NetCdfFile
         }
         catch (Exception error) when (error is not Failure)
         {
-            throw Error(
-                $"cannot read {what} from this HDF5 file: {Words.OneLine(error.GetBaseException().Message).TrimEnd('.')}. If it is not damaged, "
-                    + $"convert it with: {OtherFormats.ToClassicNetCdf(Path)}"
-            );
+            throw Error($"cannot read {what} from this HDF5 file: {Words.OneLine(error.GetBaseException().Message).TrimEnd('.')}{_advice}");
         }
     }
 }

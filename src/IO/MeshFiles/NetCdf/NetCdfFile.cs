@@ -30,7 +30,9 @@ internal abstract class NetCdfFile(string path)
     public static bool Begins(ReadOnlySpan<byte> bytes) => ClassicFile.IsOne(bytes) || Hdf5File.IsOne(bytes);
 
     public static NetCdfFile Open(string path, byte[] bytes) =>
-        ClassicFile.IsOne(bytes) ? new ClassicFile(path, bytes) : new Hdf5File(path, bytes);
+        ClassicFile.IsOne(bytes)
+            ? new ClassicFile(path, bytes)
+            : new Hdf5File(path, new MemoryStream(bytes, writable: false), $". If it is not damaged, convert it with: {OtherFormats.ToClassicNetCdf(path)}");
 
     /// <summary>Null if the file has no such variable.</summary>
     public abstract NetCdfVariable? Find(string name);
@@ -75,7 +77,7 @@ internal abstract class NetCdfFile(string path)
             ? bytes
             : throw Error($"the variable {variable.Name} is damaged");
 
-    private double[] Numbers(NetCdfVariable variable, long firstRow, long rows)
+    public double[] Numbers(NetCdfVariable variable, long firstRow, long rows)
     {
         int count = _allowance.Take(rows * variable.RowLength, variable.Name);
         if (count == 0)

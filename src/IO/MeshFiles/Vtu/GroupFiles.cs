@@ -46,7 +46,7 @@ internal sealed class GroupFiles
         byte[] bytes = InputFile.Narrow(InputFile.ReadBytes(file.Path, Allowance.MaxBytes));
         if (!VtuDocument.Begins(bytes))
         {
-            throw new InputFailure($"{file.Key} is {file.Path}, which is not a VTU file");
+            throw new InputFailure($"{file.Key} is {file.Path}, which is not a VTU file. An XDMF file of tags needs an XDMF mesh");
         }
         if (_mesh.Sets.SelectMany(set => set).Any(group => group.Title == file.Name))
         {

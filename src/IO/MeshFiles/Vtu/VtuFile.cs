@@ -8,7 +8,8 @@ internal static class VtuFile
     // VTK's flag for a cell that is no part of the data.
     private const int HiddenCell = 32;
 
-    private static readonly string[] s_usualRegions =
+    /// <summary>The cell arrays that number the regions unless the case names another.</summary>
+    public static readonly string[] UsualRegions =
     [
         "MaterialIDs",
         "region",
@@ -70,7 +71,7 @@ internal static class VtuFile
         List<MeshArray> arrays = content.Arrays.FindAll(array => array is { IsOnCells: true, Components: 1 });
         MeshArray? Named(string wanted) => arrays.Find(array => array.Name == wanted);
         return name is null
-            ? s_usualRegions.Select(Named).FirstOrDefault(array => array is not null)
+            ? UsualRegions.Select(Named).FirstOrDefault(array => array is not null)
             : Named(name)
                 ?? throw new InputFailure(
                     $"{key} is {Words.Quote(name)}, but {content.Path} has no such cell array with one component; "
