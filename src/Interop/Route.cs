@@ -45,7 +45,7 @@ public sealed unsafe class Route
     public T[] Send<T>(ReadOnlySpan<T> items, int width = 1)
         where T : unmanaged
     {
-        var arrivals = new T[ArrivalCount * width];
+        var arrivals = new T[checked(ArrivalCount * width)];
         Send<T>(items, arrivals, width);
         return arrivals;
     }
@@ -66,7 +66,7 @@ public sealed unsafe class Route
     public T[] Answer<T>(ReadOnlySpan<T> answers, int width = 1)
         where T : unmanaged
     {
-        var sorted = new T[_count * width];
+        var sorted = new T[checked(_count * width)];
         Exchange<T>(answers[..(ArrivalCount * width)], _senders, sorted, _receivers, width);
         T[] result = _slots is null ? sorted : new T[sorted.Length];
         for (int i = 0; i < _slots?.Length; i++)

@@ -125,7 +125,7 @@ internal sealed class AccuracyRunTests : Sandbox
     public void AColumnThatHardlyMovesIsNamed() =>
         Assert.That(
             Run(s_column, "time={'end':2.33e5}", "output.times=[2.33e5]", "accuracy={'tolerance':0.1,'of':'base.pressure'}").Warnings,
-            Does.Contain("is met for base.pressure only against a thousandth")
+            Does.Contain("is verified for base.pressure only against a thousandth")
         );
 
     [Test]

@@ -90,7 +90,7 @@ internal sealed class TimingStudyTests : Sandbox
         Outcome study = Study("solvers", ["--repeats=1", "--timeout=15s", .. tries.SelectMany(options => (string[])["--try", options])]);
         Dictionary<string, string>[] rows = Rows("out/solvers.csv");
         Assert.That(rows.Select(row => row["options"].TrimStart('\'')), Is.EqualTo(tries.Prepend("")));
-        Assert.That(rows.Select(row => row["status"]), Is.EqualTo(["ok", "ok", "refused", "diverged", "timeout", "ok"]));
+        Assert.That(rows.Select(row => row["status"]), Is.EqualTo(["ok", "ok", "refused", "diverged", "timeout", "warned"]));
         Assert.That(double.Parse(rows[1]["iterations"]), Is.GreaterThan(2 * double.Parse(rows[0]["iterations"])));
         Assert.That(double.Parse(rows[1]["difference"]), Is.InRange(1e-16, 1e-5));
         Assert.That(rows[^1]["message"], Does.Contain("never used"));

@@ -50,6 +50,29 @@ internal sealed class XdmfTests : Sandbox
     }
 
     [Test]
+    public void AFileWithSeveralArraysNeedsItsEntryNamedAfterOne()
+    {
+        const string Sides = """
+            <Xdmf><Domain><Grid><Topology TopologyType='Polyline'><DataItem Dimensions='2 2'>0 1 2 3</DataItem></Topology>
+            <Attribute Name='curve' Center='Cell'><DataItem DataType='Int' Dimensions='2'>4 3</DataItem></Attribute>
+            <Attribute Name='ends' Center='Cell'><DataItem DataType='Int' Dimensions='2'>3 4</DataItem></Attribute></Grid></Domain></Xdmf>
+            """;
+        (Outcome expected, string sides) = (Run(Loaded(), SquareWith("", "")), Write("sides.xdmf", Sides));
+        string untagged = SquareWith("Center='Cell'", "Center='Other'");
+        Try(Loaded(), 2, untagged, $"mesh.groups.facets={sides}").Failed(2, "curve, ends; name the entry after");
+        Run(Loaded(), 2, untagged, $"mesh.groups.ends={sides}").Matches(expected, 1e-6);
+    }
+
+    [Test]
+    public void TagsThatShareADimensionGoByTheirNamesUnlessChosen()
+    {
+        string mesh = SquareWith("</Attribute>", "</Attribute><Attribute Name='other' Center='Cell'><DataItem Dimensions='2'>4 3</DataItem></Attribute>");
+        Try(Loaded(), 1, mesh).Failed(2, "sides_3");
+        Outcome chosen = Run(Loaded(), 2, mesh, "mesh.regions=sides");
+        chosen.Matches(Run(Loaded(), mesh, "boundaries.0.on=other_4", "boundaries.1.on=sides_4"), 1e-6);
+    }
+
+    [Test]
     public void RanksMayOutnumberTheCells() => Run(Loaded(), 3, SquareWith("", "")).Matches(Run(Loaded(), SquareWith("", "")), 1e-6);
 
     [TestCase("0 1 2 0 2 3<", "0 1 2 5 4 3<", "2 parts that touch")]
@@ -109,7 +132,7 @@ internal sealed class XdmfTests : Sandbox
             SetFactory("OpenCASCADE"); Cylinder(1) = {0, 0, 0, 0, 0, 1, 1}; Cylinder(2) = {0, 0, 1, 0, 0, 1, 1}; Coherence; MeshSize{:} = 0.7;
             Physical Volume("clay & <silt>", 1) = {1}; Physical Volume("both", 2) = {1, 2};
             Physical Surface("base", 3) = Surface In BoundingBox{-2, -2, -1, 2, 2, 0.1}; Physical Surface(4) = Surface In BoundingBox{-2, -2, 1.9, 2, 2, 3};
-            Physical Curve("rim", 5) = {1}; Physical Point("tip", 6) = {1};
+            Physical Surface("wall", 9) = {1}; Physical Curve("rim", 5) = {1}; Physical Point("tip", 6) = {1};
             """;
         string original = Gmsh(Geometry, "a", "-order", order);
         Execute(Executable, "convert", original, "a b.xdmf").Succeeded();

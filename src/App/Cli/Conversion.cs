@@ -23,9 +23,16 @@ internal static class Conversion
             ? new CaseReader(CaseFile.Load(source)).Mesh.File ?? throw new InputFailure($"{source} has a box, which needs no file: each rank makes its own part")
             : new MeshFile("mesh", source, Regions: null, Groups: []);
         HashSet<string> warnings = [];
-        void Warn(string warning) => Array.ForEach(warnings.Add(warning) ? [$"warning: {warning}"] : (string[])[], say);
+        void Warn(string warning)
+        {
+            if (warnings.Add(warning))
+            {
+                say($"warning: {warning}");
+            }
+        }
         BuiltMesh built = MeshBuilder.Build(file.Read(file.ReadBytes(), Warn), scale: 1, Warn, isCurved: true);
         UnjoinedParts.Warn(built.Mesh, file.Path, Warn);
+        Directory.CreateDirectory(Path.GetDirectoryName(Path.GetFullPath(target))!);
         XdmfWriter.Write(built, target);
         say($"wrote {target} and {heavy}: {built.Mesh.CellCount} cells, {built.Mesh.Groups.Length - 1} groups, {built.Content.Arrays.Count} arrays; name {target} in mesh.file");
     }

@@ -154,7 +154,7 @@ internal sealed class SolversVerb : TimingVerb
     [Option("repeats", Default = 3, MetaValue = "N", HelpText = "How often each setting runs.")]
     public int Repeats { get; set; }
 
-    [Option("timeout", MetaValue = "TIME", HelpText = "When a run is given up, as in 90s. By default, after 20 times the default's time and 30 s.")]
+    [Option("timeout", MetaValue = "TIME", HelpText = "When a run is given up, as in 90s. By default, after 20 times the default's time plus 30 s.")]
     public string? Timeout { get; set; }
 }
 

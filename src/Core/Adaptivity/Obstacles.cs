@@ -11,6 +11,9 @@ internal sealed class Obstacles(AccuracySettings accuracy, Setup setup, HistoryC
     private const int Patience = 5;
     private const double Stagnant = 0.6;
 
+    // No refinement has followed a faint column's own change, so its estimate may be too small by this factor.
+    private const double Doubt = 3;
+
     private const double RoundOff = 1e-12;
 
     // For each pass so far, each column's error in its own unit.
@@ -82,14 +85,14 @@ internal sealed class Obstacles(AccuracySettings accuracy, Setup setup, HistoryC
                select $"{accuracy.Key}.tolerance is {Words.Percent(tolerance)}, but {Words.OneLine(worst.Name)} has an error of about {Words.Percent(worst.Total)}{others}: {alike.Key}";
     }
 
-    /// <summary>A warning if a column that hardly moves meets the tolerance against its field's size alone.</summary>
+    /// <summary>A warning if a column that hardly moves may meet the tolerance against its field's size alone.</summary>
     public IEnumerable<string> OfFaintColumns(ColumnError[] errors, Yardstick yardstick) =>
         (
             from column in errors.Zip(yardstick.FaintChanges, (error, change) => (Error: error, Change: change ?? error.Scale))
             let ofItself = column.Error.Total * column.Error.Scale / column.Change
-            where column.Error.Total <= accuracy.Tolerance && ofItself > accuracy.Tolerance
+            where column.Error.Total <= accuracy.Tolerance && Doubt * ofItself > accuracy.Tolerance
             orderby ofItself descending
-            select $"{accuracy.Key}.tolerance is met for {Words.OneLine(column.Error.Name)} only against a thousandth of its field's size. "
+            select $"{accuracy.Key}.tolerance is verified for {Words.OneLine(column.Error.Name)} only against a thousandth of its field's size. "
                 + $"The column changes by {Words.Number(column.Change, 2)}, and its error is about {Words.Percent(Math.Min(1, ofItself))} of that"
         ).Take(1);
 }

@@ -126,7 +126,8 @@ internal sealed class Lattice
         return coordinates;
     }
 
-    // Cuts across the longest axis, between the layers that cubic blocks would form along it.
+    // Cuts across the longest axis, between the layers that cubic blocks would form along it. On a cube, 27 ranks make
+    // three layers and are divided 9 to 18, and 7 ranks make two and are divided 4 to 3.
     private static Cut? Divide(Site low, Site high, int firstRank, Span<(Site, Site)> blocks)
     {
         if (blocks.Length == 1)

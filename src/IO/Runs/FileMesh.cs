@@ -32,6 +32,10 @@ internal sealed class FileMesh
         }
         GroupNote = world.FromRoot(() =>
         {
+            if (world.Size > 1 && XdmfDocument.Begins(bytes))
+            {
+                job.Say($"one rank reads {file.Path} whole, since it has pinched or warped cells, or groups in VTU files; convert makes a file that all ranks read");
+            }
             MeshContent content = file.Read(bytes, job.Warn);
             bytes = [];
             BuiltMesh built = MeshBuilder.Build(content, source.Scale, job.Warn, source.IsCurved);

@@ -18,6 +18,9 @@ internal sealed class SolverStudy(Jobs jobs, int ranks, Action<string> say)
     // Less gain than this, or than the repeats' spread, is no reason to leave the default.
     private const double LeastGain = 0.03;
 
+    // What stands in for the spread of a single run.
+    private const double UnknownSpread = 0.25;
+
     private static readonly string[] s_systems = ["elasticity", "pressure", "coupled", "heat"];
 
     /// <param name="tries">Each is some options, in words. Without any, those that suit this PETSc.</param>
@@ -53,7 +56,11 @@ internal sealed class SolverStudy(Jobs jobs, int ranks, Action<string> say)
         static IEnumerable<string> WarningsOf(StudyRun run) => run.Summary!["warnings"]!.AsArray().Select(warning => (string)warning!);
         string[] warnings = [.. WarningsOf(setting.Runs[0]).Except(WarningsOf(standard))];
         double difference = CheckpointDistance.Between(standard.Folder, setting.Runs[0].Folder, (long)standard.Number("mesh.vertices"), (long)standard.Number("unknowns"));
-        return new Row(setting, difference <= agreement ? "ok" : "differs", new Repeats([.. setting.Runs]), difference, string.Join(". ", warnings));
+        string status =
+            !(difference <= agreement) ? "differs"
+            : warnings.Length > 0 ? "warned"
+            : "ok";
+        return new Row(setting, status, new Repeats([.. setting.Runs]), difference, string.Join(". ", warnings));
     }
 
     private IEnumerable<string[]> Suggestions(StudyRun run)
@@ -113,13 +120,12 @@ internal sealed class SolverStudy(Jobs jobs, int ranks, Action<string> say)
         say(advice);
     }
 
-    // A setting that brings a warning, such as of an option that was never used, is not advised.
     private static string Advice(Row[] rows)
     {
         Repeats standard = rows[0].Times!;
-        Row best = rows.Where(row => row is { Status: "ok", Message: "" }).MinBy(row => row.Times!.Seconds)!;
+        Row best = rows.Where(row => row.Status == "ok").MinBy(row => row.Times!.Seconds)!;
         double gain = 1 - best.Times!.Seconds / standard.Seconds;
-        return gain > double.MaxNumber(LeastGain, double.MaxNumber(standard.Spread, best.Times.Spread))
+        return gain > (standard.Runs.Length > 1 ? Math.Max(LeastGain, Math.Max(standard.Spread, best.Times.Spread)) : UnknownSpread)
             ? $"The fastest setting with the default's answer saves {Words.Percent(gain)} of the time. Its options, to paste:\n{best.Setting.Options}"
             : "No setting with the default's answer is clearly faster, so there are no options to add.";
     }

@@ -20,7 +20,9 @@ internal static class Distribution
         }
         Mesh mesh = OnAllRanks(world, whole);
         string? type = ChosenPartitioner ?? Array.Find(["ptscotch", "parmetis"], Session.HasPackage);
-        return Migration.Move(world, mesh, Owners(world, mesh, type, graph => whole is null ? [] : GraphPartitioner.Split(graph.Start, graph.Items, type, world.Size)));
+        int[] Split(Graph graph) => whole is null ? [] : GraphPartitioner.Split(graph.Start, graph.Items, type, world.Size);
+        int[]? owners = type is not null && IsWorthAGraph(world, mesh) ? world.Together(() => ByGraph(mesh, type, Split, failure => failure)) : null;
+        return MoveOrBisect(world, mesh, owners);
     }
 
     /// <summary>Shares a mesh out anew if its ranks have unequal work, as after refinement.</summary>
@@ -38,31 +40,32 @@ internal static class Distribution
     /// <summary>Has all ranks partition a distributed mesh together with the partitioner that the user has chosen, if there is one.</summary>
     public static Mesh AsChosen(Communicator world, Mesh mesh)
     {
-        if (world.Size == 1 || ChosenPartitioner is not { } type)
+        if (world.Size == 1 || ChosenPartitioner is not { } type || !IsWorthAGraph(world, mesh))
         {
             return mesh;
         }
         int[] Split(Graph graph) => GraphPartitioner.SplitTogether(world, graph.Start, Array.ConvertAll(graph.Items, mesh.Vertices.Numbering.Global), type);
-        return Migration.Move(world, mesh, Owners(world, mesh, type, Split));
+        return MoveOrBisect(world, mesh, ByGraph(mesh, type, Split, world.Spread));
     }
 
-    private static int[] Owners(Communicator world, Mesh mesh, string? partitioner, Func<Graph, int[]> split)
+    private static bool IsWorthAGraph(Communicator world, Mesh mesh) => mesh.Vertices.Numbering.GlobalCount >= FewestVerticesPerRank * world.Size;
+
+    /// <param name="toThrow">What a failure becomes.</param>
+    private static int[] ByGraph(Mesh mesh, string partitioner, Func<Graph, int[]> split, Func<Failure, Exception> toThrow)
     {
-        Numbering vertices = mesh.Vertices.Numbering;
-        int[] ByGraph()
+        try
         {
-            try
-            {
-                return split(Graph.CellsOfNodes(mesh.Cells, mesh.CornerCount, vertices.OwnedCount).NodesOfCells(mesh.Cells, mesh.CornerCount, vertices.Count));
-            }
-            catch (PetscException error)
-            {
-                throw Failure.Of(ChosenPartitioner is null ? ExitCode.Machine : ExitCode.Input, $"-mat_partitioning_type {partitioner}: {error.Message}");
-            }
+            return split(Graph.CellsOfNodes(mesh.Cells, mesh.CornerCount, mesh.OwnedVertices).NodesOfCells(mesh.Cells, mesh.CornerCount, mesh.Vertices.Numbering.Count));
         }
-        int[]? owners = partitioner is not null && vertices.GlobalCount >= FewestVerticesPerRank * world.Size ? world.Together(ByGraph) : null;
-        return owners is null || world.Any(owners.AsSpan().ContainsAnyExceptInRange(0, world.Size - 1)) ? Bisection.Owners(world, Weighted(mesh)) : owners;
+        catch (PetscException error)
+        {
+            throw toThrow(Failure.Of(ChosenPartitioner is null ? ExitCode.Machine : ExitCode.Input, $"-mat_partitioning_type {partitioner}: {error.Message}"));
+        }
     }
+
+    // Bisection stands in where no partitioner has given an answer that makes sense.
+    private static Mesh MoveOrBisect(Communicator world, Mesh mesh, int[]? owners) =>
+        Migration.Move(world, mesh, owners is null || world.Any(owners.AsSpan().ContainsAnyExceptInRange(0, world.Size - 1)) ? Bisection.Owners(world, Weighted(mesh)) : owners);
 
     // A vertex's work goes with the cells around it.
     private static WeightedPoint[] Weighted(Mesh mesh)

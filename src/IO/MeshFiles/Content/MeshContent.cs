@@ -52,6 +52,9 @@ internal sealed class MeshContent
         [],
     ];
 
+    /// <summary>For a slice: where in the whole file each of its groups first has an element. That gives the groups their order.</summary>
+    public Dictionary<Group, long> FirstListed { get; } = [];
+
     public List<MeshArray> Arrays { get; } = [];
 
     public CurvedEdges Curves { get; set; }

@@ -17,11 +17,11 @@ internal sealed class SliceGroups
         string[] all = world.SortedUnion(mine);
         OfSlice = Array.ConvertAll(mine, text => Array.BinarySearch(all, text, StringComparer.Ordinal));
         Sets = Array.ConvertAll(all, text => Array.ConvertAll(text.Split(Separator)[..^1], Parse));
-        Groups =
-        [
-            new Group(slice.Dimension - 1, 0, "all"),
-            .. Sets.SelectMany(set => set).Distinct().OrderBy(group => (-group.Dimension, group.Number)).ThenBy(group => group.Name, StringComparer.Ordinal),
-        ];
+        Group[] groups = [.. Sets.SelectMany(set => set).Distinct()];
+        double[] places = Array.ConvertAll(groups, group => (double)slice.FirstListed.GetValueOrDefault(group, long.MaxValue));
+        world.Reduce(places, Reduction.Min);
+        // A mesh that is read whole has its boundaries in this order, and so has their columns in history.csv.
+        Groups = [new Group(slice.Dimension - 1, 0, "all"), .. groups.Zip(places).OrderBy(pair => (-pair.First.Dimension, pair.Second, pair.First.Number)).Select(pair => pair.First)];
         _indices = Groups.Index().DistinctBy(group => group.Item).ToDictionary(group => group.Item, group => group.Index);
     }
 

@@ -124,7 +124,7 @@ internal sealed class SliceJoiner
         // Those that only lend a group to another come last.
         foreach (bool isBorrowed in (bool[])[false, true])
         {
-            foreach (int cell in Enumerable.Range(0, tags.Length).Where(cell => tags[cell] == MeshContent.Borrowed == isBorrowed))
+            foreach (int cell in Enumerable.Range(0, tags.Length).Where(cell => (tags[cell] == MeshContent.Borrowed) == isBorrowed))
             {
                 arrived.ByDimension[_slice.Dimension].Add(corners.AsSpan(cell * CornerCount, CornerCount), isBorrowed ? MeshContent.Borrowed : cell, sets[cell]);
             }

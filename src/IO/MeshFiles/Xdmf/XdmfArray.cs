@@ -21,7 +21,7 @@ internal sealed class XdmfArray
         string format = (string?)item.Attribute("Format") ?? "XML";
         if (((string?)item.Attribute("ItemType") ?? "Uniform") != "Uniform" || format is not ("XML" or "HDF"))
         {
-            throw Error("must be plain XML or a whole HDF5 dataset");
+            throw Error("must be plain XML or a whole HDF5 dataset. With meshio, write it with data_format=\"HDF\"");
         }
         double[] shape = Numbers((string?)item.Attribute("Dimensions") ?? "");
         double length = shape.Aggregate(1.0, (product, side) => product * side);

@@ -11,7 +11,11 @@ internal sealed record XdmfAttribute(string Name, bool IsOnCells, XdmfArray Data
 /// <param name="Name">Tags of one name share their numbers.</param>
 /// <param name="Values">Null for elements that have none.</param>
 /// <param name="Titles">The names of some of the numbers.</param>
-internal sealed record XdmfTags(string Name, XdmfTopology Topology, XdmfArray? Values, Dictionary<int, string> Titles);
+internal sealed record XdmfTags(string Name, XdmfTopology Topology, XdmfArray? Values, Dictionary<int, string> Titles)
+{
+    /// <summary>Whether the case has named them, so that they keep their plain numbers beside other tags.</summary>
+    public bool AreChosen { get; init; }
+}
 
 /// <summary>
 /// The XML of an XDMF file. Its first grid is the mesh. A later one with a list of elements of its own holds tags, as DOLFINx writes
@@ -60,6 +64,9 @@ internal sealed class XdmfDocument
     /// <summary>The mesh's arrays. Of several with one name, the last.</summary>
     public List<XdmfAttribute> Attributes { get; } = [];
 
+    /// <summary>The mesh's elements, without any tags.</summary>
+    public XdmfTags Untagged => new("", Topology, Values: null, []);
+
     /// <summary>The HDF5 files that it names.</summary>
     public IEnumerable<string> HeavyFiles =>
         ((XdmfArray?[])[Topology.Data, Geometry?.Data, .. Attributes.Select(array => array.Data), .. _gridsOfTags.SelectMany(tags => (XdmfArray?[])[tags.Topology.Data, tags.Values])])
@@ -71,7 +78,7 @@ internal sealed class XdmfDocument
         bytes.TrimStart(" \t\r\n"u8) is [(byte)'<', ..] && bytes[..Math.Min(bytes.Length, 1 << 16)].IndexOf("<Xdmf"u8) >= 0;
 
     /// <summary>Those of its grids of tags. Without any, an array of the mesh serves: one of the usual names, or the only one of whole numbers.</summary>
-    /// <param name="regions">An array of the mesh that is to number its regions, in place of any grid.</param>
+    /// <param name="regions">The array or the tags that the case has chosen.</param>
     /// <param name="key">Where the case gives that.</param>
     public XdmfTags[] Tags(string? regions, string key)
     {
@@ -89,7 +96,24 @@ internal sealed class XdmfDocument
                     + (names.Length == 0 ? "it has none at all" : Words.Suggest(regions, names))
             );
         }
-        return [.. chosen is null ? [] : (XdmfTags[])[new(chosen.Name, Topology, chosen.Data, [])], .. _gridsOfTags];
+        return [.. _gridsOfTags.Concat(chosen is null ? [] : [TagsOf(chosen)]).Select(tags => tags with { AreChosen = tags.Name == regions })];
+    }
+
+    /// <summary>Those of a file in <c>mesh.groups</c>, under its entry's name. Of several arrays, that name may choose one.</summary>
+    public IEnumerable<XdmfTags> Tags(GroupFile entry)
+    {
+        List<XdmfAttribute> arrays = Attributes.FindAll(MayTag);
+        XdmfTags[] found = arrays.Find(array => array.Name == entry.Name) is { } named ? [TagsOf(named)] : Tags(regions: null, entry.Key);
+        found = (found, arrays) switch
+        {
+            ([_, ..], _) => found,
+            (_, []) => [Untagged],
+            (_, [XdmfAttribute only]) => [TagsOf(only)],
+            _ => throw new InputFailure(
+                $"{entry.Key}: {Path} has the cell arrays {string.Join(", ", arrays.Select(array => Words.OneLine(array.Name)))}; name the entry after the one that holds the tags"
+            ),
+        };
+        return found.Select(tags => tags with { Name = entry.Name });
     }
 
     private static bool MayTag(XdmfAttribute array) => array.IsOnCells && array.Data.Rows == array.Data.Length;
@@ -106,6 +130,8 @@ internal sealed class XdmfDocument
         }
         return titles;
     }
+
+    private XdmfTags TagsOf(XdmfAttribute array) => new(array.Name, Topology, array.Data, []);
 
     private XDocument Load(byte[] bytes)
     {

@@ -38,18 +38,18 @@ internal sealed class XdmfFile
     private MeshContent Read(MeshFile file, IEnumerable<(GroupFile Entry, XdmfDocument Document)> groups)
     {
         double[] points = ReadPoints(_geometry);
-        XdmfElements cells = _document.Topology.Read(_readers);
-        Part PartOf(XdmfTags tags, string? entry) => ReadPart(tags, tags.Topology == _document.Topology ? cells : tags.Topology.Read(_readers), entry);
-        List<Part> parts = [.. _document.Tags(file.Regions, $"{file.Key}.regions").Select(tags => PartOf(tags, entry: null))];
-        // The first part is the mesh itself, with or without tags.
-        Part mesh = parts.Find(part => ReferenceEquals(part.Elements, cells)) ?? PartOf(new XdmfTags("", _document.Topology, null, []), entry: null);
-        parts = [mesh, .. parts.Where(part => !ReferenceEquals(part, mesh))];
+        // The first part is the mesh itself, with the first tags that are on its own list of elements, if any. The others only lend groups.
+        List<XdmfTags> own = [.. _document.Tags(file.Regions, $"{file.Key}.regions")];
+        XdmfTags ofMesh = own.Find(tags => tags.Topology == _document.Topology) ?? _document.Untagged;
+        own.Remove(ofMesh);
+        List<Part> parts = [.. own.Prepend(ofMesh).Select(tags => ReadPart(tags, entry: null))];
         foreach ((GroupFile entry, XdmfDocument document) in groups)
         {
             RequireSamePoints(entry, document, points);
-            parts.AddRange(document.Tags(null, "").DefaultIfEmpty(new XdmfTags("", document.Topology, null, [])).Select(tags => PartOf(tags with { Name = entry.Name }, entry.Name)));
+            parts.AddRange(document.Tags(entry).Select(tags => ReadPart(tags, entry.Name)));
         }
-        int dimension = mesh.Dimensions.DefaultIfEmpty(-1).Max();
+        XdmfElements cells = parts[0].Elements;
+        int dimension = parts[0].Dimensions.DefaultIfEmpty(-1).Max();
         if (parts.Find(part => part.Dimensions.Any(own => own > dimension)) is { } higher)
         {
             throw higher.Tags.Topology.Data.Error($"has elements of a higher dimension than the cells of {_document.Path}");
@@ -61,7 +61,10 @@ internal sealed class XdmfFile
         MeshContent content = _readers.Together(() =>
         {
             var content = new MeshContent(_document.Path, coordinates) { NodeTag = node => nodes[node], EntryOfElement = tag => (int)(tag - cells.First), LeastDimension = dimension };
-            parts.ForEach(part => AddElements(content, part, places, isMesh: ReferenceEquals(part, mesh), parts));
+            for (int index = 0; index < parts.Count; index++)
+            {
+                AddElements(content, parts, index, places);
+            }
             return content;
         });
         content.RequireCells("If it holds tags of facets, name it in mesh.groups, and the whole mesh in mesh.file");
@@ -78,14 +81,12 @@ internal sealed class XdmfFile
         return geometry.Width == 3 ? listed : [.. listed.Chunk(2).SelectMany(point => point.Append(0))];
     }
 
-    private Part ReadPart(XdmfTags tags, XdmfElements elements, string? entry) =>
-        new(
-            tags,
-            elements,
-            tags.Values is null ? null : ReadOnCells(tags.Values, elements, components: 1),
-            [.. Enumerable.Range(0, 4).Where(dimension => _readers.Any(Array.Exists(elements.Types, type => type.Shape.Dimension == dimension)))],
-            entry
-        );
+    private Part ReadPart(XdmfTags tags, string? entry)
+    {
+        XdmfElements elements = tags.Topology.Read(_readers);
+        int[] dimensions = [.. Enumerable.Range(0, 4).Where(dimension => _readers.Any(Array.Exists(elements.Types, type => type.Shape.Dimension == dimension)))];
+        return new Part(tags, elements, tags.Values is null ? null : ReadOnCells(tags.Values, elements, components: 1), dimensions, entry);
+    }
 
     private double[] ReadOnCells(XdmfArray array, XdmfElements elements, int components) =>
         array.Length == elements.Total * components
@@ -135,8 +136,10 @@ internal sealed class XdmfFile
         return places;
     }
 
-    private static void AddElements(MeshContent content, Part part, Dictionary<long, int> places, bool isMesh, List<Part> all)
+    private static void AddElements(MeshContent content, List<Part> all, int index, Dictionary<long, int> places)
     {
+        Part part = all[index];
+        long listedBefore = all.Take(index).Sum(earlier => earlier.Elements.Total) + part.Elements.First;
         Dictionary<(int Dimension, double Value), int> sets = [];
         Span<int> room = stackalloc int[XdmfType.All.Max(type => type.Nodes)];
         for (int k = 0, next = 0; k < part.Elements.Types.Length; k++)
@@ -147,12 +150,14 @@ internal sealed class XdmfFile
             {
                 node = places[(long)part.Elements.Nodes[next++]];
             }
-            (int Dimension, double Value) tag = (shape.Dimension, part.Values?[k] ?? 0);
-            if (!sets.TryGetValue(tag, out int set))
+            double value = part.Values?[k] ?? 0;
+            if (!sets.TryGetValue((shape.Dimension, value), out int set))
             {
-                sets[tag] = set = sets.Count < MostGroups ? content.AddSet([.. GroupsOf(part, tag.Dimension, tag.Value, all)]) : throw part.Tags.Values!.Error($"has over {MostGroups} tags");
+                Group[] groups = sets.Count < MostGroups ? [.. GroupsOf(part, shape.Dimension, value, all)] : throw part.Tags.Values!.Error($"has over {MostGroups} tags");
+                sets[(shape.Dimension, value)] = set = content.AddSet(groups);
+                Array.ForEach(groups, group => content.FirstListed.TryAdd(group, listedBefore + k));
             }
-            content.Add(shape, nodes, isMesh ? part.Elements.First + k : MeshContent.Borrowed, set);
+            content.Add(shape, nodes, index == 0 ? part.Elements.First + k : MeshContent.Borrowed, set);
             content.Curves.Add(shape, nodes, nodes.Length > shape.Corners ? EdgeOrder.Vtk[shape] : null);
         }
     }
@@ -171,7 +176,7 @@ internal sealed class XdmfFile
         int number = double.IsInteger(value) && Math.Abs(value) <= int.MaxValue
             ? (int)value
             : throw values.Error($"holds tags, and has the value {Words.Number(value)}; a tag must be a whole number");
-        bool isShared = all.Exists(other => other.Values is not null && other.Tags.Name != part.Tags.Name && other.Dimensions.Contains(dimension));
+        bool isShared = !part.Tags.AreChosen && all.Exists(other => other.Values is not null && other.Tags.Name != part.Tags.Name && other.Dimensions.Contains(dimension));
         string? title = part.Tags.Titles.GetValueOrDefault(number);
         // A group's number 0 stands for none, so that one goes by its name.
         yield return isShared ? new Group(dimension, 0, title ?? $"{part.Tags.Name}_{number}") : new Group(dimension, number, title ?? (number == 0 ? "0" : null));

@@ -93,10 +93,16 @@ internal sealed class XdmfWriter
     // A group keeps its number. One that has none, or shares it, gets one that no group has.
     private Dictionary<int, int> Number(int[] groups)
     {
+        Queue<int> free = new(Enumerable.Range(1, 2 * _mesh.Groups.Length).Except(_mesh.Groups.Select(group => group.Number)));
+        Dictionary<int, int> numbers = [];
         HashSet<int> taken = [];
-        using IEnumerator<int> free = Enumerable.Range(1, int.MaxValue).Except(_mesh.Groups.Select(group => group.Number)).GetEnumerator();
-        int NumberOf(Group group) => (group.Number != 0 || group.Name == "0") && taken.Add(group.Number) || !free.MoveNext() ? group.Number : free.Current;
-        return groups.ToDictionary(group => group, group => NumberOf(_mesh.Groups[group]));
+        foreach (int index in groups)
+        {
+            Group group = _mesh.Groups[index];
+            bool hasOne = group.Number != 0 || group.Name == "0";
+            numbers[index] = hasOne && taken.Add(group.Number) ? group.Number : free.Dequeue();
+        }
+        return numbers;
     }
 
     private XElement TopologyOf(IEnumerable<Patch> elements, int dimension)
