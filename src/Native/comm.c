@@ -50,9 +50,9 @@ EXPORT int32_t poro_all_gather(PoroComm *comm, const void *mine, void *all, int3
     return poro_mpi_code(MPI_Allgather(mine, bytes, MPI_BYTE, all, bytes, MPI_BYTE, comm->ranks));
 }
 
-/* Tells some ranks how many items they will get, and learns the same from those that send here, without a word between any
-   others. That is Hoefler, Siebert and Lumsdaine's non-blocking consensus: a rank enters a barrier once its own messages have
-   been taken, and listens until all have. The caller frees *senders. */
+/* Tells some ranks how many items they will get, and learns the same from those that send here, without a word between
+   any others. That is Hoefler, Siebert and Lumsdaine's non-blocking consensus: a rank enters a barrier once its own
+   messages have been taken, and listens until all have. The caller frees *senders. */
 EXPORT int32_t poro_find_senders(PoroComm *comm, const PoroPeer *receivers, int32_t receiverCount, PoroPeer **senders,
                                  int32_t *senderCount) {
     /* A rank that has left the barrier may start the next round while another still listens. */
@@ -102,8 +102,8 @@ EXPORT int32_t poro_exchange(PoroComm *comm, const char *send, const PoroPeer *r
     return release(MPI_SUCCESS, type);
 }
 
-/* What this process has sent so far: messages, their bytes, and global sums or broadcasts. PETSc counts its own, and its header
-   counts ours. A PETSc without logging gives zeros. */
+/* What this process has sent so far: messages, their bytes, and global sums or broadcasts. PETSc counts its own, and
+   its header counts ours. A PETSc without logging gives zeros. */
 EXPORT void poro_traffic(double *counts) {
     counts[0] = counts[1] = counts[2] = 0;
 #if defined(PETSC_USE_LOG)

@@ -175,8 +175,8 @@ EXPORT int32_t poro_mat_join(Mat *blocks, Mat *result) {
     return MatDestroy(&nest);
 }
 
-/* Splits a graph of which each rank holds a run of vertices, or without a communicator one that this rank holds alone. A null type
-   leaves the choice to the options. */
+/* Splits a graph of which each rank holds a run of vertices, or without a communicator one that this rank holds alone.
+   A null type leaves the choice to the options. */
 EXPORT int32_t poro_partition(PoroComm *comm, int64_t first, int64_t total, int32_t count, const int32_t *start,
                               const int64_t *neighbours, const char *type, int32_t parts, int32_t *part) {
     const MPI_Comm ranks = comm ? comm->ranks : PETSC_COMM_SELF;

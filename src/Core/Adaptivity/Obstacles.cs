@@ -1,4 +1,3 @@
-using PoroHpc.Fem;
 using PoroHpc.Measures;
 using PoroHpc.Models;
 

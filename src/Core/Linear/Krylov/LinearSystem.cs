@@ -1,5 +1,18 @@
 namespace PoroHpc.Linear;
 
+/// <summary>What <see cref="LinearSystem.Approximate"/> is for.</summary>
+internal enum Effort
+{
+    /// <summary>A correction whose size is a measure of the error.</summary>
+    Measure,
+
+    /// <summary>One that only has to make progress.</summary>
+    Progress,
+
+    /// <summary>One for an error estimate.</summary>
+    Estimate,
+}
+
 /// <summary>
 /// Solves a symmetric positive definite system K x = b, some of whose unknowns are given: elasticity, one pressure or several,
 /// or heat. It calls the KSP until the true residual is small enough, whichever KSP the user chose, and climbs the
@@ -69,6 +82,9 @@ internal sealed class LinearSystem
 
     public long Solves { get; private set; }
 
+    /// <summary>Whether <see cref="Effort.Measure"/> costs more than <see cref="Effort.Progress"/>, as far as the last trial shows.</summary>
+    public bool MeasuresSlowly => _tried.Iterations > 1;
+
     /// <summary>
     /// The fraction of a right-hand side that the solver's tolerance is relative to. A support that moves the body rigidly
     /// puts huge terms in the right-hand side and no stress in the body, so only a little of those counts.
@@ -125,18 +141,20 @@ internal sealed class LinearSystem
 
     /// <summary>
     /// Writes an x, zero where it is fixed, that holds a fair part of every mode of K⁻¹ rhs. That is one cycle of the
-    /// preconditioner if it has passed its <see cref="Trial"/>, and else as many iterations as the trial found enough. An estimate
+    /// preconditioner if it has passed its <see cref="Trial"/>, or if progress is enough, and else as many iterations as the trial found enough. An estimate
     /// starts no trial, which would cost more than it does.
     /// </summary>
     /// <param name="wholeNorm">If given, the solve goes on until its residual is the solver's tolerance times this.</param>
-    public void Approximate(Vec rhs, Vec x, double? wholeNorm, bool isEstimate)
+    public void Approximate(Vec rhs, Vec x, double? wholeNorm, Effort effort)
     {
+        bool isEstimate = effort == Effort.Estimate;
         if (isEstimate && _tried.Setup != Matrix.Setups)
         {
             Estimate(rhs, x, Accuracy.OneDigit);
             return;
         }
         int? enough = EnoughIterations();
+        enough = enough > 1 && effort == Effort.Progress ? 1 : enough;
         using Phases.Scope phase = _job.Phases.Enter(isEstimate ? Phase.Estimates : _kind.Phase);
         TakeFreeRows(rhs);
         double norm = CheckedNorm();

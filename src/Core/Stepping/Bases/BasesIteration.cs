@@ -14,6 +14,8 @@ internal sealed class BasesIteration(BiotSystem system, FlowSolver flow)
     // An iteration whose move has not halved in this many additions is circling.
     private const int Patience = 30;
 
+    private const int MostHasty = 12;
+
     private double _contraction = 1;
 
     public KeptBases Bases => field ??= new KeptBases(system, flow);
@@ -40,6 +42,7 @@ internal sealed class BasesIteration(BiotSystem system, FlowSolver flow)
         Additions = 0;
         bool isNonlinear = system.Fluid.Permeability.IsNonlinear;
         bool solvesFully = !isEstimate && (system.HasGivenTolerance || cap is not null);
+        bool isHasty = !isEstimate && !solvesFully;
         Bases.BeginStep();
         Freeze(equations, solution.Fields);
         system.Residual(equations, solution, Bases.Residual);
@@ -59,7 +62,10 @@ internal sealed class BasesIteration(BiotSystem system, FlowSolver flow)
             {
                 Flows.Remember(solution);
             }
-            Bases.ExtendAndCorrect(equations.Weight, solvesFully ? WholeNorms(solution) : null, isEstimate);
+            // Where a fair move takes many cycles, single ones go first, until they seem to have converged or are slow to.
+            isHasty &= (Additions == 0 || move > 1) && Additions < MostHasty && (system.Momentum.Stiffness.MeasuresSlowly || flow.Solver.MeasuresSlowly);
+            Effort effort = isEstimate ? Effort.Estimate : isHasty ? Effort.Progress : Effort.Measure;
+            Bases.ExtendAndCorrect(equations.Weight, solvesFully ? WholeNorms(solution) : null, effort);
             Additions++;
             double before = move;
             move = Apply(solution.Fields, goal);
@@ -67,7 +73,7 @@ internal sealed class BasesIteration(BiotSystem system, FlowSolver flow)
             _contraction = before > 0 ? Math.Min(1, move / before) : _contraction;
             best = move <= best.Move / 2 ? (move, Additions) : best;
             bool isAtNoise = Additions - best.Addition >= Patience / 2 && IsNearNoise(solution);
-            if ((move <= 1 || isAtNoise) && (movedSinceFreeze <= 1 || !isNonlinear))
+            if (!isHasty && (move <= 1 || isAtNoise) && (movedSinceFreeze <= 1 || !isNonlinear))
             {
                 system.Residual(equations, solution, Bases.Residual, isFinal: true);
                 if (goal.FlowTolerance is not { } tolerance || isAtNoise || Flows.HaveSettled(equations, solution, tolerance))

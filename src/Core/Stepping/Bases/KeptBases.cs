@@ -96,37 +96,37 @@ internal sealed class KeptBases
 
     /// <summary>The same, after the two decoupled solves have added a vector to each basis.</summary>
     /// <param name="wholeNorms">If given, those solves go on to the solver's tolerance, relative to these right-hand sides.</param>
-    public void ExtendAndCorrect(double weight, (double Force, double Content)? wholeNorms, bool isEstimate)
+    public void ExtendAndCorrect(double weight, (double Force, double Content)? wholeNorms, Effort effort)
     {
         using Phases.Scope phase = _system.Job.Phases.Enter(Phase.Coupled);
         FollowStiffness();
         if (!_isSeeded)
         {
-            AddUniformPressure(isEstimate);
+            AddUniformPressure(effort);
         }
         bool hasTooMuchRoundOff = _amplification.Earlier * _amplification.Present > MostAmplification;
         if (hasTooMuchRoundOff || Math.Max(_displacements.Count, _pressures.Count) == Capacity)
         {
             Compress(hasTooMuchRoundOff);
         }
-        _flow.Solver.Approximate(Of(Content.Residual), Move.Pressure, wholeNorms?.Content, isEstimate);
-        Append(Of(Force.Residual), wholeNorms?.Force, isEstimate);
+        _flow.Solver.Approximate(Of(Content.Residual), Move.Pressure, wholeNorms?.Content, effort);
+        Append(Of(Force.Residual), wholeNorms?.Force, effort);
         Proposed = _system.Norms.OnThisRank(Move);
         Solve(weight);
     }
 
     // With it in V, the residual of the mass balance sums to zero: no step loses fluid, and a sealed body has its level.
-    private void AddUniformPressure(bool isEstimate)
+    private void AddUniformPressure(Effort effort)
     {
         Move.Pressure.Local.Fill(1);
         _system.Problem.Pressure.ClearUnused(Move.Pressure.Local);
         _flow.Solver.Fixed.Zero(Move.Pressure.Owned);
-        Append(force: null, wholeNorm: null, isEstimate);
+        Append(force: null, wholeNorm: null, effort);
         _isSeeded = true;
     }
 
     // Finds u ≈ A⁻¹(force + Dᵀv) for the v in Move, and adds both to their bases unless they depend on the others.
-    private void Append(Vec? force, double? wholeNorm, bool isEstimate)
+    private void Append(Vec? force, double? wholeNorm, Effort effort)
     {
         MomentumBalance momentum = _system.Momentum;
         // The right-hand side borrows the place of A u.
@@ -137,7 +137,7 @@ internal sealed class KeptBases
         {
             load.Add(1, force);
         }
-        momentum.Stiffness.Approximate(load, Move.Displacement, wholeNorm, isEstimate);
+        momentum.Stiffness.Approximate(load, Move.Displacement, wholeNorm, effort);
         momentum.Divergence.Multiply(Move.Displacement, Of(Content.Du));
         FollowFlowMatrix();
         _displacements.Append().CopyFrom(Move.Displacement);

@@ -61,7 +61,7 @@ internal sealed class ErrorEquation(BiotSystem system, FlowSolver flow, BasesIte
             system.Momentum.AddPlateContent(error.Pressure, content);
             system.Fluid.AddOutflow(weight, error.Pressure, content);
             content.ScaleAndAdd(-1, 1, defect);
-            bases.ExtendAndCorrect(weight, wholeNorms: null, isEstimate: true);
+            bases.ExtendAndCorrect(weight, wholeNorms: null, Effort.Estimate);
             error.Add(1, bases.Move);
             Span<FieldSizes> moveAndError = system.Norms.OverRanks([system.Norms.OnThisRank(bases.Move), system.Norms.OnThisRank(error)]);
             mayExtend = !moveAndError[0].IsWithin(Accuracy.OneDigit * moveAndError[1]);

@@ -43,7 +43,7 @@ internal sealed class Substeps(BiotSystem system, BasesIteration iteration, Land
             for (int additions = 0; additions < least || (additions < most && !IsSettled(solution)); additions++)
             {
                 system.Residual(equations, _fine, iteration.Bases.Residual);
-                iteration.Bases.ExtendAndCorrect(part.Weight, wholeNorms: null, isEstimate: true);
+                iteration.Bases.ExtendAndCorrect(part.Weight, wholeNorms: null, Effort.Estimate);
                 _fine.Fields.Add(1, iteration.Bases.Move);
             }
             // The next part starts from all the fluid that has come, whether the bases have placed it or not.
