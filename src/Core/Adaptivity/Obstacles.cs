@@ -87,7 +87,8 @@ internal sealed class Obstacles(AccuracySettings accuracy, Setup setup, HistoryC
     /// <summary>A warning if a column that hardly moves may meet the tolerance against its field's size alone.</summary>
     public IEnumerable<string> OfFaintColumns(ColumnError[] errors, Yardstick yardstick) =>
         (
-            from column in errors.Zip(yardstick.FaintChanges, (error, change) => (Error: error, Change: change ?? error.Scale))
+            from column in errors.Zip(yardstick.FaintChanges, (error, change) => (Error: error, Change: change ?? 0))
+            where column.Change > 0
             let ofItself = column.Error.Total * column.Error.Scale / column.Change
             where column.Error.Total <= accuracy.Tolerance && Doubt * ofItself > accuracy.Tolerance
             orderby ofItself descending

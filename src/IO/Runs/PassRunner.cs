@@ -11,7 +11,7 @@ namespace PoroHpc.Runs;
 /// <param name="given">The case as it is, which has been checked and is never started.</param>
 internal class PassRunner(Simulation given, CaseSettings settings) : IPassRunner, IDisposable
 {
-    private readonly long _mostUnknowns = settings.Accuracy!.MaxUnknowns ?? SizeLimits.MostUnknowns(given.Job.World);
+    private long _largestRun;
     private Simulation? _last;
 
     protected Simulation Given => given;
@@ -60,6 +60,7 @@ internal class PassRunner(Simulation given, CaseSettings settings) : IPassRunner
     /// <summary>A silent simulation for one run, with the warnings of the case itself. The caller disposes it.</summary>
     public Simulation Prepare(PassRun run)
     {
+        _largestRun = Math.Max(_largestRun, Meshes.UnknownsOn(run.Mesh));
         var job = new Job(World, _ => { }, given.Job.Phases);
         try
         {
@@ -88,7 +89,7 @@ internal class PassRunner(Simulation given, CaseSettings settings) : IPassRunner
         return observer.Conclude(() => clock.Elapsed.TotalSeconds);
     }
 
-    public virtual long LimitOf(int number) => _mostUnknowns;
+    public virtual long LimitOf(int number) => settings.Accuracy!.MaxUnknowns ?? SizeLimits.MostUnknowns(World, _largestRun);
 
     public void AddData(Mesh mesh) => MeshLoader.AddData(new Job(World, _ => { }), settings.Data, mesh, mesh.Fields.Where((_, k) => settings.Data[k] is ArraySource));
 

@@ -60,13 +60,20 @@ internal sealed class SizeLimits
     }
 
     /// <summary>How many unknowns the ranks' machines have safe room for, with any element. Collective.</summary>
-    public static long MostUnknowns(Communicator world)
+    /// <param name="largestRun">The unknowns of the largest run that this process has made.</param>
+    public static long MostUnknowns(Communicator world, long largestRun)
     {
         const double UsableMemory = 0.7;
-        const double MostBytesPerUnknown = 2500;
+        const double UsualBytesPerUnknown = 2500;
+        // Multigrid on flat cells has taken three times that, and more on each finer mesh. A small run shows only the runtime's needs.
+        const double Growth = 1.3;
+        const double Telling = 1e5;
+        double perRun = (double)largestRun / world.Size;
+        double measured = perRun > Telling ? Growth * (Memory.PeakMiB * (1 << 20) - BytesPerRank) / perRun : 0;
+        double perUnknown = world.Reduce(Math.Max(UsualBytesPerUnknown, measured), Reduction.Max);
         ulong[] machines = RunCosts.Hosts(world);
         double perRank = UsableMemory * GC.GetGCMemoryInfo().TotalAvailableMemoryBytes / machines.AsSpan().Count(machines[world.Rank]);
-        double unknowns = world.Size * world.Reduce(perRank - BytesPerRank, Reduction.Min) / MostBytesPerUnknown;
+        double unknowns = world.Size * world.Reduce(perRank - BytesPerRank, Reduction.Min) / perUnknown;
         return (long)Math.Min(unknowns, Session.IndexBits == 32 ? int.MaxValue : double.MaxValue);
     }
 
