@@ -160,13 +160,13 @@ internal sealed class ConversionTests : Sandbox
                     file.createVariable("/Mesh/" + name, rows.dtype, axes)[:] = rows
             """
         );
-        static string Item(string name, int width) =>
-            $"<DataItem Dimensions='2 {width}' Format='HDF'>a.h5:/Mesh/{name}</DataItem>";
+        static string Item(string name, int width, int rows = 2) =>
+            $"<DataItem Dimensions='{rows} {width}' Format='HDF'>a.h5:/Mesh/{name}</DataItem>";
         string cells = $"<Topology TopologyType='Triangle'>{Item("cells", 3)}</Topology>";
         string tags = $"<Attribute Name='tags' Center='Cell'>{Item("tags", 1)}</Attribute>";
         string file = Write(
             "a.xdmf",
-            $"<Xdmf><Domain><Grid>{cells}<Geometry>{Item("x", 2)}</Geometry></Grid><Grid>{cells}{tags}</Grid>"
+            $"<Xdmf><Domain><Grid>{cells}<Geometry GeometryType='XY'>{Item("x", 2, rows: 4)}</Geometry></Grid><Grid>{cells}{tags}</Grid>"
                 + $"<Grid><Topology TopologyType='PolyLine' NodesPerElement='2'>{Item("edges", 2)}</Topology>{tags}</Grid></Domain></Xdmf>"
         );
         Assert.That(new[] { new LoadedMesh(file).Groups, XdmfByScript(file).Groups }, Is.All.EqualTo("0 3, 0 3, 7 1, 7 2"));

@@ -52,7 +52,8 @@ internal sealed class Passes(Job job, Series series, FinerMeshes meshes, Accurac
             double allowed = pair.Errors.Where((_, c) => _obstacles.IsPursued[c]).Select(AllowedPart).Append(1).Min();
             double room = pair.IsUniform ? FinerMeshes.RoomToJudge(series.Limit, mesh.Dimension) : series.Limit;
             // A first mesh and its refinement may both be too coarse to show an error. So a third confirms them, if that is cheap.
-            bool needsThird = allowed == 1 && _last is null && pair.Fine.Record.Unknowns < room && meshes.CheapTwin(pair.Fine.Mesh) is not null;
+            bool needsThird =
+                allowed == 1 && _last is null && _obstacles.IsPursued.Contains(true) && pair.Fine.Record.Unknowns < room && meshes.CheapTwin(pair.Fine.Mesh) is not null;
             if ((allowed == 1 && !needsThird) || Rate.LeastGrowth * pair.ToRefine.Record.Unknowns > room)
             {
                 IEnumerable<string> warnings = _obstacles.Explain(pair.Errors, Steps, series.Limit).Concat(_obstacles.OfFaintColumns(pair.Errors, series.YardstickOf(pair.Fine)));
