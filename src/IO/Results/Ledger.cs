@@ -1,9 +1,7 @@
 using System.Runtime.InteropServices;
-using System.Text;
 using System.Text.Json;
 using System.Text.Json.Serialization;
 using PoroHpc.Adaptivity;
-using PoroHpc.Cases;
 using PoroHpc.Fem;
 using PoroHpc.Meshes;
 using PoroHpc.Storage;
@@ -84,9 +82,9 @@ internal sealed class Ledger(Communicator world, string results, string identity
         });
 
     /// <summary>Takes note of a run that is asked for. If it has another under that number, it forgets that and all later ones, and says so.</summary>
-    public bool Departs(PassRun run)
+    /// <param name="key">Stands for its mesh and its steps.</param>
+    public bool Departs(PassRun run, string key)
     {
-        string key = ModelRecord.Digest(Encoding.UTF8.GetBytes($"{run.Role} {run.Focus is null} {run.Mesh.Fingerprint(world)} {string.Join(' ', run.Setup.Time.Ends ?? [])}"));
         bool departs = _content.Keys.GetValueOrDefault(run.Number, key) != key;
         foreach (int number in departs ? _content.Keys.Keys.Where(number => number >= run.Number).ToArray() : [])
         {

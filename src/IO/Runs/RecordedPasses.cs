@@ -74,7 +74,8 @@ internal sealed class RecordedPasses : PassRunner
     public override (RunRecord Record, double[]? EdgeErrors) Solve(PassRun run)
     {
         bool isInner = IsEstimate && run.Role == RunRole.Trial;
-        if (_ledger.Departs(run))
+        string choices = $"{run.Role} {run.Focus is null} {run.Mesh.Fingerprint(World)} {string.Join(' ', run.Setup.Time.Ends ?? [])}";
+        if (_ledger.Departs(run, ModelRecord.Digest(System.Text.Encoding.UTF8.GetBytes(choices))))
         {
             Given.Job.Say("the stored passes go another way from here, as another release may have chosen; the rest is run anew");
             _hasDeparted = true;
