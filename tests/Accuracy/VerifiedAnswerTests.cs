@@ -51,7 +51,6 @@ internal sealed class VerifiedAnswerTests(double tolerance, int ranks) : Sandbox
     [Test]
     public void Cryer()
     {
-        Assume.That(tolerance, Is.AtLeast(0.01), "a tighter one takes millions of unknowns");
         double[] times = [0.005, 0.01, 0.02, 0.05];
         AssertMeets(
             Verified(Example("cryer"), [Coarse("cryer", 5), "time={'end':0.05}", "boundaries.3.normalLoad=1e-3", .. Listed(times)]),
